@@ -1,0 +1,52 @@
+"""From the bytes of a file to its text, however it was compressed or encoded."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import re
+import zlib
+from collections.abc import Callable
+
+from problems.errors import InputError
+
+_UNPACKERS: dict[bytes, Callable[[bytes], bytes]] = {
+    rb"\x1f\x8b": gzip.decompress,
+    rb"BZh\d1AY": bz2.decompress,
+    rb"\xfd7zXZ": lzma.decompress,
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def decompress(content: bytes, name: str) -> bytes:
+    for magic, unpack in _UNPACKERS.items():
+        if re.match(magic, content):
+            try:
+                return unpack(content)
+            except (OSError, EOFError, ValueError, lzma.LZMAError, zlib.error) as error:
+                raise InputError(f"{name}: the compressed file is cut short or corrupt ({error})") from None
+    return content
+
+
+def decode(content: bytes, name: str) -> str:
+    """Unicode where the bytes say so, and otherwise Windows-1252. Lines end in \\n."""
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{name} is a workbook or a zip archive, not text. Save it as CSV, or unpack it")
+    encoding = next((encoding for mark, encoding in _MARKS.items() if content.startswith(mark)), None)
+    head = content[:400]
+    if encoding is None and 4 * head.count(0) > len(head):
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{name} is not valid {encoding} at byte {error.start}. Save it as UTF-8") from None
+        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{name} holds binary data, not text")
+    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))

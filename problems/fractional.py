@@ -1,0 +1,152 @@
+"""Pseudo-convex fractional programs on the half-space D = {dᵀx ≥ 0}: Example 3.3 of the AFBF paper."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from problems.constants import constant
+from problems.linalg import kernel, norm, product
+from problems.prox import project_halfspace
+from problems.structures import Growth
+from problems.types import Count, Matrix, NonNegative, Vector, needs_bytes
+
+
+class _OnHalfspace:
+    start: Vector
+
+    def __init__(self, d: Vector, d0: float, h: Vector, h0: float, start: Vector) -> None:
+        self._d, self._d0, self._h, self._h0 = d, d0, h, h0
+        self._d_norm, self._h_norm = norm(d), norm(h)
+        self.start = self.project(start)
+
+    def project(self, z: Vector) -> Vector:
+        return project_halfspace(z, self._d, self._d_norm**2)
+
+    def resolvent(self, z: Vector, step: float) -> Vector:
+        return self.project(z)
+
+    def feasibility(self, z: Vector) -> float:
+        return max(0.0, -float(self._d.dot(z)) / self._d_norm)
+
+
+class LinearFractional(_OnHalfspace):
+    """ηdᵀx + (hᵀx + h₀)/(dᵀx + d₀). It is unbounded below unless h is parallel to d, so it has no f*."""
+
+    def __init__(self, eta: float, d: Vector, d0: float, h: Vector, h0: float, start: Vector) -> None:
+        super().__init__(d, d0, h, h0, start)
+        self._eta, self.weights = eta, {"prox": 0.5}
+
+    def objective(self, z: Vector) -> float:
+        along_d, along_h = _two_products(self._d, self._h, z)
+        return float(self._eta * along_d + np.divide(along_h + self._h0, along_d + self._d0))
+
+    def forward(self, z: Vector) -> Vector:
+        return _gradient(self._d, self._d0, self._h, self._h0, self._eta, z)[0]
+
+    def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
+        """The paper's bound, with ‖d‖‖h‖ where it prints |dᵀh|, which is too small unless h is parallel to d."""
+        gradient, numerator = _gradient(self._d, self._d0, self._h, self._h0, self._eta, z)
+        d, d0, h = self._d_norm, self._d0, self._h_norm
+        local = d * d / d0 * abs(numerator) + d * h
+        return gradient, Growth(0.0, ((8 * local * local / d0**4, 2.0), (8 * d**4 * h**2 / d0**6, 4.0)))
+
+
+@kernel
+def _two_products(d: Vector, h: Vector, x: Vector) -> tuple[float, float]:
+    along_d = along_h = 0.0
+    for i in range(x.size):
+        along_d += d[i] * x[i]
+        along_h += h[i] * x[i]
+    return along_d, along_h
+
+
+@kernel
+def _gradient(d: Vector, d0: float, h: Vector, h0: float, eta: float, x: Vector) -> tuple[Vector, float]:
+    along_d, along_h = _two_products(d, h, x)
+    numerator, inverse = along_h + h0, 1 / (along_d + d0)
+    factor = eta - numerator * inverse * inverse
+    gradient = np.empty(x.size)
+    for i in range(x.size):
+        gradient[i] = factor * d[i] + inverse * h[i]
+    return gradient, numerator
+
+
+class QuadraticFractional(_OnHalfspace):
+    """(½xᵀQx − hᵀx + h₀)/(dᵀx + d₀), with Q positive definite."""
+
+    def __init__(self, matrix: Matrix, d: Vector, d0: float, h: Vector, h0: float, start: Vector) -> None:
+        super().__init__(d, d0, h, h0, start)
+        self._matrix, self.weights = matrix, {"prox": 2 / d.size}
+
+    def _parts(self, x: Vector) -> tuple[float, Vector, float]:
+        slope = product(self._matrix, x) - self._h
+        denominator = self._d.dot(x) + self._d0
+        return float((x.dot(slope - self._h) / 2 + self._h0) / denominator), slope, float(denominator)
+
+    def objective(self, z: Vector) -> float:
+        return self._parts(z)[0]
+
+    def forward(self, z: Vector) -> Vector:
+        value, slope, denominator = self._parts(z)
+        return (slope - value * self._d) / denominator
+
+    @constant
+    def _matrix_norm(self) -> float:
+        return float(np.linalg.eigvalsh(self._matrix)[-1])
+
+    def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
+        """Bound (3.28)."""
+        value, slope, denominator = self._parts(z)
+        q, d0 = self._matrix_norm, self._d0
+        first, second = self._d_norm / d0**2, self._d_norm**2 / d0**3
+        local = q / d0 + 2 * second * float(q * z.dot(z) + abs(self._h.dot(z) - self._h0)) + 2 * first * norm(slope)
+        terms = (
+            (3 * local * local, 2.0),
+            (12 * (second * self._h_norm + first * q) ** 2, 4.0),
+            (12 * (second * q) ** 2, 6.0),
+        )
+        return (slope - value * self._d) / denominator, Growth(0.0, terms)
+
+    @property
+    def optimum(self) -> float:
+        """In closed form. The best numerator on the plane dᵀx = s is (s − b)²/(2a) + c, which leaves one variable."""
+        to_d, to_h = np.linalg.solve(self._matrix, self._d), np.linalg.solve(self._matrix, self._h)
+        a, b, c = self._d.dot(to_d), self._d.dot(to_h), self._h0 - self._h.dot(to_h) / 2
+        s = max(math.sqrt(max((b + self._d0) ** 2 + 2 * a * c, 0)) - self._d0, 0)
+        return float(((s - b) ** 2 / (2 * a) + c) / (s + self._d0))
+
+
+@needs_bytes(lambda n, **_: 100 * n)
+def linear_fractional(
+    n: Count = 1_000_000,
+    eta: NonNegative = 1.0,
+    start: Literal["drawn", "boundary", "inside"] = "drawn",
+    seed: int = 0,
+) -> LinearFractional:
+    """Linear fractional program (3.10), unbounded below.
+
+    d, h₀ ~ N(0, 1); h = d + 0.01ν; ν, d₀ ~ U[0, 1]. The start is the projection on D of t ~ N(0, I), which lies on
+    the boundary or inside with equal chance; `boundary` and `inside` choose the sign of t accordingly.
+    """
+    rng = np.random.default_rng(seed)
+    d, h0 = rng.standard_normal(n), rng.standard_normal()
+    h, d0 = d + 0.01 * rng.uniform(size=n), rng.uniform()
+    point = rng.standard_normal(n)
+    if start != "drawn" and (d.dot(point) > 0) != (start == "inside"):
+        point = -point
+    return LinearFractional(eta, d, d0, h, h0, point)
+
+
+@needs_bytes(lambda n: 32 * n * n)
+def quadratic_fractional(n: Count = 100, seed: int = 0) -> QuadraticFractional:
+    """Quadratic fractional program (3.7).
+
+    The paper gives no instance. Here Q = I/2 + RᵀR/(4n) with R ~ N(0, 1); d, h and the start ~ N(0, I/n);
+    h₀, d₀ ~ U[1, 2].
+    """
+    rng = np.random.default_rng(seed)
+    factor = rng.standard_normal((n, n))
+    d, h, start = rng.standard_normal((3, n)) / math.sqrt(n)
+    d0, h0 = rng.uniform(1, 2, 2)
+    return QuadraticFractional(np.eye(n) / 2 + factor.T @ factor / (4 * n), d, d0, h, h0, start)

@@ -1,0 +1,76 @@
+"""A composite problem whose gradient is Hölder but not Lipschitz: Example 3.1 of the AFBF paper."""
+
+import math
+
+import numpy as np
+
+from problems.composite import Regularised
+from problems.constants import constant
+from problems.linalg import norm, product, spectral_norm
+from problems.prox import soft_threshold
+from problems.smooth import Smooth
+from problems.structures import Growth
+from problems.types import Count, Fraction, Matrix, NonNegative, Vector, needs_bytes
+
+
+class PowerLoss(Smooth):
+    """mean |Ax − b|^(1+ν)/(1+ν) + ½‖x‖²."""
+
+    def __init__(self, matrix: Matrix, target: Vector, nu: float) -> None:
+        self.matrix, self.target, self.nu, self.cost = matrix, target, nu, 2 * matrix.size
+
+    def value_and_gradient(self, x: Vector) -> tuple[float, Vector]:
+        residual = product(self.matrix, x) - self.target
+        slope = np.sign(residual) * np.abs(residual) ** self.nu / residual.size
+        return float(slope.dot(residual) / (1 + self.nu) + x.dot(x) / 2), product(self.matrix.T, slope) + x
+
+    def curvature(self) -> float:
+        return math.inf
+
+
+class HolderRegression(Regularised):
+    smooth: PowerLoss
+    cocoercivity = 1.0
+    monotone_lipschitz = math.inf
+
+    def __init__(self, smooth: PowerLoss, weight: float, start: Vector) -> None:
+        super().__init__(smooth, weight, start)
+        self.weights |= {"cocoercive": self.weights["prox"], "monotone": 1.0}
+
+    def cocoercive(self, z: Vector) -> Vector:
+        return z.copy()
+
+    def monotone(self, z: Vector) -> Vector:
+        return self.forward(z) - z
+
+    @constant
+    def _holder(self) -> float:
+        """From |φ(s) − φ(t)| ≤ 2^(1−ν)|s − t|^ν for φ = sign·|·|^ν, and Jensen's inequality over the rows."""
+        loss = self.smooth
+        return math.pow(2, 1 - loss.nu) * math.pow(spectral_norm(loss.matrix) / math.sqrt(loss.target.size), 1 + loss.nu)
+
+    def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
+        return self.forward(z), Growth(1.0, ((self._holder**2, 2 * self.smooth.nu),), self.drift)
+
+    def optimum_bounds(self, z: Vector) -> tuple[float, float]:
+        value = self.objective(z)
+        return value - strong_convexity_gap(z, self.forward(z), self.weight), value
+
+
+def strong_convexity_gap(x: Vector, gradient: Vector, weight: float) -> float:
+    """How far f + weight·‖·‖₁ can lie above its minimum at x, when f is 1-strongly convex."""
+    best = soft_threshold(x - gradient, weight)
+    return float(weight * (np.abs(x) - np.abs(best)).sum() - gradient.dot(best - x) - norm(best - x) ** 2 / 2)
+
+
+@needs_bytes(lambda m, n, **_: 16 * m * n)
+def holder_regression(
+    m: Count = 200, n: Count = 50, nu: Fraction = 0.75, weight: NonNegative = 0.05, seed: int = 0
+) -> HolderRegression:
+    """Regression with a ν-Hölder gradient: mean |Ax − b|^(1+ν)/(1+ν) + ½‖x‖² + weight·‖x‖₁.
+
+    The paper gives no instance. Here A (m × n), b and the start ~ N(0, 1).
+    """
+    rng = np.random.default_rng(seed)
+    loss = PowerLoss(rng.standard_normal((m, n)), rng.standard_normal(m), nu)
+    return HolderRegression(loss, weight, rng.standard_normal(n))

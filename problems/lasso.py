@@ -1,0 +1,40 @@
+"""A lasso built around a known solution: §4.1.3 of the adaptive paper."""
+
+import numpy as np
+
+from problems.composite import SmoothRegularised
+from problems.errors import InputError
+from problems.linalg import norm
+from problems.smooth import LeastSquares
+from problems.types import Count, Vector, needs_bytes
+
+
+class Lasso(SmoothRegularised):
+    optimum: float
+
+    def __init__(self, smooth: LeastSquares, solution: Vector) -> None:
+        super().__init__(smooth, 1.0, np.zeros(solution.size))
+        self._solution, self.optimum = solution, self.objective(solution)
+
+    def distance(self, z: Vector) -> float:
+        return norm(z - self._solution)
+
+
+@needs_bytes(lambda m, n, **_: 16 * m * n)
+def lasso(m: Count = 100, n: Count = 300, nonzeros: Count | None = None, seed: int = 0) -> Lasso:
+    """½‖Ax − b‖² + ‖x‖₁, with A (m × n) scaled so that a chosen x* with `nonzeros` entries (n/10) is optimal."""
+    nonzeros = nonzeros or max(n // 10, 1)
+    if nonzeros > n:
+        raise InputError(f"nonzeros is {nonzeros}, but x has only n = {n} entries")
+    rng = np.random.default_rng(seed)
+    residual, matrix = rng.uniform(size=m), rng.uniform(-1, 1, (m, n))
+    residual /= norm(residual)
+    correlation = matrix.T @ residual
+    size = np.abs(correlation)
+    support = np.argsort(size)[-nonzeros:]
+    scale = np.where(size < 0.1, 1.0, rng.uniform(size=n) / size)
+    scale[support] = 1 / size[support]
+    matrix *= scale
+    solution = np.zeros(n)
+    solution[support] = rng.uniform(size=nonzeros) * np.sign(correlation[support]) / np.sqrt(nonzeros)
+    return Lasso(LeastSquares(matrix, matrix @ solution + residual), solution)

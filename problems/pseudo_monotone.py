@@ -1,0 +1,40 @@
+"""A strongly pseudo-monotone map that is not monotone: Example 4.8 of the AFBF paper."""
+
+import numpy as np
+
+from problems.linalg import norm
+from problems.prox import project_cap
+from problems.structures import Growth
+from problems.types import Count, Vector, needs_bytes
+
+
+class RadialMap:
+    start: Vector
+    lipschitz = 3.0
+
+    def __init__(self, start: Vector) -> None:
+        self.start, self.weights = self.project(start), {"prox": 1.0}
+
+    def forward(self, z: Vector) -> Vector:
+        return float(np.divide(2, norm(z)) - 1) * z
+
+    def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
+        return self.forward(z), Growth(self.lipschitz)
+
+    def project(self, z: Vector) -> Vector:
+        return project_cap(z, 0.5)
+
+    def resolvent(self, z: Vector, step: float) -> Vector:
+        return self.project(z)
+
+    def distance(self, z: Vector) -> float:
+        return float(np.hypot(z[0] - 0.5, norm(z[1:])))
+
+
+@needs_bytes(lambda n: 100 * n)
+def pseudo_monotone(n: Count = 50, seed: int = 0) -> RadialMap:
+    """F(x) = (2/‖x‖ − 1)x on {‖x‖ ≤ 1, x₁ ≥ ½}, whose solution is e₁/2.
+
+    The paper poses it on the punctured ball, where it has no zero and no growth bound.
+    """
+    return RadialMap(np.random.default_rng(seed).standard_normal(n))

@@ -1,0 +1,234 @@
+"""The structures that a problem may offer. A solver asks for one by annotating its first parameter.
+
+Every structure describes the same inclusion 0 ∈ Fz + Cz on the same vector z, so the harness checks all solvers
+alike. Where there are multipliers, z = (x, y) with x = z[:primal_size].
+"""
+
+import inspect
+from typing import Any, NamedTuple, Protocol
+
+from problems.types import Matrix, Vector
+
+
+class Inclusion(Protocol):
+    """0 ∈ Fz + Cz, with F continuous and C maximally monotone."""
+
+    @property
+    def start(self) -> Vector:
+        """The starting point, in dom C."""
+
+    def forward(self, z: Vector, /) -> Vector:
+        """Fz."""
+
+    def resolvent(self, z: Vector, step: float, /) -> Vector:
+        """(I + step·C)⁻¹z. It may return z itself when that is the answer."""
+
+    def project(self, z: Vector, /) -> Vector:
+        """The projection on dom C. It may return z itself when that is the answer."""
+
+
+class Lipschitz(Inclusion, Protocol):
+    """F is Lipschitz on dom C."""
+
+    @property
+    def lipschitz(self) -> float: ...
+
+
+class Cocoercive(Inclusion, Protocol):
+    """All of F is cocoercive: ⟨Fz − Fw, z − w⟩ ≥ β‖Fz − Fw‖²."""
+
+    @property
+    def forward_cocoercivity(self) -> float: ...
+
+
+class Growth(NamedTuple):
+    """AFBF's bound (3.12) at z, for F = A + B with B `lipschitz`-Lipschitz.
+
+    ‖Az − Aw‖² ≤ Σ coefficient·‖z − w‖^exponent over `terms`, for all w in dom C, and
+    ‖z − J_{γC}(z − γu)‖ ≤ γ(‖u‖ + drift), which is (3.11) with ζ = 1 and τ = `drift`.
+    """
+
+    lipschitz: float
+    terms: tuple[tuple[float, float], ...] = ()
+    drift: float = 0.0
+
+
+class GrowthBounded(Inclusion, Protocol):
+    """F has a known, generalised Lipschitz bound."""
+
+    def forward_with_growth(self, z: Vector, /) -> tuple[Vector, Growth]: ...
+
+
+class Split(Inclusion, Protocol):
+    """F = B₁ + B₂, with B₁ cocoercive and B₂ monotone and continuous."""
+
+    def cocoercive(self, z: Vector, /) -> Vector:
+        """B₁z."""
+
+    def monotone(self, z: Vector, /) -> Vector:
+        """B₂z."""
+
+    @property
+    def cocoercivity(self) -> float:
+        """β of B₁; infinite when B₁ is constant."""
+
+    @property
+    def monotone_lipschitz(self) -> float:
+        """The Lipschitz constant of B₂; infinite when it has none."""
+
+
+class Differentiable(Inclusion, Protocol):
+    """The objective has a convex, differentiable term f."""
+
+    def value(self, x: Vector, /) -> float: ...
+
+    def gradient(self, x: Vector, /) -> Vector: ...
+
+    def value_and_gradient(self, x: Vector, /) -> tuple[float, Vector]: ...
+
+    @property
+    def smoothness(self) -> float:
+        """The Lipschitz constant of ∇f; infinite when it has none."""
+
+
+class Composite(Differentiable, Protocol):
+    """Minimise f(x) + g(x): F = ∇f and C = ∂g."""
+
+    def prox(self, x: Vector, step: float, /) -> Vector:
+        """prox of step·g."""
+
+    def regulariser(self, x: Vector, /) -> float:
+        """g(x)."""
+
+
+class PrimalDual(Differentiable, Protocol):
+    """Minimise f(x) + g(x) + h(Lx): F(x, y) = (∇f(x) + Lᵀy, −Lx) and C = ∂g × ∂h*."""
+
+    primal_size: int
+    has_smooth_term: bool  # False when f = 0, so that no solver pays for its gradient
+
+    def prox(self, x: Vector, step: float, /) -> Vector:
+        """prox of step·g."""
+
+    def dual_prox(self, y: Vector, step: float, /) -> Vector:
+        """prox of step·h*."""
+
+    def linear(self, x: Vector, /) -> Vector:
+        """Lx."""
+
+    def adjoint(self, y: Vector, /) -> Vector:
+        """Lᵀy."""
+
+    @property
+    def linear_norm(self) -> float:
+        """‖L‖₂."""
+
+    @property
+    def linear_matrix(self) -> Matrix:
+        """L itself, for set-up only: products with it are not counted."""
+
+
+class Separable(PrimalDual, Protocol):
+    """h is a sum over the rows of L, so the dual variables can be updated a block at a time."""
+
+    def linear_rows(self, x: Vector, rows: slice, /) -> Vector:
+        """L[rows] x."""
+
+    def adjoint_rows(self, y: Vector, rows: slice, /) -> Vector:
+        """L[rows]ᵀ y."""
+
+    def dual_prox_rows(self, y: Vector, rows: slice, step: float, /) -> Vector:
+        """prox of step·h* in these rows."""
+
+    def sweep(self, x: Vector, u: Vector, primal_step: float, dual_step: float, /) -> tuple[Vector, Vector, Vector]:
+        """One Gauss-Seidel pass: v_i = prox_{σh_i*}(u_i + σa_iᵀ(x − τs_i)), s_i = Σ_{j<i} (v_j − u_j)a_j.
+
+        Returns v, the numbers a_iᵀs_i, and Lᵀ(v − u).
+        """
+
+
+class Lagrangian(NamedTuple):
+    value: float  # f(x)
+    constraints: Vector  # g(x)
+    multipliers: Vector  # w = y + penalty·g(x), clipped at 0 for inequalities
+    gradient: Vector  # ∇f(x) + Σ w_i∇g_i(x)
+
+
+class Program(Differentiable, Protocol):
+    """Minimise f(x) over lower ≤ x ≤ upper, with g_i(x) ≤ 0 for i < inequalities and g_i(x) = 0 for the rest.
+
+    F(x, y) = (∇f(x) + Σ y_i∇g_i(x), −g(x)), and C is the normal cone of the bounds on x and y.
+    """
+
+    primal_size: int
+    inequalities: int
+    lower: Vector
+    upper: Vector
+
+    def lagrangian(self, x: Vector, y: Vector, penalty: Vector, /) -> Lagrangian:
+        """What an augmented Lagrangian needs, at the price of one evaluation of F."""
+
+    def constraints(self, x: Vector, /) -> Vector: ...
+
+    def constraint_norms(self, x: Vector, /) -> Vector:
+        """‖∇g_i(x)‖ for each i."""
+
+    def jacobian(self, x: Vector, /) -> Matrix: ...
+
+    def hessian(self, x: Vector, /) -> Matrix:
+        """∇²f(x)."""
+
+    def constraint_hessian(self, x: Vector, y: Vector, /) -> Matrix:
+        """Σ y_i∇²g_i(x)."""
+
+
+class Coefficients(NamedTuple):
+    """½xᵀQ₀x + bᵀx, and g_i(x) = ½xᵀQ_i x + l_iᵀx − r_i. Rows of `linear` beyond the last Q_i have none."""
+
+    objective_matrix: Matrix
+    objective_vector: Vector
+    matrices: list[Matrix]  # Q_i, or R_i with Q_i = R_iᵀR_i when asked for factors
+    linear: Matrix
+    limits: Vector
+
+
+class Quadratic(Program, Protocol):
+    """A program whose functions are quadratic, with coefficients that a modelling interface can read."""
+
+    def coefficients(self, factored: bool, /) -> Coefficients: ...
+
+
+class Network(Inclusion, Protocol):
+    """Minimise Σ f_i(x_i) subject to x_1 = … = x_n, over a sequence of graphs. z = (x, w), where Σ w_i = 0."""
+
+    primal_size: int
+
+    def prox(self, x: Vector, step: float, /) -> Vector:
+        """prox of step·f_i, for each agent by itself."""
+
+    def exchange(self, x: Vector, time: int, /) -> Vector:
+        """The product with the Laplacian of the graph in force at this time: it reads neighbours only."""
+
+    @property
+    def laplacian_norm(self) -> float:
+        """The largest norm among the Laplacians."""
+
+
+STRUCTURES = (
+    Inclusion, Lipschitz, Cocoercive, GrowthBounded, Split, Composite, PrimalDual, Separable, Program, Quadratic,
+    Network,
+)  # fmt: skip
+
+
+def _members(kind: type) -> set[str]:
+    return {name for base in kind.__mro__ for name in (*vars(base), *inspect.get_annotations(base))}
+
+
+def missing_members(structure: type, problem: Any) -> list[str]:
+    """What a problem, or a class of problems, lacks of a structure. No property is evaluated."""
+    if isinstance(problem, type):
+        offered = _members(problem)
+    else:
+        offered = _members(type(problem)) | set(getattr(problem, "__dict__", ()))
+    # The harness derives the projection from the resolvent where a problem has none.
+    return sorted(name for name in _members(structure) - offered - {"project"} if not name.startswith("_"))

@@ -1,0 +1,29 @@
+"""Array types, and parameter types whose ranges a config is checked against."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+Vector: TypeAlias = NDArray[np.floating[Any]]
+Matrix: TypeAlias = Any  # a 2-D NumPy array or a SciPy sparse array
+Builder = TypeVar("Builder", bound=Callable[..., Any])
+
+Count = Annotated[int, Field(ge=1)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+Fraction = Annotated[float, Field(gt=0, lt=1)]
+# Which constants a problem declares: the tight ones, or the looser ones that the adaptive paper's authors used.
+Norms = Literal["spectral", "frobenius"]
+
+
+def needs_bytes(estimate: Callable[..., float]) -> Callable[[Builder], Builder]:
+    """Declare an instance's size as a function of its parameters, so that one too large is refused unbuilt."""
+
+    def declare(builder: Builder) -> Builder:
+        builder.needs_bytes = estimate  # type: ignore[attr-defined]
+        return builder
+
+    return declare
