@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import scipy.sparse as sp
+from scipy.linalg.lapack import dpstrf
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from problems.types import Matrix, Vector
@@ -63,6 +64,12 @@ def largest_eigenvalue(apply: Callable[[Vector], Vector], size: int) -> float:
         return 0.0
     operator = LinearOperator((size, size), matvec=apply, dtype=float)
     return float(eigsh(operator, k=1, which="LA", v0=start, tol=1e-8, return_eigenvectors=False)[0])
+
+
+def cholesky_factor(matrix: Matrix) -> Matrix:
+    """R with RᵀR = Q and as few rows as its rank, by Cholesky with pivoting."""
+    triangle, pivots, rank, _ = dpstrf(dense(matrix))
+    return sp.csr_array(np.triu(triangle)[:rank, np.argsort(pivots)])
 
 
 def frobenius_norm(matrix: Matrix) -> float:

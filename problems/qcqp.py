@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.linalg.lapack import dpstrf
 from scipy.sparse.linalg import LinearOperator, cg
 
 from problems.constants import constant
 from problems.errors import InputError
 from problems.linalg import dense
 from problems.program import NonlinearProgram
-from problems.quadratic_forms import DenseForms, SparseForms
+from problems.dense_forms import DenseForms
+from problems.sparse_forms import SparseForms
 from problems.smooth import QuadraticTerm
 from problems.structures import Coefficients, Growth, Lagrangian
 from problems.types import Matrix, Vector
@@ -23,7 +23,7 @@ class QCQP(NonlinearProgram):
 
     Every Q is symmetric positive semidefinite, dense or sparse; definiteness is assumed, not checked. Rows of
     `linear` beyond the last matrix are linear inequalities. `start` is x, or x followed by all multipliers.
-    `factors`, if known, are R_i with Q_i = R_iᵀR_i, and spare the conic solvers a factorisation.
+    With `factored`, `matrices` holds R_i with Q_i = R_iᵀR_i, which is faster where they are sparse.
     """
 
     smooth: QuadraticTerm
@@ -40,17 +40,20 @@ class QCQP(NonlinearProgram):
         lower: Vector | float = -math.inf,
         upper: Vector | float = math.inf,
         start: Vector | None = None,
-        factors: Sequence[Matrix] | None = None,
+        factored: bool = False,
     ) -> None:
         vector, linear, limits = dense(objective_vector), dense(linear), dense(limits)
         size, inequalities = vector.size, limits.size
-        _check_shapes(size, objective_matrix, matrices, linear, limits)
+        _check_shapes(size, objective_matrix, matrices, linear, limits, factored)
         if equalities is not None:
             linear = np.vstack([linear, dense(equalities[0])])
             limits = np.concatenate([limits, dense(equalities[1])])
-        is_sparse = all(sp.issparse(matrix) and 4 * matrix.nnz < size * size for matrix in matrices)
-        self._forms = (SparseForms if is_sparse else DenseForms)(matrices, linear, limits)
-        self._factors, self._no_floor = factors, np.full(limits.size, -np.inf)
+        self._forms: SparseForms | DenseForms
+        if all(sp.issparse(matrix) and 8 * matrix.nnz < size * size for matrix in matrices):
+            self._forms = SparseForms(matrices, linear, limits, factored)
+        else:
+            self._forms = DenseForms([m.T @ m if factored else m for m in matrices], linear, limits)
+        self._no_floor = np.full(limits.size, -np.inf)
         point = np.zeros(size + limits.size)
         if start is not None:
             point[: len(start)] = start
@@ -89,11 +92,7 @@ class QCQP(NonlinearProgram):
 
     def coefficients(self, factored: bool) -> Coefficients:
         forms = self._forms
-        if factored and self._factors is not None:
-            matrices = [factor.copy() for factor in self._factors]
-        else:
-            matrices = [forms.matrix(i) for i in range(forms.quadratic_count)]
-            matrices = [_factor(matrix) for matrix in matrices] if factored else matrices
+        matrices = [forms.factor(i) if factored else forms.matrix(i) for i in range(forms.quadratic_count)]
         objective = self.smooth.matrix.copy(), self.smooth.vector.copy()
         return Coefficients(*objective, matrices, forms.linear.copy(), forms.limits.copy())
 
@@ -112,19 +111,15 @@ class QCQP(NonlinearProgram):
         return at.value + float(at.multipliers.dot(at.constraints) - rest.dot(newton) / 2)
 
 
-def _factor(matrix: Matrix) -> Matrix:
-    """R with RᵀR = Q and as few rows as its rank, by Cholesky with pivoting."""
-    triangle, pivots, rank, _ = dpstrf(dense(matrix))
-    return sp.csr_array(np.triu(triangle)[:rank, np.argsort(pivots)])
-
-
-def _check_shapes(size: int, objective: Matrix, matrices: Sequence[Matrix], linear: Vector, limits: Vector) -> None:
+def _check_shapes(size: int, objective: Matrix, matrices: Sequence[Matrix], linear: Vector, limits: Vector, factored: bool) -> None:
     if objective.shape != (size, size):
         raise InputError(f"objective_matrix is {objective.shape}, but objective_vector has {size} entries")
     if linear.shape != (limits.size, size) or len(matrices) > limits.size:
         raise InputError(f"linear must have {size} columns and a row for each limit and matrix; it is {linear.shape}")
     probe = np.random.default_rng(0).standard_normal(size)
-    for i, matrix in enumerate([objective, *matrices]):
+    if factored and any(matrix.shape[1] != size for matrix in matrices):
+        raise InputError(f"every factor R_i must have {size} columns")
+    for i, matrix in enumerate([objective] if factored else [objective, *matrices]):
         v = probe[: matrix.shape[0]]
         if matrix.shape != (v.size, v.size) or not np.allclose(matrix @ v, v @ matrix):
             raise InputError(f"Q_{i} must be symmetric and at most {size} by {size}")

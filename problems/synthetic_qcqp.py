@@ -11,8 +11,8 @@ from problems.types import Count, needs_bytes
 
 
 def _size(n: int, p: int | None, m: int, density: float | None) -> float:
-    per_row = n * density if density else 2
-    return (m + 1) * (24 * n + 16 * (p or n) * per_row + 28 * min(n * n, (p or n) * per_row**2))
+    stored = (p or n) * (n * density if density else 2)
+    return (m + 1) * (8 * n + 4 * (p or n) + 32 * stored)
 
 
 @needs_bytes(_size)
@@ -31,6 +31,5 @@ def qcqp(
     rng = np.random.default_rng(seed)
     shape, density = (p or n, n), density or min(2 / n, 1.0)
     factors = [sp.random_array(shape, density=density, format="csr", rng=rng) for _ in range(m + 1)]
-    objective, *matrices = [factor.T @ factor for factor in factors]
     vector, linear, limits = rng.standard_normal(n), rng.standard_normal((m, n)), rng.uniform(size=m)
-    return QCQP(objective, vector, matrices, linear, limits, start=rng.uniform(size=n + m), factors=factors[1:])
+    return QCQP(factors[0].T @ factors[0], vector, factors[1:], linear, limits, start=rng.uniform(size=n + m), factored=True)

@@ -1,0 +1,70 @@
+"""The adaptive primal-dual methods."""
+
+import math
+from typing import Any
+
+from problems.linalg import norm, reciprocal
+from problems.structures import PrimalDual
+from problems.types import Fraction, NonNegative, Positive, Vector
+from solvers.adapgm import excess
+from solvers.contract import Iterates, checked_by, require
+from solvers.line_search import trial_steps
+from solvers.primal_dual import DualUpdate, primal_dual_loop
+
+
+def _check(delta: float, c: float | None, outside_theory: bool, **_: Any) -> None:
+    require(c is None or c > 1 + delta, "c > 1 + delta", outside_theory)
+
+
+@checked_by(_check)
+def adapdm(
+    problem: PrimalDual, t: Positive = 1.0, delta: NonNegative = 1e-8, c: Positive | None = None,
+    outside_theory: bool = False,
+) -> Iterates:  # fmt: skip
+    """Adaptive primal-dual method (Latafat, Themelis, Stella and Patrinos, Algorithm 3.1).
+
+    Condat-Vũ with σ = t²γ, and γ from ‖L‖ and the local curvature of f. By default c = 1.001(1 + δ).
+    """
+    return _adaptive(problem, t, delta, c, problem.linear_norm, None)
+
+
+@checked_by(_check)
+def adapdm_plus(
+    problem: PrimalDual,
+    t: Positive = 1.0,
+    delta: NonNegative = 1e-8,
+    c: Positive | None = None,
+    initial_norm: Positive | None = None,
+    shrink: Fraction = 0.5,
+    outside_theory: bool = False,
+) -> Iterates:
+    """adaPDM with a line search on a local estimate η of ‖L‖ (Algorithm 3.2).
+
+    η₀ is `initial_norm`, by default ‖L‖. A rejected estimate is divided by `shrink`, the paper's 1/r.
+    """
+    return _adaptive(problem, t, delta, c, initial_norm or problem.linear_norm, shrink)
+
+
+def _adaptive(problem: PrimalDual, t: float, delta: float, c: float | None, first: float, shrink: float | None) -> Iterates:
+    scale = 2 * t * (c or 1.001 * (1 + delta))
+    step, ratio, eta = 1 / (scale * first), 1.0, first
+
+    def rule(move: Vector, change: Vector, y: Vector, pulled: Vector, update: DualUpdate) -> tuple[float, Vector, Vector, int]:
+        nonlocal step, ratio, eta
+        curvature, room = excess(step, move, change), max(1 - (2 * t * step * eta * (1 + delta)) ** 2, 1e-16)
+
+        def limit(estimate: float) -> float:
+            denominator = 2 * (1 + delta) * (math.sqrt(curvature**2 + (t * estimate * step) ** 2 * room) + curvature)
+            return min(reciprocal(scale * estimate), step * math.sqrt(room * reciprocal(max(denominator, 0.0))))
+
+        for trials, factor in trial_steps(1.0, shrink or 0.5):  # noqa: B007
+            gamma = min(step * math.sqrt(1 + ratio), limit((eta or first) / factor))
+            y_next, pulled_next = update(gamma)
+            moved = norm(y_next - y)
+            found = eta if shrink is None else norm(pulled_next - pulled) / moved if moved else 0.0
+            if shrink is None or gamma <= limit(found) * (1 + 1e-12):
+                break
+        step, ratio, eta = gamma, gamma / step, found
+        return gamma, y_next, pulled_next, trials if shrink else 0
+
+    return primal_dual_loop(problem, step, t * t, rule)

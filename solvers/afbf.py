@@ -1,0 +1,26 @@
+"""The adaptive forward-backward-forward algorithm."""
+
+from problems.linalg import norm
+from problems.prox import add_multiple
+from problems.structures import GrowthBounded
+from problems.types import Fraction, Positive
+from solvers.contract import Iterate, Iterates
+from solvers.correction import correct
+from solvers.step_sizes import afbf_step
+
+
+def afbf(problem: GrowthBounded, alpha: Fraction = 0.99, tolerance: Positive = 1e-3) -> Iterates:
+    """Adaptive forward-backward-forward splitting (Chorobura, Necoara and Pesquet, 2024).
+
+    z = x − γFx; p = J_γ(z); u = (z − p)/γ + Fp; x⁺ = proj(x − γu). It reports p, the point that ‖u‖ certifies.
+    γ comes from the growth bound, with no line search. Only choice 2, for Hölder operators, reads `tolerance`.
+    """
+    x = problem.start
+    while True:
+        at_x, growth = problem.forward_with_growth(x)
+        step = afbf_step(growth, norm(at_x), alpha, tolerance)
+        z = add_multiple(x, -step, at_x)
+        p = problem.resolvent(z, step)
+        moved, certificate = correct(x, z, p, problem.forward(p), step)
+        x = problem.project(moved)
+        yield Iterate(p, certificate, step, state=x)

@@ -1,0 +1,44 @@
+"""The adaptive golden ratio algorithm."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from problems.prox import add_multiple
+from problems.structures import Inclusion
+from problems.types import Positive, Vector
+from solvers.contract import Iterate, Iterates
+from solvers.correction import certificate
+from solvers.line_search import distance
+
+
+def agraal(
+    problem: Inclusion,
+    phi: Annotated[float, Field(gt=1, le=(1 + math.sqrt(5)) / 2)] = 1.5,
+    max_step: Positive = 1e6,
+    seed: int = 0,
+) -> Iterates:
+    """Adaptive golden ratio algorithm (Malitsky, 2020), for inclusions and so for f + g.
+
+    γ⁺ = min{(1/φ + 1/φ²)γ, φθ‖x − x⁻‖²/(4γ‖Fx − Fx⁻‖²), max_step}; x̄⁺ = ((φ − 1)x + x̄)/φ; x⁺ = J(x̄⁺ − γ⁺Fx);
+    θ⁺ = φγ⁺/γ. The first x⁻ is the start plus N(0, I) noise, projected on dom C.
+    """
+
+    def flatness(a: Vector, b: Vector, at_a: Vector, at_b: Vector) -> float:
+        change = distance(at_a, at_b)
+        return distance(a, b) / change if change else math.inf
+
+    x = average = problem.start
+    before = problem.project(x + np.random.default_rng([seed, 1]).standard_normal(x.size))
+    at_x, at_before = problem.forward(x), problem.forward(before)
+    step, theta = min(flatness(x, before, at_x, at_before), max_step), 1.0
+    while True:
+        local = phi * theta * flatness(x, before, at_x, at_before) ** 2 / (4 * step)
+        gamma = min((1 / phi + 1 / phi**2) * step, local, max_step)
+        step, theta, average = gamma, phi * gamma / step, ((phi - 1) * x + average) / phi
+        z = add_multiple(average, -step, at_x)
+        before, at_before, x = x, at_x, problem.resolvent(z, step)
+        at_x = problem.forward(x)
+        yield Iterate(x, certificate(z, x, at_x, step), step)

@@ -1,0 +1,76 @@
+"""Tseng's method with local steps and safeguarded Anderson acceleration."""
+
+import itertools
+import math
+
+import numpy as np
+from scipy.linalg.lapack import dposv
+
+from problems.linalg import norm
+from problems.structures import Inclusion
+from problems.types import Count, Vector
+from solvers.contract import Iterate, Iterates
+from solvers.correction import correct
+from solvers.line_search import LARGEST_STEP, distance, lipschitz_search
+
+
+class Extrapolation:
+    """Type-II Anderson mixing: the combination of recent images whose residuals combine to the least norm."""
+
+    def __init__(self, size: int, depth: int) -> None:
+        self.images, self.residuals = np.zeros((depth, size)), np.zeros((depth, size))
+        self.gram, self.count = np.zeros((depth, depth)), 0
+        self.last: tuple[Vector, Vector] | None = None
+
+    def forget(self) -> None:
+        self.count, self.last = 0, None
+
+    def shift(self, image: Vector, residual: Vector) -> Vector | None:
+        """What to subtract from the newest image."""
+        last, self.last = self.last, (image, residual)
+        length = distance(residual, last[1]) if last else 0.0
+        if last is None or length == 0:
+            return None
+        slot = self.count % len(self.gram)
+        self.count += 1
+        kept = min(self.count, len(self.gram))
+        self.images[slot], self.residuals[slot] = (image - last[0]) / length, (residual - last[1]) / length
+        self.gram[slot, :kept] = self.gram[:kept, slot] = self.residuals[:kept] @ self.residuals[slot]
+        self.gram[slot, slot] += 1e-6
+        _, weights, failed = dposv(self.gram[:kept, :kept], self.residuals[:kept] @ residual)
+        return None if failed else np.dot(weights, self.images[:kept])
+
+
+def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
+    """Tseng's method with a step from local Lipschitz estimates, and safeguarded Anderson acceleration.
+
+    The k-th extrapolation is cut to a length of R/k^1.1. These lengths are summable, so the iterates stay
+    quasi-Fejér monotone and Tseng's convergence proof carries over. One that raises ‖u‖ by half is taken back.
+    """
+    x, first = problem.start, 1.0
+    mixing, last, radius = Extrapolation(x.size, depth), math.inf, 0.0
+    fallback: Vector | None = None
+    for k in itertools.count(1):
+        at_x = problem.forward(x)
+        trials, step, z, p, at_p = lipschitz_search(problem, problem.forward, x, at_x, at_x, first, 0.5, 0.9)
+        image, certificate = correct(x, z, p, at_p, step)
+        yield Iterate(p, certificate, step, trials)
+        if fallback is not None and certificate > 1.5 * last:
+            x, fallback = problem.project(fallback), None
+            mixing.forget()
+            continue
+        last, radius, moved = certificate, radius or 1e6 * step * certificate, distance(x, p)
+        tightness = step * distance(at_x, at_p) / moved if moved else 1.0
+        # Another step is another map, which voids the history; so the step grows only once in a cycle.
+        if step != first:
+            first = step
+            mixing.forget()
+        if tightness < 0.3 and mixing.count % depth == 0:
+            first, shift = min(0.7 * step / max(tightness, 0.175), LARGEST_STEP), None
+            mixing.forget()
+        else:
+            shift = mixing.shift(image, image - x)
+        if shift is None:
+            x, fallback = problem.project(image), None
+        else:
+            x, fallback = problem.project(image - shift * min(1, radius / k**1.1 / (norm(shift) or 1.0))), image

@@ -1,0 +1,52 @@
+"""The forward-backward-half-forward algorithm."""
+
+import math
+from typing import Any
+
+from problems.errors import UnsupportedError
+from problems.prox import add_multiple
+from problems.structures import Split
+from problems.types import Fraction, Positive
+from solvers.contract import Iterate, Iterates, at_most_one, checked_by, require
+from solvers.line_search import lipschitz_search
+
+
+def _check(theta: float, epsilon: float, step: float | None, delta: float | None, outside_theory: bool, **_: Any) -> None:
+    at_most_one(step=step, delta=delta)
+    require(delta is None or delta < 4, "delta < 4", outside_theory)
+    if step is None and delta is None:
+        require(theta**2 < 1 - epsilon, f"theta < √(1 − epsilon) = {math.sqrt(1 - epsilon):.4g}", outside_theory)
+
+
+@checked_by(_check)
+def fbhf(
+    problem: Split,
+    theta: Fraction = 0.316,
+    epsilon: Fraction = 0.88,
+    shrink: Fraction = 0.9,
+    step: Positive | None = None,
+    delta: Positive | None = None,
+    outside_theory: bool = False,
+) -> Iterates:
+    """Forward-backward-half-forward splitting (Briceño-Arias and Davis, 2018, Theorem 2.3).
+
+    x = J_γ(z − γ(B₁ + B₂)z); z⁺ = P_X(x + γ(B₂z − B₂x)), with X = dom C. γ is the first of 2βε·shrink^j, j ≥ 1,
+    with γ‖B₂z − B₂x‖ ≤ θ‖z − x‖; where β is infinite, 2βε is replaced by 1. `step`, or `delta` for
+    γ = δβ/(1 + √(1 + 16β²L²)), makes γ constant. It has no certificate, which would cost a second B₁.
+    """
+    if step or delta:
+        inverse = 1 / problem.cocoercivity
+        limit = 4 / (inverse + math.hypot(inverse, 4 * problem.monotone_lipschitz))
+        if delta and limit == 0:
+            raise UnsupportedError("`delta` needs a Lipschitz B₂, which this problem lacks; leave it out")
+        first, theta = step or (delta or 0) * limit / 4, math.inf
+        require(first < limit, f"step < χ = {limit:.6g}", outside_theory)
+    else:
+        first = shrink * (2 * problem.cocoercivity * epsilon if problem.cocoercivity < math.inf else 1.0)
+    z = problem.start
+    while True:
+        at_z = problem.monotone(z)
+        direction = problem.cocoercive(z) + at_z
+        trials, gamma, _, x, at_x = lipschitz_search(problem, problem.monotone, z, at_z, direction, first, shrink, theta)
+        z = problem.project(add_multiple(x, gamma, at_z - at_x))
+        yield Iterate(x, None, gamma, trials, z)

@@ -1,0 +1,92 @@
+"""FBHF's Gauss-Seidel primal-dual scheme (Theorem 5.1), and its incremental form (§6.2)."""
+
+import itertools
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+
+from problems.linalg import dense, spectral_norm
+from problems.structures import Separable
+from problems.types import Count, Fraction, NonNegative, Positive
+from solvers.contract import Iterate, Iterates, require
+from solvers.fbhf_metric import Extrapolation
+from solvers.primal_dual import descend, split_start
+
+
+def fbhf_blocks(
+    problem: Separable,
+    blocks: Count = 4,
+    primal_step: Positive | None = None,
+    dual_step: Positive | None = None,
+    theta: Extrapolation = 0.0,
+    coupling: NonNegative = 1.0,
+    relaxation: Fraction = 0.99,
+    outside_theory: bool = False,
+) -> Iterates:
+    """The block Gauss-Seidel primal-dual scheme of Theorem 5.1.
+
+    The rows of L form `blocks` blocks, and P₀₀ = I/τ, P_ii = I/σ, P_i0 = −(1 + θ)L_i, P_ij = coupling·τL_iL_jᵀ.
+    Each block sees the new duals of those before it. coupling = 0 is Corollary 5.2.
+    """
+    matrix = problem.linear_matrix
+    edges = np.linspace(0, matrix.shape[0], min(blocks, matrix.shape[0]) + 1).astype(int)
+    parts = [slice(int(a), int(b)) for a, b in itertools.pairwise(edges)]
+    norms, crossed = np.zeros((2, len(parts) + 1, len(parts) + 1))
+    for i, rows in enumerate(parts, 1):
+        norms[i, 0] = spectral_norm(matrix[rows])
+        crossed[i, 1:i] = [coupling * spectral_norm(matrix[rows] @ matrix[other].T) for other in parts[: i - 1]]
+    norms, crossed = norms + norms.T, crossed + crossed.T
+
+    def margin(tau: float, sigma: float) -> float:
+        """Positive exactly when (5.7) holds."""
+        diagonal = np.diag([1 / tau, *len(parts) * [1 / sigma]])
+        rho = np.linalg.eigvalsh(diagonal - ((1 + theta) * norms + tau * crossed) / 2)[0]
+        skew = np.linalg.norm((1 - theta) * norms + tau * crossed, 2) / 2
+        return float(rho - problem.smoothness / 4 - math.hypot(problem.smoothness / 4, skew))
+
+    tau = primal_step or dual_step or 0.99 * math.exp(brentq(lambda t: margin(math.exp(t), math.exp(t)), -80, 80))
+    sigma = dual_step or tau
+    require(margin(tau, sigma) > 0, "‖Σ‖² < ρ(ρ − 1/(2β)), condition (5.7), which needs smaller steps", outside_theory)
+    rate = relaxation / float(1 / min(tau, sigma) + np.linalg.norm((1 + theta) * norms + tau * crossed, 2) / 2)
+
+    def iterate() -> Iterates:
+        x, u = split_start(problem)
+        while True:
+            y = descend(problem, x, problem.adjoint(u), tau)
+            v, u_next, moved, at_y = np.empty(u.size), np.empty(u.size), np.zeros(x.size), problem.linear(y)
+            for rows in parts:
+                shift = problem.linear_rows(theta * (y - x) - coupling * tau * moved, rows)
+                v[rows] = problem.dual_prox_rows(u[rows] + sigma * (at_y[rows] + shift), rows, sigma)
+                u_next[rows] = u[rows] + rate * ((v[rows] - u[rows]) / sigma - shift)
+                moved += problem.adjoint_rows(v[rows] - u[rows], rows)
+            x, u = x + rate * ((y - x) / tau - moved), u_next
+            yield Iterate(np.concatenate([y, v]), None, tau, state=np.concatenate([x, u]))
+
+    return iterate()
+
+
+def fbhf_incremental(
+    problem: Separable, step: Positive | None = None, relaxation: Fraction = 0.99, outside_theory: bool = False
+) -> Iterates:
+    """The incremental method (6.14): Theorem 5.1 with one row in each block, θ = 0, and all steps equal.
+
+    An iteration is one compiled sweep over the data. The step must meet (6.15), to which a smooth term adds L_f/2.
+    """
+    squares = dense((problem.linear_matrix**2).sum(axis=1))
+    total, widest = float(squares.sum()), float(squares.max())
+    fixed, growing = math.sqrt(total) + problem.smoothness / 2, total + float(np.ptp(squares)) / 2
+    limit = 2 / (fixed + math.sqrt(fixed**2 + 4 * growing))
+    sigma = step or 0.99 * limit
+    require(sigma < limit, f"step < {limit:.6g}, condition (6.15)", outside_theory)
+    rate = relaxation / (1 / sigma + math.sqrt(total) / 2 + sigma * (total + widest) / 2)
+
+    def iterate() -> Iterates:
+        x, u = split_start(problem)
+        while True:
+            y = descend(problem, x, problem.adjoint(u), sigma)
+            v, coupled, moved = problem.sweep(y, u, sigma, sigma)
+            x, u = x + rate * ((y - x) / sigma - moved), u + rate * ((v - u) / sigma + sigma * coupled)
+            yield Iterate(np.concatenate([y, v]), None, sigma, state=np.concatenate([x, u]))
+
+    return iterate()

@@ -1,0 +1,41 @@
+"""Distributed splitting over time-varying graphs: §6.3 of the FBHF paper."""
+
+import itertools
+import math
+
+import numpy as np
+
+from problems.structures import Network
+from problems.types import Positive
+from solvers.contract import Iterate, Iterates, require
+
+
+def fbhf_distributed(
+    problem: Network,
+    corrected: bool = True,
+    primal_step: Positive | None = None,
+    dual_step: Positive | None = None,
+    outside_theory: bool = False,
+) -> Iterates:
+    """Consensus over changing graphs, in which an agent reads only its neighbours' values.
+
+    The paper applies I − μP_k(I − S_k) to (x, y), where S_k is a Condat-Vũ step on graph k. Its fixed points depend
+    on the graph, so it stalls when the graph changes. `corrected` carries w = L_k y instead: x⁺ = prox(x − γw),
+    w⁺ = w + τL_k(2x⁺ − x). That is proved for one graph only.
+    """
+    largest = problem.laplacian_norm
+    bound = largest if corrected else largest**2
+    gamma = primal_step or 0.99 / (bound * dual_step if dual_step else math.sqrt(bound))
+    tau = dual_step or 0.98 / (bound * gamma)
+    require(gamma * tau * bound < 1, f"primal_step·dual_step < {1 / bound:.6g}", outside_theory)
+    mu = 1 / (1 / min(gamma, tau) + largest)
+    x, y = np.split(problem.start, 2)
+    for k in itertools.count():
+        w = y if corrected else problem.exchange(y, k)
+        p = problem.prox(x - gamma * w, gamma)
+        change = tau * problem.exchange(2 * p - x, k)
+        if corrected:
+            x, y = p, y + change
+        else:
+            x, y = x + mu * ((p - x) / gamma - problem.exchange(change, k)), y + mu * problem.exchange(p, k)
+        yield Iterate(np.concatenate([p, w]), None, gamma)

@@ -1,0 +1,127 @@
+"""FBHF in the non-self-adjoint metric P = [[I/τ, 0], [−(1 + θ)L, I/σ]], on f(x) + g(x) + h(Lx).
+
+P is block triangular, so its resolvent is a primal step followed by a dual one. With N = ‖L‖, the symmetric part U
+of P has the extreme eigenvalues of [[1/τ, −(1 + θ)N/2], [−(1 + θ)N/2, 1/σ]], and B₂ − S has norm K = (1 − θ)N/2.
+"""
+
+import itertools
+import math
+from collections.abc import Iterable
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from pydantic import Field
+from scipy.linalg import cho_factor, cho_solve
+
+from problems.linalg import dense
+from problems.structures import PrimalDual
+from problems.types import Count, Fraction, Positive, Vector
+from solvers.contract import Iterate, Iterates, require
+from solvers.primal_dual import descend, split_start
+
+Extrapolation = Annotated[float, Field(ge=-1, le=1)]
+
+
+class Metric(NamedTuple):
+    tau: float
+    sigma: float
+    theta: float
+    norm: float  # ‖U‖
+
+
+def _metric(problem: PrimalDual, tau: float | None, sigma: float | None, theta: float, outside_theory: bool) -> Metric:
+    """Check (3.4), which is (5.18) too. A step not given equals the other, or is 99% of the largest common one."""
+    coupling, skew = (1 + theta) * problem.linear_norm / 2, (1 - theta) * problem.linear_norm / 2
+    least = problem.smoothness / 4 + math.hypot(problem.smoothness / 4, skew)
+    tau = tau or sigma or 0.99 / (least + coupling)
+    sigma = sigma or tau
+    middle, spread = (1 / tau + 1 / sigma) / 2, math.hypot((1 / tau - 1 / sigma) / 2, coupling)
+    condition = f"K² < ρ(ρ − 1/(2β)), that is ρ > {least:.6g}, but these steps give ρ = {middle - spread:.6g}"
+    require(middle - spread > least, condition, outside_theory)
+    return Metric(tau, sigma, theta, middle + spread)
+
+
+def _resolve(problem: PrimalDual, x: Vector, u: Vector, metric: Metric) -> tuple[Vector, Vector, Vector]:
+    """p = J_{P⁻¹A}(z − P⁻¹Bz), and the two halves of P(p − z) + B₂z − B₂p."""
+    tau, sigma, theta, _ = metric
+    y = descend(problem, x, problem.adjoint(u), tau)
+    at_y = problem.linear(y)
+    ahead = theta * (at_y - problem.linear(x)) if theta else 0.0
+    v = problem.dual_prox(u + sigma * (at_y + ahead), sigma)
+    return np.concatenate([y, v]), (y - x) / tau + problem.adjoint(u - v), (v - u) / sigma - ahead
+
+
+def _without_inverse(problem: PrimalDual, metrics: Iterable[Metric], relaxation: float) -> Iterates:
+    x, u = split_start(problem)
+    for metric in metrics:
+        point, primal, dual = _resolve(problem, x, u, metric)
+        x, u = x + relaxation / metric.norm * primal, u + relaxation / metric.norm * dual
+        yield Iterate(point, None, metric.tau, state=np.concatenate([x, u]))
+
+
+def fbhf_metric(
+    problem: PrimalDual,
+    primal_step: Positive | None = None,
+    dual_step: Positive | None = None,
+    theta: Extrapolation = 0.0,
+    outside_theory: bool = False,
+) -> Iterates:
+    """FBHF in a non-self-adjoint metric (Theorem 3.2, with X the whole space).
+
+    z⁺ = z + U⁻¹(P(p − z) + B₂z − B₂p). U is inverted through the Cholesky factor of its smaller Schur complement.
+    θ = 1 gives the Condat-Vũ method, and θ = −1 gives FBHF itself.
+    """
+    metric = _metric(problem, primal_step, dual_step, theta, outside_theory)
+    tau, sigma, half, matrix = metric.tau, metric.sigma, (1 + theta) / 2, problem.linear_matrix
+    is_tall = matrix.shape[0] >= matrix.shape[1]
+    gram = dense(matrix.T @ matrix if is_tall else matrix @ matrix.T)
+    factor = cho_factor(np.eye(len(gram)) - half**2 * tau * sigma * gram)
+
+    def iterate() -> Iterates:
+        x, u = split_start(problem)
+        while True:
+            point, primal, dual = _resolve(problem, x, u, metric)
+            if is_tall:
+                primal = tau * cho_solve(factor, primal + half * sigma * problem.adjoint(dual), check_finite=False)
+                dual = sigma * (dual + half * problem.linear(primal))
+            else:
+                dual = sigma * cho_solve(factor, dual + half * tau * problem.linear(primal), check_finite=False)
+                primal = tau * (primal + half * problem.adjoint(dual))
+            x, u = x + primal, u + dual
+            yield Iterate(point, None, tau, state=np.concatenate([x, u]))
+
+    return iterate()
+
+
+def fbhf_variable_metric(
+    problem: PrimalDual,
+    primal_step: Positive | None = None,
+    dual_step: Positive | None = None,
+    metrics: Count = 3,
+    relaxation: Fraction = 0.99,
+    outside_theory: bool = False,
+) -> Iterates:
+    """FBHF with a metric that changes at every iteration and is never inverted (Theorem 4.2).
+
+    z⁺ = z + λ_k(P_k(p − z) + B₂z − B₂p), with λ_k = relaxation/‖U_k‖. The theorem leaves the sequence free; here θ
+    cycles through `metrics` equally spaced values from −1 to 1.
+    """
+    cycle = [_metric(problem, primal_step, dual_step, float(t), outside_theory) for t in np.linspace(-1, 1, metrics)]
+    return _without_inverse(problem, itertools.cycle(cycle), relaxation)
+
+
+def fbhf_primal_dual(
+    problem: PrimalDual,
+    primal_step: Positive | None = None,
+    dual_step: Positive | None = None,
+    theta: Extrapolation = 1.0,
+    relaxation: Fraction = 0.99,
+    outside_theory: bool = False,
+) -> Iterates:
+    """The primal-dual scheme of Corollary 5.2 with one dual block; θ = 1 is (6.10). `fbhf_blocks` takes several.
+
+    y = prox_{τg}(x − τ(∇f(x) + Lᵀu)); v = prox_{σh*}(u + σL(y + θ(y − x)));
+    x⁺ = x + λ((y − x)/τ + Lᵀ(u − v)); u⁺ = u + λ((v − u)/σ − θL(y − x)), with λ = relaxation/‖U‖.
+    """
+    metric = _metric(problem, primal_step, dual_step, theta, outside_theory)
+    return _without_inverse(problem, itertools.repeat(metric), relaxation)

@@ -1,0 +1,30 @@
+"""Forward-reflected-backward splitting."""
+
+import numpy as np
+
+from problems.structures import Inclusion
+from problems.types import Fraction, Positive
+from solvers.contract import Iterate, Iterates
+from solvers.correction import certificate
+from solvers.line_search import LARGEST_STEP, distance, trial_steps
+
+
+def forward_reflected(
+    problem: Inclusion, step: Positive | None = None, theta: Fraction = 0.9, shrink: Fraction = 0.5
+) -> Iterates:
+    """Forward-reflected-backward splitting (Malitsky and Tam, 2020).
+
+    x⁺ = J_γ(x − γFx − γ⁻(Fx − Fx⁻)). Without `step`, γ is the first to give 2γ‖Fx⁺ − Fx‖ ≤ θ‖x⁺ − x‖, backtracking
+    from 1.1 times the last step.
+    """
+    x, first = problem.start, step or 1.0
+    at_x, reflection = problem.forward(x), np.zeros(x.size)
+    while True:
+        for trials, gamma in trial_steps(first, shrink):  # noqa: B007
+            z = x - gamma * at_x - reflection
+            p = problem.resolvent(z, gamma)
+            at_p = problem.forward(p)
+            if step or 2 * gamma * distance(at_p, at_x) <= theta * distance(p, x):
+                break
+        x, at_x, reflection, first = p, at_p, gamma * (at_p - at_x), step or min(1.1 * gamma, LARGEST_STEP)
+        yield Iterate(x, certificate(z, x, at_x, gamma), gamma, 0 if step else trials)

@@ -1,0 +1,43 @@
+"""The primal-dual method with line search."""
+
+import math
+
+import numpy as np
+
+from problems.linalg import norm
+from problems.structures import PrimalDual
+from problems.types import Fraction, Positive
+from solvers.contract import Iterate, Iterates
+from solvers.line_search import LARGEST_STEP, trial_steps
+from solvers.primal_dual import gradient, split_start
+
+
+def malitsky_pock(
+    problem: PrimalDual, t: Positive = 1.0, initial_step: Positive = 1.0, shrink: Fraction = 0.5,
+    fixed_growth: bool = False,
+) -> Iterates:  # fmt: skip
+    """Primal-dual method with line search (Malitsky and Pock, 2018, Algorithm 4, primal and dual exchanged).
+
+    γ = t²σ is accepted when γσ‖Ls‖² + 2γ(f(x⁺) − f(x) − ⟨∇f(x), s⟩) ≤ 0.95‖s‖², s = x⁺ − x. The first trial is
+    σ√(1 + θ), θ being the last ratio of steps; `fixed_growth` makes it σ√2, as in the adaptive paper's runs.
+    """
+    x, y = split_start(problem)
+    value, slope = problem.value_and_gradient(x) if problem.has_smooth_term else (0.0, np.zeros(x.size))
+    image, pulled, sigma, theta = problem.linear(x), problem.adjoint(y), initial_step, 1.0
+    while True:
+        y_next = problem.dual_prox(y + sigma * image, sigma)
+        pulled_next = problem.adjoint(y_next)
+        first = min(sigma * math.sqrt(2 if fixed_growth else 1 + theta), LARGEST_STEP)
+        for trials, trial in trial_steps(first, shrink):  # noqa: B007
+            theta, gamma = trial / sigma, t * t * trial
+            ahead = theta * (pulled_next - pulled)
+            x_next = problem.prox(x - gamma * (slope + pulled_next + ahead), gamma)
+            move, image_next = x_next - x, problem.linear(x_next)
+            value_next = problem.value(x_next) if problem.has_smooth_term else 0.0
+            bend = value_next - value - slope.dot(move) - 4e-15 * abs(value)
+            if gamma * trial * norm(image_next - image) ** 2 + 2 * gamma * bend <= 0.95 * move.dot(move):
+                break
+        slope_next = gradient(problem, x_next)
+        dual_part, primal_part = (y - y_next) / sigma + image - image_next, slope_next - slope - move / gamma - ahead
+        x, y, value, slope, image, pulled, sigma = x_next, y_next, value_next, slope_next, image_next, pulled_next, trial
+        yield Iterate(np.concatenate([x, y]), math.hypot(norm(dual_part), norm(primal_part)), gamma, trials)

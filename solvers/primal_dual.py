@@ -1,0 +1,54 @@
+"""Steps that the primal-dual methods share."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from problems.linalg import norm
+from problems.structures import PrimalDual
+from problems.types import Vector
+from solvers.contract import Iterate, Iterates
+
+# From a trial step γ, the dual point and its product with Lᵀ.
+DualUpdate = Callable[[float], tuple[Vector, Vector]]
+# From x^k − x^{k−1}, ∇f(x^k) − ∇f(x^{k−1}), y^k, Lᵀy^k and the dual update: γ, y^{k+1}, Lᵀy^{k+1} and the trials.
+StepRule = Callable[[Vector, Vector, Vector, Vector, DualUpdate], tuple[float, Vector, Vector, int]]
+
+
+def split_start(problem: PrimalDual) -> tuple[Vector, Vector]:
+    start = problem.start
+    return start[: problem.primal_size], start[problem.primal_size :]
+
+
+def gradient(problem: PrimalDual, x: Vector) -> Vector:
+    return problem.gradient(x) if problem.has_smooth_term else np.zeros(x.size)
+
+
+def descend(problem: PrimalDual, x: Vector, pulled: Vector, step: float) -> Vector:
+    """prox_{γg}(x − γ(∇f(x) + pulled))."""
+    return problem.prox(x - step * (gradient(problem, x) + pulled), step)
+
+
+def primal_dual_loop(problem: PrimalDual, step: float, ratio: float, rule: StepRule) -> Iterates:
+    """Algorithm 3.1 of the adaptive paper with σ = ratio·γ, and γ from the rule. The certificate is its ‖v^k‖."""
+    before, y = split_start(problem)
+    slope_before, image_before, pulled = gradient(problem, before), problem.linear(before), problem.adjoint(y)
+    x = problem.prox(before - step * (slope_before + pulled), step)
+    slope, image = gradient(problem, x), problem.linear(x)
+
+    def extrapolated(trial: float) -> Vector:
+        return image + trial / step * (image - image_before)
+
+    def dual_update(trial: float) -> tuple[Vector, Vector]:
+        point = problem.dual_prox(y + ratio * trial * extrapolated(trial), ratio * trial)
+        return point, problem.adjoint(point)
+
+    while True:
+        gamma, y_next, pulled, trials = rule(x - before, slope - slope_before, y, pulled, dual_update)
+        dual_part = (y - y_next) / (ratio * gamma) + extrapolated(gamma)
+        before, slope_before, image_before, y, step = x, slope, image, y_next, gamma
+        x = problem.prox(x - step * (slope + pulled), step)
+        slope, image = gradient(problem, x), problem.linear(x)
+        certificate = math.hypot(norm(dual_part - image), norm((before - x) / step + slope - slope_before))
+        yield Iterate(np.concatenate([x, y]), certificate, step, trials)

@@ -1,0 +1,52 @@
+"""Proximal gradient methods with backtracking. They have no certificate, which would cost another gradient."""
+
+import math
+from typing import Annotated
+
+from pydantic import Field
+
+from problems.structures import Composite
+from problems.types import Fraction, Positive, Vector
+from solvers.contract import Iterate, Iterates
+from solvers.line_search import LARGEST_STEP, trial_steps
+
+
+def _search(
+    problem: Composite, x: Vector, value: float, slope: Vector, first: float, shrink: float
+) -> tuple[int, float, Vector, float]:
+    """The first γ whose z = prox(x − γ∇f(x)) has f(z) ≤ f(x) + ⟨∇f(x), z − x⟩ + ‖z − x‖²/(2γ), up to rounding."""
+    for trials, step in trial_steps(first, shrink):  # noqa: B007
+        z = problem.prox(x - step * slope, step)
+        move, at_z = z - x, problem.value(z)
+        if at_z <= value + slope.dot(move) + move.dot(move) / (2 * step) + 4e-15 * abs(value):
+            break
+    return trials, step, z, at_z
+
+
+def proximal_gradient(
+    problem: Composite,
+    initial_step: Positive = 1.0,
+    shrink: Fraction = 0.5,
+    growth: Annotated[float, Field(ge=1, allow_inf_nan=False)] = 1.0,
+) -> Iterates:
+    """Proximal gradient method with backtracking. Each search starts from `growth` times the last step."""
+    x, first = problem.start, initial_step
+    value, slope = problem.value_and_gradient(x)
+    while True:
+        trials, step, x, value = _search(problem, x, value, slope, first, shrink)
+        yield Iterate(x, None, step, trials)
+        slope, first = problem.gradient(x), min(growth * step, LARGEST_STEP)
+
+
+def nesterov(problem: Composite, initial_step: Positive = 1.0, shrink: Fraction = 0.5) -> Iterates:
+    """Nesterov's accelerated proximal gradient method, with backtracking and no restart.
+
+    z = prox(w − γ∇f(w)); θ⁺ = (1 + √(1 + 4θ²))/2; w⁺ = z + (θ − 1)(z − z⁻)/θ⁺.
+    """
+    w = before = problem.start
+    step, theta = initial_step, 1.0
+    while True:
+        trials, step, z, _ = _search(problem, w, *problem.value_and_gradient(w), step, shrink)
+        yield Iterate(z, None, step, trials)
+        following = (1 + math.sqrt(1 + 4 * theta**2)) / 2
+        w, before, theta = z + (theta - 1) / following * (z - before), z, following

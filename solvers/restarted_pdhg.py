@@ -1,0 +1,46 @@
+"""PDHG with Halpern anchoring, restarts and primal-dual balancing."""
+
+import itertools
+import math
+
+import numpy as np
+
+from problems.linalg import norm
+from problems.structures import PrimalDual
+from solvers.contract import Iterate, Iterates
+from solvers.line_search import distance
+from solvers.primal_dual import gradient, split_start
+
+
+def restarted_pdhg(problem: PrimalDual) -> Iterates:
+    """Restarted Halpern iteration on the Condat-Vũ map T, with the ratio of the steps rebalanced at each restart.
+
+    z⁺ = (k·Rz + z⁰)/(k + 1), where R = 2T − I if f = 0, and T otherwise. It restarts when the fixed-point residual
+    has fallen fivefold, or the epoch is a third of the run. t = √(σ/γ) then moves halfway, in logarithms, to the
+    ratio of the distances that y and x have travelled. Each epoch has a proof; the rebalancing has none.
+    """
+    x, y = split_start(problem)
+    size, half, reflection = problem.linear_norm, problem.smoothness / 2, 1.0 if problem.has_smooth_term else 2.0
+    state = [x, y, problem.linear(x), problem.adjoint(y)]
+    slope, t, done = gradient(problem, x), 1.0, 0
+    while True:
+        gamma = 1.98 / (half + math.hypot(half, 2 * t * size))
+        sigma, anchor, first = t * t * gamma, state, 0.0
+        for k in itertools.count(1):
+            x, y, image, pulled = state
+            slope = gradient(problem, x) if k > 1 else slope
+            p = problem.prox(x - gamma * (slope + pulled), gamma)
+            at_p, slope_p = problem.linear(p), gradient(problem, p)
+            v = problem.dual_prox(y + sigma * (2 * at_p - image), sigma)
+            mapped = [p, v, at_p, problem.adjoint(v)]
+            primal, dual = (x - p) / gamma + mapped[3] - pulled, (y - v) / sigma + at_p - image
+            yield Iterate(np.concatenate([p, v]), math.hypot(norm(primal + slope_p - slope), norm(dual)), gamma)
+            residual = math.sqrt(max(primal.dot(x - p) + dual.dot(y - v), 0.0))
+            first, done = first or residual, done + 1
+            if residual <= first / 5 or 3 * k >= done:
+                break
+            state = [(k * (a + reflection * (b - a)) + c) / (k + 1) for a, b, c in zip(state, mapped, anchor, strict=True)]
+        state, slope = mapped, slope_p
+        across, along = distance(v, anchor[1]), distance(p, anchor[0])
+        if min(across / (1 + norm(v)), along / (1 + norm(p))) > 1e-13:
+            t = math.sqrt(t * across / along)

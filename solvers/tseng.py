@@ -1,0 +1,71 @@
+"""Tseng's forward-backward-forward method, and Thong and Vuong's variant."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from problems.errors import UnsupportedError
+from problems.structures import Inclusion
+from problems.types import Fraction, Positive, Vector
+from solvers.contract import Iterate, Iterates, at_most_one, checked_by, require
+from solvers.correction import correct
+from solvers.line_search import lipschitz_search
+
+
+def _check(step: float | None, delta: float | None, epsilon: float | None, outside_theory: bool, **_: Any) -> None:
+    at_most_one(step=step, delta=delta, epsilon=epsilon)
+    require(delta is None or delta < 1, "delta < 1", outside_theory)
+
+
+@checked_by(_check)
+def tseng(
+    problem: Inclusion,
+    theta: Fraction = 0.995,
+    shrink: Fraction = 0.5,
+    initial_step: Positive = 1.0,
+    epsilon: Fraction | None = None,
+    step: Positive | None = None,
+    delta: Positive | None = None,
+    outside_theory: bool = False,
+) -> Iterates:
+    """Forward-backward-forward splitting (Tseng, 2000).
+
+    p = J_γ(x − γFx); x⁺ = proj(p − γ(Fp − Fx)). γ is the first of initial_step·shrink^j with γ‖Fx − Fp‖ ≤ θ‖x − p‖,
+    sought afresh at each iteration. With `epsilon` the search starts at 2βε·shrink, as FBHF's does. `step`, or
+    `delta` for γ = δ/L, makes γ constant.
+    """
+    if epsilon is not None:
+        initial_step = 2 * _constant(problem, "cocoercivity", "epsilon") * epsilon * shrink
+    if delta is not None:
+        step = delta / _constant(problem, "lipschitz", "delta")
+    elif step is not None and not outside_theory and hasattr(problem, "lipschitz"):
+        require(step * problem.lipschitz < 1, f"step < 1/L = {1 / problem.lipschitz:.6g}", outside_theory)
+    return _iterate(problem, step or initial_step, shrink, math.inf if step else theta, problem.project)
+
+
+def thong_vuong(
+    problem: Inclusion, theta: Fraction = 0.995, shrink: Fraction = 0.001, initial_step: Positive = 1.0
+) -> Iterates:
+    """Thong and Vuong's Algorithm 1 (2019), the "FBF" of the AFBF paper's Figure 1.
+
+    Assumed, as their paper was not at hand: Tseng's line search with θ = μ, shrink = l and initial_step = γ, and
+    no final projection, so x may leave dom C.
+    """
+    return _iterate(problem, initial_step, shrink, theta, lambda x: x)
+
+
+def _constant(problem: Inclusion, name: str, parameter: str) -> float:
+    value = float(getattr(problem, name, math.inf))
+    if not 0 < value < math.inf:
+        raise UnsupportedError(f"`{parameter}` needs a finite `{name}`, which this problem lacks; leave it out")
+    return value
+
+
+def _iterate(problem: Inclusion, first: float, shrink: float, theta: float, project: Callable[[Vector], Vector]) -> Iterates:
+    x = problem.start
+    while True:
+        at_x = problem.forward(x)
+        trials, step, z, p, at_p = lipschitz_search(problem, problem.forward, x, at_x, at_x, first, shrink, theta)
+        moved, certificate = correct(x, z, p, at_p, step)
+        x = project(moved)
+        yield Iterate(p, certificate, step, trials, x)
