@@ -11,7 +11,7 @@ T = TypeVar("T")
 @dataclass
 class Ledger:
     read: dict[tuple[int, str], float] = field(default_factory=dict)  # seconds that each constant took
-    computing: float = 0.0  # all seconds ever spent computing constants in this process
+    computing: float = 0.0  # all seconds that this process has spent on constants or on compiling
 
 
 LEDGER = Ledger()

@@ -47,7 +47,9 @@ class HolderRegression(Regularised):
     def _holder(self) -> float:
         """From |φ(s) − φ(t)| ≤ 2^(1−ν)|s − t|^ν for φ = sign·|·|^ν, and Jensen's inequality over the rows."""
         loss = self.smooth
-        return math.pow(2, 1 - loss.nu) * math.pow(spectral_norm(loss.matrix) / math.sqrt(loss.target.size), 1 + loss.nu)
+        return math.pow(2, 1 - loss.nu) * math.pow(
+            spectral_norm(loss.matrix) / math.sqrt(loss.target.size), 1 + loss.nu
+        )
 
     def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
         return self.forward(z), Growth(1.0, ((self._holder**2, 2 * self.smooth.nu),), self.drift)

@@ -61,7 +61,9 @@ class WorstGroup:
 
 
 @needs_bytes(lambda n, groups, rows, **_: 16 * groups * n * (n + rows))
-def minimax(n: Count = 20, groups: Count = 5, rows: Count = 40, weight: NonNegative = 0.02, seed: int = 0) -> WorstGroup:
+def minimax(
+    n: Count = 20, groups: Count = 5, rows: Count = 40, weight: NonNegative = 0.02, seed: int = 0
+) -> WorstGroup:
     """Regression for the worst of several groups, with g_i(x) = ‖A_i x − b_i‖²/(2·rows).
 
     The paper gives no instance. Here A_i (rows × n) and b_i ~ N(0, 1), and the start is uniform.

@@ -111,7 +111,9 @@ class QCQP(NonlinearProgram):
         return at.value + float(at.multipliers.dot(at.constraints) - rest.dot(newton) / 2)
 
 
-def _check_shapes(size: int, objective: Matrix, matrices: Sequence[Matrix], linear: Vector, limits: Vector, factored: bool) -> None:
+def _check_shapes(
+    size: int, objective: Matrix, matrices: Sequence[Matrix], linear: Vector, limits: Vector, factored: bool
+) -> None:
     if objective.shape != (size, size):
         raise InputError(f"objective_matrix is {objective.shape}, but objective_vector has {size} entries")
     if linear.shape != (limits.size, size) or len(matrices) > limits.size:

@@ -75,7 +75,9 @@ class SquareRootLasso(LinearModel):
 def lad(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") -> PiecewiseLinear:
     """Least absolute deviations: ‖[X, 1]x − b‖₁ + weight·‖x‖₁."""
     target = data.targets()
-    return PiecewiseLinear(with_ones(data.features), DualBox(target, -np.ones(target.size), np.ones(target.size)), weight, norms)
+    return PiecewiseLinear(
+        with_ones(data.features), DualBox(target, -np.ones(target.size), np.ones(target.size)), weight, norms
+    )
 
 
 def sqrt_lasso(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") -> SquareRootLasso:

@@ -85,7 +85,9 @@ def _signed_factors(matrix: Matrix) -> tuple[Matrix, Matrix]:
 
 
 @numba.njit(fastmath={"reassoc", "contract"}, forceinline=True)  # type: ignore[untyped-decorator]
-def _rows(length: int, begin: int, end: int, columns: Matrix, values: Vector, x: Vector, weight: float, out: Vector) -> float:
+def _rows(
+    length: int, begin: int, end: int, columns: Matrix, values: Vector, x: Vector, weight: float, out: Vector
+) -> float:
     squares = 0.0
     while begin < end:
         inner = 0.0
@@ -156,7 +158,9 @@ def _terms(
 
 
 @kernel
-def _terms_with_norms(packed: Packed, linear: Vector, limits: Vector, x: Vector, y: Vector) -> tuple[Vector, Vector, Vector]:
+def _terms_with_norms(
+    packed: Packed, linear: Vector, limits: Vector, x: Vector, y: Vector
+) -> tuple[Vector, Vector, Vector]:
     constraints, squares, weighted, own = np.empty(y.size), np.empty(y.size), np.zeros(x.size), np.empty(x.size)
     for i in range(y.size):
         value, square, weight = -limits[i], 0.0, y[i]

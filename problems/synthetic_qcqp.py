@@ -32,4 +32,6 @@ def qcqp(
     shape, density = (p or n, n), density or min(2 / n, 1.0)
     factors = [sp.random_array(shape, density=density, format="csr", rng=rng) for _ in range(m + 1)]
     vector, linear, limits = rng.standard_normal(n), rng.standard_normal((m, n)), rng.uniform(size=m)
-    return QCQP(factors[0].T @ factors[0], vector, factors[1:], linear, limits, start=rng.uniform(size=n + m), factored=True)
+    return QCQP(
+        factors[0].T @ factors[0], vector, factors[1:], linear, limits, start=rng.uniform(size=n + m), factored=True
+    )

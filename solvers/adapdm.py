@@ -45,11 +45,15 @@ def adapdm_plus(
     return _adaptive(problem, t, delta, c, initial_norm or problem.linear_norm, shrink)
 
 
-def _adaptive(problem: PrimalDual, t: float, delta: float, c: float | None, first: float, shrink: float | None) -> Iterates:
+def _adaptive(
+    problem: PrimalDual, t: float, delta: float, c: float | None, first: float, shrink: float | None
+) -> Iterates:
     scale = 2 * t * (c or 1.001 * (1 + delta))
     step, ratio, eta = 1 / (scale * first), 1.0, first
 
-    def rule(move: Vector, change: Vector, y: Vector, pulled: Vector, update: DualUpdate) -> tuple[float, Vector, Vector, int]:
+    def rule(
+        move: Vector, change: Vector, y: Vector, pulled: Vector, update: DualUpdate
+    ) -> tuple[float, Vector, Vector, int]:
         nonlocal step, ratio, eta
         curvature, room = excess(step, move, change), max(1 - (2 * t * step * eta * (1 + delta)) ** 2, 1e-16)
 

@@ -44,13 +44,13 @@ class ConeForm:
 
 
 @one_shot
-def clarabel(problem: Quadratic, accuracy: Positive = 1e-4, tolerance: Positive = 1e-6) -> Iterator[Vector]:
+def clarabel(problem: Quadratic, accuracy: Positive = 1e-5, tolerance: Positive = 1e-6) -> Iterator[Vector]:
     """Clarabel's interior-point method. Its own, relative tolerance is accuracy × the target tolerance."""
     import clarabel as library
 
     form, settings = ConeForm(problem), library.DefaultSettings()
     settings.verbose, settings.max_threads = False, 1
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = accuracy * tolerance
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = max(accuracy * tolerance, 1e-12)
     cones = [library.ZeroConeT(form.zeros), library.NonnegativeConeT(form.nonnegatives)]
     cones += map(library.SecondOrderConeT, form.cones)
     solver = library.DefaultSolver(form.P, form.q, form.A, form.b, cones, settings)

@@ -11,7 +11,9 @@ from solvers.contract import Iterate, Iterates, at_most_one, checked_by, require
 from solvers.line_search import lipschitz_search
 
 
-def _check(theta: float, epsilon: float, step: float | None, delta: float | None, outside_theory: bool, **_: Any) -> None:
+def _check(
+    theta: float, epsilon: float, step: float | None, delta: float | None, outside_theory: bool, **_: Any
+) -> None:
     at_most_one(step=step, delta=delta)
     require(delta is None or delta < 4, "delta < 4", outside_theory)
     if step is None and delta is None:
@@ -47,6 +49,8 @@ def fbhf(
     while True:
         at_z = problem.monotone(z)
         direction = problem.cocoercive(z) + at_z
-        trials, gamma, _, x, at_x = lipschitz_search(problem, problem.monotone, z, at_z, direction, first, shrink, theta)
+        trials, gamma, _, x, at_x = lipschitz_search(
+            problem, problem.monotone, z, at_z, direction, first, shrink, theta
+        )
         z = problem.project(add_multiple(x, gamma, at_z - at_x))
         yield Iterate(x, None, gamma, trials, z)

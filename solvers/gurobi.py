@@ -33,7 +33,9 @@ def _licence() -> Iterator[Any]:
 
 
 @one_shot
-def gurobi(problem: Quadratic, accuracy: Positive = 1e-4, threads: Count = 1, tolerance: Positive = 1e-6) -> Iterator[Vector]:
+def gurobi(
+    problem: Quadratic, accuracy: Positive = 1e-6, threads: Count = 1, tolerance: Positive = 1e-6
+) -> Iterator[Vector]:
     """Gurobi's barrier method, with its multipliers. Its own tolerance is accuracy × the target tolerance."""
     with _licence() as gp:
         environment = gp.Env(params={"OutputFlag": 0, "Threads": threads})
@@ -43,7 +45,7 @@ def gurobi(problem: Quadratic, accuracy: Positive = 1e-4, threads: Count = 1, to
             probe.optimize()
         data, model = problem.coefficients(False), gp.Model(env=environment)
         model.Params.QCPDual = 1
-        model.Params.BarConvTol = model.Params.BarQCPConvTol = min(accuracy * tolerance, 1.0)
+        model.Params.BarConvTol = model.Params.BarQCPConvTol = min(max(accuracy * tolerance, 1e-12), 1.0)
         x = model.addMVar(problem.primal_size, lb=problem.lower, ub=problem.upper)
         model.setMObjective(sp.csr_matrix(data.objective_matrix / 2), data.objective_vector, 0.0, x, x, x)
         curved = [

@@ -39,5 +39,13 @@ def malitsky_pock(
                 break
         slope_next = gradient(problem, x_next)
         dual_part, primal_part = (y - y_next) / sigma + image - image_next, slope_next - slope - move / gamma - ahead
-        x, y, value, slope, image, pulled, sigma = x_next, y_next, value_next, slope_next, image_next, pulled_next, trial
+        x, y, value, slope, image, pulled, sigma = (
+            x_next,
+            y_next,
+            value_next,
+            slope_next,
+            image_next,
+            pulled_next,
+            trial,
+        )
         yield Iterate(np.concatenate([x, y]), math.hypot(norm(dual_part), norm(primal_part)), gamma, trials)

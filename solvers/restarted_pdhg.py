@@ -39,8 +39,11 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
             first, done = first or residual, done + 1
             if residual <= first / 5 or 3 * k >= done:
                 break
-            state = [(k * (a + reflection * (b - a)) + c) / (k + 1) for a, b, c in zip(state, mapped, anchor, strict=True)]
+            state = [
+                (k * (a + reflection * (b - a)) + c) / (k + 1) for a, b, c in zip(state, mapped, anchor, strict=True)
+            ]
         state, slope = mapped, slope_p
         across, along = distance(v, anchor[1]), distance(p, anchor[0])
         if min(across / (1 + norm(v)), along / (1 + norm(p))) > 1e-13:
-            t = math.sqrt(t * across / along)
+            # Below this floor γ is already near 2/L_f, and a smaller t would only starve the dual step.
+            t = max(math.sqrt(t * across / along), half / (2 * size))

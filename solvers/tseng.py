@@ -61,7 +61,9 @@ def _constant(problem: Inclusion, name: str, parameter: str) -> float:
     return value
 
 
-def _iterate(problem: Inclusion, first: float, shrink: float, theta: float, project: Callable[[Vector], Vector]) -> Iterates:
+def _iterate(
+    problem: Inclusion, first: float, shrink: float, theta: float, project: Callable[[Vector], Vector]
+) -> Iterates:
     x = problem.start
     while True:
         at_x = problem.forward(x)

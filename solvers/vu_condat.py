@@ -43,4 +43,6 @@ def vu_condat(
         gamma, sigma = 1 / (half + size / alpha), 0.99 / (alpha * size)
     needed = problem.smoothness / 2 + sigma * size**2
     require(gamma * needed <= 1 + 1e-9, f"primal_step ≤ 1/(L_f/2 + dual_step·‖L‖²) = {1 / needed:.6g}", outside_theory)
-    return primal_dual_loop(problem, gamma, sigma / gamma, lambda move, change, y, pulled, update: (gamma, *update(gamma), 0))
+    return primal_dual_loop(
+        problem, gamma, sigma / gamma, lambda move, change, y, pulled, update: (gamma, *update(gamma), 0)
+    )

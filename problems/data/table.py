@@ -56,7 +56,9 @@ def read_labels(cells: list[tuple[int, str]], decimal: str, name: str, column: s
     """Numbers if all of them are, and otherwise words, whatever their case."""
     for line, cell in cells:
         if _is_missing(cell) and cell.casefold() not in ("-", "none"):  # these two also name classes
-            raise InputError(f"{name}, line {line}, {column}: {cell!r} is a missing value. Fill it in or delete the row")
+            raise InputError(
+                f"{name}, line {line}, {column}: {cell!r} is a missing value. Fill it in or delete the row"
+            )
     numbers = [_number(cell, decimal) for _, cell in cells]
     if None not in numbers:
         return np.array(numbers, dtype=float)
@@ -182,7 +184,9 @@ def _find_decimal(rows: list[Row], delimiter: str, name: str) -> str:
                     proof.setdefault(mark, (line, cell))
     if len(proof) == 2:
         (line, cell), (other_line, other_cell) = proof.values()
-        raise InputError(f"{name}: line {line} has {cell!r} but line {other_line} has {other_cell!r}; use one decimal mark")
+        raise InputError(
+            f"{name}: line {line} has {cell!r} but line {other_line} has {other_cell!r}; use one decimal mark"
+        )
     if proof:
         return next(iter(proof))
     unclear = doubt.get(",") or (doubt.get(".") if delimiter == ";" else None)

@@ -1,0 +1,85 @@
+"""Slots on a Dask distributed cluster. Each task hands its cell to a supervised process, as a local run does."""
+
+import contextlib
+import itertools
+import os
+import pickle
+import uuid
+import warnings
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from functools import partial
+
+from benchmarks.cell import Cell, Outcome
+from benchmarks.schedule import SlotLost
+from benchmarks.supervisor import Supervisor
+from problems.errors import InputError
+
+_SUPERVISORS: dict[tuple[str, int], Supervisor] = {}  # on a Dask worker
+
+
+def _run_on_worker(packed: bytes, token: str, slot: int, jobs: int) -> Outcome:
+    if (token, slot) not in _SUPERVISORS:
+        _SUPERVISORS[token, slot] = Supervisor(jobs)
+    return _SUPERVISORS[token, slot].run(pickle.loads(packed))
+
+
+def _close_on_worker(token: str) -> None:
+    for key in [key for key in _SUPERVISORS if key[0] == token]:
+        _SUPERVISORS.pop(key).close()
+
+
+class DaskPool:
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("--scheduler needs Dask; install splitbench with its `dask` extra") from None
+        try:
+            self._client = Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"no Dask scheduler answers at {address} ({error}); start `dask scheduler` there"
+            ) from None
+        self.patience = float(os.environ.get("SPLITBENCH_CLUSTER_SECONDS", "600"))
+        self.jobs, self._token, self._numbers = 0, uuid.uuid4().hex, itertools.count()
+        self._workers: dict[str, int] = {}
+        warnings.filterwarnings("ignore", "Sending large graph")  # a cell carries its data file
+
+    def new_slots(self) -> list[Callable[[Cell], Outcome]]:
+        known = self._workers
+        try:
+            self._workers = dict(self._client.nthreads())
+        except Exception:  # the scheduler is gone, and with it every worker
+            self._workers, self.patience = {}, 0.0
+        self.jobs = max(self.jobs, sum(self._workers.values()))
+        return [
+            partial(self._run, address, next(self._numbers), threads)
+            for address, threads in self._workers.items()
+            if address not in known
+            for _ in range(threads)
+        ]
+
+    def _run(self, address: str, slot: int, threads: int, cell: Cell) -> Outcome:
+        if address not in self._workers:
+            raise SlotLost(address)
+        future = self._client.submit(
+            _run_on_worker, pickle.dumps(cell), self._token, slot, threads, workers=[address], pure=False
+        )
+        while address in self._workers:
+            try:
+                outcome: Outcome = future.result(timeout=1)
+            except TimeoutError:
+                continue
+            except CancelledError:
+                break
+            return outcome
+        future.release()
+        raise SlotLost(address)
+
+    def close(self) -> None:
+        with contextlib.suppress(Exception):  # the cluster may have gone first
+            if self._workers:
+                self._client.run(_close_on_worker, self._token, on_error="ignore")
+            self._client.close()
+        self._workers = {}

@@ -1,0 +1,157 @@
+"""A solver's or a problem's function, in a form that can be hashed and sent to a worker on any machine."""
+
+import importlib
+import pickle
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from benchmarks import PACKAGES, ROOT
+from benchmarks.imports import File, digest, fingerprint, local_imports, own_fingerprint, user_modules
+from benchmarks.nodes import nearest
+from problems.errors import InputError
+
+
+class _Snapshot(MetaPathFinder, Loader):
+    """Serves a plug-in and its helpers from the bytes that were hashed, apart from other plug-ins' helpers."""
+
+    def __init__(self, files: dict[str, File]) -> None:
+        self.files = files
+        self.modules: dict[str, ModuleType] = {}
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        file = self.files.get(name)
+        return ModuleSpec(name, self, origin=file.path, is_package=file.is_package) if file else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        file = self.files[module.__name__]
+        module.__file__ = file.path
+        exec(compile(file.content, file.path, "exec"), vars(module))
+        self.modules[module.__name__] = module
+
+    @contextmanager
+    def installed(self) -> Iterator[None]:
+        hidden = {name: sys.modules.pop(name) for name in self.files if name in sys.modules}
+        sys.modules.update(self.modules)
+        sys.meta_path.insert(0, self)
+        try:
+            yield
+        finally:
+            sys.meta_path.remove(self)
+            for name in self.files:
+                sys.modules.pop(name, None)
+            sys.modules.update(hidden)
+
+
+_SNAPSHOTS: dict[str, _Snapshot] = {}
+_UNPICKLED: dict[bytes, Callable[..., Any]] = {}
+
+
+@dataclass(frozen=True)
+class Code:
+    name: str  # as the results show it
+    function: str
+    fingerprint: str
+    module: str = ""
+    files: dict[str, File] = field(default_factory=dict, repr=False)
+    pickled: bytes = field(default=b"", repr=False)
+
+    @property
+    def is_bundled(self) -> bool:
+        return not (self.files or self.pickled)
+
+    @contextmanager
+    def loaded(self) -> Iterator[Any]:
+        """The function. Its helpers can be imported while the context lasts."""
+        if self.pickled:
+            if self.pickled not in _UNPICKLED:
+                _UNPICKLED[self.pickled] = pickle.loads(self.pickled)
+            yield _UNPICKLED[self.pickled]
+        elif self.files:
+            with _SNAPSHOTS.setdefault(self.module + self.fingerprint, _Snapshot(self.files)).installed():
+                names = vars(importlib.import_module(self.module))
+                if not callable(names.get(self.function)):
+                    defined = [key for key, item in names.items() if getattr(item, "__module__", "") == self.module]
+                    path = self.files[self.module].path
+                    raise InputError(f"{path} has no function `{self.function}`. {nearest(self.function, defined)}")
+                yield names[self.function]
+        elif own_fingerprint(self.module) != self.fingerprint:
+            raise InputError(f"the worker's source of `{self.name}` differs; install the same splitbench everywhere")
+        else:
+            yield getattr(importlib.import_module(self.module), self.function)
+
+
+def bundled_code(name: str, module: str) -> Code:
+    return Code(name, name, own_fingerprint(module), module)
+
+
+def file_code(reference: str, folder: Path) -> Code:
+    """`file.py:function`, with the helpers that it imports. The file is run once here, to find mistakes early."""
+    location, _, function = reference.rpartition(":")
+    path = (folder / Path(location).expanduser()).resolve()
+    if not path.is_file():
+        raise InputError(f"there is no file {path}; write file.py:function, relative to {folder.resolve()}")
+    module, before = f"splitbench_plugin_{digest(str(path))}", set(user_modules())
+    try:
+        files = local_imports(module, File(str(path), path.read_bytes()), path.parent)
+        if path.parent == ROOT:
+            files = {name: file for name, file in files.items() if name.split(".")[0] not in (*PACKAGES, "splitbench")}
+        for name in set(files) & set(PACKAGES):
+            raise InputError(f"{path.name} imports {files[name].path}, which shadows splitbench's `{name}`; rename it")
+        code = Code(reference, function, digest(path.read_bytes(), fingerprint(files)), module, files)
+        with code.loaded():
+            # Helpers that the file reached in other ways, such as through sys.path.
+            others = {name: str(m.__file__) for name, m in user_modules().items() if name not in {*before, *files}}
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{reference} cannot be loaded: {describe(error)}") from None
+    for name, other in others.items():
+        files[name] = File(other, Path(other).read_bytes())
+        del sys.modules[name]
+    helpers = {name: file for name, file in files.items() if name != module}
+    return replace(code, fingerprint=digest(files[module].content, fingerprint(helpers)))
+
+
+def python_code(function: Callable[..., Any]) -> Code:
+    """A function from a script or a notebook, pickled by value with the user's helpers that it refers to."""
+    name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+    modules = [m for n, m in user_modules().items() if n not in cloudpickle.list_registry_pickle_by_value()]
+    try:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        pickled = cloudpickle.dumps(function)
+    except Exception as error:
+        raise InputError(
+            f"`{name}` cannot be sent to a worker ({error}); put it in a file, and name it file.py:{name}"
+        ) from None
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+    return Code(name, name, digest(pickled), pickled=pickled)
+
+
+def describe(error: BaseException) -> str:
+    """The error in one line, placed at the user's last line in the traceback if there is one."""
+    if isinstance(error, SyntaxError):
+        return f"{Path(error.filename or '').name}, line {error.lineno}: SyntaxError: {error.msg}"
+    ours = (*(str(ROOT / package) for package in PACKAGES), str(ROOT / "splitbench.py"), "<frozen", "<string")
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not frame.filename.startswith((*ours, str(Path(traceback.__file__).parent)))
+        and "-packages" not in frame.filename
+        and not frame.filename.endswith(".pyx")
+    ]
+    place = f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}: " if frames else ""
+    kind = "" if type(error).__module__.startswith(PACKAGES) else f"{type(error).__name__}: "
+    return place + kind + " ".join(str(error).split())[:1000]

@@ -1,0 +1,77 @@
+"""Solvers and problems by name: their code, their parameters and their structures."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import problems
+import solvers
+from benchmarks.code import Code, bundled_code, file_code, python_code
+from benchmarks.nodes import Node, nearest, spelled
+from benchmarks.parameters import REQUIRED, Parameter, evaluated, keyword_parameters
+from problems.errors import InputError
+from problems.structures import STRUCTURES, Inclusion, missing_members
+
+Role = Literal["problem", "solver"]
+
+
+@dataclass(frozen=True)
+class Component:
+    code: Code
+    function: Callable[..., Any]
+    parameters: dict[str, Parameter]
+    open_ended: bool
+
+
+def find_component(role: Role, node: Node, folder: Path) -> Component:
+    modules = problems.MODULES if role == "problem" else solvers.MODULES
+    try:
+        if callable(node.value):
+            code = python_code(node.value)
+        elif not isinstance(node.value, str):
+            raise InputError(f"expected the name of a {role}. {nearest('', modules)}")
+        elif name := spelled(node.value, modules):
+            code = bundled_code(name, modules[name])
+        elif ":" in node.value:
+            code = file_code(node.value, folder)
+        else:
+            advice = "Write file.py:function" if node.value.endswith(".py") else nearest(node.value, modules)
+            raise InputError(f"unknown {role} `{node.value}`. {advice}")
+        with code.loaded() as function:
+            if role == "solver" and not inspect.signature(function).parameters:
+                raise InputError(f"`{code.name}` must take the problem as its first parameter")
+            parameters, open_ended = keyword_parameters(function, skip=role == "solver")
+    except InputError as error:
+        raise node.error(str(error)) from None
+    return Component(code, function, parameters, open_ended)
+
+
+def wanted_structure(solver: Callable[..., Any]) -> type:
+    """The annotation of a solver's first parameter."""
+    annotation = evaluated(next(iter(inspect.signature(solver).parameters.values())).annotation, solver)
+    return annotation if getattr(annotation, "_is_protocol", False) else Inclusion
+
+
+def built_class(builder: Callable[..., Any]) -> type | None:
+    """What a bundled problem builds. A plug-in's instance may gain attributes, so it is judged once built."""
+    annotation = inspect.signature(builder).return_annotation
+    is_ours = getattr(builder, "__module__", "").startswith("problems.")
+    return annotation if is_ours and annotation is not REQUIRED else None
+
+
+def offered_structures(problem: Any) -> list[str]:
+    return [structure.__name__ for structure in STRUCTURES if not missing_members(structure, problem)]
+
+
+def mismatch(solver: Callable[..., Any], problem: Any) -> str | None:
+    """Why a solver cannot run on a problem, or on a class of problems."""
+    structure = wanted_structure(solver)
+    missing = missing_members(structure, problem)
+    if not missing:
+        return None
+    return (
+        f"the solver needs the structure {structure.__name__}, but the problem lacks {', '.join(missing)}; "
+        "`splitbench list` shows which solver fits which problem"
+    )

@@ -1,0 +1,160 @@
+"""The entries under `problems:` and `solvers:`, checked and expanded into calls."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+import psutil
+
+from benchmarks.cell import Call
+from benchmarks.components import Component, Role, find_component
+from benchmarks.nodes import Node, spelled
+from benchmarks.parameters import REQUIRED, Parameter
+from problems.data.dataset import Dataset
+from problems.data.sources import Source, canonical_name, find_source
+from problems.errors import InputError, UnavailableError
+
+TEXT = Parameter(str)
+_DATA_OPTIONS = {"target": TEXT, "decimal": Parameter(Literal["comma", "point"])}
+
+
+@dataclass
+class Entry:
+    node: Node
+    component: Component
+    values: dict[str, list[Any]]  # each parameter's values, whose product is the entry's part of the grid
+    options: dict[str, Node]  # label, stop, solvers, fallback
+
+    @property
+    def size(self) -> int:
+        return math.prod(map(len, self.values.values()))
+
+    def combinations(self) -> Iterator[dict[str, Any]]:
+        return (dict(zip(self.values, chosen, strict=True)) for chosen in itertools.product(*self.values.values()))
+
+    def call(self, arguments: dict[str, Any], default_label: str, distinguishing: set[str]) -> Call:
+        """A label that the user gave is followed by the swept parameters only."""
+        parameters, given = self.component.parameters, self.options.get("label")
+        keys = [key for key in arguments if (len(self.values[key]) > 1 if given else key in distinguishing)]
+        label = " ".join(
+            [TEXT.convert(given) if given else default_label, *(f"{k}={_short(arguments[k])}" for k in keys)]
+        )
+        defaults = {
+            key: parameter.default
+            for key, parameter in parameters.items()
+            if key != "seed" and isinstance(parameter.default, int | float | str | None)
+        }
+        return Call(self.component.code, arguments, defaults, label, "seed" in parameters)
+
+
+def _short(value: Any) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def read_entry(role: Role, node: Node, folder: Path) -> Entry:
+    """`name`, or `{name: …, parameter: value, …}`."""
+    name_key = spelled("name", node.value) if isinstance(node.value, dict) else None
+    if isinstance(node.value, dict) and name_key is None:
+        raise node.error(f"a {role} needs `name:`, as in {{name: {'qcqp, n: 100' if role == 'problem' else 'afbf'}}}")
+    component = find_component(role, node.value[name_key] if name_key else node, folder)
+    parameters = {key: parameter for key, parameter in component.parameters.items() if key != "seed"}
+    if any(parameter.is_data for parameter in parameters.values()):
+        parameters = _DATA_OPTIONS | parameters
+    reserved = ["name", "label", "stop", *(["solvers", "fallback"] if role == "problem" else [])]
+    if name_key and "seed" in node.value:
+        raise node.value["seed"].error("give seeds once for the whole grid, as `seeds: [0, 1]`")
+    fields = node.fields([*parameters, *reserved], "", component.open_ended) if name_key else {}
+    values = {}
+    for key, item in fields.items():
+        if key not in reserved:
+            parameter = parameters.get(key, Parameter())
+            values[key] = [(TEXT if parameter.is_data else parameter).convert(one) for one in item.as_list()]
+            if parameter.is_data:
+                values[key] = list(map(canonical_name, values[key]))
+    for key, parameter in component.parameters.items():
+        if parameter.default is REQUIRED and key not in (*values, "seed", *(["tolerance"] if role == "solver" else [])):
+            raise node.error(f"`{component.code.name}` needs a value for `{key}`; write {{name: …, {key}: …}}")
+    return Entry(node, component, values, {key: fields[key] for key in reserved if key in fields})
+
+
+def solver_calls(entries: list[Entry]) -> list[tuple[Entry, Call]]:
+    """A solver's label is its name, and the parameters that tell it from its namesakes."""
+    expanded = [(entry, arguments) for entry in entries for arguments in entry.combinations()]
+    seen: dict[str, list[dict[str, Any]]] = {}
+    for entry, arguments in expanded:
+        seen.setdefault(entry.component.code.name, []).append(arguments)
+    varying = {
+        name: {key for key in set().union(*group) if len({repr(one.get(key)) for one in group}) > 1}
+        for name, group in seen.items()
+    }
+    names = {entry.component.code.name: entry.component.code.function for entry in entries}
+    result = []
+    for entry, arguments in expanded:
+        code = entry.component.code
+        is_unique = list(names.values()).count(code.function) == 1
+        call = entry.call(arguments, code.function if is_unique else code.name, varying[code.name])
+        try:
+            getattr(entry.component.function, "check_parameters", dict)(**call.defaults | arguments)
+        except InputError as error:
+            raise entry.node.error(f"{code.name}: {error}") from None
+        result.append((entry, call))
+    return result
+
+
+class Library:
+    """The data sets of one config, each found and read once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._found: dict[tuple[Any, ...], tuple[Source, Dataset] | UnavailableError] = {}
+
+    def get(self, reference: str, target: str | None, decimal: str | None) -> tuple[Source, Dataset]:
+        key = reference, target, decimal
+        if key not in self._found:
+            try:
+                source = find_source(reference, self.folder, target, decimal and {"comma": ",", "point": "."}[decimal])
+                self._found[key] = source, source.read()
+            except UnavailableError as error:
+                self._found[key] = error
+        found = self._found[key]
+        if isinstance(found, UnavailableError):
+            raise found
+        return found
+
+
+def problem_calls(entry: Entry, library: Library, is_local: bool) -> Iterator[tuple[Call, str | None]]:
+    """Each instance with its data, and the reason if those cannot be had."""
+    component = entry.component
+    for given in entry.combinations():
+        call = entry.call(given, component.code.function, set(given))
+        arguments = {
+            key: value for key, value in given.items() if key in component.parameters or key not in _DATA_OPTIONS
+        }
+        loaded = call.defaults | arguments
+        try:
+            for key, parameter in component.parameters.items():
+                if parameter.is_data and isinstance(loaded.get(key), str):
+                    arguments[key], loaded[key] = library.get(loaded[key], given.get("target"), given.get("decimal"))
+                    for check in filter(callable, get_args(parameter.annotation)[1:]):
+                        check(loaded[key])
+            if is_local and hasattr(component.function, "needs_bytes"):
+                _check_size(component.function.needs_bytes(**loaded))
+        except UnavailableError as error:
+            yield call, str(error)
+        except InputError as error:
+            raise entry.node.error(str(error)) from None
+        else:
+            is_stand_in = any(isinstance(value, Source) and value.origin == "stand-in" for value in arguments.values())
+            yield replace(call, arguments=arguments, label=call.label + is_stand_in * " (stand-in)"), None
+
+
+def _check_size(needed: float) -> None:
+    total = psutil.virtual_memory().total
+    if needed > total:
+        size = f"{needed / 2**30:,.0f}" if needed < 1e30 else "over 1e20"
+        raise InputError(
+            f"this instance needs about {size} GB, beyond this machine's limit of {total / 2**30:.0f} GB of memory"
+        )

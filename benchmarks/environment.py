@@ -1,0 +1,61 @@
+"""The machine and the software that a result was measured on."""
+
+import os
+import platform
+import re
+import subprocess
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import psutil
+from threadpoolctl import threadpool_info
+
+from benchmarks import ROOT
+from benchmarks.imports import digest
+
+_PACKAGES = ("splitbench", "numpy", "scipy", "numba", "scikit-learn", "pandas", "clarabel", "scs", "gurobipy")
+
+
+def _processor() -> str:
+    try:
+        text = Path("/proc/cpuinfo").read_text()
+    except OSError:
+        return platform.processor() or platform.machine()
+    name, family, model = (re.search(rf"^{key}\s*: (.*)", text, re.M) for key in ("model name", "cpu family", "model"))
+    return f"{name[1]} (family {family[1]}, model {model[1]})" if name and family and model else platform.machine()
+
+
+def _commit() -> str | None:
+    if not (ROOT / ".git").exists():
+        return None
+    try:
+        command = ["git", "--no-optional-locks", "-C", str(ROOT), "describe", "--always", "--dirty", "--abbrev=12"]
+        return subprocess.run(command, capture_output=True, text=True, timeout=10).stdout.strip() or None
+    except (OSError, subprocess.TimeoutExpired):
+        return None
+
+
+def _version(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def describe_environment() -> dict[str, Any]:
+    """Times are comparable between results with the same `machine`: processor, core count and kind of BLAS."""
+    pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    cpu, cores = _processor(), os.cpu_count()
+    return {
+        "machine": "m" + digest(cpu, cores, sorted({pool["internal_api"] for pool in pools}))[:8],
+        "cpu": cpu,
+        "cores": cores,
+        "memory_gb": round(psutil.virtual_memory().total / 2**30),
+        "system": f"{platform.system()} {platform.machine()}",
+        "python": platform.python_version(),
+        "commit": _commit(),
+        "packages": {name: version for name in _PACKAGES if (version := _version(name))},
+        "blas": sorted({f"{pool['internal_api']} {pool['version']}" for pool in pools}),
+        "blas_threads": max((pool["num_threads"] for pool in pools), default=None),
+    }

@@ -1,0 +1,105 @@
+"""The problem as a solver sees it: every oracle call is counted, and nothing that it hands out is shared."""
+
+import copy
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from benchmarks.instance import Instance
+
+# Each oracle: the columns that count it, the key of its weight in the problem's `weights`, and a default weight.
+ORACLES: dict[str, tuple[tuple[str, ...], str, float]] = {
+    "forward": (("operator_evals",), "forward", 1.0),
+    "forward_with_growth": (("operator_evals",), "forward", 1.0),
+    "lagrangian": (("operator_evals",), "forward", 1.0),
+    "gradient": (("operator_evals",), "gradient", 1.0),
+    "value_and_gradient": (("operator_evals", "value_evals"), "gradient", 1.0),
+    "value": (("value_evals",), "value", 1.0),
+    "objective": (("value_evals",), "value", 1.0),
+    "cocoercive": (("cocoercive_evals",), "cocoercive", 0.5),
+    "monotone": (("monotone_evals",), "monotone", 0.5),
+    "resolvent": (("prox_evals",), "prox", 0.0),
+    "prox": (("prox_evals",), "prox", 0.0),
+    "dual_prox": (("prox_evals",), "prox", 0.0),
+    "dual_prox_rows": (("prox_evals",), "prox", 0.0),
+    "project": (("projection_evals",), "prox", 0.0),
+    "linear": (("linear_ops",), "linear", 0.5),
+    "adjoint": (("linear_ops",), "linear", 0.5),
+    "linear_rows": (("linear_ops",), "linear", 0.5),
+    "adjoint_rows": (("linear_ops",), "linear", 0.5),
+    "sweep": (("linear_ops",), "linear", 0.5),
+    "exchange": (("linear_ops",), "linear", 0.5),
+    "constraints": (("constraint_evals",), "monotone", 0.5),
+    "constraint_norms": (("constraint_evals",), "monotone", 0.5),
+    "feasibility": (("constraint_evals",), "monotone", 0.5),
+    "jacobian": (("constraint_evals",), "monotone", 0.5),
+    "hessian": (("hessian_evals",), "forward", 1.0),
+    "constraint_hessian": (("hessian_evals",), "forward", 1.0),
+}
+COUNTS = (*dict.fromkeys(column for columns, _, _ in ORACLES.values() for column in columns), "other_evals")
+_PRODUCTS_IN_A_SWEEP = 3
+_FOR_THE_HARNESS = {"optimum", "optimum_bounds", "reference_point", "distance", "metrics", "weights", "smooth"}
+
+
+class Meter:
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._calls: defaultdict[str, float] = defaultdict(float)
+        names = {name for name in dir(instance.problem) if not name.startswith("_")} - _FOR_THE_HARNESS - {"start"}
+        members: dict[str, Any] = {name: _Member(name, self._member) for name in names | {"project"}}
+        members["start"] = property(lambda _: instance.start.copy())
+        self.view = type(type(instance.problem).__name__, (), members)()
+
+    def _member(self, name: str) -> Any:
+        instance, calls = self._instance, self._calls
+        member = instance.project if name == "project" else getattr(instance.problem, name)
+        if not callable(member):
+            return _private(member)
+        call: Callable[..., Any] = member
+        if not instance.is_bundled:  # a plug-in may return its own arrays, or reuse a buffer
+
+            def call(*arguments: Any, **keywords: Any) -> Any:
+                return _private(member(*arguments, **keywords))
+
+        def counted(*arguments: Any, **keywords: Any) -> Any:
+            calls[name] += 1
+            return call(*arguments, **keywords)
+
+        def counted_in_part(*arguments: Any) -> Any:
+            rows = instance.start.size - instance.problem.primal_size
+            calls[name] += _PRODUCTS_IN_A_SWEEP if name == "sweep" else len(range(rows)[arguments[1]]) / rows
+            return call(*arguments)
+
+        return counted_in_part if name in ORACLES and (name == "sweep" or name.endswith("_rows")) else counted
+
+    def counts(self) -> dict[str, float]:
+        """`work` is empty for a solver that read the coefficients, since it then needs no oracle."""
+        totals, work = dict.fromkeys(COUNTS, 0.0), 0.0
+        for name, calls in self._calls.items():
+            columns, key, weight = ORACLES.get(name, (("other_evals",), name, 0.0))
+            work += calls * self._instance.weights.get(key, weight)
+            for column in columns:
+                totals[column] += calls
+        rounded = {column: round(total) for column, total in totals.items()}
+        return {**rounded, "work": math.nan if "coefficients" in self._calls else work}
+
+
+class _Member:
+    """Fetches an attribute on first use, so that a constant is charged only to a solver that reads it."""
+
+    def __init__(self, name: str, fetch: Callable[[str], Any]) -> None:
+        self.name, self.fetch = name, fetch
+
+    def __get__(self, view: Any, owner: type | None = None) -> Any:
+        value = vars(view)[self.name] = self.fetch(self.name)
+        return value
+
+
+def _private(value: Any) -> Any:
+    if isinstance(value, np.ndarray) or sp.issparse(value):
+        return value.copy()
+    return copy.deepcopy(value) if isinstance(value, list | tuple | dict) else value

@@ -1,0 +1,118 @@
+"""A function's keyword parameters, and the conversion of config text to their types."""
+
+import inspect
+import math
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from benchmarks.nodes import Node, spelled
+from problems.data.dataset import Dataset
+
+REQUIRED: Any = inspect.Parameter.empty
+_NUMBER = re.compile(r"[+-]?((0|[1-9]\d*(_\d+)*)(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    annotation: Any = Any
+    default: Any = REQUIRED
+
+    @cached_property
+    def _adapter(self) -> TypeAdapter[Any]:
+        return TypeAdapter(self.annotation, config=ConfigDict(arbitrary_types_allowed=True))
+
+    @cached_property
+    def kinds(self) -> set[Any]:
+        return _leaves(self.annotation)
+
+    @property
+    def is_data(self) -> bool:
+        return Dataset in self.kinds
+
+    def convert(self, node: Node) -> Any:
+        value = self._typed(node)
+        if value is None and self.default is None:
+            return None
+        try:
+            return self._adapter.validate_python(value)
+        except ValidationError as error:
+            reason = error.errors()[0]["msg"].replace("Input should", "it should")
+            raise node.error(f"{'an empty value' if value is None else repr(value)} will not do; {reason}") from None
+
+    def _typed(self, node: Node) -> Any:
+        value, kinds = node.value, self.kinds
+        if isinstance(value, list):
+            return [self._typed(item) for item in value]
+        if isinstance(value, dict):
+            return {key: Parameter()._typed(item) for key, item in value.items()}
+        if isinstance(value, os.PathLike):
+            value = os.fspath(value)
+        if not isinstance(value, str):
+            if not isinstance(value, int | float | NoneType) or (isinstance(value, bool) and not kinds & {bool, Any}):
+                raise node.error(f"{value!r} will not do; bind other objects to the function with functools.partial")
+            return value
+        is_text = any(kind is str or isinstance(kind, str) for kind in kinds)
+        if (is_text and not kinds & {int, float}) or (node.quoted and (is_text or Any in kinds)):
+            return spelled(value, [kind for kind in kinds if isinstance(kind, str)]) or value
+        word = value.strip().casefold().replace("−", "-")
+        if word in ("null", "~") or (word == "none" and NoneType in kinds):
+            return None
+        if word in _TRUTH and (bool in kinds or (Any in kinds and word in ("true", "false"))):
+            return _TRUTH[word]
+        if word.lstrip("+-.") == "inf" and kinds & {float, Any}:
+            return -math.inf if word[0] == "-" else math.inf
+        is_whole = int in kinds and float not in kinds
+        if _NUMBER.fullmatch(word) and len(word) < 400 and not (is_whole and re.fullmatch(r"\d+\.\d{3}", word)):
+            number = int(word) if re.fullmatch(r"[+-]?[\d_]+", word) else float(word)
+            return int(number) if int in kinds and number % 1 == 0 and is_whole else number
+        if kinds & {int, float} and not is_text or (Any in kinds and re.fullmatch(r"[+-]?\d[\d,:.]*", word)):
+            example = "630 (seconds)" if ":" in word else "1000" if is_whole else "0.01 or 1e-2"
+            raise node.error(f"{value!r} is not a plain number; write it like {example}")
+        return value
+
+
+def _leaves(annotation: Any) -> set[Any]:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        return set(arguments) | {type(argument) for argument in arguments}
+    if origin is Annotated:
+        return _leaves(arguments[0])
+    if origin in (Union, UnionType) or arguments:
+        return set().union(*map(_leaves, arguments))
+    return {Any if annotation in (list, tuple, dict) else annotation}
+
+
+def evaluated(annotation: Any, function: Callable[..., Any]) -> Any:
+    """An annotation, also under `from __future__ import annotations`; REQUIRED if there is none that resolves."""
+    if not isinstance(annotation, str):
+        return annotation
+    from problems import structures
+
+    scope = getattr(inspect.unwrap(getattr(function, "func", function)), "__globals__", {})
+    try:
+        return eval(annotation, vars(structures) | scope)
+    except Exception:
+        return REQUIRED
+
+
+def keyword_parameters(function: Callable[..., Any], skip: int) -> tuple[dict[str, Parameter], bool]:
+    """The parameters after the first `skip`, and whether it takes any others. A default stands in for a type."""
+    result, open_ended = {}, False
+    for parameter in list(inspect.signature(function).parameters.values())[skip:]:
+        if parameter.kind is parameter.VAR_KEYWORD:
+            open_ended = True
+        elif parameter.kind is not parameter.VAR_POSITIONAL:
+            annotation = evaluated(parameter.annotation, function)
+            if annotation is REQUIRED:
+                guesses: dict[type, Any] = {bool: bool, float: float, str: str, int: int | float}
+                annotation = guesses.get(type(parameter.default), Any)
+            result[parameter.name] = Parameter(annotation, parameter.default)
+    return result, open_ended

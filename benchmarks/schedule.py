@@ -1,0 +1,122 @@
+"""Hands the cells to workers, local or remote, so that the solvers of one instance share its construction."""
+
+import queue
+import threading
+from collections import deque
+from collections.abc import Callable, Generator
+from time import monotonic
+from typing import Protocol
+
+from benchmarks.cell import Cell, Outcome, failure
+from benchmarks.supervisor import Supervisor
+
+
+class SlotLost(Exception):
+    """The machine behind a slot has gone."""
+
+
+class Pool(Protocol):
+    jobs: int
+    patience: float  # how many seconds to wait while there is no slot
+
+    def new_slots(self) -> list[Callable[[Cell], Outcome]]:
+        """The slots that have appeared since the last call. Each runs one cell at a time."""
+
+    def close(self) -> None: ...
+
+
+class LocalPool:
+    patience = 0.0
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs, self._supervisors = jobs, list[Supervisor]()
+
+    def new_slots(self) -> list[Callable[[Cell], Outcome]]:
+        if self._supervisors:
+            return []
+        self._supervisors = [Supervisor(self.jobs) for _ in range(self.jobs)]
+        return [supervisor.run for supervisor in self._supervisors]
+
+    def close(self) -> None:
+        for supervisor in self._supervisors:
+            supervisor.close()
+
+
+class _Backlog:
+    def __init__(self, cells: list[Cell]) -> None:
+        self._lock, self._untouched = threading.Lock(), deque[str]()
+        self._groups: dict[str, deque[Cell]] = {}
+        for cell in cells:
+            self.add(cell)
+
+    def add(self, cell: Cell) -> None:
+        with self._lock:
+            if cell.instance_id not in self._groups:
+                self._untouched.append(cell.instance_id)
+            self._groups.setdefault(cell.instance_id, deque()).append(cell)
+
+    def take(self, instance_id: str) -> Cell | None:
+        """A cell of this instance; else of one that nobody has built; else of the one with most left."""
+        with self._lock:
+            if not self._groups:
+                return None
+            while instance_id not in self._groups:
+                waiting = self._untouched
+                instance_id = waiting.popleft() if waiting else max(self._groups, key=lambda i: len(self._groups[i]))
+            cell = self._groups[instance_id].popleft()
+            if not self._groups[instance_id]:
+                del self._groups[instance_id]
+            return cell
+
+
+def run_cells(cells: list[Cell], pool: Pool) -> Generator[tuple[Cell, Outcome], None, None]:
+    """Yields each cell as it finishes. A cell whose machine is lost is tried once more on another."""
+    backlog, finished, done = _Backlog(cells), queue.SimpleQueue[tuple[Cell, Outcome]](), threading.Event()
+    lost_once: set[str] = set()
+
+    def work(slot: Callable[[Cell], Outcome]) -> None:
+        instance_id = ""
+        while not done.is_set():
+            cell = backlog.take(instance_id)
+            if cell is None:
+                done.wait(0.2)
+                continue
+            instance_id = cell.instance_id
+            try:
+                finished.put((cell, slot(cell)))
+            except SlotLost as error:
+                if cell.run in lost_once:
+                    finished.put((cell, failure("crashed", f"two workers were lost while running it ({error})")))
+                else:
+                    lost_once.add(cell.run)
+                    backlog.add(cell)
+                return
+            except Exception as error:
+                finished.put((cell, failure("crashed", f"no worker could run it: {type(error).__name__}: {error}")))
+
+    threads: list[threading.Thread] = []
+    left, looked, staffed = len(cells), -1.0, monotonic()
+    try:
+        while left:
+            if monotonic() - looked > 1:
+                for slot in pool.new_slots():
+                    threads.append(threading.Thread(target=work, args=(slot,), daemon=True))
+                    threads[-1].start()
+                looked = monotonic()
+                if any(thread.is_alive() for thread in threads):
+                    staffed = looked
+                while looked - staffed > pool.patience and (cell := backlog.take("")):
+                    finished.put(
+                        (
+                            cell,
+                            failure("crashed", f"no worker came within {pool.patience:g} s; start one and run again"),
+                        )
+                    )
+            try:
+                item = finished.get(timeout=0.5)
+            except queue.Empty:
+                continue
+            left -= 1
+            yield item
+    finally:
+        done.set()

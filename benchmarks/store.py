@@ -1,0 +1,68 @@
+"""A run's folder: one file for each finished cell, written atomically, and a lock against a second writer."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from benchmarks import FORMAT
+from benchmarks.cell import RETRIED, Cell, Outcome
+from problems.errors import InputError
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """The file is whole or as it was before, whatever happens."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial.write_bytes(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
+        partial.replace(path)
+    except OSError as error:
+        if partial.exists():
+            partial.unlink()
+        raise InputError(
+            f"cannot write {path}: {error.strerror}. Finished cells are kept; mend that and run again"
+        ) from None
+
+
+def check_format(version: object, path: Path) -> None:
+    if version != FORMAT:
+        raise InputError(f"{path} has format version {version}, and this splitbench reads {FORMAT}; upgrade it")
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    lock = FileLock(folder / ".lock", timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"another command is writing to {folder}; wait for it, or choose another --out") from None
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}; choose another --out") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def save(folder: Path, cell: Cell, outcome: Outcome) -> None:
+    write_file(folder / "cells" / f"{cell.key}.json", json.dumps({"format": FORMAT, **vars(outcome)}))
+
+
+def reusable(folder: Path, cell: Cell) -> Outcome | None:
+    """The stored outcome, unless it is missing, damaged, or of a kind that is tried again."""
+    path = folder / "cells" / f"{cell.key}.json"
+    try:
+        stored = json.loads(path.read_bytes())
+        version = stored.pop("format")
+        outcome = Outcome(**stored) if version == FORMAT else None
+        if outcome and outcome.row["status"] in RETRIED:
+            return None
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+    check_format(version, path)
+    return outcome

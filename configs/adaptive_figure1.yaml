@@ -1,0 +1,29 @@
+# Figure 1 of the adaptive paper, in the fair setting: tight constants, and backtracking that may let its step grow.
+name: adaptive_figure1
+report: adaptive_figure1
+problems:
+  - {name: logistic, data: [mushrooms, a5a, phishing], weight: 0.01}
+  - {name: cubic, data: [mushrooms, a5a, phishing], stop: {max_iterations: 100}, solvers: &unbounded [
+      {name: proximal_gradient, label: PGM-ls, growth: [1, 1.5, 2]},
+      {name: nesterov, label: Nesterov},
+      {name: agraal, label: aGRAAL},
+      {name: adapgm_mm, label: adaPGM-MM},
+      {name: adapgm, label: adaPGM}]}
+  - &lasso {name: lasso, m: 100, n: 300, nonzeros: 30}
+  - {name: lasso, m: 500, n: 1000, nonzeros: 100}
+  - {name: lasso, m: 4000, n: 1000, nonzeros: 100}
+  - {name: logistic, data: [breast_cancer_scale, digits_3_8_scale], weight: 0.01, fallback: true}
+  - {name: cubic, data: [breast_cancer_scale, digits_3_8_scale], stop: {max_iterations: 100}, solvers: *unbounded,
+     fallback: true}
+solvers:
+  - {name: forward_backward, label: PGM}
+  - {name: proximal_gradient, label: PGM-ls, growth: [1, 1.5, 2]}
+  - {name: nesterov, label: Nesterov}
+  - {name: agraal, label: aGRAAL}
+  - {name: adapgm_mm, label: adaPGM-MM}
+  - {name: adapgm, label: adaPGM}
+stop: {residual: 1e-7, max_iterations: 2000}
+trace: 20
+scales:
+  smoke:
+    problems: [{name: logistic, data: breast_cancer_scale}, *lasso]

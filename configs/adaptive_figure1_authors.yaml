@@ -1,0 +1,37 @@
+# Figure 1 of the adaptive paper, as its authors ran it: a Frobenius bound for L_f on the logistic loss, their first
+# steps, backtracking that never grows, and half the iterations for the two backtracking methods.
+name: adaptive_figure1_authors
+report: adaptive_figure1
+problems:
+  - {name: logistic, data: [mushrooms, a5a, phishing], weight: 0.01, norms: frobenius, solvers: &logistic [
+      &pgm {name: forward_backward, label: PGM},
+      &search {name: proximal_gradient, label: PGM-ls, stop: {max_iterations: 1000}},
+      &nesterov {name: nesterov, label: Nesterov, stop: {max_iterations: 1000}},
+      &agraal {name: agraal, label: aGRAAL},
+      {name: adapgm_mm, label: adaPGM-MM, initial_step: 1},
+      {name: adapgm, label: adaPGM, initial_step: 1}]}
+  - {name: cubic, data: [mushrooms, a5a, phishing], stop: {max_iterations: 100}, solvers: &cubic [
+      {name: proximal_gradient, label: PGM-ls},
+      {name: nesterov, label: Nesterov},
+      *agraal,
+      {name: adapgm_mm, label: adaPGM-MM, initial_step: 0.001},
+      {name: adapgm, label: adaPGM, initial_step: 1}]}
+  - &lasso {name: lasso, m: 100, n: 300, nonzeros: 30}
+  - {name: lasso, m: 500, n: 1000, nonzeros: 100}
+  - {name: lasso, m: 4000, n: 1000, nonzeros: 100}
+  - {name: logistic, data: [breast_cancer_scale, digits_3_8_scale], weight: 0.01, norms: frobenius,
+     solvers: *logistic, fallback: true}
+  - {name: cubic, data: [breast_cancer_scale, digits_3_8_scale], stop: {max_iterations: 100}, solvers: *cubic,
+     fallback: true}
+solvers:
+  - *pgm
+  - {name: proximal_gradient, label: PGM-ls}
+  - {name: nesterov, label: Nesterov}
+  - *agraal
+  - {name: adapgm_mm, label: adaPGM-MM}
+  - {name: adapgm, label: adaPGM}
+stop: {residual: 1e-7, max_iterations: 2000}
+trace: 20
+scales:
+  smoke:
+    problems: [{name: logistic, data: breast_cancer_scale, norms: frobenius, solvers: *logistic}, *lasso]

@@ -1,0 +1,19 @@
+# Figure 3 of the adaptive paper, in the fair setting. Every method's ratio t is tuned over the same grid.
+name: adaptive_figure3
+report: adaptive_figure3
+problems:
+  - {name: lad, data: [housing_scale, abalone, cpusmall_scale], weight: 10}
+  - {name: sqrt_lasso, data: [housing_scale, abalone, cpusmall_scale], weight: 10}
+  - {name: lad, data: diabetes_scale, weight: 10, fallback: true}
+  - {name: sqrt_lasso, data: diabetes_scale, weight: 10, fallback: true}
+solvers:
+  - {name: vu_condat, label: PDHG}
+  - {name: vu_condat, label: PDHG tuned,
+     t: &grid [0.01, 0.02, 0.025, 0.05, 0.1, 0.15, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100]}
+  - {name: malitsky_pock, label: MP-ls, t: *grid}
+  - {name: adapdm_plus, label: adaPDM+, t: *grid}
+stop: {certificate: 1e-5, max_iterations: 5000}
+scales:
+  smoke:
+    problems: [{name: sqrt_lasso, data: diabetes_scale, weight: 10}]
+    stop: {certificate: 1e-5, max_iterations: 500}

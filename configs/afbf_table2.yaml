@@ -1,0 +1,23 @@
+# Table 2 of the AFBF paper: multiple-kernel SVMs. breast_cancer and digits_3_8 come with scikit-learn, and are not
+# in the paper. Gurobi's free licence is too small for every row; see afbf_table2_cut.
+name: afbf_table2
+report: afbf_table2
+problems:
+  - {name: mkl_svm, data: [USPS, isolet, semeion], m: [3, 5]}
+  - &ovarian {name: mkl_svm, data: Ovarian, m: [3, 5], min_variance: 0.01, max_variance: 100}
+  - &bundled {name: mkl_svm, data: [breast_cancer, digits_3_8], m: [3, 5]}
+solvers:
+  - {name: afbf, alpha: 0.99}
+  - {name: tseng, theta: 0.99, initial_step: 1, shrink: 0.1}
+  - gurobi
+  - auto
+stop: {gap: 1e-4, feasibility: 1e-4, max_seconds: 1800}
+scales:
+  smoke:
+    problems:
+      - {name: mkl_svm, data: [isolet, digits_3_8], m: 3}
+  paper:
+    problems:
+      - {name: mkl_svm, data: [ozone-level-8hr, mfeat-fourier, USPS, isolet, semeion], m: [3, 5]}
+      - *ovarian
+      - *bundled

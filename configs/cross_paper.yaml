@@ -1,0 +1,15 @@
+# Each paper's methods on the other papers' problems, all held to one verified residual. No paper has this table.
+name: cross_paper
+problems:
+  - {name: qcqp, n: 300, m: 75}
+  - {name: mkl_svm, data: digits_3_8, m: 3}
+  - {name: linear_inequalities, m: 100, p: 20}
+  - {name: entropy, m: 100, level: -0.6}
+  - {name: logistic, data: breast_cancer_scale}
+solvers: [afbf, tseng, fbhf, extragradient, forward_reflected, agraal, anderson, auto]
+stop: {residual: 1e-3, max_seconds: 3}
+scales:
+  smoke:
+    stop: {residual: 1e-2, max_iterations: 1000}
+  paper:
+    stop: {residual: 1e-3, max_seconds: 20}

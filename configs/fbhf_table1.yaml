@@ -1,0 +1,18 @@
+# Table 1 of the FBHF paper: least squares with linear inequalities.
+name: fbhf_table1
+report: fbhf_linear
+problems:
+  - {name: linear_inequalities, m: 1000, p: 100}
+solvers:
+  - {name: tseng, label: Tseng, delta: [0.8, 0.9, 0.99]}
+  - {name: fbhf, label: FBHF, delta: [3.2, 3.99]}
+  - {name: fbhf, label: FBHF delta=4.4, delta: 4.4, outside_theory: true}
+  - {name: vu_condat, label: CV, dual_step: [0.0125, 0.0031, 0.0008, 0.0002]}
+  - {name: tseng, label: Tseng-LS, theta: 0.316, epsilon: 0.88, shrink: 0.9}
+  - {name: fbhf, label: FBHF-LS, theta: 0.316, epsilon: 0.88, shrink: 0.9}
+stop: {change: 1e-7, max_seconds: 1800}
+scales:
+  smoke:
+    problems:
+      - {name: linear_inequalities, m: 100, p: 20}
+    stop: {change: 1e-5, max_seconds: 10}
