@@ -95,8 +95,18 @@ def report(folder: Folder, against: Folder | None = None) -> pd.DataFrame:
     """Write report.html, tables/ and figures/ from a run's CSVs, and return the ranking.
 
     `against` is a folder of stored runs to set beside it, or "reference" for the run that ships with splitbench.
-    The frame's `attrs["notes"]` say how to read it.
+    The frame's `attrs["notes"]` say how to read it. For the folder of a whole reproduction, it returns the verdicts.
     """
-    from benchmarks.reports.build import build_report  # Matplotlib is slow to import
+    # Imported late, because Matplotlib is slow to import.
+    from benchmarks.reports.build import build_report
+    from benchmarks.reports.overview import build_overview
+    from benchmarks.reproduce import EXPERIMENTS
 
+    names = [name for name in EXPERIMENTS if Path(folder, name, "runs.csv").is_file()]
+    if names and not Path(folder, "runs.csv").exists():
+        if against is not None:
+            raise InputError(f"--against compares one experiment; give one of the folders in {folder}")
+        for name in names:
+            build_report(Path(folder, name), None)
+        return build_overview(Path(folder), names)
     return build_report(Path(folder), against)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.cell import Outcome
+from benchmarks.cell import Outcome, Settings
 from benchmarks.clock import Clock
 from benchmarks.code import describe
 from benchmarks.instance import Instance, uncharged
@@ -39,11 +39,11 @@ def classify(error: BaseException) -> tuple[str, str]:
 
 
 class Run:
-    """One solver on one instance. The trace keeps the first `density` iterations, then that many per factor of e."""
+    """One solver on one instance. The trace keeps the first `settings.trace` iterations, then that many per factor of e."""
 
-    def __init__(self, instance: Instance, stop: Stop, density: int, watch: Watch) -> None:
-        self.instance, self.stop, self.density, self.watch = instance, stop, density, watch
-        self.meter, self.clock, self.setup = Meter(instance), Clock(), Clock()
+    def __init__(self, instance: Instance, stop: Stop, settings: Settings, watch: Watch) -> None:
+        self.instance, self.stop, self.density, self.watch = instance, stop, settings.trace, watch
+        self.meter, self.clock, self.setup = Meter(instance, settings.audit), Clock(), Clock()
         self.point, self.state = instance.start.copy(), instance.start.copy()
         self.iterations = self.trials = 0
         self.certificate = self.step = self.change = math.nan

@@ -67,7 +67,7 @@ class Executor:
 
         def attempt(rule: Stop) -> tuple[Outcome, Run]:
             _seed_globals(cell.seed)
-            run = Run(instance, rule, settings.trace, watch)
+            run = Run(instance, rule, settings, watch)
             return run.drive(solver), run
 
         pair = cell.solver.code.fingerprint, cell.solver.identity, cell.problem.code.fingerprint
@@ -91,5 +91,7 @@ class Executor:
             key: statistics.median(row[key] for row in rows) for key in ("seconds", "cpu_seconds", "setup_seconds")
         }
         outcome.row |= {"seconds_min": min(seconds), "seconds_max": max(seconds)}
+        if settings.audit:
+            outcome.row["written_inputs"] = run.meter.written_inputs()
         outcome.solution = run.point.tolist() if settings.keep_solutions and "residual" in outcome.row else None
         return outcome

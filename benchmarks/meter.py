@@ -46,19 +46,30 @@ _FOR_THE_HARNESS = {"optimum", "optimum_bounds", "reference_point", "distance", 
 
 
 class Meter:
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    def __init__(self, instance: Instance, audit: bool = False) -> None:
+        self._instance, self._audit = instance, audit
+        self._lent: list[tuple[str, Any, Any]] = []
         self._calls: defaultdict[str, float] = defaultdict(float)
         names = {name for name in dir(instance.problem) if not name.startswith("_")} - _FOR_THE_HARNESS - {"start"}
         members: dict[str, Any] = {name: _Member(name, self._member) for name in names | {"project"}}
-        members["start"] = property(lambda _: instance.start.copy())
+        members["start"] = property(lambda _: self._lend("start", instance.start))
         self.view = type(type(instance.problem).__name__, (), members)()
+
+    def _lend(self, name: str, original: Any) -> Any:
+        lent = _private(original)
+        if self._audit and isinstance(original, np.ndarray):
+            self._lent.append((name, lent, original))
+        return lent
+
+    def written_inputs(self) -> str:
+        changed = (name for name, lent, original in self._lent if not np.array_equal(lent, original))
+        return ", ".join(f"problem.{name}" for name in dict.fromkeys(changed))
 
     def _member(self, name: str) -> Any:
         instance, calls = self._instance, self._calls
         member = instance.project if name == "project" else getattr(instance.problem, name)
         if not callable(member):
-            return _private(member)
+            return self._lend(name, member)
         call: Callable[..., Any] = member
         if not instance.is_bundled:  # a plug-in may return its own arrays, or reuse a buffer
 

@@ -67,6 +67,8 @@ def nearest(word: str, names: Iterable[str]) -> str:
 
 
 def from_python(value: Any, file: str, key: str = "") -> Node:
+    if isinstance(value, Node):
+        return value
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -1,4 +1,4 @@
-# Table 5 of the FBHF paper: the entropy problem at larger sizes. The level is assumed.
+# Table 5 of the FBHF paper: the entropy problem at larger sizes.
 name: fbhf_table5
 report: fbhf_table5
 problems:

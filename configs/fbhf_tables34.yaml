@@ -1,13 +1,14 @@
 # Tables 3 and 4 of the FBHF paper: least squares with an entropy constraint. Table 3 is m = 300 with seed 0.
-# SciPy's trust-constr and SLSQP stand in for fmincon. They yield once, so they are held to a residual instead.
+# SciPy's trust-constr and SLSQP stand in for fmincon. They yield once, so they are held to a residual instead;
+# it is a loose one, which favours them.
 name: fbhf_tables34
 report: fbhf_entropy
 problems:
   - {name: entropy, m: 100, level: [-0.2, -0.4, -0.6, -0.8]}
   - {name: entropy, m: 300, level: -0.4}
 solvers:
-  - {name: trust_constr, label: FIP, stop: {change: null, residual: 1e-4}}
-  - {name: slsqp, label: SQP, stop: {change: null, residual: 1e-4}}
+  - {name: trust_constr, label: FIP, stop: {change: null, residual: 1e-2, max_seconds: 300}}
+  - {name: slsqp, label: SQP, stop: {change: null, residual: 1e-2, max_seconds: 300}}
   - {name: tseng, label: Tseng-LS, theta: 0.707, epsilon: 0.88, shrink: 0.9}
   - {name: fbhf, label: FBHF-LS, theta: 0.707, epsilon: 0.88, shrink: 0.9, outside_theory: true}
 stop: {change: 1e-11, max_seconds: 1800}

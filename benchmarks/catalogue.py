@@ -1,0 +1,71 @@
+"""What is bundled: problems, solvers, their parameters, and which solver fits which problem."""
+
+import inspect
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import problems
+import solvers
+from benchmarks.components import (
+    Component,
+    Role,
+    built_class,
+    find_component,
+    mismatch,
+    offered_structures,
+    wanted_structure,
+)
+from benchmarks.entries import Library, problem_calls, read_entry
+from benchmarks.execute import bound
+from benchmarks.nodes import from_python
+from benchmarks.parameters import REQUIRED
+from problems.errors import InputError, UnavailableError
+
+
+def _components(role: Role) -> dict[str, Component]:
+    names = problems.MODULES if role == "problem" else solvers.MODULES
+    return {name: find_component(role, from_python(name, "the catalogue"), Path.cwd()) for name in names}
+
+
+def _row(name: str, component: Component) -> dict[str, str]:
+    shown = [
+        key if p.default is REQUIRED else f"{key}={p.default}"
+        for key, p in component.parameters.items()
+        if key != "seed"
+    ]
+    summary = " ".join((inspect.getdoc(component.function) or "").partition("\n\n")[0].split())
+    return {"name": name, "summary": summary, "parameters": ", ".join(shown)}
+
+
+def list_problems() -> pd.DataFrame:
+    """Each bundled problem's name, summary, parameters and structures."""
+    return pd.DataFrame(
+        _row(name, problem) | {"structures": ", ".join(offered_structures(built_class(problem.function)))}
+        for name, problem in _components("problem").items()
+    )
+
+
+def list_solvers() -> pd.DataFrame:
+    """Each bundled solver's name, summary and parameters, the structure that it needs, and the problems that fit."""
+    kinds = {name: built_class(problem.function) for name, problem in _components("problem").items()}
+    return pd.DataFrame(
+        _row(name, solver)
+        | {
+            "structure": wanted_structure(solver.function).__name__,
+            "problems": ", ".join(problem for problem, kind in kinds.items() if not mismatch(solver.function, kind)),
+        }
+        for name, solver in _components("solver").items()
+    )
+
+
+def make_problem(name: str, seed: int = 0, **parameters: Any) -> Any:
+    """One instance of a problem, as a config would build it, to try a solver on by hand."""
+    entry = read_entry("problem", from_python({"name": name, **parameters}, "make_problem"), Path.cwd())
+    if entry.size > 1:
+        raise InputError("make_problem builds one instance; give each parameter one value")
+    ((call, missing),) = problem_calls(entry, Library(Path.cwd()), True)
+    if missing:
+        raise UnavailableError(missing)
+    return bound(entry.component.function, call, seed)()

@@ -1,0 +1,158 @@
+"""The command line. Each command imports what it needs, so that --help stays quick."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from problems.errors import InputError
+
+app = typer.Typer(
+    help="Reproduce three papers on operator splitting, and compare a new solver with theirs.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write; by default under results/.")]
+Scale = Annotated[str, typer.Option(metavar="S", help="smoke, default or paper.")]
+Jobs = Annotated[int, typer.Option(metavar="N", help="Cells to run at once. More than one disturbs the times.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+MaxSeeds = Annotated[int | None, typer.Option(metavar="N", help="Use only the first N seeds.")]
+Force = Annotated[bool, typer.Option("--force", help="Run finished cells again.")]
+
+
+@contextmanager
+def _exit_status() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        print(f"splitbench: {error}", file=sys.stderr)
+        raise typer.Exit(2) from None
+    except KeyboardInterrupt:
+        print("\nsplitbench: interrupted. Finished cells are kept; run the same command to go on.", file=sys.stderr)
+        raise typer.Exit(130) from None
+
+
+def _solver_entry(text: str) -> Any:
+    """A name, or a config's entry in braces."""
+    from benchmarks.nodes import from_yaml
+
+    return from_yaml(text, "--solver") if text.lstrip().startswith("{") else text
+
+
+@app.command()
+def reproduce(
+    scale: Scale = "default", out: Out = None, jobs: Jobs = 1, scheduler: Scheduler = None, max_seeds: MaxSeeds = None,
+    force: Force = False,
+) -> None:  # fmt: skip
+    """Run the three papers' experiments, and judge their claims."""
+    with _exit_status():
+        from benchmarks import reproduce as module
+        from benchmarks import terminal
+
+        judged = module.reproduce(scale, out, jobs=jobs, scheduler=scheduler, max_seeds=max_seeds, force=force)
+        terminal.print_verdicts(judged)
+        if faults := judged.attrs["faults"]:
+            print(f"{faults} cells ended as error or crashed; each experiment's report gives the cause.")
+        print(f"Report: {Path(judged.attrs['folder'], 'report.html')}")
+    raise typer.Exit(bool(faults))
+
+
+@app.command()
+def run(
+    config: Annotated[str, typer.Argument(metavar="CONFIG", help="A YAML file, or the name of a bundled config.")],
+    out: Out = None,
+    solver: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FILE.py:NAME", help="Add a solver. With parameters: '{name: my.py:method, step: [0.1, 1]}'."
+        ),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TERM", help="Keep the cells that match a name or KEY=VALUE. Repeatable."),
+    ] = None,
+    scale: Scale = "default",
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    repeats: Annotated[
+        int | None, typer.Option(metavar="N", help="Time each cell N times, and keep the median.")
+    ] = None,
+    max_seeds: MaxSeeds = None,
+    force: Force = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="List the cells, and run nothing.")] = False,
+) -> None:
+    """Run one config, and write its CSVs and its report."""
+    with _exit_status():
+        from benchmarks import api, terminal
+        from benchmarks.cell import FAULTS
+
+        options: dict[str, Any] = {"scale": scale, "solvers": [_solver_entry(text) for text in solver or ()]}
+        options |= {"only": only or (), "repeats": repeats, "max_seeds": max_seeds, "force": force}
+        if dry_run:
+            cells = api.cells(config, out, **options)
+            terminal.print_table(
+                ["Action", "Instance", "Solver", "Seed"], cells[["action", "instance", "label", "seed"]].to_numpy()
+            )
+            print(
+                f"{len(cells)} cells: {(cells['action'] == 'run').sum()} to run, {(cells['action'] == 'reuse').sum()} reused"
+            )
+            return
+        runs = api.run(config, out, jobs=jobs, scheduler=scheduler, **options)
+        terminal.print_run(runs)
+        print(f"Report: {Path(runs.attrs['folder'], 'report.html')}")
+    raise typer.Exit(bool(runs["status"].isin(FAULTS).any()))
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that `run` or `reproduce` wrote.")],
+    against: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Stored baselines to compare with: a folder, or `reference`.")
+    ] = None,
+) -> None:
+    """Redraw the tables, the figures and report.html from the CSVs."""
+    with _exit_status():
+        from benchmarks import api, terminal
+
+        frame = api.report(folder, against)
+        if "verdict" in frame:
+            terminal.print_verdicts(frame)
+        else:
+            terminal.print_ranking(frame, frame.attrs["notes"])
+        print(f"Report: {folder / 'report.html'}")
+
+
+@app.command()
+def check(
+    solver: Annotated[
+        str, typer.Argument(metavar="FILE.py:NAME", help="Or with parameters: '{name: my.py:method, step: 0.1}'.")
+    ],
+) -> None:
+    """Check that a solver reaches known solutions, leaves its inputs alone, repeats, and certifies truly."""
+    with _exit_status():
+        from benchmarks import conformance, terminal
+
+        results = conformance.check(_solver_entry(solver))
+        shown = results.assign(passed=results["passed"].map({True: "ok", False: "FAILED"}))
+        terminal.print_table(["Problem", "Check", "Result", "Detail"], shown.to_numpy())
+        print(f"{results['passed'].sum()} of {len(results)} checks passed")
+    raise typer.Exit(not results["passed"].all())
+
+
+@app.command("list")
+def list_() -> None:
+    """Show the problems, the solvers, which fits which, the data sets and the bundled configs."""
+    from benchmarks import catalogue, terminal
+    from benchmarks.config import bundled_configs
+    from problems.data.catalogue import BUNDLED, PUBLISHED
+
+    terminal.print_catalogue("PROBLEMS", catalogue.list_problems())
+    terminal.print_catalogue("SOLVERS", catalogue.list_solvers())
+    for title, names in (("BUNDLED DATA", BUNDLED), ("PUBLISHED DATA", PUBLISHED), ("CONFIGS", bundled_configs())):
+        print(f"{title}\n\n{', '.join(names)}\n")

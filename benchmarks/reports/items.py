@@ -1,0 +1,123 @@
+"""The pieces that a report is made of, and the data that it is drawn from."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from benchmarks import CONFIGS
+
+if TYPE_CHECKING:  # printing a ranking must not wait for Matplotlib
+    from matplotlib.figure import Figure
+
+
+@dataclass
+class Table:
+    """Every cell is plain text. A header "Group|Name" puts the column under a spanning title."""
+
+    name: str
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    notes: list[str] = field(default_factory=list)
+    text_columns: int = 1  # how many columns, from the left, are aligned left
+
+
+@dataclass
+class Picture:
+    name: str
+    title: str
+    figure: "Figure"
+    notes: list[str] = field(default_factory=list)
+
+
+Item = Table | Picture
+
+
+@dataclass
+class Data:
+    runs: pd.DataFrame
+    traces: pd.DataFrame
+    solutions: pd.DataFrame
+
+    @cached_property
+    def _positions(self) -> dict[str, Any]:
+        return dict(self.traces.groupby("run").indices)
+
+    def trace(self, run: str) -> pd.DataFrame:
+        return self.traces.iloc[self._positions.get(run, [])]
+
+
+def with_total_time(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs.assign(total_seconds=runs["seconds"] + runs["setup_seconds"].fillna(0))
+
+
+def published(name: str) -> pd.DataFrame:
+    return pd.read_csv(CONFIGS / "published" / f"{name}.csv", comment="#")
+
+
+def where(frame: pd.DataFrame, conditions: dict[str, Any]) -> pd.DataFrame:
+    """The rows with these values. None asks for an empty or absent column."""
+    for column, value in conditions.items():
+        if column in frame:
+            frame = frame[frame[column].isna() if value is None else frame[column] == value]
+        elif value is not None:
+            return frame.iloc[:0]
+    return frame
+
+
+def number(value: Any, digits: int = 3) -> str:
+    """Whole numbers in full, and others to a few significant digits."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    if (value == round(value) or abs(value) >= 10 ** (digits - 1)) and abs(value) < 1e9:
+        return f"{value:.0f}"
+    return f"{value:.{digits}g}"
+
+
+def finished(rows: pd.DataFrame) -> bool:
+    """Whether every run ended by its own stopping rule: verified, or on a relative change where that is the rule."""
+    if rows.empty:
+        return False
+    by_change = (rows["status"] == "stopped") & rows["message"].str.contains("relative change")
+    return bool(((rows["status"] == "converged") | by_change).all())
+
+
+def mean(rows: pd.DataFrame, column: str) -> float:
+    """Over the seeds; NaN unless all of them finished."""
+    return float(rows[column].mean()) if finished(rows) and column in rows else math.nan
+
+
+def entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number) -> str:
+    """A table's cell: the mean over the seeds, or why there is none. Repeated timings show their range."""
+    if rows.empty:
+        return "not run"
+    if not finished(rows):
+        return str(next(row.status for i, row in enumerate(rows.itertuples()) if not finished(rows.iloc[[i]])))
+    text = show(mean(rows, column))
+    if column == "total_seconds" and (rows["repeats"] > 1).any():
+        low, high = (mean(rows, name) + mean(rows, "setup_seconds") for name in ("seconds_min", "seconds_max"))
+        text += f" [{number(low)}, {number(high)}]"
+    return text
+
+
+def beside(ours: str, theirs: Any, digits: int = 6) -> str:
+    """Ours, and the published value in brackets."""
+    return ours if theirs is None or pd.isna(theirs) else f"{ours} ({theirs:.{digits}g})"
+
+
+def data_name(rows: pd.DataFrame) -> str:
+    return str(rows["problem.data"].iloc[0]) + bool((rows["data_origin"] == "stand-in").any()) * " (stand-in)"
+
+
+def reasons(rows: pd.DataFrame) -> list[str]:
+    """Why cells are unavailable."""
+    return [f"Unavailable: {message}." for message in where(rows, {"status": "unavailable"})["message"].unique()]
+
+
+def seed_note(rows: pd.DataFrame) -> str:
+    count = rows["seed"].nunique()
+    return "One random instance." if count <= 1 else f"Means over {count} random instances."

@@ -1,0 +1,92 @@
+"""Tables as Markdown and LaTeX, in which any text stays as it was typed."""
+
+import itertools
+import re
+import unicodedata
+
+from benchmarks.reports.items import Table
+
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
+    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}", "-": "{-}", "`": r"\textasciigrave{}",
+    '"': r"\texttt{\char34}", "–": "--", "−": "$-$", "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "≈": r"$\approx$",
+    "‖": r"$\|$", "²": "$^2$", "₀": "$_0$", "₁": "$_1$", "₂": "$_2$", "√": r"$\surd$", "†": r"\dag{}", "…": r"\dots{}",
+    "§": r"\S{}", "·": r"$\cdot$", "∞": r"$\infty$", "’": "'",
+}  # fmt: skip
+_GREEK = "αβγδεζηθικλμνξπρστυφχψω"
+
+
+def _latex_character(character: str) -> str:
+    if character in _LATEX:
+        return _LATEX[character]
+    if character.isascii():
+        return character if character.isprintable() else " "
+    if character in _GREEK:
+        return "$\\" + unicodedata.name(character).split()[-1].lower().replace("lamda", "lambda") + "$"
+    if re.fullmatch("[A-Za-z][\u0300-\u0303\u0308]|[cC]\u0327|[ßøæØÆ]", unicodedata.normalize("NFD", character)):
+        return character
+    # pdfLaTeX stops at a character that it does not know, so there it is shown by its code point.
+    return rf"\ifdefined\Umathcode {character}\else{{[U+{ord(character):04X}]}}\fi{{}}"
+
+
+def latex_text(text: str) -> str:
+    return "".join(map(_latex_character, text))
+
+
+def markdown_text(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&$~#])", r"\\\1", " ".join(text.split()))
+
+
+def flat_header(table: Table) -> list[str]:
+    return [title.replace("|", " ") for title in table.header]
+
+
+def groups(table: Table) -> list[tuple[str, int]]:
+    """The spanning titles and their widths; empty if there are none."""
+    titles = [title.rpartition("|")[0] for title in table.header]
+    return [(title, len(list(run))) for title, run in itertools.groupby(titles)] if any(titles) else []
+
+
+def to_markdown(table: Table) -> str:
+    def line(cells: list[str]) -> str:
+        return "| " + " | ".join(map(markdown_text, cells)) + " |"
+
+    rule = "|" + "|".join("---" if j < table.text_columns else "--:" for j in range(len(table.header))) + "|"
+    grid = "\n".join([line(flat_header(table)), rule, *map(line, table.rows)])
+    notes = "\n".join(f"- {markdown_text(note)}" for note in table.notes)
+    return f"**{markdown_text(table.title)}**\n\n{grid}\n\n{notes}".rstrip() + "\n"
+
+
+def to_latex(table: Table) -> str:
+    """A float that needs booktabs and graphicx. It shrinks to the line's width if it must."""
+
+    def line(cells: list[str]) -> str:
+        return " & ".join(map(latex_text, cells)) + r" \\"
+
+    top, start = [], 1
+    if spans := groups(table):
+        top = [" & ".join(rf"\multicolumn{{{width}}}{{c}}{{{latex_text(title)}}}" for title, width in spans) + r" \\"]
+        for title, width in spans:
+            top += [rf"\cmidrule(lr){{{start}-{start + width - 1}}}"] if title else []
+            start += width
+    longest = [max((len(row[j]) for row in table.rows), default=0) for j in range(len(table.header))]
+    alignment = "".join("p{16em}" if n > 60 else "l" if j < table.text_columns else "r" for j, n in enumerate(longest))
+    return "\n".join([
+        r"% Needs \usepackage{booktabs,graphicx}",
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{latex_text(table.title)}}}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        r"\toprule",
+        *top,
+        line([title.rpartition("|")[2] for title in table.header]),
+        r"\midrule",
+        *map(line, table.rows),
+        r"\bottomrule",
+        r"\end{tabular}}",
+        rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {latex_text(' '.join(table.notes))}}}",
+        r"\end{table}",
+        "",
+    ])  # fmt: skip
