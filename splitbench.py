@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,8 +17,18 @@ if TYPE_CHECKING:
     from problems.errors import InputError
     from problems.qcqp import QCQP
     from problems.structures import (
-        Cocoercive, Composite, Growth, GrowthBounded, Inclusion, Lipschitz, Network, PrimalDual, Program, Quadratic,
-        Separable, Split,
+        Cocoercive,
+        Composite,
+        Growth,
+        GrowthBounded,
+        Inclusion,
+        Lipschitz,
+        Network,
+        PrimalDual,
+        Program,
+        Quadratic,
+        Separable,
+        Split,
     )  # fmt: skip
     from problems.types import Vector
     from solvers.contract import Iterate
@@ -67,13 +78,13 @@ def __dir__() -> list[str]:
     return __all__
 
 
-def main() -> None:
-    """The `splitbench` command."""
+def main(*leading: str) -> None:
+    """The `splitbench` command, with these arguments before those on the command line."""
     try:
         app = _import("benchmarks.cli").app
     except ImportError as error:
         raise SystemExit(f"splitbench: {error}") from None
-    app(prog_name="splitbench")
+    app([*leading, *sys.argv[1:]], prog_name="splitbench")
 
 
 if __name__ == "__main__":

@@ -131,7 +131,7 @@ def report(
 @app.command()
 def check(
     solver: Annotated[
-        str, typer.Argument(metavar="FILE.py:NAME", help="Or with parameters: '{name: my.py:method, step: 0.1}'.")
+        str, typer.Argument(metavar="FILE.py:NAME", help="Or an entry: '{name: my.py:method, step: 0.1}'.")
     ],
 ) -> None:
     """Check that a solver reaches known solutions, leaves its inputs alone, repeats, and certifies truly."""

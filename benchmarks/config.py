@@ -12,8 +12,8 @@ from benchmarks import CONFIGS
 from benchmarks.cell import Cell, Settings
 from benchmarks.components import built_class, mismatch
 from benchmarks.entries import TEXT, Entry, Library, problem_calls, read_entry, solver_calls
-from benchmarks.optimum import has_optimum
 from benchmarks.nodes import Node, from_python, from_yaml, nearest, spelled
+from benchmarks.optimum import has_optimum
 from benchmarks.parameters import Parameter
 from benchmarks.stop import LIMITS, TOLERANCES, Stop
 from problems.data.text import decode

@@ -39,7 +39,7 @@ def classify(error: BaseException) -> tuple[str, str]:
 
 
 class Run:
-    """One solver on one instance. The trace keeps the first `settings.trace` iterations, then that many per factor of e."""
+    """One solver on one instance. The trace keeps `settings.trace` iterations for each factor of e in their number."""
 
     def __init__(self, instance: Instance, stop: Stop, settings: Settings, watch: Watch) -> None:
         self.instance, self.stop, self.density, self.watch = instance, stop, settings.trace, watch

@@ -73,7 +73,7 @@ class Parameter:
         if _NUMBER.fullmatch(word) and len(word) < 400 and not (is_whole and re.fullmatch(r"\d+\.\d{3}", word)):
             number = int(word) if re.fullmatch(r"[+-]?[\d_]+", word) else float(word)
             return int(number) if int in kinds and number % 1 == 0 and is_whole else number
-        if kinds & {int, float} and not is_text or (Any in kinds and re.fullmatch(r"[+-]?\d[\d,:.]*", word)):
+        if (kinds & {int, float} and not is_text) or (Any in kinds and re.fullmatch(r"[+-]?\d[\d,:.]*", word)):
             example = "630 (seconds)" if ":" in word else "1000" if is_whole else "0.01 or 1e-2"
             raise node.error(f"{value!r} is not a plain number; write it like {example}")
         return value

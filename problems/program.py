@@ -6,6 +6,7 @@ from abc import abstractmethod
 import numpy as np
 import scipy.sparse as sp
 
+from problems.linalg import dense
 from problems.prox import DualBox, project_box
 from problems.saddle import Saddle, SeparableBilinear
 from problems.smooth import LeastSquares, QuadraticTerm
@@ -41,7 +42,7 @@ class ConstrainedProgram(Saddle):
         return self._constraint_terms(x, self._no_penalty, None)[0]
 
     def constraint_norms(self, x: Vector) -> Vector:
-        return np.sqrt(np.asarray((self.jacobian(x) ** 2).sum(axis=1), dtype=float))
+        return dense(np.sqrt((self.jacobian(x) ** 2).sum(axis=1)))
 
     def hessian(self, x: Vector) -> Matrix:
         return self.smooth.hessian()

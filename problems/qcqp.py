@@ -8,12 +8,12 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, cg
 
 from problems.constants import constant
+from problems.dense_forms import DenseForms
 from problems.errors import InputError
 from problems.linalg import dense
 from problems.program import NonlinearProgram
-from problems.dense_forms import DenseForms
-from problems.sparse_forms import SparseForms
 from problems.smooth import QuadraticTerm
+from problems.sparse_forms import SparseForms
 from problems.structures import Coefficients, Growth, Lagrangian
 from problems.types import Matrix, Vector
 

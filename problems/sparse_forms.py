@@ -5,6 +5,7 @@ group runs in an unrolled loop with no row index: an entry costs ten bytes, one 
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numba
 import numpy as np
@@ -74,7 +75,7 @@ class SparseForms:
 
 
 def _signed_factors(matrix: Matrix) -> tuple[Matrix, Matrix]:
-    """R₊ and R₋ with Q = R₊ᵀR₊ − R₋ᵀR₋: a row of two for each entry above the diagonal, and rows of one for the rest."""
+    """R₊ and R₋ with Q = R₊ᵀR₊ − R₋ᵀR₋: a row of two for each entry above the diagonal, and of one for the rest."""
     upper = sp.triu(matrix, 1, format="coo")
     roots, ends = np.sqrt(np.abs(upper.data)), np.concatenate([upper.row, upper.col])
     entries = np.concatenate([roots, roots * np.sign(upper.data)]), (np.tile(np.arange(upper.nnz), 2), ends)
@@ -86,7 +87,7 @@ def _signed_factors(matrix: Matrix) -> tuple[Matrix, Matrix]:
 
 @numba.njit(fastmath={"reassoc", "contract"}, forceinline=True)  # type: ignore[untyped-decorator]
 def _rows(
-    length: int, begin: int, end: int, columns: Matrix, values: Vector, x: Vector, weight: float, out: Vector
+    length: int, begin: Any, end: Any, columns: Matrix, values: Vector, x: Vector, weight: float, out: Vector
 ) -> float:
     squares = 0.0
     while begin < end:

@@ -19,7 +19,8 @@ def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
     slowly. The multipliers move once the inner gradient is small beside the move itself, so no tolerance is needed.
     """
     lower, upper, start = problem.lower, problem.upper, problem.start
-    x, y = start[: problem.primal_size], np.zeros(start.size - problem.primal_size)
+    x = start[: problem.primal_size]
+    y: Vector = np.zeros(start.size - x.size)
     curvature = _curvature(problem, x)
     rho, norms = curvature, problem.constraint_norms(x)
     norms = np.where(norms > 0, norms, 1.0)

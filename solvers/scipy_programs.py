@@ -47,6 +47,8 @@ def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive 
     margin = 0.01 * np.minimum(problem.upper - problem.lower, 1.0)
     target = tolerance / np.sqrt(start.size)
 
+    options = {"maxiter": max_steps, "gtol": 0.0, "xtol": 1e-14, "barrier_tol": target / 200, "sparse_jacobian": True}
+
     def is_done(intermediate_result: Any) -> bool:
         state = intermediate_result
         return bool(max(state.optimality, state.constr_violation, 100 * state.get("barrier_parameter", 0)) < target / 2)
@@ -55,6 +57,6 @@ def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive 
         problem.value_and_gradient, np.clip(start[:size], problem.lower + margin, problem.upper - margin), jac=True,
         hess=problem.hessian, method="trust-constr", constraints=[constraint], callback=is_done,
         bounds=Bounds(problem.lower, problem.upper, keep_feasible=True),
-        options={"maxiter": max_steps, "gtol": 0.0, "xtol": 1e-14, "barrier_tol": target / 200, "sparse_jacobian": True},
+        options=options,
     )  # fmt: skip
     yield problem.project(np.concatenate([result.x, result.v[0]]))

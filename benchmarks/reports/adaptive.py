@@ -124,7 +124,7 @@ def _figure(data: Data, layout: Layout) -> Iterator[Item]:
     ]
     if _is_authors(data.runs) and layout.doubled:
         notes.append(
-            f"Charged by formula, as the authors' code spends them: cost of {layout.doubled} = 2 × its gradient evaluations."
+            f"Charged by formula, as the authors' code spends them: cost of {layout.doubled} = 2 × its gradients."
         )
     title = f"Adaptive paper, Figure {layout.number} ({setting})"
     yield Picture(f"figure{layout.number}", title, legend(figure), notes)

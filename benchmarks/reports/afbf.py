@@ -8,10 +8,22 @@ import pandas as pd
 
 from benchmarks.reports.drawing import COLOURS, caption, curve, legend, panels, styles
 from benchmarks.reports.items import (
-    Data, Item, Picture, Table, beside, data_name, entry, finished, number, published, reasons, seed_note, where,
+    Data,
+    Item,
+    Picture,
+    Table,
+    beside,
+    data_name,
+    entry,
+    finished,
+    number,
+    published,
+    reasons,
+    seed_note,
+    where,
 )  # fmt: skip
 
-BRACKETS = "Published values are in brackets. CPU is seconds, set-up included; the published ones are MATLAB's, on another machine."
+BRACKETS = "Published values are in brackets. CPU is seconds, set-up included; theirs are from another machine."
 STAND_IN = "Stand-in: a third party's copy of the set, whose subset and row order are assumed; not the OpenML file."
 
 
@@ -83,9 +95,9 @@ def table2(data: Data) -> Iterator[Item]:
     cut = data.runs["problem.max_train"].max()
     notes = [
         BRACKETS if pd.isna(cut) else "CPU is seconds, set-up included. The paper has no figures for these cut sets.",
-        "TSA is the test accuracy of the learnt kernel, TSA0 that of a standard SVM with σ² = 7, and Majority the share "
-        "of the larger class in the test set, all in percent. f* is certified by a duality gap below 1e-6.",
-        "Assumed, and calibrated on the published σ²: a seeded 80% split, features scaled to [0, 1], a linear grid of σ².",
+        "TSA is the test accuracy of the learnt kernel, TSA0 that of a standard SVM with σ² = 7, and Majority the "
+        "share of the larger class in the test set, all in percent. f* is certified by a duality gap below 1e-6.",
+        "Assumed, and calibrated on the published σ²: an 80% split, features scaled to [0, 1], a linear grid of σ².",
         *[STAND_IN] * bool((data.runs["data_origin"] == "stand-in").any()),
         *["Sets from scikit-learn are not in the paper."] * bool((data.runs["data_origin"] == "scikit-learn").any()),
         *reasons(data.runs),

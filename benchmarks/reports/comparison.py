@@ -46,7 +46,7 @@ def comparison_items(data: Data, order: list[str], use_time: bool) -> Iterator[I
 
 def _profiles(runs: pd.DataFrame, look: dict[str, Style], columns: list[str], notes: list[str]) -> Iterator[Picture]:
     kinds = {
-        "performance": "The share of cases that a solver solves within a factor of the best solver's cost (Dolan and Moré).",
+        "performance": "The share of cases solved within a factor of the best solver's cost (Dolan and Moré).",
         "data": "The share of cases that a solver solves within a budget.",
     }
     for kind, meaning in kinds.items():

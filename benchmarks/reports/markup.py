@@ -9,7 +9,8 @@ from benchmarks.reports.items import Table
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
-    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}", "-": "{-}", "`": r"\textasciigrave{}",
+    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}", "-": "{-}",
+    "`": r"\textasciigrave{}",
     '"': r"\texttt{\char34}", "–": "--", "−": "$-$", "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "≈": r"$\approx$",
     "‖": r"$\|$", "²": "$^2$", "₀": "$_0$", "₁": "$_1$", "₂": "$_2$", "√": r"$\surd$", "†": r"\dag{}", "…": r"\dots{}",
     "§": r"\S{}", "·": r"$\cdot$", "∞": r"$\infty$", "’": "'",

@@ -98,7 +98,8 @@ def ranking_notes(runs: pd.DataFrame) -> list[str]:
     if (costs(tried, "total_seconds") == np.inf).any(axis=None):
         seconds, work = (number(penalty(tried, column)) for column in SHIFTS)
         notes.append(
-            f"A case that a solver failed or did not run is charged {seconds} s and {work} evaluations: ten times the largest cost seen."
+            f"A case that a solver failed or did not run is charged {seconds} s and {work} evaluations: "
+            "ten times the largest cost seen."
         )
     if not (tried["status"] == "converged").any():
         notes.append("No run met a tolerance that can be verified, so the order is by the median residual alone.")

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+SCALE ?= default
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: reproduce test bench
+
+reproduce: .venv/installed
+	$(BIN)/splitbench reproduce --scale $(SCALE) $(ARGS)
+
+test: export SPLITBENCH_OFFLINE = 1
+test: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/splitbench reproduce --scale smoke --force --jobs 2 --out results/test > /dev/null
+	$(BIN)/pytest -q -n 2 $(ARGS)
+
+bench: .venv/installed-bench
+	$(BIN)/python scripts/benchmark.py $(ARGS)
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "splitbench needs Python 3.11 or later; name one with make PYTHON=...")'
+	@echo "Installing into .venv; this takes a minute or two, once."
+	$(PYTHON) -m venv .venv
+	$(INSTALL) -e .
+	$(INSTALL) -e '.[gurobi]' || echo "gurobipy could not be installed; its cells will be marked unavailable."
+	@touch $@
+
+.venv/installed-dev: .venv/installed
+	$(INSTALL) -e '.[dask,dev]'
+	@touch $@
+
+.venv/installed-bench: .venv/installed
+	$(INSTALL) -e '.[bench]'
+	@touch $@

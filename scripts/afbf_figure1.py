@@ -1,0 +1,5 @@
+"""Figure 1 of the AFBF paper. It takes the options of `splitbench run`."""
+
+from splitbench import main
+
+main("run", "afbf_figure1")

@@ -1,0 +1,99 @@
+"""The compiled operators against plain NumPy and SciPy, and against the time to read their data."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from problems.errors import UnavailableError
+from problems.types import Vector
+from solvers.afbf import afbf
+from solvers.fbhf import fbhf
+from speed.timing import SEED, Figure, time_ratio
+from splitbench import make_problem
+
+
+def _qcqp(n: int, m: int, speedup: float | None, reads: float | None) -> Iterator[Figure]:
+    problem = make_problem("qcqp", SEED, n=n, m=m)
+    z, data = problem.start, problem.coefficients(False)  # every multiplier is nonzero here: the dearest case
+    x, y = z[:n], z[n:]
+
+    def loop() -> Vector:
+        primal, dual = (
+            data.objective_matrix @ x + data.objective_vector + y @ data.linear,
+            data.limits - data.linear @ x,
+        )
+        for i, matrix in enumerate(data.matrices):
+            image = matrix @ x
+            primal += y[i] * image
+            dual[i] -= x @ image / 2
+        return np.concatenate([primal, dual])
+
+    np.testing.assert_allclose(loop(), problem.forward(z), atol=1e-8)
+    size = f"QCQP ({n}, {n}, {m})"
+    yield Figure(f"{size}: SciPy loop / operator", time_ratio(loop, lambda: problem.forward(z)), at_least=speedup)
+    block = np.ones(sum(array.nbytes for array in (*problem._forms.packed, data.linear)) // 8)
+    ratio = time_ratio(lambda: problem.forward(z), lambda: block @ block)
+    yield Figure(f"{size}: operator / reading its {block.nbytes / 1e6:.0f} MB once", ratio, at_most=reads)
+
+
+def _kernel_svm() -> Figure:
+    name = "Kernel SVM on ozone (m = 3): stacked `G @ x` / operator"
+    try:
+        problem = make_problem("mkl_svm", SEED, data="ozone-level-8hr")
+    except UnavailableError:
+        return Figure(name, math.nan)
+    stacked, z = np.vstack(problem.coefficients(False).matrices), np.ones(problem.start.size)
+    return Figure(
+        name, time_ratio(lambda: stacked @ z[: problem.primal_size], lambda: problem.forward(z)), at_least=1.25
+    )
+
+
+def _plain_fractional_afbf(problem: Any) -> Iterator[Vector]:
+    d, d0, h, h0, r, x = problem._d, problem._d0, problem._h, problem._h0, problem._eta * problem._d, problem.start
+    dd, hh = d @ d, h @ h
+
+    def gradient(x: Vector) -> tuple[Vector, float]:
+        top, bottom = h @ x + h0, d @ x + d0
+        return r + h / bottom - top / bottom**2 * d, top
+
+    def project(x: Vector) -> Any:
+        return x - min(d @ x, 0) / dd * d
+
+    while True:
+        at_x, top = gradient(x)
+        b, c = 8 / d0**4 * (dd / d0 * abs(top) + np.sqrt(dd * hh)) ** 2, 8 * dd**2 * hh / d0**6
+        step = np.sqrt(0.99 / (b + np.sqrt(b * b + 1.98 * c * (at_x @ at_x))))
+        z = x - step * at_x
+        p = project(z)
+        u = (z - p) / step + gradient(p)[0]
+        np.linalg.norm(u)
+        x = project(x - step * u)
+        yield p
+
+
+def _fractional(start: str) -> Figure:
+    problem = make_problem("linear_fractional", SEED, start=start)
+    plain, ours = _plain_fractional_afbf(problem), afbf(problem)
+    np.testing.assert_allclose(next(plain), next(ours).point, atol=1e-9)
+    ratio = time_ratio(lambda: next(plain), lambda: next(ours))
+    return Figure(f"Fractional program (n = 10⁶, {start}): AFBF iteration, plain NumPy / ours", ratio, at_least=3)
+
+
+def _fbhf() -> Figure:
+    problem = make_problem("linear_inequalities", SEED)
+    a, d, iterates = problem.smooth.matrix, problem.linear_matrix, fbhf(problem, delta=3.99)
+    x, y = np.split(problem.start, [problem.primal_size])
+    ratio = time_ratio(lambda: next(iterates), lambda: (a.T @ (a @ x), d @ x, d.T @ y, d @ x, d.T @ y), calls=20)
+    return Figure("FBHF iteration at N = 2000 / its bare matrix-vector products", ratio, at_most=1.2)
+
+
+def measure() -> Iterator[Figure]:
+    yield from _qcqp(1000, 250, 4, None)
+    yield from _qcqp(1000, 2000, 4, 2)
+    yield from _qcqp(10000, 125, 2, 2)
+    yield _kernel_svm()
+    yield _fractional("boundary")
+    yield _fractional("inside")
+    yield _fbhf()
