@@ -1,6 +1,7 @@
 """A worker process: it runs the cells that its supervisor sends, one after another."""
 
 import contextlib
+import ctypes
 import os
 import re
 import signal
@@ -15,6 +16,14 @@ def _guard(lifeline: int, channel: int) -> None:
         os.close(channel)
         os.read(lifeline, 1)
         os.killpg(0, signal.SIGKILL)
+
+
+def keep_freed_memory() -> None:
+    """glibc returns large freed arrays to the system, and every iteration then faults their pages in again."""
+    with contextlib.suppress(AttributeError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(-3, 32 * 2**20)  # M_MMAP_THRESHOLD
+        mallopt(-1, 128 * 2**20)  # M_TRIM_THRESHOLD
 
 
 def _reset_peak() -> None:
@@ -32,6 +41,7 @@ def _peak_megabytes() -> float:
 
 def serve(channel: int, lifeline: int) -> None:
     _guard(lifeline, channel)
+    keep_freed_memory()
     connection = Connection(channel)
     # Imported after the fork, so that the guard stays small.
     from benchmarks.environment import describe_environment

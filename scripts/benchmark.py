@@ -9,6 +9,7 @@ from speed import harness, kernels, logistic, methods
 from threadpoolctl import threadpool_limits
 
 from benchmarks.environment import describe_environment
+from benchmarks.worker import keep_freed_memory
 
 SECTIONS = {"kernels": kernels, "harness": harness, "methods": methods, "logistic": logistic}
 
@@ -17,6 +18,7 @@ if __name__ == "__main__":
     if not set(chosen) <= set(SECTIONS):
         sys.exit(__doc__)
     print(describe_environment()["cpu"])
+    keep_freed_memory()
     with threadpool_limits(1):
         for name in chosen:
             print(f"\n### {name.capitalize()}\n\n| Measure | Value | Target | Met |\n|---|--:|--:|---|")

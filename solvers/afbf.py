@@ -1,5 +1,7 @@
 """The adaptive forward-backward-forward algorithm."""
 
+import math
+
 from problems.linalg import norm
 from problems.prox import add_multiple
 from problems.structures import GrowthBounded
@@ -9,16 +11,19 @@ from solvers.correction import correct
 from solvers.step_sizes import afbf_step
 
 
-def afbf(problem: GrowthBounded, alpha: Fraction = 0.99, tolerance: Positive = 1e-3) -> Iterates:
+def afbf(
+    problem: GrowthBounded, alpha: Fraction = 0.99, max_step: Positive | None = None, tolerance: Positive = 1e-3
+) -> Iterates:
     """Adaptive forward-backward-forward splitting (Chorobura, Necoara and Pesquet, 2024).
 
     z = x − γFx; p = J_γ(z); u = (z − p)/γ + Fp; x⁺ = proj(x − γu). It reports p, the point that ‖u‖ certifies.
-    γ comes from the growth bound, with no line search. Only choice 2, for Hölder operators, reads `tolerance`.
+    γ comes from the growth bound, with no line search; `max_step` caps it, as (4.2) allows. Only choice 2, for
+    Hölder operators, reads `tolerance`.
     """
     x = problem.start
     while True:
         at_x, growth = problem.forward_with_growth(x)
-        step = afbf_step(growth, norm(at_x), alpha, tolerance)
+        step = min(afbf_step(growth, norm(at_x), alpha, tolerance), max_step or math.inf)
         z = add_multiple(x, -step, at_x)
         p = problem.resolvent(z, step)
         moved, certificate = correct(x, z, p, problem.forward(p), step)

@@ -65,7 +65,7 @@ def _peers(name: str, problems: list[dict[str, Any]], ours: pd.Series, stop: dic
 
 
 def _entropy() -> Figure:
-    problems = [{"name": "entropy", "m": 300, "level": [-0.2, -0.4, -0.6, -0.8]}]
+    problems: list[dict[str, Any]] = [{"name": "entropy", "m": 300, "level": [-0.2, -0.4, -0.6, -0.8]}]
     runs = _grid(problems, ["auto", {"name": "fbhf", "theta": 0.707, "outside_theory": True}], {"residual": 1e-4})
     ratio = geometric_mean(_times(runs, "fbhf") / _times(runs, "auto"))
     return Figure("Entropy (m = 300): FBHF-LS / auto, geometric mean over 4 levels", ratio, at_least=10)
