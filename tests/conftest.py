@@ -1,0 +1,46 @@
+import os
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+import splitbench
+
+os.environ["SPLITBENCH_OFFLINE"] = "1"
+COMMAND = str(Path(sys.executable).with_name("splitbench"))
+
+
+@pytest.fixture(autouse=True)
+def private_folders(tmp_path, monkeypatch):
+    if root := os.environ.get("SPLITBENCH_DATA"):
+        monkeypatch.setenv("SPLITBENCH_DATA", str(Path(root).resolve()))
+    monkeypatch.setenv("SPLITBENCH_CACHE", str(tmp_path / "cache"))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, text):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(textwrap.dedent(text).lstrip("\n"))
+        return path
+
+    return write
+
+
+@pytest.fixture
+def run():
+    def run(config, out="out", **options):
+        return splitbench.run(config, out, **{"with_report": False, "quiet": True} | options)
+
+    return run
+
+
+@pytest.fixture
+def command():
+    return lambda *arguments: subprocess.run(
+        [COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300
+    )

@@ -1,0 +1,114 @@
+"""Two jobs, and a real Dask scheduler with real workers on loopback."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+from test_resuming import wait_for
+
+import splitbench
+
+distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
+VARYING = ["seconds", "cpu_seconds", "setup_seconds", "seconds_min", "seconds_max", "peak_memory_mb", "jobs"]
+PLUGIN = """
+    import os, psutil, time
+    from helper import STEP
+    def method(problem):
+        x = problem.start
+        while True:
+            x = problem.resolvent(x - STEP * problem.forward(x), STEP)
+            yield x
+    def hangs(problem):
+        while True: pass
+    def kills_its_dask_worker(problem, marker: str):
+        if not os.path.exists(marker):
+            open(marker, "w").close()
+            psutil.Process().parent().kill()
+            time.sleep(60)
+        yield from method(problem)
+"""
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    elsewhere, dask = tmp_path / "elsewhere", Path(sys.executable).with_name("dask")
+    elsewhere.mkdir()
+    record, local = (
+        elsewhere / "scheduler.json",
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+
+    def start(*arguments):
+        environment = {key: value for key, value in os.environ.items() if key != "SPLITBENCH_DATA"}
+        return subprocess.Popen([dask, *arguments, *local], cwd=elsewhere, env=environment, stderr=subprocess.DEVNULL)
+
+    processes = [start("scheduler", "--port", "0", "--scheduler-file", record)]
+    try:
+        wait_for(lambda: record.exists() and record.read_text().rstrip().endswith("}"))
+        address = json.loads(record.read_text())["address"]
+        processes += [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_one_job_two_jobs_and_dask_agree_and_survive_faults(cluster, write, run, tmp_path, monkeypatch):
+    address, processes = cluster
+    write("mine/helper.py", "STEP = 0.05")
+    write("mine/plugin.py", PLUGIN)
+    write("mine/data.csv", "x,y\n1,0\n2,1\n-1,1\n")
+    config = {
+        "problems": ["minimax", {"name": "logistic", "data": "mine/data.csv"}],
+        "solvers": ["afbf", "agraal", "adapgm", "mine/plugin.py:method"],
+        "seeds": [0, 1],
+        "stop": {"residual": 1e-3},
+    }
+    expected, both = run(config, "one"), run(config, "two", jobs=2)
+    with monkeypatch.context() as patch:  # the user's folder is gone by the time the workers start
+        from benchmarks import api
+
+        real = api.run_grid
+        patch.setattr(api, "run_grid", lambda *arguments: Path("mine").rename("hidden") and real(*arguments))
+        remote = run(config, "dask", scheduler=address)
+    Path("hidden").rename("mine")
+    assert set(expected["status"]) == {"converged", "unsupported"}
+    for other, folder in ((both, "two"), (remote, "dask")):
+        pd.testing.assert_frame_equal(other.drop(columns=VARYING), expected.drop(columns=VARYING), check_exact=True)
+        assert other["jobs"].max() == 2
+        assert (
+            splitbench.load_traces(folder)
+            .drop(columns="seconds")
+            .equals(splitbench.load_traces("one").drop(columns="seconds"))
+        )
+    assert run(config, "dask", scheduler=address).attrs["reused"] == 14
+    assert not [child for worker in processes[1:] for child in psutil.Process(worker.pid).children()]
+
+    killer = {"name": "mine/plugin.py:kills_its_dask_worker", "marker": str(tmp_path / "killed")}
+    solvers = [killer, {"name": "mine/plugin.py:hangs", "stop": {"max_seconds": 0.1}}, "afbf"]
+    runs = run(config | {"problems": ["minimax"], "seeds": [0], "solvers": solvers}, "lost", scheduler=address)
+    assert list(runs["status"]) == ["converged", "timeout", "converged"]
+    assert sum(worker.poll() is not None for worker in processes[1:]) == 1
+
+    for worker in processes[1:]:
+        worker.kill()
+    monkeypatch.setenv("SPLITBENCH_CLUSTER_SECONDS", "1")
+    (row,) = run(
+        config | {"problems": ["minimax"], "seeds": [0], "solvers": ["afbf"]}, "none", scheduler=address
+    ).itertuples()
+    assert (row.status, "no worker" in row.message) == ("crashed", True)
+
+
+def test_a_scheduler_that_does_not_answer_is_refused(run):
+    with socket.socket() as closed, pytest.raises(splitbench.InputError, match="no Dask scheduler"):
+        closed.bind(("127.0.0.1", 0))
+        run("quick", scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")

@@ -1,0 +1,71 @@
+"""The compiled QCQP kernels against the plain formula."""
+
+import sys
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from numpy.testing import assert_allclose
+from support import drive, optimum
+
+from splitbench import QCQP, InputError
+
+
+def instance(storage, n=160, m=4):
+    rng = np.random.default_rng(1)
+    factors = [sp.random_array((n // 4, n), density=0.025, rng=rng, data_sampler=rng.standard_normal) for _ in range(m)]
+    matrices = [(factor.T @ factor).toarray() for factor in factors]
+    given = {"dense": matrices, "sparse": [sp.csr_array(q) for q in matrices], "factored": factors}[storage]
+    b, linear, limits, rows = rng.standard_normal(n), rng.standard_normal((m + 1, n)), np.ones(m + 1), np.ones((1, n))
+    problem = QCQP(
+        sp.eye_array(n), b, given, linear, limits, equalities=(rows, [2.0]), lower=-0.5, upper=1.0,
+        factored=storage == "factored",
+    )  # fmt: skip
+    return problem, b, [*matrices, *2 * [np.zeros((n, n))]], np.vstack([linear, rows]), np.append(limits, 2)
+
+
+@pytest.mark.parametrize("storage", ["dense", "sparse", "factored"])
+def test_operator_and_bound_equal_the_plain_formula(storage):
+    problem, b, matrices, linear, limits = instance(storage)
+    assert ("Dense" in type(problem._forms).__name__) == (storage == "dense")
+    z = np.random.default_rng(2).standard_normal(problem.start.size)
+    z[-3] = 0
+    x, y = z[: b.size], z[b.size :]
+    gradients = np.array([q @ x for q in matrices]) + linear
+    values = np.array([x @ q @ x / 2 for q in matrices]) + linear @ x - limits
+    assert_allclose(problem.forward(z), np.concatenate([x + b + y @ gradients, -values]), atol=1e-10)
+    norms, squares = np.array([np.linalg.norm(q, 2) for q in matrices]), (gradients**2).sum(axis=1)
+    rho = 2 * max(y.size * squares.max(), (norms @ abs(y)) ** 2)
+    assert_allclose(problem.forward_with_growth(z)[1].terms, [(2 * (rho + squares.sum()), 2), (2.5 * norms @ norms, 4)])
+
+
+@pytest.mark.parametrize("storage", ["dense", "sparse", "factored"])
+@pytest.mark.parametrize("peer", ["clarabel", "scs", "slsqp", "gurobi"])
+def test_peers_agree_with_the_certified_optimum_multipliers_included(storage, peer):
+    problem = instance(storage)[0]
+    row = drive(problem, peer, {"residual": 1e-3}).row
+    if row["status"] == "unavailable":
+        pytest.skip(row["message"])
+    assert row["status"] == "converged", row
+    assert row["objective"] == pytest.approx(optimum(problem), abs=1e-5)
+
+
+def test_gurobi_multipliers_can_be_fitted_when_it_gives_none():
+    from solvers.auto import auto
+    from solvers.gurobi import _fitted_multipliers
+
+    problem = instance("sparse")[0]
+    z = next(iterate.point for iterate in auto(problem) if iterate.certificate < 1e-9)
+    assert_allclose(_fitted_multipliers(problem, z[:160]), z[160:], atol=1e-6)
+
+
+def test_gurobi_is_unavailable_without_the_package(monkeypatch):
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    row = drive(instance("dense")[0], "gurobi", {"residual": 1e-3}).row
+    assert row["status"] == "unavailable"
+    assert "extra" in row["message"]
+
+
+def test_an_asymmetric_matrix_is_refused():
+    with pytest.raises(InputError, match="Q_1 must be symmetric"):
+        QCQP(np.eye(2), np.ones(2), [np.array([[1.0, 1], [0, 1]])], np.zeros((1, 2)), np.ones(1))

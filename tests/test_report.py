@@ -1,0 +1,137 @@
+"""Reports, opened as a reader would: in a browser, in LaTeX and in a spreadsheet."""
+
+import csv
+import shutil
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from markdown_it import MarkdownIt
+
+import splitbench
+from benchmarks import REFERENCE
+from benchmarks.reports.drawing import styles
+from splitbench import InputError
+
+LABELS = [
+    "<b>x</b>",
+    "=1+1",
+    "a_b & 50%",
+    "$x$ \\y #1 ~^{",
+    "</script><img src=//127.0.0.1:9/x>",
+    "_a|*b* σ 中",
+    "NA",
+    "'q",
+]
+STUDY = {
+    "name": "<i>study</i>",
+    "problems": [{"name": "minimax", "n": 3, "label": "-$\\frac$ <u>"}],
+    "solvers": [{"name": "extragradient", "step": 0.01 * (k + 1), "label": label} for k, label in enumerate(LABELS)],
+    "seeds": [0, 1],
+    "stop": {"residual": 1e-3, "max_iterations": 400},
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    splitbench.run(STUDY, folder, quiet=True)
+    return folder
+
+
+def test_labels_survive_the_csv_and_no_spreadsheet_evaluates_them(folder):
+    assert list(splitbench.load_runs(folder)["label"].unique()) == LABELS
+    with (folder / "runs.csv").open() as file:
+        assert not [row for row in csv.DictReader(file) if {row["label"][0], row["instance"][0]} & set("=+-@")]
+
+
+def test_labels_stay_text_in_markdown(folder):
+    tokens = MarkdownIt().enable("table").parse((folder / "tables/ranking.md").read_text())
+    cells = [token.children for token in tokens if token.type == "inline"]
+    assert set(LABELS) <= {children[0].content for children in cells if [child.type for child in children] == ["text"]}
+
+
+def test_the_page_in_a_browser(folder):
+    api = pytest.importorskip("playwright.sync_api")
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("Chromium is not on PATH")
+    with api.sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page(offline=True)
+        errors, requests = [], []
+        page.on("console", lambda message: errors.append(message.text))
+        page.on("pageerror", errors.append)
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((folder / "report.html").as_uri())
+
+        def column(number):
+            return page.locator(f"#results tbody td:nth-child({number})").all_text_contents()
+
+        assert page.text_content("h1") == STUDY["name"]
+        assert set(column(3)) == set(page.locator("#ranking td:nth-child(2)").all_text_contents()) == set(LABELS)
+        assert page.locator("b, i, u").count() == 0
+        iterations = sorted(splitbench.load_runs(folder)["iterations"])
+        for expected in (iterations, iterations[::-1]):
+            page.click("#results th >> text=Iterations")
+            assert list(map(int, column(5))) == expected
+        page.fill("#filter", "=1+1")
+        assert column(3) == 2 * ["=1+1"]
+        assert "max_iterations = 400" in page.text_content("#failures")
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == 3 * [True]
+    assert not errors
+    assert [url for url in requests if not url.startswith("data:")] == [(folder / "report.html").as_uri()]
+
+
+def test_the_latex_compiles(folder):
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not on PATH")
+    tables = [*folder.glob("tables/*.tex"), *REFERENCE.rglob("*.tex")]
+    body = "".join(path.read_text() + "\\clearpage\n" for path in tables)
+    body += "".join(f"\\includegraphics[width=5cm]{{{path}}}\n" for path in folder.glob("figures/*.pdf"))
+    Path("paper.tex").write_text(
+        f"\\documentclass{{article}}\\usepackage{{booktabs,graphicx}}\\begin{{document}}\n{body}\\end{{document}}"
+    )
+    done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"], capture_output=True)
+    assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
+
+
+def test_against_matches_instances_tolerances_and_machines(folder, run):
+    run(STUDY | {"solvers": ["afbf"], "seeds": [1, 2]}, "new")
+    ranking = splitbench.report("new", against=folder)
+    assert set(ranking["label"]) == {"afbf", *LABELS}
+    assert set(ranking["cases"]) == {1}
+    assert ranking["seconds"].notna().all()
+    assert "1 rows of this run have no baseline" in " ".join(ranking.attrs["notes"])
+    shutil.copytree(folder, "elsewhere")
+    stored = Path("elsewhere/runs.csv")
+    stored.write_text(stored.read_text().replace(splitbench.load_runs(folder)["machine"][0], "another"))
+    ranking = splitbench.report("new", against="elsewhere")
+    assert ranking["seconds"].isna().all()
+    assert "Times are not compared" in Path("new/report.html").read_text()
+    stored.write_text(stored.read_text().replace(",0.001,400,", ",0.1,400,"))
+    with pytest.raises(InputError, match="tolerances differ"):
+        splitbench.report("new", against="elsewhere")
+
+
+def test_a_solver_keeps_its_look_in_any_company():
+    def look(*names):
+        return styles(pd.DataFrame({"solver": names, "label": names}))
+
+    assert look("afbf", "tseng")["tseng"] == look("mine.py:f", "tseng", "fbhf")["tseng"]
+    everyone = look("afbf", "tseng", "fbhf", "agraal", "mine.py:f", "mine.py:g").values()
+    assert (
+        len({style["color"] for style in everyone})
+        == len({(style["linestyle"], style["marker"], style["color"]) for style in everyone})
+        == 6
+    )
+
+
+@pytest.mark.parametrize("name", ["afbf_table2", "adaptive_figure2"])
+def test_with_no_data_the_papers_sets_are_marked_and_bundled_ones_run(monkeypatch, name):
+    monkeypatch.delenv("SPLITBENCH_DATA", raising=False)
+    only = ["auto", "gurobi", "m=3"] if name == "afbf_table2" else ["adapdm", "t=1", "cost=0.1"]
+    runs = splitbench.run(name, "out", only=only, quiet=True)
+    assert set(runs["status"][runs["data_origin"] == ""]) == {"unavailable"}
+    assert "converged" in set(runs["status"][runs["data_origin"] == "scikit-learn"])
+    page = Path("out/report.html").read_text()
+    assert "SPLITBENCH_DATA" in page
+    assert "breast_cancer" in page
