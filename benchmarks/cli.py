@@ -69,7 +69,7 @@ def run(
     out: Out = None,
     solver: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE.py:NAME", help="Add a solver, or an entry: '{name: my.py:f, step: [0.1, 1]}'."),
+        typer.Option(metavar="FILE.py:NAME", help="Add a solver, or '{name: my.py:f, step: [0.1, 1]}'."),
     ] = None,
     only: Annotated[
         list[str] | None,

@@ -100,7 +100,7 @@ def _read(folder: Folder, name: str, text: set[str], required: Sequence[str]) ->
     load_environment(folder)
     try:
         frame = pd.read_csv(
-            path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""], float_precision="round_trip",
+            path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""],
             low_memory=False,
         )  # fmt: skip
     except ValueError as error:

@@ -2,8 +2,8 @@
 name: adaptive_figure1
 report: adaptive_figure1
 problems:
-  - {name: logistic, data: [mushrooms, a5a, phishing], weight: 0.01}
-  - {name: cubic, data: [mushrooms, a5a, phishing], stop: {max_iterations: 100}, solvers: &unbounded [
+  - &logistic {name: logistic, data: [mushrooms, a5a, phishing], weight: 0.01}
+  - &cubic {name: cubic, data: [mushrooms, a5a, phishing], stop: {max_iterations: 100}, solvers: &unbounded [
       {name: proximal_gradient, label: PGM-ls, growth: [1, 1.5, 2]},
       {name: nesterov, label: Nesterov},
       {name: agraal, label: aGRAAL},
@@ -12,9 +12,9 @@ problems:
   - &lasso {name: lasso, m: 100, n: 300, nonzeros: 30}
   - {name: lasso, m: 500, n: 1000, nonzeros: 100}
   - {name: lasso, m: 4000, n: 1000, nonzeros: 100}
-  - {name: logistic, data: [breast_cancer_scale, digits_3_8_scale], weight: 0.01, fallback: true}
-  - {name: cubic, data: [breast_cancer_scale, digits_3_8_scale], stop: {max_iterations: 100}, solvers: *unbounded,
-     fallback: true}
+  - &other_logistic {name: logistic, data: [breast_cancer_scale, digits_3_8_scale], weight: 0.01, fallback: true}
+  - &other_cubic {name: cubic, data: [breast_cancer_scale, digits_3_8_scale], stop: {max_iterations: 100},
+     solvers: *unbounded, fallback: true}
 solvers:
   - {name: forward_backward, label: PGM}
   - {name: proximal_gradient, label: PGM-ls, growth: [1, 1.5, 2]}
@@ -25,5 +25,7 @@ solvers:
 stop: {residual: 1e-7, max_iterations: 2000}
 trace: 20
 scales:
+  default:
+    problems: [*logistic, *cubic, *lasso, *other_logistic, *other_cubic]
   smoke:
     problems: [{name: logistic, data: breast_cancer_scale}, *lasso]

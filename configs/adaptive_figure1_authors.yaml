@@ -3,14 +3,14 @@
 name: adaptive_figure1_authors
 report: adaptive_figure1
 problems:
-  - {name: logistic, data: [mushrooms, a5a, phishing], weight: 0.01, norms: frobenius, solvers: &logistic [
+  - &first {name: logistic, data: [mushrooms, a5a, phishing], weight: 0.01, norms: frobenius, solvers: &logistic [
       &pgm {name: forward_backward, label: PGM},
       &search {name: proximal_gradient, label: PGM-ls, stop: {max_iterations: 1000}},
       &nesterov {name: nesterov, label: Nesterov, stop: {max_iterations: 1000}},
       &agraal {name: agraal, label: aGRAAL},
       {name: adapgm_mm, label: adaPGM-MM, initial_step: 1},
       {name: adapgm, label: adaPGM, initial_step: 1}]}
-  - {name: cubic, data: [mushrooms, a5a, phishing], stop: {max_iterations: 100}, solvers: &cubic [
+  - &second {name: cubic, data: [mushrooms, a5a, phishing], stop: {max_iterations: 100}, solvers: &cubic [
       {name: proximal_gradient, label: PGM-ls},
       {name: nesterov, label: Nesterov},
       *agraal,
@@ -19,10 +19,10 @@ problems:
   - &lasso {name: lasso, m: 100, n: 300, nonzeros: 30}
   - {name: lasso, m: 500, n: 1000, nonzeros: 100}
   - {name: lasso, m: 4000, n: 1000, nonzeros: 100}
-  - {name: logistic, data: [breast_cancer_scale, digits_3_8_scale], weight: 0.01, norms: frobenius,
+  - &other_first {name: logistic, data: [breast_cancer_scale, digits_3_8_scale], weight: 0.01, norms: frobenius,
      solvers: *logistic, fallback: true}
-  - {name: cubic, data: [breast_cancer_scale, digits_3_8_scale], stop: {max_iterations: 100}, solvers: *cubic,
-     fallback: true}
+  - &other_second {name: cubic, data: [breast_cancer_scale, digits_3_8_scale], stop: {max_iterations: 100},
+     solvers: *cubic, fallback: true}
 solvers:
   - *pgm
   - {name: proximal_gradient, label: PGM-ls}
@@ -33,5 +33,7 @@ solvers:
 stop: {residual: 1e-7, max_iterations: 2000}
 trace: 20
 scales:
+  default:
+    problems: [*first, *second, *lasso, *other_first, *other_second]
   smoke:
     problems: [{name: logistic, data: breast_cancer_scale, norms: frobenius, solvers: *logistic}, *lasso]

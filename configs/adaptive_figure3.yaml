@@ -2,8 +2,8 @@
 name: adaptive_figure3
 report: adaptive_figure3
 problems:
-  - {name: lad, data: [housing_scale, abalone, cpusmall_scale], weight: 10}
-  - {name: sqrt_lasso, data: [housing_scale, abalone, cpusmall_scale], weight: 10}
+  - {name: lad, data: housing_scale, weight: 10}
+  - {name: sqrt_lasso, data: housing_scale, weight: 10}
   - {name: lad, data: diabetes_scale, weight: 10, fallback: true}
   - {name: sqrt_lasso, data: diabetes_scale, weight: 10, fallback: true}
 solvers:
@@ -17,3 +17,9 @@ scales:
   smoke:
     problems: [{name: sqrt_lasso, data: diabetes_scale, weight: 10}]
     stop: {certificate: 1e-5, max_iterations: 500}
+  paper:
+    problems:
+      - {name: lad, data: [housing_scale, abalone, cpusmall_scale], weight: 10}
+      - {name: sqrt_lasso, data: [housing_scale, abalone, cpusmall_scale], weight: 10}
+      - {name: lad, data: diabetes_scale, weight: 10, fallback: true}
+      - {name: sqrt_lasso, data: diabetes_scale, weight: 10, fallback: true}

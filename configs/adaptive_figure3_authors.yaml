@@ -3,8 +3,8 @@
 name: adaptive_figure3_authors
 report: adaptive_figure3
 problems:
-  - {name: lad, data: [housing_scale, abalone, cpusmall_scale], weight: 10, norms: frobenius}
-  - {name: sqrt_lasso, data: [housing_scale, abalone, cpusmall_scale], weight: 10, norms: frobenius}
+  - {name: lad, data: housing_scale, weight: 10, norms: frobenius}
+  - {name: sqrt_lasso, data: housing_scale, weight: 10, norms: frobenius}
   - {name: lad, data: diabetes_scale, weight: 10, norms: frobenius, fallback: true}
   - {name: sqrt_lasso, data: diabetes_scale, weight: 10, norms: frobenius, fallback: true}
 solvers:
@@ -17,3 +17,9 @@ scales:
   smoke:
     problems: [{name: sqrt_lasso, data: diabetes_scale, weight: 10, norms: frobenius}]
     stop: {certificate: 1e-5, max_iterations: 500}
+  paper:
+    problems:
+      - {name: lad, data: [housing_scale, abalone, cpusmall_scale], weight: 10, norms: frobenius}
+      - {name: sqrt_lasso, data: [housing_scale, abalone, cpusmall_scale], weight: 10, norms: frobenius}
+      - {name: lad, data: diabetes_scale, weight: 10, norms: frobenius, fallback: true}
+      - {name: sqrt_lasso, data: diabetes_scale, weight: 10, norms: frobenius, fallback: true}

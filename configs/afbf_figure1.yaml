@@ -9,4 +9,6 @@ solvers:
 stop: {max_seconds: 3}
 scales:
   smoke:
+    problems:
+      - {name: linear_fractional, n: 1e6, eta: 1, start: [boundary, inside]}
     stop: {max_seconds: 0.3}

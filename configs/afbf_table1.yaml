@@ -3,7 +3,6 @@ name: afbf_table1
 report: afbf_table1
 problems:
   - {name: qcqp, n: 1000, p: [1000, 500], m: [250, 500]}
-  - {name: qcqp, n: 10000, p: 10000, m: 125}
 solvers:
   - {name: afbf, alpha: 0.99}
   - {name: tseng, theta: 0.995, initial_step: 1, shrink: 0.5}

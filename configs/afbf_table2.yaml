@@ -3,7 +3,7 @@
 name: afbf_table2
 report: afbf_table2
 problems:
-  - {name: mkl_svm, data: [USPS, isolet, semeion], m: [3, 5]}
+  - {name: mkl_svm, data: [isolet, semeion], m: [3, 5]}
   - &ovarian {name: mkl_svm, data: Ovarian, m: [3, 5], min_variance: 0.01, max_variance: 100}
   - &bundled {name: mkl_svm, data: [breast_cancer, digits_3_8], m: [3, 5]}
 solvers:

@@ -2,9 +2,7 @@
 name: afbf_table2_cut
 report: afbf_table2
 problems:
-  - {name: mkl_svm, data: [ozone-level-8hr, mfeat-fourier, USPS, isolet, semeion], m: [3, 5], max_train: 199}
-  - {name: mkl_svm, data: Ovarian, m: [3, 5], max_train: 199, min_variance: 0.01, max_variance: 100}
-  - {name: mkl_svm, data: [breast_cancer, digits_3_8], m: [3, 5], max_train: 199}
+  - {name: mkl_svm, data: [USPS, isolet, semeion, breast_cancer, digits_3_8], m: 3, max_train: 199}
 solvers:
   - {name: afbf, alpha: 0.99}
   - {name: tseng, theta: 0.99, initial_step: 1, shrink: 0.1}
@@ -15,3 +13,8 @@ scales:
   smoke:
     problems:
       - {name: mkl_svm, data: digits_3_8, m: 3, max_train: 199}
+  paper:
+    problems:
+      - {name: mkl_svm, data: [ozone-level-8hr, mfeat-fourier, USPS, isolet, semeion], m: [3, 5], max_train: 199}
+      - {name: mkl_svm, data: Ovarian, m: [3, 5], max_train: 199, min_variance: 0.01, max_variance: 100}
+      - {name: mkl_svm, data: [breast_cancer, digits_3_8], m: [3, 5], max_train: 199}

@@ -7,9 +7,10 @@ problems:
   - {name: entropy, m: 100, level: -0.6}
   - {name: logistic, data: breast_cancer_scale}
 solvers: [afbf, tseng, fbhf, extragradient, forward_reflected, agraal, anderson, auto]
-stop: {residual: 1e-3, max_seconds: 3}
+stop: {residual: 1e-3, max_seconds: 2}
 scales:
   smoke:
+    problems: [{name: qcqp, n: 100, m: 25}]
     stop: {residual: 1e-2, max_iterations: 1000}
   paper:
-    stop: {residual: 1e-3, max_seconds: 20}
+    stop: {residual: 1e-3, max_seconds: 5}

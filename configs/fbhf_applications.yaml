@@ -9,7 +9,7 @@ problems:
     data: wine_0_1_scale
     weight: 1
     solvers: [fbhf_incremental, fbhf_primal_dual, auto]
-    stop: {residual: 1e-4, max_iterations: 300000}
+    stop: {residual: 1e-3, max_iterations: 300000}
   - name: consensus
     graphs: [1, 3]
     solvers:

@@ -8,7 +8,6 @@ solvers:
   - {name: fbhf, label: FBHF delta=3.999, delta: 3.999}
   - {name: fbhf, label: FBHF delta=4.7, delta: 4.7, outside_theory: true}
   - {name: vu_condat, label: CV dual_step=0.0008, dual_step: 0.0008}
-seeds: [1]
 stop: {change: 1e-7, max_seconds: 1800}
 scales:
   smoke:

@@ -5,17 +5,20 @@ name: fbhf_tables34
 report: fbhf_entropy
 problems:
   - {name: entropy, m: 100, level: [-0.2, -0.4, -0.6, -0.8]}
-  - {name: entropy, m: 300, level: -0.4}
+  - {name: entropy, m: 300, level: -0.4, solvers: [
+      &tseng {name: tseng, label: Tseng-LS, theta: 0.707, epsilon: 0.88, shrink: 0.9},
+      &fbhf {name: fbhf, label: FBHF-LS, theta: 0.707, epsilon: 0.88, shrink: 0.9, outside_theory: true}]}
 solvers:
   - {name: trust_constr, label: FIP, stop: {change: null, residual: 1e-2, max_seconds: 300}}
   - {name: slsqp, label: SQP, stop: {change: null, residual: 1e-2, max_seconds: 300}}
-  - {name: tseng, label: Tseng-LS, theta: 0.707, epsilon: 0.88, shrink: 0.9}
-  - {name: fbhf, label: FBHF-LS, theta: 0.707, epsilon: 0.88, shrink: 0.9, outside_theory: true}
+  - *tseng
+  - *fbhf
 stop: {change: 1e-11, max_seconds: 1800}
 scales:
   smoke:
     problems:
-      - {name: entropy, m: 100, level: -0.4}
+      - {name: entropy, m: 100, level: -0.4, solvers: [*tseng, *fbhf]}
+      - {name: entropy, m: 20, level: -0.6}
   paper:
     problems:
       - {name: entropy, m: [100, 200, 300], level: [-0.2, -0.4, -0.6, -0.8]}

@@ -31,7 +31,8 @@ def read(tmp_path, text, encoding="utf-8"):
     ("old", "new"),
     [
         ("0.0001", "1e-4"), ("0.0001", "'1E-4'"), ("1000", "1e3"), ("1000", "1_000"), ("afbf", "AFBF"),
-        ("theta", "Theta"), ("max_seconds", "max-seconds"), ("\n", "\r\n"), ("\n", " \t\n"), ("name: é", "---\nname: é"),
+        ("theta", "Theta"), ("max_seconds", "max-seconds"), ("\n", "\r\n"), ("\n", " \t\n"),
+        ("name: é", "---\nname: é"),
         ("0.5}", "0.5, shrink: 0.5}"), ("{name: tseng, ", "{<<: {name: tseng, theta: 0.1}, "),
     ],
 )  # fmt: skip

@@ -103,9 +103,13 @@ def test_target_and_decimal_are_config_keys(write):
 
 @seeded
 @given(
-    arrays(float, (5, 3), elements=st.floats(-1e9, 1e9) | st.integers(-3, 3)), st.sampled_from([",.", ";,", ";.", "\t.", "\t,", " ."]),
-    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]), st.sampled_from(["\n", "\r\n"]), st.sampled_from(["", "title\n"]), st.booleans(),
-)  # fmt: skip
+    arrays(float, (5, 3), elements=st.floats(-1e9, 1e9) | st.integers(-3, 3)),
+    st.sampled_from([",.", ";,", ";.", "\t.", "\t,", " ."]),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+    st.sampled_from(["\n", "\r\n"]),
+    st.sampled_from(["", "title\n"]),
+    st.booleans(),
+)
 def test_a_table_is_read_exactly_or_called_ambiguous(matrix, marks, encoding, ending, title, has_header):
     rows = [[*(repr(v).replace(".", marks[1]) for v in row), str(i % 2)] for i, row in enumerate(matrix.tolist())]
     text = title + ending.join(marks[0].join(row) for row in [list("abcy")] * has_header + rows)

@@ -23,13 +23,38 @@ class Layout:
     cost_name: str
     measure: str
     measure_name: str
+    published: tuple[str, ...]  # the paper's data sets and sizes
     doubled: str = ""  # the solver whose gradients the authors' code evaluates twice
 
 
+_LOGISTIC_SETS = ("mushrooms", "a5a", "phishing")
 LAYOUTS = {
-    1: Layout(1, "operator_evals", "gradient evaluations", "gap", "F − F*", "nesterov"),
-    2: Layout(2, "operator_evals", "gradient evaluations", "certificate", "‖v‖", "malitsky_pock"),
-    3: Layout(3, "linear_ops", "products with A and its transpose", "certificate", "‖v‖"),
+    1: Layout(
+        1,
+        "operator_evals",
+        "gradient evaluations",
+        "gap",
+        "F − F*",
+        (*_LOGISTIC_SETS, "100 × 300", "500 × 1000", "4000 × 1000"),
+        "nesterov",
+    ),
+    2: Layout(
+        2,
+        "operator_evals",
+        "gradient evaluations",
+        "certificate",
+        "‖v‖",
+        ("svmguide3", "mushrooms", "heart_scale"),
+        "malitsky_pock",
+    ),
+    3: Layout(
+        3,
+        "linear_ops",
+        "products with A and its transpose",
+        "certificate",
+        "‖v‖",
+        ("housing_scale", "abalone", "cpusmall_scale"),
+    ),
 }
 
 
@@ -122,6 +147,9 @@ def _figure(data: Data, layout: Layout) -> Iterator[Item]:
         *["The lasso instances match the authors' in distribution only."] * (layout.number == 1),
         *_data_notes(data.runs),
     ]
+    present = {panel.rpartition(", ")[2] for panel in described["panel"]}
+    if absent := [name for name in layout.published if name not in present]:
+        notes.append(f"Not run: the paper's panels for {', '.join(absent)}. The paper scale has them all.")
     if _is_authors(data.runs) and layout.doubled:
         notes.append(
             f"Charged by formula, as the authors' code spends them: cost of {layout.doubled} = 2 × its gradients."

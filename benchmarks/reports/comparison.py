@@ -10,7 +10,7 @@ from benchmarks.reports import ranking
 from benchmarks.reports.drawing import Style, caption, curve, legend, panels, styles
 from benchmarks.reports.items import Data, Item, Picture, Table, entry, number
 
-MAX_SOLVERS, MAX_INSTANCES, MAX_SEEDS, MAX_TABLE_ROWS = 12, 8, 20, 120
+MAX_SOLVERS, MAX_INSTANCES, MAX_SEEDS, MAX_TABLE_ROWS = 12, 6, 20, 120
 _COSTS = {"total_seconds": "seconds", "work": "work (evaluations of F)"}
 
 

@@ -1,6 +1,7 @@
 """One look for all figures: panels, legends, and a fixed colour, dash and marker for each solver."""
 
 import itertools
+import math
 import textwrap
 from typing import Any
 
@@ -44,9 +45,14 @@ def panels(rows: int, columns: int, width: float = 3.3) -> tuple[Figure, list[Ax
     axes = list(figure.subplots(rows, columns, squeeze=False).flat)
     for panel in axes:
         panel.grid(color="0.9", linewidth=0.6)
-        panel.tick_params(labelsize=8)
+        panel.tick_params(labelsize=9)
         panel.spines[["top", "right"]].set_visible(False)
     return figure, axes
+
+
+def _power_of_ten(value: float, _: int) -> str:
+    """In plain text, since typesetting mathematics would take most of a report's time."""
+    return "10" + str(round(math.log10(value))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def caption(panel: Axes, title: str, x: str, y: str, log: str = "y") -> None:
@@ -62,6 +68,8 @@ def caption(panel: Axes, title: str, x: str, y: str, log: str = "y") -> None:
             if high < 30 * low:
                 axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
                 axis.set_major_formatter("{x:g}")
+            else:
+                axis.set_major_formatter(_power_of_ten)
             axis.set_minor_locator(NullLocator())
     if not panel.lines and not panel.texts:
         blank(panel, "no data")

@@ -1,13 +1,14 @@
 """The FBHF paper's Tables 1 to 5, and the applications of its §6."""
 
 from collections.abc import Iterator
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from benchmarks.reports.drawing import caption, curve, legend, panels, styles
+from benchmarks.reports.drawing import COLOURS, caption, curve, legend, panels, styles
 from benchmarks.reports.items import (
     Data,
     Item,
@@ -156,7 +157,7 @@ def applications(data: Data) -> Iterator[Item]:
     networks = where(runs, {"problem": "consensus"})
     if len(networks):
         figure, axes = panels(1, networks["instance"].nunique(), 4.4)
-        look = styles(networks)
+        look = {name: style | {"color": c} for (name, style), c in zip(styles(networks).items(), cycle(COLOURS))}
         for panel, (instance, group) in zip(axes, networks.groupby("instance", sort=False), strict=True):
             for run in group.itertuples():
                 trace = data.trace(run.run).iloc[1:]

@@ -9,8 +9,7 @@ import pandas as pd
 from speed.timing import SEED, Figure, run
 
 TABLE1 = [{"name": "qcqp", "n": 1000, "p": p, "m": m} for p in (1000, 500) for m in (250, 500)]
-TABLE1 += [{"name": "qcqp", "n": 10000, "p": 10000, "m": 125}]
-SETS = ("USPS", "isolet", "semeion", "breast_cancer", "digits_3_8")
+SETS = ("isolet", "semeion", "breast_cancer", "digits_3_8")
 TABLE2 = [{"name": "mkl_svm", "data": data, "m": m} for data in SETS for m in (3, 5)]
 CUT = [{"name": "mkl_svm", "data": data, "m": 3, "max_train": 199} for data in SETS]
 MONOTONE = [
