@@ -97,9 +97,8 @@ def run(
             terminal.print_table(
                 ["Action", "Instance", "Solver", "Seed"], cells[["action", "instance", "label", "seed"]].to_numpy()
             )
-            print(
-                f"{len(cells)} cells: {(cells['action'] == 'run').sum()} to run, {(cells['action'] == 'reuse').sum()} reused"
-            )
+            actions = list(cells["action"])
+            print(f"{len(cells)} cells: {actions.count('run')} to run, {actions.count('reuse')} reused")
             return
         runs = api.run(config, out, jobs=jobs, scheduler=scheduler, **options)
         terminal.print_run(runs)

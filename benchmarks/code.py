@@ -1,5 +1,6 @@
 """A solver's or a problem's function, in a form that can be hashed and sent to a worker on any machine."""
 
+import dis
 import importlib
 import pickle
 import sys
@@ -10,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -74,7 +75,9 @@ class Code:
         """The function. Its helpers can be imported while the context lasts."""
         if self.pickled:
             if self.pickled not in _UNPICKLED:
-                _UNPICKLED[self.pickled] = pickle.loads(self.pickled)
+                function, names = pickle.loads(self.pickled)
+                getattr(function, "__globals__", {}).update(names)
+                _UNPICKLED[self.pickled] = function
             yield _UNPICKLED[self.pickled]
         elif self.files:
             with _SNAPSHOTS.setdefault(self.module + self.fingerprint, _Snapshot(self.files)).installed():
@@ -122,6 +125,14 @@ def file_code(reference: str, folder: Path) -> Code:
     return replace(code, fingerprint=digest(files[module].content, fingerprint(helpers)))
 
 
+def _class_body_names(code: CodeType) -> Iterator[str]:
+    """The names read by the bodies of classes inside a function. cloudpickle overlooks them."""
+    yield from (step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_NAME")
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _class_body_names(inner)
+
+
 def python_code(function: Callable[..., Any]) -> Code:
     """A function from a script or a notebook, pickled by value with the user's helpers that it refers to."""
     name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
@@ -129,7 +140,9 @@ def python_code(function: Callable[..., Any]) -> Code:
     try:
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
-        pickled = cloudpickle.dumps(function)
+        scope = getattr(function, "__globals__", {})
+        names = _class_body_names(function.__code__) if scope else ()
+        pickled = cloudpickle.dumps((function, {key: scope[key] for key in names if key in scope}))
     except Exception as error:
         raise InputError(
             f"`{name}` cannot be sent to a worker ({error}); put it in a file, and name it file.py:{name}"
