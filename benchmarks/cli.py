@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that --help stays quick."""
 
+import io
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,6 +25,12 @@ Jobs = Annotated[int, typer.Option(metavar="N", help="Cells to run at once. More
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 MaxSeeds = Annotated[int | None, typer.Option(metavar="N", help="Use only the first N seeds.")]
 Force = Annotated[bool, typer.Option("--force", help="Run finished cells again.")]
+
+
+@app.callback()
+def _print_in_any_locale() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 @contextmanager

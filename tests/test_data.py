@@ -32,6 +32,7 @@ FORMS = {
     "semicolons": CSV.replace(",", ";").replace(".", ","),
     "declared separator": "sep=;\n" + CSV.replace(",", ";"),
     "quoted decimal commas": CSV.replace("1.5", '"1,5"').replace("0.25", '"0,25"'),
+    "all quoted": "\n".join(",".join(f'"{cell}"' for cell in line.split(",")) for line in CSV.split()),
     "tabs": CSV.replace(",", "\t"),
     "blanks": CSV.replace(",", "   "),
     "padded": CSV.replace(",", " , "),
@@ -85,8 +86,9 @@ def test_the_same_problem(form):
         (lzma.compress(CSV.encode())[:-9], ["cut short"]),
         (b"PK\x03\x04", ["workbook"]),
         ("", ["no data"]),
+        (CSV.replace("a,", "масса,").encode("cp1251"), ["line 1", "UTF-8"]),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_refusals(content, fragments):
     with pytest.raises(InputError) as refusal:

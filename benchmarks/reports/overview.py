@@ -27,10 +27,9 @@ def build_overview(folder: Path, names: list[str]) -> pd.DataFrame:
     write_file(folder / "claims.csv", csv_text(list(judged.columns), judged.to_numpy().tolist()))
     tables = [*claim_tables(judged), *[table for table in [ranking_changes(studies)] if table.rows]]
     counts = ", ".join(f"{count} {verdict}" for verdict, count in judged["verdict"].value_counts().items())
-    seeds = max(data.runs["seed"].nunique() for data in studies.values())
-    summary = (
-        f"{len(judged)} claims: {counts}. {MEANING} Where a paper averages over 20 instances, this run has {seeds}."
-    )
+    about = folder / "ABOUT.txt"  # how a published run was made, in its maker's words
+    made = " ".join(about.read_text(encoding="utf-8").split()) if about.is_file() else ""
+    summary = f"{len(judged)} claims: {counts}. {MEANING} {made}"
     parts = [("Verdicts", save_items(folder, tables))]
     text = ["# Reproduction", markdown_text(summary), *map(to_markdown, tables)]
     for name, data in studies.items():

@@ -94,8 +94,7 @@ def _split(text: str, name: str) -> tuple[str, list[Row]]:
     if declared:
         text = "\n" + text[declared.end() :]
     text = re.sub(r"(?m)\A(\s*#.*\n)+|^#[^,;\t|\n]*$", lambda found: "\n" * found[0].count("\n"), text)
-    lines = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in text.split("\n") if line.strip()][-50:]
-    lines = [line for line in lines if re.search(r"\d", line)]
+    lines = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in text.split("\n") if re.search(r"\d", line)][-50:]
     delimiter = next((d for d in "\t;|," if 2 * sum(d in line.rstrip("\t") for line in lines) > len(lines)), " ")
     delimiter = declared[1] if declared else delimiter
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)

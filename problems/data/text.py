@@ -46,7 +46,12 @@ def decode(content: bytes, name: str) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{name} is not valid {encoding} at byte {error.start}. Save it as UTF-8") from None
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        # Western accents stand alone or in pairs. Longer runs, gaps in the code page, or UTF-8 among them mean
+        # another encoding, which would come out as the wrong letters.
+        if other := re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]", content):
+            line = content.count(b"\n", 0, other.start()) + 1
+            raise InputError(f"{name}, line {line}: this is neither UTF-8 nor Windows-1252. Save it as UTF-8") from None
+        text = content.decode("cp1252")
     if "\0" in text:
         raise InputError(f"{name} holds binary data, not text")
     return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
