@@ -34,6 +34,7 @@ def comparison_items(data: Data, order: list[str], use_time: bool) -> Iterator[I
     for k, instance in enumerate(instances, 1):
         rows = runs[runs["instance"] == instance]
         spread = ["Lines are medians over the seeds, and bands their range."] * (rows["seed"].nunique() > 1)
+        ceiling = 1e3 * max(data.trace(run)["residual"].head(1).sum() for run in rows["run"].head(200))
         figure, axes = panels(1, 4 if use_time else 3, 2.9)
         against = {"seconds": "seconds, set-up included", "iteration": "iterations", "work": _COSTS["work"]}
         plots = [(x, "residual", name) for x, name in against.items() if use_time or x != "seconds"]
@@ -41,6 +42,8 @@ def comparison_items(data: Data, order: list[str], use_time: bool) -> Iterator[I
             for label, style in look.items():
                 _band(panel, data, rows[rows["label"] == label].head(MAX_SEEDS), x, y, label, style)
             caption(panel, "", name, "step size" if y == "step" else y, "xy")
+            if y == "residual" and panel.dataLim.y0 < ceiling < panel.dataLim.y1:
+                panel.set_ylim(panel.dataLim.y0 / 3, ceiling)  # a diverging run must not flatten the others
         yield Picture(f"convergence_{k}", f"Convergence: {instance}", legend(figure), (spread + notes) * (k == 1))
 
 
@@ -61,7 +64,7 @@ def _profiles(runs: pd.DataFrame, look: dict[str, Style], columns: list[str], no
                 values = table[label].to_numpy()
                 steps = np.unique([low, *values[np.isfinite(values)], 1.5 * finite.max()])
                 curve(panel, steps, ranking.share_within(values, steps), label, look[label], drawstyle="steps-post")
-            name = f"factor of the best {_COSTS[column]}" if kind == "performance" else _COSTS[column]
+            name = f"{_COSTS[column]}, as a multiple of the best" if kind == "performance" else _COSTS[column]
             caption(panel, "", name, "share solved", "x")
             panel.set_ylim(-0.03, 1.03)
         yield Picture(

@@ -110,9 +110,7 @@ def ranking_notes(runs: pd.DataFrame) -> list[str]:
             "Times are not compared: the rows come from unlike machines or thread counts. The order is by work."
         )
     if "cpu_seconds" in runs and (waited := (runs["seconds"] > 1.2 * runs["cpu_seconds"] + 0.1).sum()):
-        notes.append(
-            f"In {waited} runs the time exceeds the CPU time by over 20%: the machine was busy, or they waited."
-        )
+        notes.append(f"Runs whose time exceeds their CPU time by over 20%, as on a busy machine: {waited}.")
     if (runs["jobs"] > 1).any():
         notes.append("Several jobs ran at once, which disturbs times; use one job for times that you will cite.")
     return notes
