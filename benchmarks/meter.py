@@ -41,6 +41,7 @@ ORACLES: dict[str, tuple[tuple[str, ...], str, float]] = {
     "constraint_hessian": (("hessian_evals",), "forward", 1.0),
 }
 COUNTS = (*dict.fromkeys(column for columns, _, _ in ORACLES.values() for column in columns), "other_evals")
+_VECTOR_VALUED = {"forward", "resolvent", "project", "cocoercive", "monotone", "gradient", "prox", "dual_prox"}
 _PRODUCTS_IN_A_SWEEP = 3
 _FOR_THE_HARNESS = {"optimum", "optimum_bounds", "reference_point", "distance", "metrics", "weights", "smooth"}
 
@@ -74,7 +75,8 @@ class Meter:
         if not instance.is_bundled:  # a plug-in may return its own arrays, or reuse a buffer
 
             def call(*arguments: Any, **keywords: Any) -> Any:
-                return _private(member(*arguments, **keywords))
+                result = _private(member(*arguments, **keywords))
+                return np.asarray(result, dtype=float) if name in _VECTOR_VALUED else result
 
         def counted(*arguments: Any, **keywords: Any) -> Any:
             calls[name] += 1

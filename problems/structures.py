@@ -18,7 +18,7 @@ class Inclusion(Protocol):
         """The starting point, in dom C."""
 
     def forward(self, z: Vector, /) -> Vector:
-        """Fz."""
+        """Fz, as a new array that the caller may write into."""
 
     def resolvent(self, z: Vector, step: float, /) -> Vector:
         """(I + step·C)⁻¹z. It may return z itself when that is the answer."""

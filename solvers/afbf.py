@@ -3,11 +3,10 @@
 import math
 
 from problems.linalg import norm
-from problems.prox import add_multiple
 from problems.structures import GrowthBounded
 from problems.types import Fraction, Positive
 from solvers.contract import Iterate, Iterates
-from solvers.correction import correct
+from solvers.correction import correct, forward_step
 from solvers.step_sizes import afbf_step
 
 
@@ -24,7 +23,7 @@ def afbf(
     while True:
         at_x, growth = problem.forward_with_growth(x)
         step = min(afbf_step(growth, norm(at_x), alpha, tolerance), max_step or math.inf)
-        z = add_multiple(x, -step, at_x)
+        z = forward_step(x, at_x, step)
         p = problem.resolvent(z, step)
         moved, certificate = correct(x, z, p, problem.forward(p), step)
         x = problem.project(moved)

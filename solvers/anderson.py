@@ -53,14 +53,15 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
     for k in itertools.count(1):
         at_x = problem.forward(x)
         trials, step, z, p, at_p = lipschitz_search(problem, problem.forward, x, at_x, at_x, first, 0.5, 0.9)
+        moved = distance(x, p)
+        tightness = step * distance(at_x, at_p) / moved if moved else 1.0
         image, certificate = correct(x, z, p, at_p, step)
         yield Iterate(p, certificate, step, trials)
         if fallback is not None and certificate > 1.5 * last:
             x, fallback = problem.project(fallback), None
             mixing.forget()
             continue
-        last, radius, moved = certificate, radius or 1e6 * step * certificate, distance(x, p)
-        tightness = step * distance(at_x, at_p) / moved if moved else 1.0
+        last, radius = certificate, radius or 1e6 * step * certificate
         # Another step is another map, which voids the history; so the step grows only once in a cycle.
         if step != first:
             first = step

@@ -1,24 +1,37 @@
-"""The second forward step that Tseng's method and AFBF share."""
+"""The steps of Tseng's method and AFBF, each as one pass over the vectors.
+
+At a million variables these passes are the whole cost, so they write into an oracle's result, which its caller owns.
+"""
 
 import math
-
-import numpy as np
 
 from problems.linalg import kernel
 from problems.types import Vector
 
 
 @kernel
+def forward_step(x: Vector, at_x: Vector, step: float) -> Vector:
+    """x − γFx, written over Fx."""
+    for i in range(x.size):
+        at_x[i] = x[i] - step * at_x[i]
+    return at_x
+
+
+@kernel
 def correct(x: Vector, z: Vector, p: Vector, at_p: Vector, step: float) -> tuple[Vector, float]:
-    """x − γu and ‖u‖, in one pass. u = (z − p)/γ + Fp lies in (F + C)p when p = J_γ(z)."""
-    moved, squares, inverse = np.empty(x.size), 0.0, 1 / step
+    """x − γu, written over Fp, and ‖u‖. u = (z − p)/γ + Fp lies in (F + C)p when p = J_γ(z)."""
+    squares, inverse = 0.0, 1 / step
     for i in range(x.size):
         u = (z[i] - p[i]) * inverse + at_p[i]
-        moved[i] = x[i] - step * u
+        at_p[i] = x[i] - step * u
         squares += u * u
-    return moved, math.sqrt(squares)
+    return at_p, math.sqrt(squares)
 
 
+@kernel
 def certificate(z: Vector, p: Vector, at_p: Vector, step: float) -> float:
     """‖u‖ alone."""
-    return correct(p, z, p, at_p, step)[1]
+    squares, inverse = 0.0, 1 / step
+    for i in range(z.size):
+        squares += ((z[i] - p[i]) * inverse + at_p[i]) ** 2
+    return math.sqrt(squares)

@@ -50,7 +50,7 @@ def panels(rows: int, columns: int, width: float = 3.3) -> tuple[Figure, list[Ax
     return figure, axes
 
 
-def _power_of_ten(value: float, _: int) -> str:
+def _power_of_ten(value: float, _: float) -> str:
     """In plain text, since typesetting mathematics would take most of a report's time."""
     return "10" + str(round(math.log10(value))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 

@@ -36,6 +36,10 @@ def _qcqp(n: int, m: int, speedup: float | None, reads: float | None) -> Iterato
     block = np.ones(sum(array.nbytes for array in (*problem._forms.packed, data.linear)) // 8)
     ratio = time_ratio(lambda: problem.forward(z), lambda: block @ block)
     yield Figure(f"{size}: operator / reading its {block.nbytes / 1e6:.0f} MB once", ratio, at_most=reads)
+    inactive = np.concatenate([x, 0 * y])
+    yield Figure(
+        "The same without the scatters (y = 0)", time_ratio(lambda: problem.forward(inactive), lambda: block @ block)
+    )
 
 
 def _kernel_svm() -> Figure:
@@ -73,12 +77,15 @@ def _plain_fractional_afbf(problem: Any) -> Iterator[Vector]:
         yield p
 
 
-def _fractional(start: str) -> Figure:
+def _fractional(start: str) -> Iterator[Figure]:
     problem = make_problem("linear_fractional", SEED, start=start)
     plain, ours = _plain_fractional_afbf(problem), afbf(problem)
     np.testing.assert_allclose(next(plain), next(ours).point, atol=1e-9)
     ratio = time_ratio(lambda: next(plain), lambda: next(ours))
-    return Figure(f"Fractional program (n = 10⁶, {start}): AFBF iteration, plain NumPy / ours", ratio, at_least=3)
+    yield Figure(f"Fractional program (n = 10⁶, {start}): AFBF iteration, plain NumPy / ours", ratio, at_least=3)
+    block = np.ones(10 * problem.start.size)
+    reads = 10 * time_ratio(lambda: next(ours), lambda: block @ block)
+    yield Figure("The same iteration, in reads of one vector from memory", reads)
 
 
 def _fbhf() -> Figure:
@@ -94,6 +101,6 @@ def measure() -> Iterator[Figure]:
     yield from _qcqp(1000, 2000, 4, 2)
     yield from _qcqp(10000, 125, 2, 2)
     yield _kernel_svm()
-    yield _fractional("boundary")
-    yield _fractional("inside")
+    yield from _fractional("boundary")
+    yield from _fractional("inside")
     yield _fbhf()

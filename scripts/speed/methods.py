@@ -30,7 +30,7 @@ MONOTONE = [
 PEERS = [{"name": name, "accuracy": [1e-1, 1e-3, 1e-5]} for name in ("clarabel", "scs", "gurobi")]
 
 
-def _grid(problems: list[dict[str, Any]], solvers: list[Any], stop: dict[str, float], repeats: int = 1) -> pd.DataFrame:
+def _grid(problems: list[Any], solvers: list[Any], stop: dict[str, float], repeats: int = 1) -> pd.DataFrame:
     runs = run({"problems": problems, "solvers": solvers, "seeds": [SEED], "stop": stop}, repeats=repeats)
     return runs[runs["status"] != "unavailable"]
 
