@@ -9,6 +9,7 @@ reproduce: .venv/installed
 	$(BIN)/splitbench reproduce --scale $(SCALE) $(ARGS)
 
 test: export SPLITBENCH_OFFLINE = 1
+test: export OPENBLAS_NUM_THREADS = 1
 test: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -17,3 +17,6 @@ problems:
       - {name: afbf, stop: {certificate: 1e-4}}
 solvers: [afbf]
 stop: {certificate: 1e-8, max_iterations: 20000}
+scales:
+  smoke:
+    problems: [{name: pseudo_monotone, label: Example 4.8}]

@@ -15,7 +15,7 @@ stop: {gap: 1e-4, feasibility: 1e-4, max_seconds: 1800}
 scales:
   smoke:
     problems:
-      - {name: mkl_svm, data: [isolet, digits_3_8], m: 3}
+      - {name: mkl_svm, data: [isolet, wine_0_1], m: 3}
   paper:
     problems:
       - {name: mkl_svm, data: [ozone-level-8hr, mfeat-fourier, USPS, isolet, semeion], m: [3, 5]}

@@ -12,7 +12,7 @@ stop: {gap: 1e-4, feasibility: 1e-4, max_seconds: 120}
 scales:
   smoke:
     problems:
-      - {name: mkl_svm, data: digits_3_8, m: 3, max_train: 199}
+      - {name: mkl_svm, data: wine_0_1, m: 3, max_train: 199}
   paper:
     problems:
       - {name: mkl_svm, data: [ozone-level-8hr, mfeat-fourier, USPS, isolet, semeion], m: [3, 5], max_train: 199}

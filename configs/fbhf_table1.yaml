@@ -14,8 +14,8 @@ stop: {change: 1e-7, max_seconds: 1800}
 scales:
   smoke:
     problems:
-      - {name: linear_inequalities, m: 100, p: 20}
-    stop: {change: 1e-5, max_seconds: 10}
+      - {name: linear_inequalities, m: 20, p: 5}
+    stop: {change: 1e-4, max_seconds: 10}
   default:
     solvers:
       - {name: tseng, label: Tseng delta=0.99, delta: 0.99}

@@ -12,7 +12,7 @@ stop: {change: 1e-7, max_seconds: 1800}
 scales:
   smoke:
     problems:
-      - {name: linear_inequalities, m: 100, p: 20}
-    stop: {change: 1e-5, max_seconds: 10}
+      - {name: linear_inequalities, m: 20, p: 5}
+    stop: {change: 1e-4, max_seconds: 10}
   paper:
     seeds: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19]

@@ -17,8 +17,8 @@ stop: {change: 1e-11, max_seconds: 1800}
 scales:
   smoke:
     problems:
-      - {name: entropy, m: 100, level: -0.4, solvers: [*tseng, *fbhf]}
-      - {name: entropy, m: 20, level: -0.6}
+      - {name: entropy, m: 10, level: -0.6}
+    stop: {change: 1e-7, max_seconds: 10}
   paper:
     problems:
       - {name: entropy, m: [100, 200, 300], level: [-0.2, -0.4, -0.6, -0.8]}

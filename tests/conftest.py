@@ -9,6 +9,7 @@ import pytest
 import splitbench
 
 os.environ["SPLITBENCH_OFFLINE"] = "1"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # spinning BLAS threads starve the tests that run beside them
 COMMAND = str(Path(sys.executable).with_name("splitbench"))
 
 

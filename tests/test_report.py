@@ -134,4 +134,4 @@ def test_with_no_data_the_papers_sets_are_marked_and_bundled_ones_run(monkeypatc
     assert "converged" in set(runs["status"][runs["data_origin"] == "scikit-learn"])
     page = Path("out/report.html").read_text()
     assert "SPLITBENCH_DATA" in page
-    assert "breast_cancer" in page
+    assert runs["problem.data"][runs["data_origin"] == "scikit-learn"].iloc[0] in page

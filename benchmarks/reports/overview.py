@@ -34,7 +34,7 @@ def build_overview(folder: Path, names: list[str]) -> pd.DataFrame:
     text = ["# Reproduction", markdown_text(summary), *map(to_markdown, tables)]
     for name, data in studies.items():
         items = paper_items(data)
-        parts.append((name, save_items(folder / name, items)))
+        parts.append((name, save_items(folder / name, items, redraw=False)))
         for item in items:
             if isinstance(item, Table):
                 text.append(to_markdown(item))

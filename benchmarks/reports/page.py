@@ -9,6 +9,7 @@ from typing import Any
 
 import jinja2
 import matplotlib
+from matplotlib.figure import Figure
 
 from benchmarks.reports.items import Item, Table
 from benchmarks.reports.markup import groups, to_latex, to_markdown
@@ -19,7 +20,7 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def save_items(folder: Path, items: Iterable[Item]) -> list[dict[str, Any]]:
+def save_items(folder: Path, items: Iterable[Item], redraw: bool = True) -> list[dict[str, Any]]:
     """Tables go to tables/ as Markdown and LaTeX, figures to figures/ as PNG and PDF. Returns them for the page."""
     saved: list[dict[str, Any]] = []
     for item in items:
@@ -28,17 +29,26 @@ def save_items(folder: Path, items: Iterable[Item]) -> list[dict[str, Any]]:
             write_file(folder / "tables" / f"{item.name}.tex", to_latex(item))
             saved.append({"table": item, "groups": groups(item), **vars(item)})
             continue
-        png, pdf = io.BytesIO(), io.BytesIO()
-        with warnings.catch_warnings(), matplotlib.rc_context({"pdf.fonttype": 42}):  # publishers refuse Type 3 fonts
-            warnings.filterwarnings("ignore", "Glyph")
-            item.figure.savefig(png, format="png", dpi=110)
-            item.figure.set_layout_engine("none")
-            item.figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-        write_file(folder / "figures" / f"{item.name}.png", png.getvalue())
-        write_file(folder / "figures" / f"{item.name}.pdf", pdf.getvalue())
-        image = base64.b64encode(png.getvalue()).decode()
+        path = folder / "figures" / f"{item.name}.png"
+        if redraw or not path.is_file():
+            _draw(item.figure, path)
+        image = base64.b64encode(path.read_bytes()).decode()
         saved.append({"image": image, "name": item.name, "title": item.title, "notes": item.notes})
     return saved
+
+
+def _draw(figure: Figure, path: Path) -> None:
+    png, pdf = io.BytesIO(), io.BytesIO()
+    with warnings.catch_warnings(), matplotlib.rc_context({"pdf.fonttype": 42}):  # publishers refuse Type 3 fonts
+        warnings.filterwarnings("ignore", "Glyph")
+        # Laid out once here, since each savefig would otherwise draw the figure twice.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        figure.savefig(png, format="png", dpi=110)
+        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    write_file(path, png.getvalue())
+    write_file(path.with_suffix(".pdf"), pdf.getvalue())
 
 
 def write_page(path: Path, **context: Any) -> None:
