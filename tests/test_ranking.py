@@ -58,7 +58,7 @@ def test_equal_solvers_share_a_rank_and_zero_costs_stay_finite():
         ([(2, True), (math.nan, False)], False, "reproduced"),
         ([(2, True), (0.5, False)], False, "partly"),
         ([(0.5, False)], True, "not reproduced"),
-        ([(1, True)], True, "calibrated"),
+        ([(1, True), (0.5, False)], True, "calibrated"),
         ([(math.nan, False)], True, "not run"),
     ],
 )

@@ -12,7 +12,7 @@ from benchmarks.reports.against import with_baselines
 from benchmarks.reports.comparison import comparison_items
 from benchmarks.reports.items import Data, Item, Table, with_total_time
 from benchmarks.reports.page import save_items, write_page
-from benchmarks.reports.ranking import rank, ranking_notes, ranking_table, times_compare
+from benchmarks.reports.ranking import clock_notes, rank, ranking_notes, ranking_table, times_compare
 from benchmarks.results import Folder, load_environment, load_runs, load_solutions, load_traces
 
 # The values of a config's `report:`, and the problem that each needs.
@@ -47,7 +47,11 @@ def load_data(folder: Path) -> Data:
 def paper_items(data: Data) -> list[Item]:
     draw, names = PAPER_REPORTS.get(data.runs["report"].iloc[0], (None, ()))
     runs = data.runs[data.runs["problem"].isin(names)]
-    return list(draw(Data(runs, data.traces, data.solutions))) if draw and len(runs) else []
+    items = list(draw(Data(runs, data.traces, data.solutions))) if draw and len(runs) else []
+    for item in items:
+        if isinstance(item, Table) and item.name.startswith("table"):  # the papers' tables are the ones with times
+            item.notes = item.notes + clock_notes(runs)
+    return items
 
 
 def build_report(folder: Path, against: Folder | None) -> pd.DataFrame:

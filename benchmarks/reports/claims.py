@@ -19,7 +19,7 @@ def judge(found: list[tuple[float, bool]], figure: str, calibrated: bool) -> tup
         return "not run", "–"
     passed, values = sum(holds for _, holds in measured), [value for value, _ in measured]
     verdict = "reproduced" if passed == len(measured) else "partly" if passed else "not reproduced"
-    if calibrated and verdict == "reproduced":
+    if calibrated and passed:
         verdict = "calibrated"
     span = " to ".join(dict.fromkeys("∞" if math.isinf(v) else number(v, 2) for v in (min(values), max(values))))
     absent = f"; {len(found) - len(measured)} not measured" * (len(found) > len(measured))

@@ -109,7 +109,13 @@ def ranking_notes(runs: pd.DataFrame) -> list[str]:
         notes.append(
             "Times are not compared: the rows come from unlike machines or thread counts. The order is by work."
         )
-    if "cpu_seconds" in runs and (waited := (runs["seconds"] > 1.2 * runs["cpu_seconds"] + 0.1).sum()):
+    return notes + clock_notes(runs)
+
+
+def clock_notes(runs: pd.DataFrame) -> list[str]:
+    """What is known to have disturbed the times."""
+    notes = []
+    if waited := (runs["seconds"] > 1.2 * runs["cpu_seconds"] + 0.1).sum():
         notes.append(f"Runs whose time exceeds their CPU time by over 20%, as on a busy machine: {waited}.")
     if (runs["jobs"] > 1).any():
         notes.append("Several jobs ran at once, which disturbs times; use one job for times that you will cite.")
