@@ -6,10 +6,16 @@ problems:
 solvers:
   - {name: fbhf, label: FBHF-LS, theta: 0.316, epsilon: 0.88, shrink: 0.9}
   - {name: fbhf, label: FBHF delta=3.999, delta: 3.999}
-  - {name: fbhf, label: FBHF delta=4.7, delta: 4.7, outside_theory: true}
+  # Outside the theory it need not converge, and on a box it cannot blow up either, so it has a cap.
+  - {name: fbhf, label: FBHF delta=4.7, delta: 4.7, outside_theory: true, stop: {max_iterations: 100000}}
   - {name: vu_condat, label: CV dual_step=0.0008, dual_step: 0.0008}
 stop: {change: 1e-7, max_seconds: 1800}
 scales:
+  default:
+    solvers:
+      - {name: fbhf, label: FBHF delta=3.999, delta: 3.999}
+      - {name: fbhf, label: FBHF delta=4.7, delta: 4.7, outside_theory: true, stop: {max_iterations: 20000}}
+      - {name: vu_condat, label: CV dual_step=0.0008, dual_step: 0.0008}
   smoke:
     problems:
       - {name: linear_inequalities, m: 20, p: 5}
