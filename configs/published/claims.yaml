@@ -178,7 +178,8 @@ FBHF:
   published: 3.7 to 97 times
   test: less time in each cell where both finish
   figure: rival's time / its time
-  assumed: standard normal data and a uniform start; SciPy in place of fmincon, stopped at a residual of 1e-2
+  assumed: standard normal data and a uniform start; SciPy in place of fmincon, stopped at a loose residual of 1e-2 that favours its time and
+    worsens its value
   check: entropy_speed
   with:
     rival: FIP
@@ -187,7 +188,8 @@ FBHF:
   published: 3.9 to 261 times
   test: less time in each cell where both finish
   figure: rival's time / its time
-  assumed: standard normal data and a uniform start; SciPy in place of fmincon, stopped at a residual of 1e-2
+  assumed: standard normal data and a uniform start; SciPy in place of fmincon, stopped at a loose residual of 1e-2 that favours its time and
+    worsens its value
   check: entropy_speed
   with:
     rival: SQP
@@ -196,7 +198,8 @@ FBHF:
   published: to 7 digits
   test: all within 1e-4 of f*, relative
   figure: largest error
-  assumed: standard normal data and a uniform start; SciPy in place of fmincon, stopped at a residual of 1e-2
+  assumed: standard normal data and a uniform start; SciPy in place of fmincon, stopped at a loose residual of 1e-2 that favours its time and
+    worsens its value
   check: entropy_values
 - claim: FBHF-LS is faster at larger sizes
   study: fbhf_table5

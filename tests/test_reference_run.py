@@ -1,0 +1,49 @@
+"""The committed run: it opens, it serves as a baseline, and its verdicts follow from its CSVs."""
+
+from typing import get_args
+
+import pandas as pd
+import pytest
+
+import splitbench
+from benchmarks import REFERENCE
+from benchmarks.config import Experiment
+from benchmarks.reports import findings
+from benchmarks.reports.build import PAPER_REPORTS, load_data
+from benchmarks.reports.claims import verdicts
+from benchmarks.reproduce import EXPERIMENTS
+
+
+@pytest.fixture(scope="module")
+def studies():
+    return {name: load_data(REFERENCE / name) for name in EXPERIMENTS}
+
+
+def test_it_opens_and_holds_no_fault_and_no_false_claim(studies):
+    for name, data in studies.items():
+        assert not set(data.runs["status"]) & {"error", "crashed", "unverified"}, name
+        assert set(data.traces["run"]) <= set(data.runs["run"])
+
+
+def test_the_stored_verdicts_follow_from_the_csvs(studies):
+    assert list(verdicts(studies)["verdict"]) == list(pd.read_csv(REFERENCE / "claims.csv")["verdict"])
+
+
+def test_a_finding_follows_the_numbers():
+    data = load_data(REFERENCE / "afbf_table1")
+    for seconds, expected in ((1.0, (2.0, True)), (4.0, (0.5, False))):
+        data.runs["total_seconds"] = data.runs["solver"].map({"afbf": seconds, "tseng": 2.0})
+        assert list(findings.table1_speed(data)) == 16 * [expected]
+    data.runs.loc[data.runs["solver"] == "tseng", "status"] = "timeout"
+    assert all(holds for _, holds in findings.table1_speed(data))
+
+
+def test_a_new_run_is_set_beside_it(run):
+    run("afbf_table1", solvers=["anderson"], only=["anderson", "m=250", "p=1000"])
+    ranking = splitbench.report("out", against="reference")
+    assert set(ranking["label"]) == {"anderson", "afbf", "tseng", "auto"}
+    assert set(ranking["share"]) == {1}
+
+
+def test_every_report_that_a_config_may_name_exists():
+    assert set(get_args(Experiment)) == set(PAPER_REPORTS)
