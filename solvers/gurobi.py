@@ -45,6 +45,8 @@ def gurobi(
             probe.optimize()
         data, model = problem.coefficients(False), gp.Model(env=environment)
         model.Params.QCPDual = 1
+        if data.matrices:
+            model.Params.PreDual = 1  # on the primal form, the barrier stalls far from the optimum with five kernels
         model.Params.BarConvTol = model.Params.BarQCPConvTol = min(max(accuracy * tolerance, 1e-12), 1.0)
         x = model.addMVar(problem.primal_size, lb=problem.lower, ub=problem.upper)
         model.setMObjective(sp.csr_matrix(data.objective_matrix / 2), data.objective_vector, 0.0, x, x, x)

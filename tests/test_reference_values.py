@@ -53,12 +53,15 @@ def test_iterations_on_isolet(name, parameters, expected):
 
 
 @pytest.mark.parametrize("data", ["digits_3_8", "ozone-level-8hr", "mfeat-fourier", "USPS", "isolet", "semeion"])
-def test_gurobi_agrees_on_cut_sets(data):
-    row = drive(on_shared_data("mkl_svm", data=data, max_train=199), "gurobi", {"gap": 1e-4, "feasibility": 1e-4}).row
+@pytest.mark.parametrize("m", [3, 5])
+def test_gurobi_agrees_on_cut_sets(data, m):
+    row = drive(
+        on_shared_data("mkl_svm", data=data, m=m, max_train=199), "gurobi", {"gap": 1e-4, "feasibility": 1e-4}
+    ).row
     if row["status"] == "unavailable" and "too large" not in row["message"]:
         pytest.skip(row["message"])
     assert row["status"] == "converged"
-    assert row["metric.multiplier"] == pytest.approx(3, abs=0.05)
+    assert row["metric.multiplier"] == pytest.approx(m, abs=0.05)
 
 
 @pytest.mark.parametrize(
