@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from benchmarks import store
+from benchmarks.cell import Cell
 from benchmarks.config import Config, Study, read_study
 from benchmarks.grid import run_grid
 from benchmarks.results import Folder, load_runs
@@ -78,17 +79,13 @@ def cells(
 ) -> pd.DataFrame:
     """The cells of a config, and in `action` what `run` would do with each. Nothing runs, and `out` is only read."""
     study, folder = _prepare(config, out, scale, solvers, only, repeats=repeats, max_seeds=max_seeds)
-    return pd.DataFrame(
-        cell.columns()
-        | {
-            "action": cell.verdict[0]
-            if cell.verdict
-            else "run"
-            if force or not store.reusable(folder, cell)
-            else "reuse"
-        }
-        for cell in study.cells
-    )
+
+    def action(cell: Cell) -> str:
+        if cell.verdict:
+            return cell.verdict[0]
+        return "run" if force or not store.reusable(folder, cell) else "reuse"
+
+    return pd.DataFrame(cell.columns() | {"action": action(cell)} for cell in study.cells)
 
 
 def report(folder: Folder, against: Folder | None = None) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from benchmarks.entries import TEXT, Entry, Library, problem_calls, read_entry, 
 from benchmarks.nodes import Node, from_python, from_yaml, nearest, spelled
 from benchmarks.optimum import has_optimum
 from benchmarks.parameters import Parameter
-from benchmarks.stop import LIMITS, TOLERANCES, Stop
+from benchmarks.stop import TOLERANCES, Stop
 from problems.data.text import decode
 from problems.errors import InputError
 from problems.types import Count
@@ -134,7 +134,7 @@ def _cells(
     kind, runs = built_class(problem.component.function), []
     for entry, call in solver_calls(solvers):
         stop, node = rule[0].updated(entry.options.get("stop")), problem.options.get("stop", rule[1])
-        if not stop.given().keys() & {*TOLERANCES, *LIMITS[:2]}:
+        if not stop.given().keys() & {*TOLERANCES, "max_iterations", "max_seconds"}:
             raise node.error(
                 "nothing ends a run; give a tolerance or a limit, as in `stop: {residual: 1e-6, max_seconds: 60}`"
             )

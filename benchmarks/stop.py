@@ -9,9 +9,8 @@ from benchmarks.parameters import Parameter
 from problems.types import Count, Positive
 
 TOLERANCES = ("residual", "certificate", "gap", "feasibility", "change")
-LIMITS = ("max_iterations", "max_seconds", "max_memory")
 DEFAULT_SECONDS = 3600.0
-_MEGABYTES = {"": 1.0, "k": 1 / 1024, "m": 1.0, "g": 1024.0, "t": 1024.0**2}
+_MEGABYTES = {"k": 1 / 1024, "m": 1.0, "g": 1024.0, "t": 1024.0**2}
 _REAL, _WHOLE = Parameter(Positive | None, None), Parameter(Count | None, None)
 
 
