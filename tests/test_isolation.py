@@ -7,10 +7,10 @@ import psutil
 import pytest
 
 import splitbench
+from benchmarks.results import load_environment
 
 FAULTS = """
 import ctypes, functools, os, subprocess, sys, time
-import numba
 import numpy as np
 from splitbench import Iterate, constant
 
@@ -64,14 +64,10 @@ def reads_constants(problem):
 def reads_them_too(problem):
     yield from reads_constants(problem)
 
-@functools.cache
-def compile_once():
-    time.sleep(0.8)
-
-def compiles(problem):
-    compile_once()
-    for k, x in enumerate(good(problem)):
-        yield x if k != 5 else numba.njit(lambda v: v + 0.0)(x)
+def notes_its_runs(problem):
+    for k, x in enumerate(good(problem), 1):
+        note("iterations", k)
+        yield x
 
 def raises(problem):
     yield problem.start
@@ -127,7 +123,7 @@ EXPECTED = {
     "good": ("converged", ""),
     "reads_constants": ("converged", ""),
     "reads_them_too": ("converged", ""),
-    "compiles": ("converged", ""),
+    "notes_its_runs": ("converged", ""),
     "raises": ("error", f"faults.py, line {FAULTS.split(chr(10)).index('    yield 1 / 0') + 1}: ZeroDivisionError"),
     "exits": ("error", "SystemExit"),
     "returns": ("error", "must `yield`"),
@@ -172,11 +168,13 @@ def test_writing_into_arrays_affects_no_other_run_and_no_record(grid):
     assert runs.loc["good", "operator_evals"] == 21
 
 
-def test_compilation_is_off_the_clock_and_constants_are_charged_to_each_reader(grid):
-    runs = grid[1]
-    assert runs.loc["compiles", "seconds"] < 0.8  # the sleep alone would exceed this
-    assert (runs.loc[["reads_constants", "reads_them_too"], "setup_seconds"] >= 0.6).all()
-    assert runs.loc["good", "setup_seconds"] < runs.loc["reads_constants", "setup_seconds"]
+def test_a_warm_up_comes_first_and_is_not_counted(grid):
+    assert list(map(int, (grid[0] / "iterations").read_text().split())) == [1, 2, 3, *range(1, 22)]
+    assert grid[1].loc["notes_its_runs", "operator_evals"] == 21
+
+
+def test_constants_are_charged_to_each_reader(grid):
+    assert (grid[1].loc[["reads_constants", "reads_them_too"], "setup_seconds"] >= 0.6).all()  # the two sleeps
 
 
 def test_an_instance_is_built_once_for_each_worker(grid):
@@ -209,6 +207,4 @@ def test_threads_are_pinned_and_repeats_give_a_median(run, monkeypatch):
     assert row.seconds_min <= row.seconds <= row.seconds_max > row.seconds_min
     assert (row.threads, row.jobs, row.repeats) == (1, 1, 3)
     assert "held to the residual" in row.message
-    from benchmarks.results import load_environment
-
     assert load_environment("out")["blas_threads"] == 1
