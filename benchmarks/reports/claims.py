@@ -29,14 +29,18 @@ def judge(found: list[tuple[float, bool]], figure: str, calibrated: bool) -> tup
 def _row(claim: dict[str, Any], data: Data | None) -> dict[str, str]:
     found = list(getattr(findings, claim["check"])(data=data, **claim.get("with", {}))) if data else []
     verdict, ours = judge(found, claim["figure"], claim.get("calibrated", False))
-    stand_in = "; stand-in data" * bool(data and (data.runs["data_origin"] == "stand-in").any())
+    assumed = claim["assumed"]
+    if data and (data.runs["data_origin"] == "stand-in").any():
+        assumed += "; stand-in data"
+    if data and (seeds := data.runs["seed"].nunique()) < claim.get("instances", 1):
+        assumed += f"; {seeds} of the paper's {claim['instances']} random instances"
     return {
         "claim": claim["claim"],
         "verdict": verdict,
         "published": claim["published"],
         "ours": ours,
         "test": claim["test"],
-        "assumed": claim["assumed"] + stand_in,
+        "assumed": assumed,
         "study": claim["study"],
     }
 

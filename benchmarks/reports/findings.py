@@ -100,6 +100,23 @@ def entropy_speed(rival: str, data: Data) -> Findings:
     return (_ahead(where(rows, {"label": "FBHF-LS"}), where(rows, {"label": rival})) for rows in _entropy_cells(data))
 
 
+def entropy_speed_at_equal_residual(rival: str, data: Data) -> Findings:
+    """FBHF-LS's time is read off its trace. A rival that gave no point is credited with its target."""
+    for rows in _entropy_cells(data):
+        ours, theirs = (where(rows, {"label": label}).set_index("seed") for label in ("FBHF-LS", rival))
+        ours, theirs = ours.align(theirs.dropna(subset="total_seconds"), "inner", axis=0)
+        if ours.empty:
+            yield math.nan, False
+            continue
+        targets = theirs["residual"].fillna(theirs["stop.residual"])
+        seconds = [
+            min(trace["seconds"][trace["residual"] <= target], default=math.inf)
+            for trace, target in zip(map(data.trace, ours["run"]), targets, strict=True)
+        ]
+        ratio = float(theirs["total_seconds"].sum() / (sum(seconds) + ours["setup_seconds"].sum()))
+        yield ratio, ratio > 1
+
+
 def entropy_values(data: Data) -> Findings:
     for rows in _entropy_cells(data):
         error = float((rows["gap"] / rows["optimum"].abs().clip(lower=1)).max())
