@@ -14,14 +14,16 @@ if TYPE_CHECKING:
     from benchmarks.results import load_runs, load_traces
     from problems.constants import constant
     from problems.data.dataset import Dataset
-    from problems.errors import InputError
+    from problems.errors import InputError, UnavailableError
     from problems.qcqp import QCQP
     from problems.structures import (
         Cocoercive,
+        Coefficients,
         Composite,
         Growth,
         GrowthBounded,
         Inclusion,
+        Lagrangian,
         Lipschitz,
         Network,
         PrimalDual,
@@ -29,15 +31,15 @@ if TYPE_CHECKING:
         Quadratic,
         Separable,
         Split,
-    )  # fmt: skip
+    )
     from problems.types import Vector
     from solvers.contract import Iterate
 
 __all__ = [
-    "QCQP", "Cocoercive", "Composite", "Dataset", "Growth", "GrowthBounded", "Inclusion", "InputError", "Iterate",
-    "Lipschitz", "Network", "PrimalDual", "Program", "Quadratic", "Separable", "Split", "Vector", "cells", "check",
-    "constant", "list_problems", "list_solvers", "load_runs", "load_traces", "main", "make_problem", "report",
-    "reproduce", "run",
+    "QCQP", "Cocoercive", "Coefficients", "Composite", "Dataset", "Growth", "GrowthBounded", "Inclusion", "InputError",
+    "Iterate", "Lagrangian", "Lipschitz", "Network", "PrimalDual", "Program", "Quadratic", "Separable", "Split",
+    "UnavailableError", "Vector", "cells", "check", "constant", "list_problems", "list_solvers", "load_runs",
+    "load_traces", "main", "make_problem", "report", "reproduce", "run",
 ]  # fmt: skip
 
 _HOMES = {
@@ -48,7 +50,7 @@ _HOMES = {
     "benchmarks.results": ("load_runs", "load_traces"),
     "problems.constants": ("constant",),
     "problems.data.dataset": ("Dataset",),
-    "problems.errors": ("InputError",),
+    "problems.errors": ("InputError", "UnavailableError"),
     "problems.qcqp": ("QCQP",),
     "problems.types": ("Vector",),
     "solvers.contract": ("Iterate",),

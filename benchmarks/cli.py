@@ -27,10 +27,20 @@ MaxSeeds = Annotated[int | None, typer.Option(metavar="N", help="Use only the fi
 Force = Annotated[bool, typer.Option("--force", help="Run finished cells again.")]
 
 
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib import metadata
+
+        print("splitbench", metadata.version("splitbench"))
+        raise typer.Exit
+
+
 @app.callback()
-def _print_in_any_locale() -> None:
+def _start(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        sys.stdout.reconfigure(errors="backslashreplace")  # so that the papers' symbols print in any locale
 
 
 @contextmanager

@@ -24,9 +24,12 @@ Config = str | os.PathLike[str] | Mapping[str, Any]
 SCALES = ("smoke", "default", "paper")
 MAX_CELLS = 1_000_000
 
-Experiment = Literal[
-    "afbf_table1", "afbf_table2", "afbf_figure1", "afbf_rates", "fbhf_linear", "fbhf_entropy", "fbhf_table5",
-    "fbhf_applications", "adaptive_figure1", "adaptive_figure2", "adaptive_figure3", "adaptive_figure4",
+# The keys of PAPER_REPORTS, spelled out so that reading a config need not import Matplotlib.
+Report = Literal[
+    "afbf_table1", "afbf_table2", "afbf_figure1", "afbf_rates",
+    "fbhf_table1", "fbhf_table2", "fbhf_tables34", "fbhf_table5", "fbhf_applications",
+    "adaptive_figure1", "adaptive_figure1_authors", "adaptive_figure2", "adaptive_figure2_authors",
+    "adaptive_figure3", "adaptive_figure3_authors", "adaptive_figure4",
 ]  # fmt: skip
 _SEED = Parameter(Annotated[int, Field(ge=0, lt=2**32)])
 _SETTINGS = {
@@ -100,7 +103,7 @@ def read_study(
         seeds = seeds[: Parameter(Count).convert(from_python(max_seeds, "the options", "max_seeds"))]
     stop = Stop().updated(keys.get("stop"))
     name = TEXT.convert(keys["name"]) if "name" in keys else name
-    report = Parameter(Experiment).convert(keys["report"]) if "report" in keys else ""
+    report = Parameter(Report).convert(keys["report"]) if "report" in keys else ""
 
     def solver_entries(node: Node | None) -> list[Entry]:
         return [read_entry("solver", item, folder) for item in node.as_list()] if node else []

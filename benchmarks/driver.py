@@ -12,7 +12,7 @@ from benchmarks.clock import Clock
 from benchmarks.code import describe
 from benchmarks.instance import Instance, uncharged
 from benchmarks.meter import Meter
-from benchmarks.stop import Stop
+from benchmarks.stop import SMALL_CHANGE, Stop
 from problems.constants import LEDGER
 from problems.errors import InputError, UnavailableError, UnsupportedError
 from problems.linalg import norm
@@ -126,7 +126,7 @@ class Run:
     def _ending(self) -> tuple[str, str] | None:
         stop, instance, point = self.stop, self.instance, self.point
         if not stop.tolerance:
-            return "stopped", "the relative change is small, which proves nothing; see `residual`"
+            return "stopped", SMALL_CHANGE
         if target := min(filter(None, (stop.residual, stop.certificate)), default=None):
             residual = instance.residual(point)
             if not residual <= target:

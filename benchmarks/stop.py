@@ -10,6 +10,8 @@ from problems.types import Count, Positive
 
 TOLERANCES = ("residual", "certificate", "gap", "feasibility", "change")
 DEFAULT_SECONDS = 3600.0
+# In stored rows, this message tells a run that ended on `change` from one that gave up, so its words must stay.
+SMALL_CHANGE = "the relative change is small, which proves nothing; see `residual`"
 _MEGABYTES = {"k": 1 / 1024, "m": 1.0, "g": 1024.0, "t": 1024.0**2}
 _REAL, _WHOLE = Parameter(Positive | None, None), Parameter(Count | None, None)
 

@@ -1,7 +1,7 @@
 # Figure 1 of the adaptive paper, as its authors ran it: a Frobenius bound for L_f on the logistic loss, their first
 # steps, backtracking that never grows, and half the iterations for the two backtracking methods.
 name: adaptive_figure1_authors
-report: adaptive_figure1
+report: adaptive_figure1_authors
 problems:
   - &first {name: logistic, data: [mushrooms, a5a, phishing], weight: 0.01, norms: frobenius, solvers: &logistic [
       &pgm {name: forward_backward, label: PGM},

@@ -1,6 +1,6 @@
 # Figure 2 of the adaptive paper, as its authors ran it: a Frobenius bound for L_f, and a fixed growth in MP-ls.
 name: adaptive_figure2_authors
-report: adaptive_figure2
+report: adaptive_figure2_authors
 problems:
   - {name: dual_svm, data: heart_scale, cost: [1, 0.1], norms: frobenius}
   - {name: dual_svm, data: wine_0_1_scale, cost: [1, 0.1], norms: frobenius, fallback: true}

@@ -1,7 +1,7 @@
 # Figure 3 of the adaptive paper, as its authors ran it: PDHG with the Frobenius norm and L_f = λ, a fixed growth in
 # MP-ls, and η₀ = 1. Their scripts solve λ = 0.1 whatever is asked; the caption's λ = 10 is kept here.
 name: adaptive_figure3_authors
-report: adaptive_figure3
+report: adaptive_figure3_authors
 problems:
   - {name: lad, data: housing_scale, weight: 10, norms: frobenius}
   - {name: sqrt_lasso, data: housing_scale, weight: 10, norms: frobenius}

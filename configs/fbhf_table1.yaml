@@ -1,6 +1,6 @@
 # Table 1 of the FBHF paper: least squares with linear inequalities.
 name: fbhf_table1
-report: fbhf_linear
+report: fbhf_table1
 problems:
   - {name: linear_inequalities, m: 1000, p: 100}
 solvers:

@@ -1,6 +1,6 @@
 # Table 2 of the FBHF paper: the faster methods of its Table 1, averaged over random instances.
 name: fbhf_table2
-report: fbhf_linear
+report: fbhf_table2
 problems:
   - {name: linear_inequalities, m: 1000, p: 100}
 solvers:

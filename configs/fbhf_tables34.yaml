@@ -2,7 +2,7 @@
 # SciPy's trust-constr and SLSQP stand in for fmincon. They yield once, so they are held to a residual instead;
 # it is a loose one, which favours them.
 name: fbhf_tables34
-report: fbhf_entropy
+report: fbhf_tables34
 problems:
   - {name: entropy, m: 100, level: [-0.2, -0.4, -0.6, -0.8]}
   - {name: entropy, m: 300, level: -0.4, solvers: [

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import cast
 
 import numba
 import numpy as np
@@ -10,9 +10,7 @@ import scipy.sparse as sp
 from scipy.linalg.lapack import dpstrf
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from problems.types import Matrix, Vector
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from problems.types import Function, Matrix, Vector
 
 
 def kernel(function: Function) -> Function:

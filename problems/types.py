@@ -9,7 +9,7 @@ from pydantic import Field
 
 Vector: TypeAlias = NDArray[np.floating[Any]]
 Matrix: TypeAlias = Any  # a 2-D NumPy array or a SciPy sparse array
-Builder = TypeVar("Builder", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 Count = Annotated[int, Field(ge=1)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
@@ -19,10 +19,10 @@ Fraction = Annotated[float, Field(gt=0, lt=1)]
 Norms = Literal["spectral", "frobenius"]
 
 
-def needs_bytes(estimate: Callable[..., float]) -> Callable[[Builder], Builder]:
+def needs_bytes(estimate: Callable[..., float]) -> Callable[[Function], Function]:
     """Declare an instance's size as a function of its parameters, so that one too large is refused unbuilt."""
 
-    def declare(builder: Builder) -> Builder:
+    def declare(builder: Function) -> Function:
         builder.needs_bytes = estimate  # type: ignore[attr-defined]
         return builder
 

@@ -14,7 +14,7 @@ from solvers.correction import correct
 from solvers.line_search import LARGEST_STEP, distance, lipschitz_search
 
 
-class Extrapolation:
+class Mixing:
     """Type-II Anderson mixing: the combination of recent images whose residuals combine to the least norm."""
 
     def __init__(self, size: int, depth: int) -> None:
@@ -48,7 +48,7 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
     quasi-Fejér monotone and Tseng's convergence proof carries over. One that raises ‖u‖ by half is taken back.
     """
     x, first = problem.start, 1.0
-    mixing, last, radius = Extrapolation(x.size, depth), math.inf, 0.0
+    mixing, last, radius = Mixing(x.size, depth), math.inf, 0.0
     fallback: Vector | None = None
     for k in itertools.count(1):
         at_x = problem.forward(x)

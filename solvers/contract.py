@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from problems.errors import InputError
-from problems.types import Builder, Vector
+from problems.types import Function, Vector
 
 
 class Iterate(NamedTuple):
@@ -34,17 +34,17 @@ def at_most_one(**parameters: float | None) -> None:
         raise InputError(f"give only one of {' and '.join(parameters)}")
 
 
-def checked_by(check: Callable[..., None]) -> Callable[[Builder], Builder]:
+def checked_by(check: Callable[..., None]) -> Callable[[Function], Function]:
     """Declare a check of the parameters that needs no instance, so that a config is refused before it runs."""
 
-    def declare(solver: Builder) -> Builder:
+    def declare(solver: Function) -> Function:
         solver.check_parameters = check  # type: ignore[attr-defined]
         return solver
 
     return declare
 
 
-def one_shot(solver: Builder) -> Builder:
+def one_shot(solver: Function) -> Function:
     """Declare that a solver yields once and compiles nothing, so that it gets no warm-up run."""
     solver.one_shot = True  # type: ignore[attr-defined]
     return solver

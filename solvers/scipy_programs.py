@@ -46,7 +46,6 @@ def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive 
     constraint = NonlinearConstraint(problem.constraints, floor, 0.0, problem.jacobian, problem.constraint_hessian)
     margin = 0.01 * np.minimum(problem.upper - problem.lower, 1.0)
     target = tolerance / np.sqrt(start.size)
-
     options = {"maxiter": max_steps, "gtol": 0.0, "xtol": 1e-14, "barrier_tol": target / 200, "sparse_jacobian": True}
 
     def is_done(intermediate_result: Any) -> bool:

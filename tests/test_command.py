@@ -2,7 +2,10 @@
 
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
+
+from support import ROOT
 
 import splitbench
 
@@ -44,6 +47,11 @@ def test_list_says_which_solver_fits_which_problem(command):
 def test_help_imports_no_numerical_library():
     code = "import sys, benchmarks.cli; print({'numpy', 'pandas'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_the_version(command):
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert command("--version").stdout == f"splitbench {version}\n"
 
 
 def test_every_public_name_loads():

@@ -7,10 +7,11 @@ import pytest
 
 import splitbench
 from benchmarks import REFERENCE
-from benchmarks.config import Experiment
+from benchmarks.config import Report
 from benchmarks.reports import findings
 from benchmarks.reports.build import PAPER_REPORTS, load_data
 from benchmarks.reports.claims import verdicts
+from benchmarks.reports.items import Data
 from benchmarks.reproduce import EXPERIMENTS
 
 
@@ -38,6 +39,19 @@ def test_a_finding_follows_the_numbers():
     assert all(holds for _, holds in findings.table1_speed(data))
 
 
+def test_the_time_to_a_rivals_residual_is_read_off_the_trace():
+    cell = {"problem.m": 100, "problem.level": -0.2, "stop.residual": 1e-2, "setup_seconds": 1.0}
+    runs = pd.DataFrame([
+        cell | {"run": "a", "seed": 0, "label": "FBHF-LS", "total_seconds": 99, "residual": 1e-9},
+        cell | {"run": "b", "seed": 0, "label": "SQP", "total_seconds": 10, "residual": 1e-3},
+        cell | {"run": "c", "seed": 0, "label": "FIP", "total_seconds": 1, "residual": None},
+    ])  # fmt: skip
+    traces = pd.DataFrame({"run": "a", "seconds": [0, 1, 4, 98], "residual": [1, 1e-2, 1e-4, 1e-9]})
+    data = Data(runs, traces, pd.DataFrame())
+    assert next(findings.entropy_speed_at_equal_residual("SQP", data)) == (10 / 5, True)
+    assert next(findings.entropy_speed_at_equal_residual("FIP", data)) == (1 / 2, False)
+
+
 def test_a_new_run_is_set_beside_it(run):
     run("afbf_table1", solvers=["anderson"], only=["anderson", "m=250", "p=1000"])
     ranking = splitbench.report("out", against="reference")
@@ -46,4 +60,4 @@ def test_a_new_run_is_set_beside_it(run):
 
 
 def test_every_report_that_a_config_may_name_exists():
-    assert set(get_args(Experiment)) == set(PAPER_REPORTS)
+    assert set(get_args(Report)) == set(PAPER_REPORTS)

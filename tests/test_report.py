@@ -10,7 +10,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 import splitbench
-from benchmarks import REFERENCE
+from benchmarks import CONFIGS, REFERENCE
 from benchmarks.reports.drawing import styles
 from splitbench import InputError
 
@@ -123,6 +123,13 @@ def test_a_solver_keeps_its_look_in_any_company():
         == len({(style["linestyle"], style["marker"], style["color"]) for style in everyone})
         == 6
     )
+
+
+def test_a_renamed_copy_of_a_config_keeps_its_setting(write):
+    text = (CONFIGS / "adaptive_figure2_authors.yaml").read_text()
+    config = write("mine.yaml", text.replace("name: adaptive_figure2_authors", "name: mine"))
+    splitbench.run(config, "out", scale="smoke", only=["vu_condat"], quiet=True)
+    assert "the authors' setting" in Path("out/tables/figure2.md").read_text()
 
 
 @pytest.mark.parametrize("name", ["afbf_table2", "adaptive_figure2"])

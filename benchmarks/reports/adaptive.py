@@ -19,6 +19,7 @@ _PROBLEMS = {
 @dataclass(frozen=True)
 class Layout:
     number: int
+    problems: tuple[str, ...]
     cost: str
     cost_name: str
     measure: str
@@ -27,47 +28,32 @@ class Layout:
     doubled: str = ""  # the solver whose gradients the authors' code evaluates twice
 
 
-_LOGISTIC_SETS = ("mushrooms", "a5a", "phishing")
 LAYOUTS = {
     1: Layout(
-        1,
-        "operator_evals",
-        "gradient evaluations",
-        "gap",
-        "F − F*",
-        (*_LOGISTIC_SETS, "100 × 300", "500 × 1000", "4000 × 1000"),
-        "nesterov",
+        1, ("logistic", "cubic", "lasso"), "operator_evals", "gradient evaluations", "gap", "F − F*",
+        published=("mushrooms", "a5a", "phishing", "100 × 300", "500 × 1000", "4000 × 1000"), doubled="nesterov",
     ),
     2: Layout(
-        2,
-        "operator_evals",
-        "gradient evaluations",
-        "certificate",
-        "‖v‖",
-        ("svmguide3", "mushrooms", "heart_scale"),
-        "malitsky_pock",
+        2, ("dual_svm",), "operator_evals", "gradient evaluations", "certificate", "‖v‖",
+        published=("svmguide3", "mushrooms", "heart_scale"), doubled="malitsky_pock",
     ),
     3: Layout(
-        3,
-        "linear_ops",
-        "products with A and its transpose",
-        "certificate",
-        "‖v‖",
-        ("housing_scale", "abalone", "cpusmall_scale"),
+        3, ("lad", "sqrt_lasso"), "linear_ops", "products with A and its transpose", "certificate", "‖v‖",
+        published=("housing_scale", "abalone", "cpusmall_scale"),
     ),
-}
+}  # fmt: skip
 
 
 def _is_authors(runs: pd.DataFrame) -> bool:
-    return bool(runs["study"].iloc[0].endswith("_authors"))
+    return bool(runs["report"].iloc[0].endswith("_authors"))
 
 
 def _panel(row: dict[str, Any]) -> tuple[str, str]:
     """The row of panels, and the panel in it."""
     kind = _PROBLEMS[row["problem"]] + (f", C = {row['problem.cost']:g}" if row["problem"] == "dual_svm" else "")
-    return kind, f"{row['problem.m']:.0f} × {row['problem.n']:.0f}" if row["problem"] == "lasso" else row[
-        "problem.data"
-    ]
+    if row["problem"] == "lasso":
+        return kind, f"{row['problem.m']:.0f} × {row['problem.n']:.0f}"
+    return kind, row["problem.data"]
 
 
 def _described(runs: pd.DataFrame) -> pd.DataFrame:
@@ -96,7 +82,8 @@ def _grid(runs: pd.DataFrame) -> tuple[int, int, list[str | None]]:
     return len(rows), width, [name for row in rows for name in [*row, *(width - len(row)) * [None]]]
 
 
-def _figure(data: Data, layout: Layout) -> Iterator[Item]:
+def convergence(layout: Layout, data: Data) -> Iterator[Item]:
+    """Figure 1, 2 or 3, and a table of its costs."""
     described, best = _described(data.runs), tuned(data.runs, layout).sort_index()
     # Where bundled sets stand in, panels without data would only crowd them out.
     drawn = described[described["status"] != "unavailable"]
@@ -174,18 +161,6 @@ def _data_notes(runs: pd.DataFrame) -> list[str]:
         *["Sets from scikit-learn stand under their own names; they are not in the paper."] * is_bundled,
         *reasons(runs),
     ]
-
-
-def figure1(data: Data) -> Iterator[Item]:
-    return _figure(data, LAYOUTS[1])
-
-
-def figure2(data: Data) -> Iterator[Item]:
-    return _figure(data, LAYOUTS[2])
-
-
-def figure3(data: Data) -> Iterator[Item]:
-    return _figure(data, LAYOUTS[3])
 
 
 def figure4(data: Data) -> Iterator[Item]:

@@ -21,7 +21,7 @@ from benchmarks.reports.items import (
     reasons,
     seed_note,
     where,
-)  # fmt: skip
+)
 
 BRACKETS = "Published values are in brackets. CPU is seconds, set-up included; theirs are from another machine."
 STAND_IN = "Stand-in: a third party's copy of the set, whose subset and row order are assumed; not the OpenML file."

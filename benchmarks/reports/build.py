@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,11 @@ from benchmarks.reports import adaptive, afbf, fbhf
 from benchmarks.reports.against import with_baselines
 from benchmarks.reports.comparison import comparison_items
 from benchmarks.reports.items import Data, Item, Table, with_total_time
-from benchmarks.reports.page import save_items, write_page
+from benchmarks.reports.page import save_items, table_for_page, write_page
 from benchmarks.reports.ranking import clock_notes, rank, ranking_notes, ranking_table, times_compare
 from benchmarks.results import Folder, load_environment, load_runs, load_solutions, load_traces
 
-# The values of a config's `report:`, and the problem that each needs.
+# The values of a config's `report:`, and the problems that each draws.
 PAPER_REPORTS: dict[str, tuple[Callable[[Data], Iterable[Item]], tuple[str, ...]]] = {
     "afbf_table1": (afbf.table1, ("qcqp",)),
     "afbf_table2": (afbf.table2, ("mkl_svm",)),
@@ -24,13 +25,16 @@ PAPER_REPORTS: dict[str, tuple[Callable[[Data], Iterable[Item]], tuple[str, ...]
         afbf.rates,
         ("pseudo_monotone", "norm_power", "minimax", "quadratic_fractional", "holder_regression"),
     ),
-    "fbhf_linear": (fbhf.linear_tables, ("linear_inequalities",)),
-    "fbhf_entropy": (fbhf.entropy_tables, ("entropy",)),
+    "fbhf_table1": (partial(fbhf.linear_table, 1), ("linear_inequalities",)),
+    "fbhf_table2": (partial(fbhf.linear_table, 2), ("linear_inequalities",)),
+    "fbhf_tables34": (fbhf.entropy_tables, ("entropy",)),
     "fbhf_table5": (fbhf.table5, ("entropy",)),
     "fbhf_applications": (fbhf.applications, ("obstacle", "hinge_risk", "consensus")),
-    "adaptive_figure1": (adaptive.figure1, ("logistic", "cubic", "lasso")),
-    "adaptive_figure2": (adaptive.figure2, ("dual_svm",)),
-    "adaptive_figure3": (adaptive.figure3, ("lad", "sqrt_lasso")),
+    **{
+        f"adaptive_figure{layout.number}{setting}": (partial(adaptive.convergence, layout), layout.problems)
+        for layout in adaptive.LAYOUTS.values()
+        for setting in ("", "_authors")
+    },
     "adaptive_figure4": (adaptive.figure4, ("logistic", "dual_svm", "sqrt_lasso")),
 }
 _SHOWN = {
@@ -76,8 +80,8 @@ def build_report(folder: Path, against: Folder | None) -> pd.DataFrame:
         parts=[
             *top,
             ("Comparison", save_items(folder, comparison_items(data, list(ranking["label"]), use_time))),
-            ("Failures", [_for_page(table) for table in [_failures(runs)] if table.rows]),
-            ("Environment", [_for_page(environment_table(load_environment(folder), own.runs))]),
+            ("Failures", [table_for_page(table) for table in [_failures(runs)] if table.rows]),
+            ("Environment", [table_for_page(environment_table(load_environment(folder), own.runs))]),
         ],
         results={"header": list(_SHOWN.values()), "rows": [[_for_json(value) for value in row] for row in cells]},
     )
@@ -87,10 +91,6 @@ def build_report(folder: Path, against: Folder | None) -> pd.DataFrame:
 
 def _for_json(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _for_page(table: Table) -> dict[str, Any]:
-    return {"table": table, **vars(table)}
 
 
 def _failures(runs: pd.DataFrame) -> Table:

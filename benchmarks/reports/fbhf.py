@@ -51,14 +51,12 @@ def _residual(rows: pd.DataFrame) -> str:
 
 def _at_size(runs: pd.DataFrame, sizes: tuple[int, ...]) -> list[str]:
     others = sorted(set(runs["problem.m"]) - set(sizes))
-    return [f"Runs at m = {', '.join(map(str, others))} are not at a published size; see Results by instance."] * bool(
-        others
-    )
+    note = f"Runs at m = {', '.join(map(str, others))} are not at a published size; see Results by instance."
+    return [note] if others else []
 
 
-def linear_tables(data: Data) -> Iterator[Item]:
-    """Table 2 if the run has its δ = 3.999, and otherwise Table 1."""
-    which = 2 if (data.runs["label"] == "FBHF delta=3.999").any() or data.runs["study"].iloc[0] == "fbhf_table2" else 1
+def linear_table(which: int, data: Data) -> Iterator[Item]:
+    """Table 1 or Table 2."""
     runs, rows = where(data.runs, {"problem.m": 1000, "problem.p": 100}), []
     for theirs in published(f"fbhf_table{which}").to_dict("records"):
         own = where(runs, {"label": theirs["label"]})

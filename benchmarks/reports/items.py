@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from benchmarks import CONFIGS
+from benchmarks.stop import SMALL_CHANGE
 
 if TYPE_CHECKING:  # printing a ranking must not wait for Matplotlib
     from matplotlib.figure import Figure
@@ -82,7 +83,7 @@ def finished(rows: pd.DataFrame) -> bool:
     """Whether every run ended by its own stopping rule: verified, or on a relative change where that is the rule."""
     if rows.empty:
         return False
-    by_change = (rows["status"] == "stopped") & rows["message"].str.contains("relative change")
+    by_change = (rows["status"] == "stopped") & (rows["message"] == SMALL_CHANGE)
     return bool(((rows["status"] == "converged") | by_change).all())
 
 

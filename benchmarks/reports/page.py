@@ -20,6 +20,10 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
+def table_for_page(table: Table) -> dict[str, Any]:
+    return {"table": table, "groups": groups(table), **vars(table)}
+
+
 def save_items(folder: Path, items: Iterable[Item], redraw: bool = True) -> list[dict[str, Any]]:
     """Tables go to tables/ as Markdown and LaTeX, figures to figures/ as PNG and PDF. Returns them for the page."""
     saved: list[dict[str, Any]] = []
@@ -27,7 +31,7 @@ def save_items(folder: Path, items: Iterable[Item], redraw: bool = True) -> list
         if isinstance(item, Table):
             write_file(folder / "tables" / f"{item.name}.md", to_markdown(item))
             write_file(folder / "tables" / f"{item.name}.tex", to_latex(item))
-            saved.append({"table": item, "groups": groups(item), **vars(item)})
+            saved.append(table_for_page(item))
             continue
         path = folder / "figures" / f"{item.name}.png"
         if redraw or not path.is_file():
