@@ -1,6 +1,6 @@
 """The FBHF paper's Tables 1 to 5, and the applications of its §6."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import cycle
 from typing import Any
 
@@ -32,7 +32,7 @@ OUTSIDE = "† Outside the convergence theory, as in the published run."
 CHANGE = "A small relative change does not show optimality, so the verified residual stands beside it."
 SCIPY = (
     "SciPy's trust-constr (FIP) and SLSQP (SQP), with exact derivatives, stand in for MATLAB's fmincon. They aim at a "
-    "residual of 1e-2 and report once, so their iterations are not shown; 'stopped' means that they fell short of it."
+    "residual of 1e-2 and report once, so their iterations are not shown; ‡ marks a run that fell short of it."
 )
 LEVELS, ENTROPY_SOLVERS = (-0.2, -0.4, -0.6, -0.8), ("FIP", "SQP", "Tseng-LS", "FBHF-LS")
 
@@ -77,6 +77,12 @@ def _published_row(table: pd.DataFrame, conditions: dict[str, Any]) -> dict[str,
     return dict(where(table, conditions).iloc[0])
 
 
+def _entropy_entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number) -> str:
+    """A SciPy code that ended on its own test, short of the residual, still shows its figures, with a mark."""
+    is_short = rows["label"].isin(["FIP", "SQP"]) & (rows["status"] == "stopped")
+    return entry(rows.assign(status=rows["status"].mask(is_short, "converged")), column, show) + " ‡" * any(is_short)
+
+
 def entropy_tables(data: Data) -> Iterator[Item]:
     runs, third, fourth, rows = data.runs, published("fbhf_table3"), published("fbhf_table4"), []
     for level in LEVELS:
@@ -86,9 +92,9 @@ def entropy_tables(data: Data) -> Iterator[Item]:
             rows.append([
                 f"{level:g}N",
                 _marked(label, runs),
-                beside(entry(own, "objective", _digits), theirs["objective"], 8),
-                beside(entry(own, "metric.constraint"), theirs["constraint"]),
-                beside(entry(own, "total_seconds"), theirs["seconds"]),
+                beside(_entropy_entry(own, "objective", _digits), theirs["objective"], 8),
+                beside(_entropy_entry(own, "metric.constraint"), theirs["constraint"]),
+                beside(_entropy_entry(own, "total_seconds"), theirs["seconds"]),
                 beside(entry(own, "iterations") if label.endswith("LS") else "–", theirs["iterations"]),
                 _residual(own),
             ])  # fmt: skip
@@ -99,7 +105,7 @@ def entropy_tables(data: Data) -> Iterator[Item]:
         [f"{m} × {2 * m}", f"{level:g}N"]
         + [
             beside(
-                entry(where(runs, {"problem.m": m, "problem.level": level, "label": label}), "total_seconds"),
+                _entropy_entry(where(runs, {"problem.m": m, "problem.level": level, "label": label}), "total_seconds"),
                 _published_row(fourth, {"label": label, "m": m, "level": level})["seconds"],
             )
             for label in ENTROPY_SOLVERS
