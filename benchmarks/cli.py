@@ -69,11 +69,14 @@ def reproduce(
 ) -> None:  # fmt: skip
     """Run the three papers' experiments, and judge their claims."""
     with _exit_status():
+        from benchmarks import REFERENCE, terminal
         from benchmarks import reproduce as module
-        from benchmarks import terminal
+        from benchmarks.reports.overview import scale_note
 
         judged = module.reproduce(scale, out, jobs=jobs, scheduler=scheduler, max_seeds=max_seeds, force=force)
         terminal.print_verdicts(judged)
+        if note := scale_note(scale):
+            print(f"{note}\nOur run at the paper scale: {REFERENCE / 'README.md'}")
         if faults := judged.attrs["faults"]:
             print(f"{faults} cells ended as error or crashed; each experiment's report gives the cause.")
         print(f"Report: {Path(judged.attrs['folder'], 'report.html')}")

@@ -8,6 +8,7 @@ from benchmarks import CONFIGS
 from benchmarks.api import run
 from benchmarks.cell import FAULTS
 from benchmarks.results import Folder
+from benchmarks.store import write_file
 
 EXPERIMENTS = (
     "afbf_table1", "afbf_table2", "afbf_table2_cut", "afbf_figure1", "afbf_rates",
@@ -40,6 +41,7 @@ def reproduce(
             force=force, quiet=quiet,
         )  # fmt: skip
         faults += int(runs["status"].isin(FAULTS).sum())
+    write_file(folder / "scale.txt", f"{scale}\n")
     judged = build_overview(folder, list(EXPERIMENTS))
     judged.attrs |= {"folder": str(folder), "faults": faults}
     return judged

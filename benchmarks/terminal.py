@@ -34,7 +34,8 @@ def print_ranking(ranking: pd.DataFrame, notes: list[str]) -> None:
 
 
 def print_verdicts(judged: pd.DataFrame) -> None:
-    print_table(["Paper", "Claim", "Verdict"], judged[["paper", "claim", "verdict"]].to_numpy())
+    judged = judged.assign(tally=judged["ours"].str.rpartition("; ")[0])
+    print_table(["Paper", "Claim", "Verdict", "Its test"], judged[["paper", "claim", "verdict", "tally"]].to_numpy())
 
 
 def print_run(runs: pd.DataFrame) -> None:

@@ -25,21 +25,23 @@ class Layout:
     measure: str
     measure_name: str
     published: tuple[str, ...]  # the paper's data sets and sizes
+    panel_count: int  # in the paper
     doubled: str = ""  # the solver whose gradients the authors' code evaluates twice
 
 
 LAYOUTS = {
     1: Layout(
         1, ("logistic", "cubic", "lasso"), "operator_evals", "gradient evaluations", "gap", "F − F*",
-        published=("mushrooms", "a5a", "phishing", "100 × 300", "500 × 1000", "4000 × 1000"), doubled="nesterov",
+        published=("mushrooms", "a5a", "phishing", "100 × 300", "500 × 1000", "4000 × 1000"), panel_count=9,
+        doubled="nesterov",
     ),
     2: Layout(
         2, ("dual_svm",), "operator_evals", "gradient evaluations", "certificate", "‖v‖",
-        published=("svmguide3", "mushrooms", "heart_scale"), doubled="malitsky_pock",
+        published=("svmguide3", "mushrooms", "heart_scale"), panel_count=6, doubled="malitsky_pock",
     ),
     3: Layout(
         3, ("lad", "sqrt_lasso"), "linear_ops", "products with A and its transpose", "certificate", "‖v‖",
-        published=("housing_scale", "abalone", "cpusmall_scale"),
+        published=("housing_scale", "abalone", "cpusmall_scale"), panel_count=6,
     ),
 }  # fmt: skip
 
@@ -148,7 +150,7 @@ def convergence(layout: Layout, data: Data) -> Iterator[Item]:
         "Method",
         "Choice",
         "Status",
-        layout.cost_name.capitalize(),
+        layout.cost_name[0].upper() + layout.cost_name[1:],
         "Values of f",
         f"Last {layout.measure_name}",
     ]

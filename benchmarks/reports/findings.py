@@ -20,8 +20,12 @@ def _cost(rows: pd.DataFrame, column: str) -> float:
 
 
 def _ahead(ours: pd.DataFrame, rival: pd.DataFrame, column: str = "total_seconds") -> tuple[float, bool]:
+    """A timeout only bounds a cost from below, so it decides nothing unless that side has already spent more."""
     with np.errstate(all="ignore"):
         ratio = float(np.divide(_cost(rival, column), _cost(ours, column)))
+    for cut, other in ((ours, rival), (rival, ours)):
+        if (cut["status"] == "timeout").any() and cut[column].mean(skipna=False) < mean(other, column):
+            return math.nan, False
     return ratio, ratio > 1
 
 
@@ -135,12 +139,15 @@ def table5_values(data: Data) -> Findings:
 
 def adaptive_place(figure: int, method: str, rivals: list[str], data: Data) -> Findings:
     """The method's place in each panel, among these rivals or else among all."""
-    best = adaptive.tuned(data.runs, adaptive.LAYOUTS[figure])
-    for _, rows in best[best["data_origin"] != "scikit-learn"].groupby("panel"):
+    layout = adaptive.LAYOUTS[figure]
+    best = adaptive.tuned(data.runs, layout)
+    panels = best[best["data_origin"] != "scikit-learn"].groupby("panel")
+    for _, rows in panels:
         rows = rows[(rows["iterations"] > 0) & (rows["method"].isin([method, *rivals]) | (not rivals))]
         scores = dict(zip(rows["method"], zip(rows["missed"], rows["score"], strict=True), strict=True))
         place = 1 + sum(score < scores[method] for score in scores.values()) if method in scores else math.nan
         yield place, place == 1
+    yield from [(math.nan, False)] * (layout.panel_count - panels.ngroups)
 
 
 def ratio_one(data: Data) -> Findings:

@@ -97,7 +97,9 @@ def entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number
     if rows.empty:
         return "not run"
     if not finished(rows):
-        return str(next(row.status for i, row in enumerate(rows.itertuples()) if not finished(rows.iloc[[i]])))
+        causes = [str(row.status) for i, row in enumerate(rows.itertuples()) if not finished(rows.iloc[[i]])]
+        count = causes.count(causes[0])
+        return causes[0] + f" in {count} of {len(rows)}" * (count < len(rows))
     text = show(mean(rows, column))
     if column == "total_seconds" and (rows["repeats"] > 1).any():
         low, high = (mean(rows, name) + mean(rows, "setup_seconds") for name in ("seconds_min", "seconds_max"))

@@ -160,7 +160,7 @@ FBHF:
   study: fbhf_tables34
   instances: 20
   published: 3.7 to 97 times
-  test: less time in each cell of Table 4; a timeout counts as slower, and a cell marked ‡ is left out
+  test: less time in each cell of Table 4; a cell marked ‡ is left out
   figure: rival's time / its time
   assumed: &loose standard normal data and a uniform start; SciPy in place of fmincon, stopped at a loose residual
     of 1e-2 that favours its time and worsens its value
@@ -179,7 +179,7 @@ FBHF:
   study: fbhf_tables34
   instances: 20
   published: 3.9 to 261 times
-  test: less time in each cell of Table 4; a timeout counts as slower, and a cell marked ‡ is left out
+  test: less time in each cell of Table 4; a cell marked ‡ is left out
   figure: rival's time / its time
   assumed: *loose
   check: entropy_speed
