@@ -63,6 +63,7 @@ def measure() -> Iterator[Figure]:
         "Peak memory of Table 1's largest row (MB)", _peak({"name": "qcqp", "n": 10000, "m": 750}, 10), at_most=2048
     )
     small: dict[str, object] = {"name": "norm_power", "n": 1000}
+    _peak(small, 10)  # fills Numba's cache, since compiling would add to one side's peak
     yield Figure("Peak memory, 200,000 iterations / 2,000", _peak(small, 200_000) / _peak(small, 2000), at_most=1.05)
     with tempfile.TemporaryDirectory() as folder:
         yield from _trivial_grid(Path(folder), 1000)

@@ -59,15 +59,15 @@ def _peers(data: Dataset) -> Iterator[Figure]:
     tolerance = next(
         t for t in 10.0 ** -np.arange(1, 12, 0.5) if problem.objective(_liblinear(matrix, signs, t)) <= target
     )
-    ratio = time_ratio(lambda: _copt(matrix, signs, found.nit), lambda: _adapgm(data, ours), 3, 1)
+    ratio = time_ratio(lambda: _copt(matrix, signs, found.nit), lambda: _adapgm(data, ours), calls=1)
     yield Figure(f"{data.name}: copt / adaPGM", ratio, at_least=2)
-    ratio = time_ratio(lambda: _liblinear(matrix, signs, tolerance), lambda: _adapgm(data, ours), 5, 1)
+    ratio = time_ratio(lambda: _liblinear(matrix, signs, tolerance), lambda: _adapgm(data, ours), calls=1)
     yield Figure(f"{data.name}: LIBLINEAR / adaPGM", ratio)
 
 
 def _scaling(data: Dataset) -> Iterator[Figure]:
     large = Dataset(data.name, sp.vstack(10 * [data.features], format="csr"), np.tile(data.labels, 10))
-    ratio = time_ratio(lambda: _adapgm(large, 200), lambda: _adapgm(data, 200), 5, 1)
+    ratio = time_ratio(lambda: _adapgm(large, 200), lambda: _adapgm(data, 200), calls=1)
     yield Figure(f"{data.name}, ten times the rows: time for 200 iterations", ratio, at_most=12)
     peaks = []
     for one in (large, data):
