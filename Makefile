@@ -3,7 +3,7 @@ SCALE ?= default
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: reproduce test bench
+.PHONY: reproduce test bench wheels
 
 reproduce: .venv/installed
 	$(BIN)/splitbench reproduce --scale $(SCALE) $(ARGS)
@@ -17,6 +17,9 @@ test: .venv/installed-dev
 	$(BIN)/splitbench reproduce --scale smoke --force --jobs 2 --out results/test > /dev/null
 	$(BIN)/pytest -q -n 2 $(ARGS)
 
+wheels: .venv/installed-dev
+	$(BIN)/python scripts/check_wheels.py
+
 bench: .venv/installed-bench
 	$(BIN)/python scripts/benchmark.py $(ARGS)
 
@@ -29,9 +32,9 @@ bench: .venv/installed-bench
 	@touch $@
 
 .venv/installed-dev: .venv/installed
-	$(INSTALL) -e '.[dask,dev]'
+	$(INSTALL) -e '.[dask,dev,peers]'
 	@touch $@
 
 .venv/installed-bench: .venv/installed
-	$(INSTALL) -e '.[bench]'
+	$(INSTALL) -e '.[bench,peers]'
 	@touch $@
