@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
+CONSTANT_PREFIX = "_constant_"
 
 
 @dataclass
@@ -22,7 +23,7 @@ class constant(Generic[T]):
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
         self.compute = compute
-        self.key = f"_constant_{compute.__name__}"
+        self.key = CONSTANT_PREFIX + compute.__name__
         self.__doc__ = compute.__doc__
 
     def __get__(self, instance: Any, owner: type | None = None) -> T:

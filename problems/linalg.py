@@ -1,21 +1,19 @@
 """Linear algebra shared by the problems, for dense and sparse matrices alike."""
 
 import math
-from collections.abc import Callable
-from typing import cast
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
-import numba
 import numpy as np
 import scipy.sparse as sp
+from scipy.linalg import eigvalsh_tridiagonal
 from scipy.linalg.lapack import dpstrf
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from problems.types import Function, Matrix, Vector
+from problems.types import Matrix, Vector
 
-
-def kernel(function: Function) -> Function:
-    """Compile a loop. Sums may be reordered, so that they vectorise, but NaN and infinity keep their meaning."""
-    return cast(Function, numba.njit(cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")(function))
+EPSILON = float(np.finfo(float).eps)
+EXACT_UP_TO = 3000  # the size up to which eigenvalues are computed in full
 
 
 def norm(x: Vector) -> float:
@@ -65,16 +63,91 @@ def largest_eigenvalue(apply: Callable[[Vector], Vector], size: int) -> float:
 
 
 def cholesky_factor(matrix: Matrix) -> Matrix:
-    """R with RᵀR = Q and as few rows as its rank, by Cholesky with pivoting."""
+    """R with RᵀR = Q and as few rows as its rank, by Cholesky with pivoting on the rows that are in use."""
+    used, size = np.arange(matrix.shape[0]), matrix.shape[0]
+    if sp.issparse(matrix):
+        matrix = sp.coo_array(matrix)
+        used, places = np.unique(np.concatenate(matrix.coords), return_inverse=True)
+        if np.array_equal(*matrix.coords):
+            roots = np.sqrt(np.maximum(matrix.data, 0))
+            return sp.csr_array((roots, (np.arange(roots.size), matrix.coords[1])), (roots.size, size))
+        matrix = sp.coo_array((matrix.data, tuple(np.split(places, 2))), (used.size, used.size))
     triangle, pivots, rank, _ = dpstrf(dense(matrix))
-    return sp.csr_array(np.triu(triangle)[:rank, np.argsort(pivots)])
+    factor = sp.csr_array(np.triu(triangle)[:rank, np.argsort(pivots)])
+    return sp.csr_array((factor.data, used[factor.indices], factor.indptr), (rank, size))
 
 
 def frobenius_norm(matrix: Matrix) -> float:
     return math.sqrt((matrix**2).sum())
 
 
+def _lanczos(apply: Callable[[Vector], Vector], size: int) -> Iterator[float]:
+    """Rising estimates of the largest eigenvalue, ten products apart. It holds three vectors."""
+    before, now = np.zeros(size), np.random.default_rng(0).standard_normal(size)
+    now /= norm(now)
+    diagonal, beside = [], [0.0]
+    while True:
+        image = apply(now) - beside[-1] * before
+        diagonal.append(float(image.dot(now)))
+        image -= diagonal[-1] * now
+        beside.append(norm(image))
+        is_exhausted = beside[-1] <= 1e-12 * max(diagonal)
+        if is_exhausted or len(diagonal) % 10 == 0:
+            yield float(eigvalsh_tridiagonal(diagonal, beside[1:-1])[-1])
+        if is_exhausted:
+            return
+        before, now = now, image / beside[-1]
+
+
+def eigenvalue_bound(apply: Callable[[Vector], Vector], size: int, ceiling: float = math.inf) -> float:
+    """The largest eigenvalue, or a little more where those of a large operator cluster, as for differences.
+
+    Then it is a known `ceiling` within 1%, or else 0.5% above what 150 Lanczos steps find.
+    """
+    if size <= EXACT_UP_TO:
+        return largest_eigenvalue(apply, size)
+    last = 0.0
+    for count, estimate in enumerate(_lanczos(apply, size), 1):
+        if estimate - last <= 1e-11 * estimate:
+            return estimate
+        if count >= 3 and ceiling <= 1.01 * estimate:
+            return ceiling
+        if count == 15:
+            return min(1.005 * estimate, ceiling)
+        last = estimate
+    return last
+
+
 def spectral_norm(matrix: Matrix) -> float:
     tall = matrix if matrix.shape[0] >= matrix.shape[1] else matrix.T
-    wide = tall.T
-    return math.sqrt(max(largest_eigenvalue(lambda x: wide @ (tall @ x), tall.shape[1]), 0.0))
+    wide, ceiling = tall.T, math.inf
+    if sp.issparse(tall) and tall.shape[1] > EXACT_UP_TO:
+        ceiling = float(abs(tall).sum(axis=0).max() * abs(tall).sum(axis=1).max())
+    return math.sqrt(max(eigenvalue_bound(lambda x: wide @ (tall @ x), tall.shape[1], ceiling), 0.0))
+
+
+def smallest_eigenvalue(matrix: Matrix) -> float:
+    """A lower bound for a positive semidefinite matrix: by Gershgorin's discs, if it is too large to factor."""
+    if matrix.shape[0] > EXACT_UP_TO:
+        return max(float((2 * matrix.diagonal() - abs(matrix).sum(axis=1)).min()), 0.0)
+    values = np.linalg.eigvalsh(dense(matrix))
+    return max(float(values[0] - 1e-12 * values[-1]), 0.0)
+
+
+class Equilibrated(NamedTuple):
+    matrix: Matrix  # diag(rows)·A·diag(columns)
+    rows: Vector
+    columns: Vector
+
+
+def equilibrate(matrix: Matrix, rounds: int = 20) -> Equilibrated:
+    """Ruiz's scaling, which brings the largest entry of every row and column near 1."""
+    matrix = sp.coo_array(matrix)
+    (i, j), rows, columns = matrix.coords, np.ones(matrix.shape[0]), np.ones(matrix.shape[1])
+    for _ in range(rounds):
+        sizes = np.abs(matrix.data) * rows[i] * columns[j]
+        for scales, index in ((rows, i), (columns, j)):
+            largest = np.zeros(scales.size)
+            np.maximum.at(largest, index, sizes)
+            scales /= np.sqrt(np.where(largest > 0, largest, 1.0))
+    return Equilibrated(sp.csr_array((matrix.data * rows[i] * columns[j], (i, j)), matrix.shape), rows, columns)

@@ -5,7 +5,9 @@ alike. Where there are multipliers, z = (x, y) with x = z[:primal_size].
 """
 
 import inspect
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
+
+import numpy as np
 
 from problems.types import Matrix, Vector
 
@@ -46,6 +48,7 @@ class Growth(NamedTuple):
 
     ‖Az − Aw‖² ≤ Σ coefficient·‖z − w‖^exponent over `terms`, for all w in dom C, and
     ‖z − J_{γC}(z − γu)‖ ≤ γ(‖u‖ + drift), which is (3.11) with ζ = 1 and τ = `drift`.
+    The drift is read only where some exponent is not 2.
     """
 
     lipschitz: float
@@ -101,8 +104,34 @@ class Composite(Differentiable, Protocol):
         """g(x)."""
 
 
+class LinearModel(NamedTuple):
+    """Minimise a loss of Ax, plus weight·‖x‖₁."""
+
+    loss: Literal["squares", "logistic"]  # ½‖Ax − targets‖², or the mean of log(1 + exp(−targets·Ax))
+    matrix: Matrix
+    targets: Vector
+    weight: float
+
+
+class Regression(Composite, Protocol):
+    """An ℓ₁-penalised linear model, whose data a library can read."""
+
+    def linear_model(self) -> LinearModel: ...
+
+
+class Classification(Regression, Protocol):
+    """Its loss is logistic."""
+
+    @property
+    def signs(self) -> Vector:
+        """The labels, as ±1."""
+
+
 class PrimalDual(Differentiable, Protocol):
-    """Minimise f(x) + g(x) + h(Lx): F(x, y) = (∇f(x) + Lᵀy, −Lx) and C = ∂g × ∂h*."""
+    """Minimise f(x) + g(x) + h(Lx): F(x, y) = (∇f(x) + Lᵀy, −Lx) and C = ∂g × ∂h*.
+
+    A linear part of h*, such as the limits of a program's rows, may stand in `forward` instead of `resolvent`.
+    """
 
     primal_size: int
     has_smooth_term: bool  # False when f = 0, so that no solver pays for its gradient
@@ -198,6 +227,42 @@ class Quadratic(Program, Protocol):
     def coefficients(self, factored: bool, /) -> Coefficients: ...
 
 
+class StandardForm(NamedTuple):
+    """Minimise ½vᵀPv + qᵀv with row_lower ≤ Av ≤ row_upper and lower ≤ v ≤ upper. Both matrices are sparse.
+
+    v is x, followed by any auxiliary variables. A row's multiplier is positive at its upper limit.
+    """
+
+    P: Matrix
+    q: Vector
+    A: Matrix
+    row_lower: Vector
+    row_upper: Vector
+    lower: Vector
+    upper: Vector
+    primal_size: int
+    rows: Matrix  # for each multiplier of z, its row of A
+    sides: Vector  # and 1 for that row's upper limit, −1 for its lower one, or 0 for an equality
+
+    def point(self, v: Vector, multipliers: Vector) -> Vector:
+        """z, from a solution of this form."""
+        y = multipliers[self.rows]
+        return np.concatenate([v[: self.primal_size], np.where(self.sides, np.maximum(self.sides * y, 0), y)])
+
+
+class Polyhedral(Program, Protocol):
+    """f is quadratic and the constraints are linear, so that a QP solver can read it."""
+
+    def standard_form(self) -> StandardForm: ...
+
+    def charge(self, multiply_adds: float, /) -> None:
+        """Count a solver's own arithmetic on the standard form as `work`, which is otherwise left empty."""
+
+    @property
+    def factorisation_work(self) -> float:
+        """Roughly what a factorisation costs, in evaluations of F; 0 where sparsity should make it cheap."""
+
+
 class Network(Inclusion, Protocol):
     """Minimise Σ f_i(x_i) subject to x_1 = … = x_n, over a sequence of graphs. z = (x, w), where Σ w_i = 0."""
 
@@ -215,9 +280,21 @@ class Network(Inclusion, Protocol):
 
 
 STRUCTURES = (
-    Inclusion, Lipschitz, Cocoercive, GrowthBounded, Split, Composite, PrimalDual, Separable, Program, Quadratic,
+    Inclusion,
+    Lipschitz,
+    Cocoercive,
+    GrowthBounded,
+    Split,
+    Composite,
+    Regression,
+    Classification,
+    PrimalDual,
+    Separable,
+    Program,
+    Quadratic,
+    Polyhedral,
     Network,
-)  # fmt: skip
+)
 
 
 def _members(kind: type) -> set[str]:

@@ -17,13 +17,3 @@ NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Fraction = Annotated[float, Field(gt=0, lt=1)]
 # Which constants a problem declares: the tight ones, or the looser ones that the adaptive paper's authors used.
 Norms = Literal["spectral", "frobenius"]
-
-
-def needs_bytes(estimate: Callable[..., float]) -> Callable[[Function], Function]:
-    """Declare an instance's size as a function of its parameters, so that one too large is refused unbuilt."""
-
-    def declare(builder: Function) -> Function:
-        builder.needs_bytes = estimate  # type: ignore[attr-defined]
-        return builder
-
-    return declare

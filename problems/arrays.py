@@ -1,0 +1,187 @@
+"""The gate for users' arrays: whatever NumPy and SciPy users pass becomes a private array of doubles, or is refused.
+
+The kernels trust their inputs, so nothing that a user gives may reach one without passing here.
+"""
+
+import math
+import numbers
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from problems.errors import InputError
+from problems.types import Matrix, Vector
+
+ASYMMETRY = 1e-5  # relative; what single precision leaves in a product
+
+
+def _entry(name: str, index: Any) -> str:
+    return f"{name}[{', '.join(str(int(i)) for i in index)}]" if len(index) else name
+
+
+def _from_objects(name: str, array: Any, blank: float | None) -> Vector:
+    result = np.empty(array.shape)
+    for index, item in np.ndenumerate(array):
+        if item is None and blank is not None:
+            result[index] = blank
+        elif isinstance(item, numbers.Real | Decimal | np.bool_):
+            try:
+                result[index] = float(item)
+            except OverflowError:
+                raise InputError(f"{_entry(name, index)} is too large for double precision") from None
+        else:
+            shown = repr(item) if item is None or isinstance(item, str | complex) else f"a {type(item).__name__}"
+            raise InputError(f"{_entry(name, index)} is {shown}, where a real number is needed")
+    return result
+
+
+def real_array(name: str, value: Any, blank: float | None = None) -> Vector:
+    """A new, dense array of doubles, of any shape. None becomes `blank`, where there is one."""
+    if sp.issparse(value):
+        value = _sparse(name, value).toarray()
+    if np.ma.is_masked(value):
+        raise InputError(f"{_entry(name, np.argwhere(np.ma.getmaskarray(value))[0])} is masked; fill it in")
+    try:
+        array = np.asarray(value)
+    except (ValueError, TypeError):
+        raise InputError(f"{name} has rows of different lengths") from None
+    if array.dtype.kind == "O":
+        return _from_objects(name, array, blank)
+    if array.dtype.kind == "c":
+        raise InputError(f"{name} is complex; stack its real and imaginary parts into one real array")
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{name} holds {'text' if array.dtype.kind in 'US' else array.dtype}, not numbers")
+    with np.errstate(over="ignore"):
+        return np.array(array, dtype=float, order="C")
+
+
+def _sparse(name: str, value: Any) -> Matrix:
+    if value.dtype.kind not in "biuf":
+        raise InputError(f"{name} is {'complex' if value.dtype.kind == 'c' else value.dtype}; it must be real")
+    try:
+        value = value.astype(float)
+        if hasattr(value, "check_format"):  # SciPy takes the indices of a compressed matrix on trust
+            value.check_format(full_check=True)
+        result = sp.csr_array(value.reshape(1, -1) if value.ndim == 1 else value)
+    except ValueError as error:
+        raise InputError(f"{name} is not a valid sparse matrix: {error}") from None
+    result.sum_duplicates()
+    return result
+
+
+def require_finite(name: str, array: Matrix, allowed: float = 0.0) -> None:
+    """`allowed` may be one of the infinities."""
+    values = array.data if sp.issparse(array) else array
+    if np.isfinite(values).all():
+        return
+    is_bad = ~np.isfinite(values) & (values != allowed)
+    if is_bad.any():
+        place = tuple(np.argwhere(is_bad)[0])
+        index = [axis[place] for axis in array.tocoo().coords] if sp.issparse(array) else place
+        advice = "a finite number" + (f" or {allowed}" if math.isinf(allowed) else "")
+        raise InputError(f"{_entry(name, index)} is {values[place]}; it must be {advice}")
+
+
+def as_vector(name: str, value: Any, allowed: float = 0.0, blank: float | None = None) -> Vector:
+    """From a number, a list, or a single row or column."""
+    array = real_array(name, value, blank)
+    if sum(length != 1 for length in array.shape) > 1 and array.size:
+        raise InputError(f"{name} must be a vector, but its shape is {array.shape}")
+    array = array.ravel()
+    require_finite(name, array, allowed)
+    return array
+
+
+def as_matrix(name: str, value: Any, columns: int = 0) -> Matrix:
+    """Dense, or CSR if it was sparse. A vector is one row, and an empty list has `columns` columns and no row."""
+    if sp.issparse(value):
+        array = _sparse(name, value)
+    else:
+        array = real_array(name, value)
+        if array.ndim > 2:
+            raise InputError(f"{name} must be a matrix, but its shape is {array.shape}")
+        array = np.zeros((0, columns)) if array.shape in ((0,), (0, 0), (1, 0)) else np.atleast_2d(array)
+    require_finite(name, array)
+    return array
+
+
+def as_number(name: str, value: Any, least: float = -math.inf, allowed: float = 0.0) -> float:
+    array = as_vector(name, value, allowed)
+    if array.size != 1:
+        raise InputError(f"{name} must be one number, but it has {array.size} entries")
+    if array[0] < least:
+        raise InputError(f"{name} is {array[0]:g}; it must be at least {least:g}")
+    return float(array[0])
+
+
+def require_length(name: str, length: int, other: str, expected: int, unit: str = "entries") -> None:
+    """`other` says where the expected length comes from, as in "b has 3 entries"."""
+    if length != expected:
+        raise InputError(f"{name} has {length} {unit}, but {other}")
+
+
+def as_bounds(lower: Any, upper: Any, size: int | None, other: str = "") -> tuple[Vector, Vector]:
+    """Each is a number or a vector, in which None means no bound. Without a `size`, a number stays one entry."""
+    low, high = as_vector("lower", lower, -math.inf, -math.inf), as_vector("upper", upper, math.inf, math.inf)
+    if size is None:
+        size, other = (high.size, f"upper has {high.size}") if low.size == 1 else (low.size, f"lower has {low.size}")
+    for name, bound in (("lower", low), ("upper", high)):
+        if bound.size != 1:
+            require_length(name, bound.size, other, size)
+    low, high = np.full(size, low), np.full(size, high)
+    for j in np.flatnonzero(low > high)[:1]:
+        raise InputError(f"lower[{j}] = {low[j]:g} is above upper[{j}] = {high[j]:g}, so no point is feasible")
+    return low, high
+
+
+def as_symmetric(name: str, value: Any) -> Matrix:
+    """A square matrix, symmetrised if it is symmetric but for rounding."""
+    matrix = as_matrix(name, value)
+    if matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"{name} must be square, but its shape is {matrix.shape}")
+    skew = sp.coo_array(matrix / 2 - matrix.T / 2)
+    skew.eliminate_zeros()
+    if not skew.nnz:
+        return matrix
+    rows, columns = skew.coords
+    roots, here = np.sqrt(np.abs(matrix.diagonal())), np.abs(matrix[rows, columns])
+    is_off = np.abs(skew.data) > ASYMMETRY * np.maximum(roots[rows] * roots[columns], here)
+    is_triangular = any(not triangle.count_nonzero() for triangle in (sp.triu(matrix, 1), sp.tril(matrix, -1)))
+    if is_triangular:
+        is_off = np.abs(skew.data) > 1e-14 * roots[rows] * roots[columns]
+    for k in np.flatnonzero(is_off)[:1]:
+        i, j = rows[k], columns[k]
+        advice = "give both triangles" if is_triangular else "use (Q + Qᵀ)/2"
+        raise InputError(
+            f"{name} must be symmetric, but [{i}, {j}] is {matrix[i, j]:g} and [{j}, {i}] is {matrix[j, i]:g}; {advice}"
+        )
+    return matrix / 2 + matrix.T / 2
+
+
+def as_flat(name: str, value: Any) -> Vector:
+    """An array of any shape, such as an image, read row by row."""
+    array = real_array(name, value)
+    require_finite(name, array)
+    return array.ravel()
+
+
+def as_weights(name: str, value: Any) -> Vector:
+    weights = as_flat(name, value)
+    if not weights.size or weights.min() < 0:
+        raise InputError(f"{name} must be a number of at least 0, or an array of them")
+    return weights
+
+
+def returned_vector(name: str, value: Any, size: int) -> Vector:
+    """What a user's function gave. It may hold NaN, which ends a run as `diverged`."""
+    if value is None:
+        raise InputError(f"{name} gave None; perhaps it lacks a `return`")
+    array = real_array(f"what {name} gave", value).ravel()
+    require_length(f"what {name} gave", array.size, f"{size} are needed", size)
+    return array
+
+
+def returned_number(name: str, value: Any) -> float:
+    return float(returned_vector(name, value, 1)[0])
