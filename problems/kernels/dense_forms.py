@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg.blas import dsymv
 
-from problems.linalg import cholesky_factor, dense, kernel, largest_eigenvalue
+from problems.kernels.compiling import kernel, require_size
+from problems.linalg import cholesky_factor, dense, largest_eigenvalue
 from problems.types import Matrix, Vector
 
 
@@ -18,6 +19,7 @@ class DenseForms:
         self.cost = 2 * linear.size + sum(block.size for block in self.blocks)
 
     def gradients(self, x: Vector) -> Vector:
+        require_size(x, self.linear.shape[1])
         result = self.linear.copy()
         for row, block in zip(result, self.blocks, strict=False):
             dsymv(1.0, block, x, 1.0, row, overwrite_y=True, lower=True)
@@ -35,6 +37,11 @@ class DenseForms:
         )
         return constraints, squares, weighted
 
+    def absolute_product(self, i: int, x: Vector) -> Vector:
+        """|Q_i|x, entry by entry."""
+        block = self.blocks[i]
+        return np.pad(np.abs(block) @ x[: len(block)], (0, x.size - len(block)))
+
     def matrix(self, i: int) -> Matrix:
         return np.pad(self.blocks[i], (0, self.linear.shape[1] - len(self.blocks[i])))
 
@@ -49,6 +56,8 @@ class DenseForms:
 def _combine(
     gradients: Vector, linear: Vector, limits: Vector, x: Vector, y: Vector, penalty: Vector, floor: Vector
 ) -> tuple[Vector, Vector, Vector, Vector]:
+    require_size(y, limits.size)
+    require_size(penalty, limits.size)
     constraints, multipliers, squares = np.empty(y.size), np.empty(y.size), np.empty(y.size)
     weighted = np.zeros(x.size)
     for i in range(y.size):
