@@ -9,8 +9,9 @@ from numpy.linalg import norm
 from numpy.testing import assert_allclose
 from support import SMALL, random_points, small
 
-from problems import prox
-from problems.robust_regression import SquareRootLasso
+from problems.families.robust_regression import SquareRootLasso
+from problems.kernels.vectors import project_box, soft_threshold
+from problems.terms import prox
 
 N = 5
 vectors = arrays(float, N, elements=st.sampled_from([0.0, 1.0, -1.0, 0.5]) | st.floats(-50, 50))
@@ -33,18 +34,21 @@ def shrink(x, level):
 
 # Each map as prox of step·h*, with prox of step·h written independently.
 CONJUGATES = {
-    "l1": (lambda y, s: y.clip(-1, 1), prox.soft_threshold),
+    "l1": (lambda y, s: y.clip(-1, 1), soft_threshold),
     "box": (
-        lambda y, s: prox.project_box(y, -ONES, 2 * ONES),
+        lambda y, s: project_box(y, -ONES, 2 * ONES),
         lambda x, s: (x - 2 * s).clip(0) + (x + s).clip(None, 0),
     ),
     "ball": (lambda y, s: prox.project_ball(y), shrink),
     "simplex": (lambda y, s: prox.project_simplex(y), lambda x, s: s * simplex_support_prox(x / s)),
     "halfspace": (lambda y, s: prox.project_halfspace(y, B, B @ B), lambda x, s: min(x @ B, 0) / (B @ B) * B),
-    "absolute": (prox.DualBox(B, -ONES, ONES).prox, lambda x, s: B + np.sign(x - B) * (abs(x - B) - s).clip(0)),
-    "hinge": (prox.DualBox(B, -ONES, 0 * ONES).prox, lambda x, s: np.maximum(x, np.minimum(x + s, B))),
-    "inequality": (prox.DualBox(0 * B, 0 * B, np.inf * ONES).prox, lambda x, s: x.clip(None, 0)),
-    "equality": (prox.DualBox(B, -np.inf * ONES, np.inf * ONES).prox, lambda x, s: B),
+    "absolute": (
+        prox.DualBox(B, -ONES, ONES).conjugate_prox,
+        lambda x, s: B + np.sign(x - B) * (abs(x - B) - s).clip(0),
+    ),
+    "hinge": (prox.DualBox(B, -ONES, 0 * ONES).conjugate_prox, lambda x, s: np.maximum(x, np.minimum(x + s, B))),
+    "inequality": (prox.DualBox(0 * B, 0 * B, np.inf * ONES).conjugate_prox, lambda x, s: x.clip(None, 0)),
+    "equality": (prox.DualBox(B, -np.inf * ONES, np.inf * ONES).conjugate_prox, lambda x, s: B),
     "distance": (SquareRootLasso(np.eye(N), B, 1.0).dual_prox, lambda x, s: B + shrink(x - B, s)),
 }
 
@@ -63,7 +67,7 @@ def test_soft_threshold_is_optimal(x, other, step):
     def cost(v):
         return step * abs(v).sum() + norm(v - x) ** 2 / 2
 
-    best = prox.soft_threshold(x, step)
+    best = soft_threshold(x, step)
     assert cost(best) <= min(cost(other), cost(best + 1e-4 * other)) * (1 + 1e-12)
 
 
@@ -72,7 +76,7 @@ def test_soft_threshold_is_optimal(x, other, step):
     [
         (prox.project_simplex, lambda p: p.min() >= 0 and abs(p.sum() - 1) < 1e-12),
         (prox.project_ball, lambda p: norm(p) <= 1 + 1e-12),
-        (lambda x: prox.project_box(x, -ONES, ONES), lambda p: abs(p).max() <= 1),
+        (lambda x: project_box(x, -ONES, ONES), lambda p: abs(p).max() <= 1),
         (lambda x: prox.project_cap(x, 0.5), lambda p: norm(p) <= 1 + 1e-12 and p[0] >= 0.5),
         (lambda x: prox.project_halfspace(x, B, B @ B), lambda p: p @ B >= -1e-12),
     ],

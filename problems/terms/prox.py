@@ -5,19 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from problems.linalg import kernel, norm
+from problems.kernels.vectors import add_multiple, project_box
+from problems.linalg import norm
+from problems.terms.proximable import ProxTerm
 from problems.types import Vector
-
-
-@kernel
-def soft_threshold(x: Vector, level: float) -> Vector:
-    """prox of level·‖·‖₁."""
-    return x - np.minimum(np.maximum(x, -level), level)
-
-
-@kernel
-def project_box(x: Vector, lower: Vector, upper: Vector) -> Vector:
-    return np.minimum(np.maximum(x, lower), upper)
 
 
 def project_ball(x: Vector, radius: float = 1.0) -> Vector:
@@ -25,10 +16,10 @@ def project_ball(x: Vector, radius: float = 1.0) -> Vector:
     return x * (radius / length) if length > radius else x
 
 
-def project_simplex(y: Vector) -> Vector:
-    """On {y ≥ 0, Σy = 1}, by sorting. Shifting by the maximum keeps the 1 from vanishing beside large entries."""
+def project_simplex(y: Vector, total: float = 1.0) -> Vector:
+    """On {y ≥ 0, Σy = total}, by sorting. The shift keeps the total from vanishing beside large entries."""
     shifted = y - y.max()
-    levels = (np.cumsum(np.sort(shifted)[::-1]) - 1) / np.arange(1, y.size + 1)
+    levels = (np.cumsum(np.sort(shifted)[::-1]) - total) / np.arange(1, y.size + 1)
     result: Vector = np.maximum(shifted - levels.max(), 0)
     return result
 
@@ -47,22 +38,21 @@ def project_cap(x: Vector, height: float) -> Vector:
     return np.concatenate([[height], project_ball(x[1:], math.sqrt(1 - height**2))])
 
 
-@kernel
-def add_multiple(x: Vector, factor: float, direction: Vector) -> Vector:
-    """x + factor·direction, in one pass."""
-    result = np.empty(x.size)
-    for i in range(x.size):
-        result[i] = x[i] + factor * direction[i]
-    return result
-
-
 @dataclass(frozen=True)
-class DualBox:
-    """h*(y) = offsetᵀy on a box. h is then a sum of absolute values, hinges, inequalities or equalities."""
+class DualBox(ProxTerm):
+    """h*(y) = offsetᵀy on a box around 0. h is then a sum of absolute values, hinges, inequalities or equalities."""
 
     offset: Vector
     lower: Vector
     upper: Vector
 
-    def prox(self, y: Vector, step: float, rows: slice = slice(None)) -> Vector:
+    def conjugate_prox(self, y: Vector, step: float, rows: slice = slice(None)) -> Vector:
         return project_box(add_multiple(y, -step, self.offset[rows]), self.lower[rows], self.upper[rows])
+
+    def prox(self, x: Vector, step: float) -> Vector:
+        step = max(step, 1e-300)
+        return x - np.clip(x - self.offset, step * self.lower, step * self.upper)
+
+    def value(self, x: Vector) -> float:
+        slopes = np.where(x > self.offset, self.upper, self.lower)
+        return float(np.where(np.isfinite(slopes), slopes, 0.0).dot(x - self.offset))

@@ -1,0 +1,130 @@
+"""Whatever a user gives as a term, as one of ours. PyProximal's objects work as they are."""
+
+import copy
+import math
+from typing import Any, cast
+
+import numpy as np
+import scipy.sparse as sp
+
+from problems.arrays import returned_number, returned_vector
+from problems.errors import InputError
+from problems.linalg import eigenvalue_bound
+from problems.terms.least_squares import LeastSquares
+from problems.terms.linear import Identity
+from problems.terms.norms import SquaredL2
+from problems.terms.proximable import VANISHING_STEP, NoTerm, ProxTerm
+from problems.terms.smooth import Smooth, SmoothTerm, Zero
+from problems.types import Vector
+
+NOMINAL_PASSES = 10  # over x: the cost that is assumed for a gradient of the user's own
+
+
+class Foreign(ProxTerm):
+    """An object with `prox(x, step)` that can be called for its value. An indicator may give a truth value."""
+
+    floor, is_restricted = -math.inf, True
+
+    def __init__(self, name: str, term: Any) -> None:
+        self._name, self._term = name, term
+
+    def prox(self, x: Vector, step: float) -> Vector:
+        return returned_vector(f"{self._name}.prox", self._term.prox(x.copy(), max(step, VANISHING_STEP)), x.size)
+
+    def value(self, x: Vector) -> float:
+        for point in (x, self.prox(x, 0.0)):
+            value = self._term(point.copy())
+            if isinstance(value, bool | np.bool_):
+                return 0.0
+            if (number := returned_number(self._name, value)) < math.inf:
+                return number
+        # Rounding may leave even a projection outside. If the step does not matter there, it is an indicator.
+        return 0.0 if np.array_equal(self.prox(x, 1.0), self.prox(x, 0.0)) else number
+
+    def require_size(self, name: str, size: int, other: str) -> None:
+        try:
+            self.value(np.ones(size))
+        except (ValueError, IndexError) as error:
+            raise InputError(f"{name} fails on a vector of {size} entries: {error}") from None
+
+
+class Blocks(ProxTerm):
+    """A sum of terms over consecutive blocks of x, from pairs (length, term). A term of None is 0."""
+
+    def __init__(self, blocks: Any) -> None:
+        self._blocks: list[tuple[slice, ProxTerm]] = []
+        self.size = 0
+        is_list = isinstance(blocks, list | tuple) and all(isinstance(b, list | tuple) and len(b) == 2 for b in blocks)
+        if not (is_list and blocks and all(isinstance(n, int | np.integer) and n > 0 for n, _ in blocks)):
+            raise InputError("blocks must be a list of pairs (length, term), such as [(3, L1()), (2, Box(0, 1))]")
+        for k, (length, given) in enumerate(blocks):
+            term = as_prox_term(f"blocks[{k}]", given)
+            term.require_size(f"blocks[{k}]", length, "its length is")
+            self._blocks.append((slice(self.size, self.size + length), term))
+            self.size += int(length)
+        self.floor = sum(term.floor for _, term in self._blocks)
+        self.is_restricted = any(term.is_restricted for _, term in self._blocks)
+
+    def prox(self, x: Vector, step: float) -> Vector:
+        return np.concatenate([term.prox(x[rows], step) for rows, term in self._blocks])
+
+    def conjugate_prox(self, y: Vector, step: float) -> Vector:
+        return np.concatenate([term.conjugate_prox(y[rows], step) for rows, term in self._blocks])
+
+    def value(self, x: Vector) -> float:
+        return sum(term.value(x[rows]) for rows, term in self._blocks)
+
+    def conjugate(self, v: Vector) -> float:
+        return sum(term.conjugate(v[rows]) for rows, term in self._blocks)
+
+    def gauge(self, v: Vector) -> float:
+        return max(term.gauge(v[rows]) for rows, term in self._blocks)
+
+
+class _ForeignQuadratic(Smooth):
+    """Its gradient is affine, so its smoothness can be computed."""
+
+    def __init__(self, term: Any, size: int) -> None:
+        super().__init__(term, term.grad)
+        self._size, self.is_lipschitz = size, True
+
+    def curvature(self) -> float:
+        at_zero = self.gradient(np.zeros(self._size))
+        return eigenvalue_bound(lambda x: self.gradient(x) - at_zero, self._size)
+
+
+def as_prox_term(name: str, term: Any) -> ProxTerm:
+    if term is None or isinstance(term, ProxTerm):
+        return term or NoTerm()
+    if type(term) is LeastSquares and type(term.map) is Identity:
+        return SquaredL2(1.0, term.target)
+    if isinstance(term, type) or not (callable(term) and hasattr(term, "prox")):
+        advice = f"write {term.__name__}(…)" if isinstance(term, type) else "a smooth term goes in f"
+        raise InputError(f"{name} must have prox(x, step) and be callable, as L1(0.1) is; {advice}")
+    return Foreign(name, term)
+
+
+def size_of_smooth(term: Any) -> int | None:
+    if isinstance(term, SmoothTerm):
+        return term.size
+    if (operator := getattr(term, "Op", None)) is not None:
+        return int(operator.shape[1])
+    return None if getattr(term, "b", None) is None else int(np.size(term.b))
+
+
+def as_smooth_term(term: Any, size: int) -> SmoothTerm:
+    if term is None:
+        return Zero()
+    if isinstance(term, SquaredL2):
+        root = math.sqrt(term.weight)
+        return LeastSquares(root * sp.eye_array(size), np.full(size, root * term.centre))
+    if not isinstance(term, SmoothTerm):
+        # PyProximal gives every term a `grad`, which is that of its Moreau envelope unless `hasgrad` is set.
+        if not (callable(term) and hasattr(term, "grad") and getattr(term, "hasgrad", True)):
+            raise InputError("f must be smooth: LeastSquares, Logistic, QuadraticForm or Smooth(value, gradient)")
+        is_quadratic = type(term).__module__.startswith("pyproximal") and type(term).__name__ in ("L2", "Quadratic")
+        term = _ForeignQuadratic(term, size) if is_quadratic else Smooth(term, term.grad)
+    if isinstance(term, Smooth):
+        term = copy.copy(term)
+        term.cost = NOMINAL_PASSES * size
+    return cast(SmoothTerm, term)

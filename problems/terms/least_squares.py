@@ -1,0 +1,92 @@
+"""Least squares."""
+
+import math
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import aslinearoperator
+
+from problems.arrays import as_flat, require_length
+from problems.constants import constant
+from problems.errors import InputError
+from problems.kernels.compiling import unsigned_csr
+from problems.kernels.least_squares import dense_least_squares, sparse_least_squares
+from problems.linalg import EXACT_UP_TO, smallest_eigenvalue
+from problems.terms.linear import Identity, LinearMap, as_linear_map
+from problems.terms.smooth import SmoothTerm
+from problems.types import Matrix, Vector
+
+
+class LeastSquares(SmoothTerm):
+    """½‖Ax − b‖². A is a matrix, an operator, or None for the identity, and b may have any shape.
+
+    For a matrix, the gradient reads A once: each row is used twice while it is in cache.
+    """
+
+    value_share, floor = 0.5, 0.0
+
+    def __init__(self, A: Any, b: Any) -> None:
+        self.target = as_flat("b", b)
+        if not self.target.size:
+            raise InputError("b is empty")
+        self.map = Identity(self.target.size) if A is None else as_linear_map("A", A)
+        require_length("b", self.target.size, f"A has {self.map.shape[0]} rows", self.map.shape[0])
+        self.size, self.cost, self.is_explicit = self.map.shape[1], 2 * self.map.cost, type(self.map) is LinearMap
+        self.vector: Vector = np.zeros(self.size)  # c in a further term cᵀx
+        self._csr = unsigned_csr(self.matrix) if self.is_explicit and sp.issparse(self.matrix) else None
+
+    @property
+    def matrix(self) -> Matrix:
+        return self.map.matrix()
+
+    def value(self, x: Vector) -> float:
+        residual = self.map.apply(x) - self.target
+        return float(residual.dot(residual) / 2 + self.vector.dot(x))
+
+    def gradient(self, x: Vector) -> Vector:
+        return x - self.target if type(self.map) is Identity else self.value_and_gradient(x)[1]
+
+    def value_and_gradient(self, x: Vector) -> tuple[float, Vector]:
+        if not self.is_explicit:
+            residual = self.map.apply(x) - self.target
+            return float(residual.dot(residual)) / 2, self.map.adjoint(residual)
+        gradient = self.vector.copy()
+        if self._csr:
+            squares = sparse_least_squares(*self._csr, self.target, x, gradient)
+        else:
+            squares = dense_least_squares(self.matrix, self.target, x, gradient)
+        return squares / 2 + float(self.vector.dot(x)), gradient
+
+    def curvature(self) -> float:
+        return math.pow(self.map.norm(), 2)
+
+    def convexity(self) -> float:
+        if type(self.map) is Identity:
+            return 1.0
+        rows, columns = self.map.shape
+        return smallest_eigenvalue(self.gram) if columns <= min(rows, EXACT_UP_TO) and rows * columns <= 10**8 else 0.0
+
+    @constant
+    def gram(self) -> Matrix:
+        return self.matrix.T @ self.matrix
+
+    def expanded(self) -> tuple[Matrix, Vector]:
+        """Q and q in ½xᵀQx + qᵀx, which differs from it by a constant."""
+        return self.gram.copy(), self.vector - self.map.adjoint(self.target)
+
+    def hessian(self) -> Matrix:
+        """AᵀA, left as a product where A is much wider than tall."""
+        if self.matrix.shape[1] > 4 * self.matrix.shape[0]:
+            return aslinearoperator(self.matrix.T) @ aslinearoperator(self.matrix)
+        return self.gram.copy()
+
+
+class ShiftedLeastSquares(LeastSquares):
+    """½‖Ax − b‖² + cᵀx, for a matrix A."""
+
+    floor = -math.inf
+
+    def __init__(self, matrix: Matrix, target: Vector, vector: Vector) -> None:
+        super().__init__(matrix, target)
+        self.vector = vector

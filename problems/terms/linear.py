@@ -1,0 +1,92 @@
+"""Linear maps: matrices, the identity, and operators of SciPy or PyLops."""
+
+import math
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from problems.arrays import as_matrix, returned_vector
+from problems.errors import InputError, UnsupportedError
+from problems.linalg import by_rows, eigenvalue_bound, entries, norm, product, spectral_norm
+from problems.types import Matrix, Vector
+
+
+class LinearMap:
+    """A matrix that has passed the gate."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self._matrix = by_rows(matrix)
+        self._transpose = self._matrix.T
+        self.shape: tuple[int, int] = matrix.shape
+        self.cost = entries(self._matrix)  # multiply-adds in a product
+
+    def apply(self, x: Vector) -> Vector:
+        return product(self._matrix, x)
+
+    def adjoint(self, y: Vector) -> Vector:
+        return product(self._transpose, y)
+
+    def norm(self) -> float:
+        return spectral_norm(self._matrix)
+
+    def matrix(self) -> Matrix:
+        return self._matrix
+
+
+class Identity(LinearMap):
+    def __init__(self, size: int) -> None:
+        self.shape, self.cost = (size, size), size
+
+    def apply(self, x: Vector) -> Vector:
+        return x.copy()
+
+    def adjoint(self, y: Vector) -> Vector:
+        return self.apply(y)
+
+    def norm(self) -> float:
+        return 1.0
+
+    def matrix(self) -> Matrix:
+        return sp.eye_array(self.shape[0], format="csr")
+
+
+class Operator(LinearMap):
+    """Anything with `shape`, `matvec` and `rmatvec`. Its cost is unknown, and taken to be one pass over each side."""
+
+    def __init__(self, name: str, operator: Any) -> None:
+        self._name, self._operator = name, operator
+        self.shape, self.cost = (int(operator.shape[0]), int(operator.shape[1])), int(sum(operator.shape))
+        x, y = (np.random.default_rng(0).standard_normal(size) for size in self.shape[::-1])
+        try:
+            image, pulled = self.apply(x), self.adjoint(y)
+        except NotImplementedError:
+            raise InputError(f"{name} needs an `rmatvec`, the product with its transpose") from None
+        if not abs(image.dot(y) - x.dot(pulled)) <= 1e-4 * (norm(image) + norm(pulled)):
+            raise InputError(f"{name}.rmatvec is not the transpose of its matvec: ⟨Lx, y⟩ differs from ⟨x, Lᵀy⟩")
+
+    def apply(self, x: Vector) -> Vector:
+        return returned_vector(f"{self._name}.matvec", self._operator.matvec(x.copy()), self.shape[0])
+
+    def adjoint(self, y: Vector) -> Vector:
+        return returned_vector(f"{self._name}.rmatvec", self._operator.rmatvec(y.copy()), self.shape[1])
+
+    def norm(self) -> float:
+        return math.sqrt(eigenvalue_bound(lambda x: self.adjoint(self.apply(x)), self.shape[1]))
+
+    def matrix(self) -> Matrix:
+        if math.prod(self.shape) > 10**8:
+            raise UnsupportedError(f"this solver needs {self._name} as a matrix, and the operator is too large to form")
+        units = (np.eye(1, self.shape[1], j)[0] for j in range(self.shape[1]))
+        return by_rows(sp.vstack([sp.csr_array(self.apply(unit)[None]) for unit in units]).T)
+
+
+def as_linear_map(name: str, value: Any) -> LinearMap:
+    if isinstance(value, LinearMap):
+        return value
+    if hasattr(value, "matvec") and hasattr(value, "shape"):
+        return Operator(name, value)
+    matrix = as_matrix(name, value)
+    if not math.prod(matrix.shape):
+        raise InputError(f"{name} is empty; its shape is {matrix.shape}")
+    return LinearMap(matrix)

@@ -1,0 +1,80 @@
+"""What the forms need of a term g or h."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from problems.errors import InputError
+from problems.types import Vector
+
+VANISHING_STEP = 1e-12
+
+
+class ProxTerm(ABC):
+    """A closed convex function g. With a step of 0, a proximal map is the projection on the domain."""
+
+    size: int | None = None  # of its argument, if it fixes one
+    floor = 0.0  # a lower bound on its values
+    is_restricted = False  # whether its domain may be less than the whole space
+
+    @abstractmethod
+    def prox(self, x: Vector, step: float) -> Vector: ...
+
+    @abstractmethod
+    def value(self, x: Vector) -> float:
+        """With 0 for an indicator, whose violation is measured apart."""
+
+    def __call__(self, x: Any) -> float:
+        x = np.asarray(x, dtype=float)
+        is_outside = self.is_restricted and not np.allclose(self.prox(x, 0.0), x, 1e-9, 1e-12)
+        return math.inf if is_outside else self.value(x)
+
+    def conjugate_prox(self, y: Vector, step: float) -> Vector:
+        """prox of step·g*, by Moreau's identity."""
+        step = max(step, VANISHING_STEP)
+        return y - step * self.prox(y / step, 1 / step)
+
+    def conjugate(self, v: Vector) -> float:
+        """g*(v) for a v in its domain, or an upper bound."""
+        return math.inf
+
+    def gauge(self, v: Vector) -> float:
+        """What v must be divided by to lie in dom g*, if that is more than 1."""
+        return 0.0
+
+    def require_size(self, name: str, size: int, other: str) -> None:
+        if self.size not in (None, size):
+            raise InputError(f"{name} is a function of {self.size} entries, but {other} {size}")
+
+
+class NoTerm(ProxTerm):
+    def prox(self, x: Vector, step: float) -> Vector:
+        return x
+
+    def value(self, x: Vector) -> float:
+        return 0.0
+
+    def conjugate_prox(self, y: Vector, step: float) -> Vector:
+        return np.zeros(y.size)
+
+    def conjugate(self, v: Vector) -> float:
+        return 0.0
+
+    def gauge(self, v: Vector) -> float:
+        return math.inf if v.any() else 0.0
+
+
+def common_size(**arrays: Vector) -> int | None:
+    """Of a term's arrays, in which a single number stands for any length."""
+    sizes = {name: array.size for name, array in arrays.items() if array.size != 1}
+    if len(set(sizes.values())) > 1 or 0 in sizes.values():
+        raise InputError(f"the lengths do not fit: {', '.join(f'{name} has {size}' for name, size in sizes.items())}")
+    return next(iter(sizes.values()), None)
+
+
+def largest_ratio(tops: Vector, bottoms: Vector) -> float:
+    """With 0/0 = 0."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(np.where(tops > 0, tops / bottoms, 0.0).max(initial=0))

@@ -1,0 +1,134 @@
+"""Convex differentiable terms f. Each offers value, gradient, both at once, and the Lipschitz constant of ∇f."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from problems.arrays import as_number, as_symmetric, as_vector, require_length, returned_number, returned_vector
+from problems.constants import constant
+from problems.errors import InputError
+from problems.linalg import (
+    by_rows,
+    eigenvalue_bound,
+    entries,
+    product,
+    smallest_eigenvalue,
+)
+from problems.terms.convexity import check_convex
+from problems.types import Matrix, Vector
+
+
+class SmoothTerm(ABC):
+    cost: float  # multiply-adds in one gradient
+    value_share = 1.0  # the cost of a value, as a share of that
+    size: int | None = None  # of x, if it fixes one
+    floor = -math.inf  # a lower bound on its values
+    doubt = ""  # why it may not be convex
+    is_lipschitz = True  # whether `curvature` is known to be finite
+
+    @abstractmethod
+    def value_and_gradient(self, x: Vector) -> tuple[float, Vector]: ...
+
+    @abstractmethod
+    def curvature(self) -> float:
+        """Compute the Lipschitz constant of the gradient."""
+
+    def convexity(self) -> float:
+        """A modulus of strong convexity."""
+        return 0.0
+
+    def __call__(self, x: Vector) -> float:
+        return self.value(x)
+
+    @constant
+    def smoothness(self) -> float:
+        return self.curvature()
+
+    def value(self, x: Vector) -> float:
+        return self.value_and_gradient(x)[0]
+
+    def gradient(self, x: Vector) -> Vector:
+        return self.value_and_gradient(x)[1]
+
+
+class Zero(SmoothTerm):
+    cost = floor = 0.0
+
+    def value_and_gradient(self, x: Vector) -> tuple[float, Vector]:
+        return 0.0, np.zeros(x.size)
+
+    def curvature(self) -> float:
+        return 0.0
+
+
+class QuadraticTerm(SmoothTerm):
+    """½xᵀQx + bᵀx."""
+
+    def __init__(self, matrix: Matrix, vector: Vector) -> None:
+        self.matrix, self.vector = by_rows(matrix), vector
+        self.size, self.cost = vector.size, entries(self.matrix) + vector.size
+
+    def value_and_gradient(self, x: Vector) -> tuple[float, Vector]:
+        gradient = self.gradient(x)
+        return float(x.dot(gradient) + x.dot(self.vector)) / 2, gradient
+
+    def gradient(self, x: Vector) -> Vector:
+        return product(self.matrix, x) + self.vector
+
+    def curvature(self) -> float:
+        return eigenvalue_bound(self.matrix.dot, self.vector.size)
+
+    def convexity(self) -> float:
+        return smallest_eigenvalue(self.matrix)
+
+    def hessian(self) -> Matrix:
+        return self.matrix.copy()
+
+    def expanded(self) -> tuple[Matrix, Vector]:
+        return self.matrix.copy(), self.vector.copy()
+
+
+class QuadraticForm(QuadraticTerm):
+    """½xᵀQx + bᵀx, with Q symmetric and positive semidefinite."""
+
+    def __init__(self, Q: Any, b: Any = None) -> None:
+        matrix = as_symmetric("Q", Q)
+        size = matrix.shape[0]
+        vector = np.zeros(size) if b is None else as_vector("b", b)
+        if not size:
+            raise InputError("Q is empty")
+        require_length("b", vector.size, f"Q has {size} rows", size)
+        if not check_convex("Q", matrix):
+            self.doubt = "Q is slightly indefinite, so no duality gap proves anything"
+        super().__init__(matrix, vector)
+
+
+class Smooth(SmoothTerm):
+    """A convex function of your own. `smoothness` is the Lipschitz constant of its gradient, if it has one."""
+
+    cost = 0.0  # unknown, until a form gives it one
+
+    def __init__(
+        self, value: Callable[[Vector], Any], gradient: Callable[[Vector], Any], smoothness: Any = None
+    ) -> None:
+        for name, function in (("value", value), ("gradient", gradient)):
+            if not callable(function):
+                raise InputError(f"{name} must be a function of x, not a {type(function).__name__}")
+        self._value, self._gradient = value, gradient
+        self._smoothness = math.inf if smoothness is None else as_number("smoothness", smoothness, 0.0, math.inf)
+        self.is_lipschitz = self._smoothness < math.inf
+
+    def value(self, x: Vector) -> float:
+        return returned_number("value", self._value(x.copy()))
+
+    def gradient(self, x: Vector) -> Vector:
+        return returned_vector("gradient", self._gradient(x.copy()), x.size)
+
+    def value_and_gradient(self, x: Vector) -> tuple[float, Vector]:
+        return self.value(x), self.gradient(x)
+
+    def curvature(self) -> float:
+        return self._smoothness
