@@ -1,75 +1,117 @@
-"""Downloads from LIBSVM and OpenML, each with a bounded wait."""
+"""Downloads from LIBSVM, OpenML and GitHub: verified, retried, and with a limit on each silence."""
 
+import hashlib
 import http.client
 import os
-import subprocess
-import sys
-import tempfile
+import ssl
 import time
+import urllib.error
 import urllib.request
-from pathlib import Path
+from urllib.parse import urlsplit
+from xml.etree import ElementTree
 
-from problems.errors import UnavailableError
+import certifi
+
+from problems.data.arff import arff_as_text
+from problems.data.catalogue import Copy
+from problems.data.text import decode
+from problems.errors import InputError, UnavailableError
 
 LIBSVM_URL = "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets"
 OPENML_URL = "https://www.openml.org/api/v1/xml"
-SILENCE_SECONDS = 8.0
+GITHUB_URL = "https://raw.githubusercontent.com"
+PAUSES = (1.0, 3.0, 9.0)  # seconds before each retry
+_SILENT_HOSTS: set[str] = set()  # those that never answered a connection, so that each further file does not wait
 
 
-def _time_limit() -> float:
-    return float(os.environ.get("SPLITBENCH_DOWNLOAD_SECONDS", "120"))
+class _PassingError(Exception):
+    """A fault that another try may not meet."""
 
 
-def _get(url: str) -> bytes:
-    deadline, parts = time.monotonic() + _time_limit(), []
+def _silence_limit() -> float:
+    text = os.environ.get("SPLITBENCH_DOWNLOAD_SECONDS") or "30"
+    if not text.replace(".", "", 1).isdecimal() or not float(text):
+        raise InputError(f"SPLITBENCH_DOWNLOAD_SECONDS is {text!r}, which is not a positive number")
+    return float(text)
+
+
+def _trust() -> ssl.SSLContext:
+    """The system's certificates and certifi's, since some builds of Python have none of their own."""
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())
+    return context
+
+
+def _once(url: str) -> bytes:
+    limit, host = _silence_limit(), urlsplit(url).netloc
+    if host in _SILENT_HOSTS:
+        raise UnavailableError(f"{host} does not answer")
+    opener = urllib.request.build_opener(urllib.request.HTTPSHandler(context=_trust()))
     try:
-        with urllib.request.urlopen(url, timeout=min(SILENCE_SECONDS, _time_limit())) as reply:
-            while part := reply.read1(1 << 20):
-                parts.append(part)
-                if time.monotonic() > deadline:
-                    raise TimeoutError("it took longer than SPLITBENCH_DOWNLOAD_SECONDS")
-            if reply.length:
-                raise UnavailableError(f"the download of {url} was cut short by {reply.length} bytes")
+        with opener.open(url, timeout=limit) as reply:
+            content: bytes = reply.read()
+    except urllib.error.HTTPError as error:
+        error.close()
+        if error.code >= 500 or error.code in (408, 429):
+            raise _PassingError(f"HTTP status {error.code}") from None
+        raise UnavailableError(f"the download of {url} failed (HTTP status {error.code})") from None
+    except urllib.error.URLError as error:  # no connection was made: no network, no such host, or no trust
+        if isinstance(error.reason, ConnectionResetError):
+            raise _PassingError(str(error.reason)) from None
+        if isinstance(error.reason, TimeoutError):
+            _SILENT_HOSTS.add(host)
+        raise UnavailableError(f"the download of {url} failed ({error.reason})") from None
+    except TimeoutError:
+        raise _PassingError(f"it was silent for SPLITBENCH_DOWNLOAD_SECONDS = {limit:g}") from None
+    except http.client.IncompleteRead:
+        raise _PassingError("it was cut short") from None
     except (OSError, http.client.HTTPException) as error:
-        raise UnavailableError(f"the download of {url} failed ({error})") from None
-    return b"".join(parts)
+        raise _PassingError(str(error) or type(error).__name__) from None
+    return content
+
+
+def _get(url: str, checksum: tuple[str, str] | None = None) -> bytes:
+    """`checksum` is the name of a hash, and its value."""
+    if urlsplit(url).scheme not in ("http", "https"):
+        raise UnavailableError(f"{url!r} is not a web address")
+    for pause in (0.0, *PAUSES):
+        time.sleep(pause)
+        try:
+            content = _once(url)
+            if checksum and hashlib.new(checksum[0], content, usedforsecurity=False).hexdigest() != checksum[1]:
+                raise _PassingError(f"its {checksum[0].upper()} checksum is not the expected one")
+        except _PassingError as error:
+            cause = str(error)
+        else:
+            return content
+    raise UnavailableError(f"the download of {url} failed {1 + len(PAUSES)} times ({cause})")
 
 
 def from_libsvm(path: str) -> bytes:
     return _get(f"{os.environ.get('SPLITBENCH_LIBSVM_URL', LIBSVM_URL)}/{path}")
 
 
+def from_github(copy: Copy) -> bytes:
+    server = os.environ.get("SPLITBENCH_GITHUB_URL", GITHUB_URL)
+    return _get(f"{server}/{copy.repository}/{copy.commit}/{copy.path}", ("sha256", copy.sha256))
+
+
 def from_openml(identifier: int) -> bytes:
-    """The set as CSV, with its label last.
-
-    The openml package has no timeouts, retries slowly when offline, and deletes its cache after a failure. So a
-    plain request goes first, and the package runs in a process of its own, on a cache of its own.
-    """
-    server = os.environ.get("SPLITBENCH_OPENML_URL", OPENML_URL)
-    _get(f"{server}/data/{identifier}")
-    with tempfile.TemporaryDirectory() as folder:
-        private = {"OPENML_SKIP_PARQUET": "true", "OPENML_CACHE_DIR": folder, "XDG_CONFIG_HOME": folder}
-        command = [sys.executable, "-P", "-m", __name__, server, str(identifier), f"{folder}/data.csv"]
-        try:
-            done = subprocess.run(command, env=os.environ | private, capture_output=True, timeout=_time_limit())
-        except subprocess.TimeoutExpired:
-            raise UnavailableError("the download from OpenML took longer than SPLITBENCH_DOWNLOAD_SECONDS") from None
-        if done.returncode:
-            cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-            raise UnavailableError(f"the download from OpenML failed ({cause})")
-        return Path(folder, "data.csv").read_bytes()
-
-
-def _save_from_openml(server: str, identifier: str, path: str) -> None:
-    import openml
-
-    openml.config.server = server
-    openml.config.set_retry_policy("human", 1)
-    dataset = openml.datasets.get_dataset(int(identifier), download_data=True)
-    frame = dataset.get_data()[0]
-    label = dataset.default_target_attribute or frame.columns[-1]
-    frame[[*frame.columns.drop(label), label]].to_csv(path, index=False)
-
-
-if __name__ == "__main__":
-    _save_from_openml(*sys.argv[1:])
+    """The set as text, without the columns that its description says to ignore."""
+    reply = _get(f"{os.environ.get('SPLITBENCH_OPENML_URL', OPENML_URL)}/data/{identifier}")
+    try:
+        description = ElementTree.fromstring(reply)
+    except ElementTree.ParseError:
+        raise UnavailableError("OpenML's reply is not XML") from None
+    url, md5, target = (
+        description.findtext(f"{{*}}{key}") for key in ("url", "md5_checksum", "default_target_attribute")
+    )
+    if not url:
+        raise UnavailableError(f"OpenML names no file for it ({description.findtext('{*}message') or 'no reason'})")
+    ignored = [
+        one.text or ""
+        for key in ("ignore_attribute", "row_id_attribute")
+        for one in description.iterfind(f"{{*}}{key}")
+    ]
+    content = _get(url.strip(), ("md5", md5.strip()) if md5 else None)
+    return arff_as_text(decode(content, "its file"), target, ignored).encode()
