@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
+import scipy.sparse as sp
 
+from problems.arrays import as_matrix, as_vector, require_length
 from problems.errors import InputError
 from problems.types import Matrix, Vector
 
@@ -17,6 +19,14 @@ class Dataset:
     features: Matrix
     labels: Matrix
     label_column: str = "the label column"
+
+    def __post_init__(self) -> None:
+        features, labels = as_matrix(f"{self.name}: features", self.features), self.labels
+        is_text = np.iterable(labels) and not sp.issparse(labels) and all(isinstance(one, str) for one in labels)
+        labels = np.array(labels, dtype=str).ravel() if is_text else as_vector(f"{self.name}: labels", labels)
+        require_length(f"{self.name}: labels", labels.size, f"features has {features.shape[0]} rows", features.shape[0])
+        object.__setattr__(self, "features", features)
+        object.__setattr__(self, "labels", labels)
 
     def signs(self) -> Vector:
         """−1 for the smaller label, in numerical or else alphabetical order, and +1 for the larger."""
@@ -37,6 +47,13 @@ class Dataset:
                 f"in data row {row + 1}. Correct it, or name another column with `target:`"
             )
         return np.array(self.labels, dtype=float)
+
+
+def unchecked(name: str, features: Matrix, labels: Matrix, label_column: str = Dataset.label_column) -> Dataset:
+    """For a reader, whose arrays are valid and its own. A copy would double the memory that a large file takes."""
+    data = object.__new__(Dataset)
+    vars(data).update(name=name, features=features, labels=labels, label_column=label_column)
+    return data
 
 
 # Each carries the check that the harness applies before anything runs.

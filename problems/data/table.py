@@ -1,197 +1,138 @@
-"""Delimited text, as editors and spreadsheets save it. What could be read in two ways is refused."""
+"""Delimited text, as editors and spreadsheets save it.
 
-import csv
-import io
-import math
+The first and the last lines settle the layout, and pandas reads the rest. A block that pandas does not find to fit is
+read cell by cell, and the layout is settled again with its rows. So a file of any length gets the same messages.
+"""
+
 import re
-from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
-from problems.data.dataset import Dataset
+from problems.data import dialect
+from problems.data.blocks import Block, Row, blocks
+from problems.data.cells import is_missing, number, numbers, read_labels
+from problems.data.dataset import Dataset, unchecked
+from problems.data.limits import require_few_features
+from problems.data.plain_block import Layout, Part, read_plain, some_cell_holds
 from problems.errors import InputError
-from problems.types import Matrix
 
-Row = tuple[int, list[str]]  # the line number and the cells
-
-_MISSING = {"", "?", "-", "--", "–", "—", ".", "na", "n/a", "nan", "null", "none", "inf", "-inf"}
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _ROW_NUMBERS = {"", "unnamed: 0"}
 
 
 def read_table(text: str, name: str, target: str | None = None, decimal: str | None = None) -> Dataset:
     """The label is the last column, unless `target` gives another's name or number (from 1)."""
-    delimiter, rows = _split(text, name)
-    header, rows = _find_header(rows, name)
-    columns = [
-        j for j, title in enumerate(header) if title or any(cells[j] for _, cells in rows)
-    ]  # spreadsheets pad with empty columns
-    if any(header) and header[0].casefold() in _ROW_NUMBERS and 0 in columns:
-        if [cells[0] for _, cells in rows] not in ([str(i + k) for i in range(len(rows))] for k in (0, 1)):
-            raise InputError(f"{name}: the first column has no name. Name it if it is a feature, or else delete it")
-        columns.remove(0)
-    if len(columns) < 2:
-        raise InputError(f"{name}: found one column; it needs features and a label, separated by , or ; or tabs")
-    titles = [f"column {title!r}" if title else f"column {j + 1}" for j, title in enumerate(header)]
-    label = columns[-1] if target is None else _find_target(header, target, name)
-    decimal = decimal or _find_decimal(rows, delimiter, name)
-    columns = [j for j in columns if j != label]
-    features = np.empty((len(rows), len(columns)))
-    for i, (line, cells) in enumerate(rows):
-        numbers = [_number(cells[j], decimal) for j in columns]
-        if None in numbers:
-            j = columns[numbers.index(None)]
-            fault = "a missing value" if _is_missing(cells[j]) else "not a number"
-            raise InputError(
-                f"{name}, line {line}, {titles[j]}: {cells[j]!r} is {fault}. Every feature must be a plain number; "
-                "correct or delete it, or name this column with `target:` if it is the label"
-            )
-        features[i] = numbers
-    labels = read_labels([(line, cells[label]) for line, cells in rows], decimal, name, titles[label])
-    return Dataset(name, features, labels, titles[label])
-
-
-def read_labels(cells: list[tuple[int, str]], decimal: str, name: str, column: str) -> Matrix:
-    """Numbers if all of them are, and otherwise words, whatever their case."""
-    for line, cell in cells:
-        if _is_missing(cell) and cell.casefold() not in ("-", "none"):  # these two also name classes
-            raise InputError(
-                f"{name}, line {line}, {column}: {cell!r} is a missing value. Fill it in or delete the row"
-            )
-    numbers = [_number(cell, decimal) for _, cell in cells]
-    if None not in numbers:
-        return np.array(numbers, dtype=float)
-    if 2 * numbers.count(None) < len(numbers) and len(set(numbers)) > 2:
-        line, cell = cells[numbers.index(None)]
-        raise InputError(f"{name}, line {line}, {column}: {cell!r} is not a number, as the other labels are")
-    return np.array([cell.casefold() for _, cell in cells])
-
-
-def _is_missing(cell: str) -> bool:
-    return cell.casefold() in _MISSING or bool(re.fullmatch(r"#[A-Z/0]+[!?]?", cell))
-
-
-def _number(cell: str, decimal: str) -> float | None:
-    cell = cell.replace("−", "-")
-    if decimal == ",":
-        cell = cell.translate({ord(","): ".", ord("."): ","})
-    if not _PLAIN.fullmatch(cell):
-        if not re.fullmatch(r"[+-]?[1-9]\d{0,2}([, \xa0\u202f'’]\d{3})+(\.\d+)?", cell):
-            return None
-        cell = re.sub(r"[^\d.+-]", "", cell)
-    number = float(cell)
-    return number if math.isfinite(number) else None
-
-
-def _looks_numeric(cell: str) -> bool:
-    return _number(cell, ".") is not None or _number(cell, ",") is not None
-
-
-def _split(text: str, name: str) -> tuple[str, list[Row]]:
-    """The delimiter is the first of tab, ;, |, comma and blank that most lines hold outside quotes."""
     declared = re.match(r'"?sep=(.)"?[^\n]*\n', text)
-    if declared:
-        text = "\n" + text[declared.end() :]
-    text = re.sub(r"(?m)\A(\s*#.*\n)+|^#[^,;\t|\n]*$", lambda found: "\n" * found[0].count("\n"), text)
-    lines = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in text.split("\n") if re.search(r"\d", line)][-50:]
-    delimiter = next((d for d in "\t;|," if 2 * sum(d in line.rstrip("\t") for line in lines) > len(lines)), " ")
-    delimiter = declared[1] if declared else delimiter
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise InputError(f"{name}, line {reader.line_num}: {error}") from None
-    return delimiter, [(line, cells) for line, cells in rows if any(cells)]
+    start = declared.end() if declared else 0
+    comments = re.compile(r"(\s*#.*\n)+").match(text, start)
+    table = _Table(blocks(text, comments.end() if comments else start), name, declared[1] if declared else None)
+    data = None
+    while data is None:
+        data = _read(table, target, decimal)
+    return data
 
 
-def _find_header(rows: list[Row], name: str) -> tuple[list[str], list[Row]]:
-    """Skip a title, take a header if there is one, and give every row the same number of cells."""
-
-    def used(cells: list[str]) -> int:
-        return max(j for j, cell in enumerate(cells) if cell) + 1
-
-    def is_data(cells: list[str]) -> bool:
-        return _looks_numeric(next(cell for cell in cells if cell)) or 2 * sum(map(_looks_numeric, cells)) >= width
-
-    if not rows:
-        raise InputError(f"{name} holds no data")
-    width = Counter(used(cells) for _, cells in reversed(rows)).most_common(1)[0][0]
-    while len(rows) > 1 and used(rows[0][1]) < width and not _looks_numeric(next(filter(None, rows[0][1]))):
-        if is_data(rows[1][1]) and used(rows[0][1]) > 2:
-            break  # a header that is too short, not a title
-        rows = rows[1:]
-    # With two columns, "Exported, 2026" has the shape of data; the header below it shows that it is a title.
-    while len(rows) > 2 and not any(map(_looks_numeric, rows[1][1])) and not _looks_numeric(rows[0][1][0]):
-        if not is_data(rows[2][1]) or used(rows[1][1]) != width or is_data(rows[0][1]) == is_data(rows[1][1]):
-            break
-        rows = rows[1:]
-    width = max(width, used(rows[0][1]))
-    for line, cells in rows:
-        if used(cells) > width or len(cells) < width:
-            raise InputError(f"{name}, line {line}: {used(cells)} values, where {width} are expected")
-    rows = [(line, cells[:width]) for line, cells in rows]
-    (line, first), rest = rows[0], rows[1:]
-    if not rest:
-        raise InputError(f"{name} holds only line {line}; it needs at least two rows of data")
-    numeric = [j for j in range(width) if any(_looks_numeric(cells[j]) for _, cells in rest[:20])]
-    words = [j for j in numeric if not _looks_numeric(first[j]) and not _is_missing(first[j])]
-    counts = any(first[: width - 1] == [str(j + k) for j in range(width - 1)] for k in (0, 1)) and width > 3
-    if not numeric or (words and not any(_looks_numeric(first[j]) for j in numeric)):
-        return first, rest
-    if counts and (words or first[-1] not in {cells[-1] for _, cells in rest}):
-        return first, rest  # columns named 0, 1, 2, …, as pandas writes them
-    if words:
-        raise InputError(
-            f"{name}, line {line}: {first[words[0]]!r} stands among numbers, so this is neither a header nor data. "
-            "Correct the value, or give every column a name that is not a number"
-        )
-    if width - 1 not in numeric and len(rest) > 2 and first[-1].casefold() not in {c[-1].casefold() for _, c in rest}:
-        raise InputError(
-            f"{name}, line {line}: the label {first[-1]!r} occurs nowhere else. If this line is a header, give every "
-            "column a name that is not a number"
-        )
-    return [""] * width, rows
+def _read(table: "_Table", target: str | None, decimal: str | None) -> Dataset | None:
+    """None if a block has changed the layout."""
+    name, layout = table.name, table.layout(target, decimal)
+    most_rows = sum(min(block.lines + 1, (block.end - block.start) // len(layout.features)) for block in table.blocks)
+    features, filled, rest = np.empty((most_rows, len(layout.features))), 0, []
+    for block in table.blocks:
+        if block in table.sample:
+            part = _by_cells(table.sample[block], layout, name)
+        elif plain := read_plain(block, layout):
+            part = plain
+        else:
+            table.add_to_sample(block)
+            if table.layout(target, decimal) != layout:
+                return None
+            part = _by_cells(table.sample.pop(block), layout, name)
+        features[filled : filled + len(part.lines)] = part.features
+        filled += len(part.lines)
+        rest.append((part.labels.copy(), part.lines, part.row_numbers))
+    labels, lines, row_numbers = map(np.concatenate, zip(*rest, strict=True))
+    if layout.is_numbered and not (row_numbers[0] in (0, 1) and (np.diff(row_numbers) == 1).all()):
+        raise _unnamed(name)
+    title = layout.title(layout.label)
+    if layout.has_words:
+        labels = read_labels(labels, lines, layout.decimal, name, title)
+    return unchecked(name, features[:filled], labels, title)
 
 
-def _find_target(header: list[str], target: str, name: str) -> int:
-    matches = [j for j, title in enumerate(header) if title == target]
-    matches = matches or [j for j, title in enumerate(header) if title.casefold() == target.casefold()]
-    if len(matches) == 1:
-        return matches[0]
-    if not matches and target.isdecimal() and 1 <= int(target) <= len(header):
-        return int(target) - 1
-    names = ", ".join(filter(None, header[:20])) or "none"
-    raise InputError(
-        f"{name}: {len(matches) or 'no'} columns are named {target!r}. Give `target:` a number from 1 to "
-        f"{len(header)}, or one of the names ({names})"
-    )
+def _unnamed(name: str) -> InputError:
+    return InputError(f"{name}: the first column has no name. Name it if it is a feature, or else delete it")
 
 
-def _find_decimal(rows: list[Row], delimiter: str, name: str) -> str:
-    """The decimal mark, from the cells that can be read in only one way."""
-    proof: dict[str, tuple[int, str]] = {}
-    doubt: dict[str, tuple[int, str]] = {}
-    for line, cells in rows:
-        for mark, other in (".,", ",."):
-            if mark in proof:
-                continue
-            for cell in cells:
-                if mark in cell and _MAYBE_GROUPED.fullmatch(cell):
-                    doubt.setdefault(mark, (line, cell))
-                elif mark in cell and _number(cell, mark) is not None and _number(cell, other) is None:
-                    proof.setdefault(mark, (line, cell))
-    if len(proof) == 2:
-        (line, cell), (other_line, other_cell) = proof.values()
-        raise InputError(
-            f"{name}: line {line} has {cell!r} but line {other_line} has {other_cell!r}; use one decimal mark"
-        )
-    if proof:
-        return next(iter(proof))
-    unclear = doubt.get(",") or (doubt.get(".") if delimiter == ";" else None)
-    if unclear:
-        raise InputError(
-            f"{name}, line {unclear[0]}: {unclear[1]!r} may be a decimal or a number of thousands. "
-            "Write `decimal: comma` or `decimal: point` beside `data:`"
-        )
-    return "."
+class _Table:
+    """The blocks, and the rows of those that have been read cell by cell."""
+
+    def __init__(self, parts: list[Block], name: str, delimiter: str | None) -> None:
+        self.blocks, self.name, self.delimiter = parts, name, delimiter or dialect.find_delimiter(parts)
+        self.sample: dict[Block, list[Row]] = {}
+        for block in parts:
+            if sum(map(len, self.sample.values())) < 30:
+                self.add_to_sample(block)
+        if parts:
+            self.add_to_sample(parts[-1])
+
+    def add_to_sample(self, block: Block) -> None:
+        self.sample[block] = block.rows(self.delimiter, self.name)
+
+    def _others(self) -> Iterator[Block]:
+        return (block for block in self.blocks if block not in self.sample)
+
+    def _ending_in(self, word: str) -> Iterator[Row]:
+        ending = re.compile(rf'(?m){re.escape(word)}[ \t"{re.escape(self.delimiter)}]*$')
+        for block in self._others():
+            if ending.search(block.raw):
+                yield from block.rows(self.delimiter, self.name)
+
+    def _marked(self) -> Iterator[list[Row]]:
+        """The other blocks that could settle the decimal mark, if any could put it in doubt."""
+
+        def has_comma(text: str) -> bool:
+            return some_cell_holds(",", text, self.delimiter)
+
+        if self.delimiter == ";" or any(has_comma(block.raw) for block in self._others()):
+            for block in self._others():
+                if "." in block.raw or has_comma(block.raw):
+                    yield block.rows(self.delimiter, self.name)
+
+    def layout(self, target: str | None, decimal: str | None) -> Layout:
+        name, rows = self.name, [row for block in self.blocks for row in self.sample.get(block, ())]
+        require_few_features(max((len(cells) for _, cells in rows), default=0) - 1, name)
+        header, rows = dialect.find_header(rows, name, self._ending_in)
+        # Spreadsheets pad with empty columns.
+        columns = [j for j, title in enumerate(header) if title or any(cells[j] for _, cells in rows)]
+        is_numbered = any(header) and header[0].casefold() in _ROW_NUMBERS and 0 in columns
+        if is_numbered:
+            if not all(re.fullmatch(r"0|[1-9][0-9]*", cells[0]) for _, cells in rows):
+                raise _unnamed(name)
+            columns.remove(0)
+        if len(columns) < 2:
+            raise InputError(f"{name}: found one column; it needs features and a label, separated by , or ; or tabs")
+        label = columns[-1] if target is None else dialect.find_target(header, target, name)
+        decimal = decimal or dialect.find_decimal(rows, self._marked(), self.delimiter, name)
+        features = [j for j in columns if j != label]
+        has_words = numbers([cells[label] for _, cells in rows], decimal) is None
+        return Layout(self.delimiter, decimal, header, rows[0][0], features, label, has_words, is_numbered)
+
+
+def _by_cells(rows: list[Row], layout: Layout, name: str) -> Part:
+    rows = [(line, cells) for line, cells in rows if line >= layout.first_line]
+    features = np.empty((len(rows), len(layout.features)))
+    for i, (line, cells) in enumerate(rows):
+        values = numbers([cells[j] for j in layout.features], layout.decimal)
+        found = [number(cells[j], layout.decimal) for j in layout.features] if values is None else []
+        if None in found:
+            j = layout.features[found.index(None)]
+            fault = "a missing value" if is_missing(cells[j]) else "not a number"
+            raise InputError(
+                f"{name}, line {line}, {layout.title(j)}: {cells[j]!r} is {fault}. Every feature must be a plain "
+                "number; correct or delete it, or name this column with `target:` if it is the label"
+            )
+        features[i] = found or values
+    words = [cells[layout.label] for _, cells in rows]
+    labels = np.array(words, dtype=object) if layout.has_words else np.array([number(w, layout.decimal) for w in words])
+    row_numbers = np.array([cells[0] for _, cells in rows if layout.is_numbered], dtype=float)
+    return Part(features, labels, np.array([line for line, _ in rows], dtype=int), row_numbers)

@@ -3,17 +3,19 @@
 import bz2
 import codecs
 import gzip
+import io
 import lzma
 import re
 import zlib
 from collections.abc import Callable
 
+from problems.data.limits import most_bytes, require_small
 from problems.errors import InputError
 
-_UNPACKERS: dict[bytes, Callable[[bytes], bytes]] = {
-    rb"\x1f\x8b": gzip.decompress,
-    rb"BZh\d1AY": bz2.decompress,
-    rb"\xfd7zXZ": lzma.decompress,
+_UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
+    rb"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
+    rb"BZh\d1AY": bz2.BZ2File,
+    rb"\xfd7zXZ": lzma.LZMAFile,
 }
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -24,13 +26,18 @@ _MARKS = {
 
 
 def decompress(content: bytes, name: str) -> bytes:
-    for magic, unpack in _UNPACKERS.items():
-        if re.match(magic, content):
-            try:
-                return unpack(content)
-            except (OSError, EOFError, ValueError, lzma.LZMAError, zlib.error) as error:
-                raise InputError(f"{name}: the compressed file is cut short or corrupt ({error})") from None
-    return content
+    unpack = next((unpack for magic, unpack in _UNPACKERS.items() if re.match(magic, content)), None)
+    if unpack is None:
+        require_small(len(content), name)
+        return content
+    file, result, most = unpack(io.BytesIO(content)), io.BytesIO(), most_bytes()
+    try:
+        while result.tell() <= most and (piece := file.read(2**20)):
+            result.write(piece)
+    except (OSError, EOFError, ValueError, lzma.LZMAError, zlib.error) as error:
+        raise InputError(f"{name}: the compressed file is cut short or corrupt ({error})") from None
+    require_small(result.tell(), name)
+    return result.getvalue()
 
 
 def decode(content: bytes, name: str) -> str:
@@ -54,4 +61,9 @@ def decode(content: bytes, name: str) -> str:
         text = content.decode("cp1252")
     if "\0" in text:
         raise InputError(f"{name} holds binary data, not text")
-    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    if "\r" not in text:
+        return text
+    if "\r\r" in text:
+        text = re.sub(r"\r\r+\n?", lambda run: "\n" if run[0][-1] == "\n" else run[0], text)
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from hypothesis.extra.numpy import arrays
 from sklearn.datasets import load_svmlight_file
 from support import shared_file
 
-from problems.data.sources import Source
+from problems.data.sources import Source, find_source
 from problems.linalg import dense
 from splitbench import InputError, make_problem
 
@@ -149,3 +150,20 @@ def test_a_real_file_agrees_with_scikit_learn():
     data = read(path.read_bytes())
     assert np.array_equal(dense(data.features), dense(features))
     assert np.array_equal(data.labels, labels)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1 1:0.5 9000000000:1\n-1 1:-0.5 2:1\n", "line 1: the index 9000000000 is over the limit of"),
+        ("1,4 1:0.5 2:1\n2,5 1:-0.5 2:2\n", "line 1: the row has several labels, 1,4"),
+    ],
+)
+def test_libsvm_files_beyond_what_is_supported(write, text, message):
+    with pytest.raises(InputError, match=message):
+        find_source(str(write("data.svm", text)), Path.cwd()).read()
+
+
+def test_composed_and_decomposed_accents_are_one_label(write):
+    path = write("data.csv", "x,classe\u0301e\n1,caf\u00e9\n2,cafe\u0301\n3,th\u00e9\n")
+    assert list(find_source(str(path), Path.cwd(), target="class\u00e9e").read().signs()) == [-1, -1, 1]
