@@ -18,9 +18,16 @@ def instance(storage, n=160, m=4):
     given = {"dense": matrices, "sparse": [sp.csr_array(q) for q in matrices], "factored": factors}[storage]
     b, linear, limits, rows = rng.standard_normal(n), rng.standard_normal((m + 1, n)), np.ones(m + 1), np.ones((1, n))
     problem = QCQP(
-        sp.eye_array(n), b, given, linear, limits, equalities=(rows, [2.0]), lower=-0.5, upper=1.0,
+        sp.eye_array(n),
+        b,
+        given,
+        linear,
+        limits,
+        equalities=(rows, [2.0]),
+        lower=-0.5,
+        upper=1.0,
         factored=storage == "factored",
-    )  # fmt: skip
+    )
     return problem, b, [*matrices, *2 * [np.zeros((n, n))]], np.vstack([linear, rows]), np.append(limits, 2)
 
 
@@ -52,7 +59,7 @@ def test_peers_agree_with_the_certified_optimum_multipliers_included(storage, pe
 
 def test_gurobi_multipliers_can_be_fitted_when_it_gives_none():
     from solvers.auto import auto
-    from solvers.gurobi import _fitted_multipliers
+    from solvers.external.gurobi import _fitted_multipliers
 
     problem = instance("sparse")[0]
     z = next(iterate.point for iterate in auto(problem) if iterate.certificate < 1e-9)
@@ -67,5 +74,5 @@ def test_gurobi_is_unavailable_without_the_package(monkeypatch):
 
 
 def test_an_asymmetric_matrix_is_refused():
-    with pytest.raises(InputError, match="Q_1 must be symmetric"):
+    with pytest.raises(InputError, match=r"matrices\[0\] must be symmetric"):
         QCQP(np.eye(2), np.ones(2), [np.array([[1.0, 1], [0, 1]])], np.zeros((1, 2)), np.ones(1))

@@ -1,15 +1,20 @@
 """Saddle-point problems on z = (x, y): F = (∇f(x), 0) + a monotone coupling."""
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 
-from problems.composite import WithSmoothTerm
 from problems.constants import constant
-from problems.linalg import by_rows, entries, frobenius_norm, kernel, product, reciprocal, spectral_norm
-from problems.prox import DualBox
-from problems.smooth import Smooth, unsigned_csr
+from problems.forms.composite import WithSmoothTerm
+from problems.kernels.compiling import require_size, unsigned_csr
+from problems.kernels.sweep import sweep_rows
+from problems.linalg import frobenius_norm, product, reciprocal
 from problems.structures import Growth
+from problems.terms.linear import LinearMap
+from problems.terms.prox import DualBox
+from problems.terms.proximable import ProxTerm
+from problems.terms.smooth import SmoothTerm, Zero
 from problems.types import Matrix, Norms, Vector
 
 
@@ -17,9 +22,9 @@ class Saddle(WithSmoothTerm, ABC):
     start: Vector
     primal_size: int
 
-    def __init__(self, smooth: Smooth, primal: Vector, dual: Vector, coupling_cost: float) -> None:
+    def __init__(self, smooth: SmoothTerm, primal: Vector, dual: Vector, coupling_cost: float) -> None:
         self.smooth, self.start, self.primal_size = smooth, np.concatenate([primal, dual]), primal.size
-        whole = smooth.cost + coupling_cost
+        whole = max(smooth.cost + coupling_cost, 1)
         first, second = smooth.cost / whole, coupling_cost / whole
         self.weights = {
             "gradient": first,
@@ -28,6 +33,7 @@ class Saddle(WithSmoothTerm, ABC):
             "monotone": second,
             "linear": second / 2,
             "prox": self.start.size / whole,
+            "multiply_add": 1 / whole,
         }
 
     @abstractmethod
@@ -49,28 +55,28 @@ class Saddle(WithSmoothTerm, ABC):
 
 
 class Bilinear(Saddle):
-    """f(x) + g(x) + h(Lx), whose coupling is (Lᵀy, −Lx). Subclasses give the proximal maps."""
+    """f(x) + g(x) + h(Lx), whose coupling is (Lᵀy, −Lx)."""
 
     has_smooth_term: bool
+    _given_norm: float | None = None
     norms: Norms = "spectral"
 
-    def __init__(self, smooth: Smooth, matrix: Matrix, primal: Vector) -> None:
-        self._matrix = by_rows(matrix)
-        self._transpose = self._matrix.T
-        self.has_smooth_term = smooth.cost > 0
-        Saddle.__init__(self, smooth, primal, np.zeros(matrix.shape[0]), 2 * entries(self._matrix))
+    def __init__(self, smooth: SmoothTerm, g: ProxTerm, h: ProxTerm, linear: LinearMap, primal: Vector) -> None:
+        self._g, self._h, self._map = g, h, linear
+        self.has_smooth_term = not isinstance(smooth, Zero)
+        Saddle.__init__(self, smooth, primal, h.conjugate_prox(np.zeros(linear.shape[0]), 0.0), 2 * linear.cost)
 
-    @abstractmethod
-    def prox(self, x: Vector, step: float) -> Vector: ...
+    def prox(self, x: Vector, step: float) -> Vector:
+        return self._g.prox(x, step)
 
-    @abstractmethod
-    def dual_prox(self, y: Vector, step: float) -> Vector: ...
+    def dual_prox(self, y: Vector, step: float) -> Vector:
+        return self._h.conjugate_prox(y, step)
 
     def linear(self, x: Vector) -> Vector:
-        return product(self._matrix, x)
+        return self._map.apply(x)
 
     def adjoint(self, y: Vector) -> Vector:
-        return product(self._transpose, y)
+        return self._map.adjoint(y)
 
     def monotone(self, z: Vector) -> Vector:
         return np.concatenate([self.adjoint(z[self.primal_size :]), -self.linear(z[: self.primal_size])])
@@ -81,17 +87,23 @@ class Bilinear(Saddle):
     def project(self, z: Vector) -> Vector:
         return self.resolvent(z, 0.0)
 
-    @property
+    @constant
     def linear_matrix(self) -> Matrix:
-        return self._matrix
+        return self._map.matrix()
 
     @constant
     def linear_norm(self) -> float:
-        return (spectral_norm if self.norms == "spectral" else frobenius_norm)(self._matrix)
+        return self._given_norm or (
+            self._map.norm() if self.norms == "spectral" else frobenius_norm(self.linear_matrix)
+        )
 
     @property
     def monotone_lipschitz(self) -> float:
         return self.linear_norm
+
+
+class LipschitzBilinear(Bilinear):
+    """The same with ∇f Lipschitz."""
 
     @property
     def lipschitz(self) -> float:
@@ -101,19 +113,21 @@ class Bilinear(Saddle):
         return self.forward(z), Growth(self.lipschitz)
 
 
-class SeparableBilinear(Bilinear):
+class SeparableBilinear(LipschitzBilinear):
     """The same with h* linear on a box, so that h is a sum over the rows of L."""
 
-    def __init__(self, smooth: Smooth, matrix: Matrix, primal: Vector, dual_box: DualBox) -> None:
-        Bilinear.__init__(self, smooth, matrix, primal)
-        self._dual_box = dual_box
+    _h: DualBox
+
+    def __init__(self, smooth: SmoothTerm, g: ProxTerm, h: DualBox, linear: LinearMap, primal: Vector) -> None:
+        Bilinear.__init__(self, smooth, g, h, linear, primal)
+        self._matrix = linear.matrix()
         self._blocks: dict[tuple[int, int], tuple[Matrix, Matrix]] = {}
 
-    def dual_prox(self, y: Vector, step: float) -> Vector:
-        return self._dual_box.prox(y, step)
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_blocks": {}}
 
     def dual_prox_rows(self, y: Vector, rows: slice, step: float) -> Vector:
-        return self._dual_box.prox(y, step, rows)
+        return self._h.conjugate_prox(y, step, rows)
 
     def linear_rows(self, x: Vector, rows: slice) -> Vector:
         return product(self._block(rows)[0], x)
@@ -132,24 +146,6 @@ class SeparableBilinear(Bilinear):
         return unsigned_csr(self._matrix)
 
     def sweep(self, x: Vector, u: Vector, primal_step: float, dual_step: float) -> tuple[Vector, Vector, Vector]:
-        box = self._dual_box
-        return _sweep(*self._csr, box.offset, box.lower, box.upper, x, u, primal_step, dual_step)
-
-
-@kernel
-def _sweep(
-    starts: Matrix, columns: Matrix, values: Vector, offset: Vector, lower: Vector, upper: Vector,
-    x: Vector, u: Vector, primal_step: float, dual_step: float,
-) -> tuple[Vector, Vector, Vector]:  # fmt: skip
-    # A running sum stands for all the products a_iᵀa_j, which makes the pass linear in the size of the data.
-    v, coupling, moved = np.empty(u.size), np.empty(u.size), np.zeros(x.size)
-    for i in range(u.size):
-        along_x = along_moved = 0.0
-        for k in range(starts[i], starts[i + 1]):
-            along_x += values[k] * x[columns[k]]
-            along_moved += values[k] * moved[columns[k]]
-        trial = u[i] + dual_step * (along_x - primal_step * along_moved - offset[i])
-        v[i], coupling[i] = min(max(trial, lower[i]), upper[i]), along_moved
-        for k in range(starts[i], starts[i + 1]):
-            moved[columns[k]] += (v[i] - u[i]) * values[k]
-    return v, coupling, moved
+        require_size(x, self.primal_size)
+        box = self._h
+        return sweep_rows(*self._csr, box.offset, box.lower, box.upper, x, u, primal_step, dual_step)

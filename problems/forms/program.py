@@ -2,21 +2,40 @@
 
 import math
 from abc import abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from problems.linalg import dense
-from problems.prox import DualBox, project_box
-from problems.saddle import Saddle, SeparableBilinear
-from problems.smooth import LeastSquares, QuadraticTerm
+from problems.forms.saddle import Saddle, SeparableBilinear
+from problems.forms.standard import WithStandardForm
+from problems.kernels.vectors import project_box
+from problems.linalg import EPSILON, dense
 from problems.structures import Coefficients, Growth, Lagrangian
+from problems.terms.least_squares import LeastSquares
+from problems.terms.linear import LinearMap
+from problems.terms.prox import DualBox
+from problems.terms.sets import Box
+from problems.terms.smooth import QuadraticTerm
 from problems.types import Matrix, Vector
 
+CLEARLY_INFEASIBLE = 1e-4  # beyond this, a point is not worth the cost of the bounds
 FEASIBLE = 1e-9  # the largest violation at a point whose value is taken as an upper bound on f*
 
 
+class Sizes(NamedTuple):
+    """The sums of the absolute values of the terms in f, in each g_i and in the Lagrangian's gradient.
+
+    Rounding errors are in proportion to these, and not to the results, in which the terms may cancel.
+    """
+
+    value: float
+    constraints: Vector
+    gradient: Vector
+
+
 class ConstrainedProgram(Saddle):
+    doubt = ""  # why the bounds on f* would prove nothing, if so
     smooth: LeastSquares | QuadraticTerm
     inequalities: int
     lower: Vector
@@ -67,19 +86,37 @@ class ConstrainedProgram(Saddle):
         return float(self._violations(self.constraints(x)).max(initial=outside))
 
     def optimum_bounds(self, z: Vector) -> tuple[float, float]:
-        """The dual function at y, bounded below; and f(x) with twice the price of its violations, if those are tiny."""
+        """The dual function at y, bounded below; and f(x) with twice the price of its violations, if those are tiny.
+
+        Both are widened by their rounding error.
+        """
         z = project_box(z, *self._box)
         x = z[: self.primal_size]
         at = self.lagrangian(x, z[self.primal_size :], self._no_penalty)
-        violations = self._violations(at.constraints)
-        if violations.max(initial=0) > FEASIBLE:
+        violations, prices = self._violations(at.constraints), np.abs(at.multipliers)
+        if not violations.max(initial=0) <= CLEARLY_INFEASIBLE:
             return -math.inf, math.inf
-        return self._dual_value(x, at), at.value + 2 * float(np.abs(at.multipliers).dot(violations))
+        sizes = self._sizes(x, at)
+        allowed = FEASIBLE * np.minimum(sizes.constraints + self.constraint_norms(x), 1.0)
+        if (violations > allowed + 4 * EPSILON * sizes.constraints).any():
+            return -math.inf, math.inf
+        rounding = 4 * EPSILON * (sizes.value + float(prices.dot(sizes.constraints)))
+        return self._dual_value(x, at, sizes) - rounding, at.value + 2 * float(prices.dot(violations)) + rounding
 
-    def _dual_value(self, x: Vector, at: Lagrangian) -> float:
-        """The minimum over a bounded box of the Lagrangian's tangent plane, which lies below it."""
-        corner = np.where(at.gradient > 0, self.lower, self.upper)
-        return at.value + float(at.multipliers.dot(at.constraints) + at.gradient.dot(corner - x))
+    def _sizes(self, x: Vector, at: Lagrangian) -> Sizes:
+        """To first order: how far each result moves when every entry of x moves by its own size."""
+        jacobian, slope = abs(self.jacobian(x)), np.abs(self.smooth.gradient(x))
+        value, constraints = abs(at.value) + float(slope.dot(np.abs(x))), np.abs(at.constraints) + jacobian @ np.abs(x)
+        return Sizes(value, constraints, slope + np.abs(at.multipliers) @ jacobian)
+
+    def _dual_value(self, x: Vector, at: Lagrangian, sizes: Sizes) -> float:
+        """The minimum over the box of the Lagrangian's tangent plane, which lies below it."""
+        noise = 4 * EPSILON * sizes.gradient
+        drops = [
+            slope * (x - np.select([slope > 0, slope < 0], [self.lower, self.upper], x))
+            for slope in (at.gradient - noise, at.gradient + noise)
+        ]
+        return at.value + float(at.multipliers.dot(at.constraints) - np.maximum(*drops).sum())
 
 
 class NonlinearProgram(ConstrainedProgram):
@@ -105,19 +142,28 @@ class NonlinearProgram(ConstrainedProgram):
         return Growth(self.smooth.smoothness, ((quadratic, 2.0), (quartic, 4.0)))
 
 
-class LinearlyConstrained(SeparableBilinear, ConstrainedProgram):
+class LinearlyConstrained(WithStandardForm, SeparableBilinear, ConstrainedProgram):
     """A least-squares term on a box, with Lx ≤ 0 or Lx = 0: both a program and a primal-dual composite."""
 
     smooth: LeastSquares
 
     def __init__(
-        self, smooth: LeastSquares, matrix: Matrix, start: Vector, lower: Vector | float, upper: Vector | float,
-        *, equality: bool,
-    ) -> None:  # fmt: skip
+        self,
+        smooth: LeastSquares,
+        matrix: Matrix,
+        start: Vector,
+        lower: Vector | float,
+        upper: Vector | float,
+        *,
+        equality: bool,
+    ) -> None:
         count = matrix.shape[0]
         cone = DualBox(np.zeros(count), np.full(count, -np.inf if equality else 0.0), np.full(count, np.inf))
-        SeparableBilinear.__init__(self, smooth, matrix, start, cone)
+        SeparableBilinear.__init__(self, smooth, Box(lower, upper), cone, LinearMap(matrix), start)
         self._set_bounds(lower, upper, 0 if equality else count)
+
+    def _linear_rows(self) -> tuple[Matrix, Vector]:
+        return self._matrix, self._no_penalty
 
     def prox(self, x: Vector, step: float) -> Vector:
         return project_box(x, self.lower, self.upper)
@@ -144,6 +190,4 @@ class QuadraticProgram(LinearlyConstrained):
     """The same, where AᵀA is small enough to hand to a modelling interface."""
 
     def coefficients(self, factored: bool) -> Coefficients:
-        term = self.smooth
-        vector = term.vector - term.matrix.T @ term.target
-        return Coefficients(term.gram.copy(), vector, [], self._matrix.copy(), self._no_penalty.copy())
+        return Coefficients(*self.smooth.expanded(), [], self._matrix.copy(), self._no_penalty.copy())
