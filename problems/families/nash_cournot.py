@@ -1,0 +1,47 @@
+"""The Nash-Cournot equilibrium of a market with a few firms."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from problems.declaration import Declaration
+from problems.forms.variational import Variational
+from problems.terms.sets import Box
+from problems.types import Count, Vector
+
+DEMAND, ELASTICITY = 5000.0, 1.1
+
+
+@dataclass(frozen=True)
+class Market:
+    costs: Vector
+    capacities: Vector
+    powers: Vector
+
+    def __call__(self, outputs: Vector) -> Vector:
+        """Each firm's marginal cost less its marginal revenue. A method may step outside, where outputs count as 0."""
+        outputs = np.maximum(outputs, 0.0)
+        total = max(float(outputs.sum()), 1e-12)
+        price = math.pow(DEMAND / total, 1 / ELASTICITY)
+        marginal: Vector = self.costs + (outputs / self.capacities) ** (1 / self.powers)
+        return marginal - price * (1 - outputs / (ELASTICITY * total))
+
+
+def nash_cournot(firms: Count | None = None, seed: int = 0) -> Variational:
+    """Firms with the marginal costs c + (q/K)^(1/β) choose outputs q ≥ 0, at the price (5000/Σq)^(1/1.1).
+
+    By default they are the five of Murphy, Sherali and Soyster. Given a number of `firms`, c ~ U[2, 10], K = 5 and
+    β ~ U[0.8, 1.2], which are the ranges of those five.
+    """
+    if firms is None:
+        market = Market(np.linspace(10, 2, 5), np.full(5, 5.0), np.linspace(1.2, 0.8, 5))
+    else:
+        rng = np.random.default_rng(seed)
+        market = Market(rng.uniform(2, 10, firms), np.full(firms, 5.0), rng.uniform(0.8, 1.2, firms))
+    return Variational(market, Box(0, None), np.full(market.costs.size, 10.0))
+
+
+DECLARATIONS = {
+    "nash_cournot": Declaration("a Nash-Cournot equilibrium", ("murphy",), size=lambda firms: 100 * (firms or 5))
+}
