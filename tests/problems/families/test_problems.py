@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.linalg import norm
 from numpy.testing import assert_allclose
-from support import SMALL, optimum, random_points, small
+from support import BUILT, SMALL, optimum, random_points, small
 
 import problems
 from problems import structures
@@ -15,7 +15,9 @@ from splitbench import make_problem
 
 
 def offering(structure):
-    return pytest.mark.parametrize("name", [n for n in SMALL if not structures.missing_members(structure, small(n))])
+    return pytest.mark.parametrize(
+        "name", [n for n in SMALL | BUILT if not structures.missing_members(structure, small(n))]
+    )
 
 
 def pairs(problem):
@@ -27,7 +29,7 @@ def differences(function, x, step=1e-6):
 
 
 def test_every_problem_has_a_small_instance():
-    assert set(SMALL) == set(problems.MODULES)
+    assert set(SMALL) | {"maros_meszaros", "netlib"} == set(problems.MODULES)  # those two are `program` by name
 
 
 @offering(structures.GrowthBounded)
@@ -52,6 +54,17 @@ def test_split_into_cocoercive_and_monotone(name):
         assert first @ first <= first @ (z - w) / problem.cocoercivity * (1 + 1e-7) + 1e-12
         assert second @ (z - w) >= -1e-9 * (1 + norm(second) * norm(z - w))
         assert norm(second) <= problem.monotone_lipschitz * (norm(z - w) + 1e-12) * (1 + 1e-7)
+
+
+@offering(structures.PrimalDual)
+def test_the_primal_dual_oracles_make_the_inclusion(name):
+    problem = small(name)
+    for z in random_points(problem, 5):
+        x, y = np.split(z, [problem.primal_size])
+        limits = problem.coefficients(False).limits if name == "program" else 0
+        pulled, proximal = problem.gradient(x) + problem.adjoint(y), problem.dual_prox(3 * y + 0.7 * limits, 0.7)
+        assert_allclose(problem.forward(z), np.r_[pulled, limits - problem.linear(x)], atol=1e-9)
+        assert_allclose(problem.resolvent(3 * z, 0.7), np.r_[problem.prox(3 * x, 0.7), proximal], atol=1e-15)
 
 
 @offering(structures.Differentiable)
@@ -98,7 +111,7 @@ def test_adjoint_identity_and_norm(name):
     assert problem.linear_norm == pytest.approx(norm(dense(problem.linear_matrix), 2))
 
 
-@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize("name", SMALL | BUILT)
 def test_oracles_leave_their_arguments_alone_and_share_no_result(name):
     problem = small(name)
     z = random_points(problem, 1)[0]
@@ -110,7 +123,7 @@ def test_oracles_leave_their_arguments_alone_and_share_no_result(name):
     assert np.array_equal(problem.forward(z), expected)
 
 
-@pytest.mark.parametrize("name", [name for name in SMALL if hasattr(small(name), "optimum_bounds")])
+@pytest.mark.parametrize("name", [name for name in SMALL | BUILT if hasattr(small(name), "optimum_bounds")])
 def test_bounds_enclose_the_optimum_at_any_point(name):
     problem = small(name)
     best = optimum(problem)

@@ -1,26 +1,33 @@
 """A lasso built around a known solution: §4.1.3 of the adaptive paper."""
 
+from typing import Any
+
 import numpy as np
 
-from problems.composite import SmoothRegularised
+from problems.declaration import Declaration
 from problems.errors import InputError
+from problems.forms.regression import L1LeastSquares
 from problems.linalg import norm
-from problems.smooth import LeastSquares
-from problems.types import Count, Vector, needs_bytes
+from problems.terms.least_squares import LeastSquares
+from problems.terms.norms import L1
+from problems.types import Count, Vector
 
 
-class Lasso(SmoothRegularised):
+class Lasso(L1LeastSquares):
     optimum: float
 
     def __init__(self, smooth: LeastSquares, solution: Vector) -> None:
-        super().__init__(smooth, 1.0, np.zeros(solution.size))
+        super().__init__(smooth, L1(1.0), np.zeros(solution.size))
         self._solution, self.optimum = solution, self.objective(solution)
 
     def distance(self, z: Vector) -> float:
         return norm(z - self._solution)
 
 
-@needs_bytes(lambda m, n, **_: 16 * m * n)
+def _spelling(n: int, nonzeros: int | None, **_: Any) -> dict[str, Any]:
+    return {"nonzeros": None if nonzeros == max(n // 10, 1) else nonzeros}
+
+
 def lasso(m: Count = 100, n: Count = 300, nonzeros: Count | None = None, seed: int = 0) -> Lasso:
     """½‖Ax − b‖² + ‖x‖₁, with A (m × n) scaled so that a chosen x* with `nonzeros` entries (n/10) is optimal."""
     nonzeros = nonzeros or max(n // 10, 1)
@@ -38,3 +45,6 @@ def lasso(m: Count = 100, n: Count = 300, nonzeros: Count | None = None, seed: i
     solution = np.zeros(n)
     solution[support] = rng.uniform(size=nonzeros) * np.sign(correlation[support]) / np.sqrt(nonzeros)
     return Lasso(LeastSquares(matrix, matrix @ solution + residual), solution)
+
+
+DECLARATIONS = {"lasso": Declaration("the lasso", ("adaptive",), spelling=_spelling, size=lambda m, n, **_: 16 * m * n)}

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from problems.declaration import Declaration
 from problems.linalg import norm
-from problems.prox import project_cap
 from problems.structures import Growth
-from problems.types import Count, Vector, needs_bytes
+from problems.terms.prox import project_cap
+from problems.types import Count, Vector
 
 
 class RadialMap:
@@ -31,10 +32,12 @@ class RadialMap:
         return float(np.hypot(z[0] - 0.5, norm(z[1:])))
 
 
-@needs_bytes(lambda n: 100 * n)
 def pseudo_monotone(n: Count = 50, seed: int = 0) -> RadialMap:
     """F(x) = (2/‖x‖ − 1)x on {‖x‖ ≤ 1, x₁ ≥ ½}, whose solution is e₁/2.
 
     The paper poses it on the punctured ball, where it has no zero and no growth bound.
     """
     return RadialMap(np.random.default_rng(seed).standard_normal(n))
+
+
+DECLARATIONS = {"pseudo_monotone": Declaration("a pseudo-monotone map", ("afbf",), size=lambda n: 100 * n)}

@@ -6,10 +6,12 @@ from typing import Literal
 import numpy as np
 
 from problems.constants import constant
-from problems.linalg import kernel, norm, product
-from problems.prox import project_halfspace
+from problems.declaration import Declaration
+from problems.kernels.fractional import fractional_gradient, two_products
+from problems.linalg import norm, product
 from problems.structures import Growth
-from problems.types import Count, Matrix, NonNegative, Vector, needs_bytes
+from problems.terms.prox import project_halfspace
+from problems.types import Count, Matrix, NonNegative, Vector
 
 
 class _OnHalfspace:
@@ -38,38 +40,18 @@ class LinearFractional(_OnHalfspace):
         self._eta, self.weights = eta, {"prox": 0.5}
 
     def objective(self, z: Vector) -> float:
-        along_d, along_h = _two_products(self._d, self._h, z)
+        along_d, along_h = two_products(self._d, self._h, z)
         return float(self._eta * along_d + np.divide(along_h + self._h0, along_d + self._d0))
 
     def forward(self, z: Vector) -> Vector:
-        return _gradient(self._d, self._d0, self._h, self._h0, self._eta, z)[0]
+        return fractional_gradient(self._d, self._d0, self._h, self._h0, self._eta, z)[0]
 
     def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
         """The paper's bound, with ‖d‖‖h‖ where it prints |dᵀh|, which is too small unless h is parallel to d."""
-        gradient, numerator = _gradient(self._d, self._d0, self._h, self._h0, self._eta, z)
+        gradient, numerator = fractional_gradient(self._d, self._d0, self._h, self._h0, self._eta, z)
         d, d0, h = self._d_norm, self._d0, self._h_norm
         local = d * d / d0 * abs(numerator) + d * h
         return gradient, Growth(0.0, ((8 * local * local / d0**4, 2.0), (8 * d**4 * h**2 / d0**6, 4.0)))
-
-
-@kernel
-def _two_products(d: Vector, h: Vector, x: Vector) -> tuple[float, float]:
-    along_d = along_h = 0.0
-    for i in range(x.size):
-        along_d += d[i] * x[i]
-        along_h += h[i] * x[i]
-    return along_d, along_h
-
-
-@kernel
-def _gradient(d: Vector, d0: float, h: Vector, h0: float, eta: float, x: Vector) -> tuple[Vector, float]:
-    along_d, along_h = _two_products(d, h, x)
-    numerator, inverse = along_h + h0, 1 / (along_d + d0)
-    factor = eta - numerator * inverse * inverse
-    gradient = np.empty(x.size)
-    for i in range(x.size):
-        gradient[i] = factor * d[i] + inverse * h[i]
-    return gradient, numerator
 
 
 class QuadraticFractional(_OnHalfspace):
@@ -117,7 +99,6 @@ class QuadraticFractional(_OnHalfspace):
         return float(((s - b) ** 2 / (2 * a) + c) / (s + self._d0))
 
 
-@needs_bytes(lambda n, **_: 100 * n)
 def linear_fractional(
     n: Count = 1_000_000,
     eta: NonNegative = 1.0,
@@ -138,7 +119,6 @@ def linear_fractional(
     return LinearFractional(eta, d, d0, h, h0, point)
 
 
-@needs_bytes(lambda n: 32 * n * n)
 def quadratic_fractional(n: Count = 100, seed: int = 0) -> QuadraticFractional:
     """Quadratic fractional program (3.7).
 
@@ -150,3 +130,9 @@ def quadratic_fractional(n: Count = 100, seed: int = 0) -> QuadraticFractional:
     d, h, start = rng.standard_normal((3, n)) / math.sqrt(n)
     d0, h0 = rng.uniform(1, 2, 2)
     return QuadraticFractional(np.eye(n) / 2 + factor.T @ factor / (4 * n), d, d0, h, h0, start)
+
+
+DECLARATIONS = {
+    "linear_fractional": Declaration("a linear fractional program", ("afbf",), size=lambda n, **_: 100 * n),
+    "quadratic_fractional": Declaration("a quadratic fractional program", ("afbf",), size=lambda n: 32 * n * n),
+}

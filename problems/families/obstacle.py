@@ -6,14 +6,15 @@ import numpy as np
 import scipy.sparse as sp
 from pydantic import Field
 
-from problems.program import QuadraticProgram
-from problems.smooth import LeastSquares
+from problems.declaration import Declaration
+from problems.forms.program import QuadraticProgram, Sizes
 from problems.structures import Lagrangian
-from problems.types import Vector, needs_bytes
+from problems.terms.least_squares import LeastSquares
+from problems.types import Vector
 
 
 class Membrane(QuadraticProgram):
-    def _dual_value(self, x: Vector, at: Lagrangian) -> float:
+    def _dual_value(self, x: Vector, at: Lagrangian, sizes: Sizes) -> float:
         """By the maximum principle the solution is nowhere above the obstacle's top, which bounds the box."""
         corner = np.where(at.gradient > 0, self.lower, max(float(self.lower.max()), 0.0))
         return at.value + float(at.multipliers.dot(at.constraints) + at.gradient.dot(corner - x))
@@ -27,7 +28,6 @@ def obstacle_height(n: int) -> Vector:
     return height
 
 
-@needs_bytes(lambda n: 400 * n * n)
 def obstacle(n: Annotated[int, Field(ge=3)] = 33) -> Membrane:
     """A membrane on an n × n grid, fixed at 0 on the boundary and lying above an obstacle.
 
@@ -40,3 +40,6 @@ def obstacle(n: Annotated[int, Field(ge=3)] = 33) -> Membrane:
     trace = sp.eye_array(n * n, format="csr")[boundary]
     energy = LeastSquares(edges, np.zeros(edges.shape[0]))
     return Membrane(energy, trace, np.zeros(n * n), obstacle_height(n).ravel(), np.inf, equality=True)
+
+
+DECLARATIONS = {"obstacle": Declaration("an obstacle problem", ("fbhf",), size=lambda n: 400 * n * n)}

@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 
-from problems.holder import strong_convexity_gap
-from problems.prox import project_simplex, soft_threshold
-from problems.qcqp import QCQP
+from problems.declaration import Declaration
+from problems.forms.duality import Minorant, lower_bound
+from problems.forms.qcqp import QCQP
+from problems.kernels.vectors import soft_threshold
 from problems.structures import Growth
-from problems.types import Count, NonNegative, Vector, needs_bytes
+from problems.terms.norms import L1
+from problems.terms.prox import project_simplex
+from problems.types import Count, NonNegative, Vector
 
 
 class WorstGroup:
@@ -56,11 +59,11 @@ class WorstGroup:
     def optimum_bounds(self, z: Vector) -> tuple[float, float]:
         z = self.project(z)
         x, y = z[: self.primal_size], z[self.primal_size :]
-        gap = strong_convexity_gap(x, self.forward(z)[: self.primal_size], self._weight)
-        return self._payoff(x, y) - gap, self.objective(z)
+        smooth_part = self._payoff(x, y) - self._weight * float(np.abs(x).sum())
+        below = Minorant(smooth_part, self.forward(z)[: self.primal_size], 1.0, -math.inf)
+        return lower_bound(x, below, L1(self._weight)), self.objective(z)
 
 
-@needs_bytes(lambda n, groups, rows, **_: 16 * groups * n * (n + rows))
 def minimax(
     n: Count = 20, groups: Count = 5, rows: Count = 40, weight: NonNegative = 0.02, seed: int = 0
 ) -> WorstGroup:
@@ -74,3 +77,10 @@ def minimax(
     linear, limits = -np.einsum("gri,gr->gi", blocks, targets), -(targets**2).sum(axis=1) / 2
     matrices = [block.T @ block for block in blocks]
     return WorstGroup(QCQP(np.eye(n), np.zeros(n), matrices, linear, limits, start=rng.uniform(size=n)), weight)
+
+
+DECLARATIONS = {
+    "minimax": Declaration(
+        "a minimax problem", ("afbf",), size=lambda n, groups, rows, **_: 16 * groups * n * (n + rows)
+    )
+}

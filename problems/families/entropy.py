@@ -6,10 +6,12 @@ import numpy as np
 import scipy.sparse as sp
 from pydantic import Field
 
-from problems.program import NonlinearProgram
-from problems.smooth import LeastSquares
+from problems.declaration import Declaration
+from problems.forms.program import NonlinearProgram
+from problems.kernels.compiling import require_size
 from problems.structures import Growth
-from problems.types import Count, Matrix, Vector, needs_bytes
+from problems.terms.least_squares import LeastSquares
+from problems.types import Count, Matrix, Vector
 
 LOWER = 0.001
 
@@ -21,6 +23,7 @@ class EntropyConstrained(NonlinearProgram):
         self._limit = limit
 
     def _constraint_terms(self, x: Vector, y: Vector, penalty: Vector | None) -> tuple[Vector, Vector, Vector]:
+        require_size(y, 1)
         logarithm = np.log(x)
         constraints = np.array([x.dot(logarithm) - x.sum() - self._limit])
         multipliers = self._multipliers(y, penalty, constraints)
@@ -43,7 +46,6 @@ class EntropyConstrained(NonlinearProgram):
         return {"constraint": float(self.constraints(z[:-1])[0])}
 
 
-@needs_bytes(lambda m, **_: 16 * m * m)
 def entropy(m: Count = 300, level: Annotated[float, Field(gt=-1, lt=0)] = -0.4, seed: int = 0) -> EntropyConstrained:
     """Minimise ½‖Ax − b‖² over [0.001, 1]^N subject to Σ x_i(ln x_i − 1) ≤ level·N, with N = 2m.
 
@@ -52,3 +54,8 @@ def entropy(m: Count = 300, level: Annotated[float, Field(gt=-1, lt=0)] = -0.4, 
     rng = np.random.default_rng(seed)
     smooth = LeastSquares(rng.standard_normal((m, 2 * m)), rng.standard_normal(m))
     return EntropyConstrained(smooth, level * 2 * m, rng.uniform(LOWER, 1, 2 * m))
+
+
+DECLARATIONS = {
+    "entropy": Declaration("least squares with an entropy constraint", ("fbhf",), size=lambda m, **_: 16 * m * m)
+}

@@ -6,11 +6,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from problems.data.dataset import Labelled
+from problems.declaration import Declaration
 from problems.errors import InputError
+from problems.forms.program import Sizes
+from problems.forms.qcqp import QCQP
 from problems.linalg import dense
-from problems.qcqp import QCQP
 from problems.structures import Lagrangian
-from problems.types import Count, Matrix, Positive, Vector, needs_bytes
+from problems.types import Count, Matrix, Positive, Vector
 
 SINGLE_KERNEL_VARIANCE = 7.0
 
@@ -32,9 +34,10 @@ class KernelSVM(QCQP):
             np.zeros(count),
             equalities=(np.append(self._labels, 0)[None], np.zeros(1)),
             lower=np.append(np.zeros(size), -np.inf),
+            assume_convex=True,
         )
 
-    def _dual_value(self, x: Vector, at: Lagrangian) -> float:
+    def _dual_value(self, x: Vector, at: Lagrangian, sizes: Sizes) -> float:
         """The multipliers are scaled to sum to m, which removes t; the rest is (1/C)-strongly convex."""
         y = at.multipliers.copy()
         y[:-1] *= self._variances.size / y[:-1].sum()
@@ -42,22 +45,32 @@ class KernelSVM(QCQP):
         move = np.maximum(-self._cost * at.gradient[:-1], -x[:-1])
         return at.value + float(y.dot(at.constraints) + at.gradient[:-1].dot(move) + move.dot(move) / (2 * self._cost))
 
-    @cached_property
-    def _single_kernel_accuracy(self) -> float:
+    def _single_kernel_accuracy(self, divisor: float) -> float:
         from sklearn.svm import SVC
 
-        machine = SVC(C=self._cost, kernel="precomputed", tol=1e-6)
-        machine.fit(_gaussian(self._distances, SINGLE_KERNEL_VARIANCE), self._labels)
-        return 100 * float(machine.score(_gaussian(self._test_distances, SINGLE_KERNEL_VARIANCE), self._test_labels))
+        train, test = (_gaussian(d, SINGLE_KERNEL_VARIANCE) / divisor for d in (self._distances, self._test_distances))
+        machine = SVC(C=self._cost, kernel="precomputed", tol=1e-6).fit(train, self._labels)
+        return 100 * float(machine.score(test, self._test_labels))
+
+    @cached_property
+    def _baselines(self) -> dict[str, float]:
+        """(5.3) as a standard SVM, and with its kernel divided by the trace, as the kernels of (5.2) are."""
+        return {
+            "tsa0": self._single_kernel_accuracy(1.0),
+            "tsa0_unit_trace": self._single_kernel_accuracy(self._labels.size),
+        }
+
+    @cached_property
+    def _test_kernels(self) -> Vector:
+        return np.array([_gaussian(self._test_distances, variance) for variance in self._variances])
 
     def metrics(self, z: Vector) -> dict[str, float]:
         x, y, bias = z[: self.primal_size - 1], z[self.primal_size : -1], z[-1]
-        kernel = sum(w * _gaussian(self._test_distances, v) for w, v in zip(y, self._variances, strict=True)) / x.size
-        predicted = np.where(kernel @ (x * self._labels) + bias > 0, 1, -1)
+        predicted = np.where(y @ (self._test_kernels @ (x * self._labels)) / x.size + bias > 0, 1, -1)
         positive = float(np.mean(self._test_labels > 0))
         return {
             "tsa": 100 * float(np.mean(predicted == self._test_labels)),
-            "tsa0": self._single_kernel_accuracy,
+            **self._baselines,
             "majority": 100 * max(positive, 1 - positive),
             "variance": float(self._variances[y.argmax()]),
             "multiplier": float(y.max()),
@@ -74,7 +87,6 @@ def _gaussian(distances: Vector, variance: float) -> Vector:
     return np.where(distances < 460 * variance, np.exp(-distances / (2 * variance)), 0.0)
 
 
-@needs_bytes(lambda data, m, max_train, **_: 8 * (m + 4) * min(0.8 * data.labels.size, max_train or np.inf) ** 2)
 def mkl_svm(
     data: Labelled,
     m: Count = 3,
@@ -99,3 +111,12 @@ def mkl_svm(
     points = np.divide(points - low, span, out=np.zeros_like(points), where=span > 0)
     variances = np.linspace(min_variance, max_variance, m)
     return KernelSVM((points[train], signs[train]), (points[test], signs[test]), variances, cost)
+
+
+DECLARATIONS = {
+    "mkl_svm": Declaration(
+        "multiple-kernel SVMs",
+        ("afbf",),
+        size=lambda data, m, max_train, **_: 10 * (m + 4) * min(0.8 * data.labels.size, max_train or np.inf) ** 2,
+    )
+}

@@ -8,9 +8,10 @@ from pydantic import Field
 from scipy.sparse.csgraph import laplacian
 
 from problems.constants import constant
+from problems.declaration import Declaration
 from problems.linalg import largest_eigenvalue, norm
 from problems.structures import Growth
-from problems.types import Count, Matrix, Vector, needs_bytes
+from problems.types import Count, Matrix, Vector
 
 
 class Consensus:
@@ -76,7 +77,6 @@ def _random_laplacian(agents: int, rng: np.random.Generator) -> Matrix:
     return sp.csr_array(laplacian((edges + edges.T).sign()))
 
 
-@needs_bytes(lambda agents, n, graphs: 48 * agents * (n * n + 2 * graphs))
 def consensus(agents: Annotated[int, Field(ge=2)] = 6, n: Count = 4, graphs: Count = 3, seed: int = 0) -> Consensus:
     """Agents that each hold 2n rows of a least-squares problem, linked by `graphs` connected graphs in turn.
 
@@ -85,3 +85,10 @@ def consensus(agents: Annotated[int, Field(ge=2)] = 6, n: Count = 4, graphs: Cou
     rng = np.random.default_rng(seed)
     blocks, targets = rng.standard_normal((agents, 2 * n, n)) / np.sqrt(2 * n), rng.standard_normal((agents, 2 * n))
     return Consensus(blocks, targets, [_random_laplacian(agents, rng) for _ in range(graphs)])
+
+
+DECLARATIONS = {
+    "consensus": Declaration(
+        "consensus over graphs", ("fbhf",), size=lambda agents, n, graphs: 48 * agents * (n * n + 2 * graphs)
+    )
+}

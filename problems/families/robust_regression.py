@@ -1,75 +1,78 @@
 """Non-smooth losses of a linear model, h(Lx) + weight·‖x‖₁: §4.2.2 of the adaptive paper, §6.2 of the FBHF paper."""
 
-from abc import abstractmethod
-
 import numpy as np
 import scipy.sparse as sp
 
 from problems.data.dataset import Labelled, Targets
+from problems.declaration import Declaration
+from problems.forms.saddle import LipschitzBilinear, SeparableBilinear
+from problems.forms.three_terms import Measured
+from problems.kernels.vectors import add_multiple
 from problems.linalg import dense, norm, with_ones
-from problems.prox import DualBox, add_multiple, project_ball, soft_threshold
-from problems.saddle import Bilinear, SeparableBilinear
-from problems.smooth import Zero
+from problems.terms.linear import LinearMap
+from problems.terms.norms import L1
+from problems.terms.prox import DualBox, project_ball
+from problems.terms.proximable import ProxTerm
+from problems.terms.smooth import Zero
 from problems.types import Matrix, NonNegative, Norms, Vector
 
 ROUNDING = 1e-9  # by how much ‖Lᵀy‖∞ ≤ weight may fail, where weight = 0 leaves no room to shrink y
 
 
-class LinearModel(Bilinear):
-    """h*(y) = targetᵀy on a convex set that holds 0."""
+class Distance(ProxTerm):
+    """‖x − offset‖₂."""
 
-    weight: float
-    _target: Vector
+    def __init__(self, offset: Vector) -> None:
+        self.offset = offset
 
-    @abstractmethod
-    def _loss(self, residual: Vector) -> float: ...
+    def value(self, x: Vector) -> float:
+        return norm(x - self.offset)
 
     def prox(self, x: Vector, step: float) -> Vector:
-        return soft_threshold(x, step * self.weight)
+        return x - project_ball(x - self.offset, step)
 
-    def objective(self, z: Vector) -> float:
-        x = z[: self.primal_size]
-        return self._loss(self.linear(x) - self._target) + self.weight * float(np.abs(x).sum())
+    def conjugate_prox(self, y: Vector, step: float) -> Vector:
+        return project_ball(add_multiple(y, -step, self.offset))
+
+
+class LinearModel(Measured):
+    """h*(y) = offsetᵀy on a convex set that holds 0."""
+
+    _h: DualBox | Distance
+    _weight: float
 
     def optimum_bounds(self, z: Vector) -> tuple[float, float]:
         y = self.dual_prox(z[self.primal_size :], 0.0)
-        reach, room = float(np.abs(self.adjoint(y)).max()), self.weight or ROUNDING
-        return -float(self._target.dot(y)) * room / max(reach, room), self.objective(z)
+        reach, room = float(np.abs(self.adjoint(y)).max()), self._weight or ROUNDING
+        return -float(self._h.offset.dot(y)) * room / max(reach, room), self.objective(z)
 
 
 class PiecewiseLinear(LinearModel, SeparableBilinear):
-    def __init__(self, matrix: Matrix, box: DualBox, weight: float, norms: Norms = "spectral") -> None:
-        SeparableBilinear.__init__(self, Zero(), matrix, np.zeros(matrix.shape[1]), box)
-        self.weight, self._target, self.norms = weight, box.offset, norms
+    _h: DualBox
 
-    def _loss(self, residual: Vector) -> float:
-        return float(np.maximum(self._dual_box.lower * residual, self._dual_box.upper * residual).sum())
+    def __init__(self, matrix: Matrix, box: DualBox, weight: float, norms: Norms = "spectral") -> None:
+        super().__init__(Zero(), L1(weight), box, LinearMap(matrix), np.zeros(matrix.shape[1]))
+        self._weight, self.norms = weight, norms
 
     def reference_point(self) -> Vector:
         """From HiGHS on the dual linear program, whose multipliers are x."""
         from scipy.optimize import linprog
 
-        box, size = self._dual_box, self.primal_size
+        box, size = self._h, self.primal_size
         result = linprog(
             np.append(box.offset, np.zeros(size)),
-            A_eq=sp.hstack([sp.csr_array(self._transpose), sp.eye_array(size)]),
+            A_eq=sp.hstack([sp.csr_array(self._matrix.T), sp.eye_array(size)]),
             b_eq=np.zeros(size),
-            bounds=np.vstack([np.column_stack([box.lower, box.upper]), size * [(-self.weight, self.weight)]]),
+            bounds=np.vstack([np.column_stack([box.lower, box.upper]), size * [(-self._weight, self._weight)]]),
             options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
         )
         return np.concatenate([result.eqlin.marginals, result.x[:-size]]) if result.success else self.start
 
 
-class SquareRootLasso(LinearModel):
+class SquareRootLasso(LinearModel, LipschitzBilinear):
     def __init__(self, matrix: Matrix, target: Vector, weight: float, norms: Norms = "spectral") -> None:
-        super().__init__(Zero(), matrix, np.zeros(matrix.shape[1]))
-        self.weight, self._target, self.norms = weight, target, norms
-
-    def _loss(self, residual: Vector) -> float:
-        return norm(residual)
-
-    def dual_prox(self, y: Vector, step: float) -> Vector:
-        return project_ball(add_multiple(y, -step, self._target))
+        super().__init__(Zero(), L1(weight), Distance(target), LinearMap(matrix), np.zeros(matrix.shape[1]))
+        self._weight, self.norms = weight, norms
 
 
 def lad(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") -> PiecewiseLinear:
@@ -94,3 +97,10 @@ def hinge_risk(data: Labelled, weight: NonNegative = 0.0) -> PiecewiseLinear:
     lengths = np.sqrt(dense((matrix**2).sum(axis=1)))
     box = DualBox(1 / lengths, -lengths, np.zeros(lengths.size))
     return PiecewiseLinear(sp.diags_array(data.signs() / lengths) @ matrix, box, weight)
+
+
+DECLARATIONS = {
+    "hinge_risk": Declaration("the hinge loss", ("fbhf",)),
+    "lad": Declaration("least absolute deviations", ("adaptive",)),
+    "sqrt_lasso": Declaration("the square-root lasso", ("adaptive",)),
+}

@@ -4,16 +4,17 @@ import math
 
 import numpy as np
 
-from problems.composite import Regularised
 from problems.constants import constant
-from problems.linalg import norm, product, spectral_norm
-from problems.prox import soft_threshold
-from problems.smooth import Smooth
+from problems.declaration import Declaration
+from problems.forms.composite import CompositeForm
+from problems.linalg import product, spectral_norm
 from problems.structures import Growth
-from problems.types import Count, Fraction, Matrix, NonNegative, Vector, needs_bytes
+from problems.terms.norms import L1
+from problems.terms.smooth import SmoothTerm
+from problems.types import Count, Fraction, Matrix, NonNegative, Vector
 
 
-class PowerLoss(Smooth):
+class PowerLoss(SmoothTerm):
     """mean |Ax − b|^(1+ν)/(1+ν) + ½‖x‖²."""
 
     def __init__(self, matrix: Matrix, target: Vector, nu: float) -> None:
@@ -27,14 +28,18 @@ class PowerLoss(Smooth):
     def curvature(self) -> float:
         return math.inf
 
+    def convexity(self) -> float:
+        return 1.0
 
-class HolderRegression(Regularised):
+
+class HolderRegression(CompositeForm):
     smooth: PowerLoss
     cocoercivity = 1.0
     monotone_lipschitz = math.inf
 
     def __init__(self, smooth: PowerLoss, weight: float, start: Vector) -> None:
-        super().__init__(smooth, weight, start)
+        super().__init__(smooth, L1(weight), start)
+        self._drift = weight * math.sqrt(start.size)  # the Lipschitz constant of g
         self.weights |= {"cocoercive": self.weights["prox"], "monotone": 1.0}
 
     def cocoercive(self, z: Vector) -> Vector:
@@ -52,20 +57,9 @@ class HolderRegression(Regularised):
         )
 
     def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
-        return self.forward(z), Growth(1.0, ((self._holder**2, 2 * self.smooth.nu),), self.drift)
-
-    def optimum_bounds(self, z: Vector) -> tuple[float, float]:
-        value = self.objective(z)
-        return value - strong_convexity_gap(z, self.forward(z), self.weight), value
+        return self.forward(z), Growth(1.0, ((self._holder**2, 2 * self.smooth.nu),), self._drift)
 
 
-def strong_convexity_gap(x: Vector, gradient: Vector, weight: float) -> float:
-    """How far f + weight·‖·‖₁ can lie above its minimum at x, when f is 1-strongly convex."""
-    best = soft_threshold(x - gradient, weight)
-    return float(weight * (np.abs(x) - np.abs(best)).sum() - gradient.dot(best - x) - norm(best - x) ** 2 / 2)
-
-
-@needs_bytes(lambda m, n, **_: 16 * m * n)
 def holder_regression(
     m: Count = 200, n: Count = 50, nu: Fraction = 0.75, weight: NonNegative = 0.05, seed: int = 0
 ) -> HolderRegression:
@@ -76,3 +70,8 @@ def holder_regression(
     rng = np.random.default_rng(seed)
     loss = PowerLoss(rng.standard_normal((m, n)), rng.standard_normal(m), nu)
     return HolderRegression(loss, weight, rng.standard_normal(n))
+
+
+DECLARATIONS = {
+    "holder_regression": Declaration("regression with a Hölder gradient", ("afbf",), size=lambda m, n, **_: 16 * m * n)
+}

@@ -7,8 +7,8 @@ from sklearn.svm import SVC
 from support import drive, optimum, small
 
 from problems.data.sources import find_source
+from problems.families.obstacle import obstacle_height
 from problems.linalg import dense
-from problems.obstacle import obstacle_height
 from solvers.auto import auto
 from splitbench import make_problem
 

@@ -7,15 +7,17 @@ import numpy as np
 import scipy.sparse as sp
 from pydantic import Field
 
-from problems.composite import Regularised
 from problems.data.dataset import Labelled
+from problems.declaration import Declaration
+from problems.forms.composite import CompositeForm
 from problems.linalg import dense, norm, reciprocal, with_ones
-from problems.smooth import QuadraticTerm, Smooth
 from problems.structures import Growth
-from problems.types import Count, Positive, Vector, needs_bytes
+from problems.terms.norms import L1
+from problems.terms.smooth import QuadraticTerm, SmoothTerm
+from problems.types import Count, Positive, Vector
 
 
-class PowerTerm(Smooth):
+class PowerTerm(SmoothTerm):
     """½xᵀQx + bᵀx + factor·‖x‖^q/q, with q ≥ 2."""
 
     def __init__(self, quadratic: QuadraticTerm, factor: float, q: float) -> None:
@@ -34,14 +36,14 @@ class PowerTerm(Smooth):
         return self.quadratic.smoothness + self.factor if self.q == 2 else math.inf
 
 
-class PowerRegularised(Regularised):
+class PowerRegularised(CompositeForm):
     """B₁ is the gradient of the quadratic, and B₂ that of the power."""
 
     smooth: PowerTerm
     monotone_lipschitz = math.inf
 
     def __init__(self, smooth: PowerTerm, start: Vector) -> None:
-        super().__init__(smooth, 0.0, start)
+        super().__init__(smooth, L1(0.0), start)
         share = smooth.quadratic.cost / smooth.cost
         self.weights |= {"cocoercive": share, "monotone": 1 - share}
 
@@ -79,7 +81,6 @@ class NormPower(PowerRegularised):
         return norm(z)
 
 
-@needs_bytes(lambda data, **_: 32 * data.features.shape[1] ** 2)
 def cubic(data: Labelled, weight: Positive = 1.0) -> Cubic:
     """Cubic regularisation: ½xᵀQx + qᵀx + weight·‖x‖³/6, with Q and q those of the logistic loss at 0."""
     matrix, rows = with_ones(data.features), data.labels.size
@@ -87,8 +88,15 @@ def cubic(data: Labelled, weight: Positive = 1.0) -> Cubic:
     return Cubic(PowerTerm(quadratic, weight / 2, 3.0), np.zeros(matrix.shape[1]))
 
 
-@needs_bytes(lambda n, **_: 100 * n)
 def norm_power(n: Count = 50, q: Annotated[float, Field(ge=2, le=20)] = 4.0, seed: int = 0) -> NormPower:
     """The uniformly convex ‖x‖^q/q, from a random start of norm 1."""
     start = np.random.default_rng(seed).standard_normal(n)
     return NormPower(PowerTerm(QuadraticTerm(sp.csr_array((n, n)), np.zeros(n)), 1.0, q), start / norm(start))
+
+
+DECLARATIONS = {
+    "norm_power": Declaration("a power of the norm", ("afbf",), size=lambda n, **_: 100 * n),
+    "cubic": Declaration(
+        "cubic regularisation", ("adaptive",), size=lambda data, **_: 32 * data.features.shape[1] ** 2
+    ),
+}

@@ -4,13 +4,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from problems.data.dataset import Labelled
+from problems.declaration import Declaration
+from problems.forms.program import LinearlyConstrained
 from problems.linalg import frobenius_norm
-from problems.program import LinearlyConstrained
-from problems.smooth import LeastSquares
+from problems.terms.least_squares import ShiftedLeastSquares
 from problems.types import Norms, Positive
 
 
-class LooseLeastSquares(LeastSquares):
+class LooseLeastSquares(ShiftedLeastSquares):
     def curvature(self) -> float:
         return frobenius_norm(self.matrix @ self.matrix.T)
 
@@ -19,6 +20,9 @@ def dual_svm(data: Labelled, cost: Positive = 1.0, norms: Norms = "spectral") ->
     """Minimise ½‖Σ α_i b_i a_i‖² − Σα_i over [0, cost]^m subject to bᵀα = 0. The Gram matrix is never formed."""
     signs = data.signs()
     matrix = (sp.diags_array(signs) @ data.features).T
-    term = LeastSquares if norms == "spectral" else LooseLeastSquares
+    term = ShiftedLeastSquares if norms == "spectral" else LooseLeastSquares
     smooth = term(matrix, np.zeros(matrix.shape[0]), -np.ones(signs.size))
     return LinearlyConstrained(smooth, signs[None], np.zeros(signs.size), 0.0, cost, equality=True)
+
+
+DECLARATIONS = {"dual_svm": Declaration("the dual SVM", ("adaptive",))}

@@ -1,0 +1,1 @@
+"""One file for each bundled problem, built from forms and terms."""

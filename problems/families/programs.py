@@ -1,0 +1,65 @@
+"""Linear and quadratic programs from files, and the field's two standard sets."""
+
+import math
+
+import numpy as np
+import scipy.sparse as sp
+
+from problems.data.program import ProgramData
+from problems.data.program_sources import MarosMeszaros, Netlib
+from problems.declaration import Declaration
+from problems.errors import InputError
+from problems.forms.equilibrated import equilibrated
+from problems.forms.qcqp import QCQP, QP
+
+
+def _built(data: ProgramData) -> QCQP:
+    """Quadratic rows come first, each turned to have an upper limit. Rows without a limit are left out."""
+    is_limited = np.isfinite(data.row_lower) | np.isfinite(data.row_upper)
+    curved = np.array([i for i in data.curved if is_limited[i]], dtype=int)
+    order = np.concatenate([curved, np.setdiff1d(np.flatnonzero(is_limited), curved)])
+    signs, sense = np.where(np.isfinite(data.row_upper[order]), 1.0, -1.0), -1.0 if data.is_maximised else 1.0
+    problem = QCQP(
+        sense * data.P,
+        sense * data.q,
+        [sign * data.curved[i] for i, sign in zip(curved, signs, strict=False)],
+        sp.csr_array(data.A[order] * signs[:, None]),
+        np.where(signs > 0, data.row_upper[order], -data.row_lower[order]),
+        lower_limits=np.where(signs > 0, data.row_lower[order], -data.row_upper[order]),
+        lower=data.lower,
+        upper=data.upper,
+        constant=sense * data.constant,
+        assume_convex=not math.isnan(data.published),
+    )
+    problem.is_maximised = data.is_maximised
+    return problem
+
+
+def program(file: ProgramData, equilibrate: bool = False) -> QP | QCQP:
+    """A convex LP, QP or QCQP from an MPS, QPS or .mat file. With `equilibrate`, every solver sees it rescaled."""
+    try:
+        problem = _built(file)
+    except InputError as error:
+        name = f"{file.name}, with its objective negated to be minimised" if file.is_maximised else file.name
+        raise InputError(f"{name}: {error}") from None
+    if equilibrate:
+        problem = equilibrated(problem)
+    problem.published_optimum = file.published
+    return problem
+
+
+def maros_meszaros(instance: MarosMeszaros, equilibrate: bool = False) -> QP | QCQP:
+    """One of 137 convex QPs of the Maros-Mészáros set, by name; or `small`, or `all`."""
+    return program(instance, equilibrate)
+
+
+def netlib(instance: Netlib, equilibrate: bool = False) -> QP | QCQP:
+    """One of 28 LPs of Netlib, by name; or `small`, or `all`."""
+    return program(instance, equilibrate)
+
+
+DECLARATIONS = {
+    "program": Declaration("a program from a file", ("splitbench",)),
+    "maros_meszaros": Declaration("the Maros-Mészáros set", ("maros_meszaros",)),
+    "netlib": Declaration("Netlib's linear programs", ("netlib",)),
+}
