@@ -1,10 +1,13 @@
-"""What a solver may yield, raise and declare."""
+"""What a solver may yield and raise."""
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Generator, Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
 
 from problems.errors import InputError
-from problems.types import Function, Vector
+from problems.structures import Inclusion
+from problems.types import Vector
 
 
 class Iterate(NamedTuple):
@@ -18,10 +21,30 @@ class Iterate(NamedTuple):
 
 
 Iterates = Iterator[Iterate]
+OneShot = Generator[Vector, None, str]  # one point, and then the status that the library gave it
 
 
 class SolverStopped(Exception):
     """The solver cannot go on. The run ends as `stopped`, with this message."""
+
+
+class NoSolution(SolverStopped):
+    """A claim on a problem's standard form, with the ray that the harness is to check.
+
+    The ray holds a multiplier for each row if it is infeasible, and a direction if it is unbounded.
+    """
+
+    def __init__(self, kind: Literal["infeasible", "unbounded"], ray: Vector) -> None:
+        super().__init__(f"the program looks {kind}")
+        self.kind, self.ray = kind, ray
+
+
+def answer(problem: Inclusion, point: Vector, word: str) -> OneShot:
+    """A library's result. Its own word on it is shown if the point does not pass."""
+    if not np.isfinite(point).all():
+        raise SolverStopped(word)
+    yield problem.project(point)
+    return word
 
 
 def require(holds: bool, condition: str, outside_theory: bool) -> None:
@@ -32,19 +55,3 @@ def require(holds: bool, condition: str, outside_theory: bool) -> None:
 def at_most_one(**parameters: float | None) -> None:
     if sum(value is not None for value in parameters.values()) > 1:
         raise InputError(f"give only one of {' and '.join(parameters)}")
-
-
-def checked_by(check: Callable[..., None]) -> Callable[[Function], Function]:
-    """Declare a check of the parameters that needs no instance, so that a config is refused before it runs."""
-
-    def declare(solver: Function) -> Function:
-        solver.check_parameters = check  # type: ignore[attr-defined]
-        return solver
-
-    return declare
-
-
-def one_shot(solver: Function) -> Function:
-    """Declare that a solver yields once and compiles nothing, so that it gets no warm-up run."""
-    solver.one_shot = True  # type: ignore[attr-defined]
-    return solver

@@ -5,7 +5,7 @@ At a million variables these passes are the whole cost, so they write into an or
 
 import math
 
-from problems.linalg import kernel
+from problems.kernels.compiling import kernel
 from problems.types import Vector
 
 

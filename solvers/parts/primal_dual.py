@@ -2,18 +2,38 @@
 
 import math
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from problems.errors import UnsupportedError
 from problems.linalg import norm
 from problems.structures import PrimalDual
 from problems.types import Vector
-from solvers.contract import Iterate, Iterates
+from solvers.contract import Iterate, Iterates, at_most_one
 
-# From a trial step γ, the dual point and its product with Lᵀ.
-DualUpdate = Callable[[float], tuple[Vector, Vector]]
-# From x^k − x^{k−1}, ∇f(x^k) − ∇f(x^{k−1}), y^k, Lᵀy^k and the dual update: γ, y^{k+1}, Lᵀy^{k+1} and the trials.
-StepRule = Callable[[Vector, Vector, Vector, Vector, DualUpdate], tuple[float, Vector, Vector, int]]
+
+class Dual(NamedTuple):
+    y: Vector
+    pulled: Vector  # Lᵀy
+
+
+class Situation(NamedTuple):
+    """What a step rule may read."""
+
+    move: Vector  # x^k − x^{k−1}
+    change: Vector  # ∇f(x^k) − ∇f(x^{k−1})
+    dual: Dual
+    update: Callable[[float], Dual]  # the next dual point, for a trial step
+
+
+class Step(NamedTuple):
+    size: float
+    dual: Dual
+    trials: int = 0
+
+
+StepRule = Callable[[Situation], Step]
 
 
 def split_start(problem: PrimalDual) -> tuple[Vector, Vector]:
@@ -40,15 +60,28 @@ def primal_dual_loop(problem: PrimalDual, step: float, ratio: float, rule: StepR
     def extrapolated(trial: float) -> Vector:
         return image + trial / step * (image - image_before)
 
-    def dual_update(trial: float) -> tuple[Vector, Vector]:
+    def dual_update(trial: float) -> Dual:
         point = problem.dual_prox(y + ratio * trial * extrapolated(trial), ratio * trial)
-        return point, problem.adjoint(point)
+        return Dual(point, problem.adjoint(point))
 
     while True:
-        gamma, y_next, pulled, trials = rule(x - before, slope - slope_before, y, pulled, dual_update)
+        gamma, (y_next, pulled), trials = rule(
+            Situation(x - before, slope - slope_before, Dual(y, pulled), dual_update)
+        )
         dual_part = (y - y_next) / (ratio * gamma) + extrapolated(gamma)
         before, slope_before, image_before, y, step = x, slope, image, y_next, gamma
         x = problem.prox(x - step * (slope + pulled), step)
         slope, image = gradient(problem, x), problem.linear(x)
         certificate = math.hypot(norm(dual_part - image), norm((before - x) / step + slope - slope_before))
         yield Iterate(np.concatenate([x, y]), certificate, step, trials)
+
+
+def finite_smoothness(problem: PrimalDual) -> float:
+    if problem.smoothness == math.inf:
+        raise UnsupportedError("its steps need the smoothness of f, which is unknown; give it, or use `adapdm`")
+    return problem.smoothness
+
+
+def check_steps(primal_step: float | None, dual_step: float | None, t: float | None, **_: Any) -> None:
+    at_most_one(t=t, primal_step=primal_step)
+    at_most_one(t=t, dual_step=dual_step)

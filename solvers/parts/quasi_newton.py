@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from problems.linalg import kernel
+from problems.kernels.compiling import kernel
 from problems.types import Vector
 
 

@@ -1,0 +1,61 @@
+"""Backtracking, always bounded."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from problems.kernels.vectors import add_multiple, distance
+from problems.structures import Inclusion
+from problems.types import Vector
+from solvers.contract import SolverStopped
+
+LARGEST_STEP = 1e12  # a step that may grow stops here, since at a solution nothing else would stop it
+
+
+def trial_steps(first: float, shrink: float, is_squared: bool = False) -> Iterator[tuple[int, float]]:
+    """The number of each trial and its step. Running out of them stops the solver.
+
+    The steps are first·shrink^j, for j = 0, 1, 2, 3, … or, if `is_squared`, for j = 0, 1, 2, 4, 8, ….
+    """
+    step, trials = first, 0
+    while trials < 10_000 and step > 1e-40 * min(first, 1.0):
+        trials += 1
+        yield trials, step
+        step *= step / first if is_squared and trials > 1 else shrink
+    raise SolverStopped(
+        f"the line search accepted no step from {first:.3g} down to {step:.3g} in {trials} trials; "
+        "check that the operator is finite and continuous"
+    )
+
+
+class Trial(NamedTuple):
+    number: int  # 0 for a constant step
+    step: float
+    z: Vector
+    p: Vector
+    at_p: Vector
+
+
+class LipschitzSearch(NamedTuple):
+    """For the first γ with γ‖Bx − Bp‖ ≤ θ‖x − p‖, where p = J_γ(z) and z = x − γ·direction. θ = ∞ accepts any."""
+
+    problem: Inclusion
+    operator: Callable[[Vector], Vector]
+    shrink: float
+    theta: float
+    is_squared: bool = False
+
+    def find(self, x: Vector, at_x: Vector, direction: Vector, first: float) -> Trial:
+        for trials, step in trial_steps(first, self.shrink, self.is_squared):
+            z = add_multiple(x, -step, direction)
+            p = self.problem.resolvent(z, step)
+            at_p = self.operator(p)
+            if self.theta == math.inf:
+                return Trial(0, step, z, p, at_p)
+            if step * distance(at_x, at_p) <= self.theta * distance(x, p) < math.inf:
+                break
+            if trials == 1 and not np.isfinite(direction).all():
+                raise FloatingPointError("the operator is not finite at the iterate")
+        return Trial(trials, step, z, p, at_p)
