@@ -1,21 +1,28 @@
 """SciPy's SLSQP and trust-constr with exact derivatives. They stand in for MATLAB's fmincon."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
+from problems.declaration import Declaration
 from problems.linalg import dense
 from problems.structures import Program
-from problems.types import Count, Positive, Vector
-from solvers.contract import one_shot
+from problems.types import Count, Positive
+from solvers.contract import OneShot, answer
 
 
-@one_shot
-def slsqp(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6) -> Iterator[Vector]:
+def _without_freedom(problem: Program) -> OneShot:
+    """SciPy gives no multipliers where the bounds fix every variable. None are needed there."""
+    point = np.concatenate([problem.lower, np.zeros(problem.start.size - problem.primal_size)])
+    return answer(problem, point, "the bounds fix every variable")
+
+
+def slsqp(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6) -> OneShot:
     """Sequential quadratic programming. It stops on the change in f, so it is given the square of the tolerance."""
     start, size = problem.start, problem.primal_size
+    if (problem.lower == problem.upper).all():
+        return (yield from _without_freedom(problem))
     kinds = {"eq": np.arange(problem.inequalities, start.size - size), "ineq": np.arange(problem.inequalities)}
     constraints = [
         {
@@ -28,20 +35,27 @@ def slsqp(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6)
     ]
     options = {"maxiter": max_steps, "ftol": max(1e-3 * tolerance**2, 1e-14)}
     result = minimize(
-        problem.value, start[:size], jac=problem.gradient, method="SLSQP", constraints=constraints,
-        bounds=Bounds(problem.lower, problem.upper), options=options,
-    )  # fmt: skip
-    yield problem.project(np.concatenate([result.x, np.roll(result.multipliers, problem.inequalities)]))
+        problem.value,
+        start[:size],
+        jac=problem.gradient,
+        method="SLSQP",
+        constraints=constraints,
+        bounds=Bounds(problem.lower, problem.upper),
+        options=options,
+    )
+    point = np.concatenate([result.x, np.roll(result.multipliers, problem.inequalities)])
+    return (yield from answer(problem, point, f"SLSQP ended with {result.message!r}"))
 
 
-@one_shot
-def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6) -> Iterator[Vector]:
+def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6) -> OneShot:
     """A trust-region interior-point method with exact Hessians.
 
     It stops once its barrier parameter and its optimality measure are both well below the tolerance; SciPy's own
     test ignores the barrier, and so can stop far from the solution.
     """
     start, size = problem.start, problem.primal_size
+    if (problem.lower == problem.upper).all():
+        return (yield from _without_freedom(problem))
     floor = np.where(np.arange(start.size - size) < problem.inequalities, -np.inf, 0.0)
     constraint = NonlinearConstraint(problem.constraints, floor, 0.0, problem.jacobian, problem.constraint_hessian)
     margin = 0.01 * np.minimum(problem.upper - problem.lower, 1.0)
@@ -53,9 +67,21 @@ def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive 
         return bool(max(state.optimality, state.constr_violation, 100 * state.get("barrier_parameter", 0)) < target / 2)
 
     result = minimize(
-        problem.value_and_gradient, np.clip(start[:size], problem.lower + margin, problem.upper - margin), jac=True,
-        hess=problem.hessian, method="trust-constr", constraints=[constraint], callback=is_done,
-        bounds=Bounds(problem.lower, problem.upper, keep_feasible=True),
+        problem.value_and_gradient,
+        np.clip(start[:size], problem.lower + margin, problem.upper - margin),
+        jac=True,
+        hess=problem.hessian,
+        method="trust-constr",
+        constraints=[constraint] if floor.size else [],
+        callback=is_done,
+        bounds=Bounds(problem.lower, problem.upper, keep_feasible=problem.lower < problem.upper),
         options=options,
-    )  # fmt: skip
-    yield problem.project(np.concatenate([result.x, result.v[0]]))
+    )
+    point = np.concatenate([result.x, result.v[0] if floor.size else floor])
+    return (yield from answer(problem, point, f"trust-constr ended with {result.message!r}"))
+
+
+DECLARATIONS = {
+    "slsqp": Declaration("SLSQP", ("scipy",), is_one_shot=True),
+    "trust_constr": Declaration("trust-constr", ("scipy",), is_one_shot=True),
+}

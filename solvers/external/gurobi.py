@@ -7,19 +7,26 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from problems.declaration import Declaration
 from problems.errors import UnavailableError
 from problems.structures import Quadratic
 from problems.types import Count, Positive, Vector
-from solvers.contract import SolverStopped, one_shot
+from solvers.contract import OneShot, SolverStopped, answer
 
-_LICENCE_ERRORS = {
-    10009: "Gurobi has no valid licence here",
-    10010: "the model is too large for Gurobi's free licence (200 variables); a full licence fills this cell in",
-}
+_NO_LICENCE, _TOO_LARGE = 10009, 10010
+_LIMITS = "the model is too large for Gurobi's free licence ({}); a full licence fills this cell in"
+
+
+def _licence_fault(error: Any) -> str:
+    """Gurobi reads a licence file in preference to the free licence that comes with gurobipy."""
+    return (
+        f"Gurobi says: {error}. A licence file (GRB_LICENSE_FILE, or gurobi.lic in your home folder) overrides the "
+        "free licence; renew it or move it away"
+    )
 
 
 @contextmanager
-def _licence() -> Iterator[Any]:
+def _licence(limit: str = "2000 variables and rows; 200 variables with quadratic terms") -> Iterator[Any]:
     try:
         import gurobipy
     except ImportError:
@@ -27,23 +34,34 @@ def _licence() -> Iterator[Any]:
     try:
         yield gurobipy
     except gurobipy.GurobiError as error:
-        if error.errno in _LICENCE_ERRORS:
-            raise UnavailableError(_LICENCE_ERRORS[error.errno]) from None
+        if error.errno == _TOO_LARGE:
+            raise UnavailableError(_LIMITS.format(limit)) from None
+        if error.errno == _NO_LICENCE:
+            raise UnavailableError(_licence_fault(error)) from None
         raise
 
 
-@one_shot
-def gurobi(
-    problem: Quadratic, accuracy: Positive = 1e-6, threads: Count = 1, tolerance: Positive = 1e-6
-) -> Iterator[Vector]:
+def _probe(environment: Any, size: int, rows: int, is_quadratic: bool) -> None:
+    """Learn of a licence's limits from trivial models of the same size, so that the message names the one exceeded."""
+    with _licence(f"2000 rows, and this has {rows}") as gp, gp.Model(env=environment) as model:
+        model.addMConstr(sp.csr_matrix((rows, 1)), model.addMVar(1), "<", np.ones(rows))
+        model.optimize()
+    limit = "200 variables with quadratic terms" if is_quadratic else "2000 variables"
+    with _licence(limit) as gp, gp.Model(env=environment) as model:
+        variables = model.addMVar(size)
+        if is_quadratic:
+            model.setObjective(variables @ variables)
+        model.optimize()
+
+
+def gurobi(problem: Quadratic, accuracy: Positive = 1e-6, threads: Count = 1, tolerance: Positive = 1e-6) -> OneShot:
     """Gurobi's barrier method, with its multipliers. Its own tolerance is accuracy × the target tolerance."""
     with _licence() as gp:
         environment = gp.Env(params={"OutputFlag": 0, "Threads": threads})
-        with gp.Model(env=environment) as probe:  # learn of a licence's limit before building a large model
-            variables = probe.addMVar(problem.primal_size)
-            probe.setObjective(variables @ variables)
-            probe.optimize()
-        data, model = problem.coefficients(False), gp.Model(env=environment)
+        data = problem.coefficients(False)
+        is_quadratic = any(abs(matrix).sum() for matrix in (data.objective_matrix, *data.matrices))
+        _probe(environment, problem.primal_size, data.limits.size, is_quadratic)
+        model = gp.Model(env=environment)
         model.Params.QCPDual = 1
         if data.matrices:
             model.Params.PreDual = 1  # on the primal form, the barrier stalls far from the optimum with five kernels
@@ -59,17 +77,22 @@ def gurobi(
         flat = model.addMConstr(sp.csr_matrix(data.linear[count:]), x, senses, data.limits[count:])
         model.update()
 
-    def solve() -> Iterator[Vector]:
+    def solve() -> OneShot:
         with environment, model, _licence():
             model.optimize()
-            if not model.SolCount:
-                raise SolverStopped(f"Gurobi ended with status {model.Status} and no solution")
+            if model.Status == gp.GRB.INF_OR_UNBD:  # only its presolve cannot tell which
+                model.Params.DualReductions = 0
+                model.optimize()
+            names = [name for name in dir(gp.GRB.Status) if getattr(gp.GRB.Status, name) == model.Status]
+            word = f"Gurobi ended with the status {names[0] if names else model.Status}"
+            if not model.SolCount or model.Status == gp.GRB.UNBOUNDED:
+                raise SolverStopped(word)
             try:
                 multipliers = -np.concatenate([[constraint.QCPi for constraint in curved], flat.Pi])
             except (AttributeError, gp.GurobiError):
                 multipliers = _fitted_multipliers(problem, x.X)
             point = np.concatenate([x.X, multipliers])
-        yield problem.project(point)
+        return (yield from answer(problem, point, word))
 
     return solve()
 
@@ -83,3 +106,6 @@ def _fitted_multipliers(problem: Quadratic, x: Vector) -> Vector:
     system = np.vstack([(sp.csr_array(problem.jacobian(x)).toarray() * room).T, np.diag(slack)])
     floor = np.where(np.arange(slack.size) < problem.inequalities, 0.0, -np.inf)
     return np.asarray(lsq_linear(system, np.append(-room * problem.gradient(x), 0 * slack), (floor, np.inf), "bvls").x)
+
+
+DECLARATIONS = {"gurobi": Declaration("Gurobi", ("gurobi",), is_one_shot=True)}

@@ -1,0 +1,38 @@
+"""What the calls of other libraries share."""
+
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from problems.errors import UnavailableError
+from problems.structures import Inclusion
+from problems.types import Matrix, Vector
+from solvers.contract import OneShot, answer
+
+TIGHTENING = 100
+
+
+def peer(module: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise UnavailableError(f"{module} is not installed; it comes with splitbench's extra `peers`") from None
+
+
+def by_columns(matrix: Matrix) -> Matrix:
+    """Compressed columns with 32-bit indices, which the libraries take."""
+    result = sp.csc_matrix(matrix)
+    result.sort_indices()
+    result.indices, result.indptr = result.indices.astype(np.int32), result.indptr.astype(np.int32)
+    return result
+
+
+def answers(problem: Inclusion, attempt: Callable[[float], tuple[Vector, str]], target: float, tries: int) -> OneShot:
+    """A library's tolerance is not the harness's. So while its point does not pass, it gets a tighter one."""
+    word = ""
+    for k in range(tries):
+        word = yield from answer(problem, *attempt(target / TIGHTENING**k))
+    return word

@@ -1,0 +1,110 @@
+"""Clarabel and SCS, on the second-order cone form of a quadratic program."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from problems.declaration import Declaration
+from problems.structures import Coefficients, Quadratic
+from problems.types import Count, Positive, Vector
+from solvers.contract import OneShot, SolverStopped
+from solvers.external.calling import answers
+
+_CLARABEL_CERTIFICATES = ("PrimalInfeasible", "DualInfeasible", "AlmostPrimalInfeasible", "AlmostDualInfeasible")
+
+
+class ConeForm:
+    """Minimise ½vᵀPv + qᵀv with b − Av in {0} × R₊ × second-order cones, over v = (x, s).
+
+    Each quadratic constraint becomes l_iᵀx + c·s_i = r_i and ‖(R_i x, s_i − c/2)‖ ≤ s_i + c/2. So Q_i is never formed,
+    the dense l_i enters once, and the multiplier is that of the equality. With c = √|r_i| for a large r_i, the two
+    sides of the cone do not cancel. The objective stays quadratic.
+    """
+
+    def __init__(self, data: Coefficients, inequalities: int, lower: Vector, upper: Vector) -> None:
+        size, curved, count = lower.size, len(data.matrices), data.limits.size
+        widths = np.sqrt(np.maximum(np.abs(data.limits[:curved]), 1.0))
+        slacks = sp.csr_array((widths, (np.arange(curved), np.arange(curved))), shape=(count, curved))
+        rows = sp.hstack([sp.csr_array(data.linear), slacks], format="csr")
+        self._order = np.r_[:curved, inequalities:count, curved:inequalities]
+        identity = sp.eye_array(size + curved, format="csr")
+        below, above = np.flatnonzero(np.isfinite(lower)), np.flatnonzero(np.isfinite(upper))
+        # The last row says 0 ≤ 1, since SCS takes no program without one.
+        blocks = [rows[self._order], -identity[below], identity[above], sp.csr_array((1, size + curved))]
+        sides = [data.limits[self._order], -lower[below], upper[above], np.ones(1)]
+        self.zeros = curved + count - inequalities
+        self.nonnegatives, self.cones = count - self.zeros + below.size + above.size + 1, []
+        for i, factor in enumerate(map(sp.csr_array, data.matrices)):
+            factor = factor[np.flatnonzero(np.diff(factor.indptr))]
+            factor.resize((factor.shape[0], size + curved))
+            blocks += [-identity[[size + i, size + i]], factor]
+            sides += [widths[i] * np.array([0.5, -0.5]), np.zeros(factor.shape[0])]
+            self.cones.append(factor.shape[0] + 2)
+        objective = sp.triu(sp.csr_array(data.objective_matrix), format="csc")
+        objective.resize(identity.shape)
+        self.P, self.q = sp.csc_matrix(objective), np.append(data.objective_vector, np.zeros(curved))
+        self.A, self.b, self._size = sp.csc_matrix(sp.vstack(blocks)), np.concatenate(sides), size
+
+    def point(self, primal: Vector, dual: Vector) -> Vector:
+        return np.concatenate([primal[: self._size], dual[np.argsort(self._order)]])
+
+
+def _cone_form(problem: Quadratic) -> ConeForm:
+    return ConeForm(problem.coefficients(True), problem.inequalities, problem.lower, problem.upper)
+
+
+def clarabel_solver(form: ConeForm, tolerance: float, seconds: float = np.inf) -> Any:
+    import clarabel as library
+
+    settings = library.DefaultSettings()
+    settings.verbose, settings.max_threads, settings.time_limit = False, 1, seconds
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
+    cones = [library.ZeroConeT(form.zeros), library.NonnegativeConeT(form.nonnegatives)]
+    cones += map(library.SecondOrderConeT, form.cones)
+    return library.DefaultSolver(form.P, form.q, form.A, form.b, cones, settings)
+
+
+def clarabel(problem: Quadratic, accuracy: Positive = 1e-5, tolerance: Positive = 1e-6, tries: Count = 1) -> OneShot:
+    """Clarabel's interior-point method. Its own, relative tolerance is accuracy × the target tolerance."""
+    form = _cone_form(problem)
+    prepared = [clarabel_solver(form, max(accuracy * tolerance, 1e-12))]
+
+    def attempt(target: float) -> tuple[Vector, str]:
+        solution = (prepared.pop() if prepared else clarabel_solver(form, max(target, 1e-12))).solve()
+        word = f"Clarabel ended with the status {solution.status}"
+        if str(solution.status) in _CLARABEL_CERTIFICATES:  # what it returns is then a certificate, and not a point
+            raise SolverStopped(word)
+        return form.point(np.array(solution.x), np.array(solution.z)), word
+
+    return answers(problem, attempt, accuracy * tolerance, tries)
+
+
+def scs(problem: Quadratic, accuracy: Positive = 1e-3, tolerance: Positive = 1e-6, tries: Count = 1) -> OneShot:
+    """The splitting conic solver SCS. Its own, relative tolerance is accuracy × the target tolerance."""
+    import scs as library
+
+    form = _cone_form(problem)
+    if not form.A.nnz:  # SCS takes no matrix without an entry, so one zero is stored
+        form.A = sp.csc_matrix(([0.0], ([0], [0])), shape=form.A.shape)
+    data = {"P": form.P, "c": form.q, "A": form.A, "b": form.b}
+    cones = {"z": form.zeros, "l": form.nonnegatives, "q": form.cones}
+    prepare = partial(library.SCS, data, cones, verbose=False)
+    last: dict[str, Vector] = {}
+    if tries > 1:  # each try is then to end on its tolerance
+        prepare = partial(prepare, max_iters=10**9)
+    prepared = [prepare(eps_abs=accuracy * tolerance, eps_rel=accuracy * tolerance)]
+
+    def attempt(target: float) -> tuple[Vector, str]:
+        solution = (prepared.pop() if prepared else prepare(eps_abs=target, eps_rel=target)).solve(**last)
+        last.update({key: solution[key] for key in "xys"})
+        return form.point(solution["x"], solution["y"]), f"SCS ended with the status {solution['info']['status']!r}"
+
+    return answers(problem, attempt, accuracy * tolerance, tries)
+
+
+DECLARATIONS = {
+    "clarabel": Declaration("Clarabel", ("clarabel",), is_one_shot=True, library="clarabel"),
+    "scs": Declaration("SCS", ("scs",), is_one_shot=True, library="scs"),
+}

@@ -1,0 +1,68 @@
+"""LIBLINEAR and skglm, on ℓ₁-penalised linear models."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from problems.declaration import Declaration
+from problems.structures import Classification, Regression
+from problems.types import Count, Matrix, Positive, Vector
+from solvers.contract import OneShot, SolverStopped
+from solvers.external.calling import answers, by_columns, peer
+
+
+def _fitted(estimator: Any, matrix: Matrix, targets: Vector) -> Vector:
+    with warnings.catch_warnings(action="ignore"):  # the harness judges convergence
+        return np.ravel(estimator.fit(matrix, targets).coef_)
+
+
+def _require_two_classes(signs: Vector) -> None:
+    if np.ptp(signs) == 0:
+        raise SolverStopped("all labels are the same, and this library needs two classes")
+
+
+def liblinear(
+    problem: Classification, accuracy: Positive = 1.0, tries: Count = 3, tolerance: Positive = 1e-6
+) -> OneShot:
+    """LIBLINEAR's coordinate Newton method, through scikit-learn, to accuracy × the target tolerance."""
+    _, matrix, signs, weight = problem.linear_model()
+    _require_two_classes(signs)
+    if sp.issparse(matrix):
+        matrix = by_columns(matrix.T).T
+    estimator = peer("sklearn.linear_model").LogisticRegression(
+        C=1 / (weight * signs.size), l1_ratio=1, solver="liblinear", fit_intercept=False, max_iter=1000, random_state=0
+    )
+    if estimator.get_params().get("penalty") == "l2":  # scikit-learn before 1.8
+        estimator.set_params(penalty="l1", l1_ratio=None)
+
+    def attempt(target: float) -> tuple[Vector, str]:
+        x = _fitted(estimator.set_params(tol=target), matrix, signs)
+        return x, f"LIBLINEAR ended after {estimator.n_iter_[0]} iterations"
+
+    return answers(problem, attempt, accuracy * tolerance, tries)
+
+
+def skglm(problem: Regression, accuracy: Positive = 0.1, tries: Count = 3, tolerance: Positive = 1e-6) -> OneShot:
+    """skglm's working sets, with coordinate descent or a proximal Newton method, to accuracy × the target tolerance."""
+    loss, matrix, targets, weight = problem.linear_model()
+    matrix = by_columns(matrix) if sp.issparse(matrix) else np.asfortranarray(matrix)
+    options = {"fit_intercept": False, "warm_start": True, "max_iter": 200}
+    if loss == "logistic":
+        _require_two_classes(targets)
+        estimator, scale = peer("skglm").SparseLogisticRegression(weight, **options), 1
+    else:  # its loss is a mean
+        estimator, scale = peer("skglm").Lasso(weight / targets.size, **options), targets.size
+
+    def attempt(target: float) -> tuple[Vector, str]:
+        x = _fitted(estimator.set_params(tol=target / scale), matrix, targets)
+        return x, f"skglm ended with its criterion at {estimator.stop_crit_ * scale:.2g}"
+
+    return answers(problem, attempt, accuracy * tolerance, tries)
+
+
+DECLARATIONS = {
+    "liblinear": Declaration("LIBLINEAR", ("liblinear",), is_one_shot=True, library="sklearn.linear_model"),
+    "skglm": Declaration("skglm", ("skglm",), library="skglm"),  # it compiles, so it gets a warm-up run
+}

@@ -1,0 +1,88 @@
+"""OSQP, PIQP and HiGHS, on the standard form of a program with linear constraints."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from problems.declaration import Declaration
+from problems.structures import Polyhedral
+from problems.types import Count, Positive, Vector
+from solvers.contract import OneShot, SolverStopped
+from solvers.external.calling import answers, by_columns, peer
+
+
+def osqp(problem: Polyhedral, accuracy: Positive = 1.0, tries: Count = 3, tolerance: Positive = 1e-6) -> OneShot:
+    """OSQP's ADMM with polishing, to accuracy × the target tolerance. Each further try goes on from the last."""
+    form, solver = problem.standard_form(), peer("osqp").OSQP()
+    bounded = np.flatnonzero(np.isfinite(form.lower) | np.isfinite(form.upper))
+    rows = by_columns(sp.vstack([form.A, sp.eye_array(form.q.size, format="csr")[bounded]]))
+    limits = np.append(form.row_lower, form.lower[bounded]), np.append(form.row_upper, form.upper[bounded])
+    solver.setup(by_columns(sp.triu(form.P)), form.q, rows, *limits, verbose=False, polishing=True, max_iter=10**9)
+
+    def attempt(target: float) -> tuple[Vector, str]:
+        solver.update_settings(eps_abs=target, eps_rel=target)
+        result = solver.solve(raise_error=False)
+        word = f"OSQP ended with the status {result.info.status!r}"
+        if "infeasible" in result.info.status or "non convex" in result.info.status:
+            raise SolverStopped(word)
+        return form.point(result.x, result.y), word
+
+    return answers(problem, attempt, accuracy * tolerance, tries)
+
+
+def piqp(problem: Polyhedral, accuracy: Positive = 1e-2, tries: Count = 2, tolerance: Positive = 1e-6) -> OneShot:
+    """PIQP's proximal interior-point method, to accuracy × the target tolerance."""
+    form, solver = problem.standard_form(), peer("piqp").SparseSolver()
+    level = form.row_lower == form.row_upper
+    equalities = by_columns(form.A[level]), form.row_upper[level]
+    inequalities = by_columns(form.A[~level]), form.row_lower[~level], form.row_upper[~level]
+    solver.setup(by_columns(form.P), form.q, *equalities, *inequalities, form.lower, form.upper)
+
+    def attempt(target: float) -> tuple[Vector, str]:
+        settings = solver.settings
+        settings.eps_abs = settings.eps_rel = settings.eps_duality_gap_abs = settings.eps_duality_gap_rel = target
+        word = f"PIQP ended with the status {solver.solve().name}"
+        if "INFEASIBLE" in word:
+            raise SolverStopped(word)
+        result, multipliers = solver.result, np.empty(level.size)
+        multipliers[level], multipliers[~level] = result.y, result.z_u - result.z_l
+        return form.point(result.x, multipliers), word
+
+    return answers(problem, attempt, accuracy * tolerance, tries)
+
+
+def highs(problem: Polyhedral, accuracy: Positive = 0.1, tries: Count = 2, tolerance: Positive = 1e-6) -> OneShot:
+    """HiGHS: the simplex method for an LP, and an active-set method for a QP."""
+    form, library = problem.standard_form(), peer("highspy")
+    solver, model = library.Highs(), library.HighsModel()
+    solver.silent()
+    lp, rows, curvature = model.lp_, by_columns(form.A), by_columns(sp.tril(form.P))
+    lp.num_row_, lp.num_col_ = rows.shape
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = form.q, form.lower, form.upper
+    lp.row_lower_, lp.row_upper_ = form.row_lower, form.row_upper
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = rows.indptr, rows.indices, rows.data
+    if curvature.count_nonzero():
+        hessian = model.hessian_
+        hessian.dim_, hessian.value_ = form.q.size, curvature.data
+        hessian.start_, hessian.index_ = curvature.indptr, curvature.indices
+    if solver.passModel(model) == library.HighsStatus.kError:
+        raise SolverStopped("HiGHS refused the model")
+
+    def attempt(target: float) -> tuple[Vector, str]:
+        for option in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
+            solver.setOptionValue(option, max(target, 1e-10))
+        solver.setOptionValue("qp_regularization_value", min(target / 100, 1e-7))  # it shifts the solution
+        solver.run()
+        solution = solver.getSolution()
+        word = f"HiGHS ended with the status {solver.modelStatusToString(solver.getModelStatus())!r}"
+        if "nfeasible" in word or "nbounded" in word or not solution.value_valid:
+            raise SolverStopped(word)
+        return form.point(np.array(solution.col_value), -np.array(solution.row_dual)), word
+
+    return answers(problem, attempt, accuracy * tolerance, tries)
+
+
+DECLARATIONS = {
+    "osqp": Declaration("OSQP", ("osqp",), is_one_shot=True, library="osqp"),
+    "piqp": Declaration("PIQP", ("piqp",), is_one_shot=True, library="piqp"),
+    "highs": Declaration("HiGHS", ("highs",), is_one_shot=True, library="highspy"),
+}

@@ -1,0 +1,85 @@
+"""Other libraries as solvers, on empty, fixed, badly scaled and over-large programs."""
+
+import os
+import subprocess
+
+import numpy as np
+import programs
+import pytest
+import scipy.sparse as sp
+from conftest import COMMAND
+from support import drive
+
+import splitbench
+from splitbench import L1, QCQP, LeastSquares, Logistic, Minimise
+
+
+def solved(problem, name, **stop):
+    row = drive(problem, name, stop).row
+    if row["status"] == "unavailable" and "too large" not in row["message"]:
+        pytest.skip(row["message"])
+    return row
+
+
+@pytest.mark.parametrize("name", ["clarabel", "scs", "gurobi", "slsqp", "trust_constr"])
+@pytest.mark.parametrize(
+    ("build", "expected"), [(programs.no_rows, -10.305556), (programs.all_fixed, -5.375), (programs.one_fixed, 1.0)]
+)
+def test_empty_and_fixed_programs(name, build, expected):
+    row = solved(build(), name, residual=1e-5)
+    assert (row["status"], row["objective"]) == ("converged", pytest.approx(expected, abs=1e-5))
+
+
+@pytest.mark.parametrize("name", ["clarabel", "scs"])
+@pytest.mark.parametrize(("build", "expected"), [(programs.wide_ball, -5000), (programs.single_precision, -30.928781)])
+def test_badly_scaled_programs(name, build, expected):
+    row = solved(build(), name, residual=1e-4)
+    assert (row["status"], row["objective"]) == ("converged", pytest.approx(expected, abs=1e-4))
+
+
+def test_gurobis_free_licence_takes_a_long_linear_program():
+    problem = QCQP(np.zeros((201, 201)), np.ones(201), [], np.ones((1, 201)), [1], lower=0)
+    row = solved(problem, "gurobi", residual=1e-6)
+    assert (row["status"], row["objective"]) == ("converged", 0)
+
+
+@pytest.mark.parametrize(("size", "rows", "limit"), [(5, 2500, "2000 rows"), (201, 1, "200 variables")])
+def test_gurobis_message_names_the_limit_that_is_exceeded(size, rows, limit):
+    row = solved(QCQP(np.eye(size), np.ones(size), [], np.ones((rows, size)), np.ones(rows)), "gurobi", residual=1e-6)
+    if row["status"] == "converged":
+        pytest.skip("this machine has a full licence")
+    assert limit in row["message"]
+
+
+def test_an_expired_licence_file_is_named_in_gurobis_own_words(write):
+    pytest.importorskip("gurobipy")
+    licence = write("gurobi.lic", "TYPE=NODE\nVERSION=14\nEXPIRATION=2020-01-01\nKEY=AAAAAAAA\n")
+    write("study.yaml", "problems: [{name: qcqp, n: 5, m: 1}]\nsolvers: [gurobi]\nstop: {residual: 1e-3}")
+    environment = os.environ | {"GRB_LICENSE_FILE": str(licence)}
+    subprocess.run([COMMAND, "run", "study.yaml", "--out", "out"], env=environment, capture_output=True, check=True)
+    (row,) = splitbench.load_runs("out").itertuples()
+    assert row.status == "unavailable"
+    assert row.message.startswith("Gurobi says: ")
+    assert "expired" in row.message
+    assert "overrides the free licence" in row.message
+
+
+@pytest.mark.parametrize("form", [np.asarray, sp.csr_array], ids=["dense", "sparse"])
+@pytest.mark.parametrize(("name", "loss"), [("liblinear", Logistic), ("skglm", Logistic), ("skglm", LeastSquares)])
+def test_the_libraries_for_linear_models_agree_with_auto_and_report_no_work(name, loss, form):
+    rng = np.random.default_rng(0)
+    problem = Minimise(loss(form(rng.standard_normal((40, 8))), rng.choice([-1, 1], 40)), L1(0.03))
+    row = solved(problem, name, residual=1e-7)
+    assert row["status"] == "converged", row["message"]
+    assert row["objective"] == pytest.approx(solved(problem, "auto", residual=1e-9)["objective"], abs=1e-10)
+    assert np.isnan(row["work"])
+
+
+@pytest.mark.parametrize("g", [L1([1.0, 2.0]), L1(1.0, centre=1.0), L1(0.0), splitbench.ElasticNet()])
+def test_no_other_penalty_passes_for_a_plain_l1(g):
+    assert not hasattr(Minimise(LeastSquares(np.eye(2), np.ones(2)), g), "linear_model")
+
+
+def test_one_class_is_named_as_the_cause():
+    row = solved(Minimise(Logistic(np.eye(2), np.ones(2)), L1(0.1)), "liblinear", residual=1e-6)
+    assert (row["status"], "two classes" in row["message"]) == ("stopped", True)
