@@ -5,10 +5,11 @@ from typing import Annotated
 
 from pydantic import Field
 
+from problems.declaration import Declaration
 from problems.structures import Composite
 from problems.types import Fraction, Positive, Vector
 from solvers.contract import Iterate, Iterates
-from solvers.line_search import LARGEST_STEP, trial_steps
+from solvers.parts.line_search import LARGEST_STEP, trial_steps
 
 
 def _search(
@@ -43,10 +44,36 @@ def nesterov(problem: Composite, initial_step: Positive = 1.0, shrink: Fraction 
 
     z = prox(w − γ∇f(w)); θ⁺ = (1 + √(1 + 4θ²))/2; w⁺ = z + (θ − 1)(z − z⁻)/θ⁺.
     """
+    return _accelerate(problem, initial_step, shrink, restart=False)
+
+
+def fista(problem: Composite, restart: bool = True, step: Positive | None = None) -> Iterates:
+    """FISTA with O'Donoghue and Candès' gradient restart: the momentum is reset whenever ⟨w − z, z − z⁻⟩ > 0.
+
+    The step is constant, by default 1/L_f. Where there is no L_f, it backtracks from 1 as `nesterov` does.
+    """
+    if step is None and not 0 < problem.smoothness < math.inf:
+        return _accelerate(problem, 1.0, 0.5, restart)
+    return _accelerate(problem, step or 1 / problem.smoothness, None, restart)
+
+
+def _accelerate(problem: Composite, step: float, shrink: float | None, restart: bool) -> Iterates:
     w = before = problem.start
-    step, theta = initial_step, 1.0
+    theta = 1.0
     while True:
-        trials, step, z, _ = _search(problem, w, *problem.value_and_gradient(w), step, shrink)
+        if shrink is None:
+            trials, z = 0, problem.prox(w - step * problem.gradient(w), step)
+        else:
+            trials, step, z, _ = _search(problem, w, *problem.value_and_gradient(w), step, shrink)
         yield Iterate(z, None, step, trials)
+        if restart and (w - z).dot(z - before) > 0:
+            theta = 1.0
         following = (1 + math.sqrt(1 + 4 * theta**2)) / 2
         w, before, theta = z + (theta - 1) / following * (z - before), z, following
+
+
+DECLARATIONS = {
+    "fista": Declaration("FISTA with restart", ("beck", "odonoghue_candes")),
+    "proximal_gradient": Declaration("the proximal gradient method", ("beck",)),
+    "nesterov": Declaration("Nesterov's accelerated method", ("nesterov",)),
+}

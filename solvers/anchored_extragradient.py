@@ -1,0 +1,32 @@
+"""The extragradient method with an anchor."""
+
+import itertools
+
+import numpy as np
+
+from problems.declaration import Declaration
+from problems.linalg import norm, reciprocal
+from problems.structures import Lipschitz
+from problems.types import Positive
+from solvers.contract import Iterate, Iterates, require
+
+
+def anchored_extragradient(problem: Lipschitz, step: Positive | None = None, outside_theory: bool = False) -> Iterates:
+    """Anchored extragradient (Lee and Kim's fast extragradient, 2021), with a resolvent in its second step.
+
+    c = x + (x₀ − x)/(k + 1); y = c − γu·k/(k + 1); x⁺ = J_γ(c − γFy), where u is the element of (F + C)x that the last
+    step gave, and γ = 1/L. For C = 0, ‖u‖ ≤ 2‖x₀ − x*‖/(γk): no faster, also where others converge linearly.
+    """
+    gamma = step or 1 / (problem.lipschitz or 1.0)
+    require(gamma * problem.lipschitz <= 1 + 1e-12, f"step ≤ 1/L = {reciprocal(problem.lipschitz):.6g}", outside_theory)
+    x = anchor = problem.start
+    u = np.zeros(x.size)
+    for k in itertools.count():
+        centre = x + (anchor - x) / (k + 1)
+        z = centre - gamma * problem.forward(centre - gamma * k / (k + 1) * u)
+        x = problem.resolvent(z, gamma)
+        u = (z - x) / gamma + problem.forward(x)
+        yield Iterate(x, norm(u), gamma)
+
+
+DECLARATIONS = {"anchored_extragradient": Declaration("the anchored extragradient method", ("lee_kim",))}

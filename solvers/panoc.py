@@ -1,0 +1,69 @@
+"""PANOC: quasi-Newton steps on the forward-backward envelope."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from problems.declaration import Declaration
+from problems.kernels.vectors import distance
+from problems.structures import Composite
+from problems.types import Vector
+from solvers.contract import Iterate, Iterates
+from solvers.parts.line_search import trial_steps
+from solvers.parts.quasi_newton import Memory
+
+ALPHA = 0.95
+
+
+class Point(NamedTuple):
+    x: Vector
+    image: Vector  # T(x)
+    model: float  # the quadratic bound on f(T(x))
+    envelope: float
+
+
+def _at(problem: Composite, x: Vector, step: float, known: tuple[float, Vector] | None = None) -> Point:
+    value, slope = known or problem.value_and_gradient(x)
+    image = problem.prox(x - step * slope, step)
+    move = image - x
+    model = value + float(slope.dot(move) + ALPHA * move.dot(move) / (2 * step))
+    return Point(x, image, model, model + problem.regulariser(image))
+
+
+def panoc(problem: Composite, pairs: Annotated[int, Field(ge=0)] = 5, adaptive: bool = False) -> Iterates:
+    """PANOC (Stella, Themelis, Sopasakis and Patrinos, 2017).
+
+    T(x) = prox(x − γ∇f(x)); R = x − T(x); x⁺ = (1 − c)T(x) + c(x − HR), with H from L-BFGS on R, for the first c in
+    1, ½, … that lowers the envelope enough. It reports T(x). γ = 0.95/L_f; with `adaptive`, or where there is no L_f,
+    it starts from a local estimate and is halved until f(T(x)) lies below its model.
+    """
+    x = problem.start
+    known = problem.value_and_gradient(x)
+    adaptive = adaptive or not 0 < problem.smoothness < math.inf
+    curvature = distance(problem.gradient(x + 1), known[1]) / math.sqrt(x.size) if adaptive else problem.smoothness
+    step = ALPHA / curvature if 0 < curvature < math.inf else 1.0
+    here, memory, everything = _at(problem, x, step, known), Memory(x.size, max(pairs, 1), 1.0), np.ones(x.size)
+    trials = 0
+    while True:
+        for count, trial in trial_steps(step, 0.5) if adaptive else ():
+            if count > 1:
+                step, here, memory = trial, _at(problem, here.x, trial), Memory(x.size, max(pairs, 1), 1.0)
+            if problem.value(here.image) <= here.model + 4e-15 * (1 + abs(here.model)):
+                break
+        yield Iterate(here.image, None, step, trials)
+        residual = here.x - here.image
+        newton = here.x + memory.direction(residual, everything)
+        goal = here.envelope - (1 - ALPHA) * residual.dot(residual) / (4 * step) + 2e-15 * (1 + abs(here.envelope))
+        for trials, share in enumerate([0.5**j for j in range(20)] + [0.0], 1):  # noqa: B007
+            there = _at(problem, share * newton + (1 - share) * here.image if share else here.image, step)
+            if there.envelope <= goal:
+                break
+        move, change = there.x - here.x, there.x - there.image - residual
+        if pairs and move.dot(change) > 0:
+            memory.remember(move, change)
+        here = there
+
+
+DECLARATIONS = {"panoc": Declaration("PANOC", ("stella",))}

@@ -1,0 +1,90 @@
+"""The baselines from beyond the three papers, against their reductions and their rates."""
+
+import numpy as np
+import pytest
+from numpy.linalg import norm
+from numpy.testing import assert_allclose
+from support import drive, small, solver, take
+
+from splitbench import L1, Ball, Box, LeastSquares, Minimise, VariationalInequality
+
+RNG = np.random.default_rng(0)
+A, B = RNG.standard_normal((8, 5)), RNG.standard_normal(8)
+
+
+def points(name, problem, count=30, **parameters):
+    return np.array([iterate.point for iterate in take(solver(name)(problem, **parameters), count)])
+
+
+@pytest.mark.parametrize("f", [LeastSquares(A, B), None], ids=["Davis-Yin", "Douglas-Rachford"])
+def test_pd3o_with_the_identity(f):
+    g, h, step = Ball(0.5), L1(0.3, B[:5]), 0.05
+    found = points("pd3o", Minimise(f, g, h), primal_step=step)
+    z = -step * ((f.gradient(np.zeros(5)) if f else 0) + found[0, 5:])
+    for point in found:
+        x = g.prox(z, step)
+        assert_allclose(point[:5], x, atol=1e-12)
+        z = z + h.prox(2 * x - z - step * (f.gradient(x) if f else 0), step) - x
+
+
+def test_pd3o_without_f_is_pdhg():
+    problem, (x, y) = Minimise(g=Box(-1, 1), h=L1(1, B), L=A), (np.zeros(5), np.zeros(8))
+    ahead = x
+    for point in points("pd3o", problem, primal_step=0.1, dual_step=0.2):
+        y = np.clip(y + 0.2 * (A @ ahead - B), -1, 1)
+        before, x = x, np.clip(x - 0.1 * A.T @ y, -1, 1)
+        ahead = 2 * x - before
+        assert_allclose(point, np.r_[x, y], atol=1e-12)
+
+
+def test_fista_without_restart_is_nesterov_and_the_restart_pays():
+    problem = small("lasso")
+    plain = points("nesterov", problem, initial_step=1 / problem.smoothness)
+    assert_allclose(points("fista", problem, restart=False), plain, atol=1e-13)
+    steps = [drive(small("logistic"), "fista", {"residual": 1e-8}, restart=r).row["iterations"] for r in (True, False)]
+    assert steps[0] < steps[1] / 2
+
+
+def test_panoc_without_memory_is_forward_backward_and_with_it_far_faster():
+    problem = small("logistic")
+    assert_allclose(
+        points("panoc", problem, pairs=0),
+        points("forward_backward", problem, step=0.95 / problem.smoothness),
+        atol=1e-12,
+    )
+    work = [drive(problem, name, {"residual": 1e-8}).row["work"] for name in ("panoc", "forward_backward")]
+    assert work[0] < work[1] / 10
+
+
+def test_the_anchored_method_is_lee_and_kims_and_meets_their_bound():
+    matrix, start = A[:4, :4] - A[:4, :4].T, np.ones(4)
+    size, x = norm(matrix, 2), start
+    for k, point in enumerate(points("anchored_extragradient", VariationalInequality(matrix, start=start), 200)):
+        centre = x + (start - x) / (k + 1)
+        x = centre - matrix @ (centre - k / (k + 1) * matrix @ x / size) / size
+        assert_allclose(point, x, atol=1e-10)
+        assert norm(matrix @ x) <= 2 * size * norm(start) / (k + 1)
+
+
+def test_apdb_accepts_the_first_step_that_passes_its_test_with_the_exact_quadratic_form():
+    problem = small("qcqp")
+    x, y = np.split(problem.start, [problem.primal_size])
+    before, last, first = problem.constraints(x), 0.3, 0.3
+
+    def trial(tau):
+        now = problem.constraints(x)
+        v = np.maximum(y + tau * (now + last / tau * (now - before)), 0)
+        move = -tau * (problem.gradient(x) + v @ problem.jacobian(x))
+        bend = move @ (problem.hessian(x) @ move + problem.constraint_hessian(x, v) @ move) / 2
+        left = bend + tau * norm(problem.constraints(x + move) - now) ** 2 / 0.8
+        return np.r_[x + move, v], left <= (0.5 * move @ move + 0.1 * norm(v - y) ** 2) / (2 * tau)
+
+    for k, iterate in enumerate(take(solver("apdb")(problem, restart=20), 45), 1):
+        assert iterate.step == pytest.approx(first * 0.7 ** (iterate.trials - 1))
+        assert_allclose(iterate.point, trial(iterate.step)[0], atol=1e-9)
+        assert trial(iterate.step)[1]
+        assert iterate.trials == 1 or not trial(iterate.step / 0.7)[1]
+        before, (x, y) = problem.constraints(x), np.split(iterate.point, [x.size])
+        first, last = min(1, iterate.step * np.sqrt(1 + iterate.step / last)), iterate.step
+        if k % 20 == 0:
+            before, last, first = problem.constraints(x), 0.3, 0.3
