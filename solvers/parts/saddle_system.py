@@ -1,0 +1,160 @@
+"""A QP in equilibrated units, and the factors of [P + diag(a), Aᵀ; A, −diag(b)] for any positive a and b."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import qdldl
+import scipy.sparse as sp
+
+from problems.kernels.compiling import kernel
+from problems.structures import StandardForm
+from problems.types import Matrix, Vector
+from solvers.contract import SolverStopped
+
+ROUNDS = 10
+
+
+class Scaled(NamedTuple):
+    """Vectors on it run over the variables and then the rows, so a bound is the limit of an identity row."""
+
+    starts: Matrix  # the upper triangle of [P, Aᵀ; A, 0] by columns, each of which ends in its diagonal entry
+    indices: Matrix
+    values: Vector
+    q: Vector
+    lower: Vector
+    upper: Vector
+
+
+class Factors(NamedTuple):
+    """(I + L)D(I + L)ᵀ of the matrix in the order `order`, with L by columns."""
+
+    starts: Matrix
+    indices: Matrix
+    values: Vector
+    inverse_pivots: Vector
+    order: Matrix
+
+
+@kernel
+def _upper_triangle(
+    p_starts: Matrix, p_columns: Matrix, p_values: Vector, a_starts: Matrix, a_columns: Matrix, a_values: Vector
+) -> tuple[Matrix, Matrix, Vector]:
+    n, m = p_starts.size - 1, a_starts.size - 1
+    most = p_values.size + a_values.size + n + m
+    starts, indices, values, at = np.zeros(n + m + 1, np.int64), np.empty(most, np.int64), np.zeros(most), 0
+    for j in range(n + m):
+        diagonal = 0.0
+        for k in range(p_starts[j], p_starts[j + 1]) if j < n else range(a_starts[j - n], a_starts[j - n + 1]):
+            i, value = (p_columns[k], p_values[k]) if j < n else (a_columns[k], a_values[k])
+            if i == j:
+                diagonal += value
+            elif i < j and value != 0:
+                indices[at], values[at] = i, value
+                at += 1
+        indices[at], values[at] = j, diagonal
+        at += 1
+        starts[j + 1] = at
+    return starts, indices[:at], values[:at]
+
+
+@kernel
+def _equilibrate(
+    starts: Matrix, indices: Matrix, values: Vector, q: Vector, is_bounded: Matrix
+) -> tuple[Vector, float]:
+    """Ruiz's scaling in place, and then that of the cost. A bound counts as an entry of its column."""
+    n, scales, bounds = q.size, np.ones(starts.size - 1), np.where(is_bounded, 1.0, 0.0)
+    for done in range(1, ROUNDS + 1):
+        largest = np.zeros(scales.size)
+        largest[:n] = bounds
+        for j in range(scales.size):
+            for k in range(starts[j], starts[j + 1]):
+                largest[j] = max(largest[j], abs(values[k]))
+                largest[indices[k]] = max(largest[indices[k]], abs(values[k]))
+        factors = 1 / np.sqrt(np.where(largest > 0, largest, 1.0))
+        if done == ROUNDS:  # scaling by powers of two rounds nothing, so a point on a bound stays on it
+            factors = np.exp2(np.rint(np.log2(scales * factors))) / scales
+        for j in range(scales.size):
+            for k in range(starts[j], starts[j + 1]):
+                values[k] *= factors[j] * factors[indices[k]]
+        scales *= factors
+        bounds = np.sqrt(bounds) * factors[:n]
+    scales, curvatures = np.exp2(np.rint(np.log2(scales))), np.zeros(n)
+    for j in range(n):
+        for k in range(starts[j], starts[j + 1]):
+            curvatures[j] = max(curvatures[j], abs(values[k]))
+            curvatures[indices[k]] = max(curvatures[indices[k]], abs(values[k]))
+    size = max(curvatures.mean(), np.abs(q * scales[:n]).max())
+    cost = 1 / size if size > 0 else 1.0
+    values[: starts[n]] *= cost
+    return scales, cost
+
+
+@kernel
+def product(qp: Scaled, v: Vector) -> Vector:
+    """[P, Aᵀ; A, 0]v."""
+    result = np.zeros(v.size)
+    for j in range(v.size):
+        last = qp.starts[j + 1] - 1
+        total = qp.values[last] * v[j]
+        for k in range(qp.starts[j], last):
+            total += qp.values[k] * v[qp.indices[k]]
+            result[qp.indices[k]] += qp.values[k] * v[j]
+        result[j] += total
+    return result
+
+
+@kernel
+def solve_in_place(factors: Factors, v: Vector, scratch: Vector) -> None:
+    starts, indices, values, inverse_pivots, order = factors
+    for j in range(v.size):
+        scratch[j] = v[order[j]]
+    for j in range(v.size):
+        pivot = scratch[j]
+        for k in range(starts[j], starts[j + 1]):
+            scratch[indices[k]] -= values[k] * pivot
+    for j in range(v.size - 1, -1, -1):
+        total = scratch[j] * inverse_pivots[j]
+        for k in range(starts[j], starts[j + 1]):
+            total -= values[k] * scratch[indices[k]]
+        scratch[j] = v[order[j]] = total
+
+
+class SaddleSystem:
+    """Every factorisation is declared to `charge`, in multiply-adds."""
+
+    def __init__(self, form: StandardForm, charge: Callable[[float], None]) -> None:
+        parts = [(m.indptr.astype(np.int64), m.indices.astype(np.int64), m.data) for m in (form.P, form.A)]
+        starts, indices, values = _upper_triangle(*parts[0], *parts[1])
+        is_bounded, self.size = np.isfinite(form.lower) | np.isfinite(form.upper), form.q.size
+        scales, cost = _equilibrate(starts, indices, values, form.q, is_bounded)
+        self.columns, self.rows = scales[: self.size], scales[self.size :]
+        self.prices = self.rows / cost  # a multiplier in the form's units, for one in these
+        lower = np.concatenate([form.lower / self.columns, form.row_lower * self.rows])
+        upper = np.concatenate([form.upper / self.columns, form.row_upper * self.rows])
+        self.qp = Scaled(starts, indices, values, cost * self.columns * form.q, lower, upper)
+        self._matrix = sp.csc_matrix((values.copy(), indices, starts), shape=(scales.size, scales.size))
+        self._diagonal, self._charge = starts[1:] - 1, charge
+        self._library: qdldl.Solver | None = None
+        self.product_cost = 2.0 * values.size
+        self.factor_cost = self.step_cost = 0.0
+        charge(ROUNDS * self.product_cost)
+
+    def factor(self, shifts: Vector) -> Factors:
+        """With `shifts` added to the diagonal. The pattern never changes, so it is analysed once."""
+        self._matrix.data[self._diagonal] = self.qp.values[self._diagonal] + shifts
+        if self._library is None:
+            try:
+                self._library = qdldl.Solver(self._matrix, upper=True)
+            except (ValueError, RuntimeError):
+                raise SolverStopped("its linear system has a zero pivot; rescale the program") from None
+        else:
+            self._library.update(self._matrix, upper=True)
+        triangle, pivots, order = self._library.factors()
+        if not self.factor_cost:
+            lengths = np.diff(triangle.indptr).astype(float)
+            self.factor_cost = float(lengths.dot(lengths + 3)) / 2 + self.product_cost
+            self.step_cost = 2.0 * triangle.nnz + 10 * shifts.size
+        self._charge(self.factor_cost)
+        pattern = triangle.indptr.astype(np.uint64), triangle.indices.astype(np.uint32)
+        return Factors(*pattern, triangle.data, 1 / pivots, np.asarray(order, np.uint32))

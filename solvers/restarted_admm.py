@@ -1,0 +1,127 @@
+"""ADMM for QPs, with Halpern anchoring, restarts, a penalty for each row, and polishing."""
+
+import math
+
+import numpy as np
+
+from problems.declaration import Declaration
+from problems.forms.rays import proves_infeasible, proves_unbounded
+from problems.structures import Polyhedral
+from problems.types import Vector
+from solvers.contract import Iterate, Iterates, NoSolution
+from solvers.parts import polishing
+from solvers.parts.halpern import LOOK_EVERY, Point, Progress, advance, begin_epoch, shifts
+from solvers.parts.saddle_system import SaddleSystem
+
+EQUALITY, FREE, INEQUALITY_SPAN = 1e7, 1e-12, 1e3  # weights of the penalties
+POLISHING_ROUNDS = 6
+CALL_COST = 2e4  # of a factorisation's calls, as multiply-adds
+LONGEST_BATCH = 5e7  # multiply-adds between two iterates
+_BEGUN = Progress(0, 0.0, 0.0)
+
+
+class _Splitting:
+    """The equilibrated QP, its penalties ρ_i = level·weight_i, and their factors."""
+
+    def __init__(self, problem: Polyhedral) -> None:
+        self.form, self.charge = problem.standard_form(), problem.charge
+        self.system = SaddleSystem(self.form, problem.charge)
+        self.qp, self.size = self.system.qp, self.system.size
+        self.is_limited = np.isfinite(self.qp.lower) | np.isfinite(self.qp.upper)
+        self.is_inequality = self.is_limited & (self.qp.lower < self.qp.upper)
+        self.level, self.weights = 0.1, np.where(self.is_inequality, 1.0, np.where(self.is_limited, EQUALITY, FREE))
+        self._factor()
+
+    def _factor(self) -> None:
+        self.rho = self.level * self.weights
+        self.factors = self.system.factor(shifts(self.rho, self.size))
+
+    def start(self, x: Vector) -> Point:
+        z = np.zeros(self.rho.size)
+        z[: x.size] = x / self.system.columns[: x.size]
+        return Point(z[: self.size], np.clip(z, self.qp.lower, self.qp.upper), np.zeros(z.size))
+
+    def iterate(self, point: Point) -> Iterate:
+        n, system = self.size, self.system
+        return Iterate(self.form.point(point.z[:n] * system.columns, point.y[n:] * system.prices), None, self.level)
+
+    def rebalance(self, before: Point, after: Point) -> None:
+        across = math.sqrt(float(((after.y - before.y) ** 2 / self.weights).dot(self.is_limited)))
+        along = math.sqrt(float(((after.z - before.z) ** 2 * self.weights).dot(self.is_limited)))
+        if min(across, along) > 1e-14:
+            self.level = min(max(math.sqrt(self.level * across / along), 1e-10), 1e12)
+        moved = np.clip(self.weights * np.where(after.y != 0, 5, 0.2), 1 / INEQUALITY_SPAN, INEQUALITY_SPAN)
+        self.weights = np.where(self.is_inequality, moved, self.weights)
+        self._factor()
+
+    def polished(self, point: Point, residual: float) -> Point:
+        """The best solution on a few guesses at the active limits, if it cuts the fixed-point residual tenfold."""
+        guess, best, last = point, residual / 10, math.inf
+        for _ in range(POLISHING_ROUNDS):
+            firm = polishing.penalties(self.qp, guess)
+            guess, solves, changes = polishing.refine(self.qp, self.system.factor(shifts(firm, self.size)), firm, guess)
+            epoch = begin_epoch(self.qp, guess, self.rho)
+            found = advance(self.qp, self.factors, self.rho, epoch, _BEGUN, 1, 1)[1].first
+            self.charge((solves + 2) * (self.system.step_cost + self.system.product_cost))
+            if found < best:
+                point, best = guess, found
+            if not 0 < changes < last:
+                break
+            last = changes
+        return point
+
+    def look_for_rays(self, before: Point, after: Point) -> None:
+        """Without a solution, the iterates drift along a ray. Its small entries are what is left of their start."""
+        form, n = self.form, self.size
+        y, d = after.y[n:] - before.y[n:], after.x - before.x
+        y[np.isinf(np.where(y > 0, form.row_upper, form.row_lower))] = 0
+        d[np.isfinite(np.where(d > 0, form.upper, form.lower))] = 0
+        for share in (1e-12, 1e-7):
+            self.charge(4 * self.system.product_cost)
+            if proves_infeasible(form, ray := _without_small(y, share) * self.system.prices):
+                raise NoSolution("infeasible", ray)
+            if proves_unbounded(form, ray := _without_small(d, share) * self.system.columns):
+                raise NoSolution("unbounded", ray)
+
+
+def _without_small(v: Vector, share: float) -> Vector:
+    return np.where(np.abs(v) > share * np.abs(v).max(initial=0), v, 0.0)
+
+
+def restarted_admm(problem: Polyhedral, polish: bool = True) -> Iterates:
+    """Peaceman-Rachford on OSQP's splitting, with Halpern anchoring, restarts and a penalty for each row.
+
+    An epoch ends when the fixed-point residual has fallen fivefold, or has fallen and risen again, or after a tenth
+    of all steps. The penalties' level then moves halfway, in logarithms, to ‖Δy‖/‖Δz‖, and an inequality's weight
+    grows fivefold where it is active and shrinks elsewhere. That and polishing wait until the steps have cost as
+    much as their factorisations will. An iteration is a batch of steps. It has no proof as a whole.
+    """
+    split = _Splitting(problem)
+    point, costs = split.start(problem.start[: problem.primal_size]), split.system
+    factoring = costs.factor_cost / costs.step_cost
+    polishing_wait = POLISHING_ROUNDS / 2 * (costs.factor_cost + CALL_COST) / (costs.step_cost + 100)
+    most = max(LOOK_EVERY, int(LONGEST_BATCH / (costs.step_cost + 1000)))
+    steps = factored_at = polished_at = looked_at = 0
+    while True:
+        anchor, epoch, progress, is_over = point, begin_epoch(split.qp, point, split.rho), _BEGUN, False
+        longest = max(2 * LOOK_EVERY, steps // 9)
+        while not is_over:
+            before, batch = progress.steps, min(most, LOOK_EVERY * (1 + steps // 100))
+            point, progress, is_over = advance(split.qp, split.factors, split.rho, epoch, progress, batch, longest)
+            steps += progress.steps - before
+            problem.charge((progress.steps - before) * costs.step_cost + (0 if before else costs.product_cost))
+            yield split.iterate(point)
+        if progress.last > 0.7 * progress.first and steps >= 1.5 * looked_at:
+            looked_at = steps
+            split.look_for_rays(anchor, point)
+        if polish and steps - polished_at >= max(polishing_wait, steps / 10):
+            polished_at, rough = steps, point
+            point = split.polished(rough, progress.last)
+            if point is not rough:
+                yield split.iterate(point)
+        if steps - factored_at >= factoring:
+            factored_at = steps
+            split.rebalance(anchor, point)
+
+
+DECLARATIONS = {"restarted_admm": Declaration("restarted ADMM", ("splitbench", "osqp"))}
