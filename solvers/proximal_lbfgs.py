@@ -1,0 +1,98 @@
+"""L-BFGS for f + g, on the variables that the proximal map of g leaves free."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from problems.declaration import Declaration
+from problems.linalg import norm
+from problems.structures import Composite
+from problems.types import Count, Vector
+from solvers.contract import Iterate, Iterates
+from solvers.parts.line_search import LARGEST_STEP, trial_steps
+from solvers.parts.quasi_newton import Memory
+
+DECREASE = 1e-4
+ROUNDING = 1e-11  # a smaller relative change of f + g may be noise
+SHARES = (1.0, 0.3, 0.1, 0.01)
+
+
+class Point(NamedTuple):
+    x: Vector
+    slope: Vector  # ∇f(x)
+    normal: Vector  # an element of ∂g(x)
+    free: Vector
+    value: float
+    penalty: float
+
+
+class Trial(NamedTuple):
+    argument: Vector  # the trial point is the proximal map of this
+    step: float
+    decrease: float  # ‖x − t‖²/γ
+
+
+def _free(problem: Composite, z: Vector, image: Vector, step: float) -> Vector:
+    """1 where the proximal map moves with z, and 0 where a kink of g holds it."""
+    return np.where(problem.prox(z + 1e-12 * np.abs(z) + 1e-300, step) == image, 0.0, 1.0)
+
+
+def _at(problem: Composite, x: Vector, normal: Vector, free: Vector) -> Point:
+    value, slope = problem.value_and_gradient(x)
+    return Point(x, slope, normal, free, value, problem.regulariser(x))
+
+
+def _rise(here: Point, there: Point) -> float:
+    """Of f + g. Where rounding would hide it, the trapezoid rule on ∇f and the convexity of g stand in."""
+    rise = there.value - here.value + there.penalty - here.penalty
+    if abs(rise) <= ROUNDING * (abs(here.value) + abs(here.penalty)):
+        return float(((here.slope + there.slope) / 2 + there.normal).dot(there.x - here.x))
+    return rise
+
+
+def _trials(problem: Composite, here: Point, step: float, memory: Memory) -> Iterator[Trial]:
+    """Quasi-Newton steps, ever nearer to the proximal-gradient step, and then that step, ever shorter."""
+    if memory.count:
+        z = here.x - step * here.slope
+        t = problem.prox(z, step)
+        free, move = _free(problem, z, t, step), t - here.x
+        beyond = memory.direction(-move / step, free) - free * move
+        for share in SHARES:
+            yield Trial(z + share * beyond, step, move.dot(move) / step)
+    for _, shorter in trial_steps(step, 0.25):
+        z = here.x - shorter * here.slope
+        yield Trial(z, shorter, norm(problem.prox(z, shorter) - here.x) ** 2 / shorter)
+
+
+def proximal_lbfgs(problem: Composite, pairs: Count = 20) -> Iterates:
+    """Limited-memory BFGS between the kinks of g. It needs no L_f.
+
+    z = x − γ∇f(x), and t = prox(z). Where the proximal map moves with z, w = x − H(x − t)/γ; elsewhere w = t.
+    x⁺ = prox(z + c(w − t)), which stops at a kink, for the first c that lowers f + g by a share of ‖x − t‖²/γ. If none
+    does, c = 0 and γ shrinks. H is from L-BFGS on ∇f, plus ∂g where x and x⁺ are both free. The next γ is the
+    Barzilai-Borwein step.
+    """
+    zeros = np.zeros(problem.start.size)
+    here = _at(problem, problem.start, zeros, zeros)
+    step = 1 / norm(here.slope) if 0 < norm(here.slope) < math.inf else 1.0
+    memory = Memory(zeros.size, pairs, step)
+    while True:
+        for count, (z, tried, decrease) in enumerate(_trials(problem, here, step, memory), 1):  # noqa: B007
+            x = problem.prox(z, tried)
+            there = _at(problem, x, (z - x) / tried, _free(problem, z, x, tried))
+            if _rise(here, there) <= -DECREASE * decrease:
+                break
+        yield Iterate(x, norm(there.slope + there.normal), tried, count)
+        move = x - here.x
+        change = there.slope - here.slope + here.free * there.free * (there.normal - here.normal)
+        if (curvature := float(move.dot(change))) > 0:
+            memory.remember(move, change)
+            step = curvature / float(change.dot(change))
+        elif count == 1 and move.any():  # f is linear along the move
+            step = min(2 * tried, LARGEST_STEP)
+        here = there
+
+
+DECLARATIONS = {"proximal_lbfgs": Declaration("proximal L-BFGS", ("splitbench",))}
