@@ -3,24 +3,27 @@
 import math
 from typing import Any
 
+from problems.declaration import Declaration
 from problems.linalg import norm, reciprocal
 from problems.structures import PrimalDual
-from problems.types import Fraction, NonNegative, Positive, Vector
+from problems.types import Fraction, NonNegative, Positive
 from solvers.adapgm import excess
-from solvers.contract import Iterates, checked_by, require
-from solvers.line_search import trial_steps
-from solvers.primal_dual import DualUpdate, primal_dual_loop
+from solvers.contract import Iterates, require
+from solvers.parts.line_search import trial_steps
+from solvers.parts.primal_dual import Situation, Step, primal_dual_loop
 
 
 def _check(delta: float, c: float | None, outside_theory: bool, **_: Any) -> None:
     require(c is None or c > 1 + delta, "c > 1 + delta", outside_theory)
 
 
-@checked_by(_check)
 def adapdm(
-    problem: PrimalDual, t: Positive = 1.0, delta: NonNegative = 1e-8, c: Positive | None = None,
+    problem: PrimalDual,
+    t: Positive = 1.0,
+    delta: NonNegative = 1e-8,
+    c: Positive | None = None,
     outside_theory: bool = False,
-) -> Iterates:  # fmt: skip
+) -> Iterates:
     """Adaptive primal-dual method (Latafat, Themelis, Stella and Patrinos, Algorithm 3.1).
 
     Condat-Vũ with σ = t²γ, and γ from ‖L‖ and the local curvature of f. By default c = 1.001(1 + δ).
@@ -28,7 +31,6 @@ def adapdm(
     return _adaptive(problem, t, delta, c, problem.linear_norm, None)
 
 
-@checked_by(_check)
 def adapdm_plus(
     problem: PrimalDual,
     t: Positive = 1.0,
@@ -51,11 +53,10 @@ def _adaptive(
     scale = 2 * t * (c or 1.001 * (1 + delta))
     step, ratio, eta = 1 / (scale * first), 1.0, first
 
-    def rule(
-        move: Vector, change: Vector, y: Vector, pulled: Vector, update: DualUpdate
-    ) -> tuple[float, Vector, Vector, int]:
+    def rule(situation: Situation) -> Step:
         nonlocal step, ratio, eta
-        curvature, room = excess(step, move, change), max(1 - (2 * t * step * eta * (1 + delta)) ** 2, 1e-16)
+        curvature = excess(step, situation.move, situation.change)
+        room = max(1 - (2 * t * step * eta * (1 + delta)) ** 2, 1e-16)
 
         def limit(estimate: float) -> float:
             denominator = 2 * (1 + delta) * (math.sqrt(curvature**2 + (t * estimate * step) ** 2 * room) + curvature)
@@ -63,12 +64,20 @@ def _adaptive(
 
         for trials, factor in trial_steps(1.0, shrink or 0.5):  # noqa: B007
             gamma = min(step * math.sqrt(1 + ratio), limit((eta or first) / factor))
-            y_next, pulled_next = update(gamma)
-            moved = norm(y_next - y)
-            found = eta if shrink is None else norm(pulled_next - pulled) / moved if moved else 0.0
-            if shrink is None or gamma <= limit(found) * (1 + 1e-12):
+            dual, found = situation.update(gamma), eta
+            if shrink is None:
+                break
+            moved = norm(dual.y - situation.dual.y)
+            found = norm(dual.pulled - situation.dual.pulled) / moved if moved else 0.0
+            if gamma <= limit(found) * (1 + 1e-12):
                 break
         step, ratio, eta = gamma, gamma / step, found
-        return gamma, y_next, pulled_next, trials if shrink else 0
+        return Step(gamma, dual, trials if shrink else 0)
 
     return primal_dual_loop(problem, step, t * t, rule)
+
+
+DECLARATIONS = {
+    "adapdm": Declaration("adaPDM", ("adaptive",), check=_check, has_step_ratio=True),
+    "adapdm_plus": Declaration("adaPDM+", ("adaptive",), check=_check, has_step_ratio=True),
+}

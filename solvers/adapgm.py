@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 
+from problems.declaration import Declaration
+from problems.kernels.vectors import add_multiple
 from problems.linalg import norm
-from problems.prox import add_multiple
 from problems.structures import Composite
 from problems.types import Positive, Vector
 from solvers.contract import Iterate, Iterates
-from solvers.correction import certificate
-from solvers.line_search import LARGEST_STEP
+from solvers.parts.correction import certificate
+from solvers.parts.line_search import LARGEST_STEP
 
 
 def excess(step: float, move: Vector, change: Vector) -> float:
@@ -58,3 +59,9 @@ def _iterate(
         x = problem.prox(z, step)
         slope = problem.gradient(x)
         yield Iterate(x, certificate(z, x, slope, step), step)
+
+
+DECLARATIONS = {
+    "adapgm": Declaration("adaPGM", ("adaptive",)),
+    "adapgm_mm": Declaration("adaPGM-MM", ("malitsky_mishchenko", "adaptive")),
+}

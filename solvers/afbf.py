@@ -2,12 +2,13 @@
 
 import math
 
+from problems.declaration import Declaration
 from problems.linalg import norm
 from problems.structures import GrowthBounded
 from problems.types import Fraction, Positive
 from solvers.contract import Iterate, Iterates
-from solvers.correction import correct, forward_step
-from solvers.step_sizes import afbf_step
+from solvers.parts.correction import correct, forward_step
+from solvers.parts.step_sizes import afbf_step
 
 
 def afbf(
@@ -28,3 +29,6 @@ def afbf(
         moved, certificate = correct(x, z, p, problem.forward(p), step)
         x = problem.project(moved)
         yield Iterate(p, certificate, step, state=x)
+
+
+DECLARATIONS = {"afbf": Declaration("AFBF", ("afbf",))}

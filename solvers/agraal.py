@@ -6,12 +6,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from problems.prox import add_multiple
+from problems.declaration import Declaration
+from problems.kernels.vectors import add_multiple, distance
 from problems.structures import Inclusion
 from problems.types import Positive, Vector
 from solvers.contract import Iterate, Iterates
-from solvers.correction import certificate
-from solvers.line_search import distance
+from solvers.parts.correction import certificate
 
 
 def agraal(
@@ -42,3 +42,6 @@ def agraal(
         before, at_before, x = x, at_x, problem.resolvent(z, step)
         at_x = problem.forward(x)
         yield Iterate(x, certificate(z, x, at_x, step), step)
+
+
+DECLARATIONS = {"agraal": Declaration("aGRAAL", ("malitsky",))}

@@ -6,12 +6,14 @@ import math
 import numpy as np
 from scipy.linalg.lapack import dposv
 
+from problems.declaration import Declaration
+from problems.kernels.vectors import distance
 from problems.linalg import norm
 from problems.structures import Inclusion
 from problems.types import Count, Vector
 from solvers.contract import Iterate, Iterates
-from solvers.correction import correct
-from solvers.line_search import LARGEST_STEP, distance, lipschitz_search
+from solvers.parts.correction import correct
+from solvers.parts.line_search import LARGEST_STEP, LipschitzSearch
 
 
 class Mixing:
@@ -47,12 +49,12 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
     The k-th extrapolation is cut to a length of R/k^1.1. These lengths are summable, so the iterates stay
     quasi-Fejér monotone and Tseng's convergence proof carries over. One that raises ‖u‖ by half is taken back.
     """
-    x, first = problem.start, 1.0
+    x, first, search = problem.start, 1.0, LipschitzSearch(problem, problem.forward, shrink=0.5, theta=0.9)
     mixing, last, radius = Mixing(x.size, depth), math.inf, 0.0
     fallback: Vector | None = None
     for k in itertools.count(1):
         at_x = problem.forward(x)
-        trials, step, z, p, at_p = lipschitz_search(problem, problem.forward, x, at_x, at_x, first, 0.5, 0.9)
+        trials, step, z, p, at_p = search.find(x, at_x, at_x, first)
         moved = distance(x, p)
         tightness = step * distance(at_x, at_p) / moved if moved else 1.0
         image, certificate = correct(x, z, p, at_p, step)
@@ -75,3 +77,6 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
             x, fallback = problem.project(image), None
         else:
             x, fallback = problem.project(image - shift * min(1, radius / k**1.1 / (norm(shift) or 1.0))), image
+
+
+DECLARATIONS = {"anderson": Declaration("Tseng's method with Anderson acceleration", ("splitbench",))}

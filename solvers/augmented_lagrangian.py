@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from problems.linalg import kernel, norm
-from problems.prox import add_multiple, project_box
+from problems.declaration import Declaration
+from problems.kernels.compiling import kernel
+from problems.kernels.vectors import add_multiple, project_box
+from problems.linalg import norm
 from problems.structures import Lagrangian, Program
 from problems.types import Count, Vector
-from solvers.contract import Iterate, Iterates
-from solvers.quasi_newton import Memory, free_variables
+from solvers.contract import Iterate, Iterates, SolverStopped
+from solvers.parts.quasi_newton import Memory, free_variables
 
 
 def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
@@ -25,6 +27,7 @@ def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
     rho, norms = curvature, problem.constraint_norms(x)
     norms = np.where(norms > 0, norms, 1.0)
     memory, last_violation = Memory(x.size, pairs, 1 / (curvature + rho)), math.inf
+    largest, stuck = 1e8 * curvature, 0
     while True:
         penalty = rho / norms**2
         at = problem.lagrangian(x, y, penalty)
@@ -34,7 +37,10 @@ def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
             if after is None:
                 memory.count = 0
             else:
-                memory.remember(moved - x, after.gradient - at.gradient)
+                if trials == 1 and np.array_equal(after.gradient, at.gradient):  # no curvature limits the step here
+                    memory.count, memory.scale = 0, min(4 * memory.scale, 1e30)
+                else:
+                    memory.remember(moved - x, after.gradient - at.gradient)
                 x, at = moved, after
             free, stationarity = free_variables(x, at.gradient, lower, upper)
             slack, violation = _dual_residuals(at.constraints, at.multipliers, y, penalty, norms, problem.inequalities)
@@ -42,8 +48,14 @@ def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
             if after is None or stationarity <= 0.3 * math.sqrt(curvature * rho) * violation:
                 break
         # A violation at the level of rounding cannot fall, and a larger penalty would only amplify it.
-        if after is not None and violation > max(0.4 * last_violation, 1e-12 * norm(x)):
-            rho = min(3 * rho, 1e8 * curvature)
+        if (after is not None or violation > 1e-6 * (1 + norm(x))) and violation > max(
+            0.4 * last_violation, 1e-12 * norm(x)
+        ):
+            rho = min(3 * rho, largest)
+        is_stuck = rho == largest and violation > max(0.99 * last_violation, 1e-6 * (1 + norm(x)))
+        stuck = stuck + 1 if is_stuck else 0
+        if stuck == 50:
+            raise SolverStopped("the program looks infeasible: its violation does not fall under the largest penalty")
         y, last_violation = at.multipliers, violation
 
 
@@ -92,3 +104,6 @@ def _search(
             return trials, moved, after
         step *= max(0.1, min(0.5, slope / (2 * (slope - rise))))
     return trials, x, None
+
+
+DECLARATIONS = {"augmented_lagrangian": Declaration("an augmented Lagrangian method", ("splitbench",))}

@@ -2,12 +2,13 @@
 
 import math
 
-from problems.prox import add_multiple
+from problems.declaration import Declaration
+from problems.kernels.vectors import add_multiple
 from problems.structures import Inclusion
 from problems.types import Fraction, Positive
 from solvers.contract import Iterate, Iterates
-from solvers.correction import certificate
-from solvers.line_search import LARGEST_STEP, lipschitz_search
+from solvers.parts.correction import certificate
+from solvers.parts.line_search import LARGEST_STEP, LipschitzSearch
 
 
 def extragradient(
@@ -19,10 +20,12 @@ def extragradient(
     from 1.1 times the last step.
     """
     x, first = problem.start, step or 1.0
+    search = LipschitzSearch(problem, problem.forward, shrink, math.inf if step else theta)
     while True:
         at_x = problem.forward(x)
-        trials, gamma, z, p, at_p = lipschitz_search(
-            problem, problem.forward, x, at_x, at_x, first, shrink, math.inf if step else theta
-        )
+        trials, gamma, z, p, at_p = search.find(x, at_x, at_x, first)
         x, first = problem.resolvent(add_multiple(x, -gamma, at_p), gamma), step or min(1.1 * gamma, LARGEST_STEP)
         yield Iterate(p, certificate(z, p, at_p, gamma), gamma, trials, x)
+
+
+DECLARATIONS = {"extragradient": Declaration("the extragradient method", ("korpelevich",))}

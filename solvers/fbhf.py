@@ -3,12 +3,13 @@
 import math
 from typing import Any
 
+from problems.declaration import Declaration
 from problems.errors import UnsupportedError
-from problems.prox import add_multiple
+from problems.kernels.vectors import add_multiple
 from problems.structures import Split
 from problems.types import Fraction, Positive
-from solvers.contract import Iterate, Iterates, at_most_one, checked_by, require
-from solvers.line_search import lipschitz_search
+from solvers.contract import Iterate, Iterates, at_most_one, require
+from solvers.parts.line_search import LipschitzSearch
 
 
 def _check(
@@ -20,7 +21,6 @@ def _check(
         require(theta**2 < 1 - epsilon, f"theta < √(1 − epsilon) = {math.sqrt(1 - epsilon):.4g}", outside_theory)
 
 
-@checked_by(_check)
 def fbhf(
     problem: Split,
     theta: Fraction = 0.316,
@@ -45,12 +45,13 @@ def fbhf(
         require(first < limit, f"step < χ = {limit:.6g}", outside_theory)
     else:
         first = shrink * (2 * problem.cocoercivity * epsilon if problem.cocoercivity < math.inf else 1.0)
-    z = problem.start
+    z, search = problem.start, LipschitzSearch(problem, problem.monotone, shrink, theta)
     while True:
         at_z = problem.monotone(z)
         direction = problem.cocoercive(z) + at_z
-        trials, gamma, _, x, at_x = lipschitz_search(
-            problem, problem.monotone, z, at_z, direction, first, shrink, theta
-        )
+        trials, gamma, _, x, at_x = search.find(z, at_z, direction, first)
         z = problem.project(add_multiple(x, gamma, at_z - at_x))
         yield Iterate(x, None, gamma, trials, z)
+
+
+DECLARATIONS = {"fbhf": Declaration("FBHF", ("fbhf",), check=_check)}

@@ -6,12 +6,13 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
+from problems.declaration import Declaration
 from problems.linalg import dense, spectral_norm
 from problems.structures import Separable
 from problems.types import Count, Fraction, NonNegative, Positive
 from solvers.contract import Iterate, Iterates, require
 from solvers.fbhf_metric import Extrapolation
-from solvers.primal_dual import descend, split_start
+from solvers.parts.primal_dual import check_steps, descend, split_start
 
 
 def fbhf_blocks(
@@ -23,11 +24,12 @@ def fbhf_blocks(
     coupling: NonNegative = 1.0,
     relaxation: Fraction = 0.99,
     outside_theory: bool = False,
+    t: Positive | None = None,
 ) -> Iterates:
     """The block Gauss-Seidel primal-dual scheme of Theorem 5.1.
 
     The rows of L form `blocks` blocks, and P₀₀ = I/τ, P_ii = I/σ, P_i0 = −(1 + θ)L_i, P_ij = coupling·τL_iL_jᵀ.
-    Each block sees the new duals of those before it. coupling = 0 is Corollary 5.2.
+    Each block sees the new duals of those before it. coupling = 0 is Corollary 5.2. Given t, σ = t²τ.
     """
     matrix = problem.linear_matrix
     edges = np.linspace(0, matrix.shape[0], min(blocks, matrix.shape[0]) + 1).astype(int)
@@ -45,8 +47,11 @@ def fbhf_blocks(
         skew = np.linalg.norm((1 - theta) * norms + tau * crossed, 2) / 2
         return float(rho - problem.smoothness / 4 - math.hypot(problem.smoothness / 4, skew))
 
-    tau = primal_step or dual_step or 0.99 * math.exp(brentq(lambda t: margin(math.exp(t), math.exp(t)), -80, 80))
-    sigma = dual_step or tau
+    ratio = (t or 1.0) ** 2
+    tau = (
+        primal_step or dual_step or 0.99 * math.exp(brentq(lambda u: margin(math.exp(u), ratio * math.exp(u)), -80, 80))
+    )
+    sigma = dual_step or ratio * tau
     require(margin(tau, sigma) > 0, "‖Σ‖² < ρ(ρ − 1/(2β)), condition (5.7), which needs smaller steps", outside_theory)
     rate = relaxation / float(1 / min(tau, sigma) + np.linalg.norm((1 + theta) * norms + tau * crossed, 2) / 2)
 
@@ -90,3 +95,9 @@ def fbhf_incremental(
             yield Iterate(np.concatenate([y, v]), None, sigma, state=np.concatenate([x, u]))
 
     return iterate()
+
+
+DECLARATIONS = {
+    "fbhf_blocks": Declaration("block FBHF", ("fbhf",), check=check_steps, has_step_ratio=True),
+    "fbhf_incremental": Declaration("incremental FBHF", ("fbhf",)),
+}

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from problems.declaration import Declaration
 from problems.structures import Network
 from problems.types import Positive
 from solvers.contract import Iterate, Iterates, require
@@ -39,3 +40,6 @@ def fbhf_distributed(
         else:
             x, y = x + mu * ((p - x) / gamma - problem.exchange(change, k)), y + mu * problem.exchange(p, k)
         yield Iterate(np.concatenate([p, w]), None, gamma)
+
+
+DECLARATIONS = {"fbhf_distributed": Declaration("distributed FBHF", ("fbhf",))}

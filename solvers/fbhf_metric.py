@@ -13,11 +13,12 @@ import numpy as np
 from pydantic import Field
 from scipy.linalg import cho_factor, cho_solve
 
+from problems.declaration import Declaration
 from problems.linalg import dense
 from problems.structures import PrimalDual
 from problems.types import Count, Fraction, Positive, Vector
 from solvers.contract import Iterate, Iterates, require
-from solvers.primal_dual import descend, split_start
+from solvers.parts.primal_dual import check_steps, descend, finite_smoothness, split_start
 
 Extrapolation = Annotated[float, Field(ge=-1, le=1)]
 
@@ -29,12 +30,21 @@ class Metric(NamedTuple):
     norm: float  # ‖U‖
 
 
-def _metric(problem: PrimalDual, tau: float | None, sigma: float | None, theta: float, outside_theory: bool) -> Metric:
-    """Check (3.4), which is (5.18) too. A step not given equals the other, or is 99% of the largest common one."""
+class Steps(NamedTuple):
+    primal: float | None
+    dual: float | None
+    t: float | None  # √(σ/τ), where neither step is given
+
+
+def _metric(problem: PrimalDual, steps: Steps, theta: float, outside_theory: bool) -> Metric:
+    """Check (3.4), which is (5.18) too. A step not given equals the other; with none, both are 99% of the largest."""
     coupling, skew = (1 + theta) * problem.linear_norm / 2, (1 - theta) * problem.linear_norm / 2
-    least = problem.smoothness / 4 + math.hypot(problem.smoothness / 4, skew)
-    tau = tau or sigma or 0.99 / (least + coupling)
-    sigma = sigma or tau
+    least = finite_smoothness(problem) / 4 + math.hypot(problem.smoothness / 4, skew)
+    ratio = (steps.t or 1.0) ** 2
+    # The root of (1/τ − least)(1/σ − least) = coupling², with σ = ratio·τ.
+    inverse = least * (1 + ratio) / 2 + math.hypot(least * (1 - ratio) / 2, coupling * math.sqrt(ratio))
+    tau = steps.primal or steps.dual or 0.99 / inverse
+    sigma = steps.dual or ratio * tau
     middle, spread = (1 / tau + 1 / sigma) / 2, math.hypot((1 / tau - 1 / sigma) / 2, coupling)
     condition = f"K² < ρ(ρ − 1/(2β)), that is ρ > {least:.6g}, but these steps give ρ = {middle - spread:.6g}"
     require(middle - spread > least, condition, outside_theory)
@@ -65,13 +75,14 @@ def fbhf_metric(
     dual_step: Positive | None = None,
     theta: Extrapolation = 0.0,
     outside_theory: bool = False,
+    t: Positive | None = None,
 ) -> Iterates:
     """FBHF in a non-self-adjoint metric (Theorem 3.2, with X the whole space).
 
     z⁺ = z + U⁻¹(P(p − z) + B₂z − B₂p). U is inverted through the Cholesky factor of its smaller Schur complement.
     θ = 1 gives the Condat-Vũ method, and θ = −1 gives FBHF itself.
     """
-    metric = _metric(problem, primal_step, dual_step, theta, outside_theory)
+    metric = _metric(problem, Steps(primal_step, dual_step, t), theta, outside_theory)
     tau, sigma, half, matrix = metric.tau, metric.sigma, (1 + theta) / 2, problem.linear_matrix
     is_tall = matrix.shape[0] >= matrix.shape[1]
     gram = dense(matrix.T @ matrix if is_tall else matrix @ matrix.T)
@@ -100,13 +111,15 @@ def fbhf_variable_metric(
     metrics: Count = 3,
     relaxation: Fraction = 0.99,
     outside_theory: bool = False,
+    t: Positive | None = None,
 ) -> Iterates:
     """FBHF with a metric that changes at every iteration and is never inverted (Theorem 4.2).
 
     z⁺ = z + λ_k(P_k(p − z) + B₂z − B₂p), with λ_k = relaxation/‖U_k‖. The theorem leaves the sequence free; here θ
     cycles through `metrics` equally spaced values from −1 to 1.
     """
-    cycle = [_metric(problem, primal_step, dual_step, float(t), outside_theory) for t in np.linspace(-1, 1, metrics)]
+    steps = Steps(primal_step, dual_step, t)
+    cycle = [_metric(problem, steps, float(theta), outside_theory) for theta in np.linspace(-1, 1, metrics)]
     return _without_inverse(problem, itertools.cycle(cycle), relaxation)
 
 
@@ -117,11 +130,19 @@ def fbhf_primal_dual(
     theta: Extrapolation = 1.0,
     relaxation: Fraction = 0.99,
     outside_theory: bool = False,
+    t: Positive | None = None,
 ) -> Iterates:
     """The primal-dual scheme of Corollary 5.2 with one dual block; θ = 1 is (6.10). `fbhf_blocks` takes several.
 
     y = prox_{τg}(x − τ(∇f(x) + Lᵀu)); v = prox_{σh*}(u + σL(y + θ(y − x)));
     x⁺ = x + λ((y − x)/τ + Lᵀ(u − v)); u⁺ = u + λ((v − u)/σ − θL(y − x)), with λ = relaxation/‖U‖.
     """
-    metric = _metric(problem, primal_step, dual_step, theta, outside_theory)
+    metric = _metric(problem, Steps(primal_step, dual_step, t), theta, outside_theory)
     return _without_inverse(problem, itertools.repeat(metric), relaxation)
+
+
+DECLARATIONS = {
+    "fbhf_metric": Declaration("FBHF in a metric", ("fbhf",), check=check_steps, has_step_ratio=True),
+    "fbhf_variable_metric": Declaration("variable-metric FBHF", ("fbhf",), check=check_steps, has_step_ratio=True),
+    "fbhf_primal_dual": Declaration("primal-dual FBHF", ("fbhf",), check=check_steps, has_step_ratio=True),
+}

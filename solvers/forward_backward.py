@@ -1,10 +1,11 @@
 """Forward-backward splitting with a constant step."""
 
-from problems.prox import add_multiple
+from problems.declaration import Declaration
+from problems.kernels.vectors import add_multiple
 from problems.structures import Cocoercive
 from problems.types import Positive
 from solvers.contract import Iterate, Iterates, require
-from solvers.correction import certificate
+from solvers.parts.correction import certificate
 
 
 def forward_backward(problem: Cocoercive, step: Positive | None = None, outside_theory: bool = False) -> Iterates:
@@ -23,3 +24,6 @@ def forward_backward(problem: Cocoercive, step: Positive | None = None, outside_
         x = problem.resolvent(z, step)
         at_x = problem.forward(x)
         yield Iterate(x, certificate(z, x, at_x, step), step)
+
+
+DECLARATIONS = {"forward_backward": Declaration("forward-backward splitting", ("beck",))}

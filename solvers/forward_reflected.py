@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from problems.declaration import Declaration
+from problems.kernels.vectors import distance
 from problems.structures import Inclusion
 from problems.types import Fraction, Positive
 from solvers.contract import Iterate, Iterates
-from solvers.correction import certificate
-from solvers.line_search import LARGEST_STEP, distance, trial_steps
+from solvers.parts.correction import certificate
+from solvers.parts.line_search import LARGEST_STEP, trial_steps
 
 
 def forward_reflected(
@@ -28,3 +30,6 @@ def forward_reflected(
                 break
         x, at_x, reflection, first = p, at_p, gamma * (at_p - at_x), step or min(1.1 * gamma, LARGEST_STEP)
         yield Iterate(x, certificate(z, x, at_x, gamma), gamma, 0 if step else trials)
+
+
+DECLARATIONS = {"forward_reflected": Declaration("forward-reflected-backward splitting", ("malitsky_tam",))}

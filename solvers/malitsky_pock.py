@@ -4,18 +4,22 @@ import math
 
 import numpy as np
 
+from problems.declaration import Declaration
 from problems.linalg import norm
 from problems.structures import PrimalDual
 from problems.types import Fraction, Positive
 from solvers.contract import Iterate, Iterates
-from solvers.line_search import LARGEST_STEP, trial_steps
-from solvers.primal_dual import gradient, split_start
+from solvers.parts.line_search import LARGEST_STEP, trial_steps
+from solvers.parts.primal_dual import gradient, split_start
 
 
 def malitsky_pock(
-    problem: PrimalDual, t: Positive = 1.0, initial_step: Positive = 1.0, shrink: Fraction = 0.5,
+    problem: PrimalDual,
+    t: Positive = 1.0,
+    initial_step: Positive = 1.0,
+    shrink: Fraction = 0.5,
     fixed_growth: bool = False,
-) -> Iterates:  # fmt: skip
+) -> Iterates:
     """Primal-dual method with line search (Malitsky and Pock, 2018, Algorithm 4, primal and dual exchanged).
 
     γ = t²σ is accepted when γσ‖Ls‖² + 2γ(f(x⁺) − f(x) − ⟨∇f(x), s⟩) ≤ 0.95‖s‖², s = x⁺ − x. The first trial is
@@ -39,13 +43,9 @@ def malitsky_pock(
                 break
         slope_next = gradient(problem, x_next)
         dual_part, primal_part = (y - y_next) / sigma + image - image_next, slope_next - slope - move / gamma - ahead
-        x, y, value, slope, image, pulled, sigma = (
-            x_next,
-            y_next,
-            value_next,
-            slope_next,
-            image_next,
-            pulled_next,
-            trial,
-        )
+        x, value, slope, image = x_next, value_next, slope_next, image_next
+        y, pulled, sigma = y_next, pulled_next, trial
         yield Iterate(np.concatenate([x, y]), math.hypot(norm(dual_part), norm(primal_part)), gamma, trials)
+
+
+DECLARATIONS = {"malitsky_pock": Declaration("Malitsky and Pock's method", ("malitsky_pock",), has_step_ratio=True)}

@@ -5,11 +5,12 @@ import math
 
 import numpy as np
 
+from problems.declaration import Declaration
+from problems.kernels.vectors import distance
 from problems.linalg import norm
 from problems.structures import PrimalDual
 from solvers.contract import Iterate, Iterates
-from solvers.line_search import distance
-from solvers.primal_dual import gradient, split_start
+from solvers.parts.primal_dual import finite_smoothness, gradient, split_start
 
 
 def restarted_pdhg(problem: PrimalDual) -> Iterates:
@@ -20,7 +21,11 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
     ratio of the distances that y and x have travelled. Each epoch has a proof; the rebalancing has none.
     """
     x, y = split_start(problem)
-    size, half, reflection = problem.linear_norm, problem.smoothness / 2, 1.0 if problem.has_smooth_term else 2.0
+    size, half, reflection = (
+        problem.linear_norm,
+        finite_smoothness(problem) / 2,
+        1.0 if problem.has_smooth_term else 2.0,
+    )
     state = [x, y, problem.linear(x), problem.adjoint(y)]
     slope, t, done = gradient(problem, x), 1.0, 0
     while True:
@@ -47,3 +52,6 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
         if min(across / (1 + norm(v)), along / (1 + norm(p))) > 1e-13:
             # Below this floor γ is already near 2/L_f, and a smaller t would only starve the dual step.
             t = max(math.sqrt(t * across / along), half / (2 * size))
+
+
+DECLARATIONS = {"restarted_pdhg": Declaration("restarted PDHG", ("splitbench",))}

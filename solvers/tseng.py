@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
+from problems.declaration import Declaration
 from problems.errors import UnsupportedError
 from problems.structures import Inclusion
 from problems.types import Fraction, Positive, Vector
-from solvers.contract import Iterate, Iterates, at_most_one, checked_by, require
-from solvers.correction import correct
-from solvers.line_search import lipschitz_search
+from solvers.contract import Iterate, Iterates, at_most_one, require
+from solvers.parts.correction import correct
+from solvers.parts.line_search import LipschitzSearch
 
 
 def _check(step: float | None, delta: float | None, epsilon: float | None, outside_theory: bool, **_: Any) -> None:
@@ -17,7 +18,6 @@ def _check(step: float | None, delta: float | None, epsilon: float | None, outsi
     require(delta is None or delta < 1, "delta < 1", outside_theory)
 
 
-@checked_by(_check)
 def tseng(
     problem: Inclusion,
     theta: Fraction = 0.995,
@@ -27,12 +27,14 @@ def tseng(
     step: Positive | None = None,
     delta: Positive | None = None,
     outside_theory: bool = False,
+    search: Literal["geometric", "squared"] = "geometric",
 ) -> Iterates:
     """Forward-backward-forward splitting (Tseng, 2000).
 
     p = J_γ(x − γFx); x⁺ = proj(p − γ(Fp − Fx)). γ is the first of initial_step·shrink^j with γ‖Fx − Fp‖ ≤ θ‖x − p‖,
     sought afresh at each iteration. With `epsilon` the search starts at 2βε·shrink, as FBHF's does. `step`, or
-    `delta` for γ = δ/L, makes γ constant.
+    `delta` for γ = δ/L, makes γ constant. `search: squared` tries only j = 0, 1, 2, 4, 8, …, and so takes far smaller
+    steps. It is not Tseng's: we inferred it from the counts in the AFBF paper's Table 1.
     """
     if epsilon is not None:
         initial_step = 2 * _constant(problem, "cocoercivity", "epsilon") * epsilon * shrink
@@ -40,7 +42,8 @@ def tseng(
         step = delta / _constant(problem, "lipschitz", "delta")
     elif step is not None and not outside_theory and hasattr(problem, "lipschitz"):
         require(step * problem.lipschitz < 1, f"step < 1/L = {1 / problem.lipschitz:.6g}", outside_theory)
-    return _iterate(problem, step or initial_step, shrink, math.inf if step else theta, problem.project)
+    line_search = LipschitzSearch(problem, problem.forward, shrink, math.inf if step else theta, search == "squared")
+    return _iterate(problem, line_search, step or initial_step, problem.project)
 
 
 def thong_vuong(
@@ -51,7 +54,7 @@ def thong_vuong(
     Assumed, as their paper was not at hand: Tseng's line search with θ = μ, shrink = l and initial_step = γ, and
     no final projection, so x may leave dom C.
     """
-    return _iterate(problem, initial_step, shrink, theta, lambda x: x)
+    return _iterate(problem, LipschitzSearch(problem, problem.forward, shrink, theta), initial_step, lambda x: x)
 
 
 def _constant(problem: Inclusion, name: str, parameter: str) -> float:
@@ -62,12 +65,18 @@ def _constant(problem: Inclusion, name: str, parameter: str) -> float:
 
 
 def _iterate(
-    problem: Inclusion, first: float, shrink: float, theta: float, project: Callable[[Vector], Vector]
+    problem: Inclusion, search: LipschitzSearch, first: float, project: Callable[[Vector], Vector]
 ) -> Iterates:
     x = problem.start
     while True:
         at_x = problem.forward(x)
-        trials, step, z, p, at_p = lipschitz_search(problem, problem.forward, x, at_x, at_x, first, shrink, theta)
+        trials, step, z, p, at_p = search.find(x, at_x, at_x, first)
         moved, certificate = correct(x, z, p, at_p, step)
         x = project(moved)
         yield Iterate(p, certificate, step, trials, x)
+
+
+DECLARATIONS = {
+    "tseng": Declaration("Tseng's method", ("tseng",), check=_check),
+    "thong_vuong": Declaration("Thong and Vuong's method", ("thong_vuong",)),
+}

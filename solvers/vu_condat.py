@@ -1,20 +1,14 @@
 """The Condat-Vũ method, which is PDHG when there is no smooth term."""
 
 import math
-from typing import Any
 
+from problems.declaration import Declaration
 from problems.structures import PrimalDual
 from problems.types import NonNegative, Positive
-from solvers.contract import Iterates, at_most_one, checked_by, require
-from solvers.primal_dual import primal_dual_loop
+from solvers.contract import Iterates, require
+from solvers.parts.primal_dual import Situation, Step, check_steps, finite_smoothness, primal_dual_loop
 
 
-def _check(primal_step: float | None, dual_step: float | None, t: float | None, **_: Any) -> None:
-    at_most_one(t=t, primal_step=primal_step)
-    at_most_one(t=t, dual_step=dual_step)
-
-
-@checked_by(_check)
 def vu_condat(
     problem: PrimalDual,
     primal_step: Positive | None = None,
@@ -29,7 +23,7 @@ def vu_condat(
     the other makes that an equality; given t, σ = t²γ; given nothing, the steps follow the adaptive paper's
     heuristic. `smoothness` stands for L_f in choosing them.
     """
-    size, half = problem.linear_norm, (problem.smoothness if smoothness is None else smoothness) / 2
+    size, half = problem.linear_norm, (finite_smoothness(problem) if smoothness is None else smoothness) / 2
     if t:
         gamma = 1.98 / (half + math.hypot(half, 2 * t * size))
         sigma = t * t * gamma
@@ -43,6 +37,13 @@ def vu_condat(
         gamma, sigma = 1 / (half + size / alpha), 0.99 / (alpha * size)
     needed = problem.smoothness / 2 + sigma * size**2
     require(gamma * needed <= 1 + 1e-9, f"primal_step ≤ 1/(L_f/2 + dual_step·‖L‖²) = {1 / needed:.6g}", outside_theory)
-    return primal_dual_loop(
-        problem, gamma, sigma / gamma, lambda move, change, y, pulled, update: (gamma, *update(gamma), 0)
-    )
+
+    def constant_step(situation: Situation) -> Step:
+        return Step(gamma, situation.update(gamma))
+
+    return primal_dual_loop(problem, gamma, sigma / gamma, constant_step)
+
+
+DECLARATIONS = {
+    "vu_condat": Declaration("the Condat-Vũ method", ("condat", "vu"), check=check_steps, has_step_ratio=True)
+}

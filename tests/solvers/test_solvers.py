@@ -6,13 +6,17 @@ from numpy.linalg import norm
 from numpy.testing import assert_allclose
 from support import SMALL, drive, optimum, small, solver, take
 
+import problems
 import solvers
-from benchmarks import conformance
-from benchmarks.components import mismatch
-from problems.composite import SmoothRegularised
-from problems.smooth import QuadraticTerm
+from benchmarks.running import conformance
+from benchmarks.study.components import declaration_of, mismatch
+from problems.forms.composite import LipschitzComposite
+from problems.forms.program import LinearlyConstrained
 from problems.structures import Growth
-from solvers.step_sizes import afbf_step, positive_root
+from problems.terms.least_squares import LeastSquares
+from problems.terms.norms import L1
+from problems.terms.smooth import QuadraticTerm
+from solvers.parts.step_sizes import afbf_step, positive_root
 from splitbench import QCQP, make_problem
 
 FITS = [(s, p) for s in solvers.MODULES for p in SMALL if not mismatch(solver(s), small(p))]
@@ -40,8 +44,11 @@ def test_reaches_the_known_optima_of_the_conformance_checks(name):
     built = [make_problem(**entry) for entry in conformance.PROBLEMS]
     fitting = [problem for problem in built if not mismatch(solver(name), problem)][:3]
     assert fitting
+    stop = conformance.STOP | {"max_seconds": 600}
+    if name == "anchored_extragradient":  # its residual falls as 1/k, and no faster
+        stop["residual"] = 5e-4
     for problem in fitting:
-        first, second = (drive(problem, name, conformance.STOP | {"max_seconds": 600}).row for _ in range(2))
+        first, second = (drive(problem, name, stop).row for _ in range(2))
         if first["status"] == "unavailable":
             pytest.skip(first["message"])
         assert first["status"] == "converged", first["message"]
@@ -55,17 +62,15 @@ def test_auto_solves_every_problem_with_a_solution(problem):
 
 
 def optimal_at_start():
-    from problems.program import LinearlyConstrained
-    from problems.smooth import LeastSquares
-
     zero = np.zeros(3)
-    yield SmoothRegularised(QuadraticTerm(np.eye(3), zero), 1.0, zero)
+    yield LipschitzComposite(QuadraticTerm(np.eye(3), zero), L1(), zero)
     yield QCQP(np.eye(3), zero, [np.eye(3)], np.zeros((1, 3)), np.ones(1))
     yield LinearlyConstrained(LeastSquares(np.eye(3), zero), np.ones((2, 3)), zero, -1.0, 1.0, equality=True)
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in solvers.MODULES if not hasattr(solver(name), "one_shot") and name != "fbhf_distributed"]
+    "name",
+    [name for name, module in solvers.MODULES.items() if "external" not in module and name != "fbhf_distributed"],
 )
 def test_an_optimal_start_gives_no_nan(name):
     fitting = [problem for problem in optimal_at_start() if not mismatch(solver(name), problem)]
@@ -269,3 +274,10 @@ def test_steps_outside_a_theorem_are_refused_unless_asked_for(name, parameters, 
 def test_no_method_pays_for_a_call_that_it_does_not_need(name, problem, expected):
     row = drive(small(problem), name, {"max_iterations": 10}).row
     assert {key: row[key] for key in expected} == expected
+
+
+@pytest.mark.parametrize(("role", "package"), [("solver", solvers), ("problem", problems)])
+def test_everything_bundled_declares_a_title_and_a_source(role, package):
+    for name in package.MODULES:
+        assert declaration_of(role, name).title, name
+        assert declaration_of(role, name).sources, name
