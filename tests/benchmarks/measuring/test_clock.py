@@ -4,7 +4,7 @@ import numba
 import pytest
 from numba.core import event
 
-from benchmarks import clock
+from benchmarks.measuring import clock
 from problems import constants
 
 

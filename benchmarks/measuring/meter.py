@@ -1,15 +1,14 @@
 """The problem as a solver sees it: every oracle call is counted, and nothing that it hands out is shared."""
 
-import copy
 import math
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
-from benchmarks.instance import Instance
+from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.oracles import private
 
 # Each oracle: the columns that count it, the key of its weight in the problem's `weights`, and a default weight.
 ORACLES: dict[str, tuple[tuple[str, ...], str, float]] = {
@@ -41,9 +40,20 @@ ORACLES: dict[str, tuple[tuple[str, ...], str, float]] = {
     "constraint_hessian": (("hessian_evals",), "forward", 1.0),
 }
 COUNTS = (*dict.fromkeys(column for columns, _, _ in ORACLES.values() for column in columns), "other_evals")
-_VECTOR_VALUED = {"forward", "resolvent", "project", "cocoercive", "monotone", "gradient", "prox", "dual_prox"}
 _PRODUCTS_IN_A_SWEEP = 3
-_FOR_THE_HARNESS = {"optimum", "optimum_bounds", "reference_point", "distance", "metrics", "weights", "smooth"}
+_FOR_THE_HARNESS = {
+    "optimum",
+    "optimum_bounds",
+    "reference_point",
+    "distance",
+    "metrics",
+    "images",
+    "weights",
+    "smooth",
+    "original",
+    "units",
+    "published_optimum",
+}
 
 
 class Meter:
@@ -51,13 +61,14 @@ class Meter:
         self._instance, self._audit = instance, audit
         self._lent: list[tuple[str, Any, Any]] = []
         self._calls: defaultdict[str, float] = defaultdict(float)
+        self.charged = 0.0  # the multiply-adds that a solver has declared
         names = {name for name in dir(instance.problem) if not name.startswith("_")} - _FOR_THE_HARNESS - {"start"}
         members: dict[str, Any] = {name: _Member(name, self._member) for name in names | {"project"}}
         members["start"] = property(lambda _: self._lend("start", instance.start))
         self.view = type(type(instance.problem).__name__, (), members)()
 
     def _lend(self, name: str, original: Any) -> Any:
-        lent = _private(original)
+        lent = private(original)
         if self._audit and isinstance(original, np.ndarray):
             self._lent.append((name, lent, original))
         return lent
@@ -68,15 +79,11 @@ class Meter:
 
     def _member(self, name: str) -> Any:
         instance, calls = self._instance, self._calls
-        member = instance.project if name == "project" else getattr(instance.problem, name)
-        if not callable(member):
-            return self._lend(name, member)
-        call: Callable[..., Any] = member
-        if not instance.is_bundled:  # a plug-in may return its own arrays, or reuse a buffer
-
-            def call(*arguments: Any, **keywords: Any) -> Any:
-                result = _private(member(*arguments, **keywords))
-                return np.asarray(result, dtype=float) if name in _VECTOR_VALUED else result
+        if name == "charge" and "multiply_add" in instance.weights:
+            return self._charge
+        call = instance.member(name)
+        if not callable(call):
+            return self._lend(name, call)
 
         def counted(*arguments: Any, **keywords: Any) -> Any:
             calls[name] += 1
@@ -89,16 +96,29 @@ class Meter:
 
         return counted_in_part if name in ORACLES and (name == "sweep" or name.endswith("_rows")) else counted
 
-    def counts(self) -> dict[str, float]:
-        """`work` is empty for a solver that read the coefficients, since it then needs no oracle."""
-        totals, work = dict.fromkeys(COUNTS, 0.0), 0.0
+    def _charge(self, multiply_adds: float) -> None:
+        self.charged += multiply_adds
+
+    def work(self) -> float:
+        """NaN for a solver that read the coefficients and declared nothing, since it then needs no oracle."""
+        if not self.charged and self._calls.keys() & {"coefficients", "standard_form", "linear_model"}:
+            return math.nan
+        work = self.charged * self._instance.weights.get("multiply_add", 0.0)
         for name, calls in self._calls.items():
-            columns, key, weight = ORACLES.get(name, (("other_evals",), name, 0.0))
+            _, key, weight = _oracle(name)
             work += calls * self._instance.weights.get(key, weight)
-            for column in columns:
+        return work
+
+    def counts(self) -> dict[str, float]:
+        totals = dict.fromkeys(COUNTS, 0.0)
+        for name, calls in self._calls.items():
+            for column in _oracle(name)[0]:
                 totals[column] += calls
-        rounded = {column: round(total) for column, total in totals.items()}
-        return {**rounded, "work": math.nan if "coefficients" in self._calls else work}
+        return {**{column: round(total) for column, total in totals.items()}, "work": self.work()}
+
+
+def _oracle(name: str) -> tuple[tuple[str, ...], str, float]:
+    return ORACLES.get(name) or (("other_evals",), name, 0.0)
 
 
 class _Member:
@@ -110,9 +130,3 @@ class _Member:
     def __get__(self, view: Any, owner: type | None = None) -> Any:
         value = vars(view)[self.name] = self.fetch(self.name)
         return value
-
-
-def _private(value: Any) -> Any:
-    if isinstance(value, np.ndarray) or sp.issparse(value):
-        return value.copy()
-    return copy.deepcopy(value) if isinstance(value, list | tuple | dict) else value

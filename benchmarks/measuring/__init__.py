@@ -1,0 +1,1 @@
+"""One solver on one instance: the driver, the meter, the clock, the checks and f*."""

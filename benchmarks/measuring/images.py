@@ -1,0 +1,29 @@
+"""A problem's `images`, as small grey PNG files."""
+
+import base64
+import io
+from typing import Any
+
+import numpy as np
+
+from problems.arrays import real_array
+from problems.errors import InputError
+
+LARGEST_SIDE = 512
+
+
+def encoded_images(images: Any) -> dict[str, str]:
+    from PIL import Image
+
+    if not hasattr(images, "items"):
+        return {}  # a plug-in's member of this name may mean something else
+    result = {}
+    for name, value in images.items():
+        array, file = real_array(f"the problem's image {name!r}", value), io.BytesIO()
+        if array.ndim != 2 or not array.size:
+            raise InputError(f"the problem's image {name!r} must be a 2-D array; its shape is {array.shape}")
+        image = Image.fromarray(np.round(255 * np.nan_to_num(array).clip(0, 1)).astype(np.uint8))
+        image.thumbnail((LARGEST_SIDE, LARGEST_SIDE))
+        image.save(file, "png")
+        result[str(name)] = base64.b64encode(file.getvalue()).decode()
+    return result

@@ -1,0 +1,58 @@
+"""The relative KKT error of a quadratic program, in its own units. docs/programs.md has the formula."""
+
+from typing import Any
+
+import numpy as np
+
+from problems.linalg import EPSILON
+from problems.structures import Polyhedral, Quadratic, missing_members
+from problems.types import Vector
+
+
+def has_kkt(problem: Any) -> bool:
+    return not (missing_members(Quadratic, problem) and missing_members(Polyhedral, problem))
+
+
+def _largest(*vectors: Vector) -> float:
+    return float(np.max([np.abs(vector).max(initial=0) for vector in vectors]))
+
+
+class KKT:
+    def __init__(self, problem: Any) -> None:
+        self._problem, self._size, count = problem, problem.primal_size, problem.start.size - problem.primal_size
+        self._lower, self._upper, self._no_penalty = problem.lower, problem.upper, np.zeros(count)
+        self._is_bounded = np.isfinite(self._lower) | np.isfinite(self._upper)
+        self._floor = np.where(np.arange(count) < problem.inequalities, 0.0, -np.inf)
+        origin = problem.lagrangian(np.zeros(self._size), self._no_penalty, self._no_penalty)
+        self._constant, self._vector, self._limits = origin.value, origin.gradient, -origin.constraints
+
+    def __call__(self, z: Vector) -> float:
+        x, y = z[: self._size].copy(), np.maximum(z[self._size :], self._floor)
+        at, slope = self._problem.lagrangian(x, y, self._no_penalty), self._problem.gradient(x)
+        primal, value = self._primal_error(x, at.constraints), at.value - self._constant
+        scale, pulled = _largest(slope - self._vector, self._vector), at.gradient - slope
+        bound = np.where(at.gradient > 0, self._lower, self._upper)
+        can_hold = np.isfinite(bound)
+        bound = np.where(can_hold, bound, 0.0)
+
+        def error(held: Vector) -> float:
+            """With the multipliers −held on the bounds."""
+            dual = _largest(at.gradient - held) / (1 + max(scale, _largest(pulled - held)))
+            gap = float(x.dot(at.gradient - held) - y.dot(at.constraints) + held.dot(x - bound))
+            return _largest(np.array([primal, dual, gap / (1 + max(abs(value), abs(value - gap)))]))
+
+        # z has no multipliers for the bounds. Any with the right signs are valid, so the best of a few is taken.
+        everything = np.where(can_hold, at.gradient, 0.0)
+        least = error(everything)
+        if least <= primal or not everything.any():
+            return least
+        is_near = np.abs(x - bound) * (1 + scale) <= 1 + abs(value)
+        level = max(_largest(at.gradient - everything), primal * (1 + scale))
+        choices = [is_near, np.abs(everything) > level, np.abs(x - bound) <= 1e-6 * (1 + np.abs(x))]
+        return min(least, *(error(everything * choice) for choice in choices))
+
+    def _primal_error(self, x: Vector, constraints: Vector) -> float:
+        inside, excess = np.clip(x, self._lower, self._upper), np.maximum(constraints, self._floor)
+        rows, rounding = constraints + self._limits, 4 * EPSILON * np.abs(self._limits)
+        size = np.maximum(np.maximum(np.abs(rows), np.abs(rows - excess)) - rounding, 0)
+        return _largest(excess, x - inside) / (1 + _largest(size, x[self._is_bounded], inside[self._is_bounded]))

@@ -1,0 +1,85 @@
+"""What a run is given, and what becomes of it."""
+
+import traceback
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from benchmarks import PACKAGES, ROOT
+from problems.errors import UnavailableError, UnsupportedError
+from solvers.contract import SolverStopped
+
+RETRIED = ("unavailable", "error", "crashed")
+FAULTS = ("error", "crashed")
+
+
+@dataclass(frozen=True)
+class Settings:
+    repeats: int = 1
+    threads: int = 1
+    trace: int = 10
+    keep_solutions: bool = False
+    audit: bool = False  # whether to report the arrays of the problem that the solver wrote into
+
+
+class Ending(NamedTuple):
+    status: str
+    cause: str = ""
+    advice: str = ""
+    is_by_change: bool = False  # whether it met `change`, the only rule that it had
+    no_solution: str = ""  # infeasible or unbounded, by a ray that was checked
+
+    @property
+    def message(self) -> str:
+        return "; ".join(filter(None, (self.cause, self.advice)))
+
+
+@dataclass
+class Outcome:
+    row: dict[str, Any]
+    trace: dict[str, list[float]] = field(default_factory=dict)
+    solution: list[float] | None = None
+    environment: dict[str, Any] | None = None
+    images: dict[str, str] = field(default_factory=dict)  # PNG files in base 64, by name
+
+
+class Heartbeat(NamedTuple):
+    """What a run tells its watchdog."""
+
+    phase: Literal["start", "build", "solve", "check"]
+    seconds: float  # that may pass before the next word
+    counts: dict[str, Any]
+
+
+def failure(status: str, message: str, **known: Any) -> Outcome:
+    return Outcome({"status": status, "message": message, **known})
+
+
+def describe(error: BaseException) -> str:
+    """The error in one line, placed at the user's last line in the traceback if there is one."""
+    if isinstance(error, SyntaxError):
+        return f"{Path(error.filename or '').name}, line {error.lineno}: SyntaxError: {error.msg}"
+    ours = (*(str(ROOT / package) for package in PACKAGES), str(ROOT / "splitbench.py"), "<frozen", "<string")
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not frame.filename.startswith((*ours, str(Path(traceback.__file__).parent)))
+        and "-packages" not in frame.filename
+        and not frame.filename.endswith(".pyx")
+    ]
+    place = f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}: " if frames else ""
+    kind = "" if type(error).__module__.startswith(PACKAGES) else f"{type(error).__name__}: "
+    return place + kind + " ".join(str(error).split())[:1000]
+
+
+def classify(error: BaseException) -> tuple[str, str]:
+    """The status and the message that an exception stands for."""
+    statuses: dict[type, str] = {
+        UnavailableError: "unavailable",
+        UnsupportedError: "unsupported",
+        SolverStopped: "stopped",
+        MemoryError: "out_of_memory",
+        FloatingPointError: "diverged",
+        OverflowError: "diverged",
+    }
+    return next((status for kind, status in statuses.items() if isinstance(error, kind)), "error"), describe(error)

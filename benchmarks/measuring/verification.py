@@ -1,0 +1,97 @@
+"""Whether a point meets the tolerances, with the checks' own rounding errors counted against it."""
+
+import math
+
+import numpy as np
+
+from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.outcome import Ending
+from benchmarks.measuring.rounding import measure_error, residual_error
+from benchmarks.measuring.stop import Stop
+from problems.forms.rays import proves_infeasible, proves_unbounded
+from problems.linalg import EPSILON, norm
+from problems.structures import Polyhedral, missing_members
+from problems.types import Vector
+from solvers.contract import NoSolution
+
+
+def _runaway(instance: Instance, z: Vector, error: float) -> Ending | None:
+    """An iterate so large that its residual is lost in rounding."""
+    is_far = norm(z) > 1e6 * (1 + norm(instance.start))
+    if not is_far or error < 1e-3 * instance.residual(instance.start):
+        return None
+    return Ending(
+        "diverged",
+        f"the iterate ran away to a norm of {norm(z):.1e}, where the rounding error of the check is {error:.1e}",
+        "try a smaller step",
+    )
+
+
+def _too_fine(name: str, tolerance: float, error: float) -> Ending:
+    return Ending(
+        "stopped",
+        f"{name} = {tolerance:g} is below the rounding error of its own check, {error:.1e}, and cannot be verified",
+        "loosen it, or rescale the problem",
+    )
+
+
+def lost_in_rounding(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending | None:
+    """Why the run cannot go on, if its residual has sunk into the rounding error."""
+    if not residual <= 1e-10 * norm(z):
+        return None
+    error = residual_error(instance, z)
+    if residual > error:
+        return None
+    is_too_fine = stop.residual_target and stop.residual_target < error
+    return _runaway(instance, z, error) or (_too_fine("residual", stop.residual_target, error) if is_too_fine else None)
+
+
+def verify(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending | None:
+    """How the run ends at z, or None if it goes on. The errors cost oracle calls, so they come last."""
+    gap = instance.gap(z) if stop.gap else math.nan
+    if (stop.residual_target and not residual <= stop.residual_target) or (stop.gap and not gap <= stop.gap):
+        return None
+    violation = instance.feasibility(z) if stop.feasibility else math.nan
+    if stop.feasibility and not violation <= stop.feasibility:
+        return None
+    kkt = instance.kkt(z) if stop.kkt else math.nan
+    if stop.kkt and not kkt <= stop.kkt:
+        return None
+    checks = []
+    if stop.kkt:
+        checks.append(("kkt", stop.kkt, kkt, measure_error(instance.kkt, z) + EPSILON))
+    if stop.residual_target:
+        checks.append(("residual", stop.residual_target, residual, residual_error(instance, z)))
+    if stop.gap:
+        checks.append(("gap", stop.gap, gap, measure_error(instance.objective, z) + instance.optimum_gap))
+    if stop.feasibility:
+        checks.append(("feasibility", stop.feasibility, violation, measure_error(instance.feasibility, z)))
+    for name, tolerance, _, error in checks:
+        if error >= tolerance:
+            return _runaway(instance, z, error) or _too_fine(name, tolerance, error)
+    if any(value + error > tolerance for _, tolerance, value, error in checks):
+        return None
+    return (
+        Ending("stopped", "the tolerance is met here, but there is no solution")
+        if instance.defect
+        else Ending("converged")
+    )
+
+
+def refutes_optimum(instance: Instance, z: Vector, objective: float, violation: float) -> bool:
+    """Whether a verified point lies further below f* than its violations could explain."""
+    below = instance.beyond_optimum(objective) - instance.optimum_gap - 1e-7 * (1 + abs(objective))
+    if not below > 0:
+        return False
+    prices = 1 + float(np.abs(z).sum() + np.abs(instance.call("forward", z)).sum())
+    return below > 10 * prices * violation
+
+
+def judge_claim(instance: Instance, claim: NoSolution) -> Ending:
+    if missing_members(Polyhedral, instance.problem):
+        return Ending("stopped", f"{claim}, by a ray that cannot be checked on this problem")
+    proves = proves_infeasible if claim.kind == "infeasible" else proves_unbounded
+    if not proves(instance.problem.standard_form(), np.asarray(claim.ray, dtype=float)):
+        return Ending("unverified", f"it claimed that the program is {claim.kind}, but its ray does not prove that")
+    verdict = "infeasible" if claim.kind == "infeasible" else "unbounded, if it is feasible at all"
+    return Ending("stopped", f"the harness checked the solver's ray: the program is {verdict}", no_solution=claim.kind)
