@@ -10,18 +10,30 @@ from functools import cached_property
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from benchmarks.nodes import Node, spelled
+from benchmarks.study.array_value import ArrayValue, is_array
+from benchmarks.study.nodes import Node, from_python, spelled
+from problems.arrays import real_array
 from problems.data.dataset import Dataset
+from problems.data.program import ProgramData
+from problems.data.program_sources import Collection
+from problems.errors import InputError
 
 REQUIRED: Any = inspect.Parameter.empty
 _NUMBER = re.compile(r"[+-]?((0|[1-9]\d*(_\d+)*)(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_ARRAYS = (np.ndarray, sp.sparray, sp.spmatrix)
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 @dataclass(frozen=True)
 class Parameter:
+    """A keyword parameter's type and default."""
+
+    # The docstring must stay: Python 3.11.2 would build one from the signature, and fails on this default.
     annotation: Any = Any
     default: Any = REQUIRED
 
@@ -37,6 +49,36 @@ class Parameter:
     def is_data(self) -> bool:
         return Dataset in self.kinds
 
+    @property
+    def is_program(self) -> bool:
+        return ProgramData in self.kinds
+
+    @property
+    def collection(self) -> Collection | None:
+        """The standard set in which it names a program."""
+        return next((mark for mark in get_args(self.annotation) if isinstance(mark, Collection)), None)
+
+    @property
+    def is_array(self) -> bool:
+        return bool(self.kinds & {np.ndarray})
+
+    def values(self, node: Node) -> list[Any]:
+        """What a grid sweeps over. For an array parameter, only a list of arrays is several values."""
+        is_sweep = isinstance(node.value, list) and any(is_array(item.value) for item in node.value)
+        if not self.is_array or not (is_array(node.value) or isinstance(node.value, list)):
+            return [self.convert(item) for item in node.as_list()]
+        return [self._array(item) for item in (node.value if is_sweep else [node])]
+
+    def _array(self, node: Node) -> ArrayValue | None:
+        if node.value is None:
+            return None
+        if is_array(node.value):
+            return ArrayValue(node.value)
+        try:
+            return ArrayValue(real_array("it", Parameter(float)._typed(node)))
+        except InputError as error:
+            raise node.error(str(error)) from None
+
     def convert(self, node: Node) -> Any:
         value = self._typed(node)
         if value is None and self.default is None:
@@ -49,6 +91,8 @@ class Parameter:
 
     def _typed(self, node: Node) -> Any:
         value, kinds = node.value, self.kinds
+        if is_array(value) and hasattr(value, "tolist"):
+            return self._typed(from_python(value.tolist(), node.file, node.key))
         if isinstance(value, list):
             return [self._typed(item) for item in value]
         if isinstance(value, dict):
@@ -81,6 +125,9 @@ class Parameter:
 
 def _leaves(annotation: Any) -> set[Any]:
     origin, arguments = get_origin(annotation), get_args(annotation)
+    kind = origin or annotation
+    if annotation is ArrayLike or kind is NDArray or (isinstance(kind, type) and issubclass(kind, _ARRAYS)):
+        return {np.ndarray}
     if origin is Literal:
         return set(arguments) | {type(argument) for argument in arguments}
     if origin is Annotated:

@@ -9,11 +9,14 @@ from typing import Any, Literal, get_args
 
 import psutil
 
-from benchmarks.cell import Call
-from benchmarks.components import Component, Role, find_component
-from benchmarks.nodes import Node, spelled
-from benchmarks.parameters import REQUIRED, Parameter
+from benchmarks.study.array_value import is_array
+from benchmarks.study.cell import Call
+from benchmarks.study.components import Component, Role, find_component
+from benchmarks.study.latex import read_latex
+from benchmarks.study.nodes import Node, spelled
+from benchmarks.study.parameters import REQUIRED, Parameter
 from problems.data.dataset import Dataset
+from problems.data.program_sources import find_program
 from problems.data.sources import Source, canonical_name, find_source
 from problems.errors import InputError, UnavailableError
 
@@ -27,6 +30,7 @@ class Entry:
     component: Component
     values: dict[str, list[Any]]  # each parameter's values, whose product is the entry's part of the grid
     options: dict[str, Node]  # label, stop, solvers, fallback
+    notes: list[str]  # on how it was read, where that may surprise
 
     @property
     def size(self) -> int:
@@ -39,15 +43,18 @@ class Entry:
         """A label that the user gave is followed by the swept parameters only."""
         parameters, given = self.component.parameters, self.options.get("label")
         keys = [key for key in arguments if (len(self.values[key]) > 1 if given else key in distinguishing)]
-        label = " ".join(
-            [TEXT.convert(given) if given else default_label, *(f"{k}={_short(arguments[k])}" for k in keys)]
-        )
+        name = TEXT.convert(given) if given else default_label
+        words = {key: f"{key}={_short(arguments[key])}" for key in keys}
+        swept = [word for key, word in words.items() if len(self.values[key]) > 1]
+        group = " ".join([name, *(word for word in words.values() if word not in swept)])
         defaults = {
             key: parameter.default
             for key, parameter in parameters.items()
             if key != "seed" and isinstance(parameter.default, int | float | str | None)
         }
-        return Call(self.component.code, arguments, defaults, label, "seed" in parameters)
+        label, latex = " ".join([name, *words.values()]), self.options.get("latex")
+        names = {"group": group, "setting": " ".join(swept), "latex": TEXT.convert(latex) if latex else ""}
+        return Call(self.component.code, arguments, defaults, label, "seed" in parameters, **names)
 
 
 def _short(value: Any) -> str:
@@ -64,20 +71,33 @@ def read_entry(role: Role, node: Node, folder: Path) -> Entry:
     if any(parameter.is_data for parameter in parameters.values()):
         parameters = _DATA_OPTIONS | parameters
     reserved = ["name", "label", "stop", *(["solvers", "fallback"] if role == "problem" else [])]
+    if "latex" not in parameters:
+        reserved.append("latex")
     if name_key and "seed" in node.value:
         raise node.value["seed"].error("give seeds once for the whole grid, as `seeds: [0, 1]`")
     fields = node.fields([*parameters, *reserved], "", component.open_ended) if name_key else {}
-    values = {}
+    if "latex" in reserved and "latex" in fields:
+        with fields["latex"].blamed():
+            read_latex(TEXT.convert(fields["latex"]))
+    values, notes = {}, []
     for key, item in fields.items():
         if key not in reserved:
             parameter = parameters.get(key, Parameter())
-            values[key] = [(TEXT if parameter.is_data else parameter).convert(one) for one in item.as_list()]
+            values[key] = (TEXT if parameter.is_data or parameter.is_program else parameter).values(item)
+            if is_array(item.value) and not parameter.is_array:
+                notes.append(
+                    f"the array given for `{key}` of `{component.code.name}` is swept, as {len(values[key])} values; "
+                    "to pass it whole, annotate that parameter as np.ndarray"
+                )
             if parameter.is_data:
                 values[key] = list(map(canonical_name, values[key]))
+            if collection := parameter.collection:
+                with item.blamed():
+                    values[key] = list(dict.fromkeys(name for word in values[key] for name in collection.names(word)))
     for key, parameter in component.parameters.items():
         if parameter.default is REQUIRED and key not in (*values, "seed", *(["tolerance"] if role == "solver" else [])):
             raise node.error(f"`{component.code.name}` needs a value for `{key}`; write {{name: …, {key}: …}}")
-    return Entry(node, component, values, {key: fields[key] for key in reserved if key in fields})
+    return Entry(node, component, values, {key: fields[key] for key in reserved if key in fields}, notes)
 
 
 def solver_calls(entries: list[Entry]) -> list[tuple[Entry, Call]]:
@@ -97,7 +117,8 @@ def solver_calls(entries: list[Entry]) -> list[tuple[Entry, Call]]:
         is_unique = list(names.values()).count(code.function) == 1
         call = entry.call(arguments, code.function if is_unique else code.name, varying[code.name])
         try:
-            getattr(entry.component.function, "check_parameters", dict)(**call.defaults | arguments)
+            if code.declaration.check:
+                code.declaration.check(**call.defaults | arguments)
         except InputError as error:
             raise entry.node.error(f"{code.name}: {error}") from None
         result.append((entry, call))
@@ -116,7 +137,7 @@ class Library:
         if key not in self._found:
             try:
                 source = find_source(reference, self.folder, target, decimal and {"comma": ",", "point": "."}[decimal])
-                self._found[key] = source, source.read()
+                self._found[key] = source, source.parsed
             except UnavailableError as error:
                 self._found[key] = error
         found = self._found[key]
@@ -140,15 +161,20 @@ def problem_calls(entry: Entry, library: Library, is_local: bool) -> Iterator[tu
                     arguments[key], loaded[key] = library.get(loaded[key], given.get("target"), given.get("decimal"))
                     for check in filter(callable, get_args(parameter.annotation)[1:]):
                         check(loaded[key])
-            if is_local and hasattr(component.function, "needs_bytes"):
-                _check_size(component.function.needs_bytes(**loaded))
+                elif parameter.is_program and isinstance(loaded.get(key), str):
+                    arguments[key] = find_program(loaded[key], library.folder, parameter.collection)
+                    if not parameter.collection:  # a fault in a user's file is refused before anything runs
+                        arguments[key].read()
+            if is_local and component.code.declaration.size:
+                _check_size(component.code.declaration.size(**loaded))
         except UnavailableError as error:
             yield call, str(error)
         except InputError as error:
             raise entry.node.error(str(error)) from None
         else:
             is_stand_in = any(isinstance(value, Source) and value.origin == "stand-in" for value in arguments.values())
-            yield replace(call, arguments=arguments, label=call.label + is_stand_in * " (stand-in)"), None
+            label = f"{call.label} (stand-in)" if is_stand_in else call.label
+            yield replace(call, arguments=arguments, label=label), None
 
 
 def _check_size(needed: float) -> None:

@@ -8,25 +8,24 @@ import pandas as pd
 
 import problems
 import solvers
-from benchmarks.components import (
+from benchmarks.study.components import (
     Component,
     Role,
     built_class,
-    find_component,
+    bundled_component,
     mismatch,
     offered_structures,
     wanted_structure,
 )
-from benchmarks.entries import Library, problem_calls, read_entry
-from benchmarks.execute import bound
-from benchmarks.nodes import from_python
-from benchmarks.parameters import REQUIRED
+from benchmarks.study.entries import Library, problem_calls, read_entry
+from benchmarks.study.nodes import from_python
+from benchmarks.study.parameters import REQUIRED
 from problems.errors import InputError, UnavailableError
 
 
 def _components(role: Role) -> dict[str, Component]:
     names = problems.MODULES if role == "problem" else solvers.MODULES
-    return {name: find_component(role, from_python(name, "the catalogue"), Path.cwd()) for name in names}
+    return {name: bundled_component(role, name) for name in names}
 
 
 def _row(name: str, component: Component) -> dict[str, str]:
@@ -68,4 +67,4 @@ def make_problem(name: str, seed: int = 0, **parameters: Any) -> Any:
     ((call, missing),) = problem_calls(entry, Library(Path.cwd()), True)
     if missing:
         raise UnavailableError(missing)
-    return bound(entry.component.function, call, seed)()
+    return call.bound(entry.component.function, seed)()

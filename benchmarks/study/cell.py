@@ -1,16 +1,17 @@
 """One cell of a grid, and what became of it."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
-from benchmarks.code import Code
-from benchmarks.imports import digest, own_fingerprint
-from benchmarks.stop import Stop
+from benchmarks.measuring.outcome import Ending, Settings
+from benchmarks.measuring.stop import Stop
+from benchmarks.study.array_value import ArrayValue
+from benchmarks.study.code import Code
+from benchmarks.study.imports import digest, own_fingerprint
+from problems.data.files import File
 from problems.data.sources import Source
-
-RETRIED = ("unavailable", "error", "crashed")
-FAULTS = ("error", "crashed")
 
 
 @dataclass(frozen=True)
@@ -22,42 +23,41 @@ class Call:
     defaults: dict[str, Any]  # those of its signature that a table can show
     label: str
     takes_seed: bool
+    group: str = ""  # its label without the swept parameters
+    setting: str = ""  # those parameters
+    latex: str = ""
 
     @cached_property
     def identity(self) -> str:
         """Defaults are left out, so that spelling one out changes nothing, and neither does a new parameter."""
-        chosen = {key: value for key, value in self.arguments.items() if self.defaults.get(key, ...) != value}
-        named = [(k, (v.sha256, v.target, v.decimal) if isinstance(v, Source) else v) for k, v in chosen.items()]
+        spelling = self.code.declaration.spelling
+        arguments = self.arguments | (spelling(**self.defaults | self.arguments) if spelling else {})
+        chosen = {key: value for key, value in arguments.items() if self.defaults.get(key, ...) != value}
+        named = [(k, v.identity if isinstance(v, File) else v) for k, v in chosen.items()]
         return digest(self.code.function, sorted(named))
+
+    def bound(self, function: Callable[..., Any], seed: int) -> partial[Any]:
+        """The function with its parameters, its data and its seed."""
+        arguments = {
+            key: value.read() if isinstance(value, File | ArrayValue) else value
+            for key, value in self.arguments.items()
+        }
+        if self.takes_seed:
+            arguments["seed"] = seed
+        return partial(function, **arguments)
 
     @cached_property
     def shown(self) -> dict[str, Any]:
         values = self.defaults | self.arguments
         for key, value in self.arguments.items():
-            if isinstance(value, Source):
-                values |= {key: value.name} | ({"target": value.target} if value.target else {})
-        return {key: str(value) if isinstance(value, list | tuple | dict) else value for key, value in values.items()}
-
-
-@dataclass(frozen=True)
-class Settings:
-    repeats: int = 1
-    threads: int = 1
-    trace: int = 10
-    keep_solutions: bool = False
-    audit: bool = False  # whether to report the arrays of the problem that the solver wrote into
-
-
-@dataclass
-class Outcome:
-    row: dict[str, Any]
-    trace: dict[str, list[float]] = field(default_factory=dict)
-    solution: list[float] | None = None
-    environment: dict[str, Any] | None = None
-
-
-def failure(status: str, message: str, **known: Any) -> Outcome:
-    return Outcome({"status": status, "message": message, **known})
+            if isinstance(value, File):
+                values[key] = value.name
+            if isinstance(value, Source) and value.target:
+                values["target"] = value.target
+        return {
+            key: str(value) if isinstance(value, list | tuple | dict | ArrayValue) else value
+            for key, value in values.items()
+        }
 
 
 @dataclass(frozen=True)
@@ -67,13 +67,14 @@ class Cell:
     seed: int
     stop: Stop
     settings: Settings
-    verdict: tuple[str, str] | None = None  # its status and message, if they are known without a run
+    foregone: Ending | None = None  # how it ends, if that is known without a run
+    tuned: int = 0  # how many settings its solver's was chosen from
 
     @cached_property
     def instance_id(self) -> str:
         """The same in every run that solves the same instance."""
         code = self.problem.code
-        seed = self.seed if self.problem.takes_seed or not code.is_bundled else None
+        seed = self.seed if self.problem.takes_seed or not (code.is_bundled or code.is_built) else None
         return "i" + digest(self.problem.identity, seed, "" if code.is_bundled else code.fingerprint)[:12]
 
     @cached_property
@@ -81,17 +82,17 @@ class Cell:
         problem, solver = self.problem, self.solver
         # Functions from Python may share a name, and two files may hold the same data.
         origins = [call.code.fingerprint if call.code.pickled else call.code.name for call in (problem, solver)]
-        files = [value.name for value in problem.arguments.values() if isinstance(value, Source)]
+        files = [value.name for value in problem.arguments.values() if isinstance(value, File)]
         return "r" + digest(origins, files, problem.identity, solver.identity, self.seed, self.stop.given())[:12]
 
     @cached_property
     def key(self) -> str:
         """Of everything that determines the outcome."""
-        harness = own_fingerprint("benchmarks.execute", ("benchmarks", "problems"))
+        harness = own_fingerprint("benchmarks.running.execute", ("benchmarks", "problems"))
         return digest(self.run, self.problem.code.fingerprint, self.solver.code.fingerprint, harness, self.settings)
 
     def columns(self) -> dict[str, Any]:
-        sources = [value for value in self.problem.arguments.values() if isinstance(value, Source)]
+        sources = [value for value in self.problem.arguments.values() if isinstance(value, File)]
         return {
             "run": self.run,
             "problem": self.problem.code.name,
@@ -102,6 +103,10 @@ class Cell:
             **{f"problem.{key}": value for key, value in self.problem.shown.items()},
             **{f"solver.{key}": value for key, value in self.solver.shown.items()},
             **{f"stop.{key}": value for key, value in self.stop.given().items()},
+            **{key: getattr(self.solver, key) for key in ("group", "setting", "latex")},
+            "instance_latex": self.problem.latex,
+            "tuned": self.tuned,
+            "seeded": self.problem.takes_seed,
             "instance_id": self.instance_id,
             "data_origin": "; ".join(source.origin for source in sources),
             "data_sha256": "; ".join(source.sha256 for source in sources),

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from benchmarks.cell import Cell
-from benchmarks.config import Study
-from benchmarks.nodes import nearest
+from benchmarks.study.cell import Cell
+from benchmarks.study.config import Study
+from benchmarks.study.nodes import nearest
 from problems.errors import InputError
 
 
@@ -37,7 +37,7 @@ def select(study: Study, only: Sequence[str]) -> list[Cell]:
         key, equals, values = term.partition("=")
         is_pair = bool(equals) and key in keys
         for value in (values if is_pair else term).split(","):
-            candidates = [key] if is_pair else [k for k in ("solver", "problem", "data") if k in keys]
+            candidates = [key] if is_pair else [k for k in ("solver", "problem", "data", "instance") if k in keys]
             known = {k: {item for table in tables for item in table.get(k, ())} for k in candidates}
             match = next((k for k in candidates if any(_equal(value, item) for item in known[k])), None)
             if match is None:

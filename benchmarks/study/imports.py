@@ -13,6 +13,8 @@ from typing import NamedTuple
 
 from benchmarks import PACKAGES, ROOT
 
+_INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
+
 
 class File(NamedTuple):
     path: str
@@ -23,10 +25,18 @@ class File(NamedTuple):
         return self.path.endswith("__init__.py")
 
 
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like ast.walk, but it spares the expressions, which are most of a file and hold no import."""
+    yield node
+    for field in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(node, field, ()):
+            yield from _statements(child)
+
+
 @cache
 def _imported_names(module: str, file: File) -> list[str]:
     def names() -> Iterator[str]:
-        for node in ast.walk(ast.parse(file.content, file.path)):
+        for node in _statements(ast.parse(file.content, file.path)):
             if isinstance(node, ast.Import):
                 yield from (alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
@@ -75,18 +85,25 @@ def own_fingerprint(module: str, within: tuple[str, ...] = PACKAGES) -> str:
     return fingerprint({name: file for name, file in files.items() if not file.is_package})
 
 
+@cache
+def is_users(module: str, path: str) -> bool:
+    """Whether a module is neither installed nor ours, and so may be missing where a worker runs."""
+    return (
+        Path(path).is_absolute()
+        and "-packages" not in path
+        and not path.startswith(_INSTALLED)
+        and module.partition(".")[0] not in (*PACKAGES, "splitbench", "__main__")
+    )
+
+
 def user_modules() -> dict[str, ModuleType]:
-    """The loaded modules that are neither installed nor ours, and so may be missing where a worker runs."""
-    installed = tuple(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
+    """The user's modules that are loaded."""
     return {
         name: module
         for name, module in list(sys.modules.items())
         if isinstance(module, ModuleType)
         and isinstance(path := vars(module).get("__file__"), str)
         and path.endswith(".py")
-        and Path(path).is_absolute()
-        and not path.startswith(installed)
-        and "-packages" not in path
         and name == module.__name__
-        and name.partition(".")[0] not in (*PACKAGES, "splitbench", "__main__")
+        and is_users(name, path)
     }

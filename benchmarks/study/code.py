@@ -1,24 +1,24 @@
 """A solver's or a problem's function, in a form that can be hashed and sent to a worker on any machine."""
 
-import dis
 import importlib
 import pickle
 import sys
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import ModuleType
 from typing import Any
 
-import cloudpickle
-
 from benchmarks import PACKAGES, ROOT
-from benchmarks.imports import File, digest, fingerprint, local_imports, own_fingerprint, user_modules
-from benchmarks.nodes import nearest
+from benchmarks.measuring.outcome import describe
+from benchmarks.study.imports import File, digest, fingerprint, local_imports, own_fingerprint, user_modules
+from benchmarks.study.nodes import nearest
+from benchmarks.study.pickling import pack
+from problems.declaration import Declaration
 from problems.errors import InputError
 
 
@@ -65,10 +65,19 @@ class Code:
     module: str = ""
     files: dict[str, File] = field(default_factory=dict, repr=False)
     pickled: bytes = field(default=b"", repr=False)
+    is_built: bool = False  # whether it returns a problem that was built beforehand, whatever the seed
 
     @property
     def is_bundled(self) -> bool:
         return not (self.files or self.pickled)
+
+    @property
+    def declaration(self) -> Declaration:
+        """A plug-in declares nothing."""
+        return importlib.import_module(self.module).DECLARATIONS[self.function] if self.is_bundled else Declaration()
+
+    def _helpers(self) -> _Snapshot:
+        return _SNAPSHOTS.setdefault(self.module + self.fingerprint, _Snapshot(self.files))
 
     @contextmanager
     def loaded(self) -> Iterator[Any]:
@@ -78,9 +87,10 @@ class Code:
                 function, names = pickle.loads(self.pickled)
                 getattr(function, "__globals__", {}).update(names)
                 _UNPICKLED[self.pickled] = function
-            yield _UNPICKLED[self.pickled]
+            with self._helpers().installed():
+                yield _UNPICKLED[self.pickled]
         elif self.files:
-            with _SNAPSHOTS.setdefault(self.module + self.fingerprint, _Snapshot(self.files)).installed():
+            with self._helpers().installed():
                 names = vars(importlib.import_module(self.module))
                 if not callable(names.get(self.function)):
                     defined = [key for key, item in names.items() if getattr(item, "__module__", "") == self.module]
@@ -125,46 +135,23 @@ def file_code(reference: str, folder: Path) -> Code:
     return replace(code, fingerprint=digest(files[module].content, fingerprint(helpers)))
 
 
-def _class_body_names(code: CodeType) -> Iterator[str]:
-    """The names read by the bodies of classes inside a function. cloudpickle overlooks them."""
-    yield from (step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_NAME")
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from _class_body_names(inner)
-
-
 def python_code(function: Callable[..., Any]) -> Code:
-    """A function from a script or a notebook, pickled by value with the user's helpers that it refers to."""
     name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
-    modules = [m for n, m in user_modules().items() if n not in cloudpickle.list_registry_pickle_by_value()]
     try:
-        for module in modules:
-            cloudpickle.register_pickle_by_value(module)
-        scope = getattr(function, "__globals__", {})
-        names = _class_body_names(function.__code__) if scope else ()
-        pickled = cloudpickle.dumps((function, {key: scope[key] for key in names if key in scope}))
+        pickled, helpers = pack(function)
     except Exception as error:
         raise InputError(
             f"`{name}` cannot be sent to a worker ({error}); put it in a file, and name it file.py:{name}"
         ) from None
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
-    return Code(name, name, digest(pickled), pickled=pickled)
+    identity = digest(pickled, fingerprint(helpers)) if helpers else digest(pickled)
+    return Code(name, name, identity, files=helpers, pickled=pickled)
 
 
-def describe(error: BaseException) -> str:
-    """The error in one line, placed at the user's last line in the traceback if there is one."""
-    if isinstance(error, SyntaxError):
-        return f"{Path(error.filename or '').name}, line {error.lineno}: SyntaxError: {error.msg}"
-    ours = (*(str(ROOT / package) for package in PACKAGES), str(ROOT / "splitbench.py"), "<frozen", "<string")
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if not frame.filename.startswith((*ours, str(Path(traceback.__file__).parent)))
-        and "-packages" not in frame.filename
-        and not frame.filename.endswith(".pyx")
-    ]
-    place = f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}: " if frames else ""
-    kind = "" if type(error).__module__.startswith(PACKAGES) else f"{type(error).__name__}: "
-    return place + kind + " ".join(str(error).split())[:1000]
+def _given(problem: Any) -> Any:
+    return problem
+
+
+def built_code(problem: Any) -> Code:
+    code = python_code(partial(_given, problem))
+    name = f"problem {code.fingerprint[:6]}"
+    return replace(code, name=name, function=name, is_built=True)

@@ -36,7 +36,7 @@ def test_one_command_ranks_a_plugin_in_a_folder_that_shadows_our_packages(write,
     assert "shadows splitbench's own package" in shadowed.stderr
 
 
-def test_the_tutorial(command):
+def test_the_examples(command):
     shutil.copytree(ROOT / "examples", "examples")
     assert command("check", "examples/my_method.py:extragradient").returncode == 0
     runs = splitbench.run("examples/my_study.yaml", quiet=True, with_report=False)
@@ -129,10 +129,12 @@ def test_helpers_of_the_same_name_stay_apart(write, run):
     ],
 )
 def test_each_check_can_fail(write, monkeypatch, body, failed):
-    from benchmarks import conformance
+    from benchmarks.running import conformance
 
     monkeypatch.setattr(conformance, "PROBLEMS", conformance.PROBLEMS[1:2])
-    write("mine.py", f"""
+    write(
+        "mine.py",
+        f"""
         from numpy.random import default_rng
         from splitbench import Iterate
         def f(problem):
@@ -140,6 +142,60 @@ def test_each_check_can_fail(write, monkeypatch, body, failed):
             while True:
                 u = problem.forward(x)
                 {body}
-    """)  # fmt: skip
+    """,
+    )
     results = splitbench.check("mine.py:f")
     assert set(results["check"][~results["passed"]]) - ({"reaches the solution"} - failed) == failed
+
+
+def test_an_array_is_one_value_where_it_is_annotated_so_and_else_sweeps_with_a_note(run, write):
+    write(
+        "mine.py",
+        """
+        from types import SimpleNamespace
+        import numpy as np
+        from splitbench import Vector
+        def build(target: Vector, matrix: np.ndarray | None = None, shift=0.0):
+            total = target.sum() + shift + (0 if matrix is None else matrix.sum())
+            return SimpleNamespace(start=0 * target, forward=lambda x: x - target, resolvent=lambda x, step: x,
+                                   metrics=lambda x: {"sum": total})
+        """,
+    )
+
+    def sums(**parameters):
+        runs = run(
+            {"problems": [{"name": "mine.py:build", **parameters}], "solvers": ["tseng"], "stop": {"residual": 1}}
+        )
+        return list(runs["metric.sum"]), runs.attrs["notes"]
+
+    long, other = np.zeros((2, 5000))
+    other[2500] = 1
+    assert sums(target=np.arange(4.0), matrix=np.eye(2)) == ([8], [])
+    assert sums(target=[1, 2], matrix=[[1, 2], [3, 4]]) == ([13], [])
+    assert sums(target=[long, other]) == ([0, 1], [])
+    values, (note,) = sums(target=np.ones(2), shift=np.array([1.0, 2.0]))
+    assert values == [3, 4]
+    assert "`shift` of `mine.py:build` is swept, as 2 values" in note
+
+
+def test_a_function_in_a_script_may_import_a_local_helper_inside_its_body(write):
+    write("project/lib/steps.py", "from lib.halves import STEP")
+    halves = write("project/lib/halves.py", "STEP = 0.5")
+    script = write(
+        "project/script.py",
+        """
+        import splitbench
+        def step():
+            from lib import steps
+            return steps.STEP
+        def method(problem):
+            yield 0 * problem.start + step()
+        problem = {"name": "norm_power", "n": 1, "q": 2}
+        config = {"problems": [problem], "solvers": [method], "stop": {"max_iterations": 1}}
+        print(*splitbench.run(config, with_report=False)["objective"])
+        """,
+    )
+    for expected in ("0.125", "2.0"):
+        done = subprocess.run([sys.executable, script], capture_output=True, text=True)
+        assert done.stdout.split() == [expected], done.stderr
+        halves.write_text("STEP = 2")

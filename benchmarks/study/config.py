@@ -3,42 +3,44 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
 from benchmarks import CONFIGS
-from benchmarks.cell import Cell, Settings
-from benchmarks.components import built_class, mismatch
-from benchmarks.entries import TEXT, Entry, Library, problem_calls, read_entry, solver_calls
-from benchmarks.nodes import Node, from_python, from_yaml, nearest, spelled
-from benchmarks.optimum import has_optimum
-from benchmarks.parameters import Parameter
-from benchmarks.stop import TOLERANCES, Stop
+from benchmarks.measuring.kkt import has_kkt
+from benchmarks.measuring.optimum import has_optimum
+from benchmarks.measuring.outcome import Ending, Settings
+from benchmarks.measuring.stop import TOLERANCES, Stop
+from benchmarks.study.cell import Cell
+from benchmarks.study.components import built_class, is_built, mismatch
+from benchmarks.study.entries import TEXT, Entry, Library, problem_calls, read_entry, solver_calls
+from benchmarks.study.nodes import Node, from_python, from_yaml, nearest, spelled
+from benchmarks.study.parameters import Parameter
+from benchmarks.study.presentation import Presentation, read_presentation
+from benchmarks.study.seeds import read_seeds
+from benchmarks.study.stop_rule import updated_stop
+from benchmarks.study.tuning import Tuning, read_tuning
 from problems.data.text import decode
 from problems.errors import InputError
+from problems.structures import Inclusion
 from problems.types import Count
+from solvers import MODULES as BUNDLED_SOLVERS
 
-Config = str | os.PathLike[str] | Mapping[str, Any]
+Config = str | os.PathLike[str] | Mapping[str, Any] | Inclusion
 SCALES = ("smoke", "default", "paper")
 MAX_CELLS = 1_000_000
 
-# The keys of PAPER_REPORTS, spelled out so that reading a config need not import Matplotlib.
-Report = Literal[
-    "afbf_table1", "afbf_table2", "afbf_figure1", "afbf_rates",
-    "fbhf_table1", "fbhf_table2", "fbhf_tables34", "fbhf_table5", "fbhf_applications",
-    "adaptive_figure1", "adaptive_figure1_authors", "adaptive_figure2", "adaptive_figure2_authors",
-    "adaptive_figure3", "adaptive_figure3_authors", "adaptive_figure4",
-]  # fmt: skip
-_SEED = Parameter(Annotated[int, Field(ge=0, lt=2**32)])
+
 _SETTINGS = {
     "repeats": Parameter(Count),
     "threads": Parameter(Count),
     "trace": Parameter(Annotated[int, Field(ge=1, le=1000)]),
     "keep_solutions": Parameter(bool),
 }
-_KEYS = ("name", "problems", "solvers", "seeds", "stop", "report", *_SETTINGS)
+_KEYS = ("name", "problems", "solvers", "seeds", "stop", "report", "tune", "figures", "tables", *_SETTINGS)
 
 
 @dataclass(frozen=True)
@@ -47,23 +49,49 @@ class Study:
     report: str
     cells: list[Cell]
     added: frozenset[str]  # the solvers that came from outside the config
+    notes: list[str]
+    tuning: Tuning | None
+    presentation: Presentation
+
+
+class _Shared(NamedTuple):
+    """What all the cells of a config have in common."""
+
+    seeds: list[int]
+    settings: Settings
+    library: Library
+    is_local: bool
+    root: Node
+    stop: Node | None
+    stop_override: Node | None  # from outside the config, on top of every other `stop:`
 
 
 def bundled_configs() -> dict[str, Path]:
     return {path.stem: path for path in sorted(CONFIGS.glob("*.yaml"))}
 
 
+def find_config(config: str | os.PathLike[str]) -> Path:
+    path, bundled = Path(config).expanduser(), bundled_configs()
+    if path.is_file():
+        return path
+    name = spelled(str(config).removesuffix(".yaml"), bundled)
+    if name is None:
+        raise InputError(
+            f"there is no file {config}, and no bundled config of that name. {nearest(path.stem, bundled)}"
+        )
+    return bundled[name]
+
+
 def _open(config: Config) -> tuple[Node, Path, str]:
+    if is_built(config):
+        config = {"problems": [config]}
     if isinstance(config, Mapping):
         return from_python(config, "the config"), Path.cwd(), "study"
-    path, bundled = Path(config).expanduser(), bundled_configs()
-    if not path.is_file():
-        name = spelled(str(config).removesuffix(".yaml"), bundled)
-        if name is None:
-            raise InputError(
-                f"there is no file {config}, and no bundled config of that name. {nearest(path.stem, bundled)}"
-            )
-        path = bundled[name]
+    if not isinstance(config, str | os.PathLike):
+        raise InputError(
+            f"a config is a path, a bundled name, a dict or a built problem, not a {type(config).__name__}"
+        )
+    path = find_config(config)
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -84,13 +112,27 @@ def _top_level(root: Node, scale: str) -> dict[str, Node]:
     return keys
 
 
+def _report(node: Node, reports: Sequence[str] | None) -> str:
+    """Any name passes where the caller gives none to choose from."""
+    word: str = TEXT.convert(node)
+    if reports is None:
+        return word
+    name = spelled(word, reports)
+    if name is None:
+        raise node.error(f"no paper has the layout `{word}`. {nearest(word, reports)}")
+    return name
+
+
 def read_study(
     config: Config,
     scale: str = "default",
     added: Sequence[Any] = (),
     *,
+    reports: Sequence[str] | None = None,
     repeats: int | None = None,
     max_seeds: int | None = None,
+    seeds: Any = None,
+    stop: Mapping[str, Any] | Node | None = None,
     is_local: bool = True,
 ) -> Study:
     root, folder, name = _open(config)
@@ -98,12 +140,16 @@ def read_study(
     if repeats is not None:
         keys["repeats"] = from_python(repeats, "the options", "repeats")
     settings = Settings(**{key: parameter.convert(keys[key]) for key, parameter in _SETTINGS.items() if key in keys})
-    seeds = list(dict.fromkeys(map(_SEED.convert, keys["seeds"].as_list()))) if "seeds" in keys else [0]
+    if seeds is not None:
+        keys["seeds"] = from_python(seeds.split(",") if isinstance(seeds, str) else seeds, "the options", "seeds")
+    seeds = read_seeds(keys["seeds"]) if "seeds" in keys else [0]
     if max_seeds is not None:
         seeds = seeds[: Parameter(Count).convert(from_python(max_seeds, "the options", "max_seeds"))]
-    stop = Stop().updated(keys.get("stop"))
+    tuning = read_tuning(keys["tune"], seeds) if "tune" in keys and keys["tune"].value not in (None, "null") else None
+    override = None if stop is None else from_python(stop, "the options", "stop")
+    shared = _Shared(seeds, settings, Library(folder), is_local, root, keys.get("stop"), override)
     name = TEXT.convert(keys["name"]) if "name" in keys else name
-    report = Parameter(Report).convert(keys["report"]) if "report" in keys else ""
+    report = _report(keys["report"], reports) if "report" in keys else ""
 
     def solver_entries(node: Node | None) -> list[Entry]:
         return [read_entry("solver", item, folder) for item in node.as_list()] if node else []
@@ -115,29 +161,32 @@ def read_study(
         plan.append((entry, (solver_entries(entry.options.get("solvers")) or common) + extra))
         if not plan[-1][1]:
             raise root.error("`solvers:` is missing; write, for example, `solvers: [afbf, tseng]`")
-    size = len(seeds) * sum(entry.size * sum(solver.size for solver in solvers) for entry, solvers in plan)
+    size = (len(seeds) + len(tuning.seeds if tuning else ())) * sum(
+        entry.size * sum(solver.size for solver in solvers) for entry, solvers in plan
+    )
     if size > MAX_CELLS:
         raise root.error(f"the grid has {size:,} cells, and the limit is {MAX_CELLS:,}; split it or shorten its lists")
 
-    library, cells = Library(folder), list[Cell]()
+    cells: list[Cell] = []
     for is_fallback in (False, True):
-        if is_fallback and not any(cell.verdict and cell.verdict[0] == "unavailable" for cell in cells):
+        if is_fallback and not any(cell.foregone and cell.foregone.status == "unavailable" for cell in cells):
             break
         for entry, solvers in plan:
             if ("fallback" in entry.options and Parameter(bool).convert(entry.options["fallback"])) == is_fallback:
-                rule = stop.updated(entry.options.get("stop")), keys.get("stop", root)
-                cells += _cells(entry, solvers, seeds, rule, settings, library, is_local)
-    return Study(name, report, _distinct(cells, root), frozenset(entry.component.code.name for entry in extra))
+                cells += _cells(entry, solvers, shared)
+    notes = dict.fromkeys(note for entry, solvers in plan for one in (entry, *solvers) for note in one.notes)
+    added_names = frozenset(entry.component.code.name for entry in extra)
+    names = [name for cell in cells for name in (cell.solver.group, cell.solver.label, cell.solver.code.name)]
+    presentation = read_presentation(keys, dict.fromkeys([*names, *BUNDLED_SOLVERS]))  # those may be stored baselines
+    return Study(name, report, _distinct(cells, root), added_names, list(notes), tuning, presentation)
 
 
-def _cells(
-    problem: Entry, solvers: list[Entry], seeds: list[int], rule: tuple[Stop, Node], settings: Settings,
-    library: Library, is_local: bool,
-) -> list[Cell]:  # fmt: skip
+def _cells(problem: Entry, solvers: list[Entry], shared: _Shared) -> list[Cell]:
     kind, runs = built_class(problem.component.function), []
     for entry, call in solver_calls(solvers):
-        stop, node = rule[0].updated(entry.options.get("stop")), problem.options.get("stop", rule[1])
-        if not stop.given().keys() & {*TOLERANCES, "max_iterations", "max_seconds"}:
+        layers = shared.stop, problem.options.get("stop"), entry.options.get("stop"), shared.stop_override
+        stop, node = reduce(updated_stop, layers, Stop()), problem.options.get("stop", shared.stop or shared.root)
+        if not stop.given().keys() & {*TOLERANCES, "max_iterations", "max_work", "max_seconds"}:
             raise node.error(
                 "nothing ends a run; give a tolerance or a limit, as in `stop: {residual: 1e-6, max_seconds: 60}`"
             )
@@ -145,15 +194,19 @@ def _cells(
             raise node.error(
                 f"`gap` needs an optimal value, and {problem.component.code.name} has none; use `residual`"
             )
+        if stop.kkt and kind and not has_kkt(kind):
+            raise node.error(
+                f"`kkt` needs a quadratic program, and {problem.component.code.name} is none; use `residual`"
+            )
         if "tolerance" in entry.component.parameters and "tolerance" not in call.arguments and stop.tolerance:
             call = replace(call, arguments=call.arguments | {"tolerance": stop.tolerance})
         reason = mismatch(entry.component.function, kind) if kind else None
-        runs.append((call, stop, ("unsupported", reason) if reason else None))
+        runs.append((call, stop, Ending("unsupported", reason) if reason else None))
     return [
-        Cell(instance, call, seed, stop, settings, ("unavailable", missing) if missing else verdict)
-        for instance, missing in problem_calls(problem, library, is_local)
-        for seed in seeds
-        for call, stop, verdict in runs
+        Cell(instance, call, seed, stop, shared.settings, Ending("unavailable", missing) if missing else foregone)
+        for instance, missing in problem_calls(problem, shared.library, shared.is_local)
+        for seed in shared.seeds
+        for call, stop, foregone in runs
     ]
 
 

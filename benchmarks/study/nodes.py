@@ -6,12 +6,14 @@ converted once the key's type is known.
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import yaml
 
+from benchmarks.study.array_value import is_array
 from problems.errors import InputError
 
 MAX_NODES = 200_000
@@ -29,7 +31,17 @@ class Node:
         place = f"{self.file}, line {self.line}" if self.line else self.file
         return InputError(f"{place}: {self.key}: {message}" if self.key else f"{place}: {message}")
 
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Gives a refusal this node's place, unless it has one."""
+        try:
+            yield
+        except InputError as error:
+            raise (error if str(error).startswith(self.file) else self.error(str(error))) from None
+
     def as_list(self) -> list["Node"]:
+        if is_array(self.value) and hasattr(self.value, "tolist"):
+            return from_python(self.value.tolist(), self.file, self.key).as_list()
         if not isinstance(self.value, list):
             return [self]
         if not self.value:
@@ -69,6 +81,8 @@ def nearest(word: str, names: Iterable[str]) -> str:
 def from_python(value: Any, file: str, key: str = "") -> Node:
     if isinstance(value, Node):
         return value
+    if is_array(value):
+        return Node(value, file, None, key, quoted=True)
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):

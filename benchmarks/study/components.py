@@ -4,13 +4,15 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from types import UnionType
 from typing import Any, Literal
 
 import problems
 import solvers
-from benchmarks.code import Code, bundled_code, file_code, python_code
-from benchmarks.nodes import Node, nearest, spelled
-from benchmarks.parameters import REQUIRED, Parameter, evaluated, keyword_parameters
+from benchmarks.study.code import Code, built_code, bundled_code, file_code, python_code
+from benchmarks.study.nodes import Node, from_python, nearest, spelled
+from benchmarks.study.parameters import REQUIRED, Parameter, evaluated, keyword_parameters
+from problems.declaration import Declaration
 from problems.errors import InputError
 from problems.structures import STRUCTURES, Inclusion, missing_members
 
@@ -25,10 +27,16 @@ class Component:
     open_ended: bool
 
 
+def is_built(value: Any) -> bool:
+    return not isinstance(value, type) and not missing_members(Inclusion, value)
+
+
 def find_component(role: Role, node: Node, folder: Path) -> Component:
     modules = problems.MODULES if role == "problem" else solvers.MODULES
     try:
-        if callable(node.value):
+        if role == "problem" and is_built(node.value):
+            code = built_code(node.value)
+        elif callable(node.value):
             code = python_code(node.value)
         elif not isinstance(node.value, str):
             raise InputError(f"expected the name of a {role}. {nearest('', modules)}")
@@ -55,8 +63,13 @@ def wanted_structure(solver: Callable[..., Any]) -> type:
 
 
 def built_class(builder: Callable[..., Any]) -> type | None:
-    """What a bundled problem builds. A plug-in's instance may gain attributes, so it is judged once built."""
+    """What a bundled problem builds; of several classes the first, which offers the most.
+
+    A plug-in's instance may gain attributes, so it is judged once built.
+    """
     annotation = inspect.signature(builder).return_annotation
+    if isinstance(annotation, UnionType):
+        annotation = annotation.__args__[0]
     is_ours = getattr(builder, "__module__", "").startswith("problems.")
     return annotation if is_ours and annotation is not REQUIRED else None
 
@@ -75,3 +88,13 @@ def mismatch(solver: Callable[..., Any], problem: Any) -> str | None:
         f"the solver needs the structure {structure.__name__}, but the problem lacks {', '.join(missing)}; "
         "`splitbench list` shows which solver fits which problem"
     )
+
+
+def declaration_of(role: Role, name: str) -> Declaration:
+    """By the name in a stored row. It is empty for a plug-in."""
+    modules = problems.MODULES if role == "problem" else solvers.MODULES
+    return bundled_code(name, modules[name]).declaration if name in modules else Declaration()
+
+
+def bundled_component(role: Role, name: str) -> Component:
+    return find_component(role, from_python(name, "the catalogue"), Path.cwd())

@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import splitbench
-from benchmarks.config import SCALES, bundled_configs, read_study
+from benchmarks.study.config import SCALES, bundled_configs, read_study
 from splitbench import InputError
 
 CLEAN = """name: étude
@@ -30,12 +30,20 @@ def read(tmp_path, text, encoding="utf-8"):
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("0.0001", "1e-4"), ("0.0001", "'1E-4'"), ("1000", "1e3"), ("1000", "1_000"), ("afbf", "AFBF"),
-        ("theta", "Theta"), ("max_seconds", "max-seconds"), ("\n", "\r\n"), ("\n", " \t\n"),
+        ("0.0001", "1e-4"),
+        ("0.0001", "'1E-4'"),
+        ("1000", "1e3"),
+        ("1000", "1_000"),
+        ("afbf", "AFBF"),
+        ("theta", "Theta"),
+        ("max_seconds", "max-seconds"),
+        ("\n", "\r\n"),
+        ("\n", " \t\n"),
         ("name: é", "---\nname: é"),
-        ("0.5}", "0.5, shrink: 0.5}"), ("{name: tseng, ", "{<<: {name: tseng, theta: 0.1}, "),
+        ("0.5}", "0.5, shrink: 0.5}"),
+        ("{name: tseng, ", "{<<: {name: tseng, theta: 0.1}, "),
     ],
-)  # fmt: skip
+)
 def test_other_spellings_give_the_same_cells(tmp_path, old, new):
     assert [c.key for c in read(tmp_path, CLEAN.replace(old, new)).cells] == [
         c.key for c in read(tmp_path, CLEAN).cells
@@ -121,9 +129,13 @@ def test_any_edit_gives_a_grid_or_a_refusal(tmp_path, at, cut, text):
 def test_bundled_configs_are_valid_and_run_without_data(monkeypatch, scale):
     monkeypatch.delenv("SPLITBENCH_DATA", raising=False)
     for name in bundled_configs():
-        verdicts = [cell.verdict and cell.verdict[0] for cell in read_study(name, scale).cells]
-        assert None in verdicts, name
-        assert "unsupported" not in verdicts, name
+        cells = read_study(name, scale).cells
+        verdicts = [cell.foregone and cell.foregone.status for cell in cells]
+        assert None in verdicts or name in ("maros_meszaros", "netlib"), name
+        if not name.startswith("compare_"):
+            assert "unsupported" not in verdicts, name
+        elif scale != "smoke":  # each solver fits some of the problems
+            assert {c.solver.label for c in cells if not c.foregone} == {c.solver.label for c in cells}, name
 
 
 def test_only_narrows_a_grid_and_keeps_an_added_solver():

@@ -1,0 +1,30 @@
+"""An array as the value of a parameter."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+
+def is_array(value: Any) -> bool:
+    return sp.issparse(value) or (hasattr(value, "tolist") and np.ndim(value) > 0)
+
+
+class ArrayValue:
+    """Known by its contents, in ids and labels alike. NumPy's own repr leaves out the middle of a long array."""
+
+    def __init__(self, array: Any) -> None:
+        self._array = array.copy() if sp.issparse(array) else np.array(array)
+        rows = sp.coo_array(array) if sp.issparse(array) else None
+        parts = [self._array] if rows is None else [rows.data, *rows.coords]
+        digest = hashlib.sha256(repr((self._array.shape, self._array.dtype)).encode())
+        for part in parts:
+            digest.update(repr(part.tolist()).encode() if part.dtype.kind == "O" else part.tobytes())
+        self._name = f"array[{'×'.join(map(str, self._array.shape))}]#{digest.hexdigest()[:12]}"
+
+    def __repr__(self) -> str:
+        return self._name
+
+    def read(self) -> Any:
+        return self._array.copy()

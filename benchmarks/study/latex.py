@@ -1,0 +1,63 @@
+"""`latex:`, the one way in which a user's text becomes mathematics."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+from problems.errors import InputError
+
+# The commands that take arguments. Any other must be a symbol or a function name that mathtext knows by itself.
+_STRUCTURES = re.compile(
+    "d?frac|sqrt|left|right|text|operatorname|boldsymbol|math(rm|bf|it|cal|bb|sf|tt|frak)"
+    "|(wide)?(hat|tilde)|bar|vec|d?dot|overline"
+)
+_FORMULA = re.compile(r"(\\[A-Za-z]+|\\[,;:! {}|_%#]|(?!\^\^)[ !'-\[\]-_a-}])+")
+
+
+class Piece(NamedTuple):
+    text: str
+    is_math: bool
+
+
+def for_matplotlib(pieces: list[Piece]) -> str:
+    return "".join(f"${piece.text}$" if piece.is_math else piece.text.replace("$", r"\$") for piece in pieces)
+
+
+@cache
+def _fault(formula: str) -> str:
+    """Why mathtext cannot set it, if so."""
+    from matplotlib.mathtext import MathTextParser
+
+    try:
+        MathTextParser("path").parse(f"${formula}$")
+    except (ValueError, RecursionError) as error:
+        return str(error).strip().splitlines()[-1].partition("(at char")[0].rpartition("Exception: ")[2].strip()
+    return ""
+
+
+def _check(formula: str) -> None:
+    """mathtext takes anything inside \\text{…}, and LaTeX would obey it. So each command is checked by itself."""
+    if not _FORMULA.fullmatch(formula):
+        raise InputError(f"${formula}$ is empty, or has a character that LaTeX treats specially; write \\alpha for α")
+    for command in re.findall(r"\\([A-Za-z]+)", formula):
+        if not _STRUCTURES.fullmatch(command) and _fault(f"\\{command}"):
+            raise InputError(f"Matplotlib's mathtext cannot set \\{command} in ${formula}$")
+    depth = 0
+    for brace in re.sub(r"\\.|[^{}]", "", formula):
+        depth += 1 if brace == "{" else -1
+        if depth < 0:
+            break
+    if reason := "its braces do not match" if depth else _fault(formula):
+        raise InputError(f"Matplotlib's mathtext cannot set ${formula}$: {reason}")
+
+
+def read_latex(text: str) -> list[Piece]:
+    """What stands between dollar signs is mathematics. The rest is plain text, in which \\$ is a dollar sign."""
+    parts = re.split(r"(?<!\\)\$", text)
+    if len(text) > 300 or len(parts) % 2 == 0:
+        raise InputError("it must have at most 300 characters, with its $ signs in pairs, as in 'iFB ($\\alpha_k$)'")
+    for formula in parts[1::2]:
+        _check(formula)
+    for command in re.findall(r"\\[A-Za-z]+", " ".join(parts[::2])):
+        raise InputError(f"{command} stands outside $…$, where text is plain")
+    return [Piece(part, True) if k % 2 else Piece(part.replace(r"\$", "$"), False) for k, part in enumerate(parts)]
