@@ -77,8 +77,8 @@ def test_one_job_two_jobs_and_dask_agree_and_survive_faults(cluster, write, run,
     with monkeypatch.context() as patch:  # the user's folder is gone by the time the workers start
         from benchmarks import api
 
-        real = api.run_grid
-        patch.setattr(api, "run_grid", lambda *arguments: Path("mine").rename("hidden") and real(*arguments))
+        real = api.run_study
+        patch.setattr(api, "run_study", lambda *arguments: Path("mine").rename("hidden") and real(*arguments))
         remote = run(config, "dask", scheduler=address)
     Path("hidden").rename("mine")
     assert set(expected["status"]) == {"converged", "unsupported"}
@@ -92,6 +92,11 @@ def test_one_job_two_jobs_and_dask_agree_and_survive_faults(cluster, write, run,
         )
     assert run(config, "dask", scheduler=address).attrs["reused"] == 14
     assert not [child for worker in processes[1:] for child in psutil.Process(worker.pid).children()]
+
+    swept = {"solvers": [{"name": "tseng", "theta": [0.1, 0.9]}], "tune": {"seeds": [9], "by": "work"}}
+    here, there = run(config | swept, "tuned"), run(config | swept, "tuned on dask", scheduler=address)
+    assert set(there["tuned"]) == {2}
+    assert there[["run", "work"]].equals(here[["run", "work"]])
 
     killer = {"name": "mine/plugin.py:kills_its_dask_worker", "marker": str(tmp_path / "killed")}
     solvers = [killer, {"name": "mine/plugin.py:hangs", "stop": {"max_seconds": 0.1}}, "afbf"]

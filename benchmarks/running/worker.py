@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import gc
 import os
 import re
 import signal
@@ -39,25 +40,31 @@ def _peak_megabytes() -> float:
     return 0.0
 
 
-def serve(channel: int, lifeline: int) -> None:
+def serve(channel: int, lifeline: int, has_head_start: bool) -> None:
     _guard(lifeline, channel)
     keep_freed_memory()
     connection = Connection(channel)
     # Imported after the fork, so that the guard stays small.
-    from benchmarks.environment import describe_environment
-    from benchmarks.execute import Executor
+    gc.disable()
+    from benchmarks.running.environment import Ready, describe_environment
+    from benchmarks.running.execute import Executor
+    from problems.kernels.compiling import start_compiler
 
     executor = Executor()
-    connection.send(describe_environment())
+    if has_head_start:
+        start_compiler()
+    gc.freeze()  # the libraries' objects stay, so no collection need look through them
+    gc.enable()
+    connection.send(Ready(describe_environment()))
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
             cell = connection.recv()
             _reset_peak()
-            outcome = executor.execute(cell, lambda *progress: connection.send(progress))
+            outcome = executor.execute(cell, connection.send)
             outcome.row["peak_memory_mb"] = _peak_megabytes()
             sys.stdout.flush()
             connection.send(outcome)
 
 
 if __name__ == "__main__":
-    serve(*map(int, sys.argv[1:]))
+    serve(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3] == "True")

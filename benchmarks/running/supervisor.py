@@ -1,73 +1,37 @@
 """Holds one worker process to its limits on time and memory, and turns whatever happens to it into a row."""
 
-import contextlib
-import os
+import platform
 import signal
 import subprocess
-import sys
 import threading
-from multiprocessing import Pipe
 from time import monotonic
 from typing import Any
 
 import psutil
 
-from benchmarks import ROOT
-from benchmarks.cell import Cell, Outcome, failure
+from benchmarks.measuring.outcome import Heartbeat, Outcome, failure
+from benchmarks.running.environment import Ready
+from benchmarks.running.process import WorkerProcess, new_worker
+from benchmarks.study.cell import Cell
+from problems.errors import InputError
 
 GRACE_SECONDS = 3.0
 START_SECONDS = 120.0
 _POLL_SECONDS = 0.05
-_THREAD_VARIABLES = (
-    "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS",
-    "RAYON_NUM_THREADS",
-)  # fmt: skip
 
 
-class _Process:
-    """A worker in a process group of its own. Pools such as pebble's have no deadline that a running task can move."""
-
-    def __init__(self, threads: int) -> None:
-        self.connection, theirs = Pipe()
-        lifeline, self._lifeline = os.pipe()
-        descriptors = theirs.fileno(), lifeline
-        # With our root first and without the current folder, no solvers.py of the user's can shadow our packages.
-        paths = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "benchmarks.worker", *map(str, descriptors)],
-            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)) | {"PYTHONPATH": paths},
-            stdin=subprocess.DEVNULL,
-            pass_fds=descriptors,
-            start_new_session=True,
+def require_posix() -> None:
+    if platform.system() == "Windows":
+        raise InputError(
+            "runs need Linux or macOS, to isolate and stop their workers. On Windows, use WSL: wsl --install"
         )
-        theirs.close()
-        os.close(lifeline)
-        self.environment: dict[str, Any] | None = None
-        self._family, self._counted = [psutil.Process(self.process.pid)], monotonic()
-
-    def megabytes(self) -> float:
-        """Resident memory, with that of the processes which a solver has started."""
-        total = 0
-        with contextlib.suppress(psutil.Error):
-            if monotonic() - self._counted > 0.5:
-                self._family[1:], self._counted = self._family[0].children(recursive=True), monotonic()
-            for member in self._family:
-                total += member.memory_info().rss
-        return total / 2**20
-
-    def kill(self) -> None:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self.process.pid, signal.SIGKILL)
-        self.process.wait()
-        self.connection.close()
-        os.close(self._lifeline)
 
 
 class Supervisor:
     """`jobs` is the number of workers that share this machine's memory."""
 
     def __init__(self, jobs: int) -> None:
-        self._worker: _Process | None = None
+        self._worker: WorkerProcess | None = None
         self._share = 0.8 * psutil.virtual_memory().total / 2**20 / jobs
         self._closed, self._busy = threading.Event(), threading.Lock()
 
@@ -77,7 +41,7 @@ class Supervisor:
             # What earlier cells left behind must not count against this one.
             if self._worker and (self._worker.process.poll() is not None or self._worker.megabytes() > limit / 2):
                 self._discard()
-            worker = self._worker = self._worker or _Process(cell.settings.threads)
+            worker = self._worker = self._worker or new_worker(cell.settings.threads)
             outcome, is_sound = self._watch(worker, cell, limit)
             if not is_sound:
                 self._discard()
@@ -95,7 +59,7 @@ class Supervisor:
             self._worker.kill()
         self._worker = None
 
-    def _watch(self, worker: _Process, cell: Cell, limit: float) -> tuple[Outcome, bool]:
+    def _watch(self, worker: WorkerProcess, cell: Cell, limit: float) -> tuple[Outcome, bool]:
         """The outcome, and whether the worker can be used again."""
         phase, deadline, peak, known = "start", monotonic() + START_SECONDS, 0.0, dict[str, Any]()
         while not self._closed.is_set():
@@ -110,10 +74,11 @@ class Supervisor:
                     raise EOFError
             except (EOFError, OSError):
                 return failure("crashed", _cause_of_death(worker.process), **known), False
-            if isinstance(message, dict):
-                worker.environment = message
-            elif isinstance(message, tuple):
-                phase, deadline, known = message[0], monotonic() + message[1] + GRACE_SECONDS, message[2] or known
+            if isinstance(message, Ready):
+                worker.environment = message.environment
+            elif isinstance(message, Heartbeat):
+                phase, known = message.phase, message.counts or known
+                deadline = monotonic() + message.seconds + GRACE_SECONDS
             peak = max(peak, worker.megabytes(), message.row["peak_memory_mb"] if isinstance(message, Outcome) else 0)
             if peak > limit:
                 reason = (

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.cell import FAULTS, Cell, Outcome
-from benchmarks.config import read_study
-from benchmarks.supervisor import Supervisor
+from benchmarks.measuring.outcome import FAULTS, Outcome
+from benchmarks.running.supervisor import Supervisor, require_posix
+from benchmarks.study.cell import Cell
+from benchmarks.study.config import read_study
 from problems.errors import InputError
 
 # Small, well-scaled instances whose optimal value is known in closed form or by a duality gap.
@@ -20,6 +21,7 @@ PROBLEMS = (
     {"name": "obstacle", "n": 4},
     {"name": "lasso", "m": 30, "n": 2, "nonzeros": 1},
     {"name": "consensus", "agents": 3, "n": 2, "graphs": 1},
+    {"name": "logistic", "data": "wine_0_1_scale", "weight": 0.1},
 )
 STOP = {"residual": 1e-4, "max_iterations": 50_000, "max_seconds": 5}
 GAP = 1e-2
@@ -30,10 +32,11 @@ def check(solver: Any, **parameters: Any) -> pd.DataFrame:
 
     Returns a row for each problem and check, with `passed` and `detail`.
     """
+    require_posix()
     study = read_study(
         {"problems": PROBLEMS, "stop": STOP}, added=[{"name": solver, **parameters} if parameters else solver]
     )
-    fitting = [cell for cell in study.cells if not cell.verdict][:3]
+    fitting = [cell for cell in study.cells if not cell.foregone][:3]
     if not fitting:
         raise InputError("no problem of the checks offers the structure that this solver asks for")
     rows = []
@@ -61,15 +64,12 @@ def _judge(cell: Cell, outcome: Outcome, worker: Supervisor) -> Iterator[tuple[s
     brief = replace(cell, stop=stop, settings=replace(cell.settings, trace=30, keep_solutions=True, audit=True))
     first, second = worker.run(brief), worker.run(brief)
     touched = first.row.get("written_inputs", "")
-    yield "leaves its inputs alone", not touched, f"it wrote into {touched}; work on a copy" * bool(touched)
+    yield "leaves its inputs alone", not touched, f"it wrote into {touched}; work on a copy" if touched else ""
     is_same = first.solution == second.solution and np.array_equal(
         first.trace.get("residual", []), second.trace.get("residual", []), equal_nan=True
     )
-    yield (
-        "is repeatable",
-        is_same,
-        "two runs differ; take a `seed` parameter, and keep no state between runs" * (not is_same),
-    )
+    advice = "two runs differ; take a `seed` parameter, and keep no state between runs"
+    yield "is repeatable", is_same, "" if is_same else advice
     claimed, true = (np.array(first.trace.get(key, []) + outcome.trace[key]) for key in ("certificate", "residual"))
     false = np.flatnonzero(claimed < true * (1 - 1e-6) - 1e-10)
     if false.size:
@@ -79,4 +79,4 @@ def _judge(cell: Cell, outcome: Outcome, worker: Supervisor) -> Iterator[tuple[s
             f"it claimed {claimed[false[0]]:.3g} at a residual of {true[false[0]]:.3g}",
         )
     else:
-        yield "has a true certificate", True, "it reports none" * bool(np.isnan(claimed).all())
+        yield "has a true certificate", True, "it reports none" if np.isnan(claimed).all() else ""

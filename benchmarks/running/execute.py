@@ -1,36 +1,44 @@
 """What a worker does with a cell: build the instance or reuse it, warm the solver up, and run it."""
 
-import math
 import random
 import statistics
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
+from numba.core import event
 
-from benchmarks.cell import Call, Cell, Outcome, failure
-from benchmarks.components import mismatch
-from benchmarks.driver import Run, Watch, classify
-from benchmarks.instance import Instance
-from benchmarks.optimum import CERTIFIED, certified_optimum
-from benchmarks.stop import Stop
-from problems.data.sources import Source
+from benchmarks.measuring.driver import Run, Watch
+from benchmarks.measuring.images import encoded_images
+from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.kkt import has_kkt
+from benchmarks.measuring.optimum import CERTIFIED, settle
+from benchmarks.measuring.outcome import Outcome, classify, failure
+from benchmarks.measuring.stop import Stop
+from benchmarks.running.patience import Patience
+from benchmarks.study.cell import Cell
+from benchmarks.study.components import mismatch
+from solvers.external.calling import peer
 
 WARM_UP_ITERATIONS = 3
-
-
-def bound(function: Callable[..., Any], call: Call, seed: int) -> Callable[..., Any]:
-    """The function with its parameters, its data and its seed."""
-    arguments = {key: value.read() if isinstance(value, Source) else value for key, value in call.arguments.items()}
-    return partial(function, **arguments | ({"seed": seed} if call.takes_seed else {}))
+REPEATED = ("converged", "stopped", "max_iterations", "max_work")  # the endings that do not depend on the clock
 
 
 def _seed_globals(seed: int) -> None:
     """So that a plug-in which draws from the global generators is repeatable too."""
     random.seed(seed)
     np.random.seed(seed)
+
+
+def hindrance(solver: Callable[..., Any], instance: Instance, stop: Stop) -> str | None:
+    """Why this run cannot be made."""
+    if stop.kkt and not has_kkt(instance.problem):
+        return "`kkt` is defined for quadratic programs only; use `residual`"
+    if stop.gap and instance.optimum_kind not in ("certified", "published") and not mismatch(solver, instance.problem):
+        reason = instance.defect or instance.doubt or f"none is known to {CERTIFIED:g}; use `residual`"
+        return f"`gap` needs an optimal value, and {reason}"
+    return mismatch(solver, instance.problem)
 
 
 class Executor:
@@ -44,12 +52,11 @@ class Executor:
             with np.errstate(all="ignore"), cell.problem.code.loaded() as builder:
                 instance = self._build(builder, cell)
                 with cell.solver.code.loaded() as solver:
-                    if reason := mismatch(solver, instance.problem):
+                    if reason := hindrance(solver, instance, cell.stop):
                         return failure("unsupported", reason)
-                    if cell.stop.gap and math.isnan(instance.optimum):
-                        reason = f"`gap` needs an optimal value, and none is known to {CERTIFIED:g}; use `residual`"
-                        return failure("unsupported", reason)
-                    return self._solve(instance, solver, cell, watch)
+                    patience = Patience(watch, cell.stop.build_seconds)
+                    with event.install_listener("numba:compiler_lock", patience):
+                        return self._solve(instance, solver, cell, patience)
         except (Exception, SystemExit) as error:
             return failure(*classify(error))
 
@@ -57,21 +64,23 @@ class Executor:
         if self._instance is None or self._instance_id != cell.instance_id:
             self._instance = None  # freed before the next is built
             _seed_globals(cell.seed)
-            instance = Instance(bound(builder, cell.problem, cell.seed)())
-            instance.optimum, instance.optimum_gap = certified_optimum(instance)
+            instance = Instance(cell.problem.bound(builder, cell.seed)())
+            settle(instance)
             self._instance, self._instance_id = instance, cell.instance_id
         return self._instance
 
     def _solve(self, instance: Instance, function: Callable[..., Any], cell: Cell, watch: Watch) -> Outcome:
-        solver, stop, settings = bound(function, cell.solver, cell.seed), cell.stop, cell.settings
+        solver, stop, settings = cell.solver.bound(function, cell.seed), cell.stop, cell.settings
 
         def attempt(rule: Stop) -> tuple[Outcome, Run]:
             _seed_globals(cell.seed)
             run = Run(instance, rule, settings, watch)
             return run.drive(solver), run
 
+        if library := cell.solver.code.declaration.library:
+            peer(library)
         pair = cell.solver.code.fingerprint, cell.solver.identity, cell.problem.code.fingerprint
-        if pair not in self._warm and not getattr(function, "one_shot", False):
+        if pair not in self._warm and not cell.solver.code.declaration.is_one_shot:
             self._warm.add(pair)
             outcome, _ = attempt(
                 replace(stop, max_iterations=min(stop.max_iterations or WARM_UP_ITERATIONS, WARM_UP_ITERATIONS))
@@ -80,7 +89,7 @@ class Executor:
                 return outcome
         outcome, run = attempt(stop)
         rows = [outcome.row]
-        while len(rows) < settings.repeats and rows[-1]["status"] in ("converged", "stopped", "max_iterations"):
+        while len(rows) < settings.repeats and rows[-1]["status"] in REPEATED:
             rows.append(attempt(stop)[0].row)
         if rows[-1]["status"] != rows[0]["status"]:
             return Outcome(
@@ -93,5 +102,8 @@ class Executor:
         outcome.row |= {"seconds_min": min(seconds), "seconds_max": max(seconds)}
         if settings.audit:
             outcome.row["written_inputs"] = run.meter.written_inputs()
-        outcome.solution = run.point.tolist() if settings.keep_solutions and "residual" in outcome.row else None
+        if settings.keep_solutions and "residual" in outcome.row:
+            outcome.solution = instance.in_own_units(run.point).tolist()
+        if "residual" in outcome.row and callable(getattr(instance.problem, "images", None)):
+            outcome.images = encoded_images(instance.call("images", run.point))
         return outcome

@@ -10,9 +10,10 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError
 from functools import partial
 
-from benchmarks.cell import Cell, Outcome
-from benchmarks.schedule import SlotLost
-from benchmarks.supervisor import Supervisor
+from benchmarks.measuring.outcome import Outcome
+from benchmarks.running.schedule import SlotLost
+from benchmarks.running.supervisor import Supervisor
+from benchmarks.study.cell import Cell
 from problems.errors import InputError
 
 _SUPERVISORS: dict[tuple[str, int], Supervisor] = {}  # on a Dask worker

@@ -1,13 +1,15 @@
 """Other people's unfinished solvers, in real processes."""
 
 import os
+import re
 import textwrap
 
 import psutil
 import pytest
 
 import splitbench
-from benchmarks.results import load_environment
+from benchmarks.running.process import head_start
+from benchmarks.running.results import load_environment
 
 FAULTS = """
 import ctypes, functools, os, subprocess, sys, time
@@ -208,3 +210,37 @@ def test_threads_are_pinned_and_repeats_give_a_median(run, monkeypatch):
     assert (row.threads, row.jobs, row.repeats) == (1, 1, 3)
     assert "held to the residual" in row.message
     assert load_environment("out")["blas_threads"] == 1
+
+
+def test_compiling_does_not_run_down_the_watchdog(run, write):
+    solver = """
+    import time
+    from numba.core.compiler_lock import global_compiler_lock
+
+    def compiles(problem, then_hangs: bool = False, done=[]):
+        if not done:
+            with global_compiler_lock:
+                done.append(time.sleep(0 if then_hangs else 4.5))
+        while then_hangs:
+            pass
+        yield problem.start
+    """
+    name = f"{write('slow.py', textwrap.dedent(solver))}:compiles"
+    solvers = [{"name": name, "then_hangs": [True, False]}]
+    runs = run({"problems": ["norm_power"], "solvers": solvers, "stop": {"max_seconds": 1, "max_iterations": 1}})
+    assert list(runs["status"]) == ["timeout", "max_iterations"]
+
+
+def test_a_worker_started_early_serves_only_cells_of_one_thread_and_never_outlives_the_command(run, write):
+    write(
+        "m.py", "import os\ndef m(problem):\n    raise ValueError(f'{os.getpid()} {os.environ[\"NUMBA_NUM_THREADS\"]}')"
+    )
+    config = {"problems": ["minimax"], "solvers": ["m.py:m"], "stop": {"max_iterations": 1}}
+    for threads in (1, 2):
+        before = set(psutil.Process().children())
+        with head_start():
+            (early,) = set(psutil.Process().children()) - before
+            (message,) = run(config | {"threads": threads}, force=True)["message"]
+        assert (f"{early.pid} 1" in message) == (threads == 1)
+        assert re.search(rf"\d+ {threads}\b", message)
+        assert not early.is_running()

@@ -1,23 +1,50 @@
 """The machine and the software that a result was measured on."""
 
+import contextlib
+import json
 import os
 import platform
 import re
 import subprocess
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 from threadpoolctl import threadpool_info
 
 from benchmarks import ROOT
-from benchmarks.imports import digest
+from benchmarks.study.imports import digest
 
-_PACKAGES = ("splitbench", "numpy", "scipy", "numba", "scikit-learn", "pandas", "clarabel", "scs", "gurobipy")
+_PACKAGES = (
+    "splitbench",
+    "numpy",
+    "scipy",
+    "numba",
+    "scikit-learn",
+    "pandas",
+    "clarabel",
+    "scs",
+    "gurobipy",
+    "qdldl",
+    "osqp",
+    "piqp",
+    "highspy",
+    "skglm",
+)
+
+
+class Ready(NamedTuple):
+    """A worker's first message."""
+
+    environment: dict[str, Any]
 
 
 def _processor() -> str:
+    if platform.system() == "Darwin":  # where `platform` says only "arm" or "i386"
+        with contextlib.suppress(OSError, subprocess.SubprocessError):
+            command = ["/usr/sbin/sysctl", "-n", "machdep.cpu.brand_string"]
+            return subprocess.run(command, capture_output=True, text=True, timeout=10, check=True).stdout.strip()
     try:
         text = Path("/proc/cpuinfo").read_text()
     except OSError:
@@ -26,9 +53,17 @@ def _processor() -> str:
     return f"{name[1]} (family {family[1]}, model {model[1]})" if name and family and model else platform.machine()
 
 
+def _installed_commit() -> str | None:
+    """pip records it for a copy that it took from a git URL."""
+    with contextlib.suppress(metadata.PackageNotFoundError, ValueError, KeyError, TypeError):
+        origin = json.loads(metadata.distribution("splitbench").read_text("direct_url.json") or "")
+        return str(origin["vcs_info"]["commit_id"])[:12]
+    return None
+
+
 def _commit() -> str | None:
     if not (ROOT / ".git").exists():
-        return None
+        return _installed_commit()
     try:
         command = ["git", "--no-optional-locks", "-C", str(ROOT), "describe", "--always", "--dirty", "--abbrev=12"]
         return subprocess.run(command, capture_output=True, text=True, timeout=10).stdout.strip() or None

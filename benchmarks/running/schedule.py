@@ -7,8 +7,9 @@ from collections.abc import Callable, Generator
 from time import monotonic
 from typing import Protocol
 
-from benchmarks.cell import Cell, Outcome, failure
-from benchmarks.supervisor import Supervisor
+from benchmarks.measuring.outcome import Outcome, failure
+from benchmarks.running.supervisor import Supervisor
+from benchmarks.study.cell import Cell
 
 
 class SlotLost(Exception):

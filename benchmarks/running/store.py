@@ -9,7 +9,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from benchmarks import FORMAT
-from benchmarks.cell import RETRIED, Cell, Outcome
+from benchmarks.measuring.outcome import RETRIED, Outcome
+from benchmarks.study.cell import Cell
 from problems.errors import InputError
 
 
@@ -26,6 +27,12 @@ def write_file(path: Path, content: str | bytes) -> None:
         raise InputError(
             f"cannot write {path}: {error.strerror}. Finished cells are kept; mend that and run again"
         ) from None
+
+
+def update_file(path: Path, text: str) -> None:
+    """Only if it differs, so that its age tells whether a report is out of date."""
+    if not path.is_file() or path.read_bytes() != text.encode(errors="backslashreplace"):
+        write_file(path, text)
 
 
 def check_format(version: object, path: Path) -> None:

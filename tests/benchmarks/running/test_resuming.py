@@ -13,8 +13,8 @@ from conftest import COMMAND
 from support import ROOT
 
 import splitbench
-from benchmarks import store
-from benchmarks.imports import File, local_imports
+from benchmarks.running import store
+from benchmarks.study.imports import File, local_imports
 from splitbench import InputError
 
 STUDY = {"problems": [{"name": "minimax", "n": [3, 4]}], "solvers": ["afbf", "tseng"], "stop": {"residual": 1e-3}}
@@ -50,11 +50,14 @@ def test_only_new_or_changed_cells_run(run):
 
 def test_edits_to_a_plugin_its_helper_or_the_data_outdate_their_cells(write, run):
     write("lib/steps.py", "STEP = 0.5")
-    method = write("method.py", """
+    method = write(
+        "method.py",
+        """
         def method(problem):
             from lib.steps import STEP
             yield problem.start + STEP
-    """)  # fmt: skip
+    """,
+    )
     write("data.csv", "x,y\n1,0\n2,1\n")
     config = {
         "problems": [{"name": "logistic", "data": "data.csv"}],
@@ -73,12 +76,14 @@ def test_edits_to_a_plugin_its_helper_or_the_data_outdate_their_cells(write, run
 
 def test_a_bundled_solver_depends_on_its_helpers_and_not_on_its_rivals():
     files = local_imports("solvers.afbf", File("afbf.py", (ROOT / "solvers/afbf.py").read_bytes()), ROOT)
-    assert {"solvers.step_sizes", "solvers.correction", "problems.types"} <= set(files)
+    assert {"solvers.parts.step_sizes", "solvers.parts.correction", "problems.types"} <= set(files)
     assert "solvers.tseng" not in files
 
 
 def test_errors_and_crashes_are_tried_again(write, run):
-    write("flaky.py", """
+    write(
+        "flaky.py",
+        """
         import os
         def raises(problem):
             assert os.path.exists("mended")
@@ -86,7 +91,8 @@ def test_errors_and_crashes_are_tried_again(write, run):
         def dies(problem):
             os.path.exists("mended") or os._exit(1)
             yield problem.start
-    """)  # fmt: skip
+    """,
+    )
     config = {"problems": ["minimax"], "solvers": ["flaky.py:raises", "flaky.py:dies"], "stop": {"max_iterations": 1}}
     assert list(run(config)["status"]) == ["error", "crashed"]
     write("mended", "")
@@ -95,18 +101,23 @@ def test_errors_and_crashes_are_tried_again(write, run):
 
 @pytest.mark.parametrize(("sent", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
 def test_an_interrupted_grid_goes_on_where_it_was(write, run, sent, status):
-    write("gate.py", """
+    write(
+        "gate.py",
+        """
         import os
         def gate(problem):
             open("waiting", "w").close()
             while not os.path.exists("open"): pass
             yield problem.start
-    """)  # fmt: skip
+    """,
+    )
     write("study.yaml", "problems: [minimax]\nsolvers: [afbf, tseng, gate.py:gate]\nstop: {max_iterations: 1}")
     process = subprocess.Popen(
-        [COMMAND, "run", "study.yaml", "--out", "out"], stderr=subprocess.PIPE, text=True,
+        [COMMAND, "run", "study.yaml", "--out", "out"],
+        stderr=subprocess.PIPE,
+        text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    )  # fmt: skip
+    )
     wait_for(lambda: Path("waiting").exists() and len(list(Path("out").glob("cells/*.json"))) == 2)
     with pytest.raises(InputError, match="another command"):
         run("study.yaml")

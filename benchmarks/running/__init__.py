@@ -1,0 +1,1 @@
+"""From cells to stored outcomes: scheduling, workers, the cluster and the store."""

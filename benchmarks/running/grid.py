@@ -1,0 +1,116 @@
+"""Runs a study's missing cells, stores each as it finishes, and writes the tables."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from benchmarks.measuring.outcome import Ending, Outcome, failure
+from benchmarks.running import store
+from benchmarks.running.cluster import DaskPool
+from benchmarks.running.results import PRESENTATION, load_environment, write_results
+from benchmarks.running.schedule import LocalPool, Pool, run_cells
+from benchmarks.running.tuning import FOLDER, with_winners
+from benchmarks.study.cell import Cell
+from benchmarks.study.config import Study
+from benchmarks.study.presentation import Presentation, as_config
+from benchmarks.study.tuning import contests
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+class Execution(NamedTuple):
+    jobs: int = 1
+    scheduler: str | None = None
+    force: bool = False
+    quiet: bool = False
+    meanwhile: Callable[[], None] | None = None  # done while a worker starts, before any cell is timed
+
+
+class Finished(NamedTuple):
+    outcomes: dict[str, Outcome]  # by the cells' `run`
+    reused: int
+
+
+def run_study(study: Study, folder: Path, execution: Execution) -> int:
+    """Tunes, runs the winners, and returns how many cells were reused. The caller holds the folder's lock."""
+    reused = 0
+    if study.tuning and (held := contests(study.cells, study.tuning)):
+        if not execution.force:
+            load_environment(folder)
+        trials = replace(study, name=f"{study.name} (tuning)", cells=[c for contest in held for c in contest.trials])
+        outcomes, reused = _run_grid(trials, folder / FOLDER, execution)
+        study = replace(study, cells=with_winners(study.cells, held, outcomes, study.tuning.by))
+    reused += _run_grid(study, folder, execution).reused
+    if study.presentation != Presentation() or (folder / PRESENTATION).exists():
+        store.update_file(folder / PRESENTATION, json.dumps(as_config(study.presentation), indent=2) + "\n")
+    return reused
+
+
+def planned_cells(study: Study, folder: Path, force: bool) -> Iterator[dict[str, Any]]:
+    """Each cell's columns, its `stage` and its `action`. Before its trials, any setting stands for a winner."""
+
+    def action(cell: Cell, place: Path) -> str:
+        if cell.foregone:
+            return cell.foregone.status
+        return "run" if force or not store.reusable(place, cell) else "reuse"
+
+    cells = study.cells
+    if study.tuning:
+        held = contests(cells, study.tuning)
+        trials = [cell for contest in held for cell in contest.trials]
+        yield from (cell.columns() | {"stage": "tuning", "action": action(cell, folder / FOLDER)} for cell in trials)
+        stored = {cell.run: outcome for cell in trials if (outcome := store.reusable(folder / FOLDER, cell))}
+        cells = with_winners(cells, held, stored, study.tuning.by)
+    yield from (cell.columns() | {"stage": "test", "action": action(cell, folder)} for cell in cells)
+
+
+def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
+    jobs, scheduler, force, quiet, meanwhile = execution
+    if not force:
+        load_environment(folder)  # refuses a folder of a later format
+    outcomes: dict[str, Outcome] = {}
+    reused = 0
+    for cell in study.cells:
+        if cell.foregone:
+            outcomes[cell.run] = failure(cell.foregone.status, cell.foregone.message)
+        elif not force and (stored := store.reusable(folder, cell)):
+            outcomes[cell.run], reused = stored, reused + 1
+    todo = [cell for cell in study.cells if cell.run not in outcomes]
+    if not quiet:
+        say(f"{study.name}: {len(study.cells)} cells, {reused} reused, {len(todo)} to run")
+        for note in study.notes:
+            say(f"  note: {note}")
+        for note in dict.fromkeys(_note(cell, cell.foregone) for cell in study.cells if cell.foregone):
+            say(note)
+    if todo:
+        if meanwhile:
+            meanwhile()
+        console = Console(stderr=True, quiet=quiet)
+        columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+        progress = Progress(*columns, console=console, disable=not sys.stderr.isatty(), refresh_per_second=2)
+        pool: Pool = DaskPool(scheduler) if scheduler else LocalPool(jobs)
+        with closing(pool), closing(run_cells(todo, pool)) as finished, progress:
+            task = progress.add_task(study.name, total=len(todo))
+            for count, (cell, outcome) in enumerate(finished, 1):
+                outcome.row |= {"jobs": pool.jobs, "machine": (outcome.environment or {}).get("machine")}
+                store.save(folder, cell, outcome)
+                outcomes[cell.run] = outcome
+                progress.advance(task)
+                if not quiet and progress.disable and count % max(len(todo) // 50, 1) == 0:
+                    say(f"  [{count}/{len(todo)}] {cell.solver.label} on {cell.problem.label}: {outcome.row['status']}")
+    write_results(folder, [(cell, outcomes[cell.run]) for cell in study.cells], study.name, study.report)
+    return Finished(outcomes, reused)
+
+
+def _note(cell: Cell, ending: Ending) -> str:
+    subject = f"{cell.solver.code.name} on {cell.problem.code.name}: " if ending.status == "unsupported" else ""
+    return f"  {ending.status}: {subject}{ending.message}"

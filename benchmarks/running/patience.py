@@ -1,0 +1,32 @@
+"""Compiling is off the solver's clock, so the watchdog waits for it too."""
+
+from time import perf_counter
+from typing import Any
+
+from numba.core import event
+
+from benchmarks.measuring.driver import Watch
+from benchmarks.measuring.outcome import Heartbeat
+
+
+class Patience(event.Listener):  # type: ignore[misc]
+    """A watch that lifts the deadline while numba compiles, and then gives back the time that was left."""
+
+    def __init__(self, watch: Watch, compile_seconds: float) -> None:
+        self._watch, self._compile_seconds = watch, compile_seconds
+        self._last, self._sent, self._depth = Heartbeat("build", compile_seconds, {}), perf_counter(), 0
+
+    def __call__(self, beat: Heartbeat) -> None:
+        self._last, self._sent = beat, perf_counter()
+        self._watch(beat)
+
+    def on_start(self, _: Any) -> None:
+        if self._depth == 0 and self._last.phase == "solve":
+            self._last = self._last._replace(seconds=self._last.seconds - (perf_counter() - self._sent))
+            self._watch(Heartbeat("build", self._compile_seconds, {}))
+        self._depth += 1
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0 and self._last.phase == "solve":
+            self(self._last)

@@ -1,0 +1,85 @@
+"""Starts and ends a worker process. It imports little, so that a worker can start while the command still loads."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Iterator
+from multiprocessing import Pipe
+from time import monotonic
+from typing import Any
+
+import psutil
+
+from benchmarks import ROOT
+
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "RAYON_NUM_THREADS",
+)
+
+
+class WorkerProcess:
+    """A worker in a process group of its own. Pools such as pebble's have no deadline that a running task can move."""
+
+    def __init__(self, threads: int, has_head_start: bool = False) -> None:
+        self.connection, theirs = Pipe()
+        lifeline, self._lifeline = os.pipe()
+        descriptors = theirs.fileno(), lifeline
+        # With our root first and without the current folder, no solvers.py of the user's can shadow our packages.
+        paths = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "benchmarks.running.worker", *map(str, descriptors), str(has_head_start)],
+            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)) | {"PYTHONPATH": paths},
+            stdin=subprocess.DEVNULL,
+            pass_fds=descriptors,
+            start_new_session=True,
+        )
+        theirs.close()
+        os.close(lifeline)
+        self.environment: dict[str, Any] | None = None
+        self._family, self._counted = [psutil.Process(self.process.pid)], monotonic()
+
+    def megabytes(self) -> float:
+        """Resident memory, with that of the processes which a solver has started."""
+        total = 0
+        with contextlib.suppress(psutil.Error):
+            if monotonic() - self._counted > 0.5:
+                self._family[1:], self._counted = self._family[0].children(recursive=True), monotonic()
+            for member in self._family:
+                total += member.memory_info().rss
+        return total / 2**20
+
+    def kill(self) -> None:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+        self.connection.close()
+        os.close(self._lifeline)
+
+
+_waiting: list[WorkerProcess] = []
+
+
+@contextlib.contextmanager
+def head_start() -> Iterator[None]:
+    """Start a worker of one thread now, for the first cell that can use it."""
+    if os.name == "posix":
+        _waiting.append(WorkerProcess(1, has_head_start=True))
+    try:
+        yield
+    finally:
+        while _waiting:
+            _waiting.pop().kill()
+
+
+def new_worker(threads: int) -> WorkerProcess:
+    with contextlib.suppress(IndexError):
+        if threads == 1:
+            return _waiting.pop()
+    return WorkerProcess(threads)

@@ -1,0 +1,210 @@
+"""runs.csv, traces.csv, solutions.csv and environment.json."""
+
+import base64
+import csv
+import io
+import json
+import math
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from benchmarks import FORMAT
+from benchmarks.measuring.columns import NUMERIC, TRACE
+from benchmarks.measuring.outcome import Outcome
+from benchmarks.running.store import check_format, update_file, write_file
+from benchmarks.study.cell import Cell
+from benchmarks.study.imports import digest
+from benchmarks.study.nodes import from_python
+from benchmarks.study.presentation import Presentation, read_presentation
+from problems.errors import InputError
+
+Folder = str | os.PathLike[str]
+PRESENTATION = "presentation.json"
+
+_NAMES = ("run", "problem", "solver", "seed", "instance", "label")
+
+_RESULTS = ("status", "message", *NUMERIC, "optimum_kind", "stopped_on_change", "no_solution", "maximised")
+_LATER_TEXT = ("group", "setting", "latex", "instance_latex")
+_CONTEXT = (
+    "study",
+    "report",
+    *_LATER_TEXT,
+    "tuned",
+    "seeded",
+    "instance_id",
+    "data_origin",
+    "data_sha256",
+    "repeats",
+    "threads",
+    "jobs",
+    "machine",
+)
+_NOT_TEXT = {"seed", "tuned", "seeded", "repeats", "threads", "jobs"}
+_FILES = ("problem.data", "problem.target", "problem.file")
+_TEXT = {*_NAMES, *_CONTEXT, *_FILES, "status", "message", "optimum_kind", "no_solution"} - _NOT_TEXT
+
+# A stored run may lack these columns, which are then read as empty.
+_LATER_RESULTS = ("best_certificate", "below_optimum", "kkt", "optimum_kind", "stopped_on_change", "no_solution")
+_OPTIONAL = (*_LATER_RESULTS, *_LATER_TEXT, "maximised", "tuned", "seeded")
+# A row without `stopped_on_change` says so by this message alone.
+_SMALL_CHANGE = "the relative change is small, which proves nothing; see `residual`"
+
+
+def _field(value: Any) -> Any:
+    """Text that a spreadsheet would evaluate gets an apostrophe in front, which `load_runs` removes."""
+    if isinstance(value, str) and re.match(r"'|\s*[=+\-@]|[\t\r]", value):
+        return "'" + value
+    return "" if isinstance(value, float) and math.isnan(value) else value
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_field, header))
+    writer.writerows(map(_field, row) for row in rows)
+    return text.getvalue()
+
+
+def _traces_text(finished: list[tuple[Cell, Outcome]]) -> str:
+    metrics = dict.fromkeys(name for _, outcome in finished for name in outcome.trace if name.startswith("metric."))
+    names, rows = [*TRACE, *metrics], []
+    for cell, outcome in finished:
+        missing = [math.nan] * len(outcome.trace.get("iteration", ()))
+        columns = [[_rounded(name, value) for value in outcome.trace.get(name, missing)] for name in names]
+        rows += [(cell.run, *values) for values in zip(*columns, strict=True)]
+    return csv_text(["run", *names], rows)
+
+
+def _rounded(name: str, value: float) -> float:
+    return float(f"{value:.{15 if name == 'objective' else 10}g}") if isinstance(value, float) else value
+
+
+def _write_images(folder: Path, finished: list[tuple[Cell, Outcome]]) -> None:
+    """A file is named by its content, so an image that several runs share is stored once."""
+    rows = []
+    for cell, outcome in finished:
+        for name, content in outcome.images.items():
+            rows.append((cell.run, name, f"{digest(content)}.png"))
+            if not (path := folder / "images" / rows[-1][2]).is_file():
+                write_file(path, base64.b64decode(content))
+    if rows or (folder / "images.csv").exists():
+        write_file(folder / "images.csv", csv_text(["run", "name", "file"], rows))
+
+
+def write_results(folder: Path, finished: list[tuple[Cell, Outcome]], study: str, report: str) -> None:
+    """runs.csv is written last."""
+    rows = [cell.columns() | outcome.row | {"study": study, "report": report} for cell, outcome in finished]
+    seen = list(dict.fromkeys(key for row in rows for key in row))
+    problem, solver, stop, metric = (
+        [key for key in seen if key.startswith(p + ".")] for p in ("problem", "solver", "stop", "metric")
+    )
+    header = [*_NAMES, *problem, *solver, *stop, *_RESULTS, *metric, *_CONTEXT]
+    runs = csv_text(header, ([row.get(key) for key in header] for row in rows))
+    write_file(folder / "traces.csv", _traces_text(finished))
+    _write_images(folder, finished)
+    points = [(cell.run, i, value) for cell, outcome in finished for i, value in enumerate(outcome.solution or ())]
+    if points or (folder / "solutions.csv").exists():
+        write_file(folder / "solutions.csv", csv_text(["run", "index", "value"], points))
+    found = list({repr(o.environment): o.environment for _, o in finished if o.environment}.values())
+    shared = {key: sorted({row[key] for row in rows if key in row}) for key in ("threads", "jobs")}
+    environment = {
+        "format": FORMAT,
+        **(found[0] if found else {}),
+        **{k: max(v, default=None) for k, v in shared.items()},
+    }
+    write_file(
+        folder / "environment.json", json.dumps(environment | {"other_environments": found[1:]}, indent=2) + "\n"
+    )
+    update_file(folder / "runs.csv", runs)
+
+
+def _read(folder: Folder, name: str, text: set[str], required: Sequence[str]) -> pd.DataFrame:
+    path = Path(folder) / name
+    if not path.is_file():
+        raise InputError(f"there is no {path}; give the folder that `splitbench run` wrote")
+    load_environment(folder)
+    try:
+        frame = pd.read_csv(
+            path,
+            dtype=dict.fromkeys(text, str),
+            keep_default_na=False,
+            na_values=[""],
+            low_memory=False,
+        )
+    except ValueError as error:
+        raise InputError(f"{path} is damaged ({error}); run its config again to rewrite it") from None
+    frame = frame.assign(**{column: math.nan for column in _OPTIONAL if column in required and column not in frame})
+    if missing := [column for column in required if column not in frame]:
+        raise InputError(f"{path} lacks the columns {', '.join(missing[:5])}; run its config again to rewrite it")
+    return frame
+
+
+def load_runs(folder: Folder) -> pd.DataFrame:
+    """runs.csv, with text as it was typed."""
+    runs = _read(folder, "runs.csv", _TEXT, (*_NAMES, *_RESULTS, *_CONTEXT))
+    for column in runs.columns:
+        if column in _TEXT:
+            runs[column] = runs[column].astype(object).fillna("").astype(str).str.removeprefix("'")
+        elif not pd.api.types.is_numeric_dtype(runs[column]):
+            runs[column] = runs[column].map(lambda value: value.removeprefix("'") if isinstance(value, str) else value)
+    by_words = (runs["status"] == "stopped") & (runs["message"] == _SMALL_CHANGE)
+    return runs.assign(
+        stopped_on_change=by_words | runs["stopped_on_change"].eq(True),
+        group=runs["group"].mask(runs["group"] == "", runs["label"]),
+        optimum_kind=runs["optimum_kind"].mask((runs["optimum_kind"] == "") & runs["optimum"].notna(), "certified"),
+        tuned=runs["tuned"].fillna(0).astype(int),
+    )
+
+
+def load_traces(folder: Folder) -> pd.DataFrame:
+    """traces.csv."""
+    return _read(folder, "traces.csv", {"run"}, ("run", *TRACE)).astype(dict.fromkeys(TRACE[1:], float))
+
+
+def load_solutions(folder: Folder) -> pd.DataFrame:
+    """solutions.csv: `run`, `index` and `value`. It is empty unless the config has `keep_solutions: true`."""
+    if not Path(folder, "runs.csv").is_file():
+        raise InputError(f"there is no runs.csv in {folder}; give the folder that `splitbench run` wrote")
+    if not Path(folder, "solutions.csv").is_file():
+        return pd.DataFrame(columns=["run", "index", "value"])
+    return _read(folder, "solutions.csv", {"run"}, ("run", "index", "value"))
+
+
+def load_environment(folder: Folder) -> dict[str, Any]:
+    """Empty if the file is absent, since a report needs only the CSVs."""
+    path = Path(folder, "environment.json")
+    try:
+        environment: dict[str, Any] = json.loads(path.read_bytes())
+        version = environment["format"]
+    except FileNotFoundError:
+        return {}
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is damaged ({error}); run its config again to rewrite it") from None
+    check_format(version, path)
+    return environment
+
+
+def load_presentation(folder: Folder) -> Presentation:
+    """The config's `figures:` and `tables:`, checked again."""
+    path = Path(folder, PRESENTATION)
+    if not path.is_file():
+        return Presentation()
+    try:
+        root = from_python(json.loads(path.read_bytes()), str(path))
+    except ValueError as error:
+        raise InputError(f"{path} is damaged ({error}); run its config again to rewrite it") from None
+    return read_presentation(root.fields(("figures", "tables"), "figures and tables"))
+
+
+def load_images(folder: Folder) -> pd.DataFrame:
+    """images.csv: `run`, `name`, and the `file` in images/."""
+    columns = ["run", "name", "file"]
+    if not Path(folder, "images.csv").is_file():
+        return pd.DataFrame(columns=columns)
+    images = _read(folder, "images.csv", set(columns), columns)
+    return images[images["file"].str.fullmatch(r"[0-9a-f]+\.png")].assign(name=images["name"].str.removeprefix("'"))

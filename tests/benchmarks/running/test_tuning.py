@@ -1,0 +1,68 @@
+"""`tune:`, `--seeds` and `--stop`."""
+
+from pathlib import Path
+
+import pytest
+
+import splitbench
+from splitbench import InputError
+
+# x⁺ = (1 − step)x on ½‖x‖², so the step nearest 1 wins.
+STUDY = {
+    "problems": [{"name": "norm_power", "n": 3, "q": 2}],
+    "solvers": [
+        {"name": "extragradient", "step": [0.1, 0.5, 0.95], "label": "inner"},
+        {"name": "agraal", "max_step": [1e-5, 1e-4], "label": "short"},
+        "tseng",
+    ],
+    "tune": {"seeds": [100, 101]},
+    "seeds": [0, 1, 2],
+    "stop": {"residual": 1e-6, "max_iterations": 300},
+}
+
+
+def test_only_the_winner_runs_on_the_test_seeds_and_it_resumes(run):
+    assert splitbench.cells(STUDY, "out")["stage"].value_counts().to_dict() == {"tuning": 10, "test": 9}
+    runs = run(STUDY, with_report=True)
+    assert set(zip(runs["label"], runs["setting"], runs["tuned"], strict=True)) == {
+        ("inner", "step=0.5", 3),  # 1 − γ + γ² is least at ½
+        ("short", "max_step=0.0001", 2),  # none finishes, and this comes closest
+        ("tseng", "", 0),
+    }
+    assert (set(runs["seed"]), set(splitbench.load_runs("out/tuning")["seed"])) == ({0, 1, 2}, {100, 101})
+    table = Path("out/tables/tuning.md").read_text()
+    assert "| inner | all | 3 | step=0.5 | 2/2 | no |" in table
+    assert "| 0/2 | largest max\\_step |" in table
+    assert "| tseng | all | 1 |" in table
+    assert "saw the test cases" not in table
+    assert run(STUDY).attrs["reused"] == 19
+    assert set(splitbench.cells(STUDY, "out")["action"]) == {"reuse"}
+
+
+def test_per_instance_and_on_instances_without_a_seed(run):
+    study = {
+        "problems": [{"name": "sqrt_lasso", "data": "diabetes_scale", "weight": [0.01, 10]}],
+        "solvers": [{"name": "vu_condat", "t": [0.001, 0.01, 0.1, 1]}],
+        "stop": {"residual": 1e-4, "max_iterations": 3000},
+    }
+    sweep = run(study, "sweep").query("status == 'converged'")
+    best = sweep.loc[sweep.groupby("instance")["work"].idxmin()]
+    runs = run(study | {"tune": {"seeds": 7, "per": "instance"}}, with_report=True)
+    assert set(runs["run"]) == set(best["run"])
+    assert "Tuning saw the test cases" in Path("out/tables/tuning.md").read_text()
+
+
+def test_tuning_on_a_test_seed_is_refused():
+    with pytest.raises(InputError, match="100 is a test seed too"):
+        splitbench.cells(STUDY, seeds="0-100")
+
+
+def test_a_bundled_config_is_shown_and_adapted(command):
+    Path("copy.yaml").write_text(command("show", "quick").stdout)
+    options = "--only", "minimax", "--seeds", "3,5-6", "--stop", "max_iterations=7,residual=null"
+    assert command("run", "copy.yaml", *options, "--out", "out").returncode == 0
+    runs = splitbench.load_runs("out")
+    assert (set(runs["seed"]), set(runs["iterations"]), "stop.residual" in runs) == ({3, 5, 6}, {7}, False)
+    assert splitbench.load_solutions("out").empty
+    assert "KEY=VALUE" in command("run", "quick", "--stop", "10").stderr
+    assert set(splitbench.cells("fbhf_table2", stop={"max_iterations": 5})["stop.max_iterations"]) == {5}
