@@ -1,15 +1,37 @@
-"""Rankings and profiles. A run counts as solved only if it is `converged`; every other one is charged."""
+"""Rankings and profiles. A run counts as solved only if it is `converged`."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.reports.items import Table, number
-from benchmarks.stop import TOLERANCES
+from benchmarks.measuring.stop import TOLERANCES
+from benchmarks.reports.intervals import paired_ratio
+from benchmarks.reports.items import Table, number, uncertified_note
+from benchmarks.study.components import declaration_of
+from benchmarks.study.nodes import nearest
+from problems.errors import InputError
 from problems.types import Vector
 
 SHIFTS = {"total_seconds": 0.01, "work": 1.0}
 FLOORS = {"total_seconds": 1e-6, "work": 1.0}  # costs below these count as equal in a ratio
-FAILURE_FACTOR = 10
+COST_COLUMNS = {"time": "total_seconds", "work": "work"}
+COLUMNS = (
+    "rank",
+    "label",
+    "cases",
+    "attempted",
+    "solved",
+    "share",
+    "seconds",
+    "work",
+    "residual",
+    "ratio",
+    "ratio_low",
+    "ratio_high",
+    "tied",
+    "pairs",
+)
 
 
 def cases(runs: pd.DataFrame) -> pd.Series:
@@ -35,11 +57,13 @@ def costs(runs: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def shifted_geometric_mean(values: Vector, shift: float) -> float:
-    return max(float(np.exp(np.mean(np.log(values + shift))) - shift), 0.0)
+    return max(float(np.exp(np.mean(np.log(values + shift))) - shift), 0.0) if len(values) else np.nan
 
 
-def penalty(runs: pd.DataFrame, column: str) -> float:
-    return FAILURE_FACTOR * float(np.nanmax([*runs[column].astype(float), SHIFTS[column]]))
+def instances(runs: pd.DataFrame) -> pd.Series:
+    """Of each case. A plug-in's id holds the seed even if it takes none."""
+    names = runs["instance_id"].mask(runs["seeded"].eq(False), runs["instance"])
+    return names.groupby(cases(runs)).first()
 
 
 def performance_ratios(table: pd.DataFrame, floor: float) -> pd.DataFrame:
@@ -58,58 +82,125 @@ def times_compare(runs: pd.DataFrame) -> bool:
     return len(runs[runs["machine"] != ""][["machine", "threads"]].drop_duplicates()) <= 1
 
 
-def rank(runs: pd.DataFrame) -> pd.DataFrame:
-    """By share solved, then by the shifted geometric mean of time, or of work where times cannot be compared."""
-    runs = attempted(runs)
-    if runs.empty:
-        return pd.DataFrame(
-            columns=["rank", "label", "cases", "attempted", "solved", "share", "seconds", "work", "residual"]
-        )
-    table = costs(runs, "total_seconds")
-    tried = runs[~runs["status"].isin(["unavailable", "unsupported"])]
-    result = pd.DataFrame(
-        {"cases": len(table), "attempted": cases(tried).groupby(tried["label"]).nunique()}, table.columns
-    )
-    result["attempted"] = result["attempted"].fillna(0).astype(int)
-    result["solved"] = (table != np.inf).sum()
+def mean_places(runs: pd.DataFrame) -> pd.Series:
+    """Each solver's mean place over the cases, by its objective where all points are feasible, else by its residual.
+
+    A run that has no measures, because it blew up or was never made, is last.
+    """
+    case, measures = cases(runs), runs.reindex(columns=["objective", "feasibility", "residual"]).astype(float)
+    is_comparable = measures["objective"].notna() & (measures["feasibility"] <= 1e-6)
+    by_objective = (is_comparable | measures["residual"].isna()).groupby(case).transform("all")
+    signs = np.where(runs["maximised"].eq(True), -1, 1)
+    score = (signs * measures["objective"]).where(by_objective, measures["residual"])
+    return score.groupby([case, runs["label"]]).min().unstack().fillna(np.inf).rank(axis=1).mean()
+
+
+def basis(runs: pd.DataFrame, by: str | None) -> str:
+    """What a ranking goes by: time, unless work is asked for or the times cannot be compared."""
+    if by not in (None, *COST_COLUMNS):
+        raise InputError(f"a ranking cannot go by `{by}`. {nearest(str(by), COST_COLUMNS)}")
+    return "time" if by != "work" and times_compare(attempted(runs)) else "work"
+
+
+def _measures(runs: pd.DataFrame) -> pd.DataFrame:
+    """By solver. Its costs are those of the cases that it solved, and nothing stands in for the others."""
+    table, tried = costs(runs, "total_seconds"), runs[~runs["status"].isin(["unavailable", "unsupported"])]
+    result = pd.DataFrame({"cases": len(table), "solved": (table != np.inf).sum()}, table.columns)
+    result["attempted"] = cases(tried).groupby(tried["label"]).nunique().reindex(result.index, fill_value=0)
     result["share"] = result["solved"] / len(table)
     for name, column in (("seconds", "total_seconds"), ("work", "work")):
-        charged = costs(runs, column).replace(np.inf, penalty(runs, column))
-        result[name] = [shifted_geometric_mean(charged[label].to_numpy(), SHIFTS[column]) for label in table.columns]
-    result["residual"] = runs["residual"].astype(float).groupby(runs["label"]).median()
+        solved = {label: own[own != np.inf].to_numpy() for label, own in costs(runs, column).items()}
+        result[name] = [shifted_geometric_mean(solved[label], SHIFTS[column]) for label in result.index]
     if not times_compare(runs):
         result["seconds"] = np.nan
-    order = ["solved", "seconds", "work", "residual"]
-    result = (
-        result.sort_values(order, ascending=[False, True, True, True], kind="stable").rename_axis("label").reset_index()
-    )
-    is_new = ~result.duplicated(order)
-    result.insert(0, "rank", pd.Series(result.index + 1).where(is_new).ffill().astype(int))
-    return result
+    return result.assign(residual=runs["residual"].astype(float).groupby(runs["label"]).median())
 
 
-def ranking_notes(runs: pd.DataFrame) -> list[str]:
+def _ranks(order: pd.DataFrame, table: pd.DataFrame, instance_of: pd.Series) -> dict[str, int]:
+    """The first solver shares its rank with all that tie with it. The first of the rest leads the next rank."""
+    ranks: dict[str, int] = {}
+    while len(rest := order.drop(index=list(ranks))):
+        leader, rank = rest.iloc[0], len(ranks) + 1
+        for label, own in rest[rest["solved"] == leader["solved"]].iterrows():
+            if own.equals(leader) or paired_ratio(table[label], table[leader.name], instance_of).is_tie:
+                ranks[label] = rank
+    return ranks
+
+
+def rank(runs: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
+    """By the share solved, and then by cost. Solvers that the paired cases cannot tell apart share a rank."""
+    column, runs = COST_COLUMNS[basis(runs, by)], attempted(runs)
+    if runs.empty:
+        return pd.DataFrame(columns=COLUMNS)
+    result, table, instance_of = _measures(runs), costs(runs, column).clip(lower=FLOORS[column]), instances(runs)
+    excess = np.log(performance_ratios(table, FLOORS[column]).replace(np.inf, np.nan))
+    order = pd.DataFrame(
+        {
+            "solved": result["solved"],
+            "excess": excess.groupby(instance_of).mean().mean(),
+            "place": mean_places(runs).where(result["solved"] == 0, 0.0),
+        },
+        result.index,
+    ).sort_values(["solved", "excess", "place"], ascending=[False, True, True], kind="stable")
+    ranks = _ranks(order, table, instance_of)
+    ratios = [paired_ratio(table[label], table[order.index[0]], instance_of) for label in ranks]
+    result = result.loc[list(ranks)].assign(rank=list(ranks.values()))
+    result[["ratio", "ratio_low", "ratio_high", "pairs"]] = pd.DataFrame(ratios, result.index)
+    return result.assign(tied=result["rank"] == 1).rename_axis("label").reset_index()[list(COLUMNS)]
+
+
+def _tie_notes(ranking: pd.DataFrame, by: str) -> list[str]:
+    rivals = ranking.iloc[1:].query("pairs > 0")
+    if rivals.empty:
+        return []
+    notes = [
+        f"The ratio is {by} over the leader's on the cases that both solved, as a geometric mean with a 95% interval. "
+        "Solvers that it cannot tell apart share a rank."
+    ]
+    if (rivals["pairs"] < 2).any() or (rivals["pairs"][rivals["tied"]] < 5).any():
+        notes.append(
+            f"Too few independent cases ({rivals['pairs'].min()}) to tell some solvers apart; add random seeds or "
+            "instances. Seeds that share an instance count as one."
+        )
+    return notes
+
+
+def _untuned_note(runs: pd.DataFrame) -> list[str]:
+    """A solver that ran under one setting alone, though its speed rests on the ratio of its steps."""
+    runs = runs[(runs["status"] != "unsupported") & (runs["tuned"] < 2)]
+    labels = runs.groupby("solver", sort=False)["label"].unique()
+    untuned = [
+        own[0] for name, own in labels.items() if len(own) == 1 and declaration_of("solver", name).has_step_ratio
+    ]
+    if not untuned:
+        return []
+    return [
+        f"Ran with an untuned ratio of primal and dual steps, which can cost a great deal: {', '.join(untuned)}. "
+        "Sweep `t` under `tune:` before you cite this."
+    ]
+
+
+def ranking_notes(runs: pd.DataFrame, ranking: pd.DataFrame, by: str | None = None) -> list[str]:
     tried = attempted(runs)
     if tried.empty:
         return ["No case could be attempted."]
     notes = [
-        "Time (set-up included) and work (evaluations of F) are geometric means, shifted by 0.01 s and by 1.",
+        "Time (set-up included) and work (evaluations of F) are geometric means over the cases that each solver "
+        "solved, shifted by 0.01 s and by 1.",
+        *_tie_notes(ranking, basis(runs, by)),
     ]
-    if (costs(tried, "total_seconds") == np.inf).any(axis=None):
-        seconds, work = (number(penalty(tried, column)) for column in SHIFTS)
-        notes.append(
-            f"A case that a solver failed or did not run is charged {seconds} s and {work} evaluations: "
-            "ten times the largest cost seen."
-        )
     if not (tried["status"] == "converged").any():
-        notes.append("No run met a tolerance that can be verified, so the order is by the median residual alone.")
+        notes.append(
+            "No run met a tolerance that can be verified. The order is by the last objective where all points are "
+            "feasible, and else by the residual."
+        )
+    if len(refuted := tried["instance"][tried["below_optimum"] > 0].unique()):
+        notes.append(f"f* is wrong for {'; '.join(refuted)}: a verified point lies below it. Do not trust `gap` there.")
     if left_out := len(runs) - len(tried):
         notes.append(f"{left_out} rows are left out, because no solver could attempt their instance.")
     if not times_compare(tried):
-        notes.append(
-            "Times are not compared: the rows come from unlike machines or thread counts. The order is by work."
-        )
-    return notes + clock_notes(runs)
+        notes.append("Times are not compared, and the order is by work.")
+    return notes + _untuned_note(tried) + uncertified_note(tried) + clock_notes(runs)
 
 
 def clock_notes(runs: pd.DataFrame) -> list[str]:
@@ -117,22 +208,35 @@ def clock_notes(runs: pd.DataFrame) -> list[str]:
     notes = []
     if waited := (runs["seconds"] > 1.2 * runs["cpu_seconds"] + 0.1).sum():
         notes.append(f"Runs whose time exceeds their CPU time by over 20%, as on a busy machine: {waited}.")
+    if not times_compare(runs):
+        notes.append("The times come from unlike machines or thread counts, so compare the counts.")
     if (runs["jobs"] > 1).any():
         notes.append("Several jobs ran at once, which disturbs times; use one job for times that you will cite.")
     return notes
 
 
-def ranking_table(ranking: pd.DataFrame, notes: list[str]) -> Table:
+def _ratio_text(row: Any) -> str:
+    if row.Index == 0 or np.isnan(row.ratio_low):
+        return number(row.ratio)
+    return f"{number(row.ratio)} [{number(row.ratio_low)}, {number(row.ratio_high)}]"
+
+
+def ranking_table(ranking: pd.DataFrame, notes: list[str], by: str = "time") -> Table:
+    is_shared = ranking["rank"].duplicated(keep=False)
     rows = [
         [
-            str(row.rank),
+            f"{row.rank}=" if is_shared[row.Index] else str(row.rank),
             row.label,
             f"{row.solved}/{row.cases} ({row.share:.0%})"
             + (f", {row.attempted} run" if row.attempted < row.cases else ""),
-            *(number(value) if row.solved else "–" for value in (row.seconds, row.work)),
+            number(row.seconds),
+            number(row.work),
+            _ratio_text(row),
             number(row.residual, 2),
         ]
         for row in ranking.itertuples()
     ]
-    header = ["Rank", "Solver", "Solved and verified", "Time (s)", "Work", "Median residual"]
-    return Table("ranking", "Ranking", header, rows, notes, 2)
+    header = ["Rank", "Solver", "Solved and verified", "Time (s)", "Work", f"Ratio of {by}", "Median residual"]
+    column = header.index("Time (s)" if by == "time" else "Work")
+    bold = {(row.Index, column) for row in ranking.itertuples() if row.tied and row.solved}
+    return Table("ranking", "Ranking", header, rows, notes, 2, bold=bold)
