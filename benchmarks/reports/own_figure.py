@@ -1,0 +1,54 @@
+"""A figure that a config or a script asks for."""
+
+import math
+
+from benchmarks.reports.chosen import NothingToShow, chosen_runs
+from benchmarks.reports.curves import LOGARITHMIC, Plot, axis_name, draw_panel, spread_note
+from benchmarks.reports.drawing import legend, panels, styles
+from benchmarks.reports.items import Data, Picture, uncertified_note
+from benchmarks.study.presentation import FigureSpec
+
+MAX_PANELS = 36
+
+
+def own_figure(data: Data, spec: FigureSpec) -> Picture:
+    """A panel for each instance."""
+    runs, notes = chosen_runs(data.runs, spec, (spec.x, spec.y))
+    traced = data.traces[data.traces["run"].isin(runs["run"])].reindex(columns=list({"run", spec.x, spec.y}))
+    has_curve = runs["run"].isin(traced.dropna()["run"])
+    if not has_curve.any():
+        raise NothingToShow(f"no run has a trace of both {spec.x} and {spec.y}")
+    if len(without := sorted(set(runs["label"]) - set(runs["label"][has_curve]))):
+        notes.append(f"No trace of both {spec.x} and {spec.y}: {', '.join(without)}.")
+    names = list(runs["instance"].unique())
+    if len(names) > MAX_PANELS:
+        notes.append(f"The first {MAX_PANELS} of {len(names)} instances are drawn; choose with `instances:`.")
+        names = names[:MAX_PANELS]
+    columns = min(len(names), spec.panels_per_row or (max(1, int(spec.width / 2.2)) if spec.width else 3))
+    rows = math.ceil(len(names) / columns)
+    figure, axes = panels(rows, columns)
+    if spec.width:
+        figure.set_size_inches(spec.width, rows * (0.6 * spec.width / columns + 0.5) + 0.3)
+    is_signed = spec.y == "objective" or spec.y.startswith("metric.")
+    scale = spec.scale or ("linear" if is_signed else "semilogy")
+    plot = Plot(spec.x, spec.y, LOGARITHMIC[scale], spec.spread, spec.best)
+    if "y" in plot.log and (traced[spec.y] < 0).any():
+        raise NothingToShow(
+            f"{spec.y} takes negative values, which `scale: {scale}` cannot show; write `scale: linear`"
+        )
+    every_look = styles(data.runs)
+    look = {label: every_look[label] for label in runs["label"].unique()}
+    for panel, name in zip(axes, names, strict=False):
+        draw_panel(panel, data, runs[runs["instance"] == name], plot, look, name)
+        given = {"xlabel": spec.xlabel, "ylabel": spec.ylabel, "xlim": spec.xlim, "ylim": spec.ylim}
+        panel.set(**{key: value for key, value in given.items() if value})
+        for text in (panel.xaxis.label, panel.yaxis.label):
+            text.set_parse_math(False)
+    for panel in axes[len(names) :]:
+        panel.remove()
+    if "gap" in (spec.x, spec.y):
+        notes += uncertified_note(runs)
+    if spec.best:
+        notes.append("Curves show the smallest value so far.")
+    title = spec.title or f"{axis_name(spec.y)} against {axis_name(spec.x)}"
+    return Picture(spec.name, title, legend(figure), spread_note(runs, spec.spread) + notes)

@@ -1,0 +1,133 @@
+"""A table that a config or a script asks for."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.reports import ranking
+from benchmarks.reports.chosen import chosen_runs
+from benchmarks.reports.intervals import paired_ratio
+from benchmarks.reports.items import Data, Heading, Table, entry, finished, number, uncertified_note
+from benchmarks.study.presentation import TableSpec
+
+_TITLES = {
+    "total_seconds": "Time (s)",
+    "seconds": "Seconds",
+    "setup_seconds": "Set-up (s)",
+    "gap": "|f − f*|",
+    "optimum": "f*",
+    "peak_memory_mb": "Memory (MB)",
+}
+_TIMES = ("seconds", "total_seconds", "cpu_seconds", "setup_seconds")
+_NO_BEST = ("objective", "optimum", "optimum_gap", "below_optimum", "solved")
+_AT_THE_END = (
+    "objective",
+    "gap",
+    "feasibility",
+    "residual",
+    "certificate",
+    "best_certificate",
+    "distance",
+    "optimum",
+    "kkt",
+)
+
+
+def _title(column: str) -> str:
+    if column.startswith("metric."):
+        return column.removeprefix("metric.")
+    return _TITLES.get(column, column.replace("_", " ").capitalize())
+
+
+def _values(rows: pd.DataFrame, column: str) -> pd.Series:
+    """By case. A cost counts only if every run finished, but a measure of the last point stands however it ended."""
+    values = rows[column].astype(float).set_axis(ranking.cases(rows))
+    is_valid = finished(rows) or column in (*_AT_THE_END, "solved") or column.startswith("metric.")
+    return values if is_valid and values.notna().all() else values * math.nan
+
+
+def _text(rows: pd.DataFrame, column: str, spec: TableSpec) -> str:
+    if column == "solved" and len(rows):
+        return f"{rows['solved'].sum()}/{len(rows)}"
+    values = _values(rows, column)
+    if values.isna().all():
+        return entry(rows, column) if not finished(rows) else "–"
+    text = number(values.mean(), spec.digits)
+    if spec.spread == "none" or values.nunique() < 2:
+        return text
+    if spec.spread == "std":
+        return f"{text} ± {number(values.std(), 2)}"
+    return f"{text} [{number(values.min(), spec.digits)}, {number(values.max(), spec.digits)}]"
+
+
+def _best(rows: pd.DataFrame, column: str, spec: TableSpec, noise: float) -> list[str]:
+    """On one instance: the solver with the best mean, and those that the seeds cannot tell from it."""
+    has_no_best = column in _NO_BEST or column.startswith("metric.")
+    if not spec.bold or (has_no_best and column not in spec.higher + spec.lower):
+        return []
+    each = {label: _values(own, column).groupby(level=0).mean() for label, own in rows.groupby("label", sort=False)}
+    table = pd.DataFrame(each).dropna(axis=1, how="all") * (-1 if column in spec.higher else 1)
+    if table.empty or rows["label"].nunique() < 2:
+        return []
+    if (table <= 0).any(axis=None):  # no ratios, so the interval is that of the differences
+        table = np.exp(table / (table.abs().max(axis=None) or 1.0))
+    leader, best = table[table.mean().idxmin()], []
+    for label, own in table.items():
+        ratio = paired_ratio(own, leader, ranking.instances(rows))
+        if ratio.is_tie and (ratio.pairs > 1 or ratio.value <= (noise if column in _TIMES else 1.0)):
+            best.append(label)
+    return best
+
+
+def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
+    count, notes = runs["seed"].nunique(), []
+    spreads = {"std": ", ± their standard deviation", "range": ", with their range", "none": ""}
+    if count > 1:
+        notes.append(f"Means over {count} seeds{spreads[spec.spread]}.")
+    if spec.bold:
+        notes.append("Bold marks the best, and those within a paired 95% interval of it.")
+        if (runs.groupby("instance")["instance_id"].nunique() < 2).any():
+            clock = f", or times within the clock's noise of {data.noise}" if set(spec.columns) & set(_TIMES) else ""
+            notes.append(f"A single case is too few to tell, and there it marks the best value alone{clock}.")
+    if {"gap", "optimum"} & set(spec.columns):
+        notes += uncertified_note(runs)
+    if "seconds" in spec.columns:
+        notes.append(f"Seconds leave out set-up, which is at most {number(runs['setup_seconds'].max(), 2)} s.")
+    if set(spec.columns) & set(_TIMES):
+        notes += ranking.clock_notes(runs)
+    return notes
+
+
+def own_frame(data: Data, spec: TableSpec) -> pd.DataFrame:
+    """The table's numbers, unrounded."""
+    runs = chosen_runs(data.runs, spec, spec.columns)[0].assign(solved=lambda rows: rows["status"] == "converged")
+    statistics = {"std": ("std",), "range": ("min", "max"), "none": ()}[spec.spread]
+    rows = {}
+    for key, own in runs.groupby(["instance", "label"], sort=False):
+        values = {column: _values(own, column) for column in spec.columns}
+        rows[key] = {column: one.mean() for column, one in values.items()}
+        rows[key] |= {f"{column}_{name}": one.agg(name) for column, one in values.items() for name in statistics}
+    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["instance", "label"])
+    return frame.unstack("label", sort=False) if spec.solvers_as == "columns" else frame.reset_index()
+
+
+def own_table(data: Data, spec: TableSpec) -> Table:
+    runs, notes = chosen_runs(data.runs, spec, spec.columns)
+    runs = runs.assign(solved=runs["status"] == "converged")
+    labels, as_rows = list(runs["label"].unique()), spec.solvers_as == "rows"
+    header: list[Heading] = ["Instance", "Solver", *map(_title, spec.columns)]
+    if not as_rows:
+        header = ["Instance", *((label, _title(column)) for label in labels for column in spec.columns)]
+    table = Table(spec.name, spec.title or "Results", header, [], _notes(runs, spec, data) + notes, 2 if as_rows else 1)
+    for instance, rows in runs.groupby("instance", sort=False):
+        unlike = () if ranking.times_compare(rows) else _TIMES
+        best = {c: [] if c in unlike else _best(rows, c, spec, data.noise.factor) for c in spec.columns}
+        for k, label in enumerate(rows["label"].unique() if as_rows else labels):
+            if as_rows or k == 0:
+                table.rows.append([instance if k == 0 else "", label] if as_rows else [instance])
+            for column in spec.columns:
+                if label in best[column]:
+                    table.bold.add((len(table.rows) - 1, len(table.rows[-1])))
+                table.rows[-1].append(_text(rows[rows["label"] == label], column, spec))
+    return table

@@ -1,0 +1,164 @@
+"""`figures:`, `tables:` and `latex:`."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import splitbench
+from benchmarks.reports.citations import references
+from benchmarks.study.components import declaration_of
+from splitbench import InputError
+
+STUDY = {
+    "problems": [{"name": "lasso", "m": 20, "n": [8, 12]}, {"name": "logistic", "data": "wine_0_1_scale"}],
+    "solvers": [
+        {"name": "adapgm", "label": "a|b $5", "latex": r"ada ($\gamma_k$) \$"},
+        {"name": "proximal_gradient", "growth": [1, 2], "label": "pg", "latex": "$P^+$"},
+        "tseng",
+        {"name": "forward_backward", "step": 1e-9, "label": "stuck"},
+    ],
+    "seeds": "0-3",
+    "stop": {"residual": 1e-5, "max_iterations": 3000},
+}
+ITEMS = {
+    "figures": [{"name": "gap", "y": "gap", "solvers": ["pg", "tseng"], "instances": "lasso", "width": "8.5 cm"}],
+    "tables": [{"name": "costs", "columns": ["work", "solved"], "solvers_as": "columns"}],
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("own")
+    splitbench.run(STUDY, folder, quiet=True, with_report=False)
+    return folder
+
+
+def test_editing_the_keys_redraws_and_runs_nothing(folder):
+    shutil.copytree(folder, "out")
+    runs = splitbench.run(STUDY | ITEMS, "out", quiet=True)
+    assert runs.attrs["reused"] == len(runs)
+    width = re.search(rb"MediaBox \[ 0 0 ([\d.]+)", Path("out/figures/gap.pdf").read_bytes())[1]
+    assert float(width) == pytest.approx(8.5 / 2.54 * 72)
+    latex = Path("out/tables/costs.tex").read_text()
+    assert r"{ada ($\gamma_k$) \$}" in latex
+    assert "{$P^+$ growth=2}" in latex
+    assert r"a\|b \$5 Work" in Path("out/tables/costs.md").read_text()
+    edited = {"tables": [{"name": "costs", "columns": "iterations"}], "figures": [{"name": "gap", "y": "metric.no"}]}
+    runs = splitbench.run(STUDY | edited, "out", quiet=True)
+    assert "Iterations" in Path("out/tables/costs.tex").read_text()
+    assert runs.attrs["undrawn"] == ["`gap` was not drawn: this run has no metric.no. Its metrics: metric.nonzeros."]
+    assert not Path("out/figures/gap.pdf").exists()
+    assert set(re.findall(r"@\w+{(\w+)", Path("out/references.bib").read_text())) == {
+        "splitbench",
+        "adaptive",
+        "beck",
+        "tseng",
+        "scikit_learn",
+    }
+
+
+def test_a_figure_holds_the_traces(folder):
+    runs, traces = splitbench.load_runs(folder), splitbench.load_traces(folder)
+    figure = splitbench.figure(folder, x="iteration", y="metric.nonzeros", solvers="adapgm", instances="logistic")
+    ((line,),) = [panel.lines for panel in figure.axes]
+    own = traces[traces["run"] == runs.query("solver == 'adapgm' and problem == 'logistic'")["run"].iloc[0]]
+    assert np.array_equal(line.get_xydata(), own[["iteration", "metric.nonzeros"]])
+    assert own["metric.nonzeros"].iloc[0] == 0 < own["metric.nonzeros"].iloc[-1]
+    assert [text.get_text() for text in figure.legends[0].get_texts()] == [r"ada ($\gamma_k$) \$"]
+    panels = splitbench.figure(folder, y="gap", scale="loglog", solvers="pg").axes
+    assert [(len(p.lines), len(p.collections), p.get_xscale()) for p in panels] == 3 * [(2, 2, "log")]
+
+
+def test_a_table_holds_the_means_and_bolds_the_best(folder):
+    runs, frame = (
+        splitbench.load_runs(folder),
+        splitbench.table(folder, columns=["work", "residual"], instances="lasso"),
+    )
+    own = runs.query("label == 'tseng' and `problem.n` == 8")["work"]
+    row = frame.query("label == 'tseng'").iloc[0]
+    assert (row["work"], row["work_std"]) == pytest.approx((own.mean(), own.std()))
+    assert frame.query("label == 'stuck'")["work"].isna().all()
+    assert "| stuck | max\\_iterations |" in frame.attrs["markdown"]
+    assert "| tseng | **" not in frame.attrs["markdown"]
+    best = frame.loc[frame["work"][:5].idxmin()]
+    assert f"**{best['work']:.3g} ± " in frame.attrs["markdown"]
+    wide = splitbench.table(folder, columns="work", solvers_as="columns", instances="lasso")
+    assert wide["work", "tseng"].iloc[0] == row["work"]
+
+
+@pytest.mark.parametrize(("y", "scale"), [("objective", "linear"), ("residual", "semilogy")])
+def test_one_wild_curve_flattens_no_other(run, y, scale):
+    wild = {"name": "forward_backward", "step": 50, "outside_theory": True}
+    run({"problems": [{"name": "lasso", "m": 20, "n": 8}], "solvers": ["adapgm", wild], "stop": {"max_iterations": 20}})
+    (panel,) = splitbench.figure("out", y=y, scale=scale).axes
+    tame, other = (line.get_ydata() for line in panel.lines)
+    assert other.max() > 1e20
+    assert panel.get_ylim()[0] <= tame.min() < tame.max() <= panel.get_ylim()[1] < 1e4 * tame.max()
+
+
+HOSTILE = [
+    r"$\input{/etc/hostname}$",
+    r"$\text{\input /etc/hostname}$",
+    r"$\text{\immediate\write18{id}}$",
+    r"$\text{^^5cinput x}$",
+    r"$\text{\csname input\endcsname}$",
+    r"$\operatorname{\openout}$",
+    r"$\text{\catcode`a=0}$",
+    r"$\text{%}$",
+    r"\input{x}",
+    r"$\input$",
+    r"$\include$",
+    r"$a}$",
+    r"$\frac{a}$",
+    "$x",
+    "$$x$$",
+    "$" + "{" * 140 + "x" + "}" * 140 + "$",
+]
+
+
+@pytest.mark.parametrize("latex", HOSTILE, ids=range(len(HOSTILE)))
+def test_latex_that_could_do_harm_or_not_be_set_is_refused(latex):
+    with pytest.raises(InputError, match="latex: "):
+        splitbench.cells(STUDY | {"solvers": [{"name": "tseng", "latex": latex}]})
+
+
+@pytest.mark.parametrize("name", ["../x", "/tmp/x", "a/b", ".", "", "a b", "x}\\input{y", "x\n"])
+@pytest.mark.parametrize("key", ["figures", "tables"])
+def test_a_name_cannot_leave_the_folder(key, name):
+    with pytest.raises(InputError, match="name"):
+        splitbench.cells(STUDY | {key: [{"name": name}]})
+
+
+def test_stored_text_is_checked_again(folder):
+    runs = shutil.copytree(folder, Path("out")) / "runs.csv"
+    for name, message in (("../../x", "file's name"), ("Ranking", "rename yours")):
+        Path("out/presentation.json").write_text(json.dumps({"tables": [{"name": name}]}))
+        with pytest.raises(InputError, match=message):
+            splitbench.report("out")
+    runs.write_text(runs.read_text().replace("$P^+$", HOSTILE[1]))
+    with pytest.raises(InputError, match="input"):
+        splitbench.table("out")
+
+
+@pytest.mark.parametrize(
+    ("items", "message"),
+    [
+        ({"figures": [{"name": "a", "y": "gaps"}]}, "Did you mean `gap`"),
+        ({"figures": [{"name": "a", "solvers": ["tsen"]}]}, "Did you mean `tseng`"),
+        ({"figures": [{"name": "a", "width": "wide"}]}, "`column`"),
+        ({"tables": [{"name": "a"}, {"name": "A"}]}, "of its own"),
+        ({"tables": [{"name": "a", "columns": ["message"]}]}, "no column"),
+    ],
+)
+def test_mistakes_are_named_before_anything_runs(items, message):
+    with pytest.raises(InputError, match=message):
+        splitbench.cells(STUDY | items)
+
+
+def test_every_declared_source_has_an_entry():
+    for role, listed in (("solver", splitbench.list_solvers()), ("problem", splitbench.list_problems())):
+        assert {key for name in listed["name"] for key in declaration_of(role, name).sources} <= set(references())
