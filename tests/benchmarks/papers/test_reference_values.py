@@ -1,16 +1,13 @@
 """Values from independent implementations, the papers, and the adaptive paper's authors' recorded traces."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
-from support import drive, on_shared_data, optimum, shared_file
+from support import drive, on_shared_data, optimum, shared_file, stand_in
 
-from problems.data.sources import find_source
 from splitbench import make_problem
 
 
-def test_table_1_first_row():
+def test_table_1_first_row_at_the_default_density():
     problem = make_problem("qcqp", n=1000, p=1000, m=250)
     afbf, tseng = (drive(problem, name, {"certificate": 1e-2}).row for name in ("afbf", "tseng"))
     assert (afbf["status"], tseng["status"]) == ("converged", "converged")
@@ -19,23 +16,21 @@ def test_table_1_first_row():
     assert afbf["objective"] == pytest.approx(tseng["objective"], rel=1e-4)
 
 
-def stand_in(data, **parameters):
-    problem = on_shared_data("mkl_svm", data=data, **parameters)
-    if find_source(data, Path.cwd()).origin != "stand-in":
-        pytest.skip("the reference values hold for the stand-in file only")
-    return problem
-
-
 @pytest.mark.parametrize(
     ("data", "m", "expected", "variance"),
     [
-        ("ozone-level-8hr", 3, -231.10753, 5.05), ("ozone-level-8hr", 5, -228.13382, 2.575),
-        ("mfeat-fourier", 3, -269.29789, 5.05), ("mfeat-fourier", 5, -248.83213, 2.575),
-        ("USPS", 3, -526.65040, 10), ("USPS", 5, -502.55542, 10),
-        ("isolet", 3, -215.48182, 10), ("isolet", 5, -202.23120, 10),
-        ("semeion", 3, -121.62249, 10), ("semeion", 5, -118.13307, 10),
+        ("ozone-level-8hr", 3, -231.10753, 5.05),
+        ("ozone-level-8hr", 5, -228.13382, 2.575),
+        ("mfeat-fourier", 3, -269.29789, 5.05),
+        ("mfeat-fourier", 5, -248.83213, 2.575),
+        ("USPS", 3, -526.65040, 10),
+        ("USPS", 5, -502.55542, 10),
+        ("isolet", 3, -215.48182, 10),
+        ("isolet", 5, -202.23120, 10),
+        ("semeion", 3, -121.62249, 10),
+        ("semeion", 5, -118.13307, 10),
     ],
-)  # fmt: skip
+)
 def test_table_2(data, m, expected, variance):
     row = drive(stand_in(data, m=m), "auto", {"gap": 1e-4, "feasibility": 1e-4}).row
     assert row["optimum"] == pytest.approx(expected, abs=1e-4)
@@ -83,11 +78,14 @@ def test_fbhf_optimal_values(name, parameters, expected):
 @pytest.mark.parametrize(
     ("name", "data", "expected", "gradients"),
     [
-        ("logistic", "mushrooms", 0.2287234851, 611), ("logistic", "a5a", 0.4415348791, 168),
-        ("logistic", "phishing", 0.5156517027, 478), ("cubic", "mushrooms", -0.2343426091, 19),
-        ("cubic", "a5a", -0.1739855759, 18), ("cubic", "phishing", -0.0226673582, 9),
+        ("logistic", "mushrooms", 0.2287234851, 611),
+        ("logistic", "a5a", 0.4415348791, 168),
+        ("logistic", "phishing", 0.5156517027, 478),
+        ("cubic", "mushrooms", -0.2343426091, 19),
+        ("cubic", "a5a", -0.1739855759, 18),
+        ("cubic", "phishing", -0.0226673582, 9),
     ],
-)  # fmt: skip
+)
 def test_adapgm(name, data, expected, gradients):
     row = drive(on_shared_data(name, data=data), "adapgm", {"gap": 1e-8}).row
     assert row["optimum"] == pytest.approx(expected, rel=1e-7)

@@ -1,0 +1,128 @@
+"""Figures 1 to 4, and the tables of their costs."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from benchmarks.papers.adaptive.panels import Figure, cost_of, curve_of, described, is_authors, tuned
+from benchmarks.reports.drawing import Style, blank, caption, curve, legend, panels, styles
+from benchmarks.reports.items import Data, Item, Picture, Table, number, reasons
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MEASURES = {"gap": ("F − F*", "$F - F^*$"), "certificate": ("‖v‖", r"$\Vert v \Vert$")}
+_UNTUNED: Style = {"color": "#8c8c8c", "linestyle": "-", "lw": 3.2, "marker": "", "zorder": 1}
+
+
+def _grid(runs: pd.DataFrame) -> tuple[int, int, list[str | None]]:
+    rows = [list(group["panel"].unique()) for _, group in runs.groupby("kind", sort=False)]
+    width = max(map(len, rows))
+    return len(rows), width, [name for row in rows for name in [*row, *(width - len(row)) * [None]]]
+
+
+def _looks(runs: pd.DataFrame) -> dict[str, tuple[str, Style]]:
+    """Each method's name in the legend, and its style. One that has a tuned twin is a broad grey line."""
+    look = styles(runs, "method")
+    return {
+        method: (f"{method}, untuned", _UNTUNED) if f"{method} tuned" in look else (method, style)
+        for method, style in look.items()
+    }
+
+
+def _choice(row: dict[str, Any]) -> str:
+    words = [word for word in (row["setting"] or row["label"]).split() if word.startswith(("t=", "growth="))]
+    return ", ".join(words).replace("=", " = ")
+
+
+def _draw_panel(
+    panel: "Axes", figure: Figure, best: pd.DataFrame, looks: dict[str, tuple[str, Style]], data: Data
+) -> None:
+    choices = []
+    for row in best.to_dict("records"):
+        costs, values = curve_of(figure, row, data)
+        if costs.notna().any():
+            curve(panel, costs, values, *looks[row["method"]])
+            if _choice(row).startswith("t "):
+                choices.append(f"{row['method']}: {_choice(row)}")
+    if not panel.lines:
+        blank(panel, "unavailable")
+    box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0}
+    corner: dict[str, Any] = {"ha": "right", "va": "top", "transform": panel.transAxes}
+    panel.text(0.98, 0.98, "\n".join(choices), size=7, bbox=box, parse_math=False, **corner)
+
+
+def _notes(figure: Figure, runs: pd.DataFrame) -> list[str]:
+    notes = [
+        "Curves show the best value so far. Each swept parameter is tuned per panel over one grid for all methods: the "
+        "best value reaches the tolerance at least cost or, if none does, comes closest to it.",
+    ]
+    if not runs["seeded"][runs["tuned"] > 0].all():
+        notes.append("As in the paper, tuning saw the data sets that are shown.")
+    if "stop.max_work" in runs:
+        notes.append("All methods in a panel have one budget of work, in which values of f are charged.")
+    if is_authors(runs) and figure.doubled:
+        notes.append(
+            "The axis counts as the authors' code does: values of f are free, and each gradient of "
+            f"{'Nesterov' if figure.number == 1 else 'MP-ls'} counts twice. So the curves end at different places."
+        )
+    if figure.number == 1:
+        notes.append("The lasso instances match the authors' in distribution only.")
+    if absent := [name for name in figure.panels if name not in set(runs["panel"])]:
+        notes.append(f"Not run: the paper's panels for {'; '.join(absent)}. The paper scale has them all.")
+    return notes + _data_notes(runs)
+
+
+def _data_notes(runs: pd.DataFrame) -> list[str]:
+    if (runs["data_origin"] == "scikit-learn").any():
+        return ["Sets from scikit-learn stand under their own names; they are not in the paper.", *reasons(runs)]
+    return reasons(runs)
+
+
+def convergence(figure: Figure, data: Data) -> Iterator[Item]:
+    """Figure 1, 2 or 3, and a table of its costs."""
+    runs, best = described(data.runs), tuned(figure, data.runs)
+    cost_name, (measure_name, typeset) = cost_of(figure, runs)[1], _MEASURES[figure.measure]
+    # Where bundled sets stand in, panels without data would only crowd them out. The notes name them.
+    drawn = runs[runs["status"] != "unavailable"]
+    height, width, names = _grid(drawn if len(drawn) else runs)
+    picture, axes = panels(height, width)
+    for panel, name in zip(axes, names, strict=True):
+        if name is None:
+            panel.set_visible(False)
+        else:
+            _draw_panel(panel, figure, best[best["panel"] == name], _looks(runs), data)
+            caption(panel, name, cost_name, typeset)
+    setting = "the authors' setting" if is_authors(runs) else "fair setting"
+    title = f"Adaptive paper, Figure {figure.number} ({setting})"
+    yield Picture(f"figure{figure.number}", title, legend(picture), _notes(figure, runs))
+    rows = [
+        [
+            row["panel"],
+            row["method"],
+            _choice(row) or "–",
+            row["status"],
+            number(row["cost"]),
+            number(row["value_evals"]),
+            number(row["best"], 2),
+        ]
+        for row in best[best["panel"].isin(names)].to_dict("records")
+    ]
+    header = ["Panel", "Method", "Choice", "Status", "Cost", "Values of f", measure_name]
+    notes = [f"The cost is the figure's axis: {cost_name}."]
+    yield Table(f"figure{figure.number}", f"{title}: costs and tuned choices", header, rows, notes, 4, look="folded")
+
+
+def figure4(data: Data) -> Iterator[Item]:
+    runs = described(data.runs)
+    runs = runs[runs["iterations"] > 0]
+    figure, axes = panels(1, max(runs["panel"].nunique(), 1), 3.8)
+    look = styles(runs)
+    for panel, (name, group) in zip(axes, runs.groupby("panel", sort=False), strict=False):
+        for row in group.itertuples():
+            window = data.trace(row.run).query("50 < iteration <= 100")
+            curve(panel, window["iteration"], window["step"], row.label, look[row.label])
+        caption(panel, name, "iterations", r"step size $\gamma$")
+    notes = ["Assumed: t = 1 and iterations 51 to 100; the paper records neither.", *_data_notes(data.runs)]
+    yield Picture("figure4", "Adaptive paper, Figure 4: step sizes", legend(figure), notes)

@@ -1,0 +1,119 @@
+"""The panels of Figures 1 to 3: which runs belong to each, what they cost, and which one of a sweep is shown."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.papers.findings import Progress
+from benchmarks.reports.items import Data
+
+FLOOR = 1e-14
+_PROBLEMS = {
+    "logistic": "logistic",
+    "cubic": "cubic",
+    "lasso": "lasso",
+    "dual_svm": "dual SVM",
+    "lad": "LAD",
+    "sqrt_lasso": "square-root lasso",
+}
+_COSTS = {
+    "operator_evals": "gradient evaluations",
+    "linear_ops": "products with A and its transpose",
+    "work": "work: gradients and values of f",
+}
+
+
+@dataclass(frozen=True)
+class Figure:
+    number: int
+    problems: tuple[str, ...]
+    cost: str  # the paper's axis
+    measure: str
+    panels: tuple[str, ...]  # the paper's
+    doubled: str = ""  # the solver whose gradients the authors' code evaluates twice
+
+
+def _names(kinds: tuple[str, ...], sets: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(f"{kind}, {name}" for kind in kinds for name in sets)
+
+
+_SMOOTH = _names(("logistic", "cubic"), ("mushrooms", "a5a", "phishing"))
+_LASSOS = _names(("lasso",), ("100 × 300", "500 × 1000", "4000 × 1000"))
+_SVMS = _names(("dual SVM, C = 1", "dual SVM, C = 0.1"), ("svmguide3", "mushrooms", "heart_scale"))
+_REGRESSIONS = _names(("LAD", "square-root lasso"), ("housing_scale", "abalone", "cpusmall_scale"))
+FIGURES = {
+    1: Figure(1, ("logistic", "cubic", "lasso"), "operator_evals", "gap", _SMOOTH + _LASSOS, "nesterov"),
+    2: Figure(2, ("dual_svm",), "operator_evals", "certificate", _SVMS, "malitsky_pock"),
+    3: Figure(3, ("lad", "sqrt_lasso"), "linear_ops", "certificate", _REGRESSIONS),
+}
+
+
+def is_authors(runs: pd.DataFrame) -> bool:
+    return bool(runs["report"].iloc[0].endswith("_authors"))
+
+
+def cost_of(figure: Figure, runs: pd.DataFrame) -> tuple[str, str]:
+    """The column and its name. The fair setting charges values of f, which Figure 3 does not have."""
+    column = "work" if figure.cost == "operator_evals" and not is_authors(runs) else figure.cost
+    return column, _COSTS[column]
+
+
+def _place(row: dict[str, Any]) -> tuple[str, str]:
+    """The row of panels, and the panel in it."""
+    kind = _PROBLEMS[row["problem"]]
+    if row["problem"] == "lasso":
+        return kind, f"{row['problem.m']:.0f} × {row['problem.n']:.0f}"
+    return f"{kind}, C = {row['problem.cost']:g}" if row["problem"] == "dual_svm" else kind, row["problem.data"]
+
+
+def described(runs: pd.DataFrame) -> pd.DataFrame:
+    """The first seed's runs, each with its panel, and with its method: the label without the tuned parameter."""
+    runs = runs[(runs["seed"] == runs["seed"].min()) & runs["problem"].isin(list(_PROBLEMS))]
+    places = [_place(row) for row in runs.to_dict("records")]
+    return runs.assign(
+        kind=[kind for kind, _ in places],
+        panel=[", ".join(place) for place in places],
+        method=runs["label"].str.replace(r" (t|growth)=\S+", "", regex=True),
+    )
+
+
+def scored(figure: Figure, runs: pd.DataFrame) -> pd.DataFrame:
+    """With each run's `cost` as the figure charges it, and the `best` value that it reached."""
+    column, runs = cost_of(figure, runs)[0], described(runs)
+    factor = np.where((runs["solver"] == figure.doubled) & is_authors(runs), 2, 1)
+    last = runs["gap"] if figure.measure == "gap" else runs["best_certificate"].fillna(runs["certificate"])
+    return runs.assign(
+        factor=factor,
+        cost=runs[column] * factor,
+        best=last.fillna(runs["residual"]).fillna(math.inf).clip(lower=FLOOR),
+        missed=runs["status"] != "converged",
+    )
+
+
+def tuned(figure: Figure, runs: pd.DataFrame) -> pd.DataFrame:
+    """Each method's best run in each panel: the cheapest to reach the tolerance, or else the closest.
+
+    A config with `tune:` has chosen already. One without it has its whole sweep here.
+    """
+    runs = scored(figure, runs)
+    runs["score"] = runs["cost"].where(~runs["missed"], runs["best"])
+    return runs.sort_values(["missed", "score"], kind="stable").drop_duplicates(["panel", "method"]).sort_index()
+
+
+def curve_of(figure: Figure, row: dict[str, Any], data: Data) -> tuple[pd.Series, pd.Series]:
+    """The cost and the best value so far. A method without a certificate is shown by its residual."""
+    trace = data.trace(row["run"])
+    values = trace["gap"] if figure.measure == "gap" else trace["best_certificate"].fillna(trace["certificate"])
+    values = values.fillna(trace["residual"].where(trace["iteration"] > 0)).dropna()
+    return trace[cost_of(figure, data.runs)[0]][values.index] * row["factor"], values.cummin().clip(lower=FLOOR)
+
+
+def progress(figure: Figure, row: dict[str, Any], data: Data) -> Progress:
+    """From the run's end alone, if its trace was not kept."""
+    costs, best = curve_of(figure, row, data)
+    if costs.empty:
+        costs, best = pd.Series([row["cost"]]), pd.Series([row["best"]])
+    return Progress(costs.to_numpy(float), np.log(best.to_numpy(float)), not row["missed"])

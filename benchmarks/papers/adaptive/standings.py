@@ -1,0 +1,69 @@
+"""How the methods stand against each other in each panel."""
+
+from collections.abc import Iterator, Mapping
+from functools import cmp_to_key
+
+from benchmarks.papers.adaptive.panels import FIGURES, Figure, progress, scored, tuned
+from benchmarks.papers.findings import Finding, Progress, cost_ratio, holds_if
+from benchmarks.reports.items import Data, Table, where
+
+
+def _methods(figure: Figure, data: Data) -> dict[str, dict[str, Progress]]:
+    """By panel and method, the tuned runs that have a cost."""
+    best = tuned(figure, data.runs).query("iterations > 0 and cost > 0")
+    return {
+        panel: {row["method"]: progress(figure, row, data) for row in rows.to_dict("records")}
+        for panel, rows in best.groupby("panel", sort=False)
+    }
+
+
+def against(number: int, method: str, rivals: tuple[str, ...], least: float, data: Data) -> Iterator[Finding]:
+    """The best rival's cost over the method's, which should be at least `least`."""
+    figure = FIGURES[number]
+    found = _methods(figure, data)
+    for panel in figure.panels:
+        runs = found.get(panel, {})
+        ratios = [cost_ratio(runs[method], runs[rival]) for rival in rivals if {method, rival} <= set(runs)]
+        yield holds_if(min(ratios) >= least, min(ratios)) if ratios else Finding()
+
+
+def ratio_one(data: Data) -> Iterator[Finding]:
+    """The cost of t = 1 over that of the best t, for Algorithm 3.1 in Figure 2 or Algorithm 3.2 in Figure 3."""
+    data = data.tuning or data
+    is_svm = (data.runs["problem"] == "dual_svm").any()
+    figure, method = (FIGURES[2], "adaPDM") if is_svm else (FIGURES[3], "adaPDM+")
+    found, runs = _methods(figure, data), scored(figure, data.runs)
+    for panel in figure.panels:
+        sweep = where(runs, {"panel": panel, "method": method}).query("iterations > 0")
+        plain = where(sweep, {"solver.t": 1.0}).to_dict("records")
+        if not plain or len(sweep) < 2:
+            yield Finding()
+            continue
+        ratio = cost_ratio(found[panel][method], progress(figure, plain[0], data))
+        yield holds_if(ratio <= 2, ratio)
+
+
+def _order(runs: dict[str, Progress]) -> list[str]:
+    def compare(first: str, second: str) -> int:
+        ratio = cost_ratio(runs[first], runs[second])
+        return (ratio < 1) - (ratio > 1)
+
+    return sorted(runs, key=cmp_to_key(compare))
+
+
+def ranking_changes(studies: Mapping[str, Data]) -> Iterator[Table]:
+    """The order of the methods in each panel, under the fair setting and under the authors'."""
+    rows = []
+    for figure in FIGURES.values():
+        names = f"adaptive_figure{figure.number}", f"adaptive_figure{figure.number}_authors"
+        if all(name in studies for name in names):
+            fair, authors = (_methods(figure, studies[name]) for name in names)
+            for panel in fair:
+                first, second = _order(fair[panel]), _order(authors.get(panel, {}))
+                is_same = [method for method in first if method in second] == second and first[:1] == second[:1]
+                change = "same" if is_same else "changes"
+                rows.append([f"Figure {figure.number}", panel, change, ", ".join(first), ", ".join(second)])
+    header = ["Figure", "Panel", "Order", "Fair setting, best first", "Authors' setting, best first"]
+    notes = ["The order changes if the shared methods stand otherwise, or another method comes first."]
+    if rows:
+        yield Table("settings", "Adaptive paper: where the setting changes the ranking", header, rows, notes, 5)

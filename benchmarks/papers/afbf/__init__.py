@@ -1,0 +1,163 @@
+"""Chorobura, Necoara and Pesquet, on an adaptive forward-backward-forward splitting algorithm."""
+
+from functools import partial
+
+from benchmarks.papers.afbf import figure1, rates, table1, table2
+from benchmarks.papers.declaration import Claim, Experiment, Paper
+from benchmarks.reports.items import Layout
+
+EXPERIMENTS = (
+    Experiment("afbf_table1", "AFBF: Table 1", is_headline=True),
+    Experiment("afbf_table2", "AFBF: Table 2", is_headline=True),
+    Experiment("afbf_table2_cut", "AFBF: Table 2 on cut sets"),
+    Experiment("afbf_figure1", "AFBF: Figure 1", is_headline=True),
+    Experiment("afbf_rates", "AFBF: rates"),
+)
+_EXAMPLES = ("pseudo_monotone", "norm_power", "minimax", "quadratic_fractional", "holder_regression")
+LAYOUTS = {
+    "afbf_table1": Layout(table1.table1, ("qcqp",)),
+    "afbf_table2": Layout(table2.table2, ("mkl_svm",)),
+    "afbf_figure1": Layout(figure1.figure1, ("linear_fractional",)),
+    "afbf_rates": Layout(rates.rates, _EXAMPLES),
+}
+
+_TIMES = "rival's time / AFBF's"
+_FASTER = "less time in each row, by at least half of the published lead"
+_DENSITY = "five entries per column of Rᵢ (inferred)"
+_SEARCH = f"{_DENSITY}; Tseng's β squared after each rejection (inferred)"
+_SVM = "the split; the scaling and the grid of σ² (inferred)"
+_SAME_VALUE = "less time to the value at which the slower method ends, for each η"
+
+CLAIMS = (
+    Claim(
+        "AFBF outperforms Tseng on QCQPs",
+        ("afbf_table1",),
+        partial(table1.speed, table1.INFERRED),
+        test=_FASTER,
+        figure=_TIMES,
+        source="§5.1, Table 1",
+        published="2.1 to 10.7 times",
+        assumed=_SEARCH,
+        tried="the search as printed; the step multiplied by βʲ at the j-th rejection; the density 2/n",
+    ),
+    Claim(
+        "AFBF's iterations on QCQPs",
+        ("afbf_table1",),
+        partial(table1.counts, table1.AFBF, "iterations", "afbf_iterations"),
+        test="within 20% in each row, since the random draws differ",
+        figure="ours / published",
+        source="Table 1",
+        published="3914 to 59762",
+        assumed=_DENSITY,
+        tried="the densities 2/n and 4/p",
+    ),
+    Claim(
+        "Tseng's iterations on QCQPs",
+        ("afbf_table1",),
+        partial(table1.counts, table1.INFERRED, "iterations", "tseng_iterations"),
+        test="within 20% in each row, since the random draws differ",
+        figure="ours / published",
+        source="Table 1",
+        published="3351 to 63143",
+        assumed=_SEARCH,
+        tried="the search as printed; the step multiplied by βʲ at the j-th rejection; the densities 2/n and 4/p",
+    ),
+    Claim(
+        "AFBF is faster than Tseng on kernel SVMs",
+        ("afbf_table2",),
+        partial(table2.speed, "Tseng"),
+        test=_FASTER,
+        figure=_TIMES,
+        source="Table 2",
+        published="1.2 to 5.3 times",
+        assumed=_SVM,
+        tried="Table 1's squared search, which takes the same steps here; raw, standardised and [−1, 1] features",
+    ),
+    Claim(
+        "AFBF is faster than Gurobi on kernel SVMs",
+        ("afbf_table2",),
+        partial(table2.speed, "Gurobi"),
+        test=_FASTER,
+        figure=_TIMES,
+        source="Table 2",
+        published="1.8 to 280 times",
+        assumed=f"{_SVM}; it needs a full licence",
+    ),
+    Claim(
+        "The selected σ²",
+        ("afbf_table2",),
+        table2.variance,
+        test="equal in each row",
+        figure="ours / published",
+        source="Table 2",
+        published="2.575 to 100",
+        assumed=_SVM,
+        tried="raw, standardised and [−1, 1] features",
+    ),
+    Claim(
+        "One kernel is active, with y* ≈ m",
+        ("afbf_table2",),
+        table2.multiplier,
+        test="within 5% in each row",
+        figure="y* / m",
+        source="§5.2, Table 2",
+        published="2.97 to 3.1, and 4.96 to 5.04",
+        assumed=_SVM,
+    ),
+    Claim(
+        "The learnt kernel is more accurate than the single one",
+        ("afbf_table2",),
+        table2.accuracy,
+        test="higher in each row, by at least half of the published gain",
+        figure="TSA − TSA0",
+        source="§5.2, Table 2",
+        published="by 1.3 to 39 points",
+        assumed=f"{_SVM}; the unit trace in TSA0 (inferred)",
+        tried="the standard SVM as TSA0",
+    ),
+    Claim(
+        "AFBF is faster than FBF on the fractional program",
+        ("afbf_figure1",),
+        partial(figure1.speed, "boundary"),
+        test=_SAME_VALUE,
+        figure=_TIMES,
+        source="§5.3, Figure 1",
+        published="for η = 1 and 10",
+        assumed="the rival's algorithm, the time budget, and that the draw gave a start on the boundary of D",
+        tried="a start inside D",
+    ),
+    Claim(
+        "AFBF is faster than Tseng as printed, on QCQPs",
+        ("afbf_table1",),
+        partial(table1.speed, table1.PRINTED),
+        test=_FASTER,
+        figure=_TIMES,
+        assumed=_DENSITY,
+    ),
+    Claim(
+        "AFBF is faster than Gurobi, on sets cut to 199 rows",
+        ("afbf_table2_cut",),
+        partial(table2.speed, "Gurobi"),
+        test="less time in each row",
+        figure=_TIMES,
+        assumed=f"{_SVM}; the cut; one thread",
+    ),
+    Claim(
+        "The learnt kernel is more accurate than a standard SVM",
+        ("afbf_table2",),
+        table2.accuracy_over_standard,
+        test="higher in each row",
+        figure="TSA − the standard SVM's accuracy",
+        assumed=_SVM,
+    ),
+    Claim(
+        "AFBF is faster than FBF from a start inside D",
+        ("afbf_figure1",),
+        partial(figure1.speed, "inside"),
+        test=_SAME_VALUE,
+        figure=_TIMES,
+        assumed="the rival's algorithm, and the time budget",
+    ),
+)
+
+PAPER = Paper("AFBF", EXPERIMENTS, LAYOUTS, CLAIMS, place=1)

@@ -1,0 +1,52 @@
+"""Figure 1: a linear fractional program."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.papers.findings import Finding, Progress, cost_ratio, lead
+from benchmarks.papers.methods import with_methods
+from benchmarks.reports.drawing import caption, curve, legend, panels, styles
+from benchmarks.reports.items import Data, Item, Picture, where
+
+RIVAL = "FBF (Thong and Vuong)"
+METHODS: dict[str, dict[str, Any]] = {"AFBF": {"solver": "afbf"}, RIVAL: {"solver": "thong_vuong"}}
+_STARTS = {"boundary": "start on the boundary of $D$", "inside": "start inside $D$", "drawn": "start as drawn"}
+
+
+def _first_seed(data: Data) -> pd.DataFrame:
+    return with_methods(where(data.runs, {"seed": data.runs["seed"].min()}), METHODS)
+
+
+def figure1(data: Data) -> Iterator[Item]:
+    runs = _first_seed(data)
+    starts, etas, look = runs["problem.start"].unique(), runs["problem.eta"].unique(), styles(runs, "method")
+    figure, axes = panels(len(starts), len(etas), 4.4)
+    for panel, (start, eta) in zip(axes, [(start, eta) for start in starts for eta in etas], strict=True):
+        for row in where(runs, {"problem.start": start, "problem.eta": eta}).itertuples():
+            trace = data.trace(row.run)
+            curve(panel, trace["seconds"], trace["objective"], row.method, look[row.method])
+        caption(panel, rf"$\eta = {eta:g}$, {_STARTS[start]}", "seconds", "$f$", "", is_typeset=True)
+    notes = [
+        "The problem is unbounded below, so there is no f* and every run ends on its budget. The paper's random draw "
+        "gives either kind of start with equal chance, so both are shown.",
+        "Assumed: FBF is Tseng's line search without the final projection.",
+    ]
+    yield Picture("figure1", "AFBF paper, Figure 1: linear fractional program", legend(figure), notes)
+
+
+def _progress(trace: pd.DataFrame, cost: str) -> Progress:
+    return Progress(trace[cost].to_numpy(), trace["objective"].cummin().to_numpy(), is_solved=False)
+
+
+def speed(start: str, data: Data) -> Iterator[Finding]:
+    for eta in (1, 10):
+        runs = where(_first_seed(data), {"problem.start": start, "problem.eta": eta})
+        ours, rival = (data.trace("".join(where(runs, {"method": name})["run"].head(1))) for name in METHODS)
+        if ours.empty or rival.empty:
+            yield Finding()
+            continue
+        time, work = (cost_ratio(_progress(ours, cost), _progress(rival, cost)) for cost in ("seconds", "work"))
+        yield replace(lead(time, noise=data.noise.factor), work=work)

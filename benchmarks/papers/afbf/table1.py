@@ -1,0 +1,123 @@
+"""Table 1: synthetic QCQPs."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.papers.declaration import published
+from benchmarks.papers.findings import Finding, faster, near
+from benchmarks.papers.methods import added, not_run_note, with_methods
+from benchmarks.reports.items import Data, Heading, Item, Table, beside, entry, mean, number, seed_note, where
+
+AFBF, INFERRED, PRINTED = "AFBF", "Tseng, inferred search", "Tseng as printed"
+_TSENG = {"solver": "tseng", "solver.theta": 0.995, "solver.shrink": 0.5, "solver.initial_step": 1}
+_TSENG |= {"solver.epsilon": None, "solver.step": None, "solver.delta": None}
+METHODS: dict[str, dict[str, Any]] = {
+    AFBF: {"solver": "afbf", "solver.alpha": 0.99, "solver.max_step": None},
+    INFERRED: _TSENG | {"solver.search": "squared"},
+    PRINTED: _TSENG | {"solver.search": ("geometric", None)},
+}
+DENSITY = "five entries per column"
+FITTED = ((1000, 1000, 250), (1000, 500, 250))
+BRACKETS = "Published values are in brackets. CPU is seconds, set-up included; theirs are from another machine."
+INFERRED_NOTES = [
+    "Two settings are inferred from the paper's numbers. It states neither, and we have not seen the authors' code.",
+    "First, Rᵢ has five entries per column on average. That was fitted on the rows marked †; the others are "
+    "predictions. No Qᵢ is then definite.",
+    "Second, the inferred search squares β after each rejection. That was fitted on the first row, and on the six "
+    "trials per iteration of every published row. Tseng as printed multiplies the step by β.",
+]
+
+
+def _density(row: dict[str, Any]) -> str:
+    n = row["problem.n"]
+    p = row["problem.p"] if pd.notna(row["problem.p"]) else n
+    share = row["problem.per_column"] / p if pd.notna(row.get("problem.per_column")) else row["problem.density"]
+    if share == 5 / p:
+        return DENSITY
+    if pd.isna(share) or share == 2 / n:
+        return "the density 2/n"
+    return f"the density {share:g}" if pd.notna(row["problem.density"]) else f"{share * p:g} entries per column"
+
+
+def _described(runs: pd.DataFrame) -> pd.DataFrame:
+    runs = with_methods(where(runs, {"problem": "qcqp"}), METHODS)
+    records = runs.to_dict("records")
+    heights = runs["problem.p"].fillna(runs["problem.n"]) if records else []
+    sizes = [(int(row["problem.n"]), int(p), int(row["problem.m"])) for row, p in zip(records, heights, strict=True)]
+    return runs.assign(size=pd.Series(sizes, runs.index, object), density=[_density(row) for row in records])
+
+
+def _published() -> dict[tuple[int, int, int], dict[str, float]]:
+    return {(row["n"], row["p"], row["m"]): row for row in published(__file__, "table1").to_dict("records")}
+
+
+def _of_size(runs: pd.DataFrame, size: tuple[int, int, int]) -> pd.DataFrame:
+    return runs.loc[[own == size for own in runs["size"]]]
+
+
+def _cells(runs: pd.DataFrame, method: str, prefix: str, theirs: dict[str, float]) -> dict[Heading, str]:
+    """A method's columns in one row. `prefix` names the published figures that stand beside it."""
+    own = where(runs, {"method": method})
+    cells = {"ITER": beside(entry(own, "iterations"), theirs.get(f"{prefix}_iterations"))}
+    if method in (INFERRED, PRINTED):
+        cells["LSE"] = beside(entry(own, "line_search_evals"), theirs.get(f"{prefix}_trials"))
+    cells["CPU"] = beside(entry(own, "total_seconds"), theirs.get(f"{prefix}_seconds"))
+    if method != AFBF:
+        cells["Work"] = number(mean(own, "work") / mean(where(runs, {"method": AFBF}), "work"), 2)
+    return {(method, column): text for column, text in cells.items()}
+
+
+def _table(runs: pd.DataFrame, density: str, name: str) -> Table:
+    is_inferred, theirs = density == DENSITY, _published()
+    prefixes = {AFBF: "afbf", INFERRED if is_inferred else PRINTED: "tseng"}
+    methods = [method for method in METHODS if method in prefixes or method in set(runs["method"])]
+    methods += added(runs["method"], METHODS)
+    sizes = [size for size in dict.fromkeys([*theirs, *runs["size"]]) if size in set(runs["size"])]
+    rows = []
+    for size in sizes:
+        row: dict[Heading, str] = dict(zip("npm", map(str, size), strict=True))
+        if is_inferred and size in FITTED:
+            row["m"] = f"† {row['m']}"
+        for method in methods:
+            row |= _cells(_of_size(runs, size), method, prefixes.get(method, ""), theirs.get(size, {}))
+        rows.append(row)
+    notes = [BRACKETS, f"{seed_note(runs)} LSE counts line-search trials. Work is evaluations of F, over AFBF's."]
+    if is_inferred:
+        title, notes = "AFBF paper, Table 1: synthetic QCQPs", notes + INFERRED_NOTES
+    else:
+        title = f"AFBF paper, Table 1: synthetic QCQPs, at {density}"
+        notes.append(f"These instances have {density}. The published counts fit {DENSITY}, so expect no match.")
+    if (1000, 500, 2000) in sizes:
+        notes.append("The paper gives no figure for Tseng at (1000, 500, 2000), which took it over five hours.")
+    if "auto" in methods:
+        notes.append("auto is splitbench's default solver, and is not in the paper.")
+    notes += not_run_note(len(set(theirs) - set(sizes)), len(theirs))
+    return Table(name, title, list(rows[0]), [list(row.values()) for row in rows], notes, 0, has_times=True)
+
+
+def table1(data: Data) -> Iterator[Item]:
+    """One table for each density, with the inferred one first."""
+    runs = _described(data.runs)
+    for k, density in enumerate(sorted(runs["density"].unique(), key=lambda name: name != DENSITY), 1):
+        yield _table(where(runs, {"density": density}), density, "table1" if k == 1 else f"table1_{k}")
+
+
+def _rows(data: Data) -> Iterator[tuple[dict[str, float], pd.DataFrame, bool]]:
+    runs = where(_described(data.runs), {"density": DENSITY})
+    return ((theirs, _of_size(runs, size), size in FITTED) for size, theirs in _published().items())
+
+
+def counts(method: str, column: str, published_column: str, data: Data) -> Iterator[Finding]:
+    for theirs, runs, is_fitted in _rows(data):
+        if pd.notna(theirs[published_column]):
+            yield near(mean(where(runs, {"method": method}), column), theirs[published_column], 0.2).fitted(is_fitted)
+
+
+def speed(rival: str, data: Data) -> Iterator[Finding]:
+    for theirs, runs, is_fitted in _rows(data):
+        ours, other = where(runs, {"method": AFBF}), where(runs, {"method": rival})
+        finding = faster(ours, other, data.noise.factor, theirs["tseng_seconds"] / theirs["afbf_seconds"])
+        yield replace(finding, is_fitted=is_fitted and rival == INFERRED)

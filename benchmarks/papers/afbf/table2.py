@@ -1,0 +1,134 @@
+"""Table 2: multiple-kernel SVMs."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from benchmarks.papers.afbf.table1 import BRACKETS
+from benchmarks.papers.declaration import published
+from benchmarks.papers.findings import Finding, faster, gain, near
+from benchmarks.papers.methods import added, not_run_note, with_methods
+from benchmarks.reports.items import (
+    Data,
+    Heading,
+    Item,
+    Table,
+    beside,
+    data_name,
+    entry,
+    finished,
+    mean,
+    reasons,
+    where,
+)
+
+_TSENG = {"solver": "tseng", "solver.theta": 0.99, "solver.shrink": 0.1, "solver.search": ("geometric", None)}
+METHODS: dict[str, dict[str, Any]] = {
+    "AFBF": {"solver": "afbf", "solver.alpha": 0.99, "solver.max_step": None},
+    "Tseng": _TSENG,
+    "Gurobi": {"solver": "gurobi"},
+}
+UNSEEN = "Ovarian"  # the one set that was not at hand when the settings were fitted
+STAND_IN = "Stand-in: a third party's copy of the set, whose subset and row order are assumed; not the OpenML file."
+
+
+class Row(NamedTuple):
+    name: str
+    m: int
+    theirs: dict[str, Any]  # empty for a cut set, or one that is not in the paper
+    runs: pd.DataFrame
+
+    def of(self, method: str) -> pd.DataFrame:
+        return where(self.runs, {"method": method})
+
+    @property
+    def classifier(self) -> pd.DataFrame:
+        """The runs whose accuracy is reported: AFBF's, or else those of the first solver that finished."""
+        return next(filter(finished, map(self.of, ("AFBF", *self.runs["method"].unique()))), self.runs)
+
+
+def _rows(data: Data, with_other_sets: bool = False) -> Iterator[Row]:
+    runs = with_methods(where(data.runs, {"problem": "mkl_svm"}), METHODS)
+    is_cut = runs["problem.max_train"].notna().any()
+    theirs = {(row["data"], row["m"]): row for row in published(__file__, "table2").to_dict("records")}
+    others = zip(runs["problem.data"], runs["problem.m"], strict=True) if with_other_sets else ()
+    for name, m in dict.fromkeys([*theirs, *others]):
+        own = where(runs, {"problem.data": name, "problem.m": m})
+        yield Row(name, int(m), {} if is_cut else theirs.get((name, m), {}), own)
+
+
+def _cells(row: Row, extra: list[str]) -> dict[Heading, str]:
+    def percent(metric: str) -> str:
+        return entry(row.classifier, f"metric.{metric}", "{:.1f}".format)
+
+    cells: dict[Heading, str] = {
+        "Data": data_name(row.runs),
+        "m": str(row.m),
+        "Majority": percent("majority"),
+        "Standard SVM": percent("tsa0"),
+        "TSA0": beside(percent("tsa0_unit_trace"), row.theirs.get("tsa0")),
+        "TSA": beside(percent("tsa"), row.theirs.get("tsa")),
+        "σ²": beside(entry(row.classifier, "metric.variance", "{:.4g}".format), row.theirs.get("variance")),
+    }
+    for method in METHODS:
+        own, prefix = row.of(method), method.lower()
+        multiplier = entry(own, "metric.multiplier", "{:.2f}".format) if finished(own) else "–"
+        cells[method, "CPU"] = beside(entry(own, "total_seconds"), row.theirs.get(f"{prefix}_seconds"))
+        cells[method, "y*"] = beside(multiplier, row.theirs.get(f"{prefix}_multiplier"))
+    cells |= {(method, "CPU"): entry(row.of(method), "total_seconds") for method in extra}
+    return cells | {"f*": entry(row.classifier, "optimum", "{:.5f}".format)}
+
+
+def table2(data: Data) -> Iterator[Item]:
+    runs, extra = data.runs, added(with_methods(data.runs, METHODS)["method"], METHODS)
+    rows = [_cells(row, extra) for row in _rows(data, with_other_sets=True) if len(row.runs)]
+    title, cut = "AFBF paper, Table 2: multiple-kernel SVM", runs["problem.max_train"].max()
+    if pd.isna(cut):
+        theirs = list(_rows(data))
+        notes = [BRACKETS, *not_run_note(sum(row.runs.empty for row in theirs), len(theirs))]
+    else:
+        title += f", on at most {cut:.0f} training rows"
+        notes = ["CPU is seconds, set-up included. The paper has no figures for these cut sets."]
+    notes += [
+        "Test accuracies are in percent. TSA is that of the learnt kernel. TSA0 is that of one kernel with σ² = 7, "
+        "divided by its trace as the others are; Standard SVM is the same kernel undivided, as a practitioner would "
+        "use it. Majority is the share of the larger class. f* is certified by a duality gap below 1e-6.",
+        "Inferred from the published σ² and TSA0 of the first five sets: features scaled to [0, 1], a linear grid of "
+        "σ², and the unit trace in TSA0.",
+    ]
+    if (runs["data_origin"] == "stand-in").any():
+        notes.append(STAND_IN)
+    if (runs["data_origin"] == "scikit-learn").any():
+        notes.append("Sets from scikit-learn are not in the paper.")
+    cells = [list(row.values()) for row in rows]
+    yield Table("table2", title, list(rows[0]), cells, notes + reasons(runs), has_times=True)
+
+
+def speed(rival: str, data: Data) -> Iterator[Finding]:
+    for row in _rows(data):
+        ratio = row.theirs[f"{rival.lower()}_seconds"] / row.theirs["afbf_seconds"] if row.theirs else math.nan
+        yield faster(row.of("AFBF"), row.of(rival), data.noise.factor, ratio)
+
+
+def variance(data: Data) -> Iterator[Finding]:
+    for row in _rows(data):
+        selected = mean(row.classifier, "metric.variance")
+        yield near(selected, row.theirs.get("variance", math.nan), 1e-9).fitted(row.name != UNSEEN)
+
+
+def multiplier(data: Data) -> Iterator[Finding]:
+    return (near(mean(row.classifier, "metric.multiplier"), row.m, 0.05) for row in _rows(data))
+
+
+def accuracy(data: Data) -> Iterator[Finding]:
+    for row in _rows(data):
+        ours = mean(row.classifier, "metric.tsa") - mean(row.classifier, "metric.tsa0_unit_trace")
+        theirs = row.theirs["tsa"] - row.theirs["tsa0"] if row.theirs else math.nan
+        yield gain(round(ours, 9), theirs).fitted(row.name != UNSEEN)
+
+
+def accuracy_over_standard(data: Data) -> Iterator[Finding]:
+    for row in _rows(data):
+        yield gain(round(mean(row.classifier, "metric.tsa") - mean(row.classifier, "metric.tsa0"), 9))

@@ -1,0 +1,55 @@
+"""What a paper's folder declares."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks import CONFIGS
+from benchmarks.papers.findings import Finding
+from benchmarks.reports.items import Data, Item, Layout
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str  # of its config, and of its folder in a reproduction
+    title: str
+    is_headline: bool = False  # whether it opens the page, before the verdicts
+    folder: Path = CONFIGS
+
+    @property
+    def config(self) -> Path:
+        return self.folder / f"{self.name}.yaml"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Something that a paper says, or, without a `source`, a question of our own."""
+
+    text: str
+    experiments: tuple[str, ...]
+    check: Callable[[Data], Iterable[Finding]]  # one finding for each of the paper's rows, whether it was run or not
+    test: str
+    figure: str  # what the findings' values are
+    source: str = ""  # the section or table that says it
+    published: str = ""
+    assumed: str = ""
+    tried: str = ""  # the other readings that were tried, shown unless it is reproduced
+    instances: int = 1  # how many the paper averages over
+    share: float = 1.0  # of the rows that must hold; less for a claim that says "often"
+
+
+@dataclass(frozen=True)
+class Paper:
+    name: str
+    experiments: tuple[Experiment, ...]
+    layouts: Mapping[str, Layout] = field(default_factory=dict)
+    claims: tuple[Claim, ...] = ()
+    summary: Callable[[Mapping[str, Data]], Iterable[Item]] | None = None  # drawn from several experiments
+    place: int = 50  # its place among the papers
+
+
+def published(module_file: str, name: str) -> pd.DataFrame:
+    """A table of published numbers, from the folder of the module that asks."""
+    return pd.read_csv(Path(module_file).with_name(f"{name}.csv"), comment="#")

@@ -1,0 +1,143 @@
+"""Tables 3 and 4: least squares with an entropy constraint."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.papers.declaration import published
+from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, digits, residual, shown
+from benchmarks.papers.findings import Finding, Result, faster, holds_if, lead
+from benchmarks.papers.methods import added, not_run_note
+from benchmarks.reports.items import Data, Item, Table, beside, entry, number, seed_note, where
+
+SIZES, LEVELS = (100, 200, 300), (-0.2, -0.4, -0.6, -0.8)
+SCIPY = ("FIP", "SQP")
+METHODS = (*SCIPY, "Tseng-LS", "FBHF-LS")
+AS_PUBLISHED = 1e-6  # the relative error in h at which a run is as accurate as those of Table 3
+SAME_VALUE = 1e-4
+
+
+def _theirs(table: str, conditions: dict[str, Any]) -> dict[str, Any]:
+    rows = where(published(__file__, table), conditions)
+    return dict(rows.iloc[0]) if len(rows) else {}
+
+
+def _entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number) -> str:
+    """A SciPy code that ended on its own test, short of the residual, still shows its figures, with a mark."""
+    is_short = rows["label"].isin(SCIPY) & (rows["status"] == "stopped")
+    text = entry(rows.assign(status=rows["status"].mask(is_short, "converged")), column, show)
+    return f"{text} ‡" if is_short.any() else text
+
+
+def _scipy_note(runs: pd.DataFrame) -> list[str]:
+    targets = where(runs, {"label": SCIPY}).get("stop.residual", pd.Series()).dropna().unique()
+    if not len(targets):
+        return []
+    return [
+        "SciPy's trust-constr (FIP) and SLSQP (SQP), with exact derivatives, stand in for MATLAB's fmincon. They aim "
+        f"at a residual of {' or '.join(f'{target:g}' for target in targets)} and report once, so their iterations "
+        "are not shown; ‡ marks a run that fell short of it."
+    ]
+
+
+def _table3(runs: pd.DataFrame, labels: list[str]) -> Table:
+    runs, rows = where(runs, {"problem.m": 300, "seed": runs["seed"].min()}), []
+    for level in runs["problem.level"].unique():
+        for label in labels:
+            own = where(runs, {"problem.level": level, "label": label})
+            theirs = _theirs("table3", {"label": label, "level": level})
+            rows.append(
+                [
+                    f"{level:g}N",
+                    shown(label, runs),
+                    beside(_entry(own, "objective", digits), theirs.get("objective"), 8),
+                    beside(_entry(own, "metric.constraint"), theirs.get("constraint")),
+                    beside(_entry(own, "total_seconds"), theirs.get("seconds")),
+                    beside("–" if label in SCIPY else entry(own, "iterations"), theirs.get("iterations")),
+                    residual(own),
+                ]
+            )
+    header = ["r", "Method", "h(x*)", "g(x*)", "Time (s)", "Iterations", "Residual"]
+    notes = [assumed(), *_scipy_note(runs), CHANGE, OUTSIDE]
+    notes += not_run_note(len(set(LEVELS) - set(runs["problem.level"])), len(LEVELS), "values of r")
+    return Table("table3", "FBHF paper, Table 3: entropy constraint, m = 300", header, rows, notes, 2, has_times=True)
+
+
+def _table4(runs: pd.DataFrame, labels: list[str]) -> Table:
+    rows, groups = [], runs.groupby(["problem.m", "problem.level"], sort=False)
+    for (m, level), own in groups:
+        row = [f"{m:.0f} × {2 * m:.0f}", f"{level:g}N"]
+        for label in labels:
+            theirs = _theirs("table4", {"label": label, "m": m, "level": level})
+            row.append(beside(_entry(where(own, {"label": label}), "total_seconds"), theirs.get("seconds")))
+        rows.append(row)
+    header = ["Size", "r", *(shown(label, runs) for label in labels)]
+    notes = [assumed(), f"{seed_note(runs)} The paper averages over 20.", *_scipy_note(runs), OUTSIDE]
+    notes += not_run_note(sum(own.empty for _, _, own in _cells(runs)), len(SIZES) * len(LEVELS))
+    title = "FBHF paper, Table 4: mean seconds with the entropy constraint"
+    return Table("table4", title, header, rows, notes, 2, has_times=True)
+
+
+def tables(data: Data) -> Iterator[Item]:
+    labels = [*METHODS, *added(data.runs["label"], METHODS)]
+    yield _table3(data.runs, labels)
+    yield _table4(data.runs, labels)
+
+
+def _cells(runs: pd.DataFrame, sizes: tuple[int, ...] = SIZES) -> Iterator[tuple[int, float, pd.DataFrame]]:
+    return ((m, level, where(runs, {"problem.m": m, "problem.level": level})) for m in sizes for level in LEVELS)
+
+
+def _errors(rows: pd.DataFrame) -> pd.Series:
+    return rows["gap"] / rows["optimum"].abs().clip(lower=1)
+
+
+def _side(rows: pd.DataFrame, label: str) -> pd.DataFrame:
+    """A SciPy code has finished if it is as accurate as in the paper, whatever residual we asked of it."""
+    own = where(rows, {"label": label})
+    if label not in SCIPY:
+        return own
+    has_ended = own["status"].isin(["converged", "stopped"])
+    status = (_errors(own) <= AS_PUBLISHED).map({True: "converged", False: "stopped"})
+    return own.assign(status=status.where(has_ended, own["status"]))
+
+
+def speed(rival: str, data: Data) -> Iterator[Finding]:
+    for m, level, rows in _cells(data.runs):
+        theirs = where(published(__file__, "table4"), {"m": m, "level": level}).set_index("label")["seconds"]
+        yield faster(_side(rows, "FBHF-LS"), _side(rows, rival), data.noise.factor, theirs[rival] / theirs["FBHF-LS"])
+
+
+def speed_at_equal_residual(rival: str, data: Data) -> Iterator[Finding]:
+    """FBHF-LS's cost is read off its trace. A rival that gave no point is credited with its target."""
+    for _, _, rows in _cells(data.runs):
+        ours, theirs = (where(rows, {"label": label}).set_index("seed") for label in ("FBHF-LS", rival))
+        ours, theirs = ours.align(theirs.dropna(subset="total_seconds"), "inner", axis=0)
+        if ours.empty:
+            yield Finding()
+            continue
+        targets = theirs["residual"].fillna(theirs["stop.residual"])
+        traces = map(data.trace, ours["run"])
+        reached = [trace[trace["residual"] <= target] for trace, target in zip(traces, targets, strict=True)]
+        seconds, work = (sum(min(one[cost], default=math.inf) for one in reached) for cost in ("seconds", "work"))
+        ratio = theirs["total_seconds"].sum() / (seconds + ours["setup_seconds"].sum())
+        yield replace(lead(ratio, noise=data.noise.factor), work=theirs["work"].sum(skipna=False) / work)
+
+
+def values(data: Data) -> Iterator[Finding]:
+    """A run that we ended, by our tolerance or our limit, cannot fail this test."""
+    for _, _, rows in _cells(data.runs, (300,)):
+        rows = where(rows, {"label": METHODS})
+        is_off = ~(_errors(rows) <= SAME_VALUE)
+        finding = holds_if(not is_off.any(), _errors(rows).max())
+        is_loose = rows.get("stop.residual", pd.Series(math.nan, rows.index)) > SAME_VALUE
+        is_ended_by_us = is_loose | rows["status"].isin(["converged", "timeout"])
+        if rows["label"].nunique() < len(METHODS):
+            yield Finding()
+        elif is_off.any() and is_ended_by_us[is_off].all():
+            yield replace(finding, result=Result.UNDECIDED)
+        else:
+            yield finding

@@ -1,0 +1,65 @@
+"""Tables 1 and 2: least squares with linear inequalities."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from benchmarks.papers.declaration import published
+from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, digits, residual, shown
+from benchmarks.papers.findings import Finding, cheaper, comparable, faster
+from benchmarks.papers.methods import not_run_note
+from benchmarks.reports.items import Data, Item, Table, beside, entry, seed_note, where
+
+Pairs = Sequence[tuple[str, str]]
+FITTED = ("FBHF delta=4.7", "FBHF delta=3.999")  # the pair that the start was inferred from
+
+
+def _with_start(runs: pd.DataFrame) -> pd.DataFrame:
+    """Runs that do not record their start had the uniform one."""
+    return runs.assign(start=runs["problem.start"].fillna("uniform") if "problem.start" in runs else "uniform")
+
+
+def linear_table(which: int, data: Data) -> Iterator[Item]:
+    """One table for each size and start."""
+    everything = {row["label"]: row for row in published(__file__, f"table{which}").to_dict("records")}
+    groups = _with_start(data.runs).groupby(["problem.m", "problem.p", "start"], sort=False)
+    for k, ((m, p, start), runs) in enumerate(groups, 1):
+        theirs = everything if (m, p) == (1000, 100) else {}
+        rows = []
+        for label in dict.fromkeys([*everything, *runs["label"]]):
+            own, figures = where(runs, {"label": label}), theirs.get(label, {})
+            if len(own):
+                objective = beside(entry(own, "objective", digits), figures.get("objective"))
+                iterations = beside(entry(own, "iterations"), figures.get("iterations"))
+                seconds = beside(entry(own, "total_seconds"), figures.get("seconds"))
+                rows.append([shown(label, runs), objective, iterations, seconds, entry(own, "work"), residual(own)])
+        count = f"{seed_note(runs)} The paper averages over 20." if which == 2 else seed_note(runs)
+        notes = [assumed(start), count, CHANGE, OUTSIDE]
+        notes += not_run_note(len(set(theirs) - set(runs["label"])), len(theirs))
+        yield Table(
+            f"table{which}" if k == 1 else f"table{which}_{k}",
+            f"FBHF paper, Table {which}: linear inequalities, N = {2 * m:.0f}, p = {p:.0f}",
+            ["Method", "h(x*)", "Iterations", "Time (s)", "Work", "Residual"],
+            rows,
+            notes,
+            has_times=True,
+        )
+
+
+def _sides(pairs: Pairs, data: Data) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    runs = where(_with_start(data.runs), {"problem.m": 1000, "problem.p": 100, "start": "zero"})
+    return ((where(runs, {"label": ours}), where(runs, {"label": rival})) for ours, rival in pairs)
+
+
+def ahead(which: int, column: str, pairs: Pairs, data: Data) -> Iterator[Finding]:
+    """In `seconds` or in `iterations`."""
+    theirs = published(__file__, f"table{which}").set_index("label")[column]
+    for pair, (ours, rival) in zip(pairs, _sides(pairs, data), strict=True):
+        ratio = theirs[pair[1]] / theirs[pair[0]]
+        is_timed = column == "seconds"
+        finding = faster(ours, rival, data.noise.factor, ratio) if is_timed else cheaper(ours, rival, column, ratio)
+        yield finding.fitted(pair == FITTED)
+
+
+def alike(pairs: Pairs, data: Data) -> Iterator[Finding]:
+    return (comparable(ours, rival, data.noise.factor, 1.5) for ours, rival in _sides(pairs, data))

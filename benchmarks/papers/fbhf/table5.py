@@ -1,0 +1,80 @@
+"""Table 5: the entropy problem at larger sizes."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from benchmarks.papers.declaration import published
+from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, residual, shown
+from benchmarks.papers.findings import Finding, cheaper, faster, gain
+from benchmarks.papers.methods import not_run_note
+from benchmarks.reports.items import Data, Item, Table, beside, entry, finished, number, seed_note, where
+
+SIZES = (500, 1000, 1500)
+
+
+def _published() -> dict[tuple[int, str, float], dict[str, float]]:
+    return {(row["m"], row["label"], row["change"]): row for row in published(__file__, "table5").to_dict("records")}
+
+
+def _of(runs: pd.DataFrame, m: int, label: str, change: float = 1e-5) -> pd.DataFrame:
+    return where(runs, {"problem.m": m, "label": label, "stop.change": change})
+
+
+def improvement(own: pd.DataFrame, base: pd.DataFrame) -> float:
+    """Of h in percent, instance by instance as the paper defines it, and then averaged."""
+    if not (finished(own) and finished(base)):
+        return math.nan
+    ours, theirs = (rows.set_index("instance_id")["objective"] for rows in (own, base))
+    return float((100 * (1 - ours / theirs)).mean())
+
+
+def table5(data: Data) -> Iterator[Item]:
+    runs, everything, rows = data.runs, _published(), []
+    changes = runs.get("stop.change", pd.Series(math.nan, runs.index))
+    groups = runs.groupby([runs["problem.m"], runs["label"], changes], sort=False, dropna=False)
+    for (m, label, change), own in groups:
+        theirs = everything.get((m, label, change), {})
+        rows.append(
+            [
+                f"{m:.0f} × {2 * m:.0f}",
+                number(change),
+                shown(label, runs),
+                beside(entry(own, "total_seconds"), theirs.get("seconds")),
+                beside(entry(own, "iterations"), theirs.get("iterations")),
+                beside(number(improvement(own, _of(runs, m, "Tseng-LS"))), theirs.get("improvement")),
+                residual(own),
+            ]
+        )
+    header = ["Size", "Stop", "Method", "Time (s)", "Iterations", "% improvement", "Residual"]
+    levels = ", ".join(f"{level:g}N" for level in runs["problem.level"].unique())
+    notes = [
+        assumed(),
+        f"{seed_note(runs)} The paper averages over 20. r = {levels}. The improvement is that of h over Tseng-LS, "
+        "averaged over the instances; one that is fitted exactly (h near 0) outweighs all the others.",
+        CHANGE,
+        OUTSIDE,
+        *not_run_note(sum(_of(runs, *key).empty for key in everything), len(everything)),
+    ]
+    yield Table("table5", "FBHF paper, Table 5: larger sizes", header, rows, notes, 3, has_times=True)
+
+
+def ahead(column: str, data: Data) -> Iterator[Finding]:
+    """In `seconds` or in `iterations`."""
+    theirs = _published()
+    for m in SIZES:
+        ours, rival = _of(data.runs, m, "FBHF-LS"), _of(data.runs, m, "Tseng-LS")
+        ratio = theirs[m, "Tseng-LS", 1e-5][column] / theirs[m, "FBHF-LS", 1e-5][column]
+        yield (
+            faster(ours, rival, data.noise.factor, ratio)
+            if column == "seconds"
+            else cheaper(ours, rival, column, ratio)
+        )
+
+
+def values(data: Data) -> Iterator[Finding]:
+    for (m, label, change), theirs in _published().items():
+        if label == "FBHF-LS":
+            ours = improvement(_of(data.runs, m, label, change), _of(data.runs, m, "Tseng-LS"))
+            yield gain(ours, theirs["improvement"])

@@ -1,0 +1,128 @@
+"""The comparisons behind the verdicts. Each tests one row of a published table, or one panel of a figure."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measuring.outcome import RETRIED
+from benchmarks.reports.items import finished, mean
+from problems.types import Vector
+
+
+class Result(Enum):
+    HOLDS = "holds"
+    SMALLER = "right sign but under half the published size"
+    FAILS = "fails"
+    UNDECIDED = "undecided"
+    MISSING = "not measured"
+
+
+@dataclass(frozen=True)
+class Finding:
+    result: Result = Result.MISSING
+    value: float = math.nan
+    work: float | None = None  # beside a ratio of times, that of work; NaN where a side has no count
+    is_fitted: bool = False  # whether a setting was chosen to fit this very row
+
+    def fitted(self, is_fitted: bool = True) -> "Finding":
+        return replace(self, is_fitted=is_fitted)
+
+
+def holds_if(condition: bool, value: float) -> Finding:
+    if math.isnan(value):
+        return Finding()
+    return Finding(Result.HOLDS if condition else Result.FAILS, value)
+
+
+def near(value: float, target: float, share: float) -> Finding:
+    return holds_if(abs(value / target - 1) <= share, value / target)
+
+
+def gain(value: float, published: float = math.nan) -> Finding:
+    """An effect that should be positive, and at least half as large as the published one."""
+    if 0 < value < published / 2:
+        return Finding(Result.SMALLER, value)
+    return holds_if(value > 0, value)
+
+
+def lead(ratio: float, published: float = math.nan, noise: float = 1.0) -> Finding:
+    """A rival's cost over ours, which should exceed 1 by at least half as much as the published ratio does."""
+    if 1 / noise < ratio < noise:
+        return Finding(Result.UNDECIDED, ratio)
+    return replace(gain(ratio * noise - 1 if ratio > 1 else ratio - 1, published - 1), value=ratio)
+
+
+def _ratio(top: float, bottom: float) -> float:
+    with np.errstate(all="ignore"):
+        return float(np.divide(top, bottom))
+
+
+def _cost(rows: pd.DataFrame, column: str) -> float:
+    """What the runs spent; infinite if one of them cannot finish at all, and NaN if one was never made."""
+    if rows["status"].isin(["diverged", "unverified"]).any():
+        return math.inf
+    if rows.empty or rows["status"].isin([*RETRIED, "unsupported", "out_of_memory"]).any():
+        return math.nan
+    return float(rows[column].mean(skipna=False))
+
+
+def cheaper(
+    ours: pd.DataFrame, rival: pd.DataFrame, column: str, published: float = math.nan, noise: float = 1.0
+) -> Finding:
+    """A side that ended short of its target would have spent more, so it can lose but cannot win."""
+    finding = lead(_ratio(_cost(rival, column), _cost(ours, column)), published, noise)
+    if finding.result is Result.MISSING:
+        return finding
+    winner = ours if finding.value > 1 else rival
+    if not finished(winner):
+        return replace(finding, result=Result.UNDECIDED)
+    if finding.result is Result.SMALLER and not finished(rival):
+        return replace(finding, result=Result.HOLDS)
+    return finding
+
+
+def faster(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, published: float = math.nan) -> Finding:
+    work = _ratio(_cost(rival, "work"), _cost(ours, "work"))
+    return replace(cheaper(ours, rival, "total_seconds", published, noise), work=work)
+
+
+def comparable(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, factor: float) -> Finding:
+    """Times within a factor of each other. Clocks that are noisier than that factor cannot tell."""
+    ratio = _ratio(mean(rival, "total_seconds"), mean(ours, "total_seconds"))
+    if math.isnan(ratio):
+        return Finding()
+    apart = max(ratio, 1 / ratio)
+    if apart > factor * noise:
+        result = Result.FAILS
+    else:
+        result = Result.HOLDS if max(apart, noise) <= factor else Result.UNDECIDED
+    return Finding(result, ratio, _ratio(mean(rival, "work"), mean(ours, "work")))
+
+
+class Progress(NamedTuple):
+    """A run as a figure shows it: the best value so far against the cost."""
+
+    costs: Vector
+    best: Vector
+    is_solved: bool
+
+    def cost_to(self, level: float) -> float:
+        """Of reaching a level, read between two rows of the trace; the whole run's if it never does."""
+        reached = np.flatnonzero(self.best <= level)
+        if not reached.size:
+            return float(self.costs[-1])
+        rows = [reached[0], max(reached[0] - 1, 0)]
+        return float(np.interp(level, self.best[rows], self.costs[rows]))
+
+
+def cost_ratio(ours: Progress, rival: Progress) -> float:
+    """The rival's cost over ours, to the accuracy at which the less accurate run ended. No budget favours a side."""
+    if ours.is_solved and rival.is_solved:
+        return _ratio(rival.costs[-1], ours.costs[-1])
+    if (not ours.is_solved, ours.best[-1]) <= (not rival.is_solved, rival.best[-1]):
+        return _ratio(rival.costs[-1], ours.cost_to(rival.best[-1]))
+    return _ratio(rival.cost_to(ours.best[-1]), ours.costs[-1])

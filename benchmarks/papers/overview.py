@@ -1,0 +1,136 @@
+"""The page that ends a reproduction: a summary, the headline tables and figures, the verdicts, and then the rest."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from benchmarks import REFERENCE
+from benchmarks.papers.declaration import Experiment, Paper
+from benchmarks.papers.verdicts import CLAIM, FURTHER, summary, verdicts, with_reference
+from benchmarks.reports.build import environment_table, layout_items, load_data
+from benchmarks.reports.citations import bibliography
+from benchmarks.reports.items import Item, Table
+from benchmarks.reports.markup import markdown_text, to_markdown
+from benchmarks.reports.page import save_items, write_page
+from benchmarks.reports.typesetting import typeset_labels
+from benchmarks.running.results import csv_text, load_environment
+from benchmarks.running.store import write_file
+
+MEANING = [
+    "Reproduced: the test holds in every row that it decides. Partly: in some, or with under half of the published "
+    "effect. Not reproduced: in none.",
+    "Too few rows: under half of the paper's rows were run. Undecided: they were, but too many ratios of times lie "
+    "inside the clock's noise, or rest on a run that ended short of its target.",
+    "Calibrated: an unstated setting was chosen to fit those very rows, so they confirm nothing. The other rows are "
+    "predictions, and decide the verdict.",
+    "A verdict is about our implementation, under the settings that we had to assume. The authors' may differ.",
+]
+
+
+class Part(NamedTuple):
+    heading: str
+    items: Sequence[Item]
+    subfolder: str = ""  # an experiment's, whose figures are already drawn
+
+
+def scale_note(scale: str) -> str:
+    if scale in ("paper", ""):
+        return ""
+    return f"This is the {scale} scale: it has fewer rows and instances than the papers."
+
+
+def _words(path: Path) -> str:
+    return " ".join(path.read_text(encoding="utf-8").split()) if path.is_file() else ""
+
+
+def _environment(folder: Path, experiments: Sequence[Experiment]) -> dict[str, Any]:
+    """What most experiments ran on, and beside it each value that differs, under its experiment's title."""
+    each = {experiment.title: load_environment(folder / experiment.name) for experiment in experiments}
+    merged = {}
+    for key in dict.fromkeys(key for environment in each.values() for key in environment):
+        values = {name: environment.get(key) for name, environment in each.items() if environment.get(key)}
+        merged[key] = usual = max(values.values(), key=list(values.values()).count, default=None)
+        merged |= {f"{key} of {name}": value for name, value in values.items() if value != usual}
+    return merged
+
+
+def _verdict_table(name: str, title: str, judged: pd.DataFrame) -> Table:
+    columns = {"claim": "Claim", "verdict": "Verdict"}
+    if judged["reference"].any():
+        columns["reference"] = "Reference run"
+    columns |= {"tally": "Rows", "figures": "Ours"}
+    if judged["source"].any():
+        columns |= {"published": "Published", "source": "Where"}
+    rows = judged[list(columns)].to_numpy().tolist()
+    return Table(name, title, list(columns.values()), rows, text_columns=len(columns), look="verdicts")
+
+
+def _verdict_tables(judged: pd.DataFrame) -> Iterator[Table]:
+    for paper, rows in judged[judged["kind"] == CLAIM].groupby("paper", sort=False):
+        yield _verdict_table(f"claims_{paper.lower()}", f"{paper} paper", rows)
+    header = ["Claim or question", "Test", "Assumed", "Also tried"]
+    rows = judged[["claim", "test", "assumed", "tried"]].to_numpy().tolist()
+    if rows:
+        yield Table("tests", "How each was tested", header, rows, MEANING, len(header), look="folded")
+
+
+def _further_tables(judged: pd.DataFrame) -> Iterator[Table]:
+    for paper, rows in judged[judged["kind"] == FURTHER].groupby("paper", sort=False):
+        table = _verdict_table(f"further_{paper.lower()}", f"Our own questions on the {paper} paper", rows)
+        table.header = ["Question", "Finding", *table.header[2:]]
+        yield table
+
+
+def _markdown(part: Part) -> Iterator[str]:
+    if part.items:
+        yield f"## {markdown_text(part.heading)}"
+    for item in part.items:
+        if isinstance(item, Table):
+            yield to_markdown(item)
+        else:
+            title, notes = markdown_text(item.title), "".join(f"- {markdown_text(note)}\n" for note in item.notes)
+            yield f"**{title}**\n\n![{title}]({Path(part.subfolder, 'figures', item.name)}.png)\n\n{notes}"
+
+
+def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
+    """Writes report.html, README.md and claims.csv from the runs in the subfolders, and returns the verdicts."""
+    experiments = [e for paper in papers for e in paper.experiments if (folder / e.name / "runs.csv").is_file()]
+    studies = {experiment.name: load_data(folder / experiment.name) for experiment in experiments}
+    layouts = {name: layout for paper in papers for name, layout in paper.layouts.items()}
+    judged = verdicts(papers, studies)
+    if folder.resolve() != REFERENCE:
+        judged = with_reference(judged)
+    write_file(folder / "claims.csv", csv_text(list(judged.columns), judged.to_numpy().tolist()))
+
+    def part(experiment: Experiment) -> Part:
+        return Part(experiment.title, layout_items(studies[experiment.name], layouts), experiment.name)
+
+    everything = pd.concat([data.runs for data in studies.values()], ignore_index=True)
+    environment = environment_table(_environment(folder, experiments), everything)
+    if about := _words(folder / "ABOUT.txt"):
+        environment.notes.append(about)
+    summaries = [item for paper in papers if paper.summary for item in paper.summary(studies)]
+    typeset = typeset_labels(everything)
+    parts = [
+        *(part(experiment) for experiment in experiments if experiment.is_headline),
+        Part("Verdicts", list(_verdict_tables(judged))),
+        Part("Further findings", [*_further_tables(judged), *summaries]),
+        *(part(experiment) for experiment in experiments if not experiment.is_headline),
+        Part("Environment", [environment]),
+    ]
+    opening = f"{summary(judged)} {scale_note(_words(folder / 'scale.txt'))}".strip()
+    text = ["# Reproduction", markdown_text(opening), *(piece for one in parts for piece in _markdown(one))]
+    write_file(folder / "references.bib", bibliography(everything))
+    write_file(folder / "README.md", "\n\n".join(piece.strip() for piece in text) + "\n")
+    write_page(
+        folder / "report.html",
+        title="Reproduction",
+        summary=opening,
+        parts=[
+            (one.heading, save_items(folder / one.subfolder, one.items, not one.subfolder, typeset)) for one in parts
+        ],
+        links=[(e.title, f"{e.name}/report.html") for e in experiments if (folder / e.name / "report.html").is_file()],
+    )
+    return judged

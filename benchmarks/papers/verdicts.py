@@ -1,0 +1,133 @@
+"""From a claim's findings to its verdict."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+import pandas as pd
+
+from benchmarks import REFERENCE
+from benchmarks.papers.declaration import Claim, Paper
+from benchmarks.papers.findings import Finding, Result
+from benchmarks.reports.items import Data, number
+
+CLAIM, FURTHER = "claim", "further finding"
+WITHOUT_A_VERDICT = ("not run", "too few rows")
+COLUMNS = (
+    "paper",
+    "claim",
+    "verdict",
+    "published",
+    "ours",
+    "test",
+    "assumed",
+    "study",
+    "kind",
+    "source",
+    "tally",
+    "figures",
+    "reference",
+    "tried",
+)
+# A question of our own has nothing to reproduce.
+_OWN_WORDS = {"reproduced": "holds", "not reproduced": "does not hold"}
+
+
+def verdict(findings: Sequence[Finding], share: float = 1.0) -> str:
+    """Rows that a setting was fitted on confirm nothing, so where there are others, those decide."""
+    count = Counter(finding.result for finding in findings)
+    decided = [finding for finding in findings if finding.result not in (Result.MISSING, Result.UNDECIDED)]
+    if count[Result.MISSING] == len(findings):
+        return "not run"
+    if 2 * len(decided) < len(findings):
+        return "too few rows" if count[Result.MISSING] > count[Result.UNDECIDED] else "undecided"
+    predictions = [finding for finding in decided if not finding.is_fitted]
+    if all(finding.result is Result.FAILS for finding in predictions or decided):
+        return "not reproduced"
+    if count[Result.HOLDS] < share * len(decided):
+        return "partly"
+    return "reproduced" if predictions else "calibrated"
+
+
+def tally(findings: Sequence[Finding]) -> str:
+    count = Counter(finding.result for finding in findings)
+    measured = len(findings) - count[Result.MISSING]
+    if not measured:
+        return "–"
+    parts = [f"holds in {count[Result.HOLDS]} of {measured}"]
+    if fitted := sum(finding.is_fitted and finding.result is not Result.MISSING for finding in findings):
+        parts.append(f"{fitted} calibrated")
+    parts += [f"{count[r]} {r.value}" for r in (Result.SMALLER, Result.UNDECIDED, Result.MISSING) if count[r]]
+    return "; ".join(parts)
+
+
+def _span(values: Iterable[float]) -> str:
+    known = sorted(value for value in values if not math.isnan(value))
+    ends = ["∞" if math.isinf(value) else number(value) for value in known[:1] + known[-1:]]
+    return " to ".join(dict.fromkeys(ends))
+
+
+def _figures(claim: Claim, findings: Sequence[Finding], studies: Sequence[Data]) -> str:
+    measured = [finding for finding in findings if finding.result is not Result.MISSING]
+    if not measured:
+        return "–"
+    text = f"{claim.figure}: {_span(finding.value for finding in measured)}"
+    if works := [finding.work for finding in measured if finding.work is not None]:
+        text += f", with clock noise of {studies[0].noise}, and in work: {_span(works) or 'not counted'}"
+    return text
+
+
+def _assumed(claim: Claim, studies: Sequence[Data]) -> str:
+    parts = [claim.assumed] if claim.assumed else []
+    if any((data.runs["data_origin"] == "stand-in").any() for data in studies):
+        parts.append("stand-in data")
+    seeds = min((data.runs["seed"].nunique() for data in studies), default=claim.instances)
+    if seeds < claim.instances:
+        parts.append(f"{seeds} of the paper's {claim.instances} random instances")
+    return "; ".join(parts)
+
+
+def _row(claim: Claim, studies: Mapping[str, Data]) -> dict[str, str]:
+    present = [studies[name] for name in claim.experiments if name in studies]
+    findings = [finding for data in present for finding in claim.check(data)]
+    if present:  # an experiment that is absent has as many rows as the others, and none of them measured
+        findings += [Finding()] * (len(findings) * len(claim.experiments) // len(present) - len(findings))
+    word, figures = verdict(findings, claim.share), _figures(claim, findings, present)
+    return {
+        "claim": claim.text,
+        "verdict": word if claim.source else _OWN_WORDS.get(word, word),
+        "published": claim.published,
+        "ours": figures if word == "not run" else f"{tally(findings)}; {figures}",
+        "test": claim.test,
+        "assumed": _assumed(claim, present),
+        "study": ", ".join(claim.experiments),
+        "kind": CLAIM if claim.source else FURTHER,
+        "source": claim.source,
+        "tally": tally(findings),
+        "figures": figures,
+        "reference": "",
+        "tried": "" if word == "reproduced" else claim.tried,
+    }
+
+
+def verdicts(papers: Sequence[Paper], studies: Mapping[str, Data]) -> pd.DataFrame:
+    rows = [{"paper": paper.name} | _row(claim, studies) for paper in papers for claim in paper.claims]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def with_reference(judged: pd.DataFrame) -> pd.DataFrame:
+    """Where a run has too few rows for a verdict, that of the run which ships with splitbench."""
+    stored = pd.read_csv(REFERENCE / "claims.csv")
+    theirs = {(row.paper, row.claim): row.verdict for row in stored.itertuples()}
+    beside = [
+        theirs.get((row.paper, row.claim), "") if row.verdict in WITHOUT_A_VERDICT else ""
+        for row in judged.itertuples()
+    ]
+    return judged.assign(reference=beside)
+
+
+def summary(judged: pd.DataFrame) -> str:
+    """The papers' claims alone: questions of our own are not tallied."""
+    claims = judged[judged["kind"] == CLAIM]
+    counts = ", ".join(f"{count} {word}" for word, count in claims["verdict"].value_counts().items())
+    return f"{len(claims)} published claims: {counts}." if len(claims) else ""
