@@ -1,1 +1,1 @@
-"""Tables, figures and pages, drawn from the CSVs alone."""
+"""Any run's ranking, figures, tables and page. Nothing here knows a paper."""

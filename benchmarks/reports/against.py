@@ -1,13 +1,17 @@
 """`--against`: a run beside stored baselines, which are not run again."""
 
+import math
+from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from benchmarks import REFERENCE
 from benchmarks.reports.items import Data, with_total_time
 from benchmarks.reports.ranking import cases
-from benchmarks.results import Folder, load_runs, load_traces
+from benchmarks.running.results import Folder, load_runs, load_traces
+from benchmarks.study.components import bundled_component, declaration_of
 from problems.errors import InputError
 
 
@@ -25,34 +29,74 @@ def _folders(against: Folder) -> list[Path]:
     return found
 
 
-def with_baselines(data: Data, against: Folder) -> tuple[Data, list[str]]:
-    """The data with the baselines' matching rows added, and notes on the match."""
-    runs, wanted = data.runs, set(cases(data.runs))
-    parts, traces, has_instance = [], [data.traces], False
+class Joined(NamedTuple):
+    compared: Data  # the cases that both sides have
+    everything: Data  # all of the run's rows, and the baselines that a paper's layout would show beside them
+    notes: list[str]
+
+
+def _spelled_out(row: dict[str, Any]) -> str:
+    """A stored id may come from any spelling of the parameters, so an instance that has several is known by its row."""
+    spelling = declaration_of("problem", row["problem"]).spelling
+    if spelling is None:
+        return str(row["instance_id"])
+    names = [name for name in bundled_component("problem", row["problem"]).parameters if name != "seed"]
+    given = {name: row.get(f"problem.{name}", math.nan) for name in names}
+    values = {name: None if pd.isna(value) else float(value) for name, value in given.items()}
+    return repr((row["problem"], row["seed"], values | spelling(**values)))
+
+
+def _identities(runs: pd.DataFrame) -> pd.Series:
+    first = runs.drop_duplicates("instance_id").to_dict("records")
+    return runs["instance_id"].map({row["instance_id"]: _spelled_out(row) for row in first})
+
+
+def _on_the_same_instances(runs: pd.DataFrame, against: Folder) -> Data:
+    """The stored rows of this run's instances and seeds, under this run's ids and names for them."""
+    own = runs.assign(identity=_identities(runs)).drop_duplicates("identity").set_index("identity")
+    parts, traces = [], []
     for folder in _folders(against):
         stored = load_runs(folder)
-        has_instance |= bool(stored["instance_id"].isin(runs["instance_id"]).any())
-        stored = stored[cases(stored).isin(wanted)]
-        if not stored.empty:
-            parts.append(stored)
-            trace = load_traces(folder)
-            traces.append(trace[trace["run"].isin(stored["run"])].assign(run=lambda frame: "stored " + frame["run"]))
+        stored = stored[stored["problem"].isin(runs["problem"]) | stored["instance_id"].isin(runs["instance_id"])]
+        stored = stored[_identities(stored).isin(own.index) & stored["seed"].isin(runs["seed"])]
+        if len(stored):
+            identities, trace = _identities(stored), load_traces(folder)
+            parts.append(stored.assign(**{name: identities.map(own[name]) for name in ("instance_id", "instance")}))
+            traces.append(trace[trace["run"].isin(stored["run"])])
     if not parts:
-        cause = (
-            "their tolerances differ" if has_instance else "they share no instance (problem, parameters, data and seed)"
-        )
-        raise InputError(f"nothing in {against} can be set beside this run: {cause}. Run the same config with --solver")
-    stored = pd.concat(parts, ignore_index=True).drop_duplicates("run")
-    stored["run"] = "stored " + stored["run"]
-    stored["instance"] = stored["instance_id"].map(dict(zip(runs["instance_id"], runs["instance"], strict=True)))
-    stored["label"] = stored["label"].where(~stored["label"].isin(runs["label"]), stored["label"] + " (stored)")
-    is_matched = cases(runs).isin(cases(stored))
-    notes = [f"{len(stored)} stored rows match this run's instances, seeds and tolerances, and were not run again."]
+        raise _mismatch(against, "they share no instance (problem, parameters, data and seed)")
+    stored, trace = pd.concat(parts, ignore_index=True), pd.concat(traces).drop_duplicates(["run", "iteration"])
+    if (is_alike := stored["report"] == runs["report"].iloc[0]).any() and runs["report"].iloc[0]:
+        stored = stored[is_alike]  # two experiments may give one label to different settings
+    is_taken = stored["label"].isin(runs["label"])
+    stored = stored.drop_duplicates("run").assign(
+        run="stored " + stored["run"],
+        label=stored["label"].mask(is_taken, stored["label"] + " (stored)"),
+        latex=stored["latex"].mask(is_taken, ""),
+    )
+    return Data(stored, trace.assign(run="stored " + trace["run"]), pd.DataFrame())
+
+
+def _mismatch(against: Folder, cause: str) -> InputError:
+    return InputError(f"nothing in {against} can be set beside this run: {cause}. Run the same config with --solver")
+
+
+def with_baselines(data: Data, against: Folder) -> Joined:
+    runs, stored = data.runs, _on_the_same_instances(data.runs, against)
+    matching = stored.runs[cases(stored.runs).isin(cases(runs))]
+    if matching.empty:
+        raise _mismatch(against, "their tolerances differ")
+    is_matched = cases(runs).isin(cases(matching))
+    notes = [f"{len(matching)} stored rows match this run's instances, seeds and tolerances, and were not run again."]
     if not is_matched.all():
         notes.append(f"{(~is_matched).sum()} rows of this run have no baseline, and are left out of this comparison.")
-    both = pd.concat([runs[is_matched], stored], ignore_index=True)
+    both = pd.concat([runs[is_matched], matching], ignore_index=True)
     limits = [column for column in both if column.startswith("stop.max_")]
     if limits and (both[limits].groupby(cases(both)).nunique(dropna=False) > 1).any(axis=None):
         notes.append("Their limits differ, so a run that met its limit might have finished under the other one.")
-    kept = pd.concat(traces, ignore_index=True).drop_duplicates(["run", "iteration"])
-    return Data(with_total_time(both), kept, data.solutions), notes
+    # A paper may hold its methods to different tolerances on one instance.
+    is_beside = stored.runs["instance_id"].isin(matching["instance_id"]) & stored.runs["report"].isin(runs["report"])
+    beside = stored.runs[is_beside | stored.runs.index.isin(matching.index)]
+    joined = replace(data, traces=pd.concat([data.traces, stored.traces], ignore_index=True))
+    everything = pd.concat([runs, beside], ignore_index=True)
+    return Joined(replace(joined, runs=with_total_time(both)), replace(joined, runs=with_total_time(everything)), notes)

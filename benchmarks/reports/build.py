@@ -1,91 +1,136 @@
 """One run's report."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from benchmarks.reports import adaptive, afbf, fbhf
-from benchmarks.reports.against import with_baselines
+from benchmarks.reports.against import Joined, with_baselines
+from benchmarks.reports.chosen import NothingToShow
+from benchmarks.reports.citations import bibliography, sources_table
 from benchmarks.reports.comparison import comparison_items
-from benchmarks.reports.items import Data, Item, Table, with_total_time
+from benchmarks.reports.images import image_items
+from benchmarks.reports.items import Data, Item, Layout, Table, with_total_time
+from benchmarks.reports.own_figure import own_figure
+from benchmarks.reports.own_table import own_table
 from benchmarks.reports.page import save_items, table_for_page, write_page
-from benchmarks.reports.ranking import clock_notes, rank, ranking_notes, ranking_table, times_compare
-from benchmarks.results import Folder, load_environment, load_runs, load_solutions, load_traces
+from benchmarks.reports.ranking import basis, clock_notes, rank, ranking_notes, ranking_table, times_compare
+from benchmarks.reports.tuning import tuning_table
+from benchmarks.reports.typesetting import typeset_labels
+from benchmarks.running.results import (
+    Folder,
+    load_environment,
+    load_presentation,
+    load_runs,
+    load_solutions,
+    load_traces,
+)
+from benchmarks.running.store import write_file
+from benchmarks.running.tuning import FOLDER
+from benchmarks.study.presentation import Presentation
+from problems.errors import InputError
 
-# The values of a config's `report:`, and the problems that each draws.
-PAPER_REPORTS: dict[str, tuple[Callable[[Data], Iterable[Item]], tuple[str, ...]]] = {
-    "afbf_table1": (afbf.table1, ("qcqp",)),
-    "afbf_table2": (afbf.table2, ("mkl_svm",)),
-    "afbf_figure1": (afbf.figure1, ("linear_fractional",)),
-    "afbf_rates": (
-        afbf.rates,
-        ("pseudo_monotone", "norm_power", "minimax", "quadratic_fractional", "holder_regression"),
-    ),
-    "fbhf_table1": (partial(fbhf.linear_table, 1), ("linear_inequalities",)),
-    "fbhf_table2": (partial(fbhf.linear_table, 2), ("linear_inequalities",)),
-    "fbhf_tables34": (fbhf.entropy_tables, ("entropy",)),
-    "fbhf_table5": (fbhf.table5, ("entropy",)),
-    "fbhf_applications": (fbhf.applications, ("obstacle", "hinge_risk", "consensus")),
-    **{
-        f"adaptive_figure{layout.number}{setting}": (partial(adaptive.convergence, layout), layout.problems)
-        for layout in adaptive.LAYOUTS.values()
-        for setting in ("", "_authors")
-    },
-    "adaptive_figure4": (adaptive.figure4, ("logistic", "dual_svm", "sqrt_lasso")),
-}
 _SHOWN = {
-    "instance": "Instance", "seed": "Seed", "label": "Solver", "status": "Status", "iterations": "Iterations",
-    "work": "Work", "seconds": "Seconds", "setup_seconds": "Set-up", "objective": "Objective", "gap": "Gap",
-    "residual": "Residual", "message": "Message",
-}  # fmt: skip
+    "instance": "Instance",
+    "seed": "Seed",
+    "label": "Solver",
+    "status": "Status",
+    "iterations": "Iterations",
+    "work": "Work",
+    "seconds": "Seconds",
+    "setup_seconds": "Set-up",
+    "objective": "Objective",
+    "gap": "Gap",
+    "residual": "Residual",
+    "message": "Message",
+}
 
 
 def load_data(folder: Path) -> Data:
-    return Data(with_total_time(load_runs(folder)), load_traces(folder), load_solutions(folder))
+    runs = with_total_time(load_runs(folder))
+    is_tuned = runs["tuned"].any() and (folder / FOLDER / "runs.csv").is_file()
+    return Data(runs, load_traces(folder), load_solutions(folder), load_data(folder / FOLDER) if is_tuned else None)
 
 
-def paper_items(data: Data) -> list[Item]:
-    draw, names = PAPER_REPORTS.get(data.runs["report"].iloc[0], (None, ()))
-    runs = data.runs[data.runs["problem"].isin(names)]
-    items = list(draw(Data(runs, data.traces, data.solutions))) if draw and len(runs) else []
+def load_joined(folder: Path, against: Folder | None) -> Joined:
+    data = load_data(folder)
+    return Joined(data, data, []) if against is None else with_baselines(data, against)
+
+
+def layout_items(data: Data, layouts: Mapping[str, Layout]) -> list[Item]:
+    """What the config's `report:` asks for, if anything."""
+    layout = layouts.get(data.runs["report"].iloc[0])
+    runs = data.runs[data.runs["problem"].isin(layout.problems if layout else ())]
+    items = list(layout.draw(replace(data, runs=runs))) if layout and len(runs) else []
     for item in items:
-        if isinstance(item, Table) and item.name.startswith("table"):  # the papers' tables are the ones with times
+        if isinstance(item, Table) and item.has_times:
             item.notes = item.notes + clock_notes(runs)
     return items
 
 
-def build_report(folder: Path, against: Folder | None) -> pd.DataFrame:
-    own = data = load_data(folder)
-    notes: list[str] = []
-    if against is not None:
-        data, notes = with_baselines(own, against)
-    runs = data.runs
-    ranking, notes, use_time = rank(runs), notes + ranking_notes(runs), times_compare(runs)
-    for stale in folder.glob("figures/convergence_*"):
-        stale.unlink()
-    top = [
-        ("The paper's layout", save_items(folder, paper_items(own))),
-        ("Ranking", save_items(folder, [ranking_table(ranking, notes)])),
-    ]
+def _asked_items(data: Data, presentation: Presentation, notes: list[str]) -> Iterator[Item]:
+    """One that cannot be drawn adds to the notes, so that the rest of the report is still written."""
+    drawers: list[tuple[str, Callable[[], Item]]] = [(s.name, partial(own_table, data, s)) for s in presentation.tables]
+    drawers += [(spec.name, partial(own_figure, data, spec)) for spec in presentation.figures]
+    for name, draw in drawers:
+        try:
+            yield draw()
+        except NothingToShow as error:
+            notes.append(f"`{name}` was not drawn: {error}.")
+
+
+def _require_distinct(parts: Mapping[str, list[Item]]) -> None:
+    names = Counter((type(item), item.name.casefold()) for items in parts.values() for item in items)
+    for _, name in [key for key, count in names.items() if count > 1]:
+        raise InputError(f"the report has a table or figure `{name}` of its own; rename yours. The runs are kept")
+
+
+def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Layout], by: str | None) -> pd.DataFrame:
+    data, everything, notes = load_joined(folder, against)
+    runs, presentation = data.runs, load_presentation(folder)
+    ranking, use_time = rank(runs, by), times_compare(runs)
+    notes += ranking_notes(runs, ranking, by)
+    order, undrawn = list(ranking["label"]), list[str]()
+    asked = list(_asked_items(everything, presentation, undrawn))
+    parts: dict[str, list[Item]] = {
+        "The paper's layout": layout_items(everything, layouts),
+        "Your tables and figures": asked,
+        "Ranking": [ranking_table(ranking, notes, basis(runs, by)), *tuning_table(everything)],
+        "Comparison": [*image_items(folder, runs, order), *comparison_items(data, order, use_time)],
+    }
+    _require_distinct(parts)
+    drawn = {item.name for item in asked}
+    for name in [
+        "convergence_[0-9]*",
+        "images_[0-9]",
+        *(spec.name for spec in presentation.figures if spec.name not in drawn),
+    ]:
+        for stale in folder.glob(f"figures/{name}.p[nd][gf]"):
+            stale.unlink()
+    typeset = typeset_labels(everything.runs)
+    write_file(folder / "references.bib", bibliography(everything.runs))
     counts = ", ".join(f"{count} {status}" for status, count in runs["status"].value_counts().items())
     cells = runs[list(_SHOWN)].to_numpy().tolist()
     write_page(
         folder / "report.html",
-        title=own.runs["study"].iloc[0],
-        summary=f"{len(runs)} runs: {counts}. Beside this page, tables/ has LaTeX and figures/ has PDF.",
+        title=runs["study"].iloc[0],
+        summary=" ".join(
+            [f"{len(runs)} runs: {counts}. Beside this page, tables/ has LaTeX and figures/ has PDF.", *undrawn]
+        ),
         parts=[
-            *top,
-            ("Comparison", save_items(folder, comparison_items(data, list(ranking["label"]), use_time))),
+            *((heading, save_items(folder, items, typeset=typeset)) for heading, items in parts.items()),
             ("Failures", [table_for_page(table) for table in [_failures(runs)] if table.rows]),
-            ("Environment", [table_for_page(environment_table(load_environment(folder), own.runs))]),
+            ("Sources", [table_for_page(table) for table in [sources_table(everything.runs)] if table.rows]),
+            ("Environment", [table_for_page(environment_table(load_environment(folder), everything.runs))]),
         ],
         results={"header": list(_SHOWN.values()), "rows": [[_for_json(value) for value in row] for row in cells]},
     )
-    ranking.attrs["notes"] = notes
+    ranking.attrs |= {"notes": notes + undrawn, "by": basis(runs, by), "undrawn": undrawn}
     return ranking
 
 
@@ -100,7 +145,7 @@ def _failures(runs: pd.DataFrame) -> Table:
         instances = group["instance"].unique()
         shown = "; ".join(instances[:3]) + (f"; and {len(instances) - 3} more" if len(instances) > 3 else "")
         rows.append([label, status, message, shown, str(len(group))])
-    notes = [f"{len(rows) - 200} more causes are under All runs; filter there by status."] * (len(rows) > 200)
+    notes = [f"{len(rows) - 200} more causes are under All runs; filter there by status."] if len(rows) > 200 else []
     return Table("failures", "Failures", ["Solver", "Status", "Cause", "Instances", "Runs"], rows[:200], notes, 4)
 
 

@@ -1,16 +1,19 @@
 """One look for all figures: panels, legends, and a fixed colour, dash and marker for each solver."""
 
+from __future__ import annotations
+
 import itertools
 import math
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
 
 import solvers
+
+if TYPE_CHECKING:  # Matplotlib is slow to import, so it waits until a figure is drawn
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 Style = dict[str, Any]
 
@@ -20,10 +23,25 @@ _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _MARKERS = "os^vDPX<>ph"
 # Solvers that share a figure in the papers are fewer than seven places apart, so their colours differ.
 _FIRST = (
-    "afbf", "tseng", "fbhf", "auto", "agraal", "extragradient", "forward_reflected",
-    "adapgm", "adapgm_mm", "proximal_gradient", "nesterov", "thong_vuong", "anderson", "forward_backward",
-    "adapdm", "malitsky_pock", "vu_condat", "adapdm_plus",
-)  # fmt: skip
+    "afbf",
+    "tseng",
+    "fbhf",
+    "auto",
+    "agraal",
+    "extragradient",
+    "forward_reflected",
+    "adapgm",
+    "adapgm_mm",
+    "proximal_gradient",
+    "nesterov",
+    "thong_vuong",
+    "anderson",
+    "forward_backward",
+    "adapdm",
+    "malitsky_pock",
+    "vu_condat",
+    "adapdm_plus",
+)
 _ORDER = list(dict.fromkeys([*_FIRST, *solvers.MODULES]))
 
 
@@ -40,8 +58,14 @@ def styles(runs: pd.DataFrame, column: str = "label") -> dict[str, Style]:
     return result
 
 
+def new_figure(width: float, height: float) -> Figure:
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
 def panels(rows: int, columns: int, width: float = 3.3) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(max(width * columns, 5.0), 2.7 * rows + 0.5), layout="constrained")
+    figure = new_figure(max(width * columns, 5.0), 2.7 * rows + 0.5)
     axes = list(figure.subplots(rows, columns, squeeze=False).flat)
     for panel in axes:
         panel.grid(color="0.9", linewidth=0.6)
@@ -55,14 +79,19 @@ def _power_of_ten(value: float, _: float) -> str:
     return "10" + str(round(math.log10(value))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
-def caption(panel: Axes, title: str, x: str, y: str, log: str = "y") -> None:
-    """Call it after plotting. `log` names the logarithmic axes."""
-    panel.set_title(textwrap.fill(title, 44, max_lines=3), fontsize=9, parse_math=False)
+def caption(panel: Axes, title: str, x: str, y: str, log: str = "y", is_typeset: bool = False) -> None:
+    """Call it after plotting. `log` names the logarithmic axes. A title may be a user's, so it is plain by default."""
+    from matplotlib.ticker import LogLocator, NullLocator
+
+    panel.set_title(title if is_typeset else textwrap.fill(title, 44, max_lines=3), fontsize=9, parse_math=is_typeset)
+    panel.title.set_gid(title)
     panel.set_xlabel(x, fontsize=9)
     panel.set_ylabel(y, fontsize=9)
     for name in log:
         axis, limits = (panel.xaxis, panel.dataLim.intervalx) if name == "x" else (panel.yaxis, panel.dataLim.intervaly)
         if limits[1] > 0:
+            if axis.get_minpos() == limits[1]:  # one value spans no range
+                panel.set(**{f"{name}lim": (limits[1] / 3, limits[1] * 3)})
             panel.set(**{f"{name}scale": "log"})
             low, high = axis.get_view_interval()
             if high < 30 * low:
@@ -84,6 +113,13 @@ def curve(panel: Axes, x: Any, y: Any, label: str, style: Style, **more: Any) ->
     panel.plot(x, y, label=label, markevery=0.2 if len(x) > 2 else None, **style | more)
 
 
+def sampled_curve(panel: Axes, x: pd.Series, y: pd.Series, label: str, style: Style) -> None:
+    """The best value so far, with the samples above it as dots. Joining a thinned oscillation would draw zigzags."""
+    best = y.cummin()
+    curve(panel, x, best, label, style)
+    panel.scatter(x[y > best], y[y > best], s=4, color=style["color"], alpha=0.5, linewidths=0)
+
+
 def legend(figure: Figure) -> Figure:
     """One legend below all panels."""
     lines = {str(line.get_label()): line for panel in figure.axes for line in panel.lines if line.get_gid() != "guide"}
@@ -92,9 +128,14 @@ def legend(figure: Figure) -> Figure:
         columns = max(1, min(len(lines), int(figure.get_figwidth() / (0.75 + 0.07 * max(map(len, names))))))
         figure.set_figheight(figure.get_figheight() + 0.2 * (len(lines) // columns))
         box = figure.legend(
-            lines.values(), len(names) * ["x"], loc="outside lower center", ncols=columns, frameon=False, fontsize=9,
+            lines.values(),
+            len(names) * ["x"],
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
             handlelength=3,
-        )  # fmt: skip
-        for text, name in zip(box.get_texts(), names, strict=True):
-            text.set(text=name, parse_math=False)
+        )
+        for text, name, label in zip(box.get_texts(), names, lines, strict=True):
+            text.set(text=name, parse_math=False, gid=label)
     return figure

@@ -1,30 +1,40 @@
 """The pieces that a report is made of, and the data that it is drawn from."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import pandas as pd
 
-from benchmarks import CONFIGS
-from benchmarks.stop import SMALL_CHANGE
+from benchmarks.reports.noise import Noise, clock_noise
 
 if TYPE_CHECKING:  # printing a ranking must not wait for Matplotlib
     from matplotlib.figure import Figure
 
 
+Heading = str | tuple[str, str]  # a pair puts the column under a spanning title
+
+
 @dataclass
 class Table:
-    """Every cell is plain text. A header "Group|Name" puts the column under a spanning title."""
+    """Every cell is plain text."""
 
     name: str
     title: str
-    header: list[str]
+    header: Sequence[Heading]
     rows: list[list[str]]
     notes: list[str] = field(default_factory=list)
     text_columns: int = 1  # how many columns, from the left, are aligned left
+    has_times: bool = False
+    # On the page, verdicts are coloured, and a folded table opens on a click. Both let their text wrap.
+    look: Literal["plain", "verdicts", "folded"] = "plain"
+    bold: set[tuple[int, int]] = field(default_factory=set)  # rows and columns
+
+    @property
+    def headings(self) -> list[tuple[str, str]]:
+        return [heading if isinstance(heading, tuple) else ("", heading) for heading in self.header]
 
 
 @dataclass
@@ -43,6 +53,7 @@ class Data:
     runs: pd.DataFrame
     traces: pd.DataFrame
     solutions: pd.DataFrame
+    tuning: "Data | None" = None  # the runs in which settings competed
 
     @cached_property
     def _positions(self) -> dict[str, Any]:
@@ -51,21 +62,30 @@ class Data:
     def trace(self, run: str) -> pd.DataFrame:
         return self.traces.iloc[self._positions.get(run, [])]
 
+    @cached_property
+    def noise(self) -> Noise:
+        return clock_noise(self.runs, self.trace)
+
+
+class Layout(NamedTuple):
+    """A paper's table or figure, and the problems whose runs it draws."""
+
+    draw: Callable[[Data], Iterable[Item]]
+    problems: tuple[str, ...]
+
 
 def with_total_time(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.assign(total_seconds=runs["seconds"] + runs["setup_seconds"].fillna(0))
 
 
-def published(name: str) -> pd.DataFrame:
-    return pd.read_csv(CONFIGS / "published" / f"{name}.csv", comment="#")
-
-
 def where(frame: pd.DataFrame, conditions: dict[str, Any]) -> pd.DataFrame:
-    """The rows with these values. None asks for an empty or absent column."""
-    for column, value in conditions.items():
+    """The rows with these values. None asks for an empty or absent column, and a tuple for any of its values."""
+    for column, wanted in conditions.items():
+        values = wanted if isinstance(wanted, tuple) else (wanted,)
         if column in frame:
-            frame = frame[frame[column].isna() if value is None else frame[column] == value]
-        elif value is not None:
+            is_known = frame[column].isin([value for value in values if value is not None])
+            frame = frame[is_known | (frame[column].isna() & (None in values))]
+        elif None not in values:
             return frame.iloc[:0]
     return frame
 
@@ -83,8 +103,7 @@ def finished(rows: pd.DataFrame) -> bool:
     """Whether every run ended by its own stopping rule: verified, or on a relative change where that is the rule."""
     if rows.empty:
         return False
-    by_change = (rows["status"] == "stopped") & (rows["message"] == SMALL_CHANGE)
-    return bool(((rows["status"] == "converged") | by_change).all())
+    return bool(((rows["status"] == "converged") | rows["stopped_on_change"]).all())
 
 
 def mean(rows: pd.DataFrame, column: str) -> float:
@@ -99,7 +118,9 @@ def entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number
     if not finished(rows):
         causes = [str(row.status) for i, row in enumerate(rows.itertuples()) if not finished(rows.iloc[[i]])]
         count = causes.count(causes[0])
-        return causes[0] + f" in {count} of {len(rows)}" * (count < len(rows))
+        return f"{causes[0]} in {count} of {len(rows)}" if count < len(rows) else causes[0]
+    if math.isnan(mean(rows, column)):
+        return "–"
     text = show(mean(rows, column))
     if column == "total_seconds" and (rows["repeats"] > 1).any():
         low, high = (mean(rows, name) + mean(rows, "setup_seconds") for name in ("seconds_min", "seconds_max"))
@@ -113,7 +134,8 @@ def beside(ours: str, theirs: Any, digits: int = 6) -> str:
 
 
 def data_name(rows: pd.DataFrame) -> str:
-    return str(rows["problem.data"].iloc[0]) + bool((rows["data_origin"] == "stand-in").any()) * " (stand-in)"
+    name = str(rows["problem.data"].iloc[0])
+    return f"{name} (stand-in)" if (rows["data_origin"] == "stand-in").any() else name
 
 
 def reasons(rows: pd.DataFrame) -> list[str]:
@@ -124,3 +146,8 @@ def reasons(rows: pd.DataFrame) -> list[str]:
 def seed_note(rows: pd.DataFrame) -> str:
     count = rows["seed"].nunique()
     return "One random instance." if count <= 1 else f"Means over {count} random instances."
+
+
+def uncertified_note(runs: pd.DataFrame) -> list[str]:
+    names = runs["instance"][runs["optimum_kind"] == "uncertified"].unique()
+    return [f"f* is uncertified, as the best value of a long run, for {'; '.join(names)}."] if len(names) else []

@@ -3,18 +3,51 @@
 import itertools
 import re
 import unicodedata
+from collections.abc import Callable, Iterator, Mapping
 
 from benchmarks.reports.items import Table
+from benchmarks.study.latex import Piece
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
-    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}", "-": "{-}",
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "-": "{-}",
     "`": r"\textasciigrave{}",
-    '"': r"\texttt{\char34}", "–": "--", "−": "$-$", "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "≈": r"$\approx$",
-    "‖": r"$\|$", "²": "$^2$", "₀": "$_0$", "₁": "$_1$", "₂": "$_2$", "√": r"$\surd$", "†": r"\dag{}", "…": r"\dots{}",
-    "§": r"\S{}", "·": r"$\cdot$", "∞": r"$\infty$", "’": "'", "‡": r"\ddag{}",
-}  # fmt: skip
+    '"': r"\texttt{\char34}",
+    "–": "--",
+    "−": "$-$",
+    "×": r"$\times$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "≈": r"$\approx$",
+    "‖": r"$\|$",
+    "²": "$^2$",
+    "₀": "$_0$",
+    "₁": "$_1$",
+    "₂": "$_2$",
+    "√": r"$\surd$",
+    "†": r"\dag{}",
+    "…": r"\dots{}",
+    "§": r"\S{}",
+    "·": r"$\cdot$",
+    "∞": r"$\infty$",
+    "’": "'",
+    "‡": r"\ddag{}",
+    "ᵢ": "$_i$",
+    "ʲ": "$^j$",
+    "“": "``",
+    "”": "''",
+    "ũ": r"\~u",
+    "±": r"$\pm$",
+}
 _GREEK = "αβγδεζηθικλμνξπρστυφχψω"
 
 
@@ -39,55 +72,62 @@ def markdown_text(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|&$~#])", r"\\\1", " ".join(text.split()))
 
 
-def flat_header(table: Table) -> list[str]:
-    return [title.replace("|", " ") for title in table.header]
-
-
 def groups(table: Table) -> list[tuple[str, int]]:
     """The spanning titles and their widths; empty if there are none."""
-    titles = [title.rpartition("|")[0] for title in table.header]
+    titles = [title for title, _ in table.headings]
     return [(title, len(list(run))) for title, run in itertools.groupby(titles)] if any(titles) else []
 
 
-def to_markdown(table: Table) -> str:
-    def line(cells: list[str]) -> str:
-        return "| " + " | ".join(map(markdown_text, cells)) + " |"
+def _cells(table: Table, text: Callable[[str], str], bold: str) -> Iterator[list[str]]:
+    """`bold` has %s where the cell goes."""
+    for i, row in enumerate(table.rows):
+        yield [bold % text(cell) if (i, j) in table.bold else text(cell) for j, cell in enumerate(row)]
 
-    rule = "|" + "|".join("---" if j < table.text_columns else "--:" for j in range(len(table.header))) + "|"
-    grid = "\n".join([line(flat_header(table)), rule, *map(line, table.rows)])
+
+def to_markdown(table: Table) -> str:
+    header = [markdown_text(" ".join(heading)) for heading in table.headings]
+    lines = ["| " + " | ".join(cells) + " |" for cells in (header, *_cells(table, markdown_text, "**%s**"))]
+    rule = "|" + "|".join("---" if j < table.text_columns else "--:" for j in range(len(header))) + "|"
+    grid = "\n".join([lines[0], rule, *lines[1:]])
     notes = "\n".join(f"- {markdown_text(note)}" for note in table.notes)
     return f"**{markdown_text(table.title)}**\n\n{grid}\n\n{notes}".rstrip() + "\n"
 
 
-def to_latex(table: Table) -> str:
+def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> str:
     """A float that needs booktabs and graphicx. It shrinks to the line's width if it must."""
 
+    def text(cell: str) -> str:
+        pieces = (typeset or {}).get(cell, [Piece(cell, False)])
+        return "".join(f"${piece.text}$" if piece.is_math else latex_text(piece.text) for piece in pieces)
+
     def line(cells: list[str]) -> str:
-        return " & ".join(map(latex_text, cells)) + r" \\"
+        return " & ".join(cells) + r" \\"
 
     top, start = [], 1
     if spans := groups(table):
-        top = [" & ".join(rf"\multicolumn{{{width}}}{{c}}{{{latex_text(title)}}}" for title, width in spans) + r" \\"]
+        top = [" & ".join(rf"\multicolumn{{{width}}}{{c}}{{{text(title)}}}" for title, width in spans) + r" \\"]
         for title, width in spans:
             top += [rf"\cmidrule(lr){{{start}-{start + width - 1}}}"] if title else []
             start += width
     longest = [max((len(row[j]) for row in table.rows), default=0) for j in range(len(table.header))]
     alignment = "".join("p{16em}" if n > 60 else "l" if j < table.text_columns else "r" for j, n in enumerate(longest))
-    return "\n".join([
-        r"% Needs \usepackage{booktabs,graphicx}",
-        r"\begin{table}",
-        r"\centering",
-        rf"\caption{{{latex_text(table.title)}}}",
-        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{alignment}}}",
-        r"\toprule",
-        *top,
-        line([title.rpartition("|")[2] for title in table.header]),
-        r"\midrule",
-        *map(line, table.rows),
-        r"\bottomrule",
-        r"\end{tabular}}",
-        rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {latex_text(' '.join(table.notes))}}}",
-        r"\end{table}",
-        "",
-    ])  # fmt: skip
+    return "\n".join(
+        [
+            r"% Needs \usepackage{booktabs,graphicx}" + (r" and \usepackage{amsmath,amssymb}" if typeset else ""),
+            r"\begin{table}",
+            r"\centering",
+            rf"\caption{{{latex_text(table.title)}}}",
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            rf"\begin{{tabular}}{{{alignment}}}",
+            r"\toprule",
+            *top,
+            line([text(name) for _, name in table.headings]),
+            r"\midrule",
+            *map(line, _cells(table, text, r"\textbf{%s}")),
+            r"\bottomrule",
+            r"\end{tabular}}",
+            rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {latex_text(' '.join(table.notes))}}}",
+            r"\end{table}",
+            "",
+        ]
+    )

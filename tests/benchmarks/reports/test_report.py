@@ -52,31 +52,28 @@ def test_labels_stay_text_in_markdown(folder):
     assert set(LABELS) <= {children[0].content for children in cells if [child.type for child in children] == ["text"]}
 
 
-def test_the_page_in_a_browser(folder):
-    api = pytest.importorskip("playwright.sync_api")
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("Chromium is not on PATH")
-    with api.sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page(offline=True)
-        errors, requests = [], []
-        page.on("console", lambda message: errors.append(message.text))
-        page.on("pageerror", errors.append)
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto((folder / "report.html").as_uri())
+def test_the_page_in_a_browser(folder, browser_page):
+    page = browser_page
+    errors, requests = [], []
+    page.on("console", lambda message: errors.append(message.text))
+    page.on("pageerror", errors.append)
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto((folder / "report.html").as_uri())
 
-        def column(number):
-            return page.locator(f"#results tbody td:nth-child({number})").all_text_contents()
+    def column(number):
+        return page.locator(f"#results tbody td:nth-child({number})").all_text_contents()
 
-        assert page.text_content("h1") == STUDY["name"]
-        assert set(column(3)) == set(page.locator("#ranking td:nth-child(2)").all_text_contents()) == set(LABELS)
-        assert page.locator("b, i, u").count() == 0
-        iterations = sorted(splitbench.load_runs(folder)["iterations"])
-        for expected in (iterations, iterations[::-1]):
-            page.click("#results th >> text=Iterations")
-            assert list(map(int, column(5))) == expected
-        page.fill("#filter", "=1+1")
-        assert column(3) == 2 * ["=1+1"]
-        assert "max_iterations = 400" in page.text_content("#failures")
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == 3 * [True]
+    assert page.text_content("h1") == STUDY["name"]
+    assert set(column(3)) == set(page.locator("#ranking td:nth-child(2)").all_text_contents()) == set(LABELS)
+    assert page.locator("b, i, u").count() == 0
+    iterations = sorted(splitbench.load_runs(folder)["iterations"])
+    for expected in (iterations, iterations[::-1]):
+        page.click("#results th >> text=Iterations")
+        assert list(map(int, column(5))) == expected
+    page.fill("#filter", "=1+1")
+    assert column(3) == 2 * ["=1+1"]
+    assert "max_iterations = 400" in page.text_content("#failures")
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == 3 * [True]
     assert not errors
     assert [url for url in requests if not url.startswith("data:")] == [(folder / "report.html").as_uri()]
 
@@ -99,7 +96,7 @@ def test_against_matches_instances_tolerances_and_machines(folder, run):
     ranking = splitbench.report("new", against=folder)
     assert set(ranking["label"]) == {"afbf", *LABELS}
     assert set(ranking["cases"]) == {1}
-    assert ranking["seconds"].notna().all()
+    assert list(ranking["seconds"].notna()) == list(ranking["solved"] > 0)
     assert "1 rows of this run have no baseline" in " ".join(ranking.attrs["notes"])
     shutil.copytree(folder, "elsewhere")
     stored = Path("elsewhere/runs.csv")

@@ -1,0 +1,47 @@
+"""What tuning tried, and what it chose."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from benchmarks.reports.items import Data, Table
+
+
+def _edges(winner: pd.Series, trials: pd.DataFrame) -> str:
+    """The parameters in which a better setting may lie outside the grid."""
+    edges = []
+    for column in trials.columns[trials.columns.str.startswith("solver.")]:
+        grid = pd.to_numeric(trials[column], errors="coerce").dropna()
+        name = column.removeprefix("solver.")
+        is_swept = any(word.startswith(f"{name}=") for word in winner["setting"].split())
+        if is_swept and grid.nunique() > 1 and not pd.api.types.is_bool_dtype(grid):
+            value = pd.to_numeric(winner[column], errors="coerce")
+            edges += [
+                f"{end} {name}" for end, edge in (("smallest", grid.min()), ("largest", grid.max())) if value == edge
+            ]
+    return ", ".join(edges) or "no"
+
+
+def tuning_table(data: Data) -> Iterator[Table]:
+    runs = data.runs[~data.runs["run"].str.startswith("stored ")]
+    if data.tuning is None:
+        return
+    trials, rows = data.tuning.runs, []
+    for (label, setting, count), own in runs.groupby(["label", "setting", "tuned"], sort=False):
+        instances = own["instance"].unique()
+        where = "all" if len(instances) == runs["instance"].nunique() else "; ".join(instances)
+        if not count:
+            rows.append([label, where, "1", "–", "–", "–"])
+            continue
+        rivals = trials[(trials["group"] == label) & trials["instance"].isin(instances)]
+        won = rivals[rivals["setting"] == setting]
+        solved = f"{((won['status'] == 'converged') | won['stopped_on_change']).sum()}/{len(won)}"
+        rows.append([label, where, str(count), setting or "its defaults", solved, _edges(own.iloc[0], rivals)])
+    notes = [
+        f"Settings competed on the seeds {', '.join(map(str, trials['seed'].unique()))}: the most cases finished wins, "
+        "then the least cost, and else the closest to the tolerance. tuning/runs.csv has every trial."
+    ]
+    if len(seen := runs["instance"][(runs["tuned"] > 0) & ~runs["seeded"].eq(True)].unique()):
+        notes.append(f"Tuning saw the test cases, since these instances take no seed: {'; '.join(seen)}.")
+    header = ["Solver", "Instances", "Settings", "Winner", "Trials finished", "At the edge of its grid"]
+    yield Table("tuning", "Tuning", header, rows, notes, len(header))
