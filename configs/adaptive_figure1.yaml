@@ -3,7 +3,7 @@ name: adaptive_figure1
 report: adaptive_figure1
 problems:
   - &logistic {name: logistic, data: [mushrooms, a5a, phishing], weight: 0.01}
-  - &cubic {name: cubic, data: [mushrooms, a5a, phishing], stop: {max_iterations: 100}, solvers: &unbounded [
+  - &cubic {name: cubic, data: [mushrooms, a5a, phishing], stop: {max_work: 100}, solvers: &unbounded [
       {name: proximal_gradient, label: PGM-ls, growth: [1, 1.5, 2]},
       {name: nesterov, label: Nesterov},
       {name: agraal, label: aGRAAL},
@@ -13,7 +13,7 @@ problems:
   - {name: lasso, m: 500, n: 1000, nonzeros: 100}
   - {name: lasso, m: 4000, n: 1000, nonzeros: 100}
   - &other_logistic {name: logistic, data: [breast_cancer_scale, digits_3_8_scale], weight: 0.01, fallback: true}
-  - &other_cubic {name: cubic, data: [breast_cancer_scale, digits_3_8_scale], stop: {max_iterations: 100},
+  - &other_cubic {name: cubic, data: [breast_cancer_scale, digits_3_8_scale], stop: {max_work: 100},
      solvers: *unbounded, fallback: true}
 solvers:
   - {name: forward_backward, label: PGM}
@@ -22,7 +22,8 @@ solvers:
   - {name: agraal, label: aGRAAL}
   - {name: adapgm_mm, label: adaPGM-MM}
   - {name: adapgm, label: adaPGM}
-stop: {residual: 1e-7, max_iterations: 2000}
+tune: {seeds: [100], by: work, per: instance}
+stop: {residual: 1e-7, max_work: 2000}
 trace: 20
 scales:
   default:

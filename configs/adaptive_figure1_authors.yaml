@@ -1,16 +1,16 @@
 # Figure 1 of the adaptive paper, as its authors ran it: a Frobenius bound for L_f on the logistic loss, their first
-# steps, backtracking that never grows, and half the iterations for the two backtracking methods.
+# steps, and backtracking that never grows. Their caps on iterations are replaced by one budget of work for all.
 name: adaptive_figure1_authors
 report: adaptive_figure1_authors
 problems:
   - &first {name: logistic, data: [mushrooms, a5a, phishing], weight: 0.01, norms: frobenius, solvers: &logistic [
       &pgm {name: forward_backward, label: PGM},
-      &search {name: proximal_gradient, label: PGM-ls, stop: {max_iterations: 1000}},
-      &nesterov {name: nesterov, label: Nesterov, stop: {max_iterations: 1000}},
+      &search {name: proximal_gradient, label: PGM-ls},
+      &nesterov {name: nesterov, label: Nesterov},
       &agraal {name: agraal, label: aGRAAL},
       {name: adapgm_mm, label: adaPGM-MM, initial_step: 1},
       {name: adapgm, label: adaPGM, initial_step: 1}]}
-  - &second {name: cubic, data: [mushrooms, a5a, phishing], stop: {max_iterations: 100}, solvers: &cubic [
+  - &second {name: cubic, data: [mushrooms, a5a, phishing], stop: {max_work: 100}, solvers: &cubic [
       {name: proximal_gradient, label: PGM-ls},
       {name: nesterov, label: Nesterov},
       *agraal,
@@ -21,7 +21,7 @@ problems:
   - {name: lasso, m: 4000, n: 1000, nonzeros: 100}
   - &other_first {name: logistic, data: [breast_cancer_scale, digits_3_8_scale], weight: 0.01, norms: frobenius,
      solvers: *logistic, fallback: true}
-  - &other_second {name: cubic, data: [breast_cancer_scale, digits_3_8_scale], stop: {max_iterations: 100},
+  - &other_second {name: cubic, data: [breast_cancer_scale, digits_3_8_scale], stop: {max_work: 100},
      solvers: *cubic, fallback: true}
 solvers:
   - *pgm
@@ -30,7 +30,7 @@ solvers:
   - *agraal
   - {name: adapgm_mm, label: adaPGM-MM}
   - {name: adapgm, label: adaPGM}
-stop: {residual: 1e-7, max_iterations: 2000}
+stop: {residual: 1e-7, max_work: 2000}
 trace: 20
 scales:
   default:

@@ -9,11 +9,12 @@ solvers:
   - {name: malitsky_pock, label: MP-ls, initial_step: 0.01, fixed_growth: true,
      t: &grid [0.01, 0.02, 0.025, 0.05, 0.1, 0.15, 0.2, 0.5, 1, 2, 5, 10]}
   - {name: adapdm, label: adaPDM, delta: 0, c: 1.001, t: *grid}
-stop: {certificate: 1e-5, max_iterations: 10000}
+tune: {seeds: [100], by: operator_evals, per: instance}
+stop: {certificate: 1e-5, max_work: 10000}
 scales:
   smoke:
     problems: [{name: dual_svm, data: wine_0_1_scale, cost: 0.1, norms: frobenius}]
-    stop: {certificate: 1e-5, max_iterations: 500}
+    stop: {certificate: 1e-5, max_work: 500}
   paper:
     problems:
       - {name: dual_svm, data: [svmguide3, mushrooms, heart_scale], cost: [1, 0.1], norms: frobenius}

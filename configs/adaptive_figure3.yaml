@@ -12,11 +12,12 @@ solvers:
      t: &grid [0.01, 0.02, 0.025, 0.05, 0.1, 0.15, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100]}
   - {name: malitsky_pock, label: MP-ls, t: *grid}
   - {name: adapdm_plus, label: adaPDM+, t: *grid}
-stop: {certificate: 1e-5, max_iterations: 5000}
+tune: {seeds: [100], by: linear_ops, per: instance}
+stop: {certificate: 1e-5, max_work: 5000}
 scales:
   smoke:
     problems: [{name: sqrt_lasso, data: diabetes_scale, weight: 10}]
-    stop: {certificate: 1e-5, max_iterations: 500}
+    stop: {certificate: 1e-5, max_work: 500}
   paper:
     problems:
       - {name: lad, data: [housing_scale, abalone, cpusmall_scale], weight: 10}

@@ -1,18 +1,25 @@
-# Table 1 of the AFBF paper: synthetic QCQPs. `auto` is ours, and is not in the paper.
+# Table 1 of the AFBF paper: synthetic QCQPs. `per_column: 5` and `search: squared` are inferred from its numbers, as
+# docs/departures.md explains. The other `tseng` is the method as printed. `auto` is ours, and is not in the paper.
 name: afbf_table1
 report: afbf_table1
 problems:
-  - {name: qcqp, n: 1000, p: [1000, 500], m: [250, 500]}
+  - {name: qcqp, n: 1000, p: 1000, m: 250, per_column: 5}
+  - {name: qcqp, n: 1000, p: 1000, m: 500, per_column: 5, solvers: &quick [
+      &afbf {name: afbf, alpha: 0.99},
+      &printed {name: tseng, theta: 0.995, initial_step: 1, shrink: 0.5},
+      auto]}
+  - {name: qcqp, n: 1000, p: 500, m: 250, per_column: 5, solvers: *quick}
 solvers:
-  - {name: afbf, alpha: 0.99}
-  - {name: tseng, theta: 0.995, initial_step: 1, shrink: 0.5}
+  - *afbf
+  - {<<: *printed, search: squared}
+  - *printed
   - auto
 stop: {certificate: 1e-2, max_seconds: 18000}
 scales:
   smoke:
     problems:
-      - {name: qcqp, n: 1000, p: 1000, m: 250}
+      - {name: qcqp, n: 1000, p: 1000, m: 250, per_column: 5, solvers: *quick}
   paper:
     problems:
-      - {name: qcqp, n: 1000, p: [1000, 500], m: [250, 500, 1000, 2000]}
-      - {name: qcqp, n: 10000, p: [10000, 5000], m: [125, 250, 500, 750]}
+      - {name: qcqp, n: 1000, p: [1000, 500], m: [250, 500, 1000, 2000], per_column: 5}
+      - {name: qcqp, n: 10000, p: [10000, 5000], m: [125, 250, 500, 750], per_column: 5}

@@ -1,8 +1,8 @@
-# Table 1 of the FBHF paper: least squares with linear inequalities.
+# Table 1 of the FBHF paper: least squares with linear inequalities. The start at zero is inferred.
 name: fbhf_table1
 report: fbhf_table1
 problems:
-  - {name: linear_inequalities, m: 1000, p: 100}
+  - {name: linear_inequalities, m: 1000, p: 100, start: zero}
 solvers:
   - {name: tseng, label: Tseng, delta: [0.8, 0.9, 0.99]}
   - {name: fbhf, label: FBHF, delta: [3.2, 3.99]}
@@ -14,7 +14,7 @@ stop: {change: 1e-7, max_seconds: 1800}
 scales:
   smoke:
     problems:
-      - {name: linear_inequalities, m: 20, p: 5}
+      - {name: linear_inequalities, m: 20, p: 5, start: zero}
     stop: {change: 1e-4, max_seconds: 10}
   default:
     solvers:
