@@ -1,5 +1,6 @@
 """The public API of splitbench. Names load on first use, so that importing it costs nothing."""
 
+import gc
 import importlib
 import importlib.util
 import sys
@@ -7,16 +8,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from benchmarks.api import cells, report, run
-    from benchmarks.catalogue import list_problems, list_solvers, make_problem
-    from benchmarks.conformance import check
-    from benchmarks.reproduce import reproduce
-    from benchmarks.results import load_runs, load_traces
+    from benchmarks.api import cells, figure, report, reproduce, run, table
+    from benchmarks.running.conformance import check
+    from benchmarks.running.in_process import Result, solve
+    from benchmarks.running.results import load_runs, load_solutions, load_traces
+    from benchmarks.study.catalogue import list_problems, list_solvers, make_problem
     from problems.constants import constant
     from problems.data.dataset import Dataset
     from problems.errors import InputError, UnavailableError
-    from problems.qcqp import QCQP
+    from problems.forms.minimise import Minimise
+    from problems.forms.qcqp import QCQP
+    from problems.forms.variational import VariationalInequality
     from problems.structures import (
+        Classification,
         Cocoercive,
         Coefficients,
         Composite,
@@ -24,36 +28,107 @@ if TYPE_CHECKING:
         GrowthBounded,
         Inclusion,
         Lagrangian,
+        LinearModel,
         Lipschitz,
         Network,
+        Polyhedral,
         PrimalDual,
         Program,
         Quadratic,
+        Regression,
         Separable,
         Split,
+        StandardForm,
     )
+    from problems.terms.adapters import Blocks
+    from problems.terms.least_squares import LeastSquares
+    from problems.terms.logistic import Logistic
+    from problems.terms.norms import L1, ElasticNet, GroupNorm, SquaredL2
+    from problems.terms.sets import Ball, Box, Simplex
+    from problems.terms.smooth import QuadraticForm, Smooth
     from problems.types import Vector
-    from solvers.contract import Iterate
+    from solvers.contract import Iterate, NoSolution
 
 __all__ = [
-    "QCQP", "Cocoercive", "Coefficients", "Composite", "Dataset", "Growth", "GrowthBounded", "Inclusion", "InputError",
-    "Iterate", "Lagrangian", "Lipschitz", "Network", "PrimalDual", "Program", "Quadratic", "Separable", "Split",
-    "UnavailableError", "Vector", "cells", "check", "constant", "list_problems", "list_solvers", "load_runs",
-    "load_traces", "main", "make_problem", "report", "reproduce", "run",
-]  # fmt: skip
+    "L1",
+    "QCQP",
+    "Ball",
+    "Blocks",
+    "Box",
+    "Classification",
+    "Cocoercive",
+    "Coefficients",
+    "Composite",
+    "Dataset",
+    "ElasticNet",
+    "GroupNorm",
+    "Growth",
+    "GrowthBounded",
+    "Inclusion",
+    "InputError",
+    "Iterate",
+    "Lagrangian",
+    "LeastSquares",
+    "LinearModel",
+    "Lipschitz",
+    "Logistic",
+    "Minimise",
+    "Network",
+    "NoSolution",
+    "Polyhedral",
+    "PrimalDual",
+    "Program",
+    "Quadratic",
+    "QuadraticForm",
+    "Regression",
+    "Result",
+    "Separable",
+    "Simplex",
+    "Smooth",
+    "Split",
+    "SquaredL2",
+    "StandardForm",
+    "UnavailableError",
+    "VariationalInequality",
+    "Vector",
+    "cells",
+    "check",
+    "constant",
+    "figure",
+    "list_problems",
+    "list_solvers",
+    "load_runs",
+    "load_solutions",
+    "load_traces",
+    "main",
+    "make_problem",
+    "report",
+    "reproduce",
+    "run",
+    "solve",
+    "table",
+]
 
 _HOMES = {
-    "benchmarks.api": ("cells", "report", "run"),
-    "benchmarks.catalogue": ("list_problems", "list_solvers", "make_problem"),
-    "benchmarks.conformance": ("check",),
-    "benchmarks.reproduce": ("reproduce",),
-    "benchmarks.results": ("load_runs", "load_traces"),
+    "benchmarks.api": ("cells", "figure", "report", "reproduce", "run", "table"),
+    "benchmarks.study.catalogue": ("list_problems", "list_solvers", "make_problem"),
+    "benchmarks.running.conformance": ("check",),
+    "benchmarks.running.results": ("load_runs", "load_solutions", "load_traces"),
     "problems.constants": ("constant",),
     "problems.data.dataset": ("Dataset",),
     "problems.errors": ("InputError", "UnavailableError"),
-    "problems.qcqp": ("QCQP",),
+    "problems.forms.qcqp": ("QCQP",),
+    "benchmarks.running.in_process": ("Result", "solve"),
+    "problems.forms.minimise": ("Minimise",),
+    "problems.forms.variational": ("VariationalInequality",),
+    "problems.terms.adapters": ("Blocks",),
+    "problems.terms.least_squares": ("LeastSquares",),
+    "problems.terms.logistic": ("Logistic",),
+    "problems.terms.norms": ("L1", "ElasticNet", "GroupNorm", "SquaredL2"),
+    "problems.terms.sets": ("Ball", "Box", "Simplex"),
+    "problems.terms.smooth": ("QuadraticForm", "Smooth"),
     "problems.types": ("Vector",),
-    "solvers.contract": ("Iterate",),
+    "solvers.contract": ("Iterate", "NoSolution"),
 }
 
 
@@ -86,7 +161,12 @@ def main(*leading: str) -> None:
         app = _import("benchmarks.cli").app
     except ImportError as error:
         raise SystemExit(f"splitbench: {error}") from None
-    app([*leading, *sys.argv[1:]], prog_name="splitbench")
+    # A command is mostly imports. Looking through their objects, as they come and at exit, took a quarter of its time.
+    gc.set_threshold(200_000)
+    try:
+        app([*leading, *sys.argv[1:]], prog_name="splitbench")
+    finally:
+        gc.freeze()
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
 """The command line. Each command imports what it needs, so that --help stays quick."""
 
 import io
+import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -57,23 +58,42 @@ def _exit_status() -> Iterator[None]:
 
 def _solver_entry(text: str) -> Any:
     """A name, or a config's entry in braces."""
-    from benchmarks.nodes import from_yaml
+    from benchmarks.study.nodes import from_yaml
 
     return from_yaml(text, "--solver") if text.lstrip().startswith("{") else text
 
 
+def _stop_keys(terms: list[str]) -> dict[str, str]:
+    keys = {}
+    for term in terms:
+        for part in re.split(r",(?=[^,]*=)", term):
+            key, equals, value = part.partition("=")
+            if not equals:
+                raise InputError(f"--stop {term}: write KEY=VALUE, as in --stop max_seconds=10; `null` removes a key")
+            keys[key] = value
+    return keys
+
+
 @app.command()
 def reproduce(
-    scale: Scale = "default", out: Out = None, jobs: Jobs = 1, scheduler: Scheduler = None, max_seeds: MaxSeeds = None,
+    scale: Scale = "default",
+    out: Out = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    max_seeds: MaxSeeds = None,
     force: Force = False,
-) -> None:  # fmt: skip
+    paper: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this paper: afbf, fbhf or adaptive.")
+    ] = None,
+) -> None:
     """Run the three papers' experiments, and judge their claims."""
     with _exit_status():
-        from benchmarks import REFERENCE, terminal
-        from benchmarks import reproduce as module
-        from benchmarks.reports.overview import scale_note
+        from benchmarks import REFERENCE, api, terminal
+        from benchmarks.papers.overview import scale_note
 
-        judged = module.reproduce(scale, out, jobs=jobs, scheduler=scheduler, max_seeds=max_seeds, force=force)
+        judged = api.reproduce(
+            scale, out, jobs=jobs, scheduler=scheduler, max_seeds=max_seeds, force=force, papers=paper or ()
+        )
         terminal.print_verdicts(judged)
         if note := scale_note(scale):
             print(f"{note}\nOur run at the paper scale: {REFERENCE / 'README.md'}")
@@ -102,16 +122,23 @@ def run(
         int | None, typer.Option(metavar="N", help="Time each cell N times, and keep the median.")
     ] = None,
     max_seeds: MaxSeeds = None,
+    seeds: Annotated[str | None, typer.Option(metavar="0-9", help="Use these seeds, such as 0-9 or 1,5-7.")] = None,
+    stop: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="Change a key of every stopping rule. Repeatable.")
+    ] = None,
     force: Force = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List the cells, and run nothing.")] = False,
 ) -> None:
     """Run one config, and write its CSVs and its report."""
-    with _exit_status():
+    from benchmarks.running.process import head_start
+
+    with _exit_status(), nullcontext() if dry_run or scheduler else head_start():
         from benchmarks import api, terminal
-        from benchmarks.cell import FAULTS
+        from benchmarks.measuring.outcome import FAULTS
 
         options: dict[str, Any] = {"scale": scale, "solvers": [_solver_entry(text) for text in solver or ()]}
         options |= {"only": only or (), "repeats": repeats, "max_seeds": max_seeds, "force": force}
+        options |= {"seeds": seeds, "stop": _stop_keys(stop or [])}
         if dry_run:
             cells = api.cells(config, out, **options)
             terminal.print_table(
@@ -132,16 +159,17 @@ def report(
     against: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Stored baselines to compare with: a folder, or `reference`.")
     ] = None,
+    by: Annotated[str | None, typer.Option(metavar="COST", help="Rank by `time` or by `work`.")] = None,
 ) -> None:
     """Redraw the tables, the figures and report.html from the CSVs."""
     with _exit_status():
         from benchmarks import api, terminal
 
-        frame = api.report(folder, against)
+        frame = api.report(folder, against, by)
         if "verdict" in frame:
             terminal.print_verdicts(frame)
         else:
-            terminal.print_ranking(frame, frame.attrs["notes"])
+            terminal.print_ranking(frame, frame.attrs["notes"], frame.attrs["by"])
         print(f"Report: {folder / 'report.html'}")
 
 
@@ -153,7 +181,8 @@ def check(
 ) -> None:
     """Check that a solver reaches known solutions, leaves its inputs alone, repeats, and certifies truly."""
     with _exit_status():
-        from benchmarks import conformance, terminal
+        from benchmarks import terminal
+        from benchmarks.running import conformance
 
         results = conformance.check(_solver_entry(solver))
         shown = results.assign(passed=results["passed"].map({True: "ok", False: "FAILED"}))
@@ -162,11 +191,21 @@ def check(
     raise typer.Exit(not results["passed"].all())
 
 
+@app.command()
+def show(config: Annotated[str, typer.Argument(metavar="CONFIG", help="The name of a bundled config.")]) -> None:
+    """Print a bundled config, to copy and edit."""
+    with _exit_status():
+        from benchmarks.study.config import find_config
+
+        sys.stdout.buffer.write(find_config(config).read_bytes())
+
+
 @app.command("list")
 def list_() -> None:
     """Show the problems, the solvers, which fits which, the data sets and the bundled configs."""
-    from benchmarks import catalogue, terminal
-    from benchmarks.config import bundled_configs
+    from benchmarks import terminal
+    from benchmarks.study import catalogue
+    from benchmarks.study.config import bundled_configs
     from problems.data.catalogue import BUNDLED, PUBLISHED
 
     terminal.print_catalogue("PROBLEMS", catalogue.list_problems())

@@ -10,9 +10,10 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks.cell import FAULTS
+from benchmarks.measuring.outcome import FAULTS
+from benchmarks.papers.verdicts import CLAIM, FURTHER, summary
 from benchmarks.reports.items import with_total_time
-from benchmarks.reports.ranking import rank, ranking_notes, ranking_table
+from benchmarks.reports.ranking import basis, rank, ranking_notes, ranking_table
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: int = 99) -> None:
@@ -27,21 +28,33 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_colum
     console.print(table)
 
 
-def print_ranking(ranking: pd.DataFrame, notes: list[str]) -> None:
-    table = ranking_table(ranking, notes)
-    print_table(table.header, table.rows, table.text_columns)
+def print_ranking(ranking: pd.DataFrame, notes: list[str], by: str) -> None:
+    table = ranking_table(ranking, notes, by)
+    print_table([name for _, name in table.headings], table.rows, table.text_columns)
     print(*notes, sep="\n")
 
 
 def print_verdicts(judged: pd.DataFrame) -> None:
-    judged = judged.assign(tally=judged["ours"].str.rpartition("; ")[0])
-    print_table(["Paper", "Claim", "Verdict", "Its test"], judged[["paper", "claim", "verdict", "tally"]].to_numpy())
+    has_reference = bool(judged["reference"].any())
+    for kind, title in ((CLAIM, "The papers' claims"), (FURTHER, "Further findings: our own questions")):
+        rows = judged[judged["kind"] == kind]
+        columns = {"paper": "Paper", "claim": title, "verdict": "Verdict", "tally": "Its test"}
+        if has_reference:
+            columns["reference"] = "Reference run"
+        if len(rows):
+            print_table(list(columns.values()), rows[list(columns)].to_numpy())
+            print()
+    print(summary(judged))
 
 
 def print_run(runs: pd.DataFrame) -> None:
     """The ranking, the count of each status, and the cause of each kind of fault."""
-    runs = with_total_time(runs)
-    print_ranking(rank(runs), ranking_notes(runs))
+    undrawn, runs = runs.attrs["undrawn"], with_total_time(runs)
+    ranking = rank(runs)
+    print_ranking(ranking, ranking_notes(runs, ranking) + undrawn, basis(runs, None))
+    winners = runs[runs["tuned"] > 0].groupby("label", sort=False)
+    for label, own in winners:
+        print(f"Tuned over {own['tuned'].max()} settings: {label} with {'; '.join(own['setting'].unique())}")
     print(", ".join(f"{count} {status}" for status, count in runs["status"].value_counts().items()))
     faults = runs[runs["status"].isin([*FAULTS, "unverified", "diverged", "out_of_memory"])]
     for row in faults.drop_duplicates(["label", "status"]).head(10).itertuples():

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -45,3 +46,11 @@ def command():
     return lambda *arguments: subprocess.run(
         [COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300
     )
+
+
+@pytest.fixture
+def browser_page():
+    api = pytest.importorskip("playwright.sync_api")
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("Chromium is not on PATH")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium).new_page(offline=True)

@@ -8,15 +8,25 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
+from scipy.sparse.linalg import aslinearoperator
 
 import solvers
-from benchmarks.cell import Settings
-from benchmarks.driver import Run
-from benchmarks.instance import Instance
-from benchmarks.optimum import certified_optimum
-from benchmarks.stop import Stop
+from benchmarks.measuring.driver import Run
+from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.optimum import certified_optimum, settle
+from benchmarks.measuring.outcome import Settings
+from benchmarks.measuring.stop import Stop
+from problems.data.sources import find_source
 from problems.errors import UnavailableError
-from splitbench import make_problem
+from problems.forms.minimise import Minimise
+from problems.forms.variational import VariationalInequality
+from problems.terms.least_squares import LeastSquares
+from problems.terms.logistic import Logistic
+from problems.terms.norms import L1, ElasticNet, GroupNorm
+from problems.terms.sets import Ball, Box, Simplex
+from problems.terms.smooth import QuadraticForm, Smooth
+from splitbench import QCQP, make_problem
 
 ROOT = Path(__file__).parent.parent
 SMALL = {
@@ -39,12 +49,35 @@ SMALL = {
     "dual_svm": {"data": "wine_0_1_scale", "cost": 0.1},
     "lad": {"data": "diabetes_scale"},
     "sqrt_lasso": {"data": "diabetes_scale", "weight": 1},
+    "tv_denoising": {"size": 5},
+    "tv_deblurring": {"size": 5, "blur": 0.5, "weight": 0.01},
+    "matrix_game": {"m": 5, "n": 7},
+    "nash_cournot": {},
+    "harker_pang": {"n": 6},
+    "elastic_net": {"data": "diabetes_scale"},
+    "group_lasso": {"data": "wine_0_1_scale"},
+    "program": {"file": ROOT / "examples/blend.mps"},
+}
+
+
+_A, _B = np.random.default_rng(0).standard_normal((9, 4)), np.random.default_rng(1).standard_normal(9)
+# One of each form that `Minimise` and `VariationalInequality` can return, and a QP.
+BUILT = {
+    "f + g": Minimise(Logistic(_A, _B > 0), ElasticNet(0.01, 0.1)),
+    "box": Minimise(LeastSquares(_A, _B), Box(-0.1, 0.1)),
+    "three terms": Minimise(QuadraticForm(_A.T @ _A, _B[:4]), Simplex(), GroupNorm(3), aslinearoperator(_A)),
+    "rows": Minimise(g=Ball(), h=L1(0.5, _B), L=_A),
+    "constraint": Minimise(LeastSquares(None, _B[:4]), h=Box(-0.1, 0.2), L=_A),
+    "local": Minimise(Smooth(lambda x: (x**4).sum(), lambda x: 4 * x**3), Ball(), L1(1, _B), _A),
+    "program": QCQP(_A.T @ _A, _B[:4], [], sp.csr_array(_A * (_A > 0.5)), np.ones(9), lower_limits=-0.1, lower=-1),
+    "affine": VariationalInequality(_A.T @ _A + np.tri(4) - np.tri(4).T, Box(0, 1), offset=_B[:4]),
+    "cocoercive": VariationalInequality(np.tanh, Box(1, 2), np.zeros(3), cocoercivity=1),
 }
 
 
 @functools.cache
 def small(name):
-    return make_problem(name, **SMALL[name])
+    return BUILT.get(name) or make_problem(name, **SMALL[name])
 
 
 def on_shared_data(name, **parameters):
@@ -52,6 +85,13 @@ def on_shared_data(name, **parameters):
         return make_problem(name, **parameters)
     except UnavailableError:
         pytest.skip(f"{parameters['data']} is not under SPLITBENCH_DATA")
+
+
+def stand_in(data, **parameters):
+    problem = on_shared_data("mkl_svm", data=data, **parameters)
+    if find_source(data, Path.cwd()).origin != "stand-in":
+        pytest.skip("the reference values hold for the stand-in file only")
+    return problem
 
 
 def shared_file(pattern):
@@ -71,10 +111,15 @@ def optimum(problem):
     return certified_optimum(Instance(problem))[0]
 
 
-def drive(problem, method, stop, trace=10, **parameters):
+def drive(problem, method, stop, trace=10, is_settled=False, **parameters):
     instance = Instance(problem)
-    if "gap" in stop:
-        instance.optimum, instance.optimum_gap = certified_optimum(instance)
+    if is_settled or "gap" in stop:
+        with np.errstate(all="ignore"):
+            settle(instance)
+    return drive_instance(instance, method, stop, trace, **parameters)
+
+
+def drive_instance(instance, method, stop, trace=10, **parameters):
     method = solver(method) if isinstance(method, str) else method
     with np.errstate(all="ignore"):
         run = Run(instance, Stop(**stop), Settings(trace=trace), lambda *_: None)

@@ -10,8 +10,10 @@ import yaml
 from support import ROOT
 
 import splitbench
-from benchmarks import cli, config
-from benchmarks.stop import Stop
+from benchmarks import cli
+from benchmarks.measuring.stop import Stop
+from benchmarks.papers import all_layouts
+from benchmarks.study import config
 from problems.structures import missing_members
 
 RELEASED = ROOT / "tests" / "released"
@@ -19,15 +21,17 @@ RELEASED = ROOT / "tests" / "released"
 
 def signature(function):
     """Each parameter with its default, and with its place if it may be given by position."""
-    return [
-        f"{place}:" * (p.kind is p.POSITIONAL_OR_KEYWORD) + p.name + f"={p.default!r}" * (p.default is not p.empty)
-        for place, p in enumerate(inspect.signature(function).parameters.values())
-    ]
+    parts = []
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        position = f"{place}:" if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else ""
+        default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+        parts.append(position + parameter.name + default)
+    return parts
 
 
 def offered():
     names = {"keys": list(config._KEYS), "stop": list(vars(Stop())), "configs": list(config.bundled_configs())}
-    names["reports"] = list(config.Report.__args__)
+    names["reports"] = list(all_layouts())
     for name in splitbench.__all__:
         item, names[name] = getattr(splitbench, name), []
         if getattr(item, "_is_protocol", False):
@@ -41,9 +45,10 @@ def offered():
     return names
 
 
-def test_every_released_name_and_default_is_still_offered():
+@pytest.mark.parametrize("record", sorted(path.name for path in RELEASED.glob("names*.yaml")))
+def test_every_released_name_and_default_is_still_offered(record):
     now = offered()
-    for name, parts in yaml.safe_load((RELEASED / "names.yaml").read_bytes()).items():
+    for name, parts in yaml.safe_load((RELEASED / record).read_bytes()).items():
         assert set(parts) <= set(now[name]), name
 
 
@@ -61,8 +66,18 @@ def test_a_run_of_format_1_opens_whole_and_is_redrawn(stored):
     assert splitbench.report(stored).set_index("label")["solved"].to_dict() == {"afbf": 1, "tseng": 1, "adapgm": 0}
 
 
-def test_its_config_gives_the_same_ids_columns_and_counts(stored, run):
-    new, old = run(RELEASED / "format1.yaml"), splitbench.load_runs(stored)
+def test_a_tuned_run_is_redrawn_with_its_own_layouts(tmp_path):
+    stored = shutil.copytree(RELEASED / "format1_tuned", tmp_path / "stored")
+    assert set(pd.read_csv(stored / "runs.csv")) <= set(splitbench.load_runs(stored))
+    assert splitbench.report(stored).set_index("label")["solved"].to_dict() == {"PDHG": 2, "tseng": 2}
+    assert "t=1" in (stored / "tables" / "tuning.md").read_text()
+    assert r"PDHG ($t$)" in (stored / "tables" / "costs.tex").read_text()
+    assert (stored / "figures" / "residuals.pdf").is_file()
+
+
+@pytest.mark.parametrize("name", ["format1", "format1_tuned"])
+def test_a_released_config_gives_the_same_ids_columns_and_counts(run, name):
+    new, old = run(RELEASED / f"{name}.yaml"), splitbench.load_runs(RELEASED / name)
     assert set(old) <= set(new)
     same = ["run", "instance_id", "status", "iterations", "operator_evals"]
     pd.testing.assert_frame_equal(new[same], old[same])
