@@ -1,22 +1,33 @@
 """Every speed and memory target, measured side by side in one run on one thread.
 
-Usage: benchmark.py [SECTION ...], where the sections are kernels, harness, methods and logistic.
+Usage: benchmark.py [SECTION ...]
 """
 
 import sys
 
-from speed import harness, kernels, logistic, methods
+from speed import composite, edit_loop, harness, kernels, logistic, methods, programs, tables, terms, threads
 from threadpoolctl import threadpool_limits
 
-from benchmarks.environment import describe_environment
-from benchmarks.worker import keep_freed_memory
+from benchmarks.running.environment import describe_environment
+from benchmarks.running.worker import keep_freed_memory
 
-SECTIONS = {"kernels": kernels, "harness": harness, "methods": methods, "logistic": logistic}
+SECTIONS = {
+    "kernels": kernels,
+    "threads": threads,
+    "harness": harness,
+    "loop": edit_loop,
+    "methods": methods,
+    "terms": terms,
+    "programs": programs,
+    "composite": composite,
+    "logistic": logistic,
+    "tables": tables,
+}
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or list(SECTIONS)
     if not set(chosen) <= set(SECTIONS):
-        sys.exit(__doc__)
+        sys.exit(f"{__doc__}The sections are {', '.join(SECTIONS)}.")
     print(describe_environment()["cpu"])
     keep_freed_memory()
     with threadpool_limits(1):

@@ -10,10 +10,10 @@ from pathlib import Path
 import yaml
 
 import splitbench
-from benchmarks.cell import Settings
-from benchmarks.driver import Run
-from benchmarks.instance import Instance
-from benchmarks.stop import Stop
+from benchmarks.measuring.driver import Run
+from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.outcome import Settings
+from benchmarks.measuring.stop import Stop
 from solvers.afbf import afbf
 from speed.timing import Figure, run, seconds
 
@@ -25,7 +25,7 @@ def _command(*arguments: object) -> float:
 
 def _driver() -> Figure:
     """All of the run's wall time that is not the solver's, its trace and checks included, as a share of the rest."""
-    problem = splitbench.make_problem("qcqp", n=1000, m=250)
+    problem = splitbench.make_problem("qcqp", n=1000, m=250, per_column=5)
     list(itertools.islice(afbf(problem), 3))
     driven = Run(Instance(problem), Stop(certificate=1e-2), Settings(), lambda *_: None)
     wall = seconds(lambda: driven.drive(afbf))
@@ -60,7 +60,9 @@ def _peak(problem: dict[str, object], iterations: int) -> float:
 def measure() -> Iterator[Figure]:
     yield _driver()
     yield Figure(
-        "Peak memory of Table 1's largest row (MB)", _peak({"name": "qcqp", "n": 10000, "m": 750}, 10), at_most=2048
+        "Peak memory of Table 1's largest row (MB)",
+        _peak({"name": "qcqp", "n": 10000, "m": 750, "per_column": 5}, 10),
+        at_most=2048,
     )
     small: dict[str, object] = {"name": "norm_power", "n": 1000}
     _peak(small, 10)  # fills Numba's cache, since compiling would add to one side's peak

@@ -15,7 +15,7 @@ from splitbench import make_problem
 
 
 def _qcqp(n: int, m: int, speedup: float | None, reads: float | None) -> Iterator[Figure]:
-    problem = make_problem("qcqp", SEED, n=n, m=m)
+    problem = make_problem("qcqp", SEED, n=n, m=m, per_column=5)
     z, data = problem.start, problem.coefficients(False)  # every multiplier is nonzero here: the dearest case
     x, y = z[:n], z[n:]
 

@@ -1,4 +1,4 @@
-"""adaPGM on ℓ₁ logistic regression against copt and LIBLINEAR, in time to a gap of 1e-8."""
+"""adaPGM on ℓ₁ logistic regression against copt, in time to a gap of 1e-8."""
 
 import itertools
 import math
@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from benchmarks.instance import Instance
-from benchmarks.optimum import certified_optimum
+from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.optimum import certified_optimum
 from problems.data.dataset import Dataset
 from problems.data.sources import find_source
 from problems.errors import UnavailableError
-from problems.logistic import logistic
+from problems.families.logistic import logistic
 from problems.types import Vector
 from solvers.adapgm import adapgm
 from speed.timing import Figure, time_ratio
@@ -40,14 +40,6 @@ def _copt(matrix: Any, signs: Vector, iterations: int, callback: Callable[[dict[
     )
 
 
-def _liblinear(matrix: Any, signs: Vector, tolerance: float) -> Any:
-    from sklearn.linear_model import LogisticRegression
-
-    options = {"fit_intercept": False, "tol": tolerance, "max_iter": 1000, "random_state": 0}
-    model = LogisticRegression(C=1 / (WEIGHT * signs.size), l1_ratio=1, solver="liblinear", **options)
-    return model.fit(matrix, signs).coef_[0]
-
-
 def _peers(data: Dataset) -> Iterator[Figure]:
     """Each method's least budget that reaches the gap is found first, off the clock, and then timed."""
     problem = logistic(data, WEIGHT)
@@ -56,13 +48,8 @@ def _peers(data: Dataset) -> Iterator[Figure]:
     target = certified_optimum(Instance(problem))[0] + GAP
     ours = next(k for k, iterate in enumerate(adapgm(problem), 1) if problem.objective(iterate.point) <= target)
     found = _copt(matrix, signs, 100_000, lambda state: problem.objective(state["x"]) > target)
-    tolerance = next(
-        t for t in 10.0 ** -np.arange(1, 12, 0.5) if problem.objective(_liblinear(matrix, signs, t)) <= target
-    )
     ratio = time_ratio(lambda: _copt(matrix, signs, found.nit), lambda: _adapgm(data, ours), calls=1)
     yield Figure(f"{data.name}: copt / adaPGM", ratio, at_least=2)
-    ratio = time_ratio(lambda: _liblinear(matrix, signs, tolerance), lambda: _adapgm(data, ours), calls=1)
-    yield Figure(f"{data.name}: LIBLINEAR / adaPGM", ratio)
 
 
 def _scaling(data: Dataset) -> Iterator[Figure]:
@@ -79,7 +66,7 @@ def _scaling(data: Dataset) -> Iterator[Figure]:
 
 
 def measure() -> Iterator[Figure]:
-    warnings.filterwarnings("ignore", module="copt|sklearn")
+    warnings.filterwarnings("ignore", module="copt")
     for name in ("mushrooms", "a5a", "phishing"):
         try:
             data = find_source(name, Path.cwd()).read()

@@ -8,7 +8,7 @@ import pandas as pd
 
 from speed.timing import SEED, Figure, run
 
-TABLE1 = [{"name": "qcqp", "n": 1000, "p": p, "m": m} for p in (1000, 500) for m in (250, 500)]
+TABLE1 = [{"name": "qcqp", "n": 1000, "p": p, "m": m, "per_column": 5} for p in (1000, 500) for m in (250, 500)]
 SETS = ("isolet", "semeion", "breast_cancer", "digits_3_8")
 TABLE2 = [{"name": "mkl_svm", "data": data, "m": m} for data in SETS for m in (3, 5)]
 CUT = [{"name": "mkl_svm", "data": data, "m": 3, "max_train": 199} for data in SETS]
@@ -44,12 +44,14 @@ def _table(
     name: str, problems: list[dict[str, Any]], tseng: dict[str, Any], stop: dict[str, float]
 ) -> Iterator[Figure]:
     ours = _times(_grid(problems, ["auto"], stop, 5), "auto")
-    theirs = _grid(problems, ["afbf", tseng], stop)
+    theirs = _grid(problems, ["afbf", tseng, "apdb"], stop)
     ratio = geometric_mean(_times(theirs, "afbf") / ours)
     yield Figure(f"{name}: AFBF / auto, geometric mean over {len(ours)} rows", ratio, at_least=30)
     yield Figure(
         f"{name}: Tseng / auto, smallest over the rows", (_times(theirs, "tseng") / ours).min(skipna=False), at_least=3
     )
+    ratios = _times(theirs, "apdb") / ours
+    yield Figure(f"{name}: APDB / auto, smallest over the rows", ratios.min(skipna=False), at_least=1)
     yield _peers(name, problems, ours, stop)
 
 

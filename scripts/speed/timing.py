@@ -32,7 +32,8 @@ class Figure:
             target, met = f"≥ {self.at_least:g}", "yes" if self.value >= self.at_least else "**no**"
         if self.at_most is not None:
             target, met = f"≤ {self.at_most:g}", "yes" if self.value <= self.at_most else "**no**"
-        return f"| {self.name} | {'≥ ' * self.is_bound}{number(self.value)} | {target} | {met} |"
+        value = f"≥ {number(self.value)}" if self.is_bound else number(self.value)
+        return f"| {self.name} | {value} | {target} | {met} |"
 
 
 def seconds(action: Callable[[], object]) -> float:
