@@ -1,0 +1,183 @@
+"""The committed run: it opens, it serves as a baseline, and its verdicts follow from its CSVs."""
+
+import json
+import re
+import shutil
+
+import pandas as pd
+import pytest
+from support import ROOT
+
+import splitbench
+from benchmarks import REFERENCE
+from benchmarks.papers import all_experiments, all_layouts, all_papers
+from benchmarks.papers.overview import build_overview
+from benchmarks.papers.verdicts import verdicts, with_reference
+from benchmarks.reports.build import layout_items, load_data
+from benchmarks.reports.items import Data, entry, where
+from benchmarks.terminal import print_verdicts
+
+EXPERIMENTS = [experiment.name for experiment in all_experiments()]
+BASELINES = [
+    "maros_meszaros",
+    "netlib",
+    "compare_composite",
+    "compare_inclusions",
+    "compare_primal_dual",
+    "compare_qcqp",
+]
+
+
+@pytest.fixture(scope="module")
+def studies():
+    return {name: load_data(REFERENCE / name) for name in EXPERIMENTS}
+
+
+def drawn(data):
+    return layout_items(data, all_layouts())
+
+
+def test_it_opens_and_holds_no_fault_and_no_false_claim(studies):
+    for name, data in studies.items():
+        assert not set(data.runs["status"]) & {"error", "crashed", "unverified"}, name
+        assert set(data.traces["run"]) <= set(data.runs["run"])
+
+
+def test_the_stored_verdicts_follow_from_the_csvs(studies):
+    assert list(verdicts(all_papers(), studies)["verdict"]) == list(pd.read_csv(REFERENCE / "claims.csv")["verdict"])
+
+
+def test_its_cells_are_those_of_todays_configs(studies):
+    for experiment in all_experiments():
+        planned = splitbench.cells(experiment.config, scale="paper", max_seeds=3)
+        stored = studies[experiment.name].runs
+        assert set(stored["solver"]) == set(planned["solver"]), experiment.name
+        names = {name.removesuffix(" (stand-in)") for name in stored["instance"]}
+        assert names <= {name.removesuffix(" (stand-in)") for name in planned["instance"]}, experiment.name
+
+
+@pytest.mark.parametrize("name", BASELINES)
+def test_a_baseline_has_every_instance_and_solver_of_its_config(name):
+    stored, planned = load_data(REFERENCE / name).runs, splitbench.cells(name, scale="paper")
+    assert not set(stored["status"]) & {"error", "crashed", "unverified", "unavailable"}
+    for column in ("instance", "solver"):
+        assert set(stored[column]) == set(planned[column])
+
+
+def test_a_new_solver_is_ranked_against_a_stored_comparison(run):
+    stop = {"residual": 1e-5, "max_work": 20000}
+    mine = run({"problems": [{"name": "harker_pang", "n": 20}], "solvers": ["tseng"], "stop": stop})
+    ranking = splitbench.report("out", against="reference").set_index("label")
+    assert {"tseng", "tseng (stored)", "afbf", "agraal", "auto"} <= set(ranking.index)
+    stored = load_data(REFERENCE / "compare_inclusions").runs
+    same = where(stored, {"instance_id": mine["instance_id"][0], "solver": "tseng"})
+    assert list(same["work"]) == pytest.approx(list(mine["work"]), rel=0.02)
+
+
+def test_it_stays_under_12_megabytes():
+    assert sum(path.stat().st_size for path in REFERENCE.rglob("*") if path.is_file()) < 12e6
+
+
+def test_the_first_row_of_table_1(studies):
+    runs = where(studies["afbf_table1"].runs, {"problem.n": 1000, "problem.p": 1000, "problem.m": 250})
+    assert list(runs["solver"][:3]) == ["afbf", "tseng", "tseng"]
+    assert runs["iterations"].iloc[0] == 4016
+    assert list(runs["iterations"][1:3]) == pytest.approx([15816, 545], rel=0.02)
+    assert runs["line_search_evals"].iloc[1] == pytest.approx(94618, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("folder", "label"),
+    [
+        ("afbf_table1_default_density", "density 2/n"),
+        ("fbhf_table1_uniform_start", "uniform"),
+        ("fbhf_table2_uniform_start", "uniform"),
+    ],
+)
+def test_a_table_stored_under_the_defaults_is_drawn_with_its_label_and_judges_nothing(folder, label):
+    data = load_data(REFERENCE / folder)
+    table = drawn(data)[0]
+    assert table.rows
+    assert label in " ".join([table.title, *table.notes])
+    judged = verdicts(all_papers(), {data.runs["study"].iloc[0]: data})
+    assert set(judged["verdict"]) == {"not run"}
+
+
+def test_a_scipy_run_that_fell_short_is_marked_in_table_4():
+    data = load_data(REFERENCE / "fbhf_tables34")
+    first = data.runs.index[data.runs["label"] == "FIP"][0]
+    data.runs["total_seconds"] = 2.0
+    for status, shown in (("converged", "2"), ("stopped", "2 ‡"), ("timeout", "timeout in 1 of 3")):
+        data.runs.loc[first, "status"] = status
+        assert drawn(data)[1].rows[0][2] == f"{shown} (8.24)"
+
+
+def test_the_overview_names_its_scale_and_each_experiment_from_another_commit(tmp_path, capsys):
+    commits = {"afbf_table1": "older", "fbhf_table1": "newer", "fbhf_table2": "newer"}
+    for name, commit in commits.items():
+        path = shutil.copytree(REFERENCE / name, tmp_path / name) / "environment.json"
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"commit": commit}))
+    (tmp_path / "scale.txt").write_text("default\n")
+    judged = build_overview(tmp_path, all_papers())
+    page = (tmp_path / "README.md").read_text()
+    assert "This is the default scale" in page
+    assert "| commit | newer |\n| commit of AFBF: Table 1 | older |\n" in page
+    headings = re.findall(r"^## (.*)", page, re.M)
+    assert headings == [
+        "AFBF: Table 1",
+        "Verdicts",
+        "Further findings",
+        "FBHF: Table 1",
+        "FBHF: Table 2",
+        "Environment",
+    ]
+    print_verdicts(judged)
+    assert re.search(r"does best in iterations +reproduced +holds in 3 of 3; 1 calibrated", capsys.readouterr().out)
+
+
+def test_a_cell_says_how_many_of_its_instances_did_not_finish():
+    rows = pd.DataFrame({"status": ["converged", "timeout", "converged"], "stopped_on_change": False, "iterations": 1})
+    assert entry(rows, "iterations") == "timeout in 1 of 3"
+    assert entry(rows.assign(status="timeout"), "iterations") == "timeout"
+
+
+def test_three_panels_of_nine_give_no_verdict_but_that_of_the_reference_run(studies):
+    data = studies["adaptive_figure1_authors"]
+    lasso = Data(data.runs[data.runs["problem"] == "lasso"], data.traces, data.solutions)
+    judged = with_reference(verdicts(all_papers(), {"adaptive_figure1_authors": lasso}))
+    (row,) = judged.query("study == 'adaptive_figure1_authors' and kind == 'claim'").itertuples()
+    assert (row.verdict, row.reference) == ("too few rows", "reproduced")
+    assert row.tally.endswith("of 3; 6 not measured")
+    assert "Not run: the paper's panels for logistic, mushrooms; logistic, a5a;" in " ".join(drawn(lasso)[0].notes)
+
+
+def test_no_table_of_the_page_is_cut_off_at_1300_pixels(tmp_path, browser_page):
+    folder = shutil.copytree(REFERENCE, tmp_path / "copy")
+    build_overview(folder, all_papers())
+    browser_page.set_viewport_size({"width": 1300, "height": 900})
+    browser_page.goto((folder / "report.html").as_uri())
+    browser_page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
+    overflows = browser_page.evaluate(
+        "[...document.querySelectorAll('.scroll')].map(e => e.scrollWidth - e.clientWidth)"
+    )
+    assert len(overflows) > 20
+    assert max(overflows) <= 1
+    assert not re.search("thong_vuong|_authors|afbf_|fbhf_|delta=", browser_page.inner_text("body"))
+
+
+def test_the_readmes_verdicts_are_those_of_claims_csv():
+    stored = pd.read_csv(REFERENCE / "claims.csv").set_index("claim")["verdict"]
+    table = (ROOT / "README.md").read_text().partition("| Claim |")[2].partition("\n\n")[0]
+    rows = [[cell.strip() for cell in line.split("|")[1:3]] for line in table.splitlines()[2:]]
+    assert len(rows) >= 5
+    assert [verdict for _, verdict in rows] == [stored[claim] for claim, _ in rows]
+
+
+def test_the_readmes_rows_of_table_1_are_the_stored_ones(studies):
+    table = drawn(studies["afbf_table1"])[0]
+    rows = {row[2].removeprefix("† "): row for row in table.rows if row[:2] == ["1000", "1000"]}
+    search, printed = "Tseng, inferred search", "Tseng as printed"
+    shown = [("AFBF", "ITER"), (search, "ITER"), (search, "LSE"), (printed, "ITER")]
+    for m in ("250", "500"):
+        cells = [m, *(rows[m][table.header.index(column)] for column in shown)]
+        assert f"| {' | '.join(cells)} |" in (ROOT / "README.md").read_text()
