@@ -1,0 +1,36 @@
+"""docs/tutorial.md, run as it is typed."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+import splitbench
+
+
+def test_from_an_empty_file_to_a_compiled_page():
+    has_latex = shutil.which("pdflatex") and shutil.which("bibtex")
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    blocks = re.findall(r"(?:`([\w.]+)`:\n\n)?```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
+    for name, language, text in blocks:
+        if language != "sh":
+            Path(name).write_text(text)
+        elif has_latex or "pdflatex" not in text:
+            done = subprocess.run(["sh", "-ec", text], env=environment, capture_output=True, stdin=subprocess.DEVNULL)
+            assert done.returncode == 0, (done.stdout[-1500:], done.stderr)
+    table, (steps,) = Path("table1/tables/table1.md").read_text(), splitbench.load_runs("table1")["iterations"]
+    assert "cautious ITER" in table
+    assert f"| {steps} |" in table
+    assert "| 4016 (3914) |" in table
+    assert "not run" not in table
+    assert r"Cautious ($\gamma_k$)" in Path("study/tables/costs.tex").read_text()
+    assert set(splitbench.load_runs("study")["tuned"]) == {3}
+    if not has_latex:
+        pytest.skip("pdflatex is not on PATH")
+    assert Path("paper.pdf").stat().st_size > 20_000
+    assert "undefined" not in Path("paper.log").read_text(errors="replace")
