@@ -1,0 +1,59 @@
+"""The manual's snippets run as they are typed, and its links lead somewhere. The tutorial has a test of its own."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+import splitbench
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def snippet(page, language):
+    (text,) = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+    return text
+
+
+def prose(path):
+    return re.sub(r"```.*?```", "", path.read_text(), flags=re.S)
+
+
+@pytest.mark.parametrize(("page", "folder"), [("problems", "denoise"), ("plugins", "python")])
+def test_a_script_runs(write, page, folder):
+    script = write("script.py", snippet(f"docs/{page}.md", "python"))
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stderr
+    assert set(splitbench.load_runs(f"results/{folder}")["status"]) == {"converged"}
+
+
+@pytest.mark.parametrize("page", ["configs", "programs"])
+def test_a_config_runs(write, run, page):
+    shutil.copytree(ROOT / "examples", "examples")
+    runs = run(write("study.yaml", snippet(f"docs/{page}.md", "yaml")))
+    assert set(runs["status"]) <= {"converged", "unavailable"}
+    assert set(runs.query("problem not in ('maros_meszaros', 'netlib')")["status"]) == {"converged"}
+
+
+def test_the_readmes_solver_passes_the_checks(write, command):
+    write("mine.py", snippet("README.md", "python"))
+    done = command("check", "mine.py:extragradient")
+    assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", prose(target), re.M)
+            assert anchor in {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"^\| \[.*?\]\(docs/(\w+\.md)\) \|", (ROOT / "README.md").read_text(), re.M)
+    assert sorted(listed) == [page.name for page in PAGES[1:]]
