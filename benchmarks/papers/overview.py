@@ -51,7 +51,10 @@ def _environment(folder: Path, experiments: Sequence[Experiment]) -> dict[str, A
     merged = {}
     for key in dict.fromkeys(key for environment in each.values() for key in environment):
         values = {name: environment.get(key) for name, environment in each.items() if environment.get(key)}
-        merged[key] = usual = max(values.values(), key=list(values.values()).count, default=None)
+        usual = max(values.values(), key=list(values.values()).count, default=None)
+        if key == "other_environments":
+            usual = None  # A second machine belongs to its own experiment, however few have one.
+        merged[key] = usual
         merged |= {f"{key} of {name}": value for name, value in values.items() if value != usual}
     return merged
 

@@ -135,6 +135,15 @@ def test_the_overview_names_its_scale_and_each_experiment_from_another_commit(tm
     assert re.search(r"does best in iterations +reproduced +holds in 3 of 3; 1 calibrated", capsys.readouterr().out)
 
 
+def test_the_overview_says_which_experiment_used_a_second_machine(tmp_path):
+    for name, others in {"fbhf_table1": [], "fbhf_table2": [{"cpu": "Second"}]}.items():
+        path = shutil.copytree(REFERENCE / name, tmp_path / name) / "environment.json"
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"other_environments": others}))
+    build_overview(tmp_path, all_papers())
+    rows = re.findall(r"^\| other environments.*", (tmp_path / "README.md").read_text(), re.M)
+    assert rows == ["| other environments of FBHF: Table 2 | cpu Second |"]
+
+
 def test_a_cell_says_how_many_of_its_instances_did_not_finish():
     rows = pd.DataFrame({"status": ["converged", "timeout", "converged"], "stopped_on_change": False, "iterations": 1})
     assert entry(rows, "iterations") == "timeout in 1 of 3"
