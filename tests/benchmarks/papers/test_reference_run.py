@@ -78,6 +78,15 @@ def test_it_stays_under_12_megabytes():
     assert sum(path.stat().st_size for path in REFERENCE.rglob("*") if path.is_file()) < 12e6
 
 
+def test_each_row_of_table_1_is_whole_and_from_one_machine(studies):
+    runs = studies["afbf_table1"].runs
+    is_inferred = runs["solver.search"] == "squared"
+    assert set(runs["status"]) == {"converged"}
+    assert runs[~is_inferred].groupby("solver")["instance"].nunique().to_dict() == {"afbf": 16, "auto": 16, "tseng": 16}
+    assert runs[is_inferred]["instance"].nunique() >= 8
+    assert runs.groupby("instance")["machine"].nunique().max() == 1
+
+
 def test_the_first_row_of_table_1(studies):
     runs = where(studies["afbf_table1"].runs, {"problem.n": 1000, "problem.p": 1000, "problem.m": 250})
     assert list(runs["solver"][:3]) == ["afbf", "tseng", "tseng"]
