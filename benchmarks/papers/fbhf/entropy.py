@@ -18,6 +18,7 @@ SCIPY = ("FIP", "SQP")
 METHODS = (*SCIPY, "Tseng-LS", "FBHF-LS")
 AS_PUBLISHED = 1e-6  # the relative error in h at which a run is as accurate as those of Table 3
 SAME_VALUE = 1e-4
+OUT_OF_STEPS = "maximum number of function evaluations|Iteration limit"  # what trust-constr and SLSQP say at max_steps
 
 
 def _theirs(table: str, conditions: dict[str, Any]) -> dict[str, Any]:
@@ -26,7 +27,7 @@ def _theirs(table: str, conditions: dict[str, Any]) -> dict[str, Any]:
 
 
 def _entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number) -> str:
-    """A SciPy code that ended on its own test, short of the residual, still shows its figures, with a mark."""
+    """A SciPy code that ended short of the residual still shows its figures, with a mark."""
     is_short = rows["label"].isin(SCIPY) & (rows["status"] == "stopped")
     text = entry(rows.assign(status=rows["status"].mask(is_short, "converged")), column, show)
     return f"{text} ‡" if is_short.any() else text
@@ -39,7 +40,7 @@ def _scipy_note(runs: pd.DataFrame) -> list[str]:
     return [
         "SciPy's trust-constr (FIP) and SLSQP (SQP), with exact derivatives, stand in for MATLAB's fmincon. They aim "
         f"at a residual of {' or '.join(f'{target:g}' for target in targets)} and report once, so their iterations "
-        "are not shown; ‡ marks a run that fell short of it."
+        "are not shown; ‡ marks a run that fell short of it, by its own test or at our cap on its steps."
     ]
 
 
@@ -134,7 +135,8 @@ def values(data: Data) -> Iterator[Finding]:
         is_off = ~(_errors(rows) <= SAME_VALUE)
         finding = holds_if(not is_off.any(), _errors(rows).max())
         is_loose = rows.get("stop.residual", pd.Series(math.nan, rows.index)) > SAME_VALUE
-        is_ended_by_us = is_loose | rows["status"].isin(["converged", "timeout"])
+        is_capped = rows.get("message", pd.Series("", rows.index)).fillna("").astype(str).str.contains(OUT_OF_STEPS)
+        is_ended_by_us = is_loose | is_capped | rows["status"].isin(["converged", "timeout"])
         if rows["label"].nunique() < len(METHODS):
             yield Finding()
         elif is_off.any() and is_ended_by_us[is_off].all():

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from support import drive
 
 from benchmarks.papers import all_papers, findings
 from benchmarks.papers.adaptive import standings
@@ -14,6 +15,7 @@ from benchmarks.papers.findings import Finding, Progress, Result
 from benchmarks.papers.verdicts import summary, verdict, verdicts
 from benchmarks.reports.items import Data
 from benchmarks.reports.noise import clock_noise
+from splitbench import make_problem
 
 LETTERS = {"h": Result.HOLDS, "s": Result.SMALLER, "f": Result.FAILS, "u": Result.UNDECIDED, "-": Result.MISSING}
 
@@ -150,6 +152,16 @@ def test_no_solver_fails_because_of_a_tolerance_that_we_gave_it():
     assert next(entropy.values(cell(gap=0.01, status="stopped", **{"stop.residual": 0.01}))).result is Result.UNDECIDED
     for gap, expected in ((0.01, Result.UNDECIDED), (1e-8, Result.FAILS)):
         assert list(entropy.speed("FIP", cell(gap=gap, total_seconds=1.0)))[8].result is expected
+
+
+@pytest.mark.parametrize(("label", "solver"), [("FIP", "trust_constr"), ("SQP", "slsqp")])
+def test_no_scipy_code_fails_because_of_our_cap_on_its_steps(label, solver):
+    row = drive(make_problem("entropy", m=10, level=-0.6), solver, {"residual": 1e-4}, max_steps=2).row
+    capped = {"status": row["status"], "message": row["message"], "gap": 0.01}
+    exact = {"problem.m": 300, "problem.level": -0.2, "optimum": 1.0, "gap": 0.0}
+    runs = made_up([exact | {"label": name} | (capped if name == label else {}) for name in entropy.METHODS])
+    assert row["status"] == "stopped"
+    assert next(entropy.values(runs)).result is Result.UNDECIDED
 
 
 def test_the_time_to_a_rivals_residual_is_read_off_the_trace():
