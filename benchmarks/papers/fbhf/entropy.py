@@ -12,6 +12,7 @@ from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, digits, resi
 from benchmarks.papers.findings import Finding, Result, faster, holds_if, lead
 from benchmarks.papers.methods import added, not_run_note
 from benchmarks.reports.items import Data, Item, Table, beside, entry, number, seed_note, where
+from benchmarks.reports.ranking import times_compare
 
 SIZES, LEVELS = (100, 200, 300), (-0.2, -0.4, -0.6, -0.8)
 SCIPY = ("FIP", "SQP")
@@ -77,6 +78,8 @@ def _table4(runs: pd.DataFrame, labels: list[str]) -> Table:
         rows.append(row)
     header = ["Size", "r", *(shown(label, runs) for label in labels)]
     notes = [assumed(), f"{seed_note(runs)} The paper averages over 20.", *_scipy_note(runs), OUTSIDE]
+    if mixed := [f"m = {m:.0f} at r = {level:g}N" for (m, level), own in groups if not times_compare(own)]:
+        notes.append(f"Times from unlike machines or thread counts decide no claim: {'; '.join(mixed)}.")
     notes += not_run_note(sum(own.empty for _, _, own in _cells(runs)), len(SIZES) * len(LEVELS))
     title = "FBHF paper, Table 4: mean seconds with the entropy constraint"
     return Table("table4", title, header, rows, notes, 2, has_times=True)
@@ -106,10 +109,18 @@ def _side(rows: pd.DataFrame, label: str) -> pd.DataFrame:
     return own.assign(status=status.where(has_ended, own["status"]))
 
 
+def _if_timed_alike(finding: Finding, rows: pd.DataFrame) -> Finding:
+    """A mean over unlike machines weighs the instances wrongly."""
+    is_kept = finding.result is Result.MISSING or times_compare(rows)
+    return finding if is_kept else replace(finding, result=Result.UNDECIDED)
+
+
 def speed(rival: str, data: Data) -> Iterator[Finding]:
     for m, level, rows in _cells(data.runs):
         theirs = where(published(__file__, "table4"), {"m": m, "level": level}).set_index("label")["seconds"]
-        yield faster(_side(rows, "FBHF-LS"), _side(rows, rival), data.noise.factor, theirs[rival] / theirs["FBHF-LS"])
+        published_lead = theirs[rival] / theirs["FBHF-LS"]
+        finding = faster(_side(rows, "FBHF-LS"), _side(rows, rival), data.noise.factor, published_lead)
+        yield _if_timed_alike(finding, rows)
 
 
 def speed_at_equal_residual(rival: str, data: Data) -> Iterator[Finding]:
@@ -125,7 +136,8 @@ def speed_at_equal_residual(rival: str, data: Data) -> Iterator[Finding]:
         reached = [trace[trace["residual"] <= target] for trace, target in zip(traces, targets, strict=True)]
         seconds, work = (sum(min(one[cost], default=math.inf) for one in reached) for cost in ("seconds", "work"))
         ratio = theirs["total_seconds"].sum() / (seconds + ours["setup_seconds"].sum())
-        yield replace(lead(ratio, noise=data.noise.factor), work=theirs["work"].sum(skipna=False) / work)
+        finding = replace(lead(ratio, noise=data.noise.factor), work=theirs["work"].sum(skipna=False) / work)
+        yield _if_timed_alike(finding, rows)
 
 
 def values(data: Data) -> Iterator[Finding]:

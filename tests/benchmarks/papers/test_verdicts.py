@@ -31,6 +31,7 @@ def side(seconds, status="converged", work=10.0):
 
 def made_up(runs, traces=None):
     defaults = {"seed": 0, "repeats": 1, "seconds": 0.0, "data_origin": "", "message": "", "status": "converged"}
+    defaults |= {"machine": "first", "threads": 1}
     runs = pd.DataFrame([defaults | {"run": f"r{i}", "stopped_on_change": False} | row for i, row in enumerate(runs)])
     return Data(runs, pd.DataFrame({"run": []}) if traces is None else traces, pd.DataFrame())
 
@@ -162,6 +163,17 @@ def test_no_scipy_code_fails_because_of_our_cap_on_its_steps(label, solver):
     runs = made_up([exact | {"label": name} | (capped if name == label else {}) for name in entropy.METHODS])
     assert row["status"] == "stopped"
     assert next(entropy.values(runs)).result is Result.UNDECIDED
+
+
+@pytest.mark.parametrize(("machine", "expected"), [("first", Result.HOLDS), ("second", Result.UNDECIDED)])
+def test_a_row_of_table_4_from_two_machines_decides_nothing(machine, expected):
+    cell = {"problem.m": 100, "problem.level": -0.2, "optimum": 1.0, "gap": 0.0, "work": 1, "setup_seconds": 0.0}
+    cell |= {"residual": 1e-4, "stop.residual": 1e-4}
+    runs = [cell | {"label": "FBHF-LS", "total_seconds": 1}, cell | {"label": "SQP", "total_seconds": 99}]
+    runs[1]["machine"] = machine
+    data = made_up(runs, pd.DataFrame({"run": ["r0"], "seconds": 1, "work": 1, "residual": 1e-4}))
+    for judge in (entropy.speed, entropy.speed_at_equal_residual):
+        assert next(judge("SQP", data)).result is expected
 
 
 def test_the_time_to_a_rivals_residual_is_read_off_the_trace():
