@@ -87,6 +87,15 @@ def test_each_row_of_table_1_is_whole_and_from_one_machine(studies):
     assert runs.groupby("instance")["machine"].nunique().max() == 1
 
 
+def test_tables_3_and_4_have_todays_settings_but_for_the_instance_that_about_names(studies):
+    runs = studies["fbhf_tables34"].runs
+    planned = splitbench.cells("fbhf_tables34", scale="paper", max_seeds=3)
+    assert len(runs) == len(planned)
+    assert runs.groupby(["instance", "seed"])["machine"].nunique().max() == 1
+    others = runs[~runs["run"].isin(planned["run"])]
+    assert set(zip(others["instance"], others["seed"], strict=True)) <= {("entropy m=300 level=-0.2", 1)}
+
+
 def test_the_first_row_of_table_1(studies):
     runs = where(studies["afbf_table1"].runs, {"problem.n": 1000, "problem.p": 1000, "problem.m": 250})
     assert list(runs["solver"][:3]) == ["afbf", "tseng", "tseng"]
@@ -115,10 +124,18 @@ def test_a_table_stored_under_the_defaults_is_drawn_with_its_label_and_judges_no
 def test_a_scipy_run_that_fell_short_is_marked_in_table_4():
     data = load_data(REFERENCE / "fbhf_tables34")
     first = data.runs.index[data.runs["label"] == "FIP"][0]
-    data.runs["total_seconds"] = 2.0
+    data.runs[["total_seconds", "status"]] = 2.0, "converged"
     for status, shown in (("converged", "2"), ("stopped", "2 ‡"), ("timeout", "timeout in 1 of 3")):
         data.runs.loc[first, "status"] = status
         assert drawn(data)[1].rows[0][2] == f"{shown} (8.24)"
+
+
+def test_table_4_names_a_row_that_was_timed_on_two_machines():
+    data = load_data(REFERENCE / "fbhf_tables34")
+    data.runs["machine"] = "first"
+    assert "decide no claim" not in " ".join(drawn(data)[1].notes)
+    data.runs.loc[0, "machine"] = "second"
+    assert "decide no claim: m = 100 at r = -0.2N." in " ".join(drawn(data)[1].notes)
 
 
 def test_the_overview_names_its_scale_and_each_experiment_from_another_commit(tmp_path, capsys):
