@@ -147,7 +147,7 @@ def values(data: Data) -> Iterator[Finding]:
         is_off = ~(_errors(rows) <= SAME_VALUE)
         finding = holds_if(not is_off.any(), _errors(rows).max())
         is_loose = rows.get("stop.residual", pd.Series(math.nan, rows.index)) > SAME_VALUE
-        is_capped = rows.get("message", pd.Series("", rows.index)).fillna("").astype(str).str.contains(OUT_OF_STEPS)
+        is_capped = rows["message"].str.contains(OUT_OF_STEPS)
         is_ended_by_us = is_loose | is_capped | rows["status"].isin(["converged", "timeout"])
         if rows["label"].nunique() < len(METHODS):
             yield Finding()
