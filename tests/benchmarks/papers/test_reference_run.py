@@ -87,13 +87,11 @@ def test_each_row_of_table_1_is_whole_and_from_one_machine(studies):
     assert runs.groupby("instance")["machine"].nunique().max() == 1
 
 
-def test_tables_3_and_4_have_todays_settings_but_for_the_instance_that_about_names(studies):
+def test_tables_3_and_4_have_todays_settings_and_one_machine(studies):
     runs = studies["fbhf_tables34"].runs
     planned = splitbench.cells("fbhf_tables34", scale="paper", max_seeds=3)
-    assert len(runs) == len(planned)
-    assert runs.groupby(["instance", "seed"])["machine"].nunique().max() == 1
-    others = runs[~runs["run"].isin(planned["run"])]
-    assert set(zip(others["instance"], others["seed"], strict=True)) <= {("entropy m=300 level=-0.2", 1)}
+    assert sorted(runs["run"]) == sorted(planned["run"])
+    assert runs["machine"].nunique() == 1
 
 
 def test_the_first_row_of_table_1(studies):
