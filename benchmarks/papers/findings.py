@@ -10,6 +10,7 @@ import pandas as pd
 
 from benchmarks.measuring.outcome import RETRIED
 from benchmarks.reports.items import finished, mean
+from benchmarks.reports.ranking import times_compare
 from problems.types import Vector
 
 
@@ -85,9 +86,15 @@ def cheaper(
     return finding
 
 
+def if_timed_alike(finding: Finding, ours: pd.DataFrame, rival: pd.DataFrame) -> Finding:
+    """A ratio of times from unlike machines measures the machines too, and a mean weighs the instances wrongly."""
+    is_kept = finding.result is Result.MISSING or times_compare(pd.concat([ours, rival]))
+    return finding if is_kept else replace(finding, result=Result.UNDECIDED)
+
+
 def faster(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, published: float = math.nan) -> Finding:
     work = _ratio(_cost(rival, "work"), _cost(ours, "work"))
-    return replace(cheaper(ours, rival, "total_seconds", published, noise), work=work)
+    return if_timed_alike(replace(cheaper(ours, rival, "total_seconds", published, noise), work=work), ours, rival)
 
 
 def comparable(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, factor: float) -> Finding:
@@ -100,7 +107,7 @@ def comparable(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, factor: fl
         result = Result.FAILS
     else:
         result = Result.HOLDS if max(apart, noise) <= factor else Result.UNDECIDED
-    return Finding(result, ratio, _ratio(mean(rival, "work"), mean(ours, "work")))
+    return if_timed_alike(Finding(result, ratio, _ratio(mean(rival, "work"), mean(ours, "work"))), ours, rival)
 
 
 class Progress(NamedTuple):

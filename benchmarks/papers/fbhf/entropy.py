@@ -9,7 +9,7 @@ import pandas as pd
 
 from benchmarks.papers.declaration import published
 from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, digits, residual, shown
-from benchmarks.papers.findings import Finding, Result, faster, holds_if, lead
+from benchmarks.papers.findings import Finding, Result, faster, holds_if, if_timed_alike, lead
 from benchmarks.papers.methods import added, not_run_note
 from benchmarks.reports.items import Data, Item, Table, beside, entry, number, seed_note, where
 from benchmarks.reports.ranking import times_compare
@@ -109,18 +109,11 @@ def _side(rows: pd.DataFrame, label: str) -> pd.DataFrame:
     return own.assign(status=status.where(has_ended, own["status"]))
 
 
-def _if_timed_alike(finding: Finding, rows: pd.DataFrame) -> Finding:
-    """A mean over unlike machines weighs the instances wrongly."""
-    is_kept = finding.result is Result.MISSING or times_compare(rows)
-    return finding if is_kept else replace(finding, result=Result.UNDECIDED)
-
-
 def speed(rival: str, data: Data) -> Iterator[Finding]:
     for m, level, rows in _cells(data.runs):
         theirs = where(published(__file__, "table4"), {"m": m, "level": level}).set_index("label")["seconds"]
         published_lead = theirs[rival] / theirs["FBHF-LS"]
-        finding = faster(_side(rows, "FBHF-LS"), _side(rows, rival), data.noise.factor, published_lead)
-        yield _if_timed_alike(finding, rows)
+        yield faster(_side(rows, "FBHF-LS"), _side(rows, rival), data.noise.factor, published_lead)
 
 
 def speed_at_equal_residual(rival: str, data: Data) -> Iterator[Finding]:
@@ -137,7 +130,7 @@ def speed_at_equal_residual(rival: str, data: Data) -> Iterator[Finding]:
         seconds, work = (sum(min(one[cost], default=math.inf) for one in reached) for cost in ("seconds", "work"))
         ratio = theirs["total_seconds"].sum() / (seconds + ours["setup_seconds"].sum())
         finding = replace(lead(ratio, noise=data.noise.factor), work=theirs["work"].sum(skipna=False) / work)
-        yield _if_timed_alike(finding, rows)
+        yield if_timed_alike(finding, ours, theirs)
 
 
 def values(data: Data) -> Iterator[Finding]:

@@ -26,7 +26,8 @@ def rows(letters):
 
 
 def side(seconds, status="converged", work=10.0):
-    return pd.DataFrame({"total_seconds": [seconds], "work": work, "status": status, "stopped_on_change": False})
+    row = {"total_seconds": seconds, "work": work, "status": status, "stopped_on_change": False}
+    return pd.DataFrame([row | {"machine": "first", "threads": 1}])
 
 
 def made_up(runs, traces=None):
@@ -163,6 +164,16 @@ def test_no_scipy_code_fails_because_of_our_cap_on_its_steps(label, solver):
     runs = made_up([exact | {"label": name} | (capped if name == label else {}) for name in entropy.METHODS])
     assert row["status"] == "stopped"
     assert next(entropy.values(runs)).result is Result.UNDECIDED
+
+
+@pytest.mark.parametrize(
+    ("other", "expected"),
+    [({}, Result.HOLDS), ({"machine": "second"}, Result.UNDECIDED), ({"threads": 2}, Result.UNDECIDED)],
+)
+def test_times_from_unlike_machines_decide_nothing_but_counts_do(other, expected):
+    assert findings.faster(side(1), side(9, work=30).assign(**other), 1.1) == Finding(expected, 9, 3)
+    assert findings.comparable(side(1), side(1).assign(**other), 1.1, 1.5).result is expected
+    assert findings.cheaper(side(1), side(9, work=30).assign(**other), "work").result is Result.HOLDS
 
 
 @pytest.mark.parametrize(("machine", "expected"), [("first", Result.HOLDS), ("second", Result.UNDECIDED)])
