@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from benchmarks.measuring.outcome import FAULTS
+from benchmarks.measuring.status import FAULTS
 from benchmarks.papers import all_experiments, all_layouts, all_papers
 from benchmarks.papers.declaration import Paper
 from benchmarks.papers.overview import build_overview

@@ -134,7 +134,7 @@ def run(
 
     with _exit_status(), nullcontext() if dry_run or scheduler else head_start():
         from benchmarks import api, terminal
-        from benchmarks.measuring.outcome import FAULTS
+        from benchmarks.measuring.status import FAULTS
 
         options: dict[str, Any] = {"scale": scale, "solvers": [_solver_entry(text) for text in solver or ()]}
         options |= {"only": only or (), "repeats": repeats, "max_seeds": max_seeds, "force": force}

@@ -10,7 +10,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks.measuring.outcome import FAULTS
+from benchmarks.measuring.status import FAULTS, GONE_WRONG, Status
 from benchmarks.papers.verdicts import CLAIM, FURTHER, summary
 from benchmarks.reports.items import with_total_time
 from benchmarks.reports.ranking import basis, rank, ranking_notes, ranking_table
@@ -56,7 +56,7 @@ def print_run(runs: pd.DataFrame) -> None:
     for label, own in winners:
         print(f"Tuned over {own['tuned'].max()} settings: {label} with {'; '.join(own['setting'].unique())}")
     print(", ".join(f"{count} {status}" for status, count in runs["status"].value_counts().items()))
-    faults = runs[runs["status"].isin([*FAULTS, "unverified", "diverged", "out_of_memory"])]
+    faults = runs[runs["status"].isin([*FAULTS, *GONE_WRONG, Status.OUT_OF_MEMORY])]
     for row in faults.drop_duplicates(["label", "status"]).head(10).itertuples():
         print(f"{row.status}: {row.label} on {row.instance}: {row.message}")
 

@@ -24,6 +24,10 @@ Iterates = Iterator[Iterate]
 OneShot = Generator[Vector, None, str]  # one point, and then the status that the library gave it
 
 
+class OutOfSteps(str):
+    """A library's own status, where it says that the library stopped at our cap on its steps."""
+
+
 class SolverStopped(Exception):
     """The solver cannot go on. The run ends as `stopped`, with this message."""
 

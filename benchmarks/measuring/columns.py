@@ -1,30 +1,148 @@
-"""The numbers that a run yields, as the columns of runs.csv and traces.csv."""
+"""The columns of runs.csv and traces.csv. docs/results.md shows this table, and a test holds the two together."""
 
-from benchmarks.measuring.meter import COUNTS
+from dataclasses import dataclass
+from typing import Literal
 
-NUMERIC = (
-    "iterations",
-    *COUNTS,
-    "line_search_evals",
-    "work",
-    "seconds",
-    "cpu_seconds",
-    "setup_seconds",
-    "seconds_min",
-    "seconds_max",
-    "peak_memory_mb",
-    "objective",
-    "gap",
-    "feasibility",
-    "residual",
-    "certificate",
-    "distance",
-    "optimum",
-    "optimum_gap",
-    "best_certificate",
-    "below_optimum",
-    "kkt",
-)
+METRIC_PREFIX = "metric."
+
+
+@dataclass(frozen=True)
+class Column:
+    """What a column holds.
+
+    Attributes:
+        kind: The type of its values. A `count` of oracle calls, a `cost`, a `time` and a `measure` are numbers. A
+            measure describes the last point, so it stands however the run ended.
+        meaning: Its line in the manual.
+        best: Which end is better, if one is. A table marks that end in bold.
+        title: Its heading in a table, where its name will not do.
+        axis: Its name on an axis, where its name will not do.
+        is_optional: Whether a folder written by an earlier release may lack it.
+    """
+
+    kind: Literal["text", "flag", "number", "count", "cost", "time", "measure"]
+    meaning: str
+    best: Literal["lowest"] | None = None
+    title: str = ""
+    axis: str = ""
+    is_optional: bool = False
+
+
+# In runs.csv, these come before the parameters.
+NAMES = {
+    "run": Column("text", "A stable id of the cell"),
+    "problem": Column("text", "The name of the problem"),
+    "solver": Column("text", "The name of the solver"),
+    "seed": Column("number", "The seed of the cell"),
+    "instance": Column("text", "The problem with its parameters, as reports name it"),
+    "label": Column("text", "The solver with its parameters, as reports name it"),
+}
+
+# These come after the parameters, and before the problem's own metrics.
+RESULTS = {
+    "status": Column("text", "How the run ended"),
+    "message": Column("text", "Why it ended so, and what to do"),
+    "iterations": Column("cost", "The number of iterates that the solver gave", "lowest"),
+    "operator_evals": Column(
+        "count",
+        "Evaluations of the whole operator F, or of the gradient",
+        "lowest",
+        axis="evaluations of F or of the gradient",
+    ),
+    "value_evals": Column("count", "Values of f", "lowest", axis="values of f"),
+    "cocoercive_evals": Column("count", "Evaluations of the cocoercive part B₁", "lowest"),
+    "monotone_evals": Column("count", "Evaluations of the monotone part B₂", "lowest"),
+    "prox_evals": Column("count", "Resolvents and proximal maps", "lowest"),
+    "projection_evals": Column("count", "Projections on dom C", "lowest"),
+    "linear_ops": Column("count", "Products with L or Lᵀ", "lowest", axis="products with L and its transpose"),
+    "constraint_evals": Column("count", "Evaluations of the constraints or of their Jacobian", "lowest"),
+    "hessian_evals": Column("count", "Evaluations of a Hessian", "lowest"),
+    "other_evals": Column("count", "Calls of the problem's other methods", "lowest"),
+    "line_search_evals": Column("cost", "The trials of a line search that the solver reported", "lowest"),
+    "work": Column(
+        "cost",
+        "The cost of all oracle calls, in evaluations of F. It is empty where it is unknown",
+        "lowest",
+        axis="work (evaluations of F)",
+    ),
+    "seconds": Column(
+        "time",
+        "The time spent solving, without compilation, set-up or the harness's checks",
+        "lowest",
+        axis="seconds, set-up included",
+    ),
+    "cpu_seconds": Column("time", "The same on the worker's CPU clock", "lowest"),
+    "setup_seconds": Column(
+        "time",
+        "The time for what this solver needs first, such as norms, factorisations or a model",
+        "lowest",
+        "Set-up (s)",
+    ),
+    "seconds_min": Column("cost", "The shortest of the repeated timings", "lowest"),
+    "seconds_max": Column("cost", "The longest of the repeated timings", "lowest"),
+    "peak_memory_mb": Column(
+        "cost", "The worker's peak resident memory, with Python and the instance", "lowest", "Memory (MB)"
+    ),
+    "objective": Column("measure", "The objective at the last point"),
+    "gap": Column("measure", "The distance of that objective from f*", "lowest", "|f − f*|", "|f − f*|"),
+    "feasibility": Column("measure", "The largest violation of a constraint at the last point", "lowest"),
+    "residual": Column("measure", "‖z − J(z − Fz)‖ at the last point z", "lowest"),
+    "certificate": Column("measure", "The bound on the residual that the solver itself claimed", "lowest"),
+    "distance": Column(
+        "measure", "The distance of the last point from a known solution", "lowest", axis="distance to the solution"
+    ),
+    "optimum": Column("measure", "The optimal value f*", title="f*"),
+    "optimum_gap": Column("cost", "The duality gap that certifies f*"),
+    "best_certificate": Column(
+        "measure", "The smallest certificate so far", "lowest", axis="smallest certificate so far", is_optional=True
+    ),
+    "below_optimum": Column("cost", "How far a verified point lies below f*, if it refutes f*", is_optional=True),
+    "kkt": Column("measure", "The relative KKT error of a quadratic program", "lowest", is_optional=True),
+    "optimum_kind": Column(
+        "text", "`certified`, `published`, or `uncertified` for the best value that is known", is_optional=True
+    ),
+    "stopped_on_change": Column("flag", "Whether a `stopped` run met `change`, its only rule", is_optional=True),
+    "no_solution": Column(
+        "text", "`infeasible` or `unbounded`, where the solver's ray passed the check", is_optional=True
+    ),
+    "maximised": Column("flag", "Whether the objective is to be made large", is_optional=True),
+    "stopped_at_cap": Column("flag", "Whether a library stopped at our cap on its own steps", is_optional=True),
+    "uncounted": Column("text", "The members of the problem whose use left `work` unknown", is_optional=True),
+    "replayed": Column("flag", "Whether the solver seems to have computed its iterates in advance", is_optional=True),
+}
+
+# These come last.
+CONTEXT = {
+    "study": Column("text", "The name of the config"),
+    "report": Column("text", "The paper's layout that the config asks for"),
+    "group": Column("text", "The label without its swept parameters", is_optional=True),
+    "setting": Column("text", "The swept parameters with their values", is_optional=True),
+    "latex": Column("text", "The `latex:` of the solver's entry", is_optional=True),
+    "instance_latex": Column("text", "The `latex:` of the problem's entry", is_optional=True),
+    "tuned": Column("number", "The number of settings that this one was chosen from, or 0", is_optional=True),
+    "seeded": Column("flag", "Whether the problem takes a seed", is_optional=True),
+    "instance_id": Column("text", "A stable id of the instance"),
+    "data_origin": Column("text", "Where the data came from"),
+    "data_sha256": Column("text", "The hash of the decompressed data"),
+    "repeats": Column("number", "How many times the run was timed"),
+    "threads": Column("number", "The threads that the solver could use"),
+    "jobs": Column("number", "How many cells ran at once"),
+    "machine": Column("text", "An id of the kind of machine. Times compare only where it is the same"),
+    "problem_is_plugin": Column("flag", "Whether the problem is the user's own", is_optional=True),
+    "solver_is_plugin": Column("flag", "Whether the solver is the user's own", is_optional=True),
+}
+
+RUN_COLUMNS = NAMES | RESULTS | CONTEXT
+
+# Only traces.csv has the first two. Reports work out the other two.
+COLUMNS = RUN_COLUMNS | {
+    "iteration": Column("cost", "The number of the iterate, which is 0 for the start", axis="iterations"),
+    "step": Column("measure", "The step size that the solver reported", axis="step size"),
+    "total_seconds": Column("time", "`seconds` and `setup_seconds` together", "lowest", "Time (s)"),
+    "solved": Column("measure", "Whether the run is `converged`"),
+}
+
+# The columns of traces.csv, after `run`.
 TRACE = (
     "iteration",
     "seconds",
@@ -42,3 +160,14 @@ TRACE = (
     "best_certificate",
     "kkt",
 )
+
+NUMERIC = tuple(name for name, column in RESULTS.items() if column.kind not in ("text", "flag"))
+COUNTS = tuple(name for name, column in RESULTS.items() if column.kind == "count")
+
+
+def column_of(name: str) -> Column:
+    """Return the declaration of a column. A problem's own metric is a measure with no better end."""
+    if name.startswith(METRIC_PREFIX):
+        own_name = name.removeprefix(METRIC_PREFIX)
+        return Column("measure", "A measure of the problem's own", title=own_name, axis=own_name)
+    return COLUMNS[name]

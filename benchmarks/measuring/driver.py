@@ -12,6 +12,7 @@ from benchmarks.measuring.instance import Instance, uncharged
 from benchmarks.measuring.meter import Meter
 from benchmarks.measuring.outcome import Ending, Heartbeat, Outcome, Settings, classify
 from benchmarks.measuring.rounding import residual_error
+from benchmarks.measuring.status import Status
 from benchmarks.measuring.stop import Stop
 from benchmarks.measuring.verification import judge_claim, lost_in_rounding, refutes_optimum, verify
 from problems.arrays import real_array
@@ -19,12 +20,12 @@ from problems.constants import LEDGER
 from problems.errors import InputError
 from problems.linalg import norm
 from problems.types import Vector
-from solvers.contract import Iterate, NoSolution
+from solvers.contract import Iterate, NoSolution, OutOfSteps
 
 Watch = Callable[[Heartbeat], None]
 TRACED_COUNTS = ("operator_evals", "value_evals", "linear_ops", "work")
 _FINAL_MEASURES = ("objective", "gap", "feasibility", "residual", "certificate", "best_certificate", "distance", "kkt")
-_UNMEASURED = ("diverged", "error", "out_of_memory")
+_UNMEASURED = (Status.DIVERGED, Status.ERROR, Status.OUT_OF_MEMORY)
 
 
 class Run:
@@ -66,19 +67,23 @@ class Run:
             except StopIteration as end:
                 return self._after_the_last(end.value)
             if not self._accept(item):
-                return Ending("diverged", f"iteration {self.iterations} gave NaN or infinity", "try a smaller step")
+                return Ending(
+                    Status.DIVERGED, f"iteration {self.iterations} gave NaN or infinity", "try a smaller step"
+                )
             left = stop.seconds - self.clock.seconds - self._setup_seconds()
             if left < 0:
                 return Ending(
-                    "timeout", f"it used up max_seconds = {stop.seconds:g}", "raise it, or loosen the tolerance"
+                    Status.TIMEOUT, f"it used up max_seconds = {stop.seconds:g}", "raise it, or loosen the tolerance"
                 )
             work_left = stop.max_work - self.meter.work() if stop.max_work else math.inf
             if not work_left < 0 and self._may_be_done() and (ending := self._ending()):
                 return ending
             if work_left <= 0:
-                return Ending("max_work", f"it used up max_work = {stop.max_work:g}", "raise it to go on")
+                return Ending(Status.MAX_WORK, f"it used up max_work = {stop.max_work:g}", "raise it to go on")
             if self.iterations == stop.max_iterations:
-                return Ending("max_iterations", f"it reached max_iterations = {self.iterations}", "raise it to go on")
+                return Ending(
+                    Status.MAX_ITERATIONS, f"it reached max_iterations = {self.iterations}", "raise it to go on"
+                )
             if self.iterations >= due:
                 due = self.iterations * (1 + 1 / self.density)
                 self._record()
@@ -91,11 +96,15 @@ class Run:
     def _after_the_last(self, word: object) -> Ending:
         """`word` is what the generator returned: a library's own status, if it is text."""
         if not self.iterations:
-            return Ending("error", "the solver ended without yielding an iterate")
+            return Ending(Status.ERROR, "the solver ended without yielding an iterate")
         self.change = 0.0
         ending = self._ending() if self.stop.tolerance and self._may_be_done() else None
         how = word if isinstance(word, str) else "the solver ended"
-        return ending or Ending("stopped", f"{how}, and no tolerance was verified at its last point")
+        return ending or Ending(
+            Status.STOPPED,
+            f"{how}, and no tolerance was verified at its last point",
+            is_at_cap=isinstance(word, OutOfSteps),
+        )
 
     def _lost_in_rounding(self) -> Ending | None:
         with uncharged():
@@ -139,7 +148,10 @@ class Run:
         stop = self.stop
         if not stop.tolerance:
             return Ending(
-                "stopped", "the relative change is small, which proves nothing", "see `residual`", is_by_change=True
+                Status.STOPPED,
+                "the relative change is small, which proves nothing",
+                "see `residual`",
+                is_by_change=True,
             )
         with uncharged():
             residual = self.instance.residual(self.point) if stop.residual_target else math.nan
@@ -156,7 +168,7 @@ class Run:
 
     def _unverified(self, residual: float) -> Ending:
         return Ending(
-            "unverified",
+            Status.UNVERIFIED,
             f"it claimed a certificate of {self.certificate:.3g}, but the residual there is {residual:.3g}",
             "a certificate must be the norm of an element of (F + C)x at the point yielded",
         )
@@ -196,8 +208,8 @@ class Run:
             self.trace[-1]["kkt"] = self.instance.kkt(self.point)
         if ending.no_solution:
             return ending
-        lost = None if ending.status == "converged" else self._lost_in_rounding()
-        if lost and (lost.status == "diverged" or ending.status != "stopped"):
+        lost = None if ending.status == Status.CONVERGED else self._lost_in_rounding()
+        if lost and (lost.status == Status.DIVERGED or ending.status != Status.STOPPED):
             return lost
         residual = self.trace[-1]["residual"]
         return self._unverified(residual) if self._refutes(residual) else ending
@@ -218,9 +230,18 @@ class Run:
         }
         if self.iterations and ending.status not in _UNMEASURED:
             ending = self._last_look(ending)
-        row |= {"stopped_on_change": ending.is_by_change, "no_solution": ending.no_solution}
+        row |= {
+            "stopped_on_change": ending.is_by_change,
+            "no_solution": ending.no_solution,
+            "stopped_at_cap": ending.is_at_cap,
+        }
         notes = [ending.message]
-        if instance.defect and ending.status not in ("error", "out_of_memory", "unavailable", "unsupported"):
+        if instance.defect and ending.status not in (
+            Status.ERROR,
+            Status.OUT_OF_MEMORY,
+            Status.UNAVAILABLE,
+            Status.UNSUPPORTED,
+        ):
             # No limit or step would help, so the advice gives way to the cause.
             notes = [ending.cause, instance.defect]
         if instance.optimum_kind == "uncertified":
@@ -234,7 +255,7 @@ class Run:
             row |= {name: self.trace[-1][name] for name in _FINAL_MEASURES} | metrics
             if self.stop.certificate and math.isnan(self.certificate):
                 notes.append("it has no certificate, so it was held to the residual")
-        is_verified = ending.status == "converged"
+        is_verified = ending.status == Status.CONVERGED
         if is_verified and instance.optimum_kind == "published":
             if (share := row["gap"] / (1 + abs(instance.optimum))) > max(1e-4, 100 * (self.stop.tolerance or 0)):
                 notes.append(f"it meets the tolerance, but its objective is a relative {share:.1e} from the published")
@@ -243,7 +264,7 @@ class Run:
             notes.append(f"f* is wrong: this verified point lies {row['below_optimum']:.3g} below it")
         names = dict.fromkeys(name for point in self.trace for name in point) if self.iterations else {}
         trace = {name: [point.get(name, math.nan) for point in self.trace] for name in names}
-        return Outcome({"status": ending.status, "message": "; ".join(filter(None, notes)), **row}, trace)
+        return Outcome({"status": ending.status.value, "message": "; ".join(filter(None, notes)), **row}, trace)
 
 
 def _is_list(point: Vector | list[float], size: int) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.measuring.columns import COUNTS
 from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.oracles import private
 
@@ -39,7 +40,6 @@ ORACLES: dict[str, tuple[tuple[str, ...], str, float]] = {
     "hessian": (("hessian_evals",), "forward", 1.0),
     "constraint_hessian": (("hessian_evals",), "forward", 1.0),
 }
-COUNTS = (*dict.fromkeys(column for columns, _, _ in ORACLES.values() for column in columns), "other_evals")
 _PRODUCTS_IN_A_SWEEP = 3
 _FOR_THE_HARNESS = {
     "optimum",

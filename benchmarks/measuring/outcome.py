@@ -6,11 +6,19 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from benchmarks import PACKAGES, ROOT
+from benchmarks.measuring.status import Status
 from problems.errors import UnavailableError, UnsupportedError
 from solvers.contract import SolverStopped
 
-RETRIED = ("unavailable", "error", "crashed")
-FAULTS = ("error", "crashed")
+LONGEST_MESSAGE = 1000  # characters of an exception's text
+_STATUS_OF_ERROR: dict[type, Status] = {
+    UnavailableError: Status.UNAVAILABLE,
+    UnsupportedError: Status.UNSUPPORTED,
+    SolverStopped: Status.STOPPED,
+    MemoryError: Status.OUT_OF_MEMORY,
+    FloatingPointError: Status.DIVERGED,
+    OverflowError: Status.DIVERGED,
+}
 
 
 @dataclass(frozen=True)
@@ -23,11 +31,19 @@ class Settings:
 
 
 class Ending(NamedTuple):
-    status: str
+    """How a run ended, why, and what to try."""
+
+    status: Status
     cause: str = ""
     advice: str = ""
     is_by_change: bool = False  # whether it met `change`, the only rule that it had
     no_solution: str = ""  # infeasible or unbounded, by a ray that was checked
+    is_at_cap: bool = False  # whether a library stopped at our cap on its own steps
+
+    @classmethod
+    def advised(cls, status: Status, cause: str) -> "Ending":
+        """Return an ending with the usual advice of its status."""
+        return cls(status, cause, status.advice)
 
     @property
     def message(self) -> str:
@@ -51,12 +67,13 @@ class Heartbeat(NamedTuple):
     counts: dict[str, Any]
 
 
-def failure(status: str, message: str, **known: Any) -> Outcome:
-    return Outcome({"status": status, "message": message, **known})
+def failure(status: Status, message: str, **known: Any) -> Outcome:
+    """Return the outcome of a run that has no last point, with whichever columns are `known`."""
+    return Outcome({"status": status.value, "message": message, **known})
 
 
 def describe(error: BaseException) -> str:
-    """The error in one line, placed at the user's last line in the traceback if there is one."""
+    """Describe the error in one line, placed at the user's last line in the traceback if there is one."""
     if isinstance(error, SyntaxError):
         return f"{Path(error.filename or '').name}, line {error.lineno}: SyntaxError: {error.msg}"
     ours = (*(str(ROOT / package) for package in PACKAGES), str(ROOT / "splitbench.py"), "<frozen", "<string")
@@ -69,17 +86,10 @@ def describe(error: BaseException) -> str:
     ]
     place = f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}: " if frames else ""
     kind = "" if type(error).__module__.startswith(PACKAGES) else f"{type(error).__name__}: "
-    return place + kind + " ".join(str(error).split())[:1000]
+    return place + kind + " ".join(str(error).split())[:LONGEST_MESSAGE]
 
 
-def classify(error: BaseException) -> tuple[str, str]:
-    """The status and the message that an exception stands for."""
-    statuses: dict[type, str] = {
-        UnavailableError: "unavailable",
-        UnsupportedError: "unsupported",
-        SolverStopped: "stopped",
-        MemoryError: "out_of_memory",
-        FloatingPointError: "diverged",
-        OverflowError: "diverged",
-    }
-    return next((status for kind, status in statuses.items() if isinstance(error, kind)), "error"), describe(error)
+def classify(error: BaseException) -> tuple[Status, str]:
+    """Return the status and the message that an exception stands for."""
+    statuses = (status for kind, status in _STATUS_OF_ERROR.items() if isinstance(error, kind))
+    return next(statuses, Status.ERROR), describe(error)

@@ -7,6 +7,7 @@ import numpy as np
 from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.outcome import Ending
 from benchmarks.measuring.rounding import measure_error, residual_error
+from benchmarks.measuring.status import Status
 from benchmarks.measuring.stop import Stop
 from problems.forms.rays import proves_infeasible, proves_unbounded
 from problems.linalg import EPSILON, norm
@@ -20,16 +21,15 @@ def _runaway(instance: Instance, z: Vector, error: float) -> Ending | None:
     is_far = norm(z) > 1e6 * (1 + norm(instance.start))
     if not is_far or error < 1e-3 * instance.residual(instance.start):
         return None
-    return Ending(
-        "diverged",
+    return Ending.advised(
+        Status.DIVERGED,
         f"the iterate ran away to a norm of {norm(z):.1e}, where the rounding error of the check is {error:.1e}",
-        "try a smaller step",
     )
 
 
 def _too_fine(name: str, tolerance: float, error: float) -> Ending:
     return Ending(
-        "stopped",
+        Status.STOPPED,
         f"{name} = {tolerance:g} is below the rounding error of its own check, {error:.1e}, and cannot be verified",
         "loosen it, or rescale the problem",
     )
@@ -72,9 +72,9 @@ def verify(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending
     if any(value + error > tolerance for _, tolerance, value, error in checks):
         return None
     return (
-        Ending("stopped", "the tolerance is met here, but there is no solution")
+        Ending(Status.STOPPED, "the tolerance is met here, but there is no solution")
         if instance.defect
-        else Ending("converged")
+        else Ending(Status.CONVERGED)
     )
 
 
@@ -89,9 +89,13 @@ def refutes_optimum(instance: Instance, z: Vector, objective: float, violation: 
 
 def judge_claim(instance: Instance, claim: NoSolution) -> Ending:
     if missing_members(Polyhedral, instance.problem):
-        return Ending("stopped", f"{claim}, by a ray that cannot be checked on this problem")
+        return Ending(Status.STOPPED, f"{claim}, by a ray that cannot be checked on this problem")
     proves = proves_infeasible if claim.kind == "infeasible" else proves_unbounded
     if not proves(instance.problem.standard_form(), np.asarray(claim.ray, dtype=float)):
-        return Ending("unverified", f"it claimed that the program is {claim.kind}, but its ray does not prove that")
+        return Ending(
+            Status.UNVERIFIED, f"it claimed that the program is {claim.kind}, but its ray does not prove that"
+        )
     verdict = "infeasible" if claim.kind == "infeasible" else "unbounded, if it is feasible at all"
-    return Ending("stopped", f"the harness checked the solver's ray: the program is {verdict}", no_solution=claim.kind)
+    return Ending(
+        Status.STOPPED, f"the harness checked the solver's ray: the program is {verdict}", no_solution=claim.kind
+    )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring.outcome import RETRIED
+from benchmarks.measuring.status import GONE_WRONG, INTERRUPTED
 from benchmarks.reports.items import finished, mean
 from benchmarks.reports.ranking import times_compare
 from problems.types import Vector
@@ -64,9 +64,9 @@ def _ratio(top: float, bottom: float) -> float:
 
 def _cost(rows: pd.DataFrame, column: str) -> float:
     """What the runs spent; infinite if one of them cannot finish at all, and NaN if one was never made."""
-    if rows["status"].isin(["diverged", "unverified"]).any():
+    if rows["status"].isin(GONE_WRONG).any():
         return math.inf
-    if rows.empty or rows["status"].isin([*RETRIED, "unsupported", "out_of_memory"]).any():
+    if rows.empty or rows["status"].isin(INTERRUPTED).any():
         return math.nan
     return float(rows[column].mean(skipna=False))
 

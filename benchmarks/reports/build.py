@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from benchmarks.measuring.status import is_solved
 from benchmarks.reports.against import Joined, with_baselines
 from benchmarks.reports.chosen import NothingToShow
 from benchmarks.reports.citations import bibliography, sources_table
@@ -141,7 +142,7 @@ def _for_json(value: Any) -> Any:
 def _failures(runs: pd.DataFrame) -> Table:
     """Every run that is not `converged`, grouped by solver and cause."""
     rows = []
-    for (label, status, message), group in runs[runs["status"] != "converged"].groupby(["label", "status", "message"]):
+    for (label, status, message), group in runs[~is_solved(runs)].groupby(["label", "status", "message"]):
         instances = group["instance"].unique()
         shown = "; ".join(instances[:3]) + (f"; and {len(instances) - 3} more" if len(instances) > 3 else "")
         rows.append([label, status, message, shown, str(len(group))])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from benchmarks.measuring.status import NOT_ATTEMPTED
 from benchmarks.reports.items import Table
 from benchmarks.study.components import declaration_of
 from problems.data.catalogue import PUBLISHED
@@ -28,7 +29,7 @@ def _data_credit(name: str, origin: str) -> Iterator[Credit]:
 
 
 def _credits(runs: pd.DataFrame) -> Iterator[Credit]:
-    runs = runs[~runs["status"].isin(["unavailable", "unsupported"])]
+    runs = runs[~runs["status"].isin(NOT_ATTEMPTED)]
     for role in ("solver", "problem"):
         for name in runs[role].unique():
             if (declared := declaration_of(role, name)).sources:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.status import is_solved
 from benchmarks.reports import ranking
 from benchmarks.reports.curves import Plot, draw_panel, spread_note
 from benchmarks.reports.drawing import Style, caption, curve, legend, panels, styles
@@ -23,7 +24,7 @@ def comparison_items(data: Data, order: list[str], use_time: bool) -> Iterator[I
     if len(order) > MAX_SOLVERS:
         notes.append(f"Only {MAX_SOLVERS} of {len(order)} solvers are drawn: plug-ins, then the best.")
     columns = list(_COSTS)[0 if use_time else 1 :]
-    if (runs["status"] == "converged").any():
+    if is_solved(runs).any():
         yield from _profiles(runs, look, columns, notes)
     if 0 < runs.groupby(["instance", "label"]).ngroups <= MAX_TABLE_ROWS:
         yield _summary(runs, use_time)
@@ -80,7 +81,7 @@ def _summary(runs: pd.DataFrame, use_time: bool) -> Table:
     rows = []
     for instance, group in runs.groupby("instance", sort=False):
         for label, own in group.groupby("label", sort=False):
-            solved = f"{(own['status'] == 'converged').sum()}/{len(own)}"
+            solved = f"{is_solved(own).sum()}/{len(own)}"
             costs = [entry(own, "iterations"), entry(own, "work"), entry(own, "total_seconds") if use_time else "–"]
             rows.append([instance, label, solved, *costs, number(own["residual"].astype(float).max(), 2)])
     header = ["Instance", "Solver", "Solved", "Iterations", "Work", "Time (s)", "Largest residual"]

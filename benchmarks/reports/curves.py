@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.columns import column_of
 from benchmarks.reports.drawing import Style, caption, curve
 from benchmarks.reports.items import Data, finished, uncertified_note
 from problems.types import Vector
@@ -15,18 +16,6 @@ if TYPE_CHECKING:
 MAX_SEEDS, MAX_POINTS = 20, 400
 LOGARITHMIC = {"linear": "", "semilogx": "x", "semilogy": "y", "loglog": "xy"}
 SPREADS = {"range": (0, 1), "quartiles": (0.25, 0.75)}
-AXIS_NAMES = {
-    "iteration": "iterations",
-    "seconds": "seconds, set-up included",
-    "work": "work (evaluations of F)",
-    "operator_evals": "evaluations of F or of the gradient",
-    "value_evals": "values of f",
-    "linear_ops": "products with L and its transpose",
-    "gap": "|f − f*|",
-    "step": "step size",
-    "distance": "distance to the solution",
-    "best_certificate": "smallest certificate so far",
-}
 
 
 class Plot(NamedTuple):
@@ -38,7 +27,7 @@ class Plot(NamedTuple):
 
 
 def axis_name(column: str) -> str:
-    return AXIS_NAMES.get(column, column.removeprefix("metric."))
+    return column_of(column).axis or column
 
 
 def _path(data: Data, run: str, setup: float, plot: Plot) -> tuple[Vector, Vector]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import pandas as pd
 
+from benchmarks.measuring.status import Status, is_finished
 from benchmarks.reports.noise import Noise, clock_noise
 
 if TYPE_CHECKING:  # printing a ranking must not wait for Matplotlib
@@ -103,7 +104,7 @@ def finished(rows: pd.DataFrame) -> bool:
     """Whether every run ended by its own stopping rule: verified, or on a relative change where that is the rule."""
     if rows.empty:
         return False
-    return bool(((rows["status"] == "converged") | rows["stopped_on_change"]).all())
+    return bool(is_finished(rows).all())
 
 
 def mean(rows: pd.DataFrame, column: str) -> float:
@@ -140,7 +141,7 @@ def data_name(rows: pd.DataFrame) -> str:
 
 def reasons(rows: pd.DataFrame) -> list[str]:
     """Why cells are unavailable."""
-    return [f"Unavailable: {message}." for message in where(rows, {"status": "unavailable"})["message"].unique()]
+    return [f"Unavailable: {message}." for message in where(rows, {"status": Status.UNAVAILABLE})["message"].unique()]
 
 
 def seed_note(rows: pd.DataFrame) -> str:

@@ -5,45 +5,25 @@ import math
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.columns import COLUMNS, column_of
+from benchmarks.measuring.status import is_solved
 from benchmarks.reports import ranking
 from benchmarks.reports.chosen import chosen_runs
 from benchmarks.reports.intervals import paired_ratio
 from benchmarks.reports.items import Data, Heading, Table, entry, finished, number, uncertified_note
 from benchmarks.study.presentation import TableSpec
 
-_TITLES = {
-    "total_seconds": "Time (s)",
-    "seconds": "Seconds",
-    "setup_seconds": "Set-up (s)",
-    "gap": "|f − f*|",
-    "optimum": "f*",
-    "peak_memory_mb": "Memory (MB)",
-}
-_TIMES = ("seconds", "total_seconds", "cpu_seconds", "setup_seconds")
-_NO_BEST = ("objective", "optimum", "optimum_gap", "below_optimum", "solved")
-_AT_THE_END = (
-    "objective",
-    "gap",
-    "feasibility",
-    "residual",
-    "certificate",
-    "best_certificate",
-    "distance",
-    "optimum",
-    "kkt",
-)
+_TIMES = tuple(name for name, column in COLUMNS.items() if column.kind == "time")
 
 
 def _title(column: str) -> str:
-    if column.startswith("metric."):
-        return column.removeprefix("metric.")
-    return _TITLES.get(column, column.replace("_", " ").capitalize())
+    return column_of(column).title or column.replace("_", " ").capitalize()
 
 
 def _values(rows: pd.DataFrame, column: str) -> pd.Series:
     """By case. A cost counts only if every run finished, but a measure of the last point stands however it ended."""
     values = rows[column].astype(float).set_axis(ranking.cases(rows))
-    is_valid = finished(rows) or column in (*_AT_THE_END, "solved") or column.startswith("metric.")
+    is_valid = finished(rows) or column_of(column).kind == "measure"
     return values if is_valid and values.notna().all() else values * math.nan
 
 
@@ -63,8 +43,8 @@ def _text(rows: pd.DataFrame, column: str, spec: TableSpec) -> str:
 
 def _best(rows: pd.DataFrame, column: str, spec: TableSpec, noise: float) -> list[str]:
     """On one instance: the solver with the best mean, and those that the seeds cannot tell from it."""
-    has_no_best = column in _NO_BEST or column.startswith("metric.")
-    if not spec.bold or (has_no_best and column not in spec.higher + spec.lower):
+    has_best = column_of(column).best or column in spec.higher + spec.lower
+    if not (spec.bold and has_best):
         return []
     each = {label: _values(own, column).groupby(level=0).mean() for label, own in rows.groupby("label", sort=False)}
     table = pd.DataFrame(each).dropna(axis=1, how="all") * (-1 if column in spec.higher else 1)
@@ -101,7 +81,7 @@ def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
 
 def own_frame(data: Data, spec: TableSpec) -> pd.DataFrame:
     """The table's numbers, unrounded."""
-    runs = chosen_runs(data.runs, spec, spec.columns)[0].assign(solved=lambda rows: rows["status"] == "converged")
+    runs = chosen_runs(data.runs, spec, spec.columns)[0].assign(solved=is_solved)
     statistics = {"std": ("std",), "range": ("min", "max"), "none": ()}[spec.spread]
     rows = {}
     for key, own in runs.groupby(["instance", "label"], sort=False):
@@ -114,7 +94,7 @@ def own_frame(data: Data, spec: TableSpec) -> pd.DataFrame:
 
 def own_table(data: Data, spec: TableSpec) -> Table:
     runs, notes = chosen_runs(data.runs, spec, spec.columns)
-    runs = runs.assign(solved=runs["status"] == "converged")
+    runs = runs.assign(solved=is_solved(runs))
     labels, as_rows = list(runs["label"].unique()), spec.solvers_as == "rows"
     header: list[Heading] = ["Instance", "Solver", *map(_title, spec.columns)]
     if not as_rows:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.status import NOT_ATTEMPTED, Status, is_solved
 from benchmarks.measuring.stop import TOLERANCES
 from benchmarks.reports.intervals import paired_ratio
 from benchmarks.reports.items import Table, number, uncertified_note
@@ -45,13 +46,13 @@ def cases(runs: pd.DataFrame) -> pd.Series:
 
 def attempted(runs: pd.DataFrame) -> pd.DataFrame:
     """Without the cases that no solver could attempt, such as those whose data are missing."""
-    is_tried = ~runs["status"].isin(["unavailable", "unsupported"])
+    is_tried = ~runs["status"].isin(NOT_ATTEMPTED)
     return runs[is_tried.groupby(cases(runs)).transform("any")]
 
 
 def costs(runs: pd.DataFrame, column: str) -> pd.DataFrame:
     """Cases × solvers: infinite where a solver failed or did not run, NaN where it solved at an unknown cost."""
-    cost = runs[column].astype(float).where(runs["status"] == "converged", np.inf)
+    cost = runs[column].astype(float).where(is_solved(runs), np.inf)
     keys = [cases(runs), runs["label"]]
     return cost.groupby(keys, sort=False).min().unstack(fill_value=np.inf)[runs["label"].unique()]
 
@@ -104,7 +105,7 @@ def basis(runs: pd.DataFrame, by: str | None) -> str:
 
 def _measures(runs: pd.DataFrame) -> pd.DataFrame:
     """By solver. Its costs are those of the cases that it solved, and nothing stands in for the others."""
-    table, tried = costs(runs, "total_seconds"), runs[~runs["status"].isin(["unavailable", "unsupported"])]
+    table, tried = costs(runs, "total_seconds"), runs[~runs["status"].isin(NOT_ATTEMPTED)]
     result = pd.DataFrame({"cases": len(table), "solved": (table != np.inf).sum()}, table.columns)
     result["attempted"] = cases(tried).groupby(tried["label"]).nunique().reindex(result.index, fill_value=0)
     result["share"] = result["solved"] / len(table)
@@ -167,7 +168,7 @@ def _tie_notes(ranking: pd.DataFrame, by: str) -> list[str]:
 
 def _untuned_note(runs: pd.DataFrame) -> list[str]:
     """A solver that ran under one setting alone, though its speed rests on the ratio of its steps."""
-    runs = runs[(runs["status"] != "unsupported") & (runs["tuned"] < 2)]
+    runs = runs[(runs["status"] != Status.UNSUPPORTED) & (runs["tuned"] < 2)]
     labels = runs.groupby("solver", sort=False)["label"].unique()
     untuned = [
         own[0] for name, own in labels.items() if len(own) == 1 and declaration_of("solver", name).has_step_ratio
@@ -189,7 +190,7 @@ def ranking_notes(runs: pd.DataFrame, ranking: pd.DataFrame, by: str | None = No
         "solved, shifted by 0.01 s and by 1.",
         *_tie_notes(ranking, basis(runs, by)),
     ]
-    if not (tried["status"] == "converged").any():
+    if not is_solved(tried).any():
         notes.append(
             "No run met a tolerance that can be verified. The order is by the last objective where all points are "
             "feasible, and else by the residual."

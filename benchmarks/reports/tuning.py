@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from benchmarks.measuring.status import is_finished
 from benchmarks.reports.items import Data, Table
 
 
@@ -35,7 +36,7 @@ def tuning_table(data: Data) -> Iterator[Table]:
             continue
         rivals = trials[(trials["group"] == label) & trials["instance"].isin(instances)]
         won = rivals[rivals["setting"] == setting]
-        solved = f"{((won['status'] == 'converged') | won['stopped_on_change']).sum()}/{len(won)}"
+        solved = f"{is_finished(won).sum()}/{len(won)}"
         rows.append([label, where, str(count), setting or "its defaults", solved, _edges(own.iloc[0], rivals)])
     notes = [
         f"Settings competed on the seeds {', '.join(map(str, trials['seed'].unique()))}: the most cases finished wins, "

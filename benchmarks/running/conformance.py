@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring.outcome import FAULTS, Outcome
+from benchmarks.measuring.outcome import Outcome
+from benchmarks.measuring.status import FAULTS, is_solved
 from benchmarks.running.supervisor import Supervisor, require_posix
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import read_study
@@ -52,7 +53,7 @@ def check(solver: Any, **parameters: Any) -> pd.DataFrame:
 
 def _judge(cell: Cell, outcome: Outcome, worker: Supervisor) -> Iterator[tuple[str, bool, str]]:
     row = outcome.row
-    if row["status"] == "converged":
+    if is_solved(row):
         yield "reaches the solution", row["gap"] <= GAP, f"{row['iterations']} iterations, {row['gap']:.1e} from f*"
     else:
         yield (

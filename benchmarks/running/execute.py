@@ -15,6 +15,7 @@ from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.kkt import has_kkt
 from benchmarks.measuring.optimum import CERTIFIED, settle
 from benchmarks.measuring.outcome import Outcome, classify, failure
+from benchmarks.measuring.status import REPEATABLE, Status
 from benchmarks.measuring.stop import Stop
 from benchmarks.running.patience import Patience
 from benchmarks.study.cell import Cell
@@ -22,7 +23,6 @@ from benchmarks.study.components import mismatch
 from solvers.external.calling import peer
 
 WARM_UP_ITERATIONS = 3
-REPEATED = ("converged", "stopped", "max_iterations", "max_work")  # the endings that do not depend on the clock
 
 
 def _seed_globals(seed: int) -> None:
@@ -53,7 +53,7 @@ class Executor:
                 instance = self._build(builder, cell)
                 with cell.solver.code.loaded() as solver:
                     if reason := hindrance(solver, instance, cell.stop):
-                        return failure("unsupported", reason)
+                        return failure(Status.UNSUPPORTED, reason)
                     patience = Patience(watch, cell.stop.build_seconds)
                     with event.install_listener("numba:compiler_lock", patience):
                         return self._solve(instance, solver, cell, patience)
@@ -85,11 +85,11 @@ class Executor:
             outcome, _ = attempt(
                 replace(stop, max_iterations=min(stop.max_iterations or WARM_UP_ITERATIONS, WARM_UP_ITERATIONS))
             )
-            if outcome.row["status"] in ("error", "out_of_memory"):
+            if outcome.row["status"] in (Status.ERROR, Status.OUT_OF_MEMORY):
                 return outcome
         outcome, run = attempt(stop)
         rows = [outcome.row]
-        while len(rows) < settings.repeats and rows[-1]["status"] in REPEATED:
+        while len(rows) < settings.repeats and rows[-1]["status"] in REPEATABLE:
             rows.append(attempt(stop)[0].row)
         if rows[-1]["status"] != rows[0]["status"]:
             return Outcome(

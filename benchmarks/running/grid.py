@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from benchmarks.measuring.outcome import Ending, Outcome, failure
+from benchmarks.measuring.status import Status
 from benchmarks.running import store
 from benchmarks.running.cluster import DaskPool
 from benchmarks.running.results import PRESENTATION, load_environment, write_results
@@ -112,5 +113,5 @@ def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
 
 
 def _note(cell: Cell, ending: Ending) -> str:
-    subject = f"{cell.solver.code.name} on {cell.problem.code.name}: " if ending.status == "unsupported" else ""
+    subject = f"{cell.solver.code.name} on {cell.problem.code.name}: " if ending.status == Status.UNSUPPORTED else ""
     return f"  {ending.status}: {subject}{ending.message}"

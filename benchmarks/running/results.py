@@ -14,9 +14,10 @@ from typing import Any
 import pandas as pd
 
 from benchmarks import FORMAT
-from benchmarks.measuring.columns import NUMERIC, TRACE
+from benchmarks.measuring.columns import CONTEXT, METRIC_PREFIX, NAMES, RESULTS, RUN_COLUMNS, TRACE
 from benchmarks.measuring.outcome import Outcome
 from benchmarks.running.store import check_format, update_file, write_file
+from benchmarks.running.upgrades import upgraded
 from benchmarks.study.cell import Cell
 from benchmarks.study.imports import digest
 from benchmarks.study.nodes import from_python
@@ -26,33 +27,9 @@ from problems.errors import InputError
 Folder = str | os.PathLike[str]
 PRESENTATION = "presentation.json"
 
-_NAMES = ("run", "problem", "solver", "seed", "instance", "label")
-
-_RESULTS = ("status", "message", *NUMERIC, "optimum_kind", "stopped_on_change", "no_solution", "maximised")
-_LATER_TEXT = ("group", "setting", "latex", "instance_latex")
-_CONTEXT = (
-    "study",
-    "report",
-    *_LATER_TEXT,
-    "tuned",
-    "seeded",
-    "instance_id",
-    "data_origin",
-    "data_sha256",
-    "repeats",
-    "threads",
-    "jobs",
-    "machine",
-)
-_NOT_TEXT = {"seed", "tuned", "seeded", "repeats", "threads", "jobs"}
-_FILES = ("problem.data", "problem.target", "problem.file")
-_TEXT = {*_NAMES, *_CONTEXT, *_FILES, "status", "message", "optimum_kind", "no_solution"} - _NOT_TEXT
-
-# A stored run may lack these columns, which are then read as empty.
-_LATER_RESULTS = ("best_certificate", "below_optimum", "kkt", "optimum_kind", "stopped_on_change", "no_solution")
-_OPTIONAL = (*_LATER_RESULTS, *_LATER_TEXT, "maximised", "tuned", "seeded")
-# A row without `stopped_on_change` says so by this message alone.
-_SMALL_CHANGE = "the relative change is small, which proves nothing; see `residual`"
+_PARAMETERS_THAT_NAME_FILES = ("problem.data", "problem.target", "problem.file")
+_TEXT = {*_PARAMETERS_THAT_NAME_FILES, *(name for name, column in RUN_COLUMNS.items() if column.kind == "text")}
+_OPTIONAL = [name for name, column in RUN_COLUMNS.items() if column.is_optional]
 
 
 def _field(value: Any) -> Any:
@@ -71,7 +48,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
 
 
 def _traces_text(finished: list[tuple[Cell, Outcome]]) -> str:
-    metrics = dict.fromkeys(name for _, outcome in finished for name in outcome.trace if name.startswith("metric."))
+    metrics = dict.fromkeys(name for _, outcome in finished for name in outcome.trace if name.startswith(METRIC_PREFIX))
     names, rows = [*TRACE, *metrics], []
     for cell, outcome in finished:
         missing = [math.nan] * len(outcome.trace.get("iteration", ()))
@@ -103,7 +80,7 @@ def write_results(folder: Path, finished: list[tuple[Cell, Outcome]], study: str
     problem, solver, stop, metric = (
         [key for key in seen if key.startswith(p + ".")] for p in ("problem", "solver", "stop", "metric")
     )
-    header = [*_NAMES, *problem, *solver, *stop, *_RESULTS, *metric, *_CONTEXT]
+    header = [*NAMES, *problem, *solver, *stop, *RESULTS, *metric, *CONTEXT]
     runs = csv_text(header, ([row.get(key) for key in header] for row in rows))
     write_file(folder / "traces.csv", _traces_text(finished))
     _write_images(folder, finished)
@@ -146,19 +123,13 @@ def _read(folder: Folder, name: str, text: set[str], required: Sequence[str]) ->
 
 def load_runs(folder: Folder) -> pd.DataFrame:
     """runs.csv, with text as it was typed."""
-    runs = _read(folder, "runs.csv", _TEXT, (*_NAMES, *_RESULTS, *_CONTEXT))
+    runs = _read(folder, "runs.csv", _TEXT, list(RUN_COLUMNS))
     for column in runs.columns:
         if column in _TEXT:
             runs[column] = runs[column].astype(object).fillna("").astype(str).str.removeprefix("'")
         elif not pd.api.types.is_numeric_dtype(runs[column]):
             runs[column] = runs[column].map(lambda value: value.removeprefix("'") if isinstance(value, str) else value)
-    by_words = (runs["status"] == "stopped") & (runs["message"] == _SMALL_CHANGE)
-    return runs.assign(
-        stopped_on_change=by_words | runs["stopped_on_change"].eq(True),
-        group=runs["group"].mask(runs["group"] == "", runs["label"]),
-        optimum_kind=runs["optimum_kind"].mask((runs["optimum_kind"] == "") & runs["optimum"].notna(), "certified"),
-        tuned=runs["tuned"].fillna(0).astype(int),
-    )
+    return upgraded(runs)
 
 
 def load_traces(folder: Folder) -> pd.DataFrame:

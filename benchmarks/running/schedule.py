@@ -8,6 +8,7 @@ from time import monotonic
 from typing import Protocol
 
 from benchmarks.measuring.outcome import Outcome, failure
+from benchmarks.measuring.status import Status
 from benchmarks.running.supervisor import Supervisor
 from benchmarks.study.cell import Cell
 
@@ -87,13 +88,15 @@ def run_cells(cells: list[Cell], pool: Pool) -> Generator[tuple[Cell, Outcome], 
                 finished.put((cell, slot(cell)))
             except SlotLost as error:
                 if cell.run in lost_once:
-                    finished.put((cell, failure("crashed", f"two workers were lost while running it ({error})")))
+                    finished.put((cell, failure(Status.CRASHED, f"two workers were lost while running it ({error})")))
                 else:
                     lost_once.add(cell.run)
                     backlog.add(cell)
                 return
             except Exception as error:
-                finished.put((cell, failure("crashed", f"no worker could run it: {type(error).__name__}: {error}")))
+                finished.put(
+                    (cell, failure(Status.CRASHED, f"no worker could run it: {type(error).__name__}: {error}"))
+                )
 
     threads: list[threading.Thread] = []
     left, looked, staffed = len(cells), -1.0, monotonic()
@@ -110,7 +113,9 @@ def run_cells(cells: list[Cell], pool: Pool) -> Generator[tuple[Cell, Outcome], 
                     finished.put(
                         (
                             cell,
-                            failure("crashed", f"no worker came within {pool.patience:g} s; start one and run again"),
+                            failure(
+                                Status.CRASHED, f"no worker came within {pool.patience:g} s; start one and run again"
+                            ),
                         )
                     )
             try:

@@ -9,7 +9,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from benchmarks import FORMAT
-from benchmarks.measuring.outcome import RETRIED, Outcome
+from benchmarks.measuring.outcome import Outcome
+from benchmarks.measuring.status import RETRIED
 from benchmarks.study.cell import Cell
 from problems.errors import InputError
 

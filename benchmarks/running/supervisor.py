@@ -10,6 +10,7 @@ from typing import Any
 import psutil
 
 from benchmarks.measuring.outcome import Heartbeat, Outcome, failure
+from benchmarks.measuring.status import Status
 from benchmarks.running.environment import Ready
 from benchmarks.running.process import WorkerProcess, new_worker
 from benchmarks.study.cell import Cell
@@ -73,7 +74,7 @@ class Supervisor:
                 elif worker.process.poll() is not None:
                     raise EOFError
             except (EOFError, OSError):
-                return failure("crashed", _cause_of_death(worker.process), **known), False
+                return failure(Status.CRASHED, _cause_of_death(worker.process), **known), False
             if isinstance(message, Ready):
                 worker.environment = message.environment
             elif isinstance(message, Heartbeat):
@@ -81,26 +82,24 @@ class Supervisor:
                 deadline = monotonic() + message.seconds + GRACE_SECONDS
             peak = max(peak, worker.megabytes(), message.row["peak_memory_mb"] if isinstance(message, Outcome) else 0)
             if peak > limit:
-                reason = (
-                    f"it took {peak:.0f} MB, over the limit of {limit:.0f} MB; raise `max_memory`, or use fewer jobs"
-                )
-                return failure("out_of_memory", reason, peak_memory_mb=peak, **known), False
+                reason = f"it took {peak:.0f} MB, over the limit of {limit:.0f} MB; {Status.OUT_OF_MEMORY.advice}"
+                return failure(Status.OUT_OF_MEMORY, reason, peak_memory_mb=peak, **known), False
             if isinstance(message, Outcome):
                 message.row["peak_memory_mb"] = peak
-                return message, message.row["status"] != "out_of_memory"
+                return message, message.row["status"] != Status.OUT_OF_MEMORY
             if monotonic() > deadline:
                 return _overdue(phase, cell, known | {"peak_memory_mb": peak}), False
-        return failure("crashed", "the run was interrupted"), False
+        return failure(Status.CRASHED, "the run was interrupted"), False
 
 
 def _overdue(phase: str, cell: Cell, known: dict[str, Any]) -> Outcome:
     if phase == "start":
-        return failure("crashed", f"the worker did not start within {START_SECONDS:g} s")
+        return failure(Status.CRASHED, f"the worker did not start within {START_SECONDS:g} s")
     if phase == "solve":
         reason = f"it did not yield within max_seconds = {cell.stop.seconds:g} and was killed; look for an endless loop"
-        return failure("timeout", reason, seconds=cell.stop.seconds, **known)
+        return failure(Status.TIMEOUT, reason, seconds=cell.stop.seconds, **known)
     doing = "building the instance" if phase == "build" else "checking the answer"
-    return failure("timeout", f"{doing} took over max_build_seconds = {cell.stop.build_seconds:g}", **known)
+    return failure(Status.TIMEOUT, f"{doing} took over max_build_seconds = {cell.stop.build_seconds:g}", **known)
 
 
 def _cause_of_death(process: "subprocess.Popen[bytes]") -> str:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from benchmarks.measuring.outcome import Outcome
+from benchmarks.measuring.status import is_finished
 from benchmarks.study.cell import Cell
 from benchmarks.study.tuning import Contest
 
@@ -34,7 +35,7 @@ def winner(contest: Contest, outcomes: Mapping[str, Outcome], by: str) -> str:
 
     def score(label: str) -> tuple[float, ...]:
         own = [(c, outcomes[c.run].row) for c in contest.trials if c.solver.label == label and c.run in outcomes]
-        done = [row for _, row in own if row["status"] == "converged" or row.get("stopped_on_change")]
+        done = [row for _, row in own if is_finished(row)]
         closeness = _mean_logarithm([_shortfall(cell, row) for cell, row in own], 1e-16)
         return -len(done), _mean_logarithm([_cost(row, by) for row in done], 1e-9), 0.0 if done else closeness
 

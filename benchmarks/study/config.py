@@ -13,6 +13,7 @@ from benchmarks import CONFIGS
 from benchmarks.measuring.kkt import has_kkt
 from benchmarks.measuring.optimum import has_optimum
 from benchmarks.measuring.outcome import Ending, Settings
+from benchmarks.measuring.status import Status
 from benchmarks.measuring.stop import TOLERANCES, Stop
 from benchmarks.study.cell import Cell
 from benchmarks.study.components import built_class, is_built, mismatch
@@ -169,7 +170,7 @@ def read_study(
 
     cells: list[Cell] = []
     for is_fallback in (False, True):
-        if is_fallback and not any(cell.foregone and cell.foregone.status == "unavailable" for cell in cells):
+        if is_fallback and not any(cell.foregone and cell.foregone.status == Status.UNAVAILABLE for cell in cells):
             break
         for entry, solvers in plan:
             if ("fallback" in entry.options and Parameter(bool).convert(entry.options["fallback"])) == is_fallback:
@@ -201,9 +202,9 @@ def _cells(problem: Entry, solvers: list[Entry], shared: _Shared) -> list[Cell]:
         if "tolerance" in entry.component.parameters and "tolerance" not in call.arguments and stop.tolerance:
             call = replace(call, arguments=call.arguments | {"tolerance": stop.tolerance})
         reason = mismatch(entry.component.function, kind) if kind else None
-        runs.append((call, stop, Ending("unsupported", reason) if reason else None))
+        runs.append((call, stop, Ending(Status.UNSUPPORTED, reason) if reason else None))
     return [
-        Cell(instance, call, seed, stop, shared.settings, Ending("unavailable", missing) if missing else foregone)
+        Cell(instance, call, seed, stop, shared.settings, Ending(Status.UNAVAILABLE, missing) if missing else foregone)
         for instance, missing in problem_calls(problem, shared.library, shared.is_local)
         for seed in shared.seeds
         for call, stop, foregone in runs

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from benchmarks.measuring.status import Status, is_solved
 from speed.timing import SEED, Figure, run
 
 TABLE1 = [{"name": "qcqp", "n": 1000, "p": p, "m": m, "per_column": 5} for p in (1000, 500) for m in (250, 500)]
@@ -32,12 +33,12 @@ PEERS = [{"name": name, "accuracy": [1e-1, 1e-3, 1e-5]} for name in ("clarabel",
 
 def _grid(problems: list[Any], solvers: list[Any], stop: dict[str, float], repeats: int = 1) -> pd.DataFrame:
     runs = run({"problems": problems, "solvers": solvers, "seeds": [SEED], "stop": stop}, repeats=repeats)
-    return runs[runs["status"] != "unavailable"]
+    return runs[runs["status"] != Status.UNAVAILABLE]
 
 
 def _times(runs: pd.DataFrame, solver: str) -> pd.Series:
     rows = runs[runs["solver"] == solver].set_index("instance")
-    return rows["total_seconds"].where(rows["status"] == "converged")
+    return rows["total_seconds"].where(is_solved(rows))
 
 
 def _table(
@@ -59,7 +60,7 @@ def _peers(name: str, problems: list[dict[str, Any]], ours: pd.Series, stop: dic
     """The peers get ten times auto's slowest row. Where none finishes, that limit bounds the ratio."""
     limit = max(10 * float(ours.max()), 0.5)
     runs = _grid(problems, PEERS, stop | {"max_seconds": limit})
-    best = runs["total_seconds"].where(runs["status"] == "converged").groupby(runs["instance"]).min()
+    best = runs["total_seconds"].where(is_solved(runs)).groupby(runs["instance"]).min()
     ratios = best.fillna(limit) / ours
     title = f"{name}: best of Clarabel, SCS and Gurobi / auto, smallest over the rows"
     return Figure(title, ratios.min(skipna=False), at_least=1, is_bound=bool(pd.isna(best[ratios.idxmin()])))
@@ -80,7 +81,7 @@ def _inclusions() -> Iterator[Figure]:
     title = f"Evaluations on {len(evaluations)} monotone problems: anderson / the better of AFBF and Tseng"
     yield Figure(title, ratio, at_most=0.5)
     for solver, rows in runs.groupby("solver"):
-        yield Figure(f"Of those, solved by {solver} within 20,000 iterations", (rows["status"] == "converged").sum())
+        yield Figure(f"Of those, solved by {solver} within 20,000 iterations", is_solved(rows).sum())
 
 
 def measure() -> Iterator[Figure]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.status import Status, is_solved
 from problems.data.program_sources import MAROS_MESZAROS
 from speed.timing import Figure, run
 
@@ -15,9 +16,8 @@ TUNED_ON = list(MAROS_MESZAROS.members())[::2]
 
 
 def _half(name: str, runs: pd.DataFrame) -> Iterator[Figure]:
-    is_solved = runs["status"] == "converged"
-    solved = is_solved.groupby(runs["solver"]).sum()
-    charged = runs["total_seconds"].where(is_solved, LIMIT)
+    solved = is_solved(runs).groupby(runs["solver"]).sum()
+    charged = runs["total_seconds"].where(is_solved(runs), LIMIT)
     means = np.exp(np.log(charged + SHIFT).groupby(runs["solver"]).mean()) - SHIFT
     name = f"{name} {runs['instance'].nunique()}"
     yield Figure(f"{name}: solved by auto", solved["auto"], at_least=solved[["osqp", "scs"]].max() + 1)
@@ -30,17 +30,17 @@ def _half(name: str, runs: pd.DataFrame) -> Iterator[Figure]:
 
 def measure() -> Iterator[Figure]:
     runs = run("maros_meszaros", scale="paper", only=["auto", *PEERS])
-    if (runs["status"] == "unavailable").any():
+    if (runs["status"] == Status.UNAVAILABLE).any():
         yield Figure("Maros-Mészáros", math.nan)
         return
     yield from _half("All", runs)
     yield from _half("The held-out", runs[~runs["problem.instance"].isin(TUNED_ON)])
-    solved = runs[runs["status"] == "converged"]
+    solved = runs[is_solved(runs)]
     off = solved[solved["gap"] > 1e-4 * (1 + solved["optimum"].abs())]
     for solver in ("auto", *PEERS):
         names = off["problem.instance"][off["solver"] == solver]
         yield Figure(f"Solved by {solver}, but over 1e-4 from the published optimum: {', '.join(names)}", len(names))
-    failed = runs["problem.instance"][(runs["solver"] == "auto") & (runs["status"] != "converged")]
+    failed = runs["problem.instance"][(runs["solver"] == "auto") & ~is_solved(runs)]
     yield Figure(f"Not solved by auto: {', '.join(failed)}", len(failed))
     boyd = {"problems": [{"name": "maros_meszaros", "instance": "BOYD2"}], "solvers": ["auto"]}
     peak = run(boyd, stop={"max_iterations": 1})["peak_memory_mb"].iloc[0]

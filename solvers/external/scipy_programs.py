@@ -9,7 +9,11 @@ from problems.declaration import Declaration
 from problems.linalg import dense
 from problems.structures import Program
 from problems.types import Count, Positive
-from solvers.contract import OneShot, answer
+from solvers.contract import OneShot, OutOfSteps, answer
+
+# The `status` with which each method reports that it reached `maxiter`.
+_SLSQP_AT_CAP = 9
+_TRUST_CONSTR_AT_CAP = 0
 
 
 def _without_freedom(problem: Program) -> OneShot:
@@ -44,7 +48,8 @@ def slsqp(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6)
         options=options,
     )
     point = np.concatenate([result.x, np.roll(result.multipliers, problem.inequalities)])
-    return (yield from answer(problem, point, f"SLSQP ended with {result.message!r}"))
+    word = f"SLSQP ended with {result.message!r}"
+    return (yield from answer(problem, point, OutOfSteps(word) if result.status == _SLSQP_AT_CAP else word))
 
 
 def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6) -> OneShot:
@@ -78,7 +83,8 @@ def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive 
         options=options,
     )
     point = np.concatenate([result.x, result.v[0] if floor.size else floor])
-    return (yield from answer(problem, point, f"trust-constr ended with {result.message!r}"))
+    word = f"trust-constr ended with {result.message!r}"
+    return (yield from answer(problem, point, OutOfSteps(word) if result.status == _TRUST_CONSTR_AT_CAP else word))
 
 
 DECLARATIONS = {

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from benchmarks.measuring.status import Status
 from benchmarks.papers.adaptive.panels import Figure, cost_of, curve_of, described, is_authors, tuned
 from benchmarks.reports.drawing import Style, blank, caption, curve, legend, panels, styles
 from benchmarks.reports.items import Data, Item, Picture, Table, number, reasons
@@ -85,7 +86,7 @@ def convergence(figure: Figure, data: Data) -> Iterator[Item]:
     runs, best = described(data.runs), tuned(figure, data.runs)
     cost_name, (measure_name, typeset) = cost_of(figure, runs)[1], _MEASURES[figure.measure]
     # Where bundled sets stand in, panels without data would only crowd them out. The notes name them.
-    drawn = runs[runs["status"] != "unavailable"]
+    drawn = runs[runs["status"] != Status.UNAVAILABLE]
     height, width, names = _grid(drawn if len(drawn) else runs)
     picture, axes = panels(height, width)
     for panel, name in zip(axes, names, strict=True):

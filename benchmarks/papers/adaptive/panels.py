@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.status import is_solved
 from benchmarks.papers.findings import Progress
 from benchmarks.reports.items import Data
 
 FLOOR = 1e-14
+_TUNED_PARAMETERS = ["solver.t", "solver.growth"]
 _PROBLEMS = {
     "logistic": "logistic",
     "cubic": "cubic",
@@ -73,10 +75,11 @@ def described(runs: pd.DataFrame) -> pd.DataFrame:
     """The first seed's runs, each with its panel, and with its method: the label without the tuned parameter."""
     runs = runs[(runs["seed"] == runs["seed"].min()) & runs["problem"].isin(list(_PROBLEMS))]
     places = [_place(row) for row in runs.to_dict("records")]
+    is_tunable = runs.reindex(columns=_TUNED_PARAMETERS).notna().any(axis=1)
     return runs.assign(
         kind=[kind for kind, _ in places],
         panel=[", ".join(place) for place in places],
-        method=runs["label"].str.replace(r" (t|growth)=\S+", "", regex=True),
+        method=runs["group"].where(is_tunable, runs["label"]),
     )
 
 
@@ -89,7 +92,7 @@ def scored(figure: Figure, runs: pd.DataFrame) -> pd.DataFrame:
         factor=factor,
         cost=runs[column] * factor,
         best=last.fillna(runs["residual"]).fillna(math.inf).clip(lower=FLOOR),
-        missed=runs["status"] != "converged",
+        missed=~is_solved(runs),
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.status import Status
 from benchmarks.reports.drawing import COLOURS, caption, curve, legend, panels
 from benchmarks.reports.items import Data, Item, Picture, Table, number, where
 
@@ -37,7 +38,7 @@ def rates(data: Data) -> Iterator[Item]:
             general.plot(steps, (best * np.sqrt(steps)).max() / np.sqrt(steps), "k:", gid="guide")
             fall = best.iloc[-1] * np.sqrt(steps.max()) / best.iloc[0]
             rows.append([name, "4.5", "√k·min ‖u‖: last value over first", "bounded", number(fall, 2)])
-    rough = where(runs, {"problem": "holder_regression", "status": "converged"})
+    rough = where(runs, {"problem": "holder_regression", "status": Status.CONVERGED})
     if len(rough) > 1 and "stop.certificate" in rough:
         accuracy, name, nu = rough["stop.certificate"], rough["instance"].iloc[0], rough["problem.nu"].iloc[0]
         holder.plot(1 / accuracy, rough["iterations"], "o-", color="0.3", label=name)

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from benchmarks.measuring.status import Status
 from benchmarks.papers.declaration import published
 from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, digits, residual, shown
 from benchmarks.papers.findings import Finding, Result, faster, holds_if, if_timed_alike, lead
@@ -19,7 +20,6 @@ SCIPY = ("FIP", "SQP")
 METHODS = (*SCIPY, "Tseng-LS", "FBHF-LS")
 AS_PUBLISHED = 1e-6  # the relative error in h at which a run is as accurate as those of Table 3
 SAME_VALUE = 1e-4
-OUT_OF_STEPS = "maximum number of function evaluations|Iteration limit"  # what trust-constr and SLSQP say at max_steps
 
 
 def _theirs(table: str, conditions: dict[str, Any]) -> dict[str, Any]:
@@ -29,8 +29,8 @@ def _theirs(table: str, conditions: dict[str, Any]) -> dict[str, Any]:
 
 def _entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number) -> str:
     """A SciPy code that ended short of the residual still shows its figures, with a mark."""
-    is_short = rows["label"].isin(SCIPY) & (rows["status"] == "stopped")
-    text = entry(rows.assign(status=rows["status"].mask(is_short, "converged")), column, show)
+    is_short = rows["label"].isin(SCIPY) & (rows["status"] == Status.STOPPED)
+    text = entry(rows.assign(status=rows["status"].mask(is_short, Status.CONVERGED)), column, show)
     return f"{text} ‡" if is_short.any() else text
 
 
@@ -104,8 +104,8 @@ def _side(rows: pd.DataFrame, label: str) -> pd.DataFrame:
     own = where(rows, {"label": label})
     if label not in SCIPY:
         return own
-    has_ended = own["status"].isin(["converged", "stopped"])
-    status = (_errors(own) <= AS_PUBLISHED).map({True: "converged", False: "stopped"})
+    has_ended = own["status"].isin([Status.CONVERGED, Status.STOPPED])
+    status = (_errors(own) <= AS_PUBLISHED).map({True: Status.CONVERGED, False: Status.STOPPED})
     return own.assign(status=status.where(has_ended, own["status"]))
 
 
@@ -140,8 +140,7 @@ def values(data: Data) -> Iterator[Finding]:
         is_off = ~(_errors(rows) <= SAME_VALUE)
         finding = holds_if(not is_off.any(), _errors(rows).max())
         is_loose = rows.get("stop.residual", pd.Series(math.nan, rows.index)) > SAME_VALUE
-        is_capped = rows["message"].str.contains(OUT_OF_STEPS)
-        is_ended_by_us = is_loose | is_capped | rows["status"].isin(["converged", "timeout"])
+        is_ended_by_us = is_loose | rows["stopped_at_cap"] | rows["status"].isin([Status.CONVERGED, Status.TIMEOUT])
         if rows["label"].nunique() < len(METHODS):
             yield Finding()
         elif is_off.any() and is_ended_by_us[is_off].all():
