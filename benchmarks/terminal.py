@@ -12,7 +12,7 @@ from rich.table import Table
 
 from benchmarks.measuring.status import FAULTS, GONE_WRONG, Status
 from benchmarks.papers.verdicts import CLAIM, FURTHER, summary
-from benchmarks.reports.items import with_total_time
+from benchmarks.reports.items import for_reports
 from benchmarks.reports.ranking import basis, rank, ranking_notes, ranking_table
 
 
@@ -49,7 +49,7 @@ def print_verdicts(judged: pd.DataFrame) -> None:
 
 def print_run(runs: pd.DataFrame) -> None:
     """The ranking, the count of each status, and the cause of each kind of fault."""
-    undrawn, runs = runs.attrs["undrawn"], with_total_time(runs)
+    undrawn, runs = runs.attrs["undrawn"], for_reports(runs)
     ranking = rank(runs)
     print_ranking(ranking, ranking_notes(runs, ranking) + undrawn, basis(runs, None))
     winners = runs[runs["tuned"] > 0].groupby("label", sort=False)

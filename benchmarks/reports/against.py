@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from benchmarks import REFERENCE
-from benchmarks.reports.items import Data, with_total_time
+from benchmarks.reports.items import Data, for_reports
 from benchmarks.reports.ranking import cases
 from benchmarks.running.results import Folder, load_runs, load_traces
 from benchmarks.study.components import bundled_component, declaration_of
@@ -56,7 +56,7 @@ def _on_the_same_instances(runs: pd.DataFrame, against: Folder) -> Data:
     own = runs.assign(identity=_identities(runs)).drop_duplicates("identity").set_index("identity")
     parts, traces = [], []
     for folder in _folders(against):
-        stored = load_runs(folder)
+        stored = for_reports(load_runs(folder))
         stored = stored[stored["problem"].isin(runs["problem"]) | stored["instance_id"].isin(runs["instance_id"])]
         stored = stored[_identities(stored).isin(own.index) & stored["seed"].isin(runs["seed"])]
         if len(stored):
@@ -99,4 +99,4 @@ def with_baselines(data: Data, against: Folder) -> Joined:
     beside = stored.runs[is_beside | stored.runs.index.isin(matching.index)]
     joined = replace(data, traces=pd.concat([data.traces, stored.traces], ignore_index=True))
     everything = pd.concat([runs, beside], ignore_index=True)
-    return Joined(replace(joined, runs=with_total_time(both)), replace(joined, runs=with_total_time(everything)), notes)
+    return Joined(replace(joined, runs=both), replace(joined, runs=everything), notes)

@@ -16,7 +16,7 @@ from benchmarks.reports.chosen import NothingToShow
 from benchmarks.reports.citations import bibliography, sources_table
 from benchmarks.reports.comparison import comparison_items
 from benchmarks.reports.images import image_items
-from benchmarks.reports.items import Data, Item, Layout, Table, with_total_time
+from benchmarks.reports.items import Data, Item, Layout, Table, for_reports
 from benchmarks.reports.own_figure import own_figure
 from benchmarks.reports.own_table import own_table
 from benchmarks.reports.page import save_items, table_for_page, write_page
@@ -53,7 +53,7 @@ _SHOWN = {
 
 
 def load_data(folder: Path) -> Data:
-    runs = with_total_time(load_runs(folder))
+    runs = for_reports(load_runs(folder))
     is_tuned = runs["tuned"].any() and (folder / FOLDER / "runs.csv").is_file()
     return Data(runs, load_traces(folder), load_solutions(folder), load_data(folder / FOLDER) if is_tuned else None)
 

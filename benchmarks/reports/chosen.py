@@ -3,6 +3,7 @@
 import pandas as pd
 
 from benchmarks.reports.ranking import attempted
+from benchmarks.study.components import plugin_name
 from benchmarks.study.presentation import Shown
 from problems.errors import InputError
 
@@ -15,7 +16,8 @@ def _pick(runs: pd.DataFrame, wanted: tuple[str, ...], columns: tuple[str, ...])
     """In the order asked for, with the names that match nothing. The first column that has a name decides."""
     parts, absent = [], []
     for name in wanted:
-        matches = (runs[runs[column] == name] for column in columns if column in runs)
+        names = [name, plugin_name("problem", name), plugin_name("solver", name)]
+        matches = (runs[runs[column] == one] for one in names for column in columns if column in runs)
         found = next((rows for rows in matches if len(rows)), None)
         if found is None:
             absent.append(name)

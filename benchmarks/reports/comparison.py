@@ -17,7 +17,7 @@ _COSTS = {"total_seconds": "seconds", "work": "work (evaluations of F)"}
 
 def comparison_items(data: Data, order: list[str], use_time: bool) -> Iterator[Item]:
     runs = ranking.attempted(data.runs)
-    plugins = set(runs["label"][runs["solver"].str.contains(":")])
+    plugins = set(runs["label"][runs["solver_is_plugin"]])
     shown = sorted(order, key=lambda label: label not in plugins)[:MAX_SOLVERS]
     look = {label: style for label, style in styles(data.runs).items() if label in shown}
     notes = []

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import pandas as pd
 
 from benchmarks.measuring.status import Status, is_finished
 from benchmarks.reports.noise import Noise, clock_noise
+from benchmarks.study.components import plugin_name
 
 if TYPE_CHECKING:  # printing a ranking must not wait for Matplotlib
     from matplotlib.figure import Figure
@@ -77,6 +78,18 @@ class Layout(NamedTuple):
 
 def with_total_time(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.assign(total_seconds=runs["seconds"] + runs["setup_seconds"].fillna(0))
+
+
+def for_reports(runs: pd.DataFrame) -> pd.DataFrame:
+    """Add the total time, and rename each plug-in that is called like a bundled solver or problem.
+
+    Reports look up sources, layouts and stored baselines by name, and none of those belongs to a plug-in.
+    """
+    names = {
+        role: runs[role].mask(runs[f"{role}_is_plugin"], runs[role].map(partial(plugin_name, role)))
+        for role in ("problem", "solver")
+    }
+    return with_total_time(runs).assign(**names)
 
 
 def where(frame: pd.DataFrame, conditions: dict[str, Any]) -> pd.DataFrame:

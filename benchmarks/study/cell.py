@@ -110,5 +110,7 @@ class Cell:
             "instance_id": self.instance_id,
             "data_origin": "; ".join(source.origin for source in sources),
             "data_sha256": "; ".join(source.sha256 for source in sources),
+            "problem_is_plugin": not self.problem.code.is_bundled,
+            "solver_is_plugin": not self.solver.code.is_bundled,
             **{key: getattr(self.settings, key) for key in ("repeats", "threads")},
         }

@@ -31,8 +31,12 @@ def is_built(value: Any) -> bool:
     return not isinstance(value, type) and not missing_members(Inclusion, value)
 
 
+def _modules(role: Role) -> dict[str, str]:
+    return problems.MODULES if role == "problem" else solvers.MODULES
+
+
 def find_component(role: Role, node: Node, folder: Path) -> Component:
-    modules = problems.MODULES if role == "problem" else solvers.MODULES
+    modules = _modules(role)
     try:
         if role == "problem" and is_built(node.value):
             code = built_code(node.value)
@@ -91,9 +95,14 @@ def mismatch(solver: Callable[..., Any], problem: Any) -> str | None:
 
 
 def declaration_of(role: Role, name: str) -> Declaration:
-    """By the name in a stored row. It is empty for a plug-in."""
-    modules = problems.MODULES if role == "problem" else solvers.MODULES
+    """Return the declaration of the solver or problem that reports know by this name. A plug-in's is empty."""
+    modules = _modules(role)
     return bundled_code(name, modules[name]).declaration if name in modules else Declaration()
+
+
+def plugin_name(role: Role, name: str) -> str:
+    """Return the plug-in's name, with a suffix if a bundled solver or problem has the same one."""
+    return f"{name} (plug-in)" if name in _modules(role) else name
 
 
 def bundled_component(role: Role, name: str) -> Component:

@@ -11,7 +11,8 @@ import psutil
 
 from benchmarks.study.array_value import is_array
 from benchmarks.study.cell import Call
-from benchmarks.study.components import Component, Role, find_component
+from benchmarks.study.code import Code
+from benchmarks.study.components import Component, Role, find_component, plugin_name
 from benchmarks.study.latex import read_latex
 from benchmarks.study.nodes import Node, spelled
 from benchmarks.study.parameters import REQUIRED, Parameter
@@ -100,22 +101,27 @@ def read_entry(role: Role, node: Node, folder: Path) -> Entry:
     return Entry(node, component, values, {key: fields[key] for key in reserved if key in fields}, notes)
 
 
+def _distinct_name(code: Code) -> str:
+    return code.name if code.is_bundled else plugin_name("solver", code.name)
+
+
 def solver_calls(entries: list[Entry]) -> list[tuple[Entry, Call]]:
-    """A solver's label is its name, and the parameters that tell it from its namesakes."""
+    """Expand the entries. A solver's label is its name, and the parameters that tell it from its namesakes."""
     expanded = [(entry, arguments) for entry in entries for arguments in entry.combinations()]
     seen: dict[str, list[dict[str, Any]]] = {}
     for entry, arguments in expanded:
-        seen.setdefault(entry.component.code.name, []).append(arguments)
+        seen.setdefault(_distinct_name(entry.component.code), []).append(arguments)
     varying = {
         name: {key for key in set().union(*group) if len({repr(one.get(key)) for one in group}) > 1}
         for name, group in seen.items()
     }
-    names = {entry.component.code.name: entry.component.code.function for entry in entries}
+    functions = {_distinct_name(entry.component.code): entry.component.code.function for entry in entries}
     result = []
     for entry, arguments in expanded:
         code = entry.component.code
-        is_unique = list(names.values()).count(code.function) == 1
-        call = entry.call(arguments, code.function if is_unique else code.name, varying[code.name])
+        name = _distinct_name(code)
+        is_unique = list(functions.values()).count(code.function) == 1
+        call = entry.call(arguments, code.function if is_unique else name, varying[name])
         try:
             if code.declaration.check:
                 code.declaration.check(**call.defaults | arguments)
