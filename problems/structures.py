@@ -154,7 +154,7 @@ class PrimalDual(Differentiable, Protocol):
 
     @property
     def linear_matrix(self) -> Matrix:
-        """L itself, for set-up only: products with it are not counted."""
+        """L itself. The work of a solver that reads it is unknown, unless the solver calls `charge`."""
 
 
 class Separable(PrimalDual, Protocol):
@@ -297,15 +297,14 @@ STRUCTURES = (
 )
 
 
-def _members(kind: type) -> set[str]:
-    return {name for base in kind.__mro__ for name in (*vars(base), *inspect.get_annotations(base))}
+def members_of(kind: type) -> set[str]:
+    """Return the public names that the class `kind` defines or annotates."""
+    names = {name for base in kind.__mro__ for name in (*vars(base), *inspect.get_annotations(base))}
+    return {name for name in names if not name.startswith("_")}
 
 
 def missing_members(structure: type, problem: Any) -> list[str]:
-    """What a problem, or a class of problems, lacks of a structure. No property is evaluated."""
-    if isinstance(problem, type):
-        offered = _members(problem)
-    else:
-        offered = _members(type(problem)) | set(getattr(problem, "__dict__", ()))
+    """Return what `problem`, which may be a class, lacks of `structure`. No property is evaluated."""
+    offered = members_of(problem) if isinstance(problem, type) else members_of(type(problem)) | set(dir(problem))
     # The harness derives the projection from the resolvent where a problem has none.
-    return sorted(name for name in _members(structure) - offered - {"project"} if not name.startswith("_"))
+    return sorted(members_of(structure) - offered - {"project"})

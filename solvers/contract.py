@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from problems.errors import InputError
-from problems.structures import Inclusion
-from problems.types import Vector
+from problems.structures import Inclusion, PrimalDual
+from problems.types import Matrix, Vector
 
 
 class Iterate(NamedTuple):
@@ -49,6 +49,13 @@ def answer(problem: Inclusion, point: Vector, word: str) -> OneShot:
         raise SolverStopped(word)
     yield problem.project(point)
     return word
+
+
+def matrix_for_setup(problem: PrimalDual) -> Matrix:
+    """Return the L of `problem`, for a solver that makes every product of its iterations through the oracles."""
+    if hasattr(problem, "charge"):  # a problem outside the harness may lack it
+        problem.charge(0)
+    return problem.linear_matrix
 
 
 def require(holds: bool, condition: str, outside_theory: bool) -> None:

@@ -10,7 +10,7 @@ from problems.declaration import Declaration
 from problems.linalg import dense, spectral_norm
 from problems.structures import Separable
 from problems.types import Count, Fraction, NonNegative, Positive
-from solvers.contract import Iterate, Iterates, require
+from solvers.contract import Iterate, Iterates, matrix_for_setup, require
 from solvers.fbhf_metric import Extrapolation
 from solvers.parts.primal_dual import check_steps, descend, split_start
 
@@ -31,7 +31,7 @@ def fbhf_blocks(
     The rows of L form `blocks` blocks, and P₀₀ = I/τ, P_ii = I/σ, P_i0 = −(1 + θ)L_i, P_ij = coupling·τL_iL_jᵀ.
     Each block sees the new duals of those before it. coupling = 0 is Corollary 5.2. Given t, σ = t²τ.
     """
-    matrix = problem.linear_matrix
+    matrix = matrix_for_setup(problem)
     edges = np.linspace(0, matrix.shape[0], min(blocks, matrix.shape[0]) + 1).astype(int)
     parts = [slice(int(a), int(b)) for a, b in itertools.pairwise(edges)]
     norms, crossed = np.zeros((2, len(parts) + 1, len(parts) + 1))
@@ -78,7 +78,7 @@ def fbhf_incremental(
 
     An iteration is one compiled sweep over the data. The step must meet (6.15), to which a smooth term adds L_f/2.
     """
-    squares = dense((problem.linear_matrix**2).sum(axis=1))
+    squares = dense((matrix_for_setup(problem) ** 2).sum(axis=1))
     total, widest = float(squares.sum()), float(squares.max())
     fixed, growing = math.sqrt(total) + problem.smoothness / 2, total + float(np.ptp(squares)) / 2
     limit = 2 / (fixed + math.sqrt(fixed**2 + 4 * growing))

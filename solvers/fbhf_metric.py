@@ -17,7 +17,7 @@ from problems.declaration import Declaration
 from problems.linalg import dense
 from problems.structures import PrimalDual
 from problems.types import Count, Fraction, Positive, Vector
-from solvers.contract import Iterate, Iterates, require
+from solvers.contract import Iterate, Iterates, matrix_for_setup, require
 from solvers.parts.primal_dual import check_steps, descend, finite_smoothness, split_start
 
 Extrapolation = Annotated[float, Field(ge=-1, le=1)]
@@ -83,7 +83,7 @@ def fbhf_metric(
     θ = 1 gives the Condat-Vũ method, and θ = −1 gives FBHF itself.
     """
     metric = _metric(problem, Steps(primal_step, dual_step, t), theta, outside_theory)
-    tau, sigma, half, matrix = metric.tau, metric.sigma, (1 + theta) / 2, problem.linear_matrix
+    tau, sigma, half, matrix = metric.tau, metric.sigma, (1 + theta) / 2, matrix_for_setup(problem)
     is_tall = matrix.shape[0] >= matrix.shape[1]
     gram = dense(matrix.T @ matrix if is_tall else matrix @ matrix.T)
     factor = cho_factor(np.eye(len(gram)) - half**2 * tau * sigma * gram)

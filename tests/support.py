@@ -122,8 +122,10 @@ def drive(problem, method, stop, trace=10, is_settled=False, **parameters):
 def drive_instance(instance, method, stop, trace=10, **parameters):
     method = solver(method) if isinstance(method, str) else method
     with np.errstate(all="ignore"):
-        run = Run(instance, Stop(**stop), Settings(trace=trace), lambda *_: None)
-        return run.drive(functools.partial(method, **parameters))
+        run = Run(instance, Stop(**stop), Settings(trace=trace, audit=True), lambda *_: None)
+        outcome = run.drive(functools.partial(method, **parameters))
+    outcome.row["written_inputs"] = run.meter.written_inputs()
+    return outcome
 
 
 def random_points(problem, count, seed=0):

@@ -1,46 +1,59 @@
 """The solver's own time."""
 
-from collections.abc import Callable
+import threading
 from time import perf_counter, process_time
-from typing import Any, TypeVar
+from typing import Any
 
 from numba.core import event
 
-from problems.constants import LEDGER
-
-T = TypeVar("T")
+from problems.ledger import Ledger, set_aside_compilation
 
 
-class _Compilation(event.Listener):  # type: ignore[misc]
+class _Compilation(event.Listener, threading.local):  # type: ignore[misc]
     """Sets aside the time that numba spends compiling, also in a late branch that a warm-up does not reach."""
 
-    _depth, _began = 0, 0.0
+    _depth = 0  # one function's compilation may start that of another
+    _began = 0.0
 
     def on_start(self, _: Any) -> None:
         if self._depth == 0:
-            self._began = perf_counter() - LEDGER.computing
+            self._began = perf_counter()
         self._depth += 1
 
     def on_end(self, _: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
-            LEDGER.computing = perf_counter() - self._began
+            set_aside_compilation(perf_counter() - self._began)
 
 
 event.register("numba:compiler_lock", _Compilation())
 
 
 class Clock:
-    """Runs only inside `timed`, and leaves out compilation and the computing of constants."""
+    """A stopwatch that leaves out whatever its `ledger` sets aside. It goes inside a `with` block."""
 
-    def __init__(self) -> None:
-        self.seconds = self.cpu_seconds = 0.0
+    def __init__(self, ledger: Ledger) -> None:
+        self.seconds = 0.0
+        self.cpu_seconds = 0.0
+        self._ledger = ledger
 
-    def timed(self, action: Callable[[], T]) -> T:
-        aside, cpu, wall = LEDGER.computing, process_time(), perf_counter()
-        try:
-            return action()
-        finally:
-            wall, cpu, aside = perf_counter() - wall, process_time() - cpu, LEDGER.computing - aside
-            self.seconds += max(wall - aside, 0.0)
-            self.cpu_seconds += max(cpu - aside, 0.0)
+    def start(self) -> None:
+        """Open the ledger, and let the time run."""
+        self._ledger.__enter__()
+        self._aside_before = self._ledger.set_aside
+        self._cpu_began = process_time()
+        self._began = perf_counter()
+
+    def stop(self) -> None:
+        """Add the time since `start`, and close the ledger."""
+        wall = perf_counter() - self._began
+        cpu = process_time() - self._cpu_began
+        aside = self._ledger.set_aside - self._aside_before
+        self._ledger.__exit__()
+        self.seconds += max(wall - aside, 0.0)
+        self.cpu_seconds += max(cpu - aside, 0.0)
+
+    __enter__ = start
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()

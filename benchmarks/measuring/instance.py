@@ -1,94 +1,142 @@
 """A built problem, and the measures that the harness takes on it, off the clock and uncounted."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from benchmarks.measuring.cached_properties import read_attribute
+from benchmarks.measuring.columns import METRIC_PREFIX
+from benchmarks.measuring.copies import private_copy
 from benchmarks.measuring.kkt import KKT, has_kkt
-from benchmarks.measuring.oracles import Shapes
+from benchmarks.measuring.oracles import MEMBERS, Oracle
+from benchmarks.measuring.shapes import VECTORS, sizes_of
 from problems.arrays import real_array, require_finite
-from problems.constants import LEDGER, constant
 from problems.errors import InputError
 from problems.forms.equilibrated import Equilibrated
 from problems.forms.qcqp import QCQP
+from problems.ledger import off_the_clock
 from problems.linalg import norm
-from problems.structures import Inclusion, missing_members
+from problems.structures import STRUCTURES, Inclusion, members_of, missing_members
 from problems.types import Vector
 
+VANISHING_STEP = 1e-16  # a resolvent tends to the projection on dom C as its step vanishes
 
-@contextmanager
-def uncharged() -> Iterator[None]:
-    """Constants that the harness reads are no solver's cost."""
-    read, LEDGER.read = LEDGER.read, {}
-    try:
-        yield
-    finally:
-        LEDGER.read = read
+
+def _checked_start(problem: Any) -> Vector:
+    if missing := missing_members(Inclusion, problem):
+        raise InputError(
+            f"the problem's function returned a {type(problem).__name__} without {', '.join(missing)}; it needs "
+            "start, forward(x) and resolvent(x, step)"
+        )
+    start = real_array("the problem's start", problem.start)
+    if start.ndim != 1 or not start.size:
+        raise InputError(f"the problem's start must be a finite 1-D array; its shape is {start.shape}")
+    require_finite("the problem's start", start)
+    return start
+
+
+def _own_names(problem: Any) -> set[str]:
+    """Return the names that belong only to structures which the problem lacks. They mean what its author wants."""
+    offered = [members_of(structure) for structure in STRUCTURES if not missing_members(structure, problem)]
+    return set().union(*map(members_of, STRUCTURES)).difference(*offered)
 
 
 class Instance:
+    """A `problem` whose start and first oracles have been checked.
+
+    Attributes:
+        names: Its public members.
+        weights: The prices that it gives its oracles.
+        optimum: f*, or NaN. `optimum.settle` fills in this attribute and the next four.
+        optimum_gap: The duality gap that certifies f*.
+        optimum_kind: `certified`, `published`, `uncertified`, or empty.
+        warning: Why it has no f*, where one would be expected.
+        defect: Why it has no solution, if that is known.
+        is_exposed: Whether a solver was given something that could not be copied, and may have changed it.
+    """
+
     def __init__(self, problem: Any) -> None:
-        if missing := missing_members(Inclusion, problem):
-            raise InputError(
-                f"the problem's function returned a {type(problem).__name__} without {', '.join(missing)}; it needs "
-                "start, forward(x) and resolvent(x, step)"
-            )
-        self.problem, self.is_bundled = problem, type(problem).__module__.startswith("problems.")
-        if not self.is_bundled:
-            _charge_cached_properties(type(problem))
+        self.problem = problem
+        self.is_bundled = type(problem).__module__.startswith("problems.")
+        self.start = _checked_start(problem)
+        self.sizes = sizes_of(problem, self.start.size)
+        self.names = {name for name in dir(problem) if not name.startswith("_")} | {"project"}
         weights = getattr(problem, "weights", None)
-        self.weights: dict[str, float] = weights if isinstance(weights, dict) else {}
-        self.optimum = self.optimum_gap = math.nan
+        self.weights: dict[str, Any] = weights if isinstance(weights, dict) else {}
+        self.optimum = math.nan
+        self.optimum_gap = math.nan
         self.optimum_kind = ""
-        self.doubt = ""  # why it has no f*, where one would be expected
-        self.defect = ""  # why it has no solution, if that is known
-        self.start = real_array("the problem's start", problem.start)
-        if self.start.ndim != 1 or not self.start.size:
-            raise InputError(f"the problem's start must be a finite 1-D array; its shape is {self.start.shape}")
-        require_finite("the problem's start", self.start)
+        self.warning = ""
+        self.defect = ""
         self.is_maximised = isinstance(problem, QCQP) and problem.is_maximised
-        self._shapes = Shapes(problem, self.start.size)
+        self.is_exposed = False
+        self._own_names = set() if self.is_bundled else _own_names(problem)
         self.call("forward", self.start)
         self.call("resolvent", self.start, 1.0)
 
-    def member(self, name: str) -> Any:
-        """An oracle or an attribute. A plug-in's results are checked and copied, since it may reuse a buffer."""
+    def attribute(self, name: str) -> Any:
+        """Return the problem's own member `name`, unchecked and not copied."""
         if name == "project" and not hasattr(self.problem, name):
-            resolvent = self.member("resolvent")
-            return lambda z: resolvent(z, 1e-16)  # it tends to the projection on dom C as its step vanishes
-        member = getattr(self.problem, name)
-        if self.is_bundled:
-            return member
-        return self._shapes.checking(name, member) if callable(member) else self._shapes.checked(name, member)
+            resolvent = self.guarded("resolvent", self.problem.resolvent)
+            return lambda z: resolvent(z, VANISHING_STEP)
+        return getattr(self.problem, name) if self.is_bundled else read_attribute(self.problem, name)
 
-    def call(self, name: str, z: Vector, *arguments: float) -> Any:
-        return self.member(name)(z if self.is_bundled else z.copy(), *arguments)
+    def checked(self, name: str, value: Any) -> Any:
+        """Return a private copy of the `value` that the member `name` gave, after a check of its shape."""
+        shape = MEMBERS[name].shape if name in MEMBERS else None
+        if shape and name not in self._own_names:
+            return shape(name, value, self.sizes)
+        if shape in VECTORS and isinstance(value, list):
+            return np.array(value, dtype=float)
+        try:
+            return off_the_clock(lambda: private_copy(value))[0]
+        except (TypeError, ValueError, RuntimeError):  # how objects such as factorisations and locks refuse
+            self.is_exposed = True
+            return value
+
+    def guarded(self, name: str, oracle: Callable[..., Any]) -> Callable[..., Any]:
+        """Return the `oracle` called `name`, with its results checked and copied unless they are known to be new."""
+        declared = MEMBERS.get(name)
+        if self.is_bundled and isinstance(declared, Oracle) and declared.is_fresh:
+            return oracle
+        return lambda *arguments, **keywords: self.checked(name, oracle(*arguments, **keywords))
+
+    def call(self, name: str, *arguments: Any) -> Any:
+        """Call the member `name` for the harness. A plug-in gets copies of the `arguments`, in case it writes."""
+        if self.is_bundled:
+            return self.attribute(name)(*arguments)
+        return self.checked(name, self.attribute(name)(*map(private_copy, arguments)))
 
     def _optional(self, name: str, z: Vector) -> float:
         return float(self.call(name, z)) if hasattr(self.problem, name) else math.nan
 
     def residual(self, z: Vector) -> float:
+        """Return ‖z − J(z − Fz)‖."""
         return norm(z - self.call("resolvent", z - self.call("forward", z), 1.0))
 
     def feasibility(self, z: Vector) -> float:
+        """Return the largest violation of a constraint at z."""
         if hasattr(self.problem, "feasibility"):
             return self._optional("feasibility", z)
         return float(np.abs(z - self.call("project", z)).max())
 
     def objective(self, z: Vector) -> float:
+        """Return the objective at z, or NaN if the problem has none."""
         return self._optional("objective", z)
 
     def gap(self, z: Vector) -> float:
+        """Return the distance of the objective at z from f*."""
         return abs(self.objective(z) - self.optimum)
 
     def beyond_optimum(self, objective: float) -> float:
+        """Return by how much `objective` is better than f*."""
         return objective - self.optimum if self.is_maximised else self.optimum - objective
 
     def in_own_units(self, z: Vector) -> Vector:
+        """Return z in the units of the problem as it was stated, before any rescaling."""
         return self.problem.units * z if isinstance(self.problem, Equilibrated) else z
 
     @cached_property
@@ -97,9 +145,11 @@ class Instance:
         return KKT(stated) if has_kkt(stated) else None
 
     def kkt(self, z: Vector) -> float:
+        """Return the relative KKT error at z, or NaN if the problem is not a quadratic program."""
         return self._kkt(self.in_own_units(z)) if self._kkt else math.nan
 
     def measures(self, z: Vector) -> dict[str, float]:
+        """Return what every row of a trace records about z."""
         objective = self.objective(z)
         return {
             "objective": objective,
@@ -110,14 +160,6 @@ class Instance:
         }
 
     def metrics(self, z: Vector) -> dict[str, float]:
+        """Return the problem's own measures of z, under the names of their columns."""
         found = self.call("metrics", z) if hasattr(self.problem, "metrics") else {}
-        return {f"metric.{name}": float(value) for name, value in found.items()}
-
-
-def _charge_cached_properties(kind: type) -> None:
-    """A plug-in's cached property would otherwise be paid by its first reader and free to the rest."""
-    for base in kind.__mro__:
-        if not base.__module__.startswith("problems."):
-            for name, member in list(vars(base).items()):
-                if isinstance(member, cached_property):
-                    setattr(base, name, constant(member.func))
+        return {f"{METRIC_PREFIX}{name}": float(value) for name, value in found.items()}

@@ -1,132 +1,112 @@
-"""The problem as a solver sees it: every oracle call is counted, and nothing that it hands out is shared."""
+"""The problem as a solver sees it: whatever it uses is counted or marked unknown, and nothing is shared."""
 
-import math
-from collections import defaultdict
 from collections.abc import Callable
+from numbers import Number
 from typing import Any
 
 import numpy as np
 
-from benchmarks.measuring.columns import COUNTS
+from benchmarks.measuring.copies import is_unchanged
 from benchmarks.measuring.instance import Instance
-from benchmarks.measuring.oracles import private
+from benchmarks.measuring.oracles import MEMBERS, Constant, Data, Hidden, Member, Oracle
+from benchmarks.measuring.tally import Tally
+from problems.ledger import Ledger
 
-# Each oracle: the columns that count it, the key of its weight in the problem's `weights`, and a default weight.
-ORACLES: dict[str, tuple[tuple[str, ...], str, float]] = {
-    "forward": (("operator_evals",), "forward", 1.0),
-    "forward_with_growth": (("operator_evals",), "forward", 1.0),
-    "lagrangian": (("operator_evals",), "forward", 1.0),
-    "gradient": (("operator_evals",), "gradient", 1.0),
-    "value_and_gradient": (("operator_evals", "value_evals"), "gradient", 1.0),
-    "value": (("value_evals",), "value", 1.0),
-    "objective": (("value_evals",), "value", 1.0),
-    "cocoercive": (("cocoercive_evals",), "cocoercive", 0.5),
-    "monotone": (("monotone_evals",), "monotone", 0.5),
-    "resolvent": (("prox_evals",), "prox", 0.0),
-    "prox": (("prox_evals",), "prox", 0.0),
-    "dual_prox": (("prox_evals",), "prox", 0.0),
-    "dual_prox_rows": (("prox_evals",), "prox", 0.0),
-    "project": (("projection_evals",), "prox", 0.0),
-    "linear": (("linear_ops",), "linear", 0.5),
-    "adjoint": (("linear_ops",), "linear", 0.5),
-    "linear_rows": (("linear_ops",), "linear", 0.5),
-    "adjoint_rows": (("linear_ops",), "linear", 0.5),
-    "sweep": (("linear_ops",), "linear", 0.5),
-    "exchange": (("linear_ops",), "linear", 0.5),
-    "constraints": (("constraint_evals",), "monotone", 0.5),
-    "constraint_norms": (("constraint_evals",), "monotone", 0.5),
-    "feasibility": (("constraint_evals",), "monotone", 0.5),
-    "jacobian": (("constraint_evals",), "monotone", 0.5),
-    "hessian": (("hessian_evals",), "forward", 1.0),
-    "constraint_hessian": (("hessian_evals",), "forward", 1.0),
-}
-_PRODUCTS_IN_A_SWEEP = 3
-_FOR_THE_HARNESS = {
-    "optimum",
-    "optimum_bounds",
-    "reference_point",
-    "distance",
-    "metrics",
-    "images",
-    "weights",
-    "smooth",
-    "original",
-    "units",
-    "published_optimum",
-}
+
+class View:
+    """Fetches each member on first use, so that a constant is charged only to a solver that reads it."""
+
+    def __init__(self, names: set[str], fetch: Callable[[str], Any]) -> None:
+        self._names = names
+        self._fetch = fetch
+
+    def __dir__(self) -> list[str]:
+        return sorted(self._names)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(f"a solver cannot read the problem's private attribute {name!r}")
+        value = self._fetch(name)
+        if name != "start":  # each reading of the start gives a new copy
+            vars(self)[name] = value
+        return value
+
+
+def _is_function(value: Any) -> bool:
+    """Tell a function from data. SciPy's linear operators are callable, but they are data."""
+    return callable(value) and not hasattr(value, "shape")
+
+
+def _is_plain(value: Any) -> bool:
+    """Tell whether a value is too small to stand in for an oracle: a number, a word, or an array's shape."""
+    if isinstance(value, tuple):
+        return all(isinstance(item, int) for item in value)
+    return value is None or isinstance(value, Number | str | np.generic)
 
 
 class Meter:
-    def __init__(self, instance: Instance, audit: bool = False) -> None:
-        self._instance, self._audit = instance, audit
-        self._lent: list[tuple[str, Any, Any]] = []
-        self._calls: defaultdict[str, float] = defaultdict(float)
-        self.charged = 0.0  # the multiply-adds that a solver has declared
-        names = {name for name in dir(instance.problem) if not name.startswith("_")} - _FOR_THE_HARNESS - {"start"}
-        members: dict[str, Any] = {name: _Member(name, self._member) for name in names | {"project"}}
-        members["start"] = property(lambda _: self._lend("start", instance.start))
-        self.view = type(type(instance.problem).__name__, (), members)()
+    """Stands between one solver and an instance.
 
-    def _lend(self, name: str, original: Any) -> Any:
-        lent = private(original)
-        if self._audit and isinstance(original, np.ndarray):
-            self._lent.append((name, lent, original))
-        return lent
+    Args:
+        instance: The problem.
+        audit: Whether to keep what was handed out, for `written_inputs`.
+
+    Attributes:
+        view: What the solver gets as its `problem`.
+        tally: Its calls and their cost.
+        ledger: The constants that it has read.
+    """
+
+    def __init__(self, instance: Instance, audit: bool = False) -> None:
+        self._instance = instance
+        self._audit = audit
+        self._handed_out: list[tuple[str, Any, Any]] = []  # each name, with the solver's copy and the original
+        self._names = {name for name in instance.names if not isinstance(MEMBERS.get(name), Hidden)}
+        self.view = View(self._names, self._fetch)
+        self.tally = Tally(instance)
+        self.ledger = Ledger()
+
+    def _kind(self, name: str, value: Any) -> Member:
+        """Return the declaration of a member. A plug-in's own members have none, so its value decides."""
+        declared = MEMBERS.get(name)
+        if isinstance(declared, Data):
+            return declared
+        if _is_function(value) or (isinstance(declared, Oracle) and callable(value)):
+            return declared if isinstance(declared, Oracle) else Oracle(weight=name)
+        is_free = declared is None and self._instance.weights.get(name) == 0
+        return Constant() if isinstance(declared, Constant) or _is_plain(value) or is_free else Data()
+
+    def _fetch(self, name: str) -> Any:
+        instance = self._instance
+        if name == "charge" and callable(getattr(instance.problem, name, self.tally.charge)):
+            return self.tally.charge
+        if name not in self._names:
+            raise AttributeError(f"{type(instance.problem).__name__!r} object has no attribute {name!r}")
+        with self.ledger:  # the solver may be reading from a thread of its own
+            value: Any = instance.start if name == "start" else instance.attribute(name)
+            kind = self._kind(name, value)
+            if isinstance(kind, Oracle):
+                return self.tally.counting(name, kind, instance.guarded(name, value))
+            if isinstance(kind, Data) and _is_function(value):
+                return self.tally.counting(name, Oracle(weight=name, default=0.0), self._reader(name, value))
+            return self._hand_out(name, kind, value)
+
+    def _reader(self, name: str, read: Callable[..., Any]) -> Callable[..., Any]:
+        return lambda *arguments, **keywords: self._hand_out(name, Data(), read(*arguments, **keywords))
+
+    def _hand_out(self, name: str, kind: Member, original: Any) -> Any:
+        given = self._instance.checked(name, original)
+        if isinstance(kind, Data):
+            self.tally.note_data(name)
+        if self._audit:
+            self._handed_out.append((name, given, self._instance.checked(name, original)))
+        return given
+
+    def close(self) -> None:
+        """Keep the counts as they are now. A library that is being unwound may still call the oracles."""
+        self.tally = self.tally.snapshot()
 
     def written_inputs(self) -> str:
-        changed = (name for name, lent, original in self._lent if not np.array_equal(lent, original))
+        """Name the members that the solver wrote into, or return an empty string. It needs `audit`."""
+        changed = (name for name, given, original in self._handed_out if not is_unchanged(given, original))
         return ", ".join(f"problem.{name}" for name in dict.fromkeys(changed))
-
-    def _member(self, name: str) -> Any:
-        instance, calls = self._instance, self._calls
-        if name == "charge" and "multiply_add" in instance.weights:
-            return self._charge
-        call = instance.member(name)
-        if not callable(call):
-            return self._lend(name, call)
-
-        def counted(*arguments: Any, **keywords: Any) -> Any:
-            calls[name] += 1
-            return call(*arguments, **keywords)
-
-        def counted_in_part(*arguments: Any) -> Any:
-            rows = instance.start.size - instance.problem.primal_size
-            calls[name] += _PRODUCTS_IN_A_SWEEP if name == "sweep" else len(range(rows)[arguments[1]]) / rows
-            return call(*arguments)
-
-        return counted_in_part if name in ORACLES and (name == "sweep" or name.endswith("_rows")) else counted
-
-    def _charge(self, multiply_adds: float) -> None:
-        self.charged += multiply_adds
-
-    def work(self) -> float:
-        """NaN for a solver that read the coefficients and declared nothing, since it then needs no oracle."""
-        if not self.charged and self._calls.keys() & {"coefficients", "standard_form", "linear_model"}:
-            return math.nan
-        work = self.charged * self._instance.weights.get("multiply_add", 0.0)
-        for name, calls in self._calls.items():
-            _, key, weight = _oracle(name)
-            work += calls * self._instance.weights.get(key, weight)
-        return work
-
-    def counts(self) -> dict[str, float]:
-        totals = dict.fromkeys(COUNTS, 0.0)
-        for name, calls in self._calls.items():
-            for column in _oracle(name)[0]:
-                totals[column] += calls
-        return {**{column: round(total) for column, total in totals.items()}, "work": self.work()}
-
-
-def _oracle(name: str) -> tuple[tuple[str, ...], str, float]:
-    return ORACLES.get(name) or (("other_evals",), name, 0.0)
-
-
-class _Member:
-    """Fetches an attribute on first use, so that a constant is charged only to a solver that reads it."""
-
-    def __init__(self, name: str, fetch: Callable[[str], Any]) -> None:
-        self.name, self.fetch = name, fetch
-
-    def __get__(self, view: Any, owner: type | None = None) -> Any:
-        value = vars(view)[self.name] = self.fetch(self.name)
-        return value

@@ -46,7 +46,7 @@ def certified_optimum(instance: Instance) -> tuple[float, float]:
 
 def settle(instance: Instance) -> None:
     """Give the instance its f*, or what is known of why it has none."""
-    instance.optimum, instance.optimum_gap, instance.doubt, instance.optimum_kind = _certified(instance)
+    instance.optimum, instance.optimum_gap, instance.warning, instance.optimum_kind = _certified(instance)
     if instance.optimum_kind not in ("certified", "published"):
         instance.defect = find_defect(Meter(instance).view)
     if instance.defect:
@@ -104,7 +104,7 @@ def _vertex(problem: Any) -> Vector | None:
 def _candidates(instance: Instance) -> Iterator[tuple[int, Vector]]:
     """Iterates at which the bounds are worth their cost, with their numbers."""
     if hasattr(instance.problem, "reference_point"):
-        yield 0, instance.member("reference_point")()
+        yield 0, instance.call("reference_point")
         return
     if (vertex := _vertex(instance.problem)) is not None:
         yield 0, vertex
@@ -114,10 +114,10 @@ def _candidates(instance: Instance) -> Iterator[tuple[int, Vector]]:
     )
     try:
         for k, iterate in zip(range(1, most + 1), auto(meter.view), strict=False):
-            if not np.abs(iterate.point).max() < 1e15 or meter.charged > MAX_MULTIPLY_ADDS:
+            if not np.abs(iterate.point).max() < 1e15 or (meter.tally.multiply_adds or 0) > MAX_MULTIPLY_ADDS:
                 return
             certificate = iterate.certificate or 0.0
-            if certificate < due or (meter.charged and k > 1.1 * last) or k > 1.2 * last + 20 or k == most:
+            if certificate < due or (meter.tally.multiply_adds and k > 1.1 * last) or k > 1.2 * last + 20 or k == most:
                 due, last = min(due, certificate / 3), k
                 yield k, iterate.point
                 if _has_best_known(instance) and certificate <= 1e-14 * norm(iterate.point):

@@ -1,130 +1,143 @@
-"""What a plug-in problem's oracles return, checked at each call, before a solver's kernels can read it."""
+"""Every member that a problem may have: its shape, its counter, its cost, and whether a solver may see it.
 
-import copy
-import math
-from collections.abc import Callable, Sequence
-from typing import Any
+Counting, checking and copying all read `MEMBERS`. A new oracle needs a line here, and a place in a structure.
+"""
 
-import numpy as np
-import scipy.sparse as sp
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
 
-from problems.arrays import as_number, real_array
-from problems.errors import InputError
-from problems.structures import STRUCTURES, Growth, Lagrangian, missing_members
-from problems.types import Vector
+from benchmarks.measuring import shapes
+from benchmarks.measuring.shapes import Shape, Sizes, like_x, like_y, like_z
 
-_ON_Z = ("start", "forward", "resolvent", "project", "cocoercive", "monotone", "reference_point")
-_ON_X = ("gradient", "prox", "adjoint", "adjoint_rows", "exchange", "lower", "upper")
-_ON_Y = ("dual_prox", "linear", "constraints", "constraint_norms")
-_NUMBERS = ("value", "objective", "regulariser", "feasibility", "distance")
-_CONSTANTS = (
-    "lipschitz",
-    "forward_cocoercivity",
-    "cocoercivity",
-    "monotone_lipschitz",
-    "smoothness",
-    "linear_norm",
-    "laplacian_norm",
-)
+PRODUCTS_IN_A_SWEEP = 3
 
 
-def private(value: Any) -> Any:
-    """A copy that its holder may write into."""
-    if isinstance(value, np.ndarray) or sp.issparse(value):
-        return value.copy()
-    return copy.deepcopy(value) if isinstance(value, list | tuple | dict) else value
+@dataclass(frozen=True)
+class Member:
+    """A member of a problem.
+
+    Attributes:
+        shape: The check of what a plug-in gives. Without one, the value is copied as it is.
+    """
+
+    shape: Shape | None = None
 
 
-def _described(value: Any) -> str:
-    if value is None:
-        return "None; perhaps it lacks a `return`, or works in place"
-    if isinstance(value, np.ndarray):
-        return f"an array of {value.dtype} and shape {value.shape}"
-    return f"a {type(value).__name__}" + (f" of length {len(value)}" if isinstance(value, list | tuple) else "")
+class Constant(Member):
+    """A solver may read it for nothing, apart from the time that it took to compute."""
 
 
-def _refusal(name: str, needed: str, value: Any) -> InputError:
-    return InputError(f"the problem's {name} must give {needed}, but gave {_described(value)}")
+class Data(Member):
+    """With these coefficients a solver needs no oracle, so its work is unknown unless it calls `charge`."""
 
 
-def _vector(name: str, value: Any, size: int) -> Vector:
-    try:
-        array = value.copy() if type(value) is np.ndarray and value.dtype == float else real_array(name, value)
-    except InputError:
-        array = None
-    if array is None or array.shape != (size,):
-        raise _refusal(name, f"a real array of shape ({size},)", value)
-    return array
+class Hidden(Member):
+    """Only the harness may see it."""
 
 
-def _number(name: str, value: Any) -> float:
-    try:
-        return float(value if isinstance(value, float) else real_array(name, value).item())
-    except ValueError:
-        raise _refusal(name, "one real number", value) from None
+@dataclass(frozen=True)
+class Oracle(Member):
+    """A function whose calls are counted.
+
+    Attributes:
+        counters: The columns of runs.csv that count it.
+        weight: The key of its price in the problem's `weights`.
+        default: Its price where the problem names none, in evaluations of F. None is unknown.
+        share: How many calls one call counts as, given the problem's sizes and the call's arguments.
+        gives: What it gives, where that matters. A `value` is free beside a `gradient` at the same point. A
+            `matrix` can stand in for the oracles, so it is counted only if it is fetched in each iteration.
+        is_fresh: Whether every bundled problem returns something new, so that no copy is needed.
+    """
+
+    counters: tuple[str, ...] = ("other_evals",)
+    weight: str = ""
+    default: float | None = None
+    share: Callable[..., float] | None = None
+    gives: Literal["value", "gradient", "matrix"] | None = None
+    is_fresh: bool = False
 
 
-def _parts(name: str, value: Any, count: int, needed: str) -> tuple[Any, ...]:
-    if not isinstance(value, tuple | list) or len(value) != count:
-        raise _refusal(name, needed, value)
-    return tuple(value)
+def _share_of_rows(sizes: Sizes, vector: Any, rows: slice, *_: Any) -> float:
+    return len(range(sizes.y)[rows]) / sizes.y
 
 
-def _whole(name: str, value: Any, least: int, most: int) -> int:
-    if not isinstance(value, int | np.integer) or not least <= value <= most:
-        raise InputError(f"the problem's {name} is {value!r}; it must be a whole number from {least} to {most}")
-    return int(value)
+def _products_in_a_sweep(*_: Any) -> float:
+    return PRODUCTS_IN_A_SWEEP
 
 
-def _members(structures: Sequence[type]) -> set[str]:
-    return {name for structure in structures for name in missing_members(structure, object)}
+_OPERATOR = ("operator_evals",)
+_VALUE = ("value_evals",)
+_PROX = ("prox_evals",)
+_LINEAR = ("linear_ops",)
+_CONSTRAINT = ("constraint_evals",)
+_HESSIAN = ("hessian_evals",)
 
-
-class Shapes:
-    """The lengths of z, x and y in one problem."""
-
-    def __init__(self, problem: Any, size: int) -> None:
-        self.size = size
-        self.primal = _whole("primal_size", getattr(problem, "primal_size", size), 1, size)
-        self.dual = size - self.primal
-        self._lengths = dict.fromkeys(_ON_Z, size) | dict.fromkeys(_ON_X, self.primal) | dict.fromkeys(_ON_Y, self.dual)
-        # Outside a structure that the problem offers in full, a name means whatever its author wants.
-        lacking = [structure for structure in STRUCTURES if missing_members(structure, problem)]
-        self._own_names = _members(lacking) - _members([one for one in STRUCTURES if one not in lacking])
-
-    def checked(self, name: str, value: Any) -> Any:
-        """A private copy of what the member `name` gave."""
-        if name in self._own_names or (value is None and name in _CONSTANTS):
-            return np.array(value, dtype=float) if isinstance(value, list) and name in self._lengths else private(value)
-        if name in self._lengths:
-            return _vector(name, value, self._lengths[name])
-        if name in _NUMBERS:
-            return _number(name, value)
-        if name in _CONSTANTS:
-            return as_number(f"the problem's {name}", value, 0.0, math.inf)
-        if name == "inequalities":
-            return _whole(name, value, 0, self.dual)
-        if name == "value_and_gradient":
-            number, gradient = _parts(name, value, 2, "a pair (value, gradient)")
-            return _number(name, number), _vector(name, gradient, self.primal)
-        if name == "forward_with_growth":
-            image, growth = _parts(name, value, 2, "a pair (Fz, Growth)")
-            if not isinstance(growth, Growth):
-                raise _refusal(name, "a Growth after Fz", growth)
-            return _vector(name, image, self.size), growth
-        if name == "lagrangian":
-            number, *vectors = _parts(name, value, 4, "a Lagrangian")
-            sizes = self.dual, self.dual, self.primal
-            return Lagrangian(
-                _number(name, number), *(_vector(name, *pair) for pair in zip(vectors, sizes, strict=True))
-            )
-        if name == "optimum_bounds":
-            return tuple(_number(name, bound) for bound in _parts(name, value, 2, "a pair (lower, upper)"))
-        if name == "metrics":
-            if not hasattr(value, "items"):
-                raise _refusal(name, "a dict of numbers", value)
-            return {key: _number(f"metric {key!r}", item) for key, item in value.items()}
-        return private(value)
-
-    def checking(self, name: str, oracle: Callable[..., Any]) -> Callable[..., Any]:
-        return lambda *arguments, **keywords: self.checked(name, oracle(*arguments, **keywords))
+MEMBERS: dict[str, Member] = {
+    # F, and the smooth term
+    "forward": Oracle(like_z, _OPERATOR, "forward", 1.0, gives="gradient", is_fresh=True),
+    "forward_with_growth": Oracle(shapes.image_and_growth, _OPERATOR, "forward", 1.0, gives="gradient", is_fresh=True),
+    "lagrangian": Oracle(shapes.lagrangian, _OPERATOR, "forward", 1.0, gives="gradient", is_fresh=True),
+    "gradient": Oracle(like_x, _OPERATOR, "gradient", 1.0, gives="gradient", is_fresh=True),
+    "value_and_gradient": Oracle(
+        shapes.value_and_gradient, _OPERATOR + _VALUE, "gradient", 1.0, gives="gradient", is_fresh=True
+    ),
+    "value": Oracle(shapes.number, _VALUE, "value", 1.0, gives="value", is_fresh=True),
+    "objective": Oracle(shapes.number, _VALUE, "value", 1.0, gives="value", is_fresh=True),
+    "cocoercive": Oracle(like_z, ("cocoercive_evals",), "cocoercive", 0.5, is_fresh=True),
+    "monotone": Oracle(like_z, ("monotone_evals",), "monotone", 0.5, is_fresh=True),
+    "hessian": Oracle(None, _HESSIAN, "forward", 1.0, gives="matrix"),
+    # C, and the terms that are not smooth
+    "resolvent": Oracle(like_z, _PROX, "prox", 0.0, is_fresh=True),
+    "prox": Oracle(like_x, _PROX, "prox", 0.0, is_fresh=True),
+    "dual_prox": Oracle(like_y, _PROX, "prox", 0.0, is_fresh=True),
+    "dual_prox_rows": Oracle(None, _PROX, "prox", 0.0, share=_share_of_rows, is_fresh=True),
+    "project": Oracle(like_z, ("projection_evals",), "prox", 0.0, is_fresh=True),
+    "regulariser": Oracle(shapes.number, ("other_evals",), "regulariser", 0.0, is_fresh=True),
+    # Linear maps
+    "linear": Oracle(like_y, _LINEAR, "linear", 0.5, is_fresh=True),
+    "adjoint": Oracle(like_x, _LINEAR, "linear", 0.5, is_fresh=True),
+    "linear_rows": Oracle(None, _LINEAR, "linear", 0.5, share=_share_of_rows, is_fresh=True),
+    "adjoint_rows": Oracle(like_x, _LINEAR, "linear", 0.5, share=_share_of_rows, is_fresh=True),
+    "sweep": Oracle(None, _LINEAR, "linear", 0.5, share=_products_in_a_sweep, is_fresh=True),
+    "exchange": Oracle(like_x, _LINEAR, "linear", 0.5, is_fresh=True),
+    # Constraints
+    "constraints": Oracle(like_y, _CONSTRAINT, "monotone", 0.5, is_fresh=True),
+    "constraint_norms": Oracle(like_y, _CONSTRAINT, "monotone", 0.5, is_fresh=True),
+    "feasibility": Oracle(shapes.number, _CONSTRAINT, "monotone", 0.5, is_fresh=True),
+    "jacobian": Oracle(None, _CONSTRAINT, "monotone", 0.5, gives="matrix"),
+    "constraint_hessian": Oracle(None, _HESSIAN, "forward", 1.0, gives="matrix"),
+    # Constants
+    "start": Constant(like_z),
+    "lower": Constant(like_x),
+    "upper": Constant(like_x),
+    "signs": Constant(),
+    "primal_size": Constant(),
+    "inequalities": Constant(shapes.count_of_rows),
+    "has_smooth_term": Constant(),
+    "factorisation_work": Constant(),
+    "lipschitz": Constant(shapes.modulus),
+    "forward_cocoercivity": Constant(shapes.modulus),
+    "cocoercivity": Constant(shapes.modulus),
+    "monotone_lipschitz": Constant(shapes.modulus),
+    "smoothness": Constant(shapes.modulus),
+    "linear_norm": Constant(shapes.modulus),
+    "laplacian_norm": Constant(shapes.modulus),
+    # Coefficients
+    "linear_matrix": Data(),
+    "linear_model": Data(),
+    "coefficients": Data(),
+    "standard_form": Data(),
+    # The answer, and what the harness needs to judge a point
+    "optimum": Hidden(),
+    "published_optimum": Hidden(),
+    "optimum_bounds": Hidden(shapes.bounds),
+    "reference_point": Hidden(like_z),
+    "distance": Hidden(shapes.number),
+    "metrics": Hidden(shapes.named_numbers),
+    "images": Hidden(),
+    "weights": Hidden(),
+    "smooth": Hidden(),
+    "original": Hidden(),
+    "units": Hidden(),
+}

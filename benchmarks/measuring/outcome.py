@@ -1,6 +1,7 @@
 """What a run is given, and what becomes of it."""
 
 import traceback
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -65,6 +66,9 @@ class Heartbeat(NamedTuple):
     phase: Literal["start", "build", "solve", "check"]
     seconds: float  # that may pass before the next word
     counts: dict[str, Any]
+
+
+Watch = Callable[[Heartbeat], None]
 
 
 def failure(status: Status, message: str, **known: Any) -> Outcome:

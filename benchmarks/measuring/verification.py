@@ -15,11 +15,18 @@ from problems.structures import Polyhedral, missing_members
 from problems.types import Vector
 from solvers.contract import NoSolution
 
+RUNAWAY_FACTOR = 1e6  # an iterate this many times larger than the start may have run away
+RUNAWAY_ERROR = 1e-3  # it has, if the check's error is this share of the residual at the start
+NEAR_ROUNDING = 1e-10  # a residual above this share of ‖z‖ cannot be rounding, so its error is not computed
+CERTIFICATE_MARGIN = 2  # a certificate is false if the residual is more than this many times larger
+ERROR_MARGIN = 10  # a bound on an error is only an estimate, so nobody is accused within this multiple of it
+OBJECTIVE_PRECISION = 1e-7  # the relative amount by which an objective may lie below f* in any case
+
 
 def _runaway(instance: Instance, z: Vector, error: float) -> Ending | None:
     """An iterate so large that its residual is lost in rounding."""
-    is_far = norm(z) > 1e6 * (1 + norm(instance.start))
-    if not is_far or error < 1e-3 * instance.residual(instance.start):
+    is_far = norm(z) > RUNAWAY_FACTOR * (1 + norm(instance.start))
+    if not is_far or error < RUNAWAY_ERROR * instance.residual(instance.start):
         return None
     return Ending.advised(
         Status.DIVERGED,
@@ -37,13 +44,24 @@ def _too_fine(name: str, tolerance: float, error: float) -> Ending:
 
 def lost_in_rounding(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending | None:
     """Why the run cannot go on, if its residual has sunk into the rounding error."""
-    if not residual <= 1e-10 * norm(z):
+    if not residual <= NEAR_ROUNDING * norm(z):
         return None
     error = residual_error(instance, z)
     if residual > error:
         return None
     is_too_fine = stop.residual_target and stop.residual_target < error
     return _runaway(instance, z, error) or (_too_fine("residual", stop.residual_target, error) if is_too_fine else None)
+
+
+def false_certificate(instance: Instance, z: Vector, certificate: float, residual: float) -> Ending | None:
+    """Return an ending if the `residual` at z refutes the solver's `certificate`, which is never below it if true."""
+    allowed = CERTIFICATE_MARGIN * certificate
+    if math.isnan(certificate) or residual <= allowed + NEAR_ROUNDING * (1 + norm(z)):
+        return None
+    if residual <= allowed + ERROR_MARGIN * residual_error(instance, z):
+        return None
+    cause = f"it claimed a certificate of {certificate:.3g}, but the residual there is {residual:.3g}"
+    return Ending.advised(Status.UNVERIFIED, cause)
 
 
 def verify(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending | None:
@@ -80,11 +98,11 @@ def verify(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending
 
 def refutes_optimum(instance: Instance, z: Vector, objective: float, violation: float) -> bool:
     """Whether a verified point lies further below f* than its violations could explain."""
-    below = instance.beyond_optimum(objective) - instance.optimum_gap - 1e-7 * (1 + abs(objective))
+    below = instance.beyond_optimum(objective) - instance.optimum_gap - OBJECTIVE_PRECISION * (1 + abs(objective))
     if not below > 0:
         return False
     prices = 1 + float(np.abs(z).sum() + np.abs(instance.call("forward", z)).sum())
-    return below > 10 * prices * violation
+    return below > ERROR_MARGIN * prices * violation
 
 
 def judge_claim(instance: Instance, claim: NoSolution) -> Ending:

@@ -181,6 +181,29 @@ def _untuned_note(runs: pd.DataFrame) -> list[str]:
     ]
 
 
+def _labels(runs: pd.DataFrame) -> str:
+    return ", ".join(runs["label"].unique())
+
+
+def _cost_notes(runs: pd.DataFrame) -> list[str]:
+    """Name the solvers whose work is unknown, and those whose cost curves say nothing."""
+    notes = []
+    unknown = runs[(runs["iterations"] > 0) & runs["work"].isna()]
+    if len(unknown):
+        notes.append(
+            f"Work is unknown for {_labels(unknown)}, which used coefficients or unpriced members of the problem. "
+            "The column `uncounted` names those."
+        )
+    if "stop.max_work" in runs and len(unbound := unknown[unknown["stop.max_work"].notna()]):
+        notes.append(f"The budget `max_work` did not bind {_labels(unbound)}, so this is no contest at equal work.")
+    if len(replayed := runs[runs["replayed"]]):
+        notes.append(
+            f"All the cost of {_labels(replayed)} came before the first iterate, so the curves say nothing. To follow "
+            "a library's iterates as they come, take a `callback`."
+        )
+    return notes
+
+
 def ranking_notes(runs: pd.DataFrame, ranking: pd.DataFrame, by: str | None = None) -> list[str]:
     tried = attempted(runs)
     if tried.empty:
@@ -201,7 +224,7 @@ def ranking_notes(runs: pd.DataFrame, ranking: pd.DataFrame, by: str | None = No
         notes.append(f"{left_out} rows are left out, because no solver could attempt their instance.")
     if not times_compare(tried):
         notes.append("Times are not compared, and the order is by work.")
-    return notes + _untuned_note(tried) + uncertified_note(tried) + clock_notes(runs)
+    return notes + _cost_notes(tried) + _untuned_note(tried) + uncertified_note(tried) + clock_notes(runs)
 
 
 def clock_notes(runs: pd.DataFrame) -> list[str]:

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from benchmarks.measuring.driver import Run, Watch
+from benchmarks.measuring.driver import Run
 from benchmarks.measuring.images import encoded_images
 from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.kkt import has_kkt
 from benchmarks.measuring.optimum import CERTIFIED, settle
-from benchmarks.measuring.outcome import Outcome, classify, failure
+from benchmarks.measuring.outcome import Outcome, Watch, classify, failure
 from benchmarks.measuring.status import REPEATABLE, Status
 from benchmarks.measuring.stop import Stop
 from benchmarks.running.patience import Patience
@@ -36,7 +36,7 @@ def hindrance(solver: Callable[..., Any], instance: Instance, stop: Stop) -> str
     if stop.kkt and not has_kkt(instance.problem):
         return "`kkt` is defined for quadratic programs only; use `residual`"
     if stop.gap and instance.optimum_kind not in ("certified", "published") and not mismatch(solver, instance.problem):
-        reason = instance.defect or instance.doubt or f"none is known to {CERTIFIED:g}; use `residual`"
+        reason = instance.defect or instance.warning or f"none is known to {CERTIFIED:g}; use `residual`"
         return f"`gap` needs an optimal value, and {reason}"
     return mismatch(solver, instance.problem)
 
@@ -61,7 +61,7 @@ class Executor:
             return failure(*classify(error))
 
     def _build(self, builder: Callable[..., Any], cell: Cell) -> Instance:
-        if self._instance is None or self._instance_id != cell.instance_id:
+        if self._instance is None or self._instance.is_exposed or self._instance_id != cell.instance_id:
             self._instance = None  # freed before the next is built
             _seed_globals(cell.seed)
             instance = Instance(cell.problem.bound(builder, cell.seed)())
@@ -103,7 +103,7 @@ class Executor:
         if settings.audit:
             outcome.row["written_inputs"] = run.meter.written_inputs()
         if settings.keep_solutions and "residual" in outcome.row:
-            outcome.solution = instance.in_own_units(run.point).tolist()
+            outcome.solution = instance.in_own_units(run.progress.point).tolist()
         if "residual" in outcome.row and callable(getattr(instance.problem, "images", None)):
-            outcome.images = encoded_images(instance.call("images", run.point))
+            outcome.images = encoded_images(instance.call("images", run.progress.point))
         return outcome

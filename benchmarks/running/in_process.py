@@ -23,6 +23,7 @@ from benchmarks.study.nodes import from_python
 from benchmarks.study.parameters import Parameter
 from benchmarks.study.stop_rule import updated_stop
 from problems.errors import InputError
+from problems.ledger import Ledger
 from problems.structures import Quadratic, missing_members
 from problems.types import Count, Vector
 
@@ -76,7 +77,8 @@ def solve(
         rule = replace(rule, residual=1e-6)
     function, bound = _bound(solver, parameters, rule, seed)
     settings = Settings(trace=Parameter(Count).convert(from_python(trace, "solve", "trace")))
-    with np.errstate(all="ignore"):
+    # Where a solver calls this function, the new ledger keeps the constants of the two problems apart.
+    with np.errstate(all="ignore"), Ledger():
         instance = Instance(problem)
         if rule.gap or getattr(problem, "optimum", None) is not None or not missing_members(Quadratic, problem):
             settle(instance)
@@ -84,8 +86,8 @@ def solve(
             raise InputError(reason)
         run = Run(instance, rule, settings, lambda _: None)
         outcome = run.drive(bound)
-    row, size = outcome.row, getattr(problem, "primal_size", run.point.size)
-    point = instance.in_own_units(run.point)
+    row, size = outcome.row, getattr(problem, "primal_size", run.progress.point.size)
+    point = instance.in_own_units(run.progress.point)
     return Result(
         x=point[:size],
         y=point[size:],

@@ -5,8 +5,7 @@ from typing import Any
 
 from numba.core import event
 
-from benchmarks.measuring.driver import Watch
-from benchmarks.measuring.outcome import Heartbeat
+from benchmarks.measuring.outcome import Heartbeat, Watch
 
 
 class Patience(event.Listener):  # type: ignore[misc]

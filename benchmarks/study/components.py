@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import problems
 import solvers
+from benchmarks.measuring.feeds import CALLBACK, takes_callback
 from benchmarks.study.code import Code, built_code, bundled_code, file_code, python_code
 from benchmarks.study.nodes import Node, from_python, nearest, spelled
 from benchmarks.study.parameters import REQUIRED, Parameter, evaluated, keyword_parameters
@@ -55,6 +56,8 @@ def find_component(role: Role, node: Node, folder: Path) -> Component:
             if role == "solver" and not inspect.signature(function).parameters:
                 raise InputError(f"`{code.name}` must take the problem as its first parameter")
             parameters, open_ended = keyword_parameters(function, skip=role == "solver")
+            if role == "solver" and takes_callback(function) and parameters[CALLBACK].default is REQUIRED:
+                del parameters[CALLBACK]  # the driver supplies it
     except InputError as error:
         raise node.error(str(error)) from None
     return Component(code, function, parameters, open_ended)

@@ -28,7 +28,7 @@ def _budget(solver: Callable[..., Any], problem: Any, target: float) -> tuple[in
     """The iterations and the work to the target."""
     meter = Meter(Instance(problem))
     iterates = enumerate(solver(meter.view), 1)
-    return next(k for k, iterate in iterates if problem.objective(iterate.point) <= target), meter.work()
+    return next(k for k, iterate in iterates if problem.objective(iterate.point) <= target), meter.tally.work()
 
 
 def _loosest(solver: Callable[..., Any], problem: Any, target: float) -> Callable[[], Any]:

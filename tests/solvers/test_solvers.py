@@ -28,7 +28,6 @@ def points(name, problem, count=40, **parameters):
 
 @pytest.mark.parametrize(("name", "problem"), FITS)
 def test_runs_by_default_with_true_certificates_and_an_untouched_start(name, problem):
-    start = small(problem).start.copy()
     outcome = drive(small(problem), name, {"max_iterations": 60}, trace=60)
     if outcome.row["status"] == "unavailable":
         pytest.skip(outcome.row["message"])
@@ -36,7 +35,19 @@ def test_runs_by_default_with_true_certificates_and_an_untouched_start(name, pro
     claimed, true = np.array(outcome.trace["certificate"]), np.array(outcome.trace["residual"])
     assert np.isfinite(true).all()
     assert not (claimed < true * (1 - 1e-6) - 1e-9).any()
-    assert np.array_equal(small(problem).start, start)
+    assert outcome.row["written_inputs"] == ""
+    assert not outcome.row["replayed"]
+
+
+def test_a_solver_that_writes_into_its_start_fails_that_test():
+    def in_place(problem):
+        x = problem.start
+        while True:
+            x += 1
+            yield x
+
+    with pytest.raises(AssertionError, match=r"problem\.start"):
+        test_runs_by_default_with_true_certificates_and_an_untouched_start(in_place, "lasso")
 
 
 @pytest.mark.parametrize("name", solvers.MODULES)

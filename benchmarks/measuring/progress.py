@@ -1,0 +1,70 @@
+"""The latest iterate of a run, checked and copied."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from problems.arrays import real_array
+from problems.errors import InputError
+from problems.linalg import norm
+from problems.types import Vector
+from solvers.contract import Iterate
+
+
+def _is_list(point: Any, size: int) -> bool:
+    return isinstance(point, list) and len(point) == size and np.ndim(point) == 1
+
+
+class Progress:
+    """What the solver has reported so far. A number that it has not reported is NaN.
+
+    Args:
+        start: The problem's starting point.
+        watches_change: Whether to measure the relative change from one iterate to the next.
+    """
+
+    def __init__(self, start: Vector, watches_change: bool) -> None:
+        self.point = start.copy()
+        self.iterations = 0
+        self.trials = 0
+        self.certificate = math.nan
+        self.best_certificate = math.nan
+        self.step = math.nan
+        self.change = math.nan
+        self._state = start.copy() if watches_change else None
+
+    def accept(self, item: Any) -> bool:
+        """Copy `item`, a point or an `Iterate`, since the solver may write into it later. Tell whether it is finite."""
+        iterate = item if isinstance(item, Iterate) else Iterate(item)
+        self.point[:] = self._checked(iterate.point)
+        self.iterations += 1
+        self.trials += iterate.trials
+        self.certificate = math.nan if iterate.certificate is None else float(iterate.certificate)
+        if self.certificate < self.best_certificate or math.isnan(self.best_certificate):
+            self.best_certificate = self.certificate
+        self.step = math.nan if iterate.step is None else float(iterate.step)
+        if self._state is not None:
+            state = self.point if iterate.state is None else iterate.state
+            self.change = _relative_change(self._state, state)
+            self._state[:] = state
+        is_finite = math.isfinite(self.point.dot(self.point))
+        return is_finite and (iterate.certificate is None or math.isfinite(self.certificate))
+
+    def _checked(self, point: Any) -> Any:
+        if getattr(point, "shape", None) != self.point.shape and not _is_list(point, self.point.size):
+            raise InputError(
+                f"the solver yielded a {type(point).__name__} of shape {getattr(point, 'shape', '()')}; yield an array "
+                f"of shape {self.point.shape} like problem.start, or Iterate(point, certificate, step)"
+            )
+        if getattr(point, "dtype", None) != self.point.dtype:
+            return real_array("the point that the solver yielded", point)
+        return point
+
+
+def _relative_change(before: Vector, after: Vector) -> float:
+    moved = norm(after - before)
+    size = norm(before)
+    if size:
+        return moved / size
+    return math.inf if moved else 0.0

@@ -1,0 +1,54 @@
+"""The message of a run: why it ended, and what a reader should know before trusting its row."""
+
+import math
+from typing import Any
+
+from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.outcome import Ending
+from benchmarks.measuring.replay import REPLAY_NOTE
+from benchmarks.measuring.status import INTERRUPTED, Status
+from benchmarks.measuring.stop import Stop
+
+# An objective is far from the published one beyond this relative distance, and beyond this many tolerances.
+FAR_FROM_PUBLISHED = 1e-4
+TOLERANCES_FROM_PUBLISHED = 100
+
+
+def _on_the_optimum(instance: Instance) -> list[str]:
+    notes = []
+    if instance.optimum_kind == "uncertified":
+        notes.append("f* is uncertified: it is the best value of a long run")
+    if instance.warning:
+        notes.append(f"there is no f*: {instance.warning}")
+    return notes
+
+
+def _on_the_last_point(instance: Instance, stop: Stop, row: dict[str, Any]) -> list[str]:
+    notes = []
+    if stop.certificate and math.isnan(row.get("certificate", 0.0)):
+        notes.append("it has no certificate, so it was held to the residual")
+    if row["status"] == Status.CONVERGED and instance.optimum_kind == "published":
+        share = row["gap"] / (1 + abs(instance.optimum))
+        if share > max(FAR_FROM_PUBLISHED, TOLERANCES_FROM_PUBLISHED * (stop.tolerance or 0)):
+            notes.append(f"it meets the tolerance, but its objective is a relative {share:.1e} from the published")
+    if "below_optimum" in row:
+        notes.append(f"f* is wrong: this verified point lies {row['below_optimum']:.3g} below it")
+    return notes
+
+
+def _on_the_cost(stop: Stop, row: dict[str, Any]) -> list[str]:
+    notes = []
+    if stop.max_work and row["uncounted"]:
+        notes.append(f"max_work did not bind it: it used {row['uncounted']}, so its work is unknown")
+    if row["replayed"]:
+        notes.append(REPLAY_NOTE)
+    return notes
+
+
+def message(instance: Instance, stop: Stop, ending: Ending, row: dict[str, Any]) -> str:
+    """Return the message of the run on `instance` under `stop` that came to this `ending` and this `row`."""
+    # Where there is no solution, no limit or step would help, so the advice gives way to the cause.
+    is_hopeless = instance.defect and ending.status not in INTERRUPTED
+    notes = [ending.cause, instance.defect] if is_hopeless else [ending.message]
+    notes += _on_the_optimum(instance) + _on_the_last_point(instance, stop, row) + _on_the_cost(stop, row)
+    return "; ".join(filter(None, notes))
