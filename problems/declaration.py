@@ -7,13 +7,30 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Declaration:
-    """Its functions are called with all the parameters, by keyword."""
+    """What the harness knows of a solver or a problem before it calls it.
 
-    title: str = ""  # its name in the literature
-    sources: tuple[str, ...] = ()  # keys of benchmarks/reports/references.bib
-    check: Callable[..., None] | None = None  # refuses parameters, where that needs no instance
-    has_step_ratio: bool = False  # its speed rests on a ratio of primal and dual steps, which needs tuning
-    is_one_shot: bool = False  # it yields once and compiles nothing, so it gets no warm-up run
-    library: str = ""  # the module that it calls, which is imported off the clock
-    spelling: Callable[..., dict[str, Any]] | None = None  # one way to write parameters that can be written in several
-    size: Callable[..., float] | None = None  # an instance's bytes, so that one too large is refused unbuilt
+    `check`, `canonical` and `size` are called with all the parameters, by keyword.
+
+    Attributes:
+        title: Its name in the literature.
+        sources: Keys of benchmarks/reports/references.bib.
+        check: Refuses a solver's parameters, where that needs no instance.
+        has_step_ratio: Whether a solver's speed rests on a ratio of primal and dual steps, which needs tuning.
+        is_one_shot: Whether a solver yields once and compiles nothing, so that it needs no warm-up run.
+        library: The module that a solver calls. It is imported off the clock.
+        canonical: Returns one way to write parameters that can be written in several.
+        size: Returns the bytes of an instance, so that one which is too large is refused before it is built.
+        offers: The structures of a problem, besides `Inclusion`. Where they depend on the data, it lists the most.
+        has_optimum: Whether a problem has an optimal value f*.
+    """
+
+    title: str = ""
+    sources: tuple[str, ...] = ()
+    check: Callable[..., None] | None = None
+    has_step_ratio: bool = False
+    is_one_shot: bool = False
+    library: str = ""
+    canonical: Callable[..., dict[str, Any]] | None = None
+    size: Callable[..., float] | None = None
+    offers: tuple[type, ...] = ()
+    has_optimum: bool = True

@@ -13,6 +13,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 from problems.types import Matrix, Vector
 
 EPSILON = float(np.finfo(float).eps)
+TINY = 1e-300  # stands in for 0 where a number must be positive
 EXACT_UP_TO = 3000  # the size up to which eigenvalues are computed in full
 
 

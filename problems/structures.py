@@ -304,7 +304,7 @@ def members_of(kind: type) -> set[str]:
 
 
 def missing_members(structure: type, problem: Any) -> list[str]:
-    """Return what `problem`, which may be a class, lacks of `structure`. No property is evaluated."""
-    offered = members_of(problem) if isinstance(problem, type) else members_of(type(problem)) | set(dir(problem))
+    """Return what `problem` lacks of `structure`. No property is evaluated."""
+    offered = members_of(type(problem)) | set(dir(problem))
     # The harness derives the projection from the resolvent where a problem has none.
     return sorted(members_of(structure) - offered - {"project"})

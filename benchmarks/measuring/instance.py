@@ -15,8 +15,7 @@ from benchmarks.measuring.oracles import MEMBERS, Oracle
 from benchmarks.measuring.shapes import VECTORS, sizes_of
 from problems.arrays import real_array, require_finite
 from problems.errors import InputError
-from problems.forms.equilibrated import Equilibrated
-from problems.forms.qcqp import QCQP
+from problems.forms.form import Form
 from problems.ledger import off_the_clock
 from problems.linalg import norm
 from problems.structures import STRUCTURES, Inclusion, members_of, missing_members
@@ -71,7 +70,8 @@ class Instance:
         self.optimum_kind = ""
         self.warning = ""
         self.defect = ""
-        self.is_maximised = isinstance(problem, QCQP) and problem.is_maximised
+        self.is_maximised = isinstance(problem, Form) and problem.is_maximised
+        self._is_rescaled = isinstance(problem, Form) and problem.is_rescaled
         self.is_exposed = False
         self._own_names = set() if self.is_bundled else _own_names(problem)
         self.call("forward", self.start)
@@ -137,11 +137,11 @@ class Instance:
 
     def in_own_units(self, z: Vector) -> Vector:
         """Return z in the units of the problem as it was stated, before any rescaling."""
-        return self.problem.units * z if isinstance(self.problem, Equilibrated) else z
+        return self.problem.units * z if self._is_rescaled else z
 
     @cached_property
     def _kkt(self) -> KKT | None:
-        stated = self.problem.original if isinstance(self.problem, Equilibrated) else self.problem
+        stated = self.problem.original if self._is_rescaled else self.problem
         return KKT(stated) if has_kkt(stated) else None
 
     def kkt(self, z: Vector) -> float:

@@ -8,9 +8,12 @@ from problems.linalg import EPSILON
 from problems.structures import Polyhedral, Quadratic, missing_members
 from problems.types import Vector
 
+KKT_STRUCTURES = (Quadratic, Polyhedral)  # either says that a problem is a quadratic program
+
 
 def has_kkt(problem: Any) -> bool:
-    return not (missing_members(Quadratic, problem) and missing_members(Polyhedral, problem))
+    """Return whether the KKT error is defined for a built `problem`."""
+    return any(not missing_members(structure, problem) for structure in KKT_STRUCTURES)
 
 
 def _largest(*vectors: Vector) -> float:

@@ -36,14 +36,14 @@ class Joined(NamedTuple):
 
 
 def _spelled_out(row: dict[str, Any]) -> str:
-    """A stored id may come from any spelling of the parameters, so an instance that has several is known by its row."""
-    spelling = declaration_of("problem", row["problem"]).spelling
-    if spelling is None:
+    """Identify an instance by its row. Its stored id may come from another way of writing the same parameters."""
+    canonical = declaration_of("problem", row["problem"]).canonical
+    if canonical is None:
         return str(row["instance_id"])
     names = [name for name in bundled_component("problem", row["problem"]).parameters if name != "seed"]
     given = {name: row.get(f"problem.{name}", math.nan) for name in names}
     values = {name: None if pd.isna(value) else float(value) for name, value in given.items()}
-    return repr((row["problem"], row["seed"], values | spelling(**values)))
+    return repr((row["problem"], row["seed"], values | canonical(**values)))
 
 
 def _identities(runs: pd.DataFrame) -> pd.Series:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
+from benchmarks.measuring.compatibility import mismatch
 from benchmarks.measuring.driver import Run
 from benchmarks.measuring.images import encoded_images
 from benchmarks.measuring.instance import Instance
@@ -19,7 +20,6 @@ from benchmarks.measuring.status import REPEATABLE, Status
 from benchmarks.measuring.stop import Stop
 from benchmarks.running.patience import Patience
 from benchmarks.study.cell import Cell
-from benchmarks.study.components import mismatch
 from solvers.external.calling import peer
 
 WARM_UP_ITERATIONS = 3

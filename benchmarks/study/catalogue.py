@@ -8,19 +8,17 @@ import pandas as pd
 
 import problems
 import solvers
+from benchmarks.measuring.compatibility import declared_mismatch, wanted_structure
 from benchmarks.study.components import (
     Component,
     Role,
-    built_class,
     bundled_component,
-    mismatch,
-    offered_structures,
-    wanted_structure,
 )
 from benchmarks.study.entries import Library, problem_calls, read_entry
 from benchmarks.study.nodes import from_python
 from benchmarks.study.parameters import REQUIRED
 from problems.errors import InputError, UnavailableError
+from problems.structures import STRUCTURES, Inclusion
 
 
 def _components(role: Role) -> dict[str, Component]:
@@ -38,22 +36,28 @@ def _row(name: str, component: Component) -> dict[str, str]:
     return {"name": name, "summary": summary, "parameters": ", ".join(shown)}
 
 
+def _structure_names(offers: tuple[type, ...]) -> str:
+    return ", ".join(structure.__name__ for structure in STRUCTURES if structure in (Inclusion, *offers))
+
+
 def list_problems() -> pd.DataFrame:
     """Each bundled problem's name, summary, parameters and structures."""
     return pd.DataFrame(
-        _row(name, problem) | {"structures": ", ".join(offered_structures(built_class(problem.function)))}
+        _row(name, problem) | {"structures": _structure_names(problem.code.declaration.offers)}
         for name, problem in _components("problem").items()
     )
 
 
 def list_solvers() -> pd.DataFrame:
     """Each bundled solver's name, summary and parameters, the structure that it needs, and the problems that fit."""
-    kinds = {name: built_class(problem.function) for name, problem in _components("problem").items()}
+    offers = {name: problem.code.declaration.offers for name, problem in _components("problem").items()}
     return pd.DataFrame(
         _row(name, solver)
         | {
             "structure": wanted_structure(solver.function).__name__,
-            "problems": ", ".join(problem for problem, kind in kinds.items() if not mismatch(solver.function, kind)),
+            "problems": ", ".join(
+                key for key, offered in offers.items() if not declared_mismatch(solver.function, offered)
+            ),
         }
         for name, solver in _components("solver").items()
     )

@@ -30,8 +30,8 @@ class Call:
     @cached_property
     def identity(self) -> str:
         """Defaults are left out, so that spelling one out changes nothing, and neither does a new parameter."""
-        spelling = self.code.declaration.spelling
-        arguments = self.arguments | (spelling(**self.defaults | self.arguments) if spelling else {})
+        canonical = self.code.declaration.canonical
+        arguments = self.arguments | (canonical(**self.defaults | self.arguments) if canonical else {})
         chosen = {key: value for key, value in arguments.items() if self.defaults.get(key, ...) != value}
         named = [(k, v.identity if isinstance(v, File) else v) for k, v in chosen.items()]
         return digest(self.code.function, sorted(named))

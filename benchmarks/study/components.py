@@ -4,7 +4,6 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from types import UnionType
 from typing import Any, Literal
 
 import problems
@@ -12,10 +11,10 @@ import solvers
 from benchmarks.measuring.feeds import CALLBACK, takes_callback
 from benchmarks.study.code import Code, built_code, bundled_code, file_code, python_code
 from benchmarks.study.nodes import Node, from_python, nearest, spelled
-from benchmarks.study.parameters import REQUIRED, Parameter, evaluated, keyword_parameters
+from benchmarks.study.parameters import REQUIRED, Parameter, keyword_parameters
 from problems.declaration import Declaration
 from problems.errors import InputError
-from problems.structures import STRUCTURES, Inclusion, missing_members
+from problems.structures import Inclusion, missing_members
 
 Role = Literal["problem", "solver"]
 
@@ -61,40 +60,6 @@ def find_component(role: Role, node: Node, folder: Path) -> Component:
     except InputError as error:
         raise node.error(str(error)) from None
     return Component(code, function, parameters, open_ended)
-
-
-def wanted_structure(solver: Callable[..., Any]) -> type:
-    """The annotation of a solver's first parameter."""
-    annotation = evaluated(next(iter(inspect.signature(solver).parameters.values())).annotation, solver)
-    return annotation if getattr(annotation, "_is_protocol", False) else Inclusion
-
-
-def built_class(builder: Callable[..., Any]) -> type | None:
-    """What a bundled problem builds; of several classes the first, which offers the most.
-
-    A plug-in's instance may gain attributes, so it is judged once built.
-    """
-    annotation = inspect.signature(builder).return_annotation
-    if isinstance(annotation, UnionType):
-        annotation = annotation.__args__[0]
-    is_ours = getattr(builder, "__module__", "").startswith("problems.")
-    return annotation if is_ours and annotation is not REQUIRED else None
-
-
-def offered_structures(problem: Any) -> list[str]:
-    return [structure.__name__ for structure in STRUCTURES if not missing_members(structure, problem)]
-
-
-def mismatch(solver: Callable[..., Any], problem: Any) -> str | None:
-    """Why a solver cannot run on a problem, or on a class of problems."""
-    structure = wanted_structure(solver)
-    missing = missing_members(structure, problem)
-    if not missing:
-        return None
-    return (
-        f"the solver needs the structure {structure.__name__}, but the problem lacks {', '.join(missing)}; "
-        "`splitbench list` shows which solver fits which problem"
-    )
 
 
 def declaration_of(role: Role, name: str) -> Declaration:

@@ -10,13 +10,14 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from benchmarks import CONFIGS
-from benchmarks.measuring.kkt import has_kkt
-from benchmarks.measuring.optimum import has_optimum
+from benchmarks.measuring.compatibility import declared_mismatch
+from benchmarks.measuring.kkt import KKT_STRUCTURES
 from benchmarks.measuring.outcome import Ending, Settings
 from benchmarks.measuring.status import Status
 from benchmarks.measuring.stop import TOLERANCES, Stop
 from benchmarks.study.cell import Cell
-from benchmarks.study.components import built_class, is_built, mismatch
+from benchmarks.study.code import Code
+from benchmarks.study.components import is_built
 from benchmarks.study.entries import TEXT, Entry, Library, problem_calls, read_entry, solver_calls
 from benchmarks.study.nodes import Node, from_python, from_yaml, nearest, spelled
 from benchmarks.study.parameters import Parameter
@@ -182,26 +183,28 @@ def read_study(
     return Study(name, report, _distinct(cells, root), added_names, list(notes), tuning, presentation)
 
 
+def _check_stop(stop: Stop, problem: Code, node: Node) -> None:
+    """Refuse a `stop` rule that could never end a run on the `problem`. A plug-in is judged once it is built."""
+    if not stop.given().keys() & {*TOLERANCES, "max_iterations", "max_work", "max_seconds"}:
+        raise node.error(
+            "nothing ends a run; give a tolerance or a limit, as in `stop: {residual: 1e-6, max_seconds: 60}`"
+        )
+    if stop.gap and not problem.declaration.has_optimum:
+        raise node.error(f"`gap` needs an optimal value, and {problem.name} has none; use `residual`")
+    if stop.kkt and problem.is_bundled and set(KKT_STRUCTURES).isdisjoint(problem.declaration.offers):
+        raise node.error(f"`kkt` needs a quadratic program, and {problem.name} is none; use `residual`")
+
+
 def _cells(problem: Entry, solvers: list[Entry], shared: _Shared) -> list[Cell]:
-    kind, runs = built_class(problem.component.function), []
+    code = problem.component.code
+    runs = []
     for entry, call in solver_calls(solvers):
         layers = shared.stop, problem.options.get("stop"), entry.options.get("stop"), shared.stop_override
-        stop, node = reduce(updated_stop, layers, Stop()), problem.options.get("stop", shared.stop or shared.root)
-        if not stop.given().keys() & {*TOLERANCES, "max_iterations", "max_work", "max_seconds"}:
-            raise node.error(
-                "nothing ends a run; give a tolerance or a limit, as in `stop: {residual: 1e-6, max_seconds: 60}`"
-            )
-        if stop.gap and kind and not has_optimum(kind):
-            raise node.error(
-                f"`gap` needs an optimal value, and {problem.component.code.name} has none; use `residual`"
-            )
-        if stop.kkt and kind and not has_kkt(kind):
-            raise node.error(
-                f"`kkt` needs a quadratic program, and {problem.component.code.name} is none; use `residual`"
-            )
+        stop = reduce(updated_stop, layers, Stop())
+        _check_stop(stop, code, problem.options.get("stop", shared.stop or shared.root))
         if "tolerance" in entry.component.parameters and "tolerance" not in call.arguments and stop.tolerance:
             call = replace(call, arguments=call.arguments | {"tolerance": stop.tolerance})
-        reason = mismatch(entry.component.function, kind) if kind else None
+        reason = declared_mismatch(entry.component.function, code.declaration.offers) if code.is_bundled else None
         runs.append((call, stop, Ending(Status.UNSUPPORTED, reason) if reason else None))
     return [
         Cell(instance, call, seed, stop, shared.settings, Ending(Status.UNAVAILABLE, missing) if missing else foregone)

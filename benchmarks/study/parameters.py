@@ -15,6 +15,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
+from benchmarks.measuring.compatibility import evaluated
 from benchmarks.study.array_value import ArrayValue, is_array
 from benchmarks.study.nodes import Node, from_python, spelled
 from problems.arrays import real_array
@@ -135,19 +136,6 @@ def _leaves(annotation: Any) -> set[Any]:
     if origin in (Union, UnionType) or arguments:
         return set().union(*map(_leaves, arguments))
     return {Any if annotation in (list, tuple, dict) else annotation}
-
-
-def evaluated(annotation: Any, function: Callable[..., Any]) -> Any:
-    """An annotation, also under `from __future__ import annotations`; REQUIRED if there is none that resolves."""
-    if not isinstance(annotation, str):
-        return annotation
-    from problems import structures
-
-    scope = getattr(inspect.unwrap(getattr(function, "func", function)), "__globals__", {})
-    try:
-        return eval(annotation, vars(structures) | scope)
-    except Exception:
-        return REQUIRED
 
 
 def keyword_parameters(function: Callable[..., Any], skip: int) -> tuple[dict[str, Parameter], bool]:

@@ -10,16 +10,13 @@ from scipy.sparse.csgraph import laplacian
 from problems.constants import constant
 from problems.declaration import Declaration
 from problems.linalg import largest_eigenvalue, norm
-from problems.structures import Growth
+from problems.structures import Growth, GrowthBounded, Lipschitz, Network
 from problems.types import Count, Matrix, Vector
 
 
 class Consensus:
     """f_i(x) = ½‖A_i x − b_i‖². With Π the removal of the agents' mean, F(x, w) = (Πw, −Πx) and C = (∂f, 0)."""
 
-    start: Vector
-    primal_size: int
-    optimum: float
     lipschitz = 1.0
 
     def __init__(self, blocks: Vector, targets: Vector, laplacians: list[Matrix]) -> None:
@@ -70,7 +67,7 @@ class Consensus:
 
 
 def _random_laplacian(agents: int, rng: np.random.Generator) -> Matrix:
-    """Of a path through the agents in random order, which connects them, and agents/3 further random edges."""
+    """Return the Laplacian of a graph: a random path, which connects the agents, and agents/3 further edges."""
     path = rng.permutation(agents)
     ends = np.hstack([[path[:-1], path[1:]], rng.integers(agents, size=(2, agents // 3))])
     edges = sp.csr_array((np.ones(ends.shape[1]), tuple(ends)), shape=(agents, agents))
@@ -89,6 +86,9 @@ def consensus(agents: Annotated[int, Field(ge=2)] = 6, n: Count = 4, graphs: Cou
 
 DECLARATIONS = {
     "consensus": Declaration(
-        "consensus over graphs", ("fbhf",), size=lambda agents, n, graphs: 48 * agents * (n * n + 2 * graphs)
+        "consensus over graphs",
+        ("fbhf",),
+        offers=(Lipschitz, GrowthBounded, Network),
+        size=lambda agents, n, graphs: 48 * agents * (n * n + 2 * graphs),
     )
 }

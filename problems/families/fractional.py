@@ -9,13 +9,13 @@ from problems.constants import constant
 from problems.declaration import Declaration
 from problems.kernels.fractional import fractional_gradient, two_products
 from problems.linalg import norm, product
-from problems.structures import Growth
+from problems.structures import Growth, GrowthBounded
 from problems.terms.prox import project_halfspace
 from problems.types import Count, Matrix, NonNegative, Vector
 
 
 class _OnHalfspace:
-    start: Vector
+    """Holds the coefficients that both programs share, and projects on D."""
 
     def __init__(self, d: Vector, d0: float, h: Vector, h0: float, start: Vector) -> None:
         self._d, self._d0, self._h, self._h0 = d, d0, h, h0
@@ -47,7 +47,7 @@ class LinearFractional(_OnHalfspace):
         return fractional_gradient(self._d, self._d0, self._h, self._h0, self._eta, z)[0]
 
     def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
-        """The paper's bound, with ‖d‖‖h‖ where it prints |dᵀh|, which is too small unless h is parallel to d."""
+        """Return F and the paper's bound, but with ‖d‖‖h‖ for its |dᵀh|, which is too small unless h ∥ d."""
         gradient, numerator = fractional_gradient(self._d, self._d0, self._h, self._h0, self._eta, z)
         d, d0, h = self._d_norm, self._d0, self._h_norm
         local = d * d / d0 * abs(numerator) + d * h
@@ -78,7 +78,7 @@ class QuadraticFractional(_OnHalfspace):
         return float(np.linalg.eigvalsh(self._matrix)[-1])
 
     def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
-        """Bound (3.28)."""
+        """Return F and the bound (3.28)."""
         value, slope, denominator = self._parts(z)
         q, d0 = self._matrix_norm, self._d0
         first, second = self._d_norm / d0**2, self._d_norm**2 / d0**3
@@ -92,7 +92,7 @@ class QuadraticFractional(_OnHalfspace):
 
     @property
     def optimum(self) -> float:
-        """In closed form. The best numerator on the plane dᵀx = s is (s − b)²/(2a) + c, which leaves one variable."""
+        """Return f*. The least numerator on the plane dᵀx = s is (s − b)²/(2a) + c, which leaves one variable."""
         to_d, to_h = np.linalg.solve(self._matrix, self._d), np.linalg.solve(self._matrix, self._h)
         a, b, c = self._d.dot(to_d), self._d.dot(to_h), self._h0 - self._h.dot(to_h) / 2
         s = max(math.sqrt(max((b + self._d0) ** 2 + 2 * a * c, 0)) - self._d0, 0)
@@ -133,6 +133,14 @@ def quadratic_fractional(n: Count = 100, seed: int = 0) -> QuadraticFractional:
 
 
 DECLARATIONS = {
-    "linear_fractional": Declaration("a linear fractional program", ("afbf",), size=lambda n, **_: 100 * n),
-    "quadratic_fractional": Declaration("a quadratic fractional program", ("afbf",), size=lambda n: 32 * n * n),
+    "linear_fractional": Declaration(
+        "a linear fractional program",
+        ("afbf",),
+        offers=(GrowthBounded,),
+        has_optimum=False,
+        size=lambda n, **_: 100 * n,
+    ),
+    "quadratic_fractional": Declaration(
+        "a quadratic fractional program", ("afbf",), offers=(GrowthBounded,), size=lambda n: 32 * n * n
+    ),
 }

@@ -3,13 +3,15 @@
 import numpy as np
 
 from problems.declaration import Declaration
-from problems.forms.variational import Affine, AffineVariational
+from problems.forms.form import Form
+from problems.forms.variational import Affine, affine_variational
+from problems.structures import GrowthBounded, Lipschitz, Split
 from problems.terms.linear import LinearMap
 from problems.terms.sets import Simplex
 from problems.types import Count
 
 
-def harker_pang(n: Count = 100, seed: int = 0) -> AffineVariational:
+def harker_pang(n: Count = 100, seed: int = 0) -> Form:
     """Fx = (AAᵀ + B + D)x + q on {x ≥ 0, Σx = n}, from a start of ones.
 
     A and the skew-symmetric B are from U[−5, 5], the diagonal D from U[0, 0.3], and q from U[−500, 0].
@@ -17,9 +19,15 @@ def harker_pang(n: Count = 100, seed: int = 0) -> AffineVariational:
     rng = np.random.default_rng(seed)
     factor, upper = rng.uniform(-5, 5, (n, n)), np.triu(rng.uniform(-5, 5, (n, n)), 1)
     matrix = factor @ factor.T + upper - upper.T + np.diag(rng.uniform(0, 0.3, n))
-    return AffineVariational(Affine(LinearMap(matrix), rng.uniform(-500, 0, n)), Simplex(n), np.ones(n))
+    return affine_variational(Affine(LinearMap(matrix), rng.uniform(-500, 0, n)), Simplex(n), np.ones(n))
 
 
 DECLARATIONS = {
-    "harker_pang": Declaration("an affine variational inequality", ("harker_pang",), size=lambda n: 48 * n * n)
+    "harker_pang": Declaration(
+        "an affine variational inequality",
+        ("harker_pang",),
+        offers=(Lipschitz, GrowthBounded, Split),
+        has_optimum=False,
+        size=lambda n: 48 * n * n,
+    )
 }

@@ -6,9 +6,10 @@ import numpy as np
 
 from problems.constants import constant
 from problems.declaration import Declaration
-from problems.forms.composite import CompositeForm
+from problems.forms.composite import unsplit_composite
+from problems.forms.form import Form, extended
 from problems.linalg import product, spectral_norm
-from problems.structures import Growth
+from problems.structures import Composite, Growth, GrowthBounded, Split
 from problems.terms.norms import L1
 from problems.terms.smooth import SmoothTerm
 from problems.types import Count, Fraction, Matrix, NonNegative, Vector
@@ -32,46 +33,60 @@ class PowerLoss(SmoothTerm):
         return 1.0
 
 
-class HolderRegression(CompositeForm):
-    smooth: PowerLoss
+class HolderSplit:
+    """Offers `Split` and `GrowthBounded`. B₁ is the gradient of ½‖x‖², and B₂ is the rest of the `loss`.
+
+    Args:
+        loss: The smooth term.
+        drift: The Lipschitz constant of g.
+    """
+
     cocoercivity = 1.0
     monotone_lipschitz = math.inf
 
-    def __init__(self, smooth: PowerLoss, weight: float, start: Vector) -> None:
-        super().__init__(smooth, L1(weight), start)
-        self._drift = weight * math.sqrt(start.size)  # the Lipschitz constant of g
-        self.weights |= {"cocoercive": self.weights["prox"], "monotone": 1.0}
+    def __init__(self, loss: PowerLoss, drift: float) -> None:
+        self._loss = loss
+        self._drift = drift
+        self.weights = {"cocoercive": loss.matrix.shape[1] / loss.cost, "monotone": 1.0}
 
     def cocoercive(self, z: Vector) -> Vector:
         return z.copy()
 
     def monotone(self, z: Vector) -> Vector:
-        return self.forward(z) - z
+        return self._loss.gradient(z) - z
 
     @constant
     def _holder(self) -> float:
-        """From |φ(s) − φ(t)| ≤ 2^(1−ν)|s − t|^ν for φ = sign·|·|^ν, and Jensen's inequality over the rows."""
-        loss = self.smooth
-        return math.pow(2, 1 - loss.nu) * math.pow(
-            spectral_norm(loss.matrix) / math.sqrt(loss.target.size), 1 + loss.nu
-        )
+        """Return the Hölder constant of B₂.
+
+        It follows from |φ(s) − φ(t)| ≤ 2^(1−ν)|s − t|^ν for φ = sign·|·|^ν, and Jensen's inequality over the rows.
+        """
+        loss = self._loss
+        scaled_norm = spectral_norm(loss.matrix) / math.sqrt(loss.target.size)
+        return math.pow(2, 1 - loss.nu) * math.pow(scaled_norm, 1 + loss.nu)
 
     def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
-        return self.forward(z), Growth(1.0, ((self._holder**2, 2 * self.smooth.nu),), self._drift)
+        return self._loss.gradient(z), Growth(1.0, ((self._holder**2, 2 * self._loss.nu),), self._drift)
 
 
 def holder_regression(
     m: Count = 200, n: Count = 50, nu: Fraction = 0.75, weight: NonNegative = 0.05, seed: int = 0
-) -> HolderRegression:
+) -> Form:
     """Regression with a ν-Hölder gradient: mean |Ax − b|^(1+ν)/(1+ν) + ½‖x‖² + weight·‖x‖₁.
 
     The paper gives no instance. Here A (m × n), b and the start ~ N(0, 1).
     """
     rng = np.random.default_rng(seed)
     loss = PowerLoss(rng.standard_normal((m, n)), rng.standard_normal(m), nu)
-    return HolderRegression(loss, weight, rng.standard_normal(n))
+    form = unsplit_composite(loss, L1(weight), rng.standard_normal(n))
+    return extended(form, HolderSplit(loss, weight * math.sqrt(n)))
 
 
 DECLARATIONS = {
-    "holder_regression": Declaration("regression with a Hölder gradient", ("afbf",), size=lambda m, n, **_: 16 * m * n)
+    "holder_regression": Declaration(
+        "regression with a Hölder gradient",
+        ("afbf",),
+        offers=(GrowthBounded, Split, Composite),
+        size=lambda m, n, **_: 16 * m * n,
+    )
 }

@@ -6,29 +6,22 @@ import numpy as np
 
 from problems.declaration import Declaration
 from problems.errors import InputError
-from problems.forms.regression import L1LeastSquares
+from problems.forms.form import Form, extended
+from problems.forms.known_solution import KnownSolution
+from problems.forms.regression import REGRESSION, l1_least_squares
 from problems.linalg import norm
 from problems.terms.least_squares import LeastSquares
 from problems.terms.norms import L1
-from problems.types import Count, Vector
+from problems.types import Count
+
+SMALL_CORRELATION = 0.1  # a column that is less correlated with the residual is left unscaled
 
 
-class Lasso(L1LeastSquares):
-    optimum: float
-
-    def __init__(self, smooth: LeastSquares, solution: Vector) -> None:
-        super().__init__(smooth, L1(1.0), np.zeros(solution.size))
-        self._solution, self.optimum = solution, self.objective(solution)
-
-    def distance(self, z: Vector) -> float:
-        return norm(z - self._solution)
-
-
-def _spelling(n: int, nonzeros: int | None, **_: Any) -> dict[str, Any]:
+def _canonical(n: int, nonzeros: int | None, **_: Any) -> dict[str, Any]:
     return {"nonzeros": None if nonzeros == max(n // 10, 1) else nonzeros}
 
 
-def lasso(m: Count = 100, n: Count = 300, nonzeros: Count | None = None, seed: int = 0) -> Lasso:
+def lasso(m: Count = 100, n: Count = 300, nonzeros: Count | None = None, seed: int = 0) -> Form:
     """½‖Ax − b‖² + ‖x‖₁, with A (m × n) scaled so that a chosen x* with `nonzeros` entries (n/10) is optimal."""
     nonzeros = nonzeros or max(n // 10, 1)
     if nonzeros > n:
@@ -39,12 +32,17 @@ def lasso(m: Count = 100, n: Count = 300, nonzeros: Count | None = None, seed: i
     correlation = matrix.T @ residual
     size = np.abs(correlation)
     support = np.argsort(size)[-nonzeros:]
-    scale = np.where(size < 0.1, 1.0, rng.uniform(size=n) / size)
+    scale = np.where(size < SMALL_CORRELATION, 1.0, rng.uniform(size=n) / size)
     scale[support] = 1 / size[support]
     matrix *= scale
     solution = np.zeros(n)
     solution[support] = rng.uniform(size=nonzeros) * np.sign(correlation[support]) / np.sqrt(nonzeros)
-    return Lasso(LeastSquares(matrix, matrix @ solution + residual), solution)
+    form = l1_least_squares(LeastSquares(matrix, matrix @ solution + residual), L1(1.0), np.zeros(n))
+    return extended(form, KnownSolution(solution, form.objective(solution)))
 
 
-DECLARATIONS = {"lasso": Declaration("the lasso", ("adaptive",), spelling=_spelling, size=lambda m, n, **_: 16 * m * n)}
+DECLARATIONS = {
+    "lasso": Declaration(
+        "the lasso", ("adaptive",), offers=REGRESSION, canonical=_canonical, size=lambda m, n, **_: 16 * m * n
+    )
+}

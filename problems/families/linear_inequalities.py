@@ -5,14 +5,15 @@ from typing import Literal
 import numpy as np
 
 from problems.declaration import Declaration
-from problems.forms.program import QuadraticProgram
+from problems.forms.form import Form
+from problems.forms.linearly_constrained import QUADRATIC_PROGRAM, linearly_constrained
 from problems.terms.least_squares import LeastSquares
 from problems.types import Count
 
 
 def linear_inequalities(
     m: Count = 1000, p: Count = 100, start: Literal["uniform", "zero"] = "uniform", seed: int = 0
-) -> QuadraticProgram:
+) -> Form:
     """Minimise ½‖Ax − b‖² over [0, 1]^N subject to Dx ≤ 0, with N = 2m and p inequalities.
 
     Assumed, as the paper is silent: A, b and D ~ N(0, 1), and a start that is uniform in the box. Its Tables 1
@@ -22,11 +23,14 @@ def linear_inequalities(
     smooth = LeastSquares(rng.standard_normal((m, 2 * m)), rng.standard_normal(m))
     matrix = rng.standard_normal((p, 2 * m))
     point = rng.uniform(size=2 * m) if start == "uniform" else np.zeros(2 * m)
-    return QuadraticProgram(smooth, matrix, point, 0.0, 1.0, equality=False)
+    return linearly_constrained(smooth, matrix, point, (0.0, 1.0), equality=False, has_coefficients=True)
 
 
 DECLARATIONS = {
     "linear_inequalities": Declaration(
-        "least squares with linear inequalities", ("fbhf",), size=lambda m, p, **_: 16 * m * (m + p)
+        "least squares with linear inequalities",
+        ("fbhf",),
+        offers=QUADRATIC_PROGRAM,
+        size=lambda m, p, **_: 16 * m * (m + p),
     )
 }

@@ -5,7 +5,8 @@ from scipy.special import entr, expit
 
 from problems.data.dataset import Labelled
 from problems.declaration import Declaration
-from problems.forms.regression import L1Logistic
+from problems.forms.form import Form, extended
+from problems.forms.regression import CLASSIFICATION, count_nonzeros, l1_logistic
 from problems.linalg import frobenius_norm, product, with_ones
 from problems.terms.logistic import Logistic
 from problems.terms.norms import L1
@@ -14,27 +15,32 @@ from problems.types import Norms, Positive, Vector
 
 class LooseLogistic(Logistic):
     def curvature(self) -> float:
-        """‖XXᵀ‖_F/4, with no bias column and no division by the number of rows."""
+        """Compute ‖XXᵀ‖_F/4, with no bias column and no division by the number of rows."""
         features = self.matrix[:, :-1]
         return frobenius_norm(features.T @ features) / 4
 
 
-class LogisticRegression(L1Logistic):
+class LogisticDual:
+    """Bounds the f* of `loss` + `penalty` by the problem's own dual."""
+
+    def __init__(self, loss: Logistic, penalty: L1) -> None:
+        self._loss = loss
+        self._penalty = penalty
+
     def optimum_bounds(self, z: Vector) -> tuple[float, float]:
-        """The dual point is the vector of error probabilities, shrunk until it is feasible."""
-        errors = expit(-self.smooth.signs * product(self.smooth.matrix, z))
-        errors /= max(1.0, self._g.gauge(self.forward(z)))
-        return float(np.mean(entr(errors) + entr(1 - errors))), self.objective(z)
-
-    def metrics(self, z: Vector) -> dict[str, float]:
-        return {"nonzeros": int(np.count_nonzero(z))}
+        """Return both bounds. The dual point is the vector of error probabilities, shrunk until it is feasible."""
+        errors = expit(-self._loss.signs * product(self._loss.matrix, z))
+        errors /= max(1.0, self._penalty.gauge(self._loss.gradient(z)))
+        return float(np.mean(entr(errors) + entr(1 - errors))), self._loss.value(z) + self._penalty.value(z)
 
 
-def logistic(data: Labelled, weight: Positive = 0.01, norms: Norms = "spectral") -> LogisticRegression:
+def logistic(data: Labelled, weight: Positive = 0.01, norms: Norms = "spectral") -> Form:
     """Mean logistic loss on [X, 1] plus weight·‖x‖₁. The bias is penalised too, as in the authors' runs."""
     matrix = with_ones(data.features)
-    loss = Logistic if norms == "spectral" else LooseLogistic
-    return LogisticRegression(loss(matrix, data.signs()), L1(weight), np.zeros(matrix.shape[1]))
+    loss = (Logistic if norms == "spectral" else LooseLogistic)(matrix, data.signs())
+    penalty = L1(weight)
+    form = l1_logistic(loss, penalty, np.zeros(matrix.shape[1]))
+    return extended(form, LogisticDual(loss, penalty), metrics=count_nonzeros)
 
 
-DECLARATIONS = {"logistic": Declaration("sparse logistic regression", ("adaptive",))}
+DECLARATIONS = {"logistic": Declaration("sparse logistic regression", ("adaptive",), offers=CLASSIFICATION)}

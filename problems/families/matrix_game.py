@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from problems.declaration import Declaration
-from problems.forms.three_terms import ThreeTerms
+from problems.forms.bilinear import BILINEAR, Terms
+from problems.forms.form import Form
+from problems.forms.three_terms import three_terms
 from problems.terms.linear import LinearMap
 from problems.terms.prox import project_simplex
 from problems.terms.proximable import ProxTerm
@@ -29,10 +31,12 @@ class Largest(ProxTerm):
         return project_simplex(y)
 
 
-def matrix_game(m: Count = 100, n: Count = 100, seed: int = 0) -> ThreeTerms:
+def matrix_game(m: Count = 100, n: Count = 100, seed: int = 0) -> Form:
     """min_x max_y yᵀAx over two simplices, with A (m × n) from U[−1, 1]. Both players start uniform."""
     payoffs = np.random.default_rng(seed).uniform(-1, 1, (m, n))
-    return ThreeTerms(Zero(), Simplex(), Largest(), LinearMap(payoffs), np.full(n, 1 / n))
+    return three_terms(Terms(Zero(), Simplex(), Largest(), LinearMap(payoffs)), np.full(n, 1 / n))
 
 
-DECLARATIONS = {"matrix_game": Declaration("a matrix game", ("malitsky_pock",), size=lambda m, n: 16 * m * n)}
+DECLARATIONS = {
+    "matrix_game": Declaration("a matrix game", ("malitsky_pock",), offers=BILINEAR, size=lambda m, n: 16 * m * n)
+}

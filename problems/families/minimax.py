@@ -8,7 +8,7 @@ from problems.declaration import Declaration
 from problems.forms.duality import Minorant, lower_bound
 from problems.forms.qcqp import QCQP
 from problems.kernels.vectors import soft_threshold
-from problems.structures import Growth
+from problems.structures import Growth, GrowthBounded, Split
 from problems.terms.norms import L1
 from problems.terms.prox import project_simplex
 from problems.types import Count, NonNegative, Vector
@@ -17,8 +17,6 @@ from problems.types import Count, NonNegative, Vector
 class WorstGroup:
     """min_x max_{y in the simplex} Σ y_i g_i(x) + ½‖x‖² + weight·‖x‖₁ − ½‖y‖², with g_i convex quadratics."""
 
-    start: Vector
-    primal_size: int
     cocoercivity = 1.0
     monotone_lipschitz = math.inf
 
@@ -31,10 +29,11 @@ class WorstGroup:
         return z.copy()
 
     def monotone(self, z: Vector) -> Vector:
-        return self._groups.monotone(z)
+        coupling: Vector = self._groups.monotone(z)
+        return coupling
 
     def forward(self, z: Vector) -> Vector:
-        return self._groups.monotone(z) + z
+        return self.monotone(z) + z
 
     def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
         forward, growth = self._groups.forward_with_growth(z)
@@ -81,6 +80,9 @@ def minimax(
 
 DECLARATIONS = {
     "minimax": Declaration(
-        "a minimax problem", ("afbf",), size=lambda n, groups, rows, **_: 16 * groups * n * (n + rows)
+        "a minimax problem",
+        ("afbf",),
+        offers=(GrowthBounded, Split),
+        size=lambda n, groups, rows, **_: 16 * groups * n * (n + rows),
     )
 }

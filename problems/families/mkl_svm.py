@@ -1,6 +1,7 @@
 """Multiple-kernel learning for a support vector machine: problem (5.2) of the AFBF paper."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -8,73 +9,104 @@ import scipy.sparse as sp
 from problems.data.dataset import Labelled
 from problems.declaration import Declaration
 from problems.errors import InputError
-from problems.forms.program import Sizes
-from problems.forms.qcqp import QCQP
+from problems.forms.form import extended
+from problems.forms.program_measures import Sizes
+from problems.forms.qcqp import QCQP, QUADRATICALLY_CONSTRAINED, constraint_functions
+from problems.forms.quadratic_measures import QuadraticMeasures
 from problems.linalg import dense
 from problems.structures import Lagrangian
 from problems.types import Count, Matrix, Positive, Vector
 
-SINGLE_KERNEL_VARIANCE = 7.0
+SINGLE_KERNEL_VARIANCE = 7.0  # σ² of the baseline (5.3)
+TRAINING_SHARE = 0.8
+# Beyond this many σ², a kernel's entry is below 1e-100. It changes no sum, and as a subnormal number it would slow
+# every product.
+NEGLIGIBLE_DISTANCE = 460
 
 
-class KernelSVM(QCQP):
-    def __init__(self, train: tuple[Vector, Vector], test: tuple[Vector, Vector], variances: Vector, cost: float):
-        (points, self._labels), (test_points, self._test_labels) = train, test
-        size, count = self._labels.size, variances.size
-        self._variances, self._cost = variances, cost
-        self._distances = _squared_distances(points, points)
-        np.fill_diagonal(self._distances, 0)
-        self._test_distances = _squared_distances(test_points, points)
-        signs = np.outer(self._labels, self._labels) / size  # the trace of a Gaussian kernel is its size
-        super().__init__(
-            sp.diags_array(np.append(np.full(size, 1 / cost), 0)),
-            np.append(-np.ones(size), count),
-            [signs * _gaussian(self._distances, variance) for variance in variances],
-            np.hstack([np.zeros((count, size)), -np.ones((count, 1))]),
-            np.zeros(count),
-            equalities=(np.append(self._labels, 0)[None], np.zeros(1)),
-            lower=np.append(np.zeros(size), -np.inf),
-            assume_convex=True,
-        )
+class Samples(NamedTuple):
+    """The squared `distances` of some points from the training points, and their `labels` as ±1."""
+
+    distances: Matrix
+    labels: Vector
+
+
+def _program(train: Samples, variances: Vector, cost: float) -> QCQP:
+    """Return (5.2), in the variables (x, t)."""
+    size = train.labels.size
+    count = variances.size
+    signs = np.outer(train.labels, train.labels) / size  # the trace of a Gaussian kernel is its size
+    return QCQP(
+        sp.diags_array(np.append(np.full(size, 1 / cost), 0)),
+        np.append(-np.ones(size), count),
+        [signs * _gaussian(train.distances, variance) for variance in variances],
+        np.hstack([np.zeros((count, size)), -np.ones((count, 1))]),
+        np.zeros(count),
+        equalities=(np.append(train.labels, 0)[None], np.zeros(1)),
+        lower=np.append(np.zeros(size), -np.inf),
+        assume_convex=True,
+    )
+
+
+class KernelMeasures(QuadraticMeasures):
+    """Judges a point of the `program` (5.2), whose parameter C is `cost`."""
+
+    def __init__(self, program: QCQP, cost: float) -> None:
+        super().__init__(program, constraint_functions(program))
+        self._cost = cost
 
     def _dual_value(self, x: Vector, at: Lagrangian, sizes: Sizes) -> float:
-        """The multipliers are scaled to sum to m, which removes t; the rest is (1/C)-strongly convex."""
+        """Scale the multipliers to sum to m, which removes t. The rest of the Lagrangian is (1/C)-strongly convex."""
         y = at.multipliers.copy()
-        y[:-1] *= self._variances.size / y[:-1].sum()
-        at = self.lagrangian(x, y, self._no_penalty)
+        y[:-1] *= self._functions.inequalities / y[:-1].sum()
+        at = self._lagrangian(x, y)
         move = np.maximum(-self._cost * at.gradient[:-1], -x[:-1])
         return at.value + float(y.dot(at.constraints) + at.gradient[:-1].dot(move) + move.dot(move) / (2 * self._cost))
+
+
+class Accuracy:
+    """Reports how well the classifier of a point, and the single-kernel baselines, label the `test` samples."""
+
+    def __init__(self, train: Samples, test: Samples, variances: Vector, cost: float) -> None:
+        self._train = train
+        self._test = test
+        self._variances = variances
+        self._cost = cost
 
     def _single_kernel_accuracy(self, divisor: float) -> float:
         from sklearn.svm import SVC
 
-        train, test = (_gaussian(d, SINGLE_KERNEL_VARIANCE) / divisor for d in (self._distances, self._test_distances))
-        machine = SVC(C=self._cost, kernel="precomputed", tol=1e-6).fit(train, self._labels)
-        return 100 * float(machine.score(test, self._test_labels))
+        train_kernel = _gaussian(self._train.distances, SINGLE_KERNEL_VARIANCE) / divisor
+        test_kernel = _gaussian(self._test.distances, SINGLE_KERNEL_VARIANCE) / divisor
+        machine = SVC(C=self._cost, kernel="precomputed", tol=1e-6).fit(train_kernel, self._train.labels)
+        return 100 * float(machine.score(test_kernel, self._test.labels))
 
     @cached_property
     def _baselines(self) -> dict[str, float]:
-        """(5.3) as a standard SVM, and with its kernel divided by the trace, as the kernels of (5.2) are."""
+        """Solve (5.3) as a standard SVM, and again with its kernel divided by the trace, as those of (5.2) are."""
         return {
             "tsa0": self._single_kernel_accuracy(1.0),
-            "tsa0_unit_trace": self._single_kernel_accuracy(self._labels.size),
+            "tsa0_unit_trace": self._single_kernel_accuracy(self._train.labels.size),
         }
 
     @cached_property
     def _test_kernels(self) -> Vector:
-        return np.array([_gaussian(self._test_distances, variance) for variance in self._variances])
+        return np.array([_gaussian(self._test.distances, variance) for variance in self._variances])
 
     def metrics(self, z: Vector) -> dict[str, float]:
-        x, y, bias = z[: self.primal_size - 1], z[self.primal_size : -1], z[-1]
-        predicted = np.where(y @ (self._test_kernels @ (x * self._labels)) / x.size + bias > 0, 1, -1)
-        positive = float(np.mean(self._test_labels > 0))
+        size = self._train.labels.size
+        x = z[:size]
+        y = z[size + 1 : -1]
+        bias = z[-1]
+        predicted = np.where(y @ (self._test_kernels @ (x * self._train.labels)) / size + bias > 0, 1, -1)
+        positive = float(np.mean(self._test.labels > 0))
         return {
-            "tsa": 100 * float(np.mean(predicted == self._test_labels)),
+            "tsa": 100 * float(np.mean(predicted == self._test.labels)),
             **self._baselines,
             "majority": 100 * max(positive, 1 - positive),
             "variance": float(self._variances[y.argmax()]),
             "multiplier": float(y.max()),
-            "train": x.size,
+            "train": size,
         }
 
 
@@ -83,8 +115,7 @@ def _squared_distances(left: Vector, right: Vector) -> Matrix:
 
 
 def _gaussian(distances: Vector, variance: float) -> Vector:
-    # Entries below 1e-100 change no sum, and as subnormal numbers they would slow every product.
-    return np.where(distances < 460 * variance, np.exp(-distances / (2 * variance)), 0.0)
+    return np.where(distances < NEGLIGIBLE_DISTANCE * variance, np.exp(-distances / (2 * variance)), 0.0)
 
 
 def mkl_svm(
@@ -95,14 +126,14 @@ def mkl_svm(
     max_variance: Positive = 10.0,
     cost: Positive = 1.0,
     seed: int = 0,
-) -> KernelSVM:
+) -> QCQP:
     """SVM that learns a combination of m Gaussian kernels.
 
     Minimise ‖x‖²/(2·cost) − Σx_j + mt over x ≥ 0 and t, subject to ½xᵀG_i x ≤ t and lᵀx = 0. Assumed, as the paper
     is silent: a seeded 80% split, features scaled to [0, 1] on the training rows, and a linear grid of σ².
     """
     order = np.random.default_rng(seed).permutation(data.labels.size)
-    split = int(0.8 * order.size)
+    split = int(TRAINING_SHARE * order.size)
     train, test = order[:split][:max_train], order[split:]
     points, signs = dense(data.features), data.signs()
     if np.unique(signs[train]).size < 2:
@@ -110,13 +141,21 @@ def mkl_svm(
     low, span = points[train].min(axis=0), np.ptp(points[train], axis=0)
     points = np.divide(points - low, span, out=np.zeros_like(points), where=span > 0)
     variances = np.linspace(min_variance, max_variance, m)
-    return KernelSVM((points[train], signs[train]), (points[test], signs[test]), variances, cost)
+    training_points = points[train]
+    training = Samples(_squared_distances(training_points, training_points), signs[train])
+    np.fill_diagonal(training.distances, 0)
+    testing = Samples(_squared_distances(points[test], training_points), signs[test])
+    program = _program(training, variances, cost)
+    return extended(program, KernelMeasures(program, cost), Accuracy(training, testing, variances, cost))
 
 
 DECLARATIONS = {
     "mkl_svm": Declaration(
         "multiple-kernel SVMs",
         ("afbf",),
-        size=lambda data, m, max_train, **_: 10 * (m + 4) * min(0.8 * data.labels.size, max_train or np.inf) ** 2,
+        offers=QUADRATICALLY_CONSTRAINED,
+        size=lambda data, m, max_train, **_: (
+            10 * (m + 4) * min(TRAINING_SHARE * data.labels.size, max_train or np.inf) ** 2
+        ),
     )
 }

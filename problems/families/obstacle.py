@@ -7,28 +7,33 @@ import scipy.sparse as sp
 from pydantic import Field
 
 from problems.declaration import Declaration
-from problems.forms.program import QuadraticProgram, Sizes
+from problems.forms.form import Form
+from problems.forms.linearly_constrained import QUADRATIC_PROGRAM, linearly_constrained
+from problems.forms.program_measures import ProgramMeasures, Sizes
 from problems.structures import Lagrangian
 from problems.terms.least_squares import LeastSquares
 from problems.types import Vector
 
 
-class Membrane(QuadraticProgram):
+class MembraneMeasures(ProgramMeasures):
+    """Judges a point of the obstacle problem, whose box has no upper bound."""
+
     def _dual_value(self, x: Vector, at: Lagrangian, sizes: Sizes) -> float:
         """By the maximum principle the solution is nowhere above the obstacle's top, which bounds the box."""
-        corner = np.where(at.gradient > 0, self.lower, max(float(self.lower.max()), 0.0))
+        lower = self._program.lower
+        corner = np.where(at.gradient > 0, lower, max(float(lower.max()), 0.0))
         return at.value + float(at.multipliers.dot(at.constraints) + at.gradient.dot(corner - x))
 
 
 def obstacle_height(n: int) -> Vector:
-    """Two paraboloid bumps on the n × n grid over the unit square, both below 0 on its boundary."""
+    """Return two paraboloid bumps on the n × n grid over the unit square, both below 0 on its boundary."""
     s, t = np.meshgrid(*2 * [np.linspace(0, 1, n)], indexing="ij")
     bumps = 0.5 - 8 * ((s - 0.35) ** 2 + (t - 0.4) ** 2), 0.3 - 10 * ((s - 0.72) ** 2 + (t - 0.68) ** 2)
     height: Vector = np.maximum(np.maximum(*bumps), -0.1)
     return height
 
 
-def obstacle(n: Annotated[int, Field(ge=3)] = 33) -> Membrane:
+def obstacle(n: Annotated[int, Field(ge=3)] = 33) -> Form:
     """A membrane on an n × n grid, fixed at 0 on the boundary and lying above an obstacle.
 
     Minimise ½Σ(u_a − u_b)² over the grid's edges subject to u ≥ φ and Tu = 0, where T reads the boundary. The
@@ -39,7 +44,12 @@ def obstacle(n: Annotated[int, Field(ge=3)] = 33) -> Membrane:
     boundary = np.flatnonzero(np.pad(np.zeros((n - 2, n - 2)), 1, constant_values=1))
     trace = sp.eye_array(n * n, format="csr")[boundary]
     energy = LeastSquares(edges, np.zeros(edges.shape[0]))
-    return Membrane(energy, trace, np.zeros(n * n), obstacle_height(n).ravel(), np.inf, equality=True)
+    bounds = (obstacle_height(n).ravel(), np.inf)
+    return linearly_constrained(
+        energy, trace, np.zeros(n * n), bounds, equality=True, has_coefficients=True, measures=MembraneMeasures
+    )
 
 
-DECLARATIONS = {"obstacle": Declaration("an obstacle problem", ("fbhf",), size=lambda n: 400 * n * n)}
+DECLARATIONS = {
+    "obstacle": Declaration("an obstacle problem", ("fbhf",), offers=QUADRATIC_PROGRAM, size=lambda n: 400 * n * n)
+}

@@ -10,11 +10,14 @@ from problems.data.program_sources import MarosMeszaros, Netlib
 from problems.declaration import Declaration
 from problems.errors import InputError
 from problems.forms.equilibrated import equilibrated
-from problems.forms.qcqp import QCQP, QP
+from problems.forms.form import extended
+from problems.forms.linearly_constrained import QUADRATIC_PROGRAM
+from problems.forms.program_measures import Maximised
+from problems.forms.qcqp import QCQP
 
 
 def _built(data: ProgramData) -> QCQP:
-    """Quadratic rows come first, each turned to have an upper limit. Rows without a limit are left out."""
+    """Return the program. Its quadratic rows come first, each with an upper limit, and unlimited rows are left out."""
     is_limited = np.isfinite(data.row_lower) | np.isfinite(data.row_upper)
     curved = np.array([i for i in data.curved if is_limited[i]], dtype=int)
     order = np.concatenate([curved, np.setdiff1d(np.flatnonzero(is_limited), curved)])
@@ -31,11 +34,10 @@ def _built(data: ProgramData) -> QCQP:
         constant=sense * data.constant,
         assume_convex=not math.isnan(data.published),
     )
-    problem.is_maximised = data.is_maximised
-    return problem
+    return extended(problem, Maximised(problem)) if data.is_maximised else problem
 
 
-def program(file: ProgramData, equilibrate: bool = False) -> QP | QCQP:
+def program(file: ProgramData, equilibrate: bool = False) -> QCQP:
     """A convex LP, QP or QCQP from an MPS, QPS or .mat file. With `equilibrate`, every solver sees it rescaled."""
     try:
         problem = _built(file)
@@ -44,22 +46,21 @@ def program(file: ProgramData, equilibrate: bool = False) -> QP | QCQP:
         raise InputError(f"{name}: {error}") from None
     if equilibrate:
         problem = equilibrated(problem)
-    problem.published_optimum = file.published
-    return problem
+    return extended(problem, published_optimum=file.published)
 
 
-def maros_meszaros(instance: MarosMeszaros, equilibrate: bool = False) -> QP | QCQP:
+def maros_meszaros(instance: MarosMeszaros, equilibrate: bool = False) -> QCQP:
     """One of 137 convex QPs of the Maros-Mészáros set, by name; or `small`, or `all`."""
     return program(instance, equilibrate)
 
 
-def netlib(instance: Netlib, equilibrate: bool = False) -> QP | QCQP:
+def netlib(instance: Netlib, equilibrate: bool = False) -> QCQP:
     """One of 28 LPs of Netlib, by name; or `small`, or `all`."""
     return program(instance, equilibrate)
 
 
 DECLARATIONS = {
-    "program": Declaration("a program from a file", ("splitbench",)),
-    "maros_meszaros": Declaration("the Maros-Mészáros set", ("maros_meszaros",)),
-    "netlib": Declaration("Netlib's linear programs", ("netlib",)),
+    "program": Declaration("a program from a file", ("splitbench",), offers=QUADRATIC_PROGRAM),
+    "maros_meszaros": Declaration("the Maros-Mészáros set", ("maros_meszaros",), offers=QUADRATIC_PROGRAM),
+    "netlib": Declaration("Netlib's linear programs", ("netlib",), offers=QUADRATIC_PROGRAM),
 }

@@ -4,13 +4,16 @@ import numpy as np
 
 from problems.declaration import Declaration
 from problems.linalg import norm
-from problems.structures import Growth
+from problems.structures import Growth, GrowthBounded, Lipschitz
 from problems.terms.prox import project_cap
 from problems.types import Count, Vector
 
+CAP_HEIGHT = 0.5  # the least x₁
+
 
 class RadialMap:
-    start: Vector
+    """F(x) = (2/‖x‖ − 1)x on the cap {‖x‖ ≤ 1, x₁ ≥ ½}, from the projection of `start`."""
+
     lipschitz = 3.0
 
     def __init__(self, start: Vector) -> None:
@@ -23,13 +26,13 @@ class RadialMap:
         return self.forward(z), Growth(self.lipschitz)
 
     def project(self, z: Vector) -> Vector:
-        return project_cap(z, 0.5)
+        return project_cap(z, CAP_HEIGHT)
 
     def resolvent(self, z: Vector, step: float) -> Vector:
         return self.project(z)
 
     def distance(self, z: Vector) -> float:
-        return float(np.hypot(z[0] - 0.5, norm(z[1:])))
+        return float(np.hypot(z[0] - CAP_HEIGHT, norm(z[1:])))
 
 
 def pseudo_monotone(n: Count = 50, seed: int = 0) -> RadialMap:
@@ -40,4 +43,8 @@ def pseudo_monotone(n: Count = 50, seed: int = 0) -> RadialMap:
     return RadialMap(np.random.default_rng(seed).standard_normal(n))
 
 
-DECLARATIONS = {"pseudo_monotone": Declaration("a pseudo-monotone map", ("afbf",), size=lambda n: 100 * n)}
+DECLARATIONS = {
+    "pseudo_monotone": Declaration(
+        "a pseudo-monotone map", ("afbf",), offers=(Lipschitz, GrowthBounded), has_optimum=False, size=lambda n: 100 * n
+    )
+}

@@ -1,12 +1,15 @@
 """Non-smooth losses of a linear model, h(Lx) + weight·‖x‖₁: §4.2.2 of the adaptive paper, §6.2 of the FBHF paper."""
 
+from functools import partial
+
 import numpy as np
 import scipy.sparse as sp
 
 from problems.data.dataset import Labelled, Targets
 from problems.declaration import Declaration
-from problems.forms.saddle import LipschitzBilinear, SeparableBilinear
-from problems.forms.three_terms import Measured
+from problems.forms.bilinear import BILINEAR, SEPARABLE, Terms
+from problems.forms.form import Form, extended
+from problems.forms.three_terms import three_terms
 from problems.kernels.vectors import add_multiple
 from problems.linalg import dense, norm, with_ones
 from problems.terms.linear import LinearMap
@@ -35,60 +38,63 @@ class Distance(ProxTerm):
         return project_ball(add_multiple(y, -step, self.offset))
 
 
-class LinearModel(Measured):
-    """h*(y) = offsetᵀy on a convex set that holds 0."""
+class LinearDual:
+    """Bounds the f* of a `model` h(Lx) + `weight`·‖x‖₁, where h*(y) = `offset`ᵀy on a convex set that holds 0."""
 
-    _h: DualBox | Distance
-    _weight: float
+    def __init__(self, model: Form, offset: Vector, weight: float) -> None:
+        self._model = model
+        self._offset = offset
+        self._weight = weight
 
     def optimum_bounds(self, z: Vector) -> tuple[float, float]:
-        y = self.dual_prox(z[self.primal_size :], 0.0)
-        reach, room = float(np.abs(self.adjoint(y)).max()), self._weight or ROUNDING
-        return -float(self._h.offset.dot(y)) * room / max(reach, room), self.objective(z)
+        """Return both bounds. The dual point is y, shrunk until ‖Lᵀy‖∞ ≤ weight."""
+        model = self._model
+        y = model.dual_prox(z[model.primal_size :], 0.0)
+        reach = float(np.abs(model.adjoint(y)).max())
+        room = self._weight or ROUNDING
+        return -float(self._offset.dot(y)) * room / max(reach, room), model.objective(z)
 
 
-class PiecewiseLinear(LinearModel, SeparableBilinear):
-    _h: DualBox
-
-    def __init__(self, matrix: Matrix, box: DualBox, weight: float, norms: Norms = "spectral") -> None:
-        super().__init__(Zero(), L1(weight), box, LinearMap(matrix), np.zeros(matrix.shape[1]))
-        self._weight, self.norms = weight, norms
-
-    def reference_point(self) -> Vector:
-        """From HiGHS on the dual linear program, whose multipliers are x."""
-        from scipy.optimize import linprog
-
-        box, size = self._h, self.primal_size
-        result = linprog(
-            np.append(box.offset, np.zeros(size)),
-            A_eq=sp.hstack([sp.csr_array(self._matrix.T), sp.eye_array(size)]),
-            b_eq=np.zeros(size),
-            bounds=np.vstack([np.column_stack([box.lower, box.upper]), size * [(-self._weight, self._weight)]]),
-            options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
-        )
-        return np.concatenate([result.eqlin.marginals, result.x[:-size]]) if result.success else self.start
+def _linear_model(matrix: Matrix, loss: DualBox | Distance, weight: float, norms: Norms) -> Form:
+    """Return the problem of minimising loss(matrix·x) + weight·‖x‖₁."""
+    model = three_terms(Terms(Zero(), L1(weight), loss, LinearMap(matrix), norms=norms), np.zeros(matrix.shape[1]))
+    return extended(model, LinearDual(model, loss.offset, weight))
 
 
-class SquareRootLasso(LinearModel, LipschitzBilinear):
-    def __init__(self, matrix: Matrix, target: Vector, weight: float, norms: Norms = "spectral") -> None:
-        super().__init__(Zero(), L1(weight), Distance(target), LinearMap(matrix), np.zeros(matrix.shape[1]))
-        self._weight, self.norms = weight, norms
+def _simplex_solution(model: Form, box: DualBox, weight: float) -> Vector:
+    """Return a solution of the `model`, from HiGHS on the dual linear program, whose multipliers are x."""
+    from scipy.optimize import linprog
+
+    size = model.primal_size
+    result = linprog(
+        np.append(box.offset, np.zeros(size)),
+        A_eq=sp.hstack([sp.csr_array(model.linear_matrix.T), sp.eye_array(size)]),
+        b_eq=np.zeros(size),
+        bounds=np.vstack([np.column_stack([box.lower, box.upper]), size * [(-weight, weight)]]),
+        options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
+    )
+    return np.concatenate([result.eqlin.marginals, result.x[:-size]]) if result.success else np.array(model.start)
 
 
-def lad(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") -> PiecewiseLinear:
+def _piecewise_linear(matrix: Matrix, box: DualBox, weight: float, norms: Norms = "spectral") -> Form:
+    model = _linear_model(matrix, box, weight, norms)
+    return extended(model, reference_point=partial(_simplex_solution, model, box, weight))
+
+
+def lad(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") -> Form:
     """Least absolute deviations: ‖[X, 1]x − b‖₁ + weight·‖x‖₁."""
     target = data.targets()
-    return PiecewiseLinear(
+    return _piecewise_linear(
         with_ones(data.features), DualBox(target, -np.ones(target.size), np.ones(target.size)), weight, norms
     )
 
 
-def sqrt_lasso(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") -> SquareRootLasso:
+def sqrt_lasso(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") -> Form:
     """Square-root lasso: ‖[X, 1]x − b‖₂ + weight·‖x‖₁."""
-    return SquareRootLasso(with_ones(data.features), data.targets(), weight, norms)
+    return _linear_model(with_ones(data.features), Distance(data.targets()), weight, norms)
 
 
-def hinge_risk(data: Labelled, weight: NonNegative = 0.0) -> PiecewiseLinear:
+def hinge_risk(data: Labelled, weight: NonNegative = 0.0) -> Form:
     """Empirical risk (6.11) with the hinge loss, times the number of rows: Σ max(0, 1 − s_i a_iᵀx) + weight·‖x‖₁.
 
     The rows of [X, 1] are scaled to norm 1 and the losses scaled back, as the FBHF paper advises.
@@ -96,11 +102,11 @@ def hinge_risk(data: Labelled, weight: NonNegative = 0.0) -> PiecewiseLinear:
     matrix = with_ones(data.features)
     lengths = np.sqrt(dense((matrix**2).sum(axis=1)))
     box = DualBox(1 / lengths, -lengths, np.zeros(lengths.size))
-    return PiecewiseLinear(sp.diags_array(data.signs() / lengths) @ matrix, box, weight)
+    return _piecewise_linear(sp.diags_array(data.signs() / lengths) @ matrix, box, weight)
 
 
 DECLARATIONS = {
-    "hinge_risk": Declaration("the hinge loss", ("fbhf",)),
-    "lad": Declaration("least absolute deviations", ("adaptive",)),
-    "sqrt_lasso": Declaration("the square-root lasso", ("adaptive",)),
+    "hinge_risk": Declaration("the hinge loss", ("fbhf",), offers=SEPARABLE),
+    "lad": Declaration("least absolute deviations", ("adaptive",), offers=SEPARABLE),
+    "sqrt_lasso": Declaration("the square-root lasso", ("adaptive",), offers=BILINEAR),
 }

@@ -7,19 +7,16 @@ import numpy as np
 
 from problems.data.dataset import Dataset
 from problems.declaration import Declaration
-from problems.forms.composite import LipschitzComposite
+from problems.forms.composite import LIPSCHITZ_COMPOSITE, composite
+from problems.forms.form import Form, extended
+from problems.forms.regression import count_nonzeros
 from problems.terms.least_squares import LeastSquares
 from problems.terms.norms import L1, ElasticNet, GroupNorm
 from problems.types import Count, NonNegative, Positive, Vector
 
 
-class SparseRegression(LipschitzComposite):
-    def metrics(self, z: Vector) -> dict[str, float]:
-        return {"nonzeros": int(np.count_nonzero(z))}
-
-
 def _response(data: Dataset) -> Vector:
-    """Two classes become ±1."""
+    """Return the targets. Two classes become ±1."""
     return data.signs() if np.unique(data.labels).size == 2 else data.targets()
 
 
@@ -27,28 +24,28 @@ Responses = Annotated[Dataset, _response]
 
 
 def _fit(data: Dataset) -> tuple[LeastSquares, Vector]:
-    """‖Xx − b‖²/(2·rows) with b centred, and its gradient at 0."""
+    """Return ‖Xx − b‖²/(2·rows) with b centred, and its gradient at 0."""
     response = _response(data)
     root = math.sqrt(response.size)
     fit = LeastSquares(data.features / root, (response - response.mean()) / root)
     return fit, fit.gradient(np.zeros(data.features.shape[1]))
 
 
-def elastic_net(data: Responses, share: Positive = 0.05, ridge: NonNegative = 1.0) -> SparseRegression:
+def elastic_net(data: Responses, share: Positive = 0.05, ridge: NonNegative = 1.0) -> Form:
     """‖Xx − b‖²/(2·rows) + λ‖x‖₁ + ½·ridge·λ‖x‖², with b centred and λ = share·λ_max."""
     fit, slope = _fit(data)
     weight = share * L1().gauge(slope)
-    return SparseRegression(fit, ElasticNet(weight, ridge * weight), np.zeros(slope.size))
+    return extended(composite(fit, ElasticNet(weight, ridge * weight), np.zeros(slope.size)), metrics=count_nonzeros)
 
 
-def group_lasso(data: Responses, share: Positive = 0.05, group_size: Count = 4) -> SparseRegression:
+def group_lasso(data: Responses, share: Positive = 0.05, group_size: Count = 4) -> Form:
     """‖Xx − b‖²/(2·rows) + λΣ‖x_k‖₂ over consecutive groups of features, with b centred and λ = share·λ_max."""
     fit, slope = _fit(data)
     weight = share * GroupNorm(group_size).gauge(slope)
-    return SparseRegression(fit, GroupNorm(group_size, weight), np.zeros(slope.size))
+    return extended(composite(fit, GroupNorm(group_size, weight), np.zeros(slope.size)), metrics=count_nonzeros)
 
 
 DECLARATIONS = {
-    "elastic_net": Declaration("the elastic net", ("zou_hastie",)),
-    "group_lasso": Declaration("the group lasso", ("yuan_lin",)),
+    "elastic_net": Declaration("the elastic net", ("zou_hastie",), offers=LIPSCHITZ_COMPOSITE),
+    "group_lasso": Declaration("the group lasso", ("yuan_lin",), offers=LIPSCHITZ_COMPOSITE),
 }

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from problems.declaration import Declaration
 from problems.errors import InputError
-from problems.forms.qcqp import QCQP
+from problems.forms.qcqp import QCQP, QUADRATICALLY_CONSTRAINED
 from problems.types import Count, Positive
 
 
@@ -27,7 +27,7 @@ def _size(n: int, p: int | None, m: int, density: float | None, per_column: floa
     return (m + 1) * (8 * n + 4 * (p or n) + 32 * stored)
 
 
-def _spelling(n: int, p: int | None, density: float | None, per_column: float | None, **_: Any) -> dict[str, Any]:
+def _canonical(n: int, p: int | None, density: float | None, per_column: float | None, **_: Any) -> dict[str, Any]:
     share = _density(n, p, density, per_column)
     return {"p": None if p == n else p, "density": None if share == min(2 / n, 1.0) else share, "per_column": None}
 
@@ -62,4 +62,6 @@ def qcqp(
     )
 
 
-DECLARATIONS = {"qcqp": Declaration("random QCQPs", ("afbf",), spelling=_spelling, size=_size)}
+DECLARATIONS = {
+    "qcqp": Declaration("random QCQPs", ("afbf",), offers=QUADRATICALLY_CONSTRAINED, canonical=_canonical, size=_size)
+}

@@ -11,8 +11,10 @@ from pydantic import Field
 from scipy.ndimage import gaussian_filter
 
 from problems.declaration import Declaration
-from problems.forms.three_terms import ThreeTerms
-from problems.linalg import norm
+from problems.forms.bilinear import BILINEAR, Terms
+from problems.forms.form import Form, extended
+from problems.forms.three_terms import three_terms
+from problems.linalg import TINY, norm
 from problems.terms.least_squares import LeastSquares
 from problems.terms.linear import LinearMap
 from problems.terms.norms import L1, GroupNorm
@@ -24,31 +26,39 @@ Side = Annotated[int, Field(ge=4)]
 Photograph = Literal["china", "flower"]
 
 
-class Restoration(ThreeTerms):
-    def __init__(self, original: Vector, fit: LeastSquares, g: ProxTerm, weight: float, isotropic: bool) -> None:
-        self._original, pixels = original, original.size
-        h = GroupNorm(np.tile(np.arange(pixels), 2), weight) if isotropic else L1(weight)
-        super().__init__(fit, g, h, LinearMap(_differences(len(original))), g.prox(fit.target.copy(), 0.0))
-        self._observed = fit.target.reshape(original.shape)
+class Pictures:
+    """Compares the image at a point with the `original`, from which the `observed` image was made."""
+
+    def __init__(self, original: Vector, observed: Vector) -> None:
+        self._original = original
+        self._observed = observed.reshape(original.shape)
 
     def metrics(self, z: Vector) -> dict[str, float]:
-        """The peak signal-to-noise ratio, in decibels."""
-        error = norm(z[: self.primal_size] - self._original.ravel()) ** 2 / self.primal_size
-        return {"psnr": -10 * math.log10(error or 1e-300)}
+        """Return the peak signal-to-noise ratio, in decibels."""
+        pixels = self._original.size
+        error = norm(z[:pixels] - self._original.ravel()) ** 2 / pixels
+        return {"psnr": -10 * math.log10(error or TINY)}
 
     def images(self, z: Vector) -> dict[str, Vector]:
-        restored = z[: self.primal_size].reshape(self._original.shape)
+        restored = z[: self._original.size].reshape(self._original.shape)
         return {"original": self._original, "observed": self._observed, "restored": restored}
 
 
+def _restoration(original: Vector, fit: LeastSquares, g: ProxTerm, weight: float, isotropic: bool) -> Form:
+    """Return the problem of minimising fit(x) + g(x) + weight·TV(x), from the observed image."""
+    h = GroupNorm(np.tile(np.arange(original.size), 2), weight) if isotropic else L1(weight)
+    terms = Terms(fit, g, h, LinearMap(_differences(len(original))))
+    return extended(three_terms(terms, g.prox(fit.target.copy(), 0.0)), Pictures(original, fit.target))
+
+
 def _differences(side: int) -> Matrix:
-    """Forward differences down and across, which are 0 at the far edges."""
+    """Return the forward differences down and across, which are 0 at the far edges."""
     step = sp.diags_array([np.append(-np.ones(side - 1), 0), np.ones(side - 1)], offsets=[0, 1], format="csr")
     return sp.vstack([sp.kron(step, sp.eye_array(side), "csr"), sp.kron(sp.eye_array(side), step, "csr")], "csr")
 
 
 def _photograph(name: str, side: int) -> Vector:
-    """The central square in grey, from 0 to 1."""
+    """Return the central square of a photograph in grey, from 0 to 1."""
     from PIL import Image, ImageOps
 
     # Found without importing scikit-learn, which is slow.
@@ -86,11 +96,11 @@ def tv_denoising(
     isotropic: bool = True,
     photograph: Photograph = "china",
     seed: int = 0,
-) -> Restoration:
+) -> Form:
     """½‖x − b‖² + weight·TV(x), where b is a size × size photograph with N(0, noise²) added."""
     original = _photograph(photograph, size)
     observed = original + noise * np.random.default_rng(seed).standard_normal(original.shape)
-    return Restoration(original, LeastSquares(None, observed), NoTerm(), weight, isotropic)
+    return _restoration(original, LeastSquares(None, observed), NoTerm(), weight, isotropic)
 
 
 def tv_deblurring(
@@ -101,11 +111,11 @@ def tv_deblurring(
     isotropic: bool = True,
     photograph: Photograph = "china",
     seed: int = 0,
-) -> Restoration:
+) -> Form:
     """½‖Kx − b‖² + weight·TV(x) over [0, 1], where K is a Gaussian blur of `blur` pixels, and b has N(0, noise²)."""
     original, kernel = _photograph(photograph, size), Blur(size, blur)
     observed = kernel.apply(original.ravel()) + noise * np.random.default_rng(seed).standard_normal(original.size)
-    return Restoration(original, LeastSquares(kernel, observed), Box(0, 1), weight, isotropic)
+    return _restoration(original, LeastSquares(kernel, observed), Box(0, 1), weight, isotropic)
 
 
 def _bytes(size: int, **_: Any) -> float:
@@ -113,6 +123,8 @@ def _bytes(size: int, **_: Any) -> float:
 
 
 DECLARATIONS = {
-    "tv_denoising": Declaration("total-variation denoising", ("rudin", "photographs"), size=_bytes),
-    "tv_deblurring": Declaration("total-variation deblurring", ("rudin", "chambolle_pock", "photographs"), size=_bytes),
+    "tv_denoising": Declaration("total-variation denoising", ("rudin", "photographs"), offers=BILINEAR, size=_bytes),
+    "tv_deblurring": Declaration(
+        "total-variation deblurring", ("rudin", "chambolle_pock", "photographs"), offers=BILINEAR, size=_bytes
+    ),
 }

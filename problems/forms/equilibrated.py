@@ -5,59 +5,74 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from problems.forms.qcqp import QCQP, QP
+from problems.forms.form import extended
+from problems.forms.qcqp import QCQP, constraint_functions, with_two_sided
 from problems.linalg import equilibrate
 from problems.types import Vector
 
+LARGEST_SCALE = 1e6
 
-class Equilibrated(QCQP):
-    """`original` in other units. `units` takes a point of this program to one of that."""
 
-    original: QCQP
-    units: Vector
+class Rescaled:
+    """Judges a point by the `original` program. Multiplied by `units`, it is a point of that program."""
+
+    is_rescaled = True
+
+    def __init__(self, original: QCQP, units: Vector) -> None:
+        self.original = original
+        self.units = units
+        self.warning = original.warning
+        self.is_maximised = original.is_maximised
 
     def objective(self, z: Vector) -> float:
-        return self.original.objective(self.units * z)
+        return float(self.original.objective(self.units * z))
 
     def feasibility(self, z: Vector) -> float:
-        return self.original.feasibility(self.units * z)
+        return float(self.original.feasibility(self.units * z))
 
     def optimum_bounds(self, z: Vector) -> tuple[float, float]:
-        return self.original.optimum_bounds(self.units * z)
-
-
-class EquilibratedQP(Equilibrated, QP):
-    pass
+        lower, upper = self.original.optimum_bounds(self.units * z)
+        return lower, upper
 
 
 def _powers_of_two(scales: Any) -> Any:
-    """Scaling by these rounds nothing, so a point on a bound stays on it."""
-    return np.exp2(np.round(np.log2(np.clip(scales, 1e-6, 1e6))))
+    """Round the scales to powers of two. Scaling by those rounds nothing, so a point on a bound stays on it."""
+    return np.exp2(np.round(np.log2(np.clip(scales, 1 / LARGEST_SCALE, LARGEST_SCALE))))
 
 
-def equilibrated(original: QCQP) -> Equilibrated:
-    """Ruiz's scaling of [P, Aᵀ; A, 0], and a cost whose largest linear or mean quadratic coefficient is near 1."""
-    data, size, count = original.coefficients(False), original.primal_size, original.inequalities
-    linear, curvature = sp.csr_array(data.linear), sp.csr_array(data.objective_matrix)
+def equilibrated(original: QCQP) -> QCQP:
+    """Return the `original` program after Ruiz's scaling of [P, Aᵀ; A, 0].
+
+    The objective is then scaled so that its largest linear or its mean quadratic coefficient is near 1.
+    """
+    data = original.coefficients(False)
+    size = original.primal_size
+    inequalities = original.inequalities
+    two_sided = constraint_functions(original).two_sided
+    linear = sp.csr_array(data.linear)
+    curvature = sp.csr_array(data.objective_matrix)
+
     slopes = abs(linear) + abs(sp.csr_array(original.jacobian(np.ones(size)) - linear))
     scales = _powers_of_two(equilibrate(sp.block_array([[curvature, slopes.T], [slopes, None]])).rows)
-    columns, rows = scales[:size], scales[size:]
-    rows[count - original._two_sided.size : count] = rows[original._two_sided]
+    columns = scales[:size]
+    rows = scales[size:]
+    rows[inequalities - two_sided.size : inequalities] = rows[two_sided]
+
     D = sp.diags_array(columns)
-    curvature, vector = D @ curvature @ D, columns * data.objective_vector
+    curvature = D @ curvature @ D
+    vector = columns * data.objective_vector
     cost = _powers_of_two(1 / (max(abs(curvature).max(axis=1).mean(), np.abs(vector).max()) or 1.0))
-    linear, limits = sp.diags_array(rows) @ linear @ D, rows * data.limits
-    scaled = (EquilibratedQP if isinstance(original, QP) else Equilibrated)(
+    linear = sp.diags_array(rows) @ linear @ D
+    limits = rows * data.limits
+    scaled = QCQP(
         cost * curvature,
         cost * vector,
         [(scale * D @ matrix @ D) for scale, matrix in zip(rows, data.matrices, strict=False)],
-        linear[:count],
-        limits[:count],
-        equalities=(linear[count:], limits[count:]),
+        linear[:inequalities],
+        limits[:inequalities],
+        equalities=(linear[inequalities:], limits[inequalities:]),
         lower=original.lower / columns,
         upper=original.upper / columns,
         assume_convex=True,
     )
-    scaled.original, scaled.units = original, np.concatenate([columns, rows / cost])
-    scaled._two_sided, scaled.doubt, scaled.is_maximised = original._two_sided, original.doubt, original.is_maximised
-    return scaled
+    return extended(with_two_sided(scaled, two_sided), Rescaled(original, np.concatenate([columns, rows / cost])))

@@ -1,28 +1,33 @@
-"""ℓ₁-penalised linear models."""
+"""ℓ₁-penalised linear models, whose data a library can read."""
 
-from problems.forms.composite import LipschitzComposite
-from problems.structures import LinearModel
+from functools import partial
+
+import numpy as np
+
+from problems.forms.composite import LIPSCHITZ_COMPOSITE, composite
+from problems.forms.form import Form, extended
+from problems.structures import Classification, LinearModel, Regression
 from problems.terms.least_squares import LeastSquares
 from problems.terms.logistic import Logistic
 from problems.terms.norms import L1
 from problems.types import Vector
 
-
-class L1LeastSquares(LipschitzComposite):
-    smooth: LeastSquares
-    _g: L1
-
-    def linear_model(self) -> LinearModel:
-        return LinearModel("squares", self.smooth.matrix, self.smooth.target, float(self._g.weight[0]))
+REGRESSION = (*LIPSCHITZ_COMPOSITE, Regression)
+CLASSIFICATION = (*REGRESSION, Classification)
 
 
-class L1Logistic(LipschitzComposite):
-    smooth: Logistic
-    _g: L1
+def l1_least_squares(f: LeastSquares, g: L1, start: Vector) -> Form:
+    """Return `f` + `g` from `start`, with the structures in `REGRESSION`. `g` has one weight and no centre."""
+    model = partial(LinearModel, "squares", f.matrix, f.target, float(g.weight[0]))
+    return extended(composite(f, g, start), linear_model=model)
 
-    @property
-    def signs(self) -> Vector:
-        return self.smooth.signs
 
-    def linear_model(self) -> LinearModel:
-        return LinearModel("logistic", self.smooth.matrix, self.signs, float(self._g.weight[0]))
+def l1_logistic(f: Logistic, g: L1, start: Vector) -> Form:
+    """Return `f` + `g` from `start`, with the structures in `CLASSIFICATION`. `g` has one weight and no centre."""
+    model = partial(LinearModel, "logistic", f.matrix, f.signs, float(g.weight[0]))
+    return extended(composite(f, g, start), linear_model=model, signs=f.signs)
+
+
+def count_nonzeros(z: Vector) -> dict[str, float]:
+    """Return the `metrics` of a sparse model at the point `z`."""
+    return {"nonzeros": int(np.count_nonzero(z))}

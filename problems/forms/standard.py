@@ -1,61 +1,77 @@
-"""The standard form of a QP with linear constraints."""
+"""The coefficients of a QP with linear constraints, in the layouts that libraries read."""
+
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from problems.linalg import entries
-from problems.structures import StandardForm
+from problems.structures import Coefficients, StandardForm
 from problems.terms.least_squares import LeastSquares
 from problems.terms.smooth import QuadraticTerm
 from problems.types import Matrix, Vector
 
-SPARSE_ENOUGH = 200  # coefficients for each variable and row
-NO_ROWS = np.zeros(0, int)
+SPARSE_ENOUGH = 200  # with fewer coefficients for each variable and row, a factorisation is taken to be cheap
 
 
-class WithStandardForm:
-    """Offers `Polyhedral`, for the constraints Lx ≤ r and Lx = r."""
+class LinearRows(NamedTuple):
+    """The constraints Lx ≤ r in the first `inequalities` rows, and Lx = r in the rest."""
 
-    smooth: LeastSquares | QuadraticTerm
-    lower: Vector
-    upper: Vector
+    matrix: Matrix
+    limits: Vector
     inequalities: int
-    _two_sided: Matrix = NO_ROWS  # the rows whose negatives are the last inequalities
+    two_sided: Matrix = np.zeros(0, int)  # the rows whose negatives are the last inequalities
 
-    def _linear_rows(self) -> tuple[Matrix, Vector]:
-        """L and r."""
-        return sp.csr_array((0, self.lower.size)), np.zeros(0)
+
+def linear_coefficients(f: LeastSquares | QuadraticTerm, rows: LinearRows, factored: bool) -> Coefficients:
+    """Return the coefficients of `f` and of the `rows`. No constraint has a matrix, so `factored` changes nothing."""
+    return Coefficients(*f.expanded(), [], rows.matrix.copy(), rows.limits.copy())
+
+
+class StandardFormPart:
+    """Offers `Polyhedral`, for the objective `f`, the bounds `lower` and `upper`, and the constraints in `rows`."""
+
+    def __init__(self, f: LeastSquares | QuadraticTerm, lower: Vector, upper: Vector, rows: LinearRows) -> None:
+        self._f = f
+        self._lower = lower
+        self._upper = upper
+        self._rows = rows
 
     def charge(self, multiply_adds: float) -> None:
-        """The harness does the counting."""
+        """Do nothing. The meter gives a solver its own `charge`, which counts the `multiply_adds`."""
 
     @property
     def factorisation_work(self) -> float:
-        matrix, limits = self._linear_rows()
-        if isinstance(self.smooth, LeastSquares):
-            return min(self.smooth.map.shape[0] + limits.size, self.lower.size)
-        width = (entries(self.smooth.matrix) + entries(matrix)) / (self.lower.size + limits.size)
+        count = self._rows.limits.size
+        if isinstance(self._f, LeastSquares):
+            return min(self._f.map.shape[0] + count, self._lower.size)
+        width = (entries(self._f.matrix) + entries(self._rows.matrix)) / (self._lower.size + count)
         return width if width > SPARSE_ENOUGH else 0.0
 
     def standard_form(self) -> StandardForm:
-        matrix, limits = self._linear_rows()
-        count, paired = limits.size, self._two_sided.size
-        first = self.inequalities - paired
-        kept = np.r_[:first, self.inequalities : count]
-        row_lower = np.concatenate([np.full(first, -np.inf), limits[self.inequalities :]])
-        row_lower[self._two_sided] = -limits[first : self.inequalities]
-        rows = np.concatenate([np.arange(first), self._two_sided, np.arange(first, kept.size)])
-        sides = np.repeat([1.0, -1.0, 0.0], [first, paired, count - self.inequalities])
-        matrix = sp.csr_array(matrix)[kept] if paired else sp.csr_array(matrix, copy=True)
-        curvature = None if isinstance(self.smooth, LeastSquares) else sp.csr_array(self.smooth.matrix, copy=True)
-        bounds = self.lower.copy(), self.upper.copy()
-        vector = self.smooth.vector.copy()
-        form = StandardForm(curvature, vector, matrix, row_lower, limits[kept], *bounds, vector.size, rows, sides)
-        return _with_residuals(form, self.smooth) if isinstance(self.smooth, LeastSquares) else form
+        """Return the standard form, in which the two sides of a two-sided constraint are one row again."""
+        matrix, limits, inequalities, two_sided = self._rows
+        upper_sides = inequalities - two_sided.size
+        kept = np.r_[:upper_sides, inequalities : limits.size]
+        row_lower = np.concatenate([np.full(upper_sides, -np.inf), limits[inequalities:]])
+        row_lower[two_sided] = -limits[upper_sides:inequalities]
+        form = StandardForm(
+            P=None if isinstance(self._f, LeastSquares) else sp.csr_array(self._f.matrix, copy=True),
+            q=self._f.vector.copy(),
+            A=sp.csr_array(matrix)[kept] if two_sided.size else sp.csr_array(matrix, copy=True),
+            row_lower=row_lower,
+            row_upper=limits[kept],
+            lower=self._lower.copy(),
+            upper=self._upper.copy(),
+            primal_size=self._lower.size,
+            rows=np.concatenate([np.arange(upper_sides), two_sided, np.arange(upper_sides, kept.size)]),
+            sides=np.repeat([1.0, -1.0, 0.0], [upper_sides, two_sided.size, limits.size - inequalities]),
+        )
+        return _with_residuals(form, self._f) if isinstance(self._f, LeastSquares) else form
 
 
 def _with_residuals(form: StandardForm, fit: LeastSquares) -> StandardForm:
-    """½‖t‖² with the rows Ax − t = b, so that AᵀA is never formed."""
+    """Write least squares as ½‖t‖² with the further rows Ax − t = b, so that AᵀA is never formed."""
     count = fit.target.size
     free = np.full(count, np.inf)
     return form._replace(

@@ -1,58 +1,61 @@
-"""f(x) + g(x) + h(Lx) built from terms, with its objective and its duality gap."""
+"""f(x) + g(x) + h(Lx) with its objective and its duality gap."""
 
 import math
 
 import numpy as np
 
-from problems.forms.composite import AllMonotone
+from problems.forms.bilinear import Terms, bilinear
 from problems.forms.duality import Minorant, lower_bound
-from problems.forms.saddle import Bilinear, LipschitzBilinear, SeparableBilinear
+from problems.forms.form import Form, extended
+from problems.forms.operator_parts import Operator
 from problems.types import Vector
 
 FEASIBLE = 1e-9  # the largest distance of Lx from dom h at which a value is taken as an upper bound on f*
 
 
-class Measured(Bilinear):
-    @property
-    def doubt(self) -> str:
-        return self.smooth.doubt
+class ThreeTermMeasures:
+    """Offers what the harness needs to judge a point of these `terms`. `project` is the projection on dom C."""
+
+    has_best_known = True
+
+    def __init__(self, terms: Terms, project: Operator) -> None:
+        self._terms = terms
+        self._project = project
+        self._size = terms.L.shape[1]
+        self.warning = terms.f.warning
 
     def objective(self, z: Vector) -> float:
-        x = z[: self.primal_size]
-        return self.smooth.value(x) + self._g.value(x) + self._h.value(self.linear(x))
+        terms = self._terms
+        x = z[: self._size]
+        return terms.f.value(x) + terms.g.value(x) + terms.h.value(terms.L.apply(x))
 
     def _excess(self, image: Vector) -> Vector:
-        return image - self._h.prox(image, 0.0) if self._h.is_restricted else np.zeros(1)
+        """Return how far each entry of Lx lies outside dom h."""
+        return np.abs(image - self._terms.h.project(image)) if self._terms.h.is_restricted else np.zeros(1)
 
     def feasibility(self, z: Vector) -> float:
-        return float(
-            max(np.abs(z - self.project(z)).max(), np.abs(self._excess(self.linear(z[: self.primal_size]))).max())
-        )
+        image = self._terms.L.apply(z[: self._size])
+        return float(max(np.abs(z - self._project(z)).max(), self._excess(image).max()))
 
     def optimum_bounds(self, z: Vector) -> tuple[float, float]:
-        """p = prox_h(y + Lx) gives the subgradient y + Lx − p of h at p, so h needs no conjugate."""
-        x = self.prox(z[: self.primal_size], 0.0)
-        image, (value, slope) = self.linear(x), self.smooth.value_and_gradient(x)
-        shifted = z[self.primal_size :] + image
-        p, y = self._h.prox(shifted, 1.0), self.dual_prox(shifted, 1.0)
-        tangent = value + self._h.value(p) + float(y.dot(image - p))
-        below = Minorant(tangent, slope + self.adjoint(y), self._convexity, self.smooth.floor + self._h.floor)
-        excess, upper = self._excess(image), math.inf
-        if np.abs(excess).max() <= FEASIBLE:
-            upper = value + self._g.value(x) + self._h.value(image) + 2 * float((np.abs(y) * np.abs(excess)).sum())
-        return lower_bound(x, below, self._g), upper
+        """Bound f* without h*: at p = prox_h(y + Lx), the vector y + Lx − p is a subgradient of h."""
+        terms = self._terms
+        x = terms.g.prox(z[: self._size], 0.0)
+        image = terms.L.apply(x)
+        value, slope = terms.f.value_and_gradient(x)
+        shifted = z[self._size :] + image
+        p = terms.h.prox(shifted, 1.0)
+        y = terms.h.conjugate_prox(shifted, 1.0)
+        tangent = value + terms.h.value(p) + float(y.dot(image - p))
+        below = Minorant(tangent, slope + terms.L.adjoint(y), terms.f.strong_convexity, terms.f.floor + terms.h.floor)
+        excess = self._excess(image)
+        upper = math.inf
+        if excess.max() <= FEASIBLE:
+            upper = value + terms.g.value(x) + terms.h.value(image) + 2 * float((np.abs(y) * excess).sum())
+        return lower_bound(x, below, terms.g), upper
 
 
-class ThreeTerms(Measured, LipschitzBilinear):
-    pass
-
-
-class SeparableThreeTerms(Measured, SeparableBilinear):
-    pass
-
-
-class LocalThreeTerms(AllMonotone, Measured):
-    """∇f has no known Lipschitz constant."""
-
-    def forward(self, z: Vector) -> Vector:
-        return Bilinear.monotone(self, z) + Bilinear.cocoercive(self, z)
+def three_terms(terms: Terms, primal: Vector) -> Form:
+    """Return the problem of these `terms`, from the point whose x is `primal`. `bilinear` lists its structures."""
+    form = bilinear(terms, primal)
+    return extended(form, ThreeTermMeasures(terms, form.project))

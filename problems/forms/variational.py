@@ -10,87 +10,44 @@ import numpy as np
 from problems.arrays import as_flat, as_number, require_length, returned_vector
 from problems.constants import constant
 from problems.errors import InputError
-from problems.forms.composite import AllMonotone
-from problems.forms.minimise import common_length, primal_metrics
-from problems.structures import Growth
+from problems.forms.form import Form, extended
+from problems.forms.minimise import Metrics, common_length, with_metrics
+from problems.forms.operator_parts import AllCocoercive, AllMonotone, LipschitzOperator, Modulus, Operator
+from problems.linalg import TINY
 from problems.terms.adapters import as_prox_term
 from problems.terms.linear import LinearMap, as_linear_map
 from problems.terms.proximable import ProxTerm
 from problems.types import Vector
 
 
-class Variational(AllMonotone):
-    start: Vector
-
-    def __init__(self, operator: Callable[[Vector], Any], g: ProxTerm, start: Vector) -> None:
-        self._operator, self._g, self.start = operator, g, g.prox(start, 0.0)
-        self.weights = {"cocoercive": 0.0, "monotone": 1.0}
-
-    def forward(self, z: Vector) -> Vector:
-        return returned_vector("F", self._operator(z.copy()), z.size)
-
-    def resolvent(self, z: Vector, step: float) -> Vector:
-        return self._g.prox(z, step)
-
-    def project(self, z: Vector) -> Vector:
-        return self._g.prox(z, 0.0) if self._g.is_restricted else z
-
-
-class LipschitzVariational(Variational):
-    _lipschitz = 0.0
-
-    @property
-    def lipschitz(self) -> float:
-        return self._lipschitz
-
-    def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
-        return self.forward(z), Growth(self.lipschitz)
-
-
-class CocoerciveVariational(LipschitzVariational):
-    """B₁ = F and B₂ = 0."""
-
-    forward_cocoercivity: float
-    monotone_lipschitz = 0.0
-
-    def __init__(self, operator: Callable[[Vector], Any], g: ProxTerm, start: Vector, cocoercivity: float) -> None:
-        super().__init__(operator, g, start)
-        self.cocoercivity = self.forward_cocoercivity = cocoercivity
-        self._lipschitz, self.weights = 1 / cocoercivity, {"cocoercive": 1.0, "monotone": 0.0}
-
-    def cocoercive(self, z: Vector) -> Vector:
-        return self.forward(z)
-
-    def monotone(self, z: Vector) -> Vector:
-        return np.zeros(z.size)
-
-
 @dataclass(frozen=True)
 class Affine:
-    linear: LinearMap
+    """The operator x ↦ Mx + offset."""
+
+    M: LinearMap
     offset: Vector
 
     def __call__(self, x: Vector) -> Vector:
-        return self.linear.apply(x) + self.offset
-
-
-class AffineVariational(LipschitzVariational):
-    _operator: Affine
-
-    def __init__(self, operator: Affine, g: ProxTerm, start: Vector) -> None:
-        super().__init__(operator, g, start)
-        self.weights["prox"] = start.size / max(operator.linear.cost, 1)
-
-    def forward(self, z: Vector) -> Vector:
-        return self._operator(z)
+        return self.M.apply(x) + self.offset
 
     @constant
     def _norm(self) -> float:
-        return self._operator.linear.norm()
+        return self.M.norm()
 
-    @property
     def lipschitz(self) -> float:
-        return self._lipschitz or self._norm
+        return self._norm
+
+
+def variational(F: Operator, g: ProxTerm, start: Vector, lipschitz: Modulus | None = None) -> Form:
+    """Return the inclusion 0 ∈ Fx + ∂g(x) from `start`. `lipschitz()` is the Lipschitz constant of F, if it has one."""
+    form = Form(AllMonotone(F, lipschitz), start=g.prox(start, 0.0), forward=F, resolvent=g.prox, project=g.project)
+    return extended(form, LipschitzOperator(F, lipschitz)) if lipschitz else form
+
+
+def affine_variational(F: Affine, g: ProxTerm, start: Vector, lipschitz: Modulus | None = None) -> Form:
+    """Return `variational(F, g, start, lipschitz)` for an affine F, whose cost and Lipschitz constant are known."""
+    form = variational(F, g, start, lipschitz or F.lipschitz)
+    return extended(form, weights={"prox": start.size / max(F.M.cost, 1)})
 
 
 def _affine(matrix: Any, offset: Any) -> Affine:
@@ -102,6 +59,10 @@ def _affine(matrix: Any, offset: Any) -> Affine:
     return Affine(linear, vector)
 
 
+def _checked_call(function: Callable[[Vector], Any], z: Vector) -> Vector:
+    return returned_vector("F", function(z.copy()), z.size)
+
+
 def VariationalInequality(
     F: Any,
     g: Any = None,
@@ -110,31 +71,37 @@ def VariationalInequality(
     *,
     offset: Any = None,
     cocoercivity: Any = None,
-    metrics: Callable[[Vector], dict[str, float]] | None = None,
+    metrics: Metrics | None = None,
 ) -> Any:
-    """0 ∈ Fx + ∂g(x), with F monotone. It is a function, or the matrix or operator M of Fx = Mx + offset.
+    """Return the problem of finding x with 0 ∈ Fx + ∂g(x), where F is monotone.
 
-    `lipschitz` is the Lipschitz constant of F, which is computed for a matrix.
+    Args:
+        F: A function of x. It may also be the matrix or the operator M of Fx = Mx + offset.
+        g: A term with a proximal map, such as `Box`. The default is 0.
+        start: The first x. It is projected on the domain of g, and the default is 0.
+        lipschitz: The Lipschitz constant of F, if it is known. For a matrix it is computed otherwise.
+        offset: The vector that is added to Mx.
+        cocoercivity: A number β with ⟨Fx − Fw, x − w⟩ ≥ β‖Fx − Fw‖², if F has one.
+        metrics: A function that returns named numbers for a point x. They become columns of runs.csv.
     """
-    g, x = as_prox_term("g", g), None if start is None else as_flat("start", start)
+    g = as_prox_term("g", g)
+    x = None if start is None else as_flat("start", start)
     is_function = callable(F) and not hasattr(F, "matvec")
     if is_function and offset is not None:
         raise InputError("offset goes with a matrix F; add it inside your function")
     affine = None if is_function else _affine(F, offset)
-    size = common_length(
-        {"F": affine.offset.size if affine else None, "g": g.size, "start": None if x is None else x.size}
-    )
+    sizes = {"F": affine.offset.size if affine else None, "g": g.size, "start": None if x is None else x.size}
+    size = common_length(sizes)
     g.require_size("g", size, "x has")
     x = np.zeros(size) if x is None else x
-    problem: Any
+    forward = affine or partial(_checked_call, F)
+    modulus = None if lipschitz is None else partial(float, as_number("lipschitz", lipschitz, TINY))
     if cocoercivity is not None:
-        problem = CocoerciveVariational(affine or F, g, x, as_number("cocoercivity", cocoercivity, 1e-300))
+        beta = as_number("cocoercivity", cocoercivity, TINY)
+        problem = variational(forward, g, x, modulus or partial(float, 1 / beta))
+        problem = extended(problem, AllCocoercive(forward, partial(float, beta)))
     elif affine:
-        problem = AffineVariational(affine, g, x)
+        problem = affine_variational(affine, g, x, modulus)
     else:
-        problem = Variational(F, g, x) if lipschitz is None else LipschitzVariational(F, g, x)
-    if lipschitz is not None:
-        problem._lipschitz = as_number("lipschitz", lipschitz, 1e-300)
-    if metrics is not None:
-        problem.metrics = partial(primal_metrics, metrics, size)
-    return problem
+        problem = variational(forward, g, x, modulus)
+    return with_metrics(problem, metrics, size)

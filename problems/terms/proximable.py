@@ -31,8 +31,12 @@ class ProxTerm(ABC):
         is_outside = self.is_restricted and not np.allclose(self.prox(x, 0.0), x, 1e-9, 1e-12)
         return math.inf if is_outside else self.value(x)
 
+    def project(self, x: Vector) -> Vector:
+        """Return the projection of `x` on the domain."""
+        return self.prox(x, 0.0) if self.is_restricted else x
+
     def conjugate_prox(self, y: Vector, step: float) -> Vector:
-        """prox of step·g*, by Moreau's identity."""
+        """Return the prox of step·g*, by Moreau's identity."""
         step = max(step, VANISHING_STEP)
         return y - step * self.prox(y / step, 1 / step)
 

@@ -26,7 +26,7 @@ class SmoothTerm(ABC):
     value_share = 1.0  # the cost of a value, as a share of that
     size: int | None = None  # of x, if it fixes one
     floor = -math.inf  # a lower bound on its values
-    doubt = ""  # why it may not be convex
+    warning = ""  # why it may not be convex
     is_lipschitz = True  # whether `curvature` is known to be finite
 
     @abstractmethod
@@ -37,7 +37,7 @@ class SmoothTerm(ABC):
         """Compute the Lipschitz constant of the gradient."""
 
     def convexity(self) -> float:
-        """A modulus of strong convexity."""
+        """Compute a modulus of strong convexity."""
         return 0.0
 
     def __call__(self, x: Vector) -> float:
@@ -46,6 +46,10 @@ class SmoothTerm(ABC):
     @constant
     def smoothness(self) -> float:
         return self.curvature()
+
+    @constant
+    def strong_convexity(self) -> float:
+        return self.convexity()
 
     def value(self, x: Vector) -> float:
         return self.value_and_gradient(x)[0]
@@ -102,7 +106,7 @@ class QuadraticForm(QuadraticTerm):
             raise InputError("Q is empty")
         require_length("b", vector.size, f"Q has {size} rows", size)
         if not check_convex("Q", matrix):
-            self.doubt = "Q is slightly indefinite, so no duality gap proves anything"
+            self.warning = "Q is slightly indefinite, so no duality gap proves anything"
         super().__init__(matrix, vector)
 
 

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from problems.errors import UnavailableError
+from problems.forms.qcqp import constraint_functions
+from problems.kernels.sparse_forms import SparseForms
 from problems.types import Vector
 from solvers.afbf import afbf
 from solvers.fbhf import fbhf
@@ -33,7 +35,9 @@ def _qcqp(n: int, m: int, speedup: float | None, reads: float | None) -> Iterato
     np.testing.assert_allclose(loop(), problem.forward(z), atol=1e-8)
     size = f"QCQP ({n}, {n}, {m})"
     yield Figure(f"{size}: SciPy loop / operator", time_ratio(loop, lambda: problem.forward(z)), at_least=speedup)
-    block = np.ones(sum(array.nbytes for array in (*problem._forms.packed, data.linear)) // 8)
+    kernel = constraint_functions(problem).kernel
+    assert isinstance(kernel, SparseForms)
+    block = np.ones(sum(array.nbytes for array in (*kernel.packed, data.linear)) // 8)
     ratio = time_ratio(lambda: problem.forward(z), lambda: block @ block)
     yield Figure(f"{size}: operator / reading its {block.nbytes / 1e6:.0f} MB once", ratio, at_most=reads)
     inactive = np.concatenate([x, 0 * y])

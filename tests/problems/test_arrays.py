@@ -127,7 +127,7 @@ def test_refusals(changes, message):
 def test_a_large_sparse_matrix_is_tested_for_convexity_too():
     size = 4000
     chain = sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(size, size))
-    assert QCQP(chain @ chain, np.ones(size), [], [], []).doubt == ""
+    assert QCQP(chain @ chain, np.ones(size), [], [], []).warning == ""
     with pytest.raises(InputError, match="negative eigenvalue"):
         QCQP(chain @ chain - 0.1 * sp.eye_array(size), np.ones(size), [], [], [])
 

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import expit
 
 from problems.errors import InputError
+from problems.forms.qcqp import constraint_functions
 from problems.kernels.parts import VARIABLE, in_parts, part_edges
 from splitbench import Logistic, make_problem
 
@@ -31,7 +32,7 @@ def on_any_threads(monkeypatch):
 @pytest.mark.parametrize("p", [1000, 300])
 def test_the_qcqp_operator(on_any_threads, p):
     problem = make_problem("qcqp", n=1000, p=p, m=141, per_column=5)
-    assert len(problem._forms._edges) > 2
+    assert len(constraint_functions(problem).kernel._edges) > 2
     (x, y), data = np.split(problem.start, [1000]), problem.coefficients(False)
     y = y * (np.arange(141) % 3 > 0)
     images = np.array([matrix @ x for matrix in data.matrices])

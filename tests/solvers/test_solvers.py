@@ -8,10 +8,11 @@ from support import SMALL, drive, optimum, small, solver, take
 
 import problems
 import solvers
+from benchmarks.measuring.compatibility import mismatch
 from benchmarks.running import conformance
-from benchmarks.study.components import declaration_of, mismatch
-from problems.forms.composite import LipschitzComposite
-from problems.forms.program import LinearlyConstrained
+from benchmarks.study.components import declaration_of
+from problems.forms.composite import composite
+from problems.forms.linearly_constrained import linearly_constrained
 from problems.structures import Growth
 from problems.terms.least_squares import LeastSquares
 from problems.terms.norms import L1
@@ -74,9 +75,9 @@ def test_auto_solves_every_problem_with_a_solution(problem):
 
 def optimal_at_start():
     zero = np.zeros(3)
-    yield LipschitzComposite(QuadraticTerm(np.eye(3), zero), L1(), zero)
+    yield composite(QuadraticTerm(np.eye(3), zero), L1(), zero)
     yield QCQP(np.eye(3), zero, [np.eye(3)], np.zeros((1, 3)), np.ones(1))
-    yield LinearlyConstrained(LeastSquares(np.eye(3), zero), np.ones((2, 3)), zero, -1.0, 1.0, equality=True)
+    yield linearly_constrained(LeastSquares(np.eye(3), zero), np.ones((2, 3)), zero, (-1.0, 1.0), equality=True)
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,8 @@ def test_the_quadratic_fractional_program_reaches_its_closed_form():
 def test_the_kernel_svm_agrees_with_libsvm_on_the_learnt_kernel():
     problem = make_problem("mkl_svm", data="wine_0_1")
     z = next(i.point for i in auto(problem) if i.certificate < 1e-8)
-    size, labels = problem.primal_size - 1, problem._labels
+    size = problem.primal_size - 1
+    labels = dense(problem.coefficients(False).linear)[-1, :size]
     blocks = [dense(q)[:size, :size] for q in problem.coefficients(False).matrices]
     kernel = np.outer(labels, labels) * sum(y * q for y, q in zip(z[size + 1 : -1], blocks, strict=True))
     machine = SVC(C=1e6, kernel="precomputed", tol=1e-9).fit(kernel + np.eye(size), labels)

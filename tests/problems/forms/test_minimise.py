@@ -12,7 +12,7 @@ from scipy.optimize import nnls
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import splitbench
-from benchmarks.study.components import offered_structures
+from benchmarks.measuring.compatibility import offered_structures
 from problems.linalg import spectral_norm
 from splitbench import (
     L1,

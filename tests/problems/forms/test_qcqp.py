@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from numpy.testing import assert_allclose
 from support import drive, optimum
 
+from problems.forms.qcqp import constraint_functions
 from splitbench import QCQP, InputError
 
 
@@ -34,7 +35,7 @@ def instance(storage, n=160, m=4):
 @pytest.mark.parametrize("storage", ["dense", "sparse", "factored"])
 def test_operator_and_bound_equal_the_plain_formula(storage):
     problem, b, matrices, linear, limits = instance(storage)
-    assert ("Dense" in type(problem._forms).__name__) == (storage == "dense")
+    assert ("Dense" in type(constraint_functions(problem).kernel).__name__) == (storage == "dense")
     z = np.random.default_rng(2).standard_normal(problem.start.size)
     z[-3] = 0
     x, y = z[: b.size], z[b.size :]

@@ -9,7 +9,7 @@ from numpy.linalg import norm
 from numpy.testing import assert_allclose
 from support import SMALL, random_points, small
 
-from problems.families.robust_regression import SquareRootLasso
+from problems.families.robust_regression import Distance
 from problems.kernels.vectors import project_box, soft_threshold
 from problems.terms import prox
 
@@ -49,7 +49,7 @@ CONJUGATES = {
     "hinge": (prox.DualBox(B, -ONES, 0 * ONES).conjugate_prox, lambda x, s: np.maximum(x, np.minimum(x + s, B))),
     "inequality": (prox.DualBox(0 * B, 0 * B, np.inf * ONES).conjugate_prox, lambda x, s: x.clip(None, 0)),
     "equality": (prox.DualBox(B, -np.inf * ONES, np.inf * ONES).conjugate_prox, lambda x, s: B),
-    "distance": (SquareRootLasso(np.eye(N), B, 1.0).dual_prox, lambda x, s: B + shrink(x - B, s)),
+    "distance": (Distance(B).conjugate_prox, lambda x, s: B + shrink(x - B, s)),
 }
 
 
