@@ -9,9 +9,10 @@ from benchmarks.measuring.outcome import Ending, Settings
 from benchmarks.measuring.stop import Stop
 from benchmarks.study.array_value import ArrayValue
 from benchmarks.study.code import Code
-from benchmarks.study.imports import digest, own_fingerprint
+from benchmarks.study.fingerprints import harness_fingerprint, library_fingerprint, own_fingerprint
+from benchmarks.study.imports import digest
+from problems.data.data_file import DataFile
 from problems.data.files import File
-from problems.data.sources import Source
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Call:
         for key, value in self.arguments.items():
             if isinstance(value, File):
                 values[key] = value.name
-            if isinstance(value, Source) and value.target:
+            if isinstance(value, DataFile) and value.target:
                 values["target"] = value.target
         return {
             key: str(value) if isinstance(value, list | tuple | dict | ArrayValue) else value
@@ -87,9 +88,14 @@ class Cell:
 
     @cached_property
     def key(self) -> str:
-        """Of everything that determines the outcome."""
-        harness = own_fingerprint("benchmarks.running.execute", ("benchmarks", "problems"))
-        return digest(self.run, self.problem.code.fingerprint, self.solver.code.fingerprint, harness, self.settings)
+        """Hash everything that could change the outcome. A stored cell is reused only if its key is the same."""
+        calls = (self.problem, self.solver)
+        sources = [harness_fingerprint(), *(call.code.fingerprint for call in calls)]
+        if not all(call.code.is_bundled for call in calls):
+            sources.append(library_fingerprint())
+        files = [value for call in calls for value in call.arguments.values() if isinstance(value, File)]
+        readers = [(own_fingerprint(type(file).__module__), file.annotations) for file in files]
+        return digest(self.run, sources, readers, self.settings)
 
     def columns(self) -> dict[str, Any]:
         sources = [value for value in self.problem.arguments.values() if isinstance(value, File)]

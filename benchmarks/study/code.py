@@ -15,7 +15,8 @@ from typing import Any
 
 from benchmarks import PACKAGES, ROOT
 from benchmarks.measuring.outcome import describe
-from benchmarks.study.imports import File, digest, fingerprint, local_imports, own_fingerprint, user_modules
+from benchmarks.study.fingerprints import own_fingerprint
+from benchmarks.study.imports import File, digest, fingerprint, local_imports, user_modules
 from benchmarks.study.nodes import nearest
 from benchmarks.study.pickling import pack
 from problems.declaration import Declaration

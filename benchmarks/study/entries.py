@@ -16,9 +16,10 @@ from benchmarks.study.components import Component, Role, find_component, plugin_
 from benchmarks.study.latex import read_latex
 from benchmarks.study.nodes import Node, spelled
 from benchmarks.study.parameters import REQUIRED, Parameter
+from problems.data.data_file import DataFile
 from problems.data.dataset import Dataset
 from problems.data.program_sources import find_program
-from problems.data.sources import Source, canonical_name, find_source
+from problems.data.sources import canonical_name, find_source
 from problems.errors import InputError, UnavailableError
 
 TEXT = Parameter(str)
@@ -136,9 +137,9 @@ class Library:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._found: dict[tuple[Any, ...], tuple[Source, Dataset] | UnavailableError] = {}
+        self._found: dict[tuple[Any, ...], tuple[DataFile, Dataset] | UnavailableError] = {}
 
-    def get(self, reference: str, target: str | None, decimal: str | None) -> tuple[Source, Dataset]:
+    def get(self, reference: str, target: str | None, decimal: str | None) -> tuple[DataFile, Dataset]:
         key = reference, target, decimal
         if key not in self._found:
             try:
@@ -178,7 +179,9 @@ def problem_calls(entry: Entry, library: Library, is_local: bool) -> Iterator[tu
         except InputError as error:
             raise entry.node.error(str(error)) from None
         else:
-            is_stand_in = any(isinstance(value, Source) and value.origin == "stand-in" for value in arguments.values())
+            is_stand_in = any(
+                isinstance(value, DataFile) and value.origin == "stand-in" for value in arguments.values()
+            )
             label = f"{call.label} (stand-in)" if is_stand_in else call.label
             yield replace(call, arguments=arguments, label=label), None
 

@@ -4,19 +4,21 @@ import ast
 import hashlib
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from benchmarks import PACKAGES, ROOT
+from benchmarks import PACKAGES
 
 _INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
 
 
 class File(NamedTuple):
+    """A source file."""
+
     path: str
     content: bytes
 
@@ -26,7 +28,7 @@ class File(NamedTuple):
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """Like ast.walk, but it spares the expressions, which are most of a file and hold no import."""
+    """Walk the statements under `node`. The expressions are skipped, since they are most of a file."""
     yield node
     for field in ("body", "orelse", "finalbody", "handlers", "cases"):
         for child in getattr(node, field, ()):
@@ -48,19 +50,32 @@ def _imported_names(module: str, file: File) -> list[str]:
     return list(names())
 
 
-def local_imports(module: str, file: File, folder: Path, within: tuple[str, ...] = ()) -> dict[str, File]:
-    """The module and all that it imports from `folder`, directly or not; only from the packages `within`, if given."""
-    found, waiting = {module: file}, [module]
+def local_imports(
+    module: str, file: File, folder: Path, is_wanted: Callable[[str], bool] = lambda _: True
+) -> dict[str, File]:
+    """Return a module and all that it imports from a folder, directly or not, by their names.
+
+    Args:
+        module: The name of the module.
+        file: Its source.
+        folder: Where its imports are looked for.
+        is_wanted: Says whether to take the module of this name, and to follow its imports.
+    """
+    found = {module: file}
+    waiting = [module]
     while waiting:
         current = waiting.pop()
         for name in _imported_names(current, found[current]):
             parts = name.split(".")
-            if parts[0] in sys.stdlib_module_names or (within and parts[0] not in within):
+            if parts[0] in sys.stdlib_module_names:
                 continue
             for depth in range(1, len(parts) + 1):
-                prefix, base = ".".join(parts[:depth]), folder.joinpath(*parts[:depth])
+                prefix = ".".join(parts[:depth])
+                if prefix in found or not is_wanted(prefix):
+                    continue
+                base = folder.joinpath(*parts[:depth])
                 path = next((p for p in (base / "__init__.py", base.with_suffix(".py")) if p.is_file()), None)
-                if path and prefix not in found:
+                if path:
                     found[prefix] = File(str(path), path.read_bytes())
                     waiting.append(prefix)
                     for parent in range(1, depth):  # folders without __init__.py are packages too
@@ -70,24 +85,18 @@ def local_imports(module: str, file: File, folder: Path, within: tuple[str, ...]
 
 
 def digest(*parts: object) -> str:
+    """Return a short hash of the `parts`, as they are written."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
 
 
 def fingerprint(files: dict[str, File]) -> str:
+    """Return a short hash of the names and the contents of the `files`."""
     return digest(sorted((name, file.content) for name, file in files.items()))
 
 
 @cache
-def own_fingerprint(module: str, within: tuple[str, ...] = PACKAGES) -> str:
-    """Of one of our modules and those it imports. The packages' lists of names do not count."""
-    path = ROOT.joinpath(*module.split(".")).with_suffix(".py")
-    files = local_imports(module, File(str(path), path.read_bytes()), ROOT, within)
-    return fingerprint({name: file for name, file in files.items() if not file.is_package})
-
-
-@cache
 def is_users(module: str, path: str) -> bool:
-    """Whether a module is neither installed nor ours, and so may be missing where a worker runs."""
+    """Return whether the `module` at `path` is neither installed nor ours, so that a worker may lack it."""
     return (
         Path(path).is_absolute()
         and "-packages" not in path
@@ -97,7 +106,7 @@ def is_users(module: str, path: str) -> bool:
 
 
 def user_modules() -> dict[str, ModuleType]:
-    """The user's modules that are loaded."""
+    """Return the user's modules that are loaded."""
     return {
         name: module
         for name, module in list(sys.modules.items())

@@ -1,91 +1,37 @@
-"""A file's bytes with their origin and hash: from a path, SPLITBENCH_DATA, the cache or a download."""
+"""A file's bytes, with their origin and their hash."""
 
-import contextlib
-import hashlib
-import os
-import re
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-import platformdirs
-
-from problems.data.catalogue import STAND_INS
-from problems.data.limits import require_small
 from problems.data.text import decompress
-from problems.errors import InputError, UnavailableError
 
 
 @dataclass(frozen=True)
 class File:
-    """It travels to the workers, so they read exactly what was hashed."""
+    """A file that travels to the workers, so that they read exactly what was hashed.
+
+    Attributes:
+        name: What the config calls it.
+        origin: Where it came from, in words.
+        sha256: The hash of its decompressed bytes.
+        content: Its bytes.
+    """
 
     name: str
     origin: str
-    sha256: str  # of the decompressed bytes
+    sha256: str
     content: bytes = field(repr=False)
 
     @property
     def identity(self) -> object:
-        """All that decides what is read."""
+        """Return what makes it the same data in the id of an instance."""
         return self.sha256
 
+    @property
+    def annotations(self) -> object:
+        """Return what else a result may depend on, although the data are the same."""
+        return None
+
     def read(self) -> Any:
+        """Return what a problem's function is given for this file."""
         return decompress(self.content, self.name)
-
-
-def hashed(name: str, origin: str, content: bytes) -> File:
-    digest = hashlib.sha256(decompress(content, name)).hexdigest()
-    return File(name, "stand-in" if digest.startswith(STAND_INS) else origin, digest, content)
-
-
-def _bytes(path: Path) -> bytes:
-    try:
-        require_small(path.stat().st_size, str(path))
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-
-
-def read_file(name: str, origin: str, path: Path) -> File:
-    return hashed(name, origin, _bytes(path))
-
-
-def local_copy(name: str, pattern: str) -> File | None:
-    root, wanted = os.environ.get("SPLITBENCH_DATA"), re.compile(pattern, re.IGNORECASE)
-    for folder, _, files in sorted(os.walk(Path(root).expanduser())) if root else ():
-        for file in sorted(filter(wanted.fullmatch, files)):
-            return read_file(name, "local copy", Path(folder, file))
-    return None
-
-
-def downloaded(
-    name: str, origins: Mapping[str, Callable[[], bytes]], check: Callable[[File], None] | None = None
-) -> File:
-    """From the cache, or else from the first origin that has it.
-
-    A cached file's name ends in its checksum, after the number of its origin unless that is the publisher.
-    """
-    cache = Path(os.environ.get("SPLITBENCH_CACHE") or platformdirs.user_cache_dir("splitbench"))
-    stems = {origin: f"{name}~{k}" if k else name for k, origin in enumerate(origins)}
-    for origin, stem in stems.items():
-        for path in cache.glob(f"{stem}.*"):
-            content = _bytes(path)
-            if path.suffix[1:] == hashlib.sha256(content).hexdigest():
-                return hashed(name, origin, content)
-    is_offline = os.environ.get("SPLITBENCH_OFFLINE", "0").casefold() not in ("", "0", "false", "no")
-    causes = ["SPLITBENCH_OFFLINE forbids a download"] if is_offline else []
-    for origin in () if is_offline else origins:
-        try:
-            file = hashed(name, origin, origins[origin]())
-            if check:
-                check(file)
-        except (UnavailableError, InputError) as error:
-            causes.append(str(error))
-            continue
-        with contextlib.suppress(OSError):  # without a cache, the next run downloads it again
-            cache.mkdir(parents=True, exist_ok=True)
-            (cache / f"{stems[origin]}.{hashlib.sha256(file.content).hexdigest()}").write_bytes(file.content)
-        return file
-    raise UnavailableError(f"{name} ({next(iter(origins))}) is not on this machine, and {'; and '.join(causes)}")

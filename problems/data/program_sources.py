@@ -4,17 +4,16 @@ import csv
 import difflib
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
 from problems.data import download
 from problems.data.catalogue import Copy
-from problems.data.files import File, downloaded, local_copy, read_file
-from problems.data.mps import read_mps
-from problems.data.program import ProgramData, read_mat
-from problems.data.text import decode, decompress
+from problems.data.fetching import downloaded, local_copy, read_file
+from problems.data.program import ProgramData
+from problems.data.program_file import ProgramFile
 from problems.errors import InputError, UnavailableError
 
 SMALL = 1000  # the most rows, and the most variables, of an instance among `small`
@@ -74,21 +73,10 @@ MarosMeszaros = Annotated[ProgramData, MAROS_MESZAROS]
 Netlib = Annotated[ProgramData, NETLIB]
 
 
-@dataclass(frozen=True)
-class ProgramSource(File):
-    published: float = math.nan
-
-    def read(self) -> ProgramData:
-        content = decompress(self.content, self.name)
-        if content.startswith(b"MATLAB"):
-            return replace(read_mat(content, self.name), published=self.published)
-        return replace(read_mps(decode(content, self.name), self.name), published=self.published)
-
-
-def find_program(reference: str, folder: Path, collection: Collection | None) -> ProgramSource:
+def find_program(reference: str, folder: Path, collection: Collection | None) -> ProgramFile:
     """A file relative to `folder`, or a member of a set. Raises UnavailableError if that cannot be had here."""
     if collection is None:
-        return ProgramSource(**vars(read_file(reference, "file", folder / Path(reference).expanduser())))
+        return ProgramFile(**vars(read_file(reference, "file", folder / Path(reference).expanduser())))
     member, path = collection.members()[reference], collection.path.format(reference)
     fetch = partial(download.from_github, Copy(collection.repository, collection.commit, path, member.sha256))
     try:
@@ -98,4 +86,4 @@ def find_program(reference: str, folder: Path, collection: Collection | None) ->
     except UnavailableError as error:
         raise UnavailableError(f"{error}. Put {Path(path).name} in the folder that SPLITBENCH_DATA names") from None
     # Another file of that name need not have the published optimum.
-    return ProgramSource(**vars(file), published=member.optimum if file.sha256.startswith(member.content) else math.nan)
+    return ProgramFile(**vars(file), published=member.optimum if file.sha256.startswith(member.content) else math.nan)

@@ -1,60 +1,27 @@
 """From what a config writes under `data:` to the bytes of a data set, their origin and their hash."""
 
-import copy
 import difflib
 import io
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from problems.data import download
 from problems.data.catalogue import BUNDLED, COPIES, PUBLISHED
-from problems.data.dataset import Dataset
-from problems.data.files import File, downloaded, hashed, local_copy, read_file
-from problems.data.text import decode, decompress
+from problems.data.data_file import DataFile
+from problems.data.fetching import downloaded, hashed, local_copy, read_file
+from problems.data.files import File
 from problems.errors import InputError, UnavailableError
 
 _ENDINGS = r"(\.(csv|tsv|txt|libsvm|svm))?(\.(xz|bz2|gz))?"
 
 
-@dataclass(frozen=True)
-class Source(File):
-    """A data set's file, and how to read it."""
-
-    target: str | None = None
-    decimal: str | None = None
-
-    @property
-    def identity(self) -> object:
-        return self.sha256, self.target, self.decimal
-
-    def read(self) -> Dataset:
-        """A copy, which a problem may change. The text is parsed once, and the workers are sent the arrays."""
-        return copy.deepcopy(self.parsed)
-
-    def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"parsed": self.parsed, "content": b""}
-
-    @cached_property
-    def parsed(self) -> Dataset:
-        from problems.data.libsvm import is_libsvm, read_libsvm  # with pandas, which a worker is spared
-        from problems.data.table import read_table
-
-        text = decode(decompress(self.content, self.name), self.name)
-        if not re.search(r"\.[ct]sv", self.name) and is_libsvm(text):
-            if self.target is not None:
-                raise InputError(f"{self.name} is in LIBSVM format, whose label comes first; delete `target:`")
-            return read_libsvm(text, self.name)
-        return read_table(text, self.name, self.target, self.decimal)
-
-
-def find_source(reference: str, folder: Path, target: str | None = None, decimal: str | None = None) -> Source:
+def find_source(reference: str, folder: Path, target: str | None = None, decimal: str | None = None) -> DataFile:
     """Find `openml:ID`, a file relative to `folder`, or a name. Raises UnavailableError if it cannot be had here."""
-    return Source(**vars(_find(reference, folder)), target=target, decimal=decimal)
+    return DataFile(**vars(_find(reference, folder)), target=target, decimal=decimal)
 
 
 def canonical_name(reference: str) -> str:
@@ -109,7 +76,7 @@ def _local_copy(name: str) -> File | None:
 
 def _check_shape(file: File) -> None:
     if entry := PUBLISHED.get(file.name):
-        rows, features = Source(**vars(file)).parsed.features.shape
+        rows, features = DataFile(**vars(file)).parsed.features.shape
         # LIBSVM files do not state their width, and an empty last column may or may not be written.
         if rows != entry.rows or abs(features - entry.features) > bool(entry.libsvm_path):
             raise UnavailableError(f"the download is {rows} × {features}, not {entry.rows} × {entry.features}")

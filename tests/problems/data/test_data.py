@@ -13,7 +13,8 @@ from hypothesis.extra.numpy import arrays
 from sklearn.datasets import load_svmlight_file
 from support import shared_file
 
-from problems.data.sources import Source, find_source
+from problems.data.data_file import DataFile
+from problems.data.sources import find_source
 from problems.linalg import dense
 from splitbench import InputError, make_problem
 
@@ -24,7 +25,7 @@ seeded = settings(derandomize=True, deadline=None, database=None, max_examples=3
 
 
 def read(content, **options):
-    return Source("data", "file", "", content if isinstance(content, bytes) else content.encode(), **options).read()
+    return DataFile("data", "file", "", content if isinstance(content, bytes) else content.encode(), **options).read()
 
 
 FORMS = {

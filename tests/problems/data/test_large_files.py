@@ -12,7 +12,8 @@ import pytest
 
 from problems.data import blocks, libsvm, table
 from problems.data.cells import number, numbers
-from problems.data.sources import Source, find_source
+from problems.data.data_file import DataFile
+from problems.data.sources import find_source
 from problems.linalg import dense
 from splitbench import InputError
 
@@ -56,7 +57,7 @@ def small_blocks(monkeypatch):
 
 def outcome(text):
     try:
-        data = Source("data", "file", "", text.encode()).read()
+        data = DataFile("data", "file", "", text.encode()).read()
     except InputError as error:
         return str(error)
     return dense(data.features).tolist(), data.labels.tolist()
