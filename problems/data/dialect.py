@@ -2,85 +2,179 @@
 
 import itertools
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
-from problems.data.blocks import Block, Row
-from problems.data.cells import folded, is_missing, looks_numeric, number
+import numpy as np
+
+from problems.data.cells import OTHER_MARK, folded, is_missing, looks_numeric, number
+from problems.data.limits import require_few_features
+from problems.data.rows import Row
 from problems.errors import InputError
+from problems.types import Vector
 
+DELIMITER_LINES = 50  # how many of the last lines decide the delimiter
+TYPE_ROWS = 20  # how many rows below the first decide whether a column holds numbers
+_UNNAMED = {"", "unnamed: 0"}  # what pandas and spreadsheets write above row numbers
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-def find_delimiter(blocks: list[Block]) -> str:
-    """The first of tab, ;, |, comma and blank that most of the last lines hold outside quotes."""
-    numbered = (line for block in reversed(blocks) for line in block.text.split("\n")[::-1] if re.search(r"\d", line))
-    lines = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in itertools.islice(numbered, 50)]
-    return next((d for d in "\t;|," if 2 * sum(d in line.rstrip("\t") for line in lines) > len(lines)), " ")
+class Layout(NamedTuple):
+    """Where a table's data stand. Columns are counted from 0.
 
-
-def used(cells: list[str]) -> int:
-    return next(j for j in range(len(cells), 0, -1) if cells[j - 1])
-
-
-def of_width(rows: list[Row], width: int, name: str) -> list[Row]:
-    for line, cells in rows:
-        if used(cells) > width or len(cells) < width:
-            raise InputError(f"{name}, line {line}: {used(cells)} values, where {width} are expected")
-    return [(line, cells[:width]) for line, cells in rows]
-
-
-def find_header(rows: list[Row], name: str, others: Callable[[str], Iterable[Row]]) -> tuple[list[str], list[Row]]:
-    """Skip a title, take a header if there is one, and give every row the same number of cells.
-
-    `others` gives the rest of the file's rows, or at least those that end in a word.
+    Attributes:
+        decimal: The decimal mark.
+        header: The title of each column, which may be empty.
+        first_line: The line on which the data begin.
+        features: The columns of the features.
+        label: The column of the label.
+        is_numbered: Whether the first column has no name, so that it must count the rows.
+        is_decimal_assumed: Whether the decimal mark is a point only because nothing shows which it is.
     """
 
-    def recurs(label: str, spelled: Callable[[str], str]) -> bool:
-        later = itertools.chain(rest, others(label if spelled is str else ""))
-        return any(len(cells) >= width and spelled(cells[width - 1]) == spelled(label) for _, cells in later)
+    decimal: str
+    header: list[str]
+    first_line: int
+    features: list[int]
+    label: int
+    is_numbered: bool
+    is_decimal_assumed: bool
 
-    def is_data(cells: list[str]) -> bool:
-        return looks_numeric(next(cell for cell in cells if cell)) or 2 * sum(map(looks_numeric, cells)) >= width
+    def title(self, j: int) -> str:
+        """Return what a message calls the column `j`."""
+        return f"column {self.header[j]!r}" if self.header[j] else f"column {j + 1}"
 
-    if not rows:
+
+def _lines_backwards(text: str) -> Iterator[str]:
+    end = len(text)
+    while end > 0:
+        start = text.rfind("\n", 0, end)
+        yield text[start + 1 : end]
+        end = start
+
+
+def find_delimiter(text: str) -> str:
+    """Return the first of tab, semicolon, bar and comma that most of the last lines hold, or else a blank."""
+    with_digits = (line for line in _lines_backwards(text) if re.search(r"\d", line))
+    unquoted = [re.sub(r'"[^"]*"', "q", line) for line in itertools.islice(with_digits, DELIMITER_LINES)]
+    lines = [line.strip(" ").rstrip("\t") for line in unquoted]
+    return next((mark for mark in "\t;|," if 2 * sum(mark in line for line in lines) > len(lines)), " ")
+
+
+def find_layout(rows: Iterable[Row], delimiter: str, name: str, target: str | None, decimal: str | None) -> Layout:
+    """Return the layout of a table, or raise an error that names the line which has none.
+
+    Args:
+        rows: Its rows. They are gone through several times.
+        delimiter: The character between two cells.
+        name: What messages call the file.
+        target: The name or the number of the label's column. The default is the last column.
+        decimal: The decimal mark, if the user has named it.
+    """
+    widths = Counter(row.width for row in rows)
+    if not widths:
         raise InputError(f"{name} holds no data")
-    width = Counter(used(cells) for _, cells in reversed(rows)).most_common(1)[0][0]
-    while len(rows) > 1 and used(rows[0][1]) < width and not looks_numeric(next(filter(None, rows[0][1]))):
-        if is_data(rows[1][1]) and used(rows[0][1]) > 2:
+    require_few_features(max(widths) - 1, name)
+    usual_width = max(reversed(widths), key=widths.__getitem__)  # a title is above the data, so the later wins a tie
+    top = _below_title(rows, usual_width)
+    width = max(usual_width, top[0].width)
+
+    def from_line(line: int) -> Iterator[Row]:
+        return (row for row in rows if row.line >= line)
+
+    for row in from_line(top[0].line):
+        if row.width > width or len(row.cells) < width:
+            raise InputError(f"{name}, line {row.line}: {row.width} values, where {width} are expected")
+    if len(top) == 1:
+        raise InputError(f"{name} holds only line {top[0].line}; it needs at least two rows of data")
+    has_header = _is_header(top, width, from_line(top[1].line), name)
+    header = top[0].cells[:width] if has_header else [""] * width
+    first_line = top[1].line if has_header else top[0].line
+
+    # Spreadsheets pad with empty columns.
+    columns = [j for j, title in enumerate(header) if title or any(row.cells[j] for row in from_line(first_line))]
+    is_numbered = any(header) and header[0].casefold() in _UNNAMED and 0 in columns
+    if is_numbered:
+        if not all(re.fullmatch(r"0|[1-9][0-9]*", row.cells[0]) for row in from_line(first_line)):
+            raise _unnamed_column(name)
+        columns.remove(0)
+    if len(columns) < 2:
+        raise InputError(f"{name}: found one column; it needs features and a label, separated by , or ; or tabs")
+    label = columns[-1] if target is None else _find_target(header, target, name)
+    decimal = decimal or _find_decimal(from_line(first_line), delimiter, name)
+    features = [j for j in columns if j != label]
+    return Layout(decimal or ".", header, first_line, features, label, is_numbered, is_decimal_assumed=not decimal)
+
+
+def _begins_with_number(row: Row) -> bool:
+    return looks_numeric(next(filter(None, row.cells)))
+
+
+def _below_title(rows: Iterable[Row], width: int) -> list[Row]:
+    """Return the first rows below any title, in a table of this `width`."""
+    remaining = iter(rows)
+    top = deque(itertools.islice(remaining, TYPE_ROWS + 1))
+
+    def drop_first() -> None:
+        top.popleft()
+        top.extend(itertools.islice(remaining, 1))
+
+    def is_data(row: Row) -> bool:
+        return _begins_with_number(row) or 2 * sum(map(looks_numeric, row.cells)) >= width
+
+    while len(top) > 1 and top[0].width < width and not _begins_with_number(top[0]):
+        if is_data(top[1]) and top[0].width > 2:
             break  # a header that is too short, not a title
-        rows = rows[1:]
-    # With two columns, "Exported, 2026" has the shape of data; the header below it shows that it is a title.
-    while len(rows) > 2 and not any(map(looks_numeric, rows[1][1])) and not looks_numeric(rows[0][1][0]):
-        if not is_data(rows[2][1]) or used(rows[1][1]) != width or is_data(rows[0][1]) == is_data(rows[1][1]):
+        drop_first()
+    # With two columns, "Exported, 2026" has the shape of data. The header below it shows that it is a title.
+    while len(top) > 2 and not any(map(looks_numeric, top[1].cells)) and not looks_numeric(top[0].cells[0]):
+        if not is_data(top[2]) or top[1].width != width or is_data(top[0]) == is_data(top[1]):
             break
-        rows = rows[1:]
-    width = max(width, used(rows[0][1]))
-    rows = of_width(rows, width, name)
-    (line, first), rest = rows[0], rows[1:]
-    if not rest:
-        raise InputError(f"{name} holds only line {line}; it needs at least two rows of data")
-    numeric = [j for j in range(width) if any(looks_numeric(cells[j]) for _, cells in rest[:20])]
+        drop_first()
+    return list(top)
+
+
+def _is_header(top: list[Row], width: int, below: Iterator[Row], name: str) -> bool:
+    """Return whether the first of the `top` rows is a header. `below` has all the rows after it."""
+    line, first = top[0]
+    last = width - 1
+
+    def label_recurs(normalised: Callable[[str], str]) -> bool:
+        return any(normalised(row.cells[last]) == normalised(first[last]) for row in below)
+
+    numeric = [j for j in range(width) if any(looks_numeric(row.cells[j]) for row in top[1:])]
     words = [j for j in numeric if not looks_numeric(first[j]) and not is_missing(first[j])]
-    counts = any(first[: width - 1] == [str(j + k) for j in range(width - 1)] for k in (0, 1)) and width > 3
     if not numeric or (words and not any(looks_numeric(first[j]) for j in numeric)):
-        return first, rest
-    if counts and (words or not recurs(first[-1], str)):
-        return first, rest  # columns named 0, 1, 2, …, as pandas writes them
+        return True
+    # pandas names columns 0, 1, 2 and so on.
+    is_counting = width > 3 and any(first[:last] == [str(j + base) for j in range(last)] for base in (0, 1))
+    if is_counting and (words or not label_recurs(str)):
+        return True
     if words:
         raise InputError(
             f"{name}, line {line}: {first[words[0]]!r} stands among numbers, so this is neither a header nor data. "
             "Correct the value, or give every column a name that is not a number"
         )
-    if width - 1 not in numeric and len(rest) > 2 and not recurs(first[-1], folded):
+    if last not in numeric and len(top) > 3 and not is_counting and not label_recurs(folded):
         raise InputError(
-            f"{name}, line {line}: the label {first[-1]!r} occurs nowhere else. If this line is a header, give every "
-            "column a name that is not a number"
+            f"{name}, line {line}: the label {first[last]!r} occurs nowhere else. If this line is a header, give "
+            "every column a name that is not a number"
         )
-    return [""] * width, rows
+    return False
 
 
-def find_target(header: list[str], target: str, name: str) -> int:
+def _unnamed_column(name: str) -> InputError:
+    return InputError(f"{name}: the first column has no name. Name it if it is a feature, or else delete it")
+
+
+def require_counting(row_numbers: Vector, name: str) -> None:
+    """Raise an error unless the values of a first column without a name count the rows from 0 or from 1."""
+    if row_numbers[0] not in (0, 1) or (np.diff(row_numbers) != 1).any():
+        raise _unnamed_column(name)
+
+
+def _find_target(header: list[str], target: str, name: str) -> int:
     matches = [j for j, title in enumerate(header) if title == target]
     matches = matches or [j for j, title in enumerate(header) if folded(title) == folded(target)]
     if len(matches) == 1:
@@ -94,36 +188,30 @@ def find_target(header: list[str], target: str, name: str) -> int:
     )
 
 
-def find_decimal(rows: list[Row], others: Iterable[list[Row]], delimiter: str, name: str) -> str:
-    """The decimal mark, from the cells that can be read in only one way. `others` are read only while there is none."""
-    proof: dict[str, tuple[int, str]] = {}
-    doubt: dict[str, tuple[int, str]] = {}
-
-    def until_proved() -> Iterator[Row]:
-        remaining = iter(others)
-        while not proof and (more := next(remaining, None)) is not None:
-            yield from more
-
-    for line, cells in itertools.chain(rows, until_proved()):
-        for mark, other in (".,", ",."):
-            if mark in proof:
+def _find_decimal(rows: Iterator[Row], delimiter: str, name: str) -> str | None:
+    """Return the decimal mark, from the cells that can be read in only one way, or None if no cell shows it."""
+    clear: dict[str, tuple[int, str]] = {}  # for each mark, the first line and cell in which it is the decimal mark
+    unclear: dict[str, tuple[int, str]] = {}  # and the first in which it may also group thousands
+    for line, cells in rows:
+        for mark, other in OTHER_MARK.items():
+            if mark in clear or mark not in "".join(cells):
                 continue
             for cell in cells:
                 if mark in cell and _MAYBE_GROUPED.fullmatch(cell):
-                    doubt.setdefault(mark, (line, cell))
+                    unclear.setdefault(mark, (line, cell))
                 elif mark in cell and number(cell, mark) is not None and number(cell, other) is None:
-                    proof.setdefault(mark, (line, cell))
-    if len(proof) == 2:
-        (line, cell), (other_line, other_cell) = proof.values()
+                    clear.setdefault(mark, (line, cell))
+    if len(clear) == 2:
+        (line, cell), (other_line, other_cell) = clear.values()
         raise InputError(
             f"{name}: line {line} has {cell!r} but line {other_line} has {other_cell!r}; use one decimal mark"
         )
-    if proof:
-        return next(iter(proof))
-    unclear = doubt.get(",") or (doubt.get(".") if delimiter == ";" else None)
-    if unclear:
+    if clear:
+        return next(iter(clear))
+    example = unclear.get(",") or (unclear.get(".") if delimiter == ";" else None)
+    if example:
         raise InputError(
-            f"{name}, line {unclear[0]}: {unclear[1]!r} may be a decimal or a number of thousands. "
+            f"{name}, line {example[0]}: {example[1]!r} may be a decimal or a number of thousands. "
             "Write `decimal: comma` or `decimal: point` beside `data:`"
         )
-    return "."
+    return None

@@ -3,24 +3,33 @@
 import contextlib
 import math
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from problems.data.blocks import Block, blocks
 from problems.data.cells import read_labels
 from problems.data.dataset import Dataset, unchecked
 from problems.data.limits import MOST_FEATURES
 from problems.errors import InputError
 from problems.types import Matrix, Vector
 
+BLOCK_SIZE = 2**21  # how many characters are parsed at once, which bounds the memory that parsing takes
+MOST_DIGITS = 18  # a longer index does not fit into 64 bits
 _LINE = re.compile(r"^[ \t]*[^\s#,;:]+(,\d+)*([ \t]+(qid|\d+):[^\s:;]+)+[ \t]*(#.*)?$", re.MULTILINE)
 _PAIRS = re.compile(r"(?:\s*+[0-9]{1,18}+:[0-9.eE+-]++(?!\S))*+\s*+", re.ASCII)
 
 
+class Block(NamedTuple):
+    """Some whole lines of a file, with the number of the first."""
+
+    text: str
+    line: int
+
+
 class Part(NamedTuple):
-    """A block's rows."""
+    """The rows of a block: the label, line and number of entries of each, and then all their entries."""
 
     labels: list[str]
     lines: list[int]
@@ -30,6 +39,7 @@ class Part(NamedTuple):
 
 
 def is_libsvm(text: str) -> bool:
+    """Return whether some line is a label followed by entries such as 3:0.25."""
     if (first := text.find(":")) < 0:
         return False
     end = text.find("\n", text.rfind(":")) + 1 or len(text)
@@ -37,8 +47,8 @@ def is_libsvm(text: str) -> bool:
 
 
 def read_libsvm(text: str, name: str) -> Dataset:
-    """Indices start at 1, unless an index 0 occurs."""
-    parts = [_at_once(block) or _by_fields(block, name) for block in blocks(text)]
+    """Return the data set in a LIBSVM file. Its indices start at 1, unless an index 0 occurs."""
+    parts = [_at_once(block) or _by_fields(block, name) for block in _blocks(text)]
     labels, lines = [label for part in parts for label in part.labels], [line for part in parts for line in part.lines]
     starts = np.cumsum([0, *(length for part in parts for length in part.lengths)])
     indices, values = np.concatenate([part.columns for part in parts]), np.concatenate([part.values for part in parts])
@@ -50,9 +60,19 @@ def read_libsvm(text: str, name: str) -> Dataset:
     return unchecked(name, features, read_labels(labels, lines, ".", name, "the label"))
 
 
+def _blocks(text: str) -> Iterator[Block]:
+    start = 0
+    line = 1
+    while start < len(text):
+        end = text.find("\n", start + BLOCK_SIZE) + 1 or len(text)
+        yield Block(text[start:end], line)
+        line += text.count("\n", start, end)
+        start = end
+
+
 def _at_once(block: Block) -> Part | None:
-    """None unless every line is plainly right."""
-    text = re.sub(r"#.*", "", block.raw)
+    """Parse a block with NumPy, or return None if one of its lines needs a closer look."""
+    text = re.sub(r"#.*", "", block.text)
     if "qid:" in text:
         text = re.sub(r"[ \t]qid:\S*", "", text)
     fields = {i: line.split(None, 1) for i, line in enumerate(text.split("\n"), block.line) if line.strip()}
@@ -71,8 +91,13 @@ def _at_once(block: Block) -> Part | None:
 
 
 def _by_fields(block: Block, name: str) -> Part:
-    labels, lines, lengths, columns, values = [], [], [], list[int](), list[float]()
-    for number, line in enumerate(block.raw.split("\n"), block.line):
+    """Parse a block one entry at a time, and raise an error that names the first faulty line."""
+    labels = []
+    lines = []
+    lengths = []
+    columns: list[int] = []
+    values: list[float] = []
+    for number, line in enumerate(block.text.split("\n"), block.line):
         fields = line.partition("#")[0].split()
         if not fields:
             continue
@@ -93,7 +118,7 @@ def _by_fields(block: Block, name: str) -> Part:
 
 def _entry(field: str, place: str) -> tuple[int, float]:
     index, _, text = field.partition(":")
-    if index.isdecimal() and (len(index) > 18 or int(index) > MOST_FEATURES):
+    if index.isdecimal() and (len(index) > MOST_DIGITS or int(index) > MOST_FEATURES):
         raise InputError(f"{place}: the index {index} is over the limit of {MOST_FEATURES:,} features")
     with contextlib.suppress(ValueError):
         column, value = int(index), float(text)

@@ -1,4 +1,4 @@
-"""Files of many blocks: the fast readers against the cell-by-cell ones, and the limits on size."""
+"""Long files: the fast readers against the cell-by-cell ones, and the limits on size."""
 
 import bz2
 import gzip
@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from problems.data import blocks, libsvm, table
+from problems.data import libsvm, table
 from problems.data.cells import number, numbers
 from problems.data.data_file import DataFile
 from problems.data.sources import find_source
@@ -44,6 +44,7 @@ FORMS = {
     "exponents": written("{:.16e}".format),
     "blanks": written(delimiter="   ", before="  ", after=" "),
     "padded": written(delimiter=" , "),
+    "empty columns": written(header=" a b c y  ", before=",", after=",,") + ",,,,,,\n" * 3,
     "empty rows and columns": written(header=" a b c y  ", before=",", after=",,\n,,,,,,\n"),
     "comments": written(after="\n# checked"),
     "libsvm": "".join(f"{i % 2} qid:1 3:{c} 1:{a} 2:{b} # row\n" for i, (a, b, c) in enumerate(VALUES.tolist())),
@@ -52,7 +53,7 @@ FORMS = {
 
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(blocks, "SIZE", 400)
+    monkeypatch.setattr(libsvm, "BLOCK_SIZE", 400)
 
 
 def outcome(text):
@@ -65,14 +66,14 @@ def outcome(text):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_is_read_exactly_by_the_fast_reader(monkeypatch, form):
-    module, name = (libsvm, "_at_once") if form == "libsvm" else (table, "read_plain")
+    module, name = (libsvm, "_at_once") if form == "libsvm" else (table, "parse_with_pandas")
     fast, parts = getattr(module, name), []
     monkeypatch.setattr(module, name, lambda *given: parts.append(fast(*given)) or parts[-1])
     features, labels = outcome(FORMS[form])
     assert features == VALUES.tolist()
     assert labels == (["yes", "no, never"] if form == "words" else [0, 1]) * 150
-    assert len(parts) > 5
-    assert all(parts)
+    assert len(parts) > 5 if form == "libsvm" else len(parts) == 1
+    assert all(parts) == (form != "empty rows and columns")
 
 
 EDITS = [
@@ -103,7 +104,7 @@ def test_an_edit_in_the_middle_gets_the_result_or_the_message_of_a_file_read_who
         edited = text[:at] + edit + text[at + rng.choice([0, 0, 1, 4]) :]
         found = outcome(edited)
         with monkeypatch.context() as whole:
-            whole.setattr(blocks, "EDGE_LINES", 2000)
+            whole.setattr(table, "parse_with_pandas", lambda rows, layout: None)
             whole.setattr(libsvm, "_at_once", lambda block: None)
             assert found == outcome(edited), edited[at - 30 : at + 30]
         refusals += isinstance(found, str)
