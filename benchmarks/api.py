@@ -48,7 +48,8 @@ def _prepare(
 
 
 def _is_out_of_date(folder: Path) -> bool:
-    page, sources = folder / "report.html", [folder / name for name in ("runs.csv", PRESENTATION, f"{FOLDER}/runs.csv")]
+    page = folder / "report.html"
+    sources = [folder / name for name in ("runs.csv", PRESENTATION, f"{FOLDER}/runs.csv")]
     return not page.is_file() or any(s.is_file() and s.stat().st_mtime_ns > page.stat().st_mtime_ns for s in sources)
 
 
@@ -139,8 +140,10 @@ def report(folder: Folder, against: Folder | None = None, by: str | None = None)
 
 def figure(folder: Folder, against: Folder | None = None, **keys: Any) -> "Figure":
     """A Matplotlib figure of a run, from the keys of an entry under `figures:`. With a `name`, it is saved too."""
-    spec, data = read_spec(FigureSpec, from_python(keys, "figure")), load_joined(Path(folder), against).everything
-    picture, typeset = own_figure(data, spec), typeset_labels(data.runs)
+    spec = read_spec(FigureSpec, from_python(keys, "figure"))
+    data = load_joined(Path(folder), against).everything
+    picture = own_figure(data, spec)
+    typeset = typeset_labels(data.runs)
     set_mathematics(picture.figure, typeset)
     if spec.name:
         save_items(Path(folder), [picture])
@@ -152,8 +155,11 @@ def table(folder: Folder, against: Folder | None = None, **keys: Any) -> pd.Data
 
     The frame's `attrs` hold the table as `latex` and as `markdown`.
     """
-    spec, data = read_spec(TableSpec, from_python(keys, "table")), load_joined(Path(folder), against).everything
-    shown, frame, typeset = own_table(data, spec), own_frame(data, spec), typeset_labels(data.runs)
+    spec = read_spec(TableSpec, from_python(keys, "table"))
+    data = load_joined(Path(folder), against).everything
+    shown = own_table(data, spec)
+    frame = own_frame(data, spec)
+    typeset = typeset_labels(data.runs)
     if spec.name:
         save_items(Path(folder), [shown], typeset=typeset)
     frame.attrs |= {"latex": to_latex(shown, typeset), "markdown": to_markdown(shown)}
@@ -183,7 +189,8 @@ def reproduce(
 
     The frame's `attrs` hold the `folder`, and the number of `faults`: rows that are `error` or `crashed`.
     """
-    folder, faults = Path("results", scale) if out is None else Path(out), 0
+    folder = Path("results", scale) if out is None else Path(out)
+    faults = 0
     chosen = _papers(_listed(papers))
     for experiment in [experiment for paper in chosen for experiment in paper.experiments]:
         runs = run(

@@ -7,7 +7,9 @@ from splitbench import Vector
 
 class Complementarity:
     def __init__(self, matrix: Vector, vector: Vector) -> None:
-        self.matrix, self.vector, self.start = matrix, vector, np.zeros(vector.size)
+        self.matrix = matrix
+        self.vector = vector
+        self.start = np.zeros(vector.size)
 
     def forward(self, x: Vector) -> Vector:
         return self.matrix @ x + self.vector

@@ -124,13 +124,15 @@ def require_length(name: str, length: int, other: str, expected: int, unit: str 
 
 def as_bounds(lower: Any, upper: Any, size: int | None, other: str = "") -> tuple[Vector, Vector]:
     """Each is a number or a vector, in which None means no bound. Without a `size`, a number stays one entry."""
-    low, high = as_vector("lower", lower, -math.inf, -math.inf), as_vector("upper", upper, math.inf, math.inf)
+    low = as_vector("lower", lower, -math.inf, -math.inf)
+    high = as_vector("upper", upper, math.inf, math.inf)
     if size is None:
         size, other = (high.size, f"upper has {high.size}") if low.size == 1 else (low.size, f"lower has {low.size}")
     for name, bound in (("lower", low), ("upper", high)):
         if bound.size != 1:
             require_length(name, bound.size, other, size)
-    low, high = np.full(size, low), np.full(size, high)
+    low = np.full(size, low)
+    high = np.full(size, high)
     for j in np.flatnonzero(low > high)[:1]:
         raise InputError(f"lower[{j}] = {low[j]:g} is above upper[{j}] = {high[j]:g}, so no point is feasible")
     return low, high
@@ -146,13 +148,15 @@ def as_symmetric(name: str, value: Any) -> Matrix:
     if not skew.nnz:
         return matrix
     rows, columns = skew.coords
-    roots, here = np.sqrt(np.abs(matrix.diagonal())), np.abs(matrix[rows, columns])
+    roots = np.sqrt(np.abs(matrix.diagonal()))
+    here = np.abs(matrix[rows, columns])
     is_off = np.abs(skew.data) > ASYMMETRY * np.maximum(roots[rows] * roots[columns], here)
     is_triangular = any(not triangle.count_nonzero() for triangle in (sp.triu(matrix, 1), sp.tril(matrix, -1)))
     if is_triangular:
         is_off = np.abs(skew.data) > 1e-14 * roots[rows] * roots[columns]
     for k in np.flatnonzero(is_off)[:1]:
-        i, j = rows[k], columns[k]
+        i = rows[k]
+        j = columns[k]
         advice = "give both triangles" if is_triangular else "use (Q + Qᵀ)/2"
         raise InputError(
             f"{name} must be symmetric, but [{i}, {j}] is {matrix[i, j]:g} and [{j}, {i}] is {matrix[j, i]:g}; {advice}"

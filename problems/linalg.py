@@ -65,7 +65,8 @@ def largest_eigenvalue(apply: Callable[[Vector], Vector], size: int) -> float:
 
 def cholesky_factor(matrix: Matrix) -> Matrix:
     """R with RᵀR = Q and as few rows as its rank, by Cholesky with pivoting on the rows that are in use."""
-    used, size = np.arange(matrix.shape[0]), matrix.shape[0]
+    used = np.arange(matrix.shape[0])
+    size = matrix.shape[0]
     if sp.issparse(matrix):
         matrix = sp.coo_array(matrix)
         used, places = np.unique(np.concatenate(matrix.coords), return_inverse=True)
@@ -84,9 +85,11 @@ def frobenius_norm(matrix: Matrix) -> float:
 
 def _lanczos(apply: Callable[[Vector], Vector], size: int) -> Iterator[float]:
     """Rising estimates of the largest eigenvalue, ten products apart. It holds three vectors."""
-    before, now = np.zeros(size), np.random.default_rng(0).standard_normal(size)
+    before = np.zeros(size)
+    now = np.random.default_rng(0).standard_normal(size)
     now /= norm(now)
-    diagonal, beside = [], [0.0]
+    diagonal = []
+    beside = [0.0]
     while True:
         image = apply(now) - beside[-1] * before
         diagonal.append(float(image.dot(now)))
@@ -121,7 +124,8 @@ def eigenvalue_bound(apply: Callable[[Vector], Vector], size: int, ceiling: floa
 
 def spectral_norm(matrix: Matrix) -> float:
     tall = matrix if matrix.shape[0] >= matrix.shape[1] else matrix.T
-    wide, ceiling = tall.T, math.inf
+    wide = tall.T
+    ceiling = math.inf
     if sp.issparse(tall) and tall.shape[1] > EXACT_UP_TO:
         ceiling = float(abs(tall).sum(axis=0).max() * abs(tall).sum(axis=1).max())
     return math.sqrt(max(eigenvalue_bound(lambda x: wide @ (tall @ x), tall.shape[1], ceiling), 0.0))
@@ -144,7 +148,9 @@ class Equilibrated(NamedTuple):
 def equilibrate(matrix: Matrix, rounds: int = 20) -> Equilibrated:
     """Ruiz's scaling, which brings the largest entry of every row and column near 1."""
     matrix = sp.coo_array(matrix)
-    (i, j), rows, columns = matrix.coords, np.ones(matrix.shape[0]), np.ones(matrix.shape[1])
+    i, j = matrix.coords
+    rows = np.ones(matrix.shape[0])
+    columns = np.ones(matrix.shape[1])
     for _ in range(rounds):
         sizes = np.abs(matrix.data) * rows[i] * columns[j]
         for scales, index in ((rows, i), (columns, j)):

@@ -51,7 +51,9 @@ def _adaptive(
     problem: PrimalDual, t: float, delta: float, c: float | None, first: float, shrink: float | None
 ) -> Iterates:
     scale = 2 * t * (c or 1.001 * (1 + delta))
-    step, ratio, eta = 1 / (scale * first), 1.0, first
+    step = 1 / (scale * first)
+    ratio = 1.0
+    eta = first
 
     def rule(situation: Situation) -> Step:
         nonlocal step, ratio, eta
@@ -64,7 +66,8 @@ def _adaptive(
 
         for trials, factor in trial_steps(1.0, shrink or 0.5):  # noqa: B007
             gamma = min(step * math.sqrt(1 + ratio), limit((eta or first) / factor))
-            dual, found = situation.update(gamma), eta
+            dual = situation.update(gamma)
+            found = eta
             if shrink is None:
                 break
             moved = norm(dual.y - situation.dual.y)

@@ -32,8 +32,10 @@ def agraal(
 
     x = average = problem.start
     before = problem.project(x + np.random.default_rng([seed, 1]).standard_normal(x.size))
-    at_x, at_before = problem.forward(x), problem.forward(before)
-    step, theta = min(flatness(x, before, at_x, at_before), max_step), 1.0
+    at_x = problem.forward(x)
+    at_before = problem.forward(before)
+    step = min(flatness(x, before, at_x, at_before), max_step)
+    theta = 1.0
     while True:
         local = phi * theta * flatness(x, before, at_x, at_before) ** 2 / (4 * step)
         gamma = min((1 / phi + 1 / phi**2) * step, local, max_step)

@@ -20,12 +20,15 @@ class Mixing:
     """Type-II Anderson mixing: the combination of recent images whose residuals combine to the least norm."""
 
     def __init__(self, size: int, depth: int) -> None:
-        self.images, self.residuals = np.zeros((depth, size)), np.zeros((depth, size))
-        self.gram, self.count = np.zeros((depth, depth)), 0
+        self.images = np.zeros((depth, size))
+        self.residuals = np.zeros((depth, size))
+        self.gram = np.zeros((depth, depth))
+        self.count = 0
         self.last: tuple[Vector, Vector] | None = None
 
     def forget(self) -> None:
-        self.count, self.last = 0, None
+        self.count = 0
+        self.last = None
 
     def shift(self, image: Vector, residual: Vector) -> Vector | None:
         """What to subtract from the newest image."""
@@ -36,7 +39,8 @@ class Mixing:
         slot = self.count % len(self.gram)
         self.count += 1
         kept = min(self.count, len(self.gram))
-        self.images[slot], self.residuals[slot] = (image - last[0]) / length, (residual - last[1]) / length
+        self.images[slot] = (image - last[0]) / length
+        self.residuals[slot] = (residual - last[1]) / length
         self.gram[slot, :kept] = self.gram[:kept, slot] = self.residuals[:kept] @ self.residuals[slot]
         self.gram[slot, slot] += 1e-6
         _, weights, failed = dposv(self.gram[:kept, :kept], self.residuals[:kept] @ residual)
@@ -49,8 +53,12 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
     The k-th extrapolation is cut to a length of R/k^1.1. These lengths are summable, so the iterates stay
     quasi-Fejér monotone and Tseng's convergence proof carries over. One that raises ‖u‖ by half is taken back.
     """
-    x, first, search = problem.start, 1.0, LipschitzSearch(problem, problem.forward, shrink=0.5, theta=0.9)
-    mixing, last, radius = Mixing(x.size, depth), math.inf, 0.0
+    x = problem.start
+    first = 1.0
+    search = LipschitzSearch(problem, problem.forward, shrink=0.5, theta=0.9)
+    mixing = Mixing(x.size, depth)
+    last = math.inf
+    radius = 0.0
     fallback: Vector | None = None
     for k in itertools.count(1):
         at_x = problem.forward(x)
@@ -63,20 +71,24 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
             x, fallback = problem.project(fallback), None
             mixing.forget()
             continue
-        last, radius = certificate, radius or 1e6 * step * certificate
+        last = certificate
+        radius = radius or 1e6 * step * certificate
         # Another step is another map, which voids the history; so the step grows only once in a cycle.
         if step != first:
             first = step
             mixing.forget()
         if tightness < 0.3 and mixing.count % depth == 0:
-            first, shift = min(0.7 * step / max(tightness, 0.175), LARGEST_STEP), None
+            first = min(0.7 * step / max(tightness, 0.175), LARGEST_STEP)
+            shift = None
             mixing.forget()
         else:
             shift = mixing.shift(image, image - x)
         if shift is None:
-            x, fallback = problem.project(image), None
+            x = problem.project(image)
+            fallback = None
         else:
-            x, fallback = problem.project(image - shift * min(1, radius / k**1.1 / (norm(shift) or 1.0))), image
+            x = problem.project(image - shift * min(1, radius / k**1.1 / (norm(shift) or 1.0)))
+            fallback = image
 
 
 DECLARATIONS = {"anderson": Declaration("Tseng's method with Anderson acceleration", ("splitbench",))}

@@ -14,7 +14,8 @@ from solvers.contract import Iterate, Iterates
 from solvers.parts.line_search import trial_steps
 from solvers.parts.quasi_newton import free_variables
 
-EXTRAPOLATION, MARGIN = 0.4, 0.5  # c_α and δ, as in the authors' code
+EXTRAPOLATION = 0.4
+MARGIN = 0.5  # c_α and δ, as in the authors' code
 
 
 def _bend(before: Lagrangian, after: Lagrangian, move: Vector) -> float:
@@ -38,19 +39,25 @@ def apdb(
     τ is accepted when B + σ‖Δg‖²/(2c) ≤ (1 − δ)‖Δx‖²/(2τ) + (1 − δ − c)‖Δy‖²/(2σ), where B is Φ's Bregman distance.
     The next trial is min(1, τ√(1 + τ/τ⁻)).
     """
-    start, size = problem.start, problem.primal_size
-    x, y, no_penalty = start[:size], start[size:], np.zeros(start.size - size)
+    start = problem.start
+    size = problem.primal_size
+    x = start[:size]
+    y = start[size:]
+    no_penalty = np.zeros(start.size - size)
     floor = np.where(np.arange(y.size) < problem.inequalities, 0.0, -np.inf)
     values = problem.constraints(x)
     while True:
-        values_before, first, last = values, initial_step, initial_step
+        values_before = values
+        first = initial_step
+        last = initial_step
         for _ in range(restart) if restart else itertools.count():
             for trials, tau in trial_steps(first, shrink):  # noqa: B007
                 sigma = t * t * tau
                 y_next = np.maximum(y + sigma * (values + last / tau * (values - values_before)), floor)
                 at_x = problem.lagrangian(x, y_next, no_penalty)
                 x_next = project_box(x - tau * at_x.gradient, problem.lower, problem.upper)
-                at_next, move = problem.lagrangian(x_next, y_next, no_penalty), x_next - x
+                at_next = problem.lagrangian(x_next, y_next, no_penalty)
+                move = x_next - x
                 change = sigma * distance(at_next.constraints, values) ** 2 / (2 * EXTRAPOLATION)
                 room = (1 - MARGIN) * move.dot(move) / tau + (1 - MARGIN - EXTRAPOLATION) * distance(
                     y_next, y

@@ -20,14 +20,19 @@ def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
     Constraint i has the penalty ρ/‖∇g_i‖². ρ starts at the curvature of f and grows when the violation falls too
     slowly. The multipliers move once the inner gradient is small beside the move itself, so no tolerance is needed.
     """
-    lower, upper, start = problem.lower, problem.upper, problem.start
+    lower = problem.lower
+    upper = problem.upper
+    start = problem.start
     x = start[: problem.primal_size]
     y: Vector = np.zeros(start.size - x.size)
     curvature = _curvature(problem, x)
-    rho, norms = curvature, problem.constraint_norms(x)
+    rho = curvature
+    norms = problem.constraint_norms(x)
     norms = np.where(norms > 0, norms, 1.0)
-    memory, last_violation = Memory(x.size, pairs, 1 / (curvature + rho)), math.inf
-    largest, stuck = 1e8 * curvature, 0
+    memory = Memory(x.size, pairs, 1 / (curvature + rho))
+    last_violation = math.inf
+    largest = 1e8 * curvature
+    stuck = 0
     while True:
         penalty = rho / norms**2
         at = problem.lagrangian(x, y, penalty)
@@ -38,10 +43,12 @@ def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
                 memory.count = 0
             else:
                 if trials == 1 and np.array_equal(after.gradient, at.gradient):  # no curvature limits the step here
-                    memory.count, memory.scale = 0, min(4 * memory.scale, 1e30)
+                    memory.count = 0
+                    memory.scale = min(4 * memory.scale, 1e30)
                 else:
                     memory.remember(moved - x, after.gradient - at.gradient)
-                x, at = moved, after
+                x = moved
+                at = after
             free, stationarity = free_variables(x, at.gradient, lower, upper)
             slack, violation = _dual_residuals(at.constraints, at.multipliers, y, penalty, norms, problem.inequalities)
             yield Iterate(np.concatenate([x, at.multipliers]), math.hypot(stationarity, slack), None, trials)
@@ -56,7 +63,8 @@ def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
         stuck = stuck + 1 if is_stuck else 0
         if stuck == 50:
             raise SolverStopped("the program looks infeasible: its violation does not fall under the largest penalty")
-        y, last_violation = at.multipliers, violation
+        y = at.multipliers
+        last_violation = violation
 
 
 def _curvature(problem: Program, x: Vector) -> float:
@@ -88,7 +96,8 @@ def _search(
     problem: Program, x: Vector, y: Vector, penalty: Vector, at: Lagrangian, direction: Vector
 ) -> tuple[int, Vector, Lagrangian | None]:
     """Backtrack along the projected arc. Where values differ only by rounding, the slope decides instead."""
-    step, merit = 1.0, _merit(at.value, at.multipliers, y, penalty)
+    step = 1.0
+    merit = _merit(at.value, at.multipliers, y, penalty)
     for trials in range(1, 31):
         moved = project_box(add_multiple(x, step, direction), problem.lower, problem.upper)
         move = moved - x

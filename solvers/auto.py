@@ -14,7 +14,8 @@ from solvers.proximal_lbfgs import proximal_lbfgs
 from solvers.restarted_admm import restarted_admm
 from solvers.restarted_pdhg import restarted_pdhg
 
-FACTORISATIONS, LEAST_PATIENCE = 20, 200
+FACTORISATIONS = 20
+LEAST_PATIENCE = 200
 
 
 def _linearly_constrained(problem: Polyhedral) -> Iterates:

@@ -40,7 +40,8 @@ class NoSolution(SolverStopped):
 
     def __init__(self, kind: Literal["infeasible", "unbounded"], ray: Vector) -> None:
         super().__init__(f"the program looks {kind}")
-        self.kind, self.ray = kind, ray
+        self.kind = kind
+        self.ray = ray
 
 
 def answer(problem: Inclusion, point: Vector, word: str) -> OneShot:

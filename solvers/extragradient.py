@@ -19,12 +19,14 @@ def extragradient(
     p = J_γ(x − γFx); x⁺ = J_γ(x − γFp). Without `step`, γ is the first to give γ‖Fx − Fp‖ ≤ θ‖x − p‖, backtracking
     from 1.1 times the last step.
     """
-    x, first = problem.start, step or 1.0
+    x = problem.start
+    first = step or 1.0
     search = LipschitzSearch(problem, problem.forward, shrink, math.inf if step else theta)
     while True:
         at_x = problem.forward(x)
         trials, gamma, z, p, at_p = search.find(x, at_x, at_x, first)
-        x, first = problem.resolvent(add_multiple(x, -gamma, at_p), gamma), step or min(1.1 * gamma, LARGEST_STEP)
+        x = problem.resolvent(add_multiple(x, -gamma, at_p), gamma)
+        first = step or min(1.1 * gamma, LARGEST_STEP)
         yield Iterate(p, certificate(z, p, at_p, gamma), gamma, trials, x)
 
 

@@ -41,11 +41,13 @@ def fbhf(
         limit = 4 / (inverse + math.hypot(inverse, 4 * problem.monotone_lipschitz))
         if delta and limit == 0:
             raise UnsupportedError("`delta` needs a Lipschitz B₂, which this problem lacks; leave it out")
-        first, theta = step or (delta or 0) * limit / 4, math.inf
+        first = step or (delta or 0) * limit / 4
+        theta = math.inf
         require(first < limit, f"step < χ = {limit:.6g}", outside_theory)
     else:
         first = shrink * (2 * problem.cocoercivity * epsilon if problem.cocoercivity < math.inf else 1.0)
-    z, search = problem.start, LipschitzSearch(problem, problem.monotone, shrink, theta)
+    z = problem.start
+    search = LipschitzSearch(problem, problem.monotone, shrink, theta)
     while True:
         at_z = problem.monotone(z)
         direction = problem.cocoercive(z) + at_z

@@ -38,7 +38,8 @@ def fbhf_blocks(
     for i, rows in enumerate(parts, 1):
         norms[i, 0] = spectral_norm(matrix[rows])
         crossed[i, 1:i] = [coupling * spectral_norm(matrix[rows] @ matrix[other].T) for other in parts[: i - 1]]
-    norms, crossed = norms + norms.T, crossed + crossed.T
+    norms = norms + norms.T
+    crossed = crossed + crossed.T
 
     def margin(tau: float, sigma: float) -> float:
         """Positive exactly when (5.7) holds."""
@@ -59,13 +60,17 @@ def fbhf_blocks(
         x, u = split_start(problem)
         while True:
             y = descend(problem, x, problem.adjoint(u), tau)
-            v, u_next, moved, at_y = np.empty(u.size), np.empty(u.size), np.zeros(x.size), problem.linear(y)
+            v = np.empty(u.size)
+            u_next = np.empty(u.size)
+            moved = np.zeros(x.size)
+            at_y = problem.linear(y)
             for rows in parts:
                 shift = problem.linear_rows(theta * (y - x) - coupling * tau * moved, rows)
                 v[rows] = problem.dual_prox_rows(u[rows] + sigma * (at_y[rows] + shift), rows, sigma)
                 u_next[rows] = u[rows] + rate * ((v[rows] - u[rows]) / sigma - shift)
                 moved += problem.adjoint_rows(v[rows] - u[rows], rows)
-            x, u = x + rate * ((y - x) / tau - moved), u_next
+            x = x + rate * ((y - x) / tau - moved)
+            u = u_next
             yield Iterate(np.concatenate([y, v]), None, tau, state=np.concatenate([x, u]))
 
     return iterate()
@@ -79,8 +84,10 @@ def fbhf_incremental(
     An iteration is one compiled sweep over the data. The step must meet (6.15), to which a smooth term adds L_f/2.
     """
     squares = dense((matrix_for_setup(problem) ** 2).sum(axis=1))
-    total, widest = float(squares.sum()), float(squares.max())
-    fixed, growing = math.sqrt(total) + problem.smoothness / 2, total + float(np.ptp(squares)) / 2
+    total = float(squares.sum())
+    widest = float(squares.max())
+    fixed = math.sqrt(total) + problem.smoothness / 2
+    growing = total + float(np.ptp(squares)) / 2
     limit = 2 / (fixed + math.sqrt(fixed**2 + 4 * growing))
     sigma = step or 0.99 * limit
     require(sigma < limit, f"step < {limit:.6g}, condition (6.15)", outside_theory)
@@ -91,7 +98,8 @@ def fbhf_incremental(
         while True:
             y = descend(problem, x, problem.adjoint(u), sigma)
             v, coupled, moved = problem.sweep(y, u, sigma, sigma)
-            x, u = x + rate * ((y - x) / sigma - moved), u + rate * ((v - u) / sigma + sigma * coupled)
+            x = x + rate * ((y - x) / sigma - moved)
+            u = u + rate * ((v - u) / sigma + sigma * coupled)
             yield Iterate(np.concatenate([y, v]), None, sigma, state=np.concatenate([x, u]))
 
     return iterate()

@@ -36,9 +36,11 @@ def fbhf_distributed(
         p = problem.prox(x - gamma * w, gamma)
         change = tau * problem.exchange(2 * p - x, k)
         if corrected:
-            x, y = p, y + change
+            x = p
+            y = y + change
         else:
-            x, y = x + mu * ((p - x) / gamma - problem.exchange(change, k)), y + mu * problem.exchange(p, k)
+            x = x + mu * ((p - x) / gamma - problem.exchange(change, k))
+            y = y + mu * problem.exchange(p, k)
         yield Iterate(np.concatenate([p, w]), None, gamma)
 
 

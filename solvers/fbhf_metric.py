@@ -38,14 +38,16 @@ class Steps(NamedTuple):
 
 def _metric(problem: PrimalDual, steps: Steps, theta: float, outside_theory: bool) -> Metric:
     """Check (3.4), which is (5.18) too. A step not given equals the other; with none, both are 99% of the largest."""
-    coupling, skew = (1 + theta) * problem.linear_norm / 2, (1 - theta) * problem.linear_norm / 2
+    coupling = (1 + theta) * problem.linear_norm / 2
+    skew = (1 - theta) * problem.linear_norm / 2
     least = finite_smoothness(problem) / 4 + math.hypot(problem.smoothness / 4, skew)
     ratio = (steps.t or 1.0) ** 2
     # The root of (1/τ − least)(1/σ − least) = coupling², with σ = ratio·τ.
     inverse = least * (1 + ratio) / 2 + math.hypot(least * (1 - ratio) / 2, coupling * math.sqrt(ratio))
     tau = steps.primal or steps.dual or 0.99 / inverse
     sigma = steps.dual or ratio * tau
-    middle, spread = (1 / tau + 1 / sigma) / 2, math.hypot((1 / tau - 1 / sigma) / 2, coupling)
+    middle = (1 / tau + 1 / sigma) / 2
+    spread = math.hypot((1 / tau - 1 / sigma) / 2, coupling)
     condition = f"K² < ρ(ρ − 1/(2β)), that is ρ > {least:.6g}, but these steps give ρ = {middle - spread:.6g}"
     require(middle - spread > least, condition, outside_theory)
     return Metric(tau, sigma, theta, middle + spread)
@@ -65,7 +67,8 @@ def _without_inverse(problem: PrimalDual, metrics: Iterable[Metric], relaxation:
     x, u = split_start(problem)
     for metric in metrics:
         point, primal, dual = _resolve(problem, x, u, metric)
-        x, u = x + relaxation / metric.norm * primal, u + relaxation / metric.norm * dual
+        x = x + relaxation / metric.norm * primal
+        u = u + relaxation / metric.norm * dual
         yield Iterate(point, None, metric.tau, state=np.concatenate([x, u]))
 
 
@@ -83,7 +86,10 @@ def fbhf_metric(
     θ = 1 gives the Condat-Vũ method, and θ = −1 gives FBHF itself.
     """
     metric = _metric(problem, Steps(primal_step, dual_step, t), theta, outside_theory)
-    tau, sigma, half, matrix = metric.tau, metric.sigma, (1 + theta) / 2, matrix_for_setup(problem)
+    tau = metric.tau
+    sigma = metric.sigma
+    half = (1 + theta) / 2
+    matrix = matrix_for_setup(problem)
     is_tall = matrix.shape[0] >= matrix.shape[1]
     gram = dense(matrix.T @ matrix if is_tall else matrix @ matrix.T)
     factor = cho_factor(np.eye(len(gram)) - half**2 * tau * sigma * gram)
@@ -98,7 +104,8 @@ def fbhf_metric(
             else:
                 dual = sigma * cho_solve(factor, dual + half * tau * problem.linear(primal), check_finite=False)
                 primal = tau * (primal + half * problem.adjoint(dual))
-            x, u = x + primal, u + dual
+            x = x + primal
+            u = u + dual
             yield Iterate(point, None, tau, state=np.concatenate([x, u]))
 
     return iterate()

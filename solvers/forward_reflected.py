@@ -19,8 +19,10 @@ def forward_reflected(
     x⁺ = J_γ(x − γFx − γ⁻(Fx − Fx⁻)). Without `step`, γ is the first to give 2γ‖Fx⁺ − Fx‖ ≤ θ‖x⁺ − x‖, backtracking
     from 1.1 times the last step.
     """
-    x, first = problem.start, step or 1.0
-    at_x, reflection = problem.forward(x), np.zeros(x.size)
+    x = problem.start
+    first = step or 1.0
+    at_x = problem.forward(x)
+    reflection = np.zeros(x.size)
     while True:
         for trials, gamma in trial_steps(first, shrink):  # noqa: B007
             z = x - gamma * at_x - reflection

@@ -27,24 +27,35 @@ def malitsky_pock(
     """
     x, y = split_start(problem)
     value, slope = problem.value_and_gradient(x) if problem.has_smooth_term else (0.0, np.zeros(x.size))
-    image, pulled, sigma, theta = problem.linear(x), problem.adjoint(y), initial_step, 1.0
+    image = problem.linear(x)
+    pulled = problem.adjoint(y)
+    sigma = initial_step
+    theta = 1.0
     while True:
         y_next = problem.dual_prox(y + sigma * image, sigma)
         pulled_next = problem.adjoint(y_next)
         first = min(sigma * math.sqrt(2 if fixed_growth else 1 + theta), LARGEST_STEP)
         for trials, trial in trial_steps(first, shrink):  # noqa: B007
-            theta, gamma = trial / sigma, t * t * trial
+            theta = trial / sigma
+            gamma = t * t * trial
             ahead = theta * (pulled_next - pulled)
             x_next = problem.prox(x - gamma * (slope + pulled_next + ahead), gamma)
-            move, image_next = x_next - x, problem.linear(x_next)
+            move = x_next - x
+            image_next = problem.linear(x_next)
             value_next = problem.value(x_next) if problem.has_smooth_term else 0.0
             bend = value_next - value - slope.dot(move) - 4e-15 * abs(value)
             if gamma * trial * norm(image_next - image) ** 2 + 2 * gamma * bend <= 0.95 * move.dot(move):
                 break
         slope_next = gradient(problem, x_next)
-        dual_part, primal_part = (y - y_next) / sigma + image - image_next, slope_next - slope - move / gamma - ahead
-        x, value, slope, image = x_next, value_next, slope_next, image_next
-        y, pulled, sigma = y_next, pulled_next, trial
+        dual_part = (y - y_next) / sigma + image - image_next
+        primal_part = slope_next - slope - move / gamma - ahead
+        x = x_next
+        value = value_next
+        slope = slope_next
+        image = image_next
+        y = y_next
+        pulled = pulled_next
+        sigma = trial
         yield Iterate(np.concatenate([x, y]), math.hypot(norm(dual_part), norm(primal_part)), gamma, trials)
 
 

@@ -44,12 +44,16 @@ def panoc(problem: Composite, pairs: Annotated[int, Field(ge=0)] = 5, adaptive: 
     adaptive = adaptive or not 0 < problem.smoothness < math.inf
     curvature = distance(problem.gradient(x + 1), known[1]) / math.sqrt(x.size) if adaptive else problem.smoothness
     step = ALPHA / curvature if 0 < curvature < math.inf else 1.0
-    here, memory, everything = _at(problem, x, step, known), Memory(x.size, max(pairs, 1), 1.0), np.ones(x.size)
+    here = _at(problem, x, step, known)
+    memory = Memory(x.size, max(pairs, 1), 1.0)
+    everything = np.ones(x.size)
     trials = 0
     while True:
         for count, trial in trial_steps(step, 0.5) if adaptive else ():
             if count > 1:
-                step, here, memory = trial, _at(problem, here.x, trial), Memory(x.size, max(pairs, 1), 1.0)
+                step = trial
+                here = _at(problem, here.x, trial)
+                memory = Memory(x.size, max(pairs, 1), 1.0)
             if problem.value(here.image) <= here.model + 4e-15 * (1 + abs(here.model)):
                 break
         yield Iterate(here.image, None, step, trials)
@@ -60,7 +64,8 @@ def panoc(problem: Composite, pairs: Annotated[int, Field(ge=0)] = 5, adaptive: 
             there = _at(problem, share * newton + (1 - share) * here.image if share else here.image, step)
             if there.envelope <= goal:
                 break
-        move, change = there.x - here.x, there.x - there.image - residual
+        move = there.x - here.x
+        change = there.x - there.image - residual
         if pairs and move.dot(change) > 0:
             memory.remember(move, change)
         here = there

@@ -23,14 +23,16 @@ def pd3o(
     y⁺ = prox_{σh*}(y + σLv); x⁺ = prox_{γg}(x − γ∇f(x) − γLᵀy⁺); v⁺ = 2x⁺ − x + γ(∇f(x) − ∇f(x⁺)), with γ < 2/L_f
     and γσ‖L‖² ≤ 1. By default γ = 1/(t‖L‖) with t = 1, but at most 1/L_f, and σ makes the second an equality.
     """
-    size, smoothness = problem.linear_norm, finite_smoothness(problem)
+    size = problem.linear_norm
+    smoothness = finite_smoothness(problem)
     balanced = 1 / (dual_step * size**2) if dual_step else 1 / ((t or 1.0) * size)
     gamma = primal_step or min(balanced, reciprocal(smoothness))
     sigma = dual_step or 1 / (gamma * size**2)
     require(gamma * smoothness < 2, f"primal_step < 2/L_f = {2 * reciprocal(smoothness):.6g}", outside_theory)
     require(gamma * sigma * size**2 <= 1 + 1e-9, f"primal_step·dual_step ≤ 1/‖L‖² = {size**-2:.6g}", outside_theory)
     x, y = split_start(problem)
-    ahead, descended = x, add_multiple(x, -gamma, gradient(problem, x))
+    ahead = x
+    descended = add_multiple(x, -gamma, gradient(problem, x))
     while True:
         y = problem.dual_prox(add_multiple(y, sigma, problem.linear(ahead)), sigma)
         x = problem.prox(add_multiple(descended, -gamma, problem.adjoint(y)), gamma)

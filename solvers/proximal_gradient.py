@@ -18,7 +18,8 @@ def _search(
     """The first γ whose z = prox(x − γ∇f(x)) has f(z) ≤ f(x) + ⟨∇f(x), z − x⟩ + ‖z − x‖²/(2γ), up to rounding."""
     for trials, step in trial_steps(first, shrink):  # noqa: B007
         z = problem.prox(x - step * slope, step)
-        move, at_z = z - x, problem.value(z)
+        move = z - x
+        at_z = problem.value(z)
         if at_z <= value + slope.dot(move) + move.dot(move) / (2 * step) + 4e-15 * abs(value):
             break
     return trials, step, z, at_z
@@ -31,12 +32,14 @@ def proximal_gradient(
     growth: Annotated[float, Field(ge=1, allow_inf_nan=False)] = 1.0,
 ) -> Iterates:
     """Proximal gradient method with backtracking. Each search starts from `growth` times the last step."""
-    x, first = problem.start, initial_step
+    x = problem.start
+    first = initial_step
     value, slope = problem.value_and_gradient(x)
     while True:
         trials, step, x, value = _search(problem, x, value, slope, first, shrink)
         yield Iterate(x, None, step, trials)
-        slope, first = problem.gradient(x), min(growth * step, LARGEST_STEP)
+        slope = problem.gradient(x)
+        first = min(growth * step, LARGEST_STEP)
 
 
 def nesterov(problem: Composite, initial_step: Positive = 1.0, shrink: Fraction = 0.5) -> Iterates:
@@ -62,7 +65,8 @@ def _accelerate(problem: Composite, step: float, shrink: float | None, restart: 
     theta = 1.0
     while True:
         if shrink is None:
-            trials, z = 0, problem.prox(w - step * problem.gradient(w), step)
+            trials = 0
+            z = problem.prox(w - step * problem.gradient(w), step)
         else:
             trials, step, z, _ = _search(problem, w, *problem.value_and_gradient(w), step, shrink)
         yield Iterate(z, None, step, trials)

@@ -57,7 +57,8 @@ def _trials(problem: Composite, here: Point, step: float, memory: Memory) -> Ite
     if memory.count:
         z = here.x - step * here.slope
         t = problem.prox(z, step)
-        free, move = _free(problem, z, t, step), t - here.x
+        free = _free(problem, z, t, step)
+        move = t - here.x
         beyond = memory.direction(-move / step, free) - free * move
         for share in SHARES:
             yield Trial(z + share * beyond, step, move.dot(move) / step)

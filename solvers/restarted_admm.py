@@ -13,7 +13,9 @@ from solvers.parts import polishing
 from solvers.parts.halpern import LOOK_EVERY, Point, Progress, advance, begin_epoch, shifts
 from solvers.parts.saddle_system import SaddleSystem
 
-EQUALITY, FREE, INEQUALITY_SPAN = 1e7, 1e-12, 1e3  # weights of the penalties
+EQUALITY = 1e7
+FREE = 1e-12
+INEQUALITY_SPAN = 1e3  # weights of the penalties
 POLISHING_ROUNDS = 6
 CALL_COST = 2e4  # of a factorisation's calls, as multiply-adds
 LONGEST_BATCH = 5e7  # multiply-adds between two iterates
@@ -24,12 +26,15 @@ class _Splitting:
     """The equilibrated QP, its penalties ρ_i = level·weight_i, and their factors."""
 
     def __init__(self, problem: Polyhedral) -> None:
-        self.form, self.charge = problem.standard_form(), problem.charge
+        self.form = problem.standard_form()
+        self.charge = problem.charge
         self.system = SaddleSystem(self.form, problem.charge)
-        self.qp, self.size = self.system.qp, self.system.size
+        self.qp = self.system.qp
+        self.size = self.system.size
         self.is_limited = np.isfinite(self.qp.lower) | np.isfinite(self.qp.upper)
         self.is_inequality = self.is_limited & (self.qp.lower < self.qp.upper)
-        self.level, self.weights = 0.1, np.where(self.is_inequality, 1.0, np.where(self.is_limited, EQUALITY, FREE))
+        self.level = 0.1
+        self.weights = np.where(self.is_inequality, 1.0, np.where(self.is_limited, EQUALITY, FREE))
         self._factor()
 
     def _factor(self) -> None:
@@ -42,7 +47,8 @@ class _Splitting:
         return Point(z[: self.size], np.clip(z, self.qp.lower, self.qp.upper), np.zeros(z.size))
 
     def iterate(self, point: Point) -> Iterate:
-        n, system = self.size, self.system
+        n = self.size
+        system = self.system
         return Iterate(self.form.point(point.z[:n] * system.columns, point.y[n:] * system.prices), None, self.level)
 
     def rebalance(self, before: Point, after: Point) -> None:
@@ -56,7 +62,9 @@ class _Splitting:
 
     def polished(self, point: Point, residual: float) -> Point:
         """The best solution on a few guesses at the active limits, if it cuts the fixed-point residual tenfold."""
-        guess, best, last = point, residual / 10, math.inf
+        guess = point
+        best = residual / 10
+        last = math.inf
         for _ in range(POLISHING_ROUNDS):
             firm = polishing.penalties(self.qp, guess)
             guess, solves, changes = polishing.refine(self.qp, self.system.factor(shifts(firm, self.size)), firm, guess)
@@ -64,7 +72,8 @@ class _Splitting:
             found = advance(self.qp, self.factors, self.rho, epoch, _BEGUN, 1, 1)[1].first
             self.charge((solves + 2) * (self.system.step_cost + self.system.product_cost))
             if found < best:
-                point, best = guess, found
+                point = guess
+                best = found
             if not 0 < changes < last:
                 break
             last = changes
@@ -72,8 +81,10 @@ class _Splitting:
 
     def look_for_rays(self, before: Point, after: Point) -> None:
         """Without a solution, the iterates drift along a ray. Its small entries are what is left of their start."""
-        form, n = self.form, self.size
-        y, d = after.y[n:] - before.y[n:], after.x - before.x
+        form = self.form
+        n = self.size
+        y = after.y[n:] - before.y[n:]
+        d = after.x - before.x
         y[np.isinf(np.where(y > 0, form.row_upper, form.row_lower))] = 0
         d[np.isfinite(np.where(d > 0, form.upper, form.lower))] = 0
         for share in (1e-12, 1e-7):
@@ -97,16 +108,21 @@ def restarted_admm(problem: Polyhedral, polish: bool = True) -> Iterates:
     much as their factorisations will. An iteration is a batch of steps. It has no proof as a whole.
     """
     split = _Splitting(problem)
-    point, costs = split.start(problem.start[: problem.primal_size]), split.system
+    point = split.start(problem.start[: problem.primal_size])
+    costs = split.system
     factoring = costs.factor_cost / costs.step_cost
     polishing_wait = POLISHING_ROUNDS / 2 * (costs.factor_cost + CALL_COST) / (costs.step_cost + 100)
     most = max(LOOK_EVERY, int(LONGEST_BATCH / (costs.step_cost + 1000)))
     steps = factored_at = polished_at = looked_at = 0
     while True:
-        anchor, epoch, progress, is_over = point, begin_epoch(split.qp, point, split.rho), _BEGUN, False
+        anchor = point
+        epoch = begin_epoch(split.qp, point, split.rho)
+        progress = _BEGUN
+        is_over = False
         longest = max(2 * LOOK_EVERY, steps // 9)
         while not is_over:
-            before, batch = progress.steps, min(most, LOOK_EVERY * (1 + steps // 100))
+            before = progress.steps
+            batch = min(most, LOOK_EVERY * (1 + steps // 100))
             point, progress, is_over = advance(split.qp, split.factors, split.rho, epoch, progress, batch, longest)
             steps += progress.steps - before
             problem.charge((progress.steps - before) * costs.step_cost + (0 if before else costs.product_cost))
@@ -115,7 +131,8 @@ def restarted_admm(problem: Polyhedral, polish: bool = True) -> Iterates:
             looked_at = steps
             split.look_for_rays(anchor, point)
         if polish and steps - polished_at >= max(polishing_wait, steps / 10):
-            polished_at, rough = steps, point
+            polished_at = steps
+            rough = point
             point = split.polished(rough, progress.last)
             if point is not rough:
                 yield split.iterate(point)

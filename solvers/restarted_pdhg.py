@@ -21,34 +21,41 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
     ratio of the distances that y and x have travelled. Each epoch has a proof; the rebalancing has none.
     """
     x, y = split_start(problem)
-    size, half, reflection = (
-        problem.linear_norm,
-        finite_smoothness(problem) / 2,
-        1.0 if problem.has_smooth_term else 2.0,
-    )
+    size = problem.linear_norm
+    half = finite_smoothness(problem) / 2
+    reflection = 1.0 if problem.has_smooth_term else 2.0
     state = [x, y, problem.linear(x), problem.adjoint(y)]
-    slope, t, done = gradient(problem, x), 1.0, 0
+    slope = gradient(problem, x)
+    t = 1.0
+    done = 0
     while True:
         gamma = 1.98 / (half + math.hypot(half, 2 * t * size))
-        sigma, anchor, first = t * t * gamma, state, 0.0
+        sigma = t * t * gamma
+        anchor = state
+        first = 0.0
         for k in itertools.count(1):
             x, y, image, pulled = state
             slope = gradient(problem, x) if k > 1 else slope
             p = problem.prox(x - gamma * (slope + pulled), gamma)
-            at_p, slope_p = problem.linear(p), gradient(problem, p)
+            at_p = problem.linear(p)
+            slope_p = gradient(problem, p)
             v = problem.dual_prox(y + sigma * (2 * at_p - image), sigma)
             mapped = [p, v, at_p, problem.adjoint(v)]
-            primal, dual = (x - p) / gamma + mapped[3] - pulled, (y - v) / sigma + at_p - image
+            primal = (x - p) / gamma + mapped[3] - pulled
+            dual = (y - v) / sigma + at_p - image
             yield Iterate(np.concatenate([p, v]), math.hypot(norm(primal + slope_p - slope), norm(dual)), gamma)
             residual = math.sqrt(max(primal.dot(x - p) + dual.dot(y - v), 0.0))
-            first, done = first or residual, done + 1
+            first = first or residual
+            done = done + 1
             if residual <= first / 5 or 3 * k >= done:
                 break
             state = [
                 (k * (a + reflection * (b - a)) + c) / (k + 1) for a, b, c in zip(state, mapped, anchor, strict=True)
             ]
-        state, slope = mapped, slope_p
-        across, along = distance(v, anchor[1]), distance(p, anchor[0])
+        state = mapped
+        slope = slope_p
+        across = distance(v, anchor[1])
+        along = distance(p, anchor[0])
         if min(across / (1 + norm(v)), along / (1 + norm(p))) > 1e-13:
             # Below this floor γ is already near 2/L_f, and a smaller t would only starve the dual step.
             t = max(math.sqrt(t * across / along), half / (2 * size))

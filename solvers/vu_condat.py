@@ -23,18 +23,22 @@ def vu_condat(
     the other makes that an equality; given t, σ = t²γ; given nothing, the steps follow the adaptive paper's
     heuristic. `smoothness` stands for L_f in choosing them.
     """
-    size, half = problem.linear_norm, (finite_smoothness(problem) if smoothness is None else smoothness) / 2
+    size = problem.linear_norm
+    half = (finite_smoothness(problem) if smoothness is None else smoothness) / 2
     if t:
         gamma = 1.98 / (half + math.hypot(half, 2 * t * size))
         sigma = t * t * gamma
     elif dual_step:
-        gamma, sigma = primal_step or 1 / (half + dual_step * size**2), dual_step
+        gamma = primal_step or 1 / (half + dual_step * size**2)
+        sigma = dual_step
     elif primal_step:
         require(primal_step * half < 1, "primal_step < 2/L_f, unless a dual_step is given too", False)
-        gamma, sigma = primal_step, (1 / primal_step - half) / size**2
+        gamma = primal_step
+        sigma = (1 / primal_step - half) / size**2
     else:
         alpha = 1.0 if size > 10 * half else 50 * size / half
-        gamma, sigma = 1 / (half + size / alpha), 0.99 / (alpha * size)
+        gamma = 1 / (half + size / alpha)
+        sigma = 0.99 / (alpha * size)
     needed = problem.smoothness / 2 + sigma * size**2
     require(gamma * needed <= 1 + 1e-9, f"primal_step ≤ 1/(L_f/2 + dual_step·‖L‖²) = {1 / needed:.6g}", outside_theory)
 

@@ -21,12 +21,15 @@ def _falls_along_a_ray(data: Coefficients, inequalities: int, lower: Vector, upp
     """A direction d with every Qd = 0 and bᵀd < 0 that no constraint stops. It is found by HiGHS, and checked here."""
     from scipy.optimize import linprog
 
-    size, linear = lower.size, sp.csr_array(data.linear)
+    size = lower.size
+    linear = sp.csr_array(data.linear)
     blocks = [sp.csr_array(matrix) for matrix in (data.objective_matrix, *data.matrices, linear[inequalities:])]
     for block in blocks:
         block.resize((block.shape[0], size))
     rows = equilibrate(sp.vstack([sp.csr_array(data.objective_vector[None]), linear[:inequalities], *blocks])).matrix
-    cost, below, level = rows[[0]].toarray()[0], rows[1 : 1 + inequalities], rows[1 + inequalities :]
+    cost = rows[[0]].toarray()[0]
+    below = rows[1 : 1 + inequalities]
+    level = rows[1 + inequalities :]
     bounds = np.column_stack([-1.0 * np.isinf(lower), 1.0 * np.isinf(upper)])
     options = {"time_limit": SECONDS}
     ray = linprog(cost, below, np.zeros(below.shape[0]), level, np.zeros(level.shape[0]), bounds, options=options).x

@@ -19,7 +19,8 @@ def encoded_images(images: Any) -> dict[str, str]:
         return {}  # a plug-in's member of this name may mean something else
     result = {}
     for name, value in images.items():
-        array, file = real_array(f"the problem's image {name!r}", value), io.BytesIO()
+        array = real_array(f"the problem's image {name!r}", value)
+        file = io.BytesIO()
         if array.ndim != 2 or not array.size:
             raise InputError(f"the problem's image {name!r} must be a 2-D array; its shape is {array.shape}")
         image = Image.fromarray(np.round(255 * np.nan_to_num(array).clip(0, 1)).astype(np.uint8))

@@ -22,18 +22,28 @@ def _largest(*vectors: Vector) -> float:
 
 class KKT:
     def __init__(self, problem: Any) -> None:
-        self._problem, self._size, count = problem, problem.primal_size, problem.start.size - problem.primal_size
-        self._lower, self._upper, self._no_penalty = problem.lower, problem.upper, np.zeros(count)
+        self._problem = problem
+        self._size = problem.primal_size
+        count = problem.start.size - problem.primal_size
+        self._lower = problem.lower
+        self._upper = problem.upper
+        self._no_penalty = np.zeros(count)
         self._is_bounded = np.isfinite(self._lower) | np.isfinite(self._upper)
         self._floor = np.where(np.arange(count) < problem.inequalities, 0.0, -np.inf)
         origin = problem.lagrangian(np.zeros(self._size), self._no_penalty, self._no_penalty)
-        self._constant, self._vector, self._limits = origin.value, origin.gradient, -origin.constraints
+        self._constant = origin.value
+        self._vector = origin.gradient
+        self._limits = -origin.constraints
 
     def __call__(self, z: Vector) -> float:
-        x, y = z[: self._size].copy(), np.maximum(z[self._size :], self._floor)
-        at, slope = self._problem.lagrangian(x, y, self._no_penalty), self._problem.gradient(x)
-        primal, value = self._primal_error(x, at.constraints), at.value - self._constant
-        scale, pulled = _largest(slope - self._vector, self._vector), at.gradient - slope
+        x = z[: self._size].copy()
+        y = np.maximum(z[self._size :], self._floor)
+        at = self._problem.lagrangian(x, y, self._no_penalty)
+        slope = self._problem.gradient(x)
+        primal = self._primal_error(x, at.constraints)
+        value = at.value - self._constant
+        scale = _largest(slope - self._vector, self._vector)
+        pulled = at.gradient - slope
         bound = np.where(at.gradient > 0, self._lower, self._upper)
         can_hold = np.isfinite(bound)
         bound = np.where(can_hold, bound, 0.0)
@@ -55,7 +65,9 @@ class KKT:
         return min(least, *(error(everything * choice) for choice in choices))
 
     def _primal_error(self, x: Vector, constraints: Vector) -> float:
-        inside, excess = np.clip(x, self._lower, self._upper), np.maximum(constraints, self._floor)
-        rows, rounding = constraints + self._limits, 4 * EPSILON * np.abs(self._limits)
+        inside = np.clip(x, self._lower, self._upper)
+        excess = np.maximum(constraints, self._floor)
+        rows = constraints + self._limits
+        rounding = 4 * EPSILON * np.abs(self._limits)
         size = np.maximum(np.maximum(np.abs(rows), np.abs(rows - excess)) - rounding, 0)
         return _largest(excess, x - inside) / (1 + _largest(size, x[self._is_bounded], inside[self._is_bounded]))

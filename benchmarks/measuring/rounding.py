@@ -33,7 +33,8 @@ def residual_error(instance: Instance, z: Vector) -> float:
     image = instance.call("forward", z)
     noise = EPSILON * (np.abs(z) + np.abs(image))
     noise += np.max([np.abs(instance.call("forward", near) - image) for near in _neighbours(z)], axis=0)
-    centre, signs = instance.call("resolvent", z - image, 1.0), _signs(z.size)[0]
+    centre = instance.call("resolvent", z - image, 1.0)
+    signs = _signs(z.size)[0]
     moves = [norm(instance.call("resolvent", z - image + side * noise, 1.0) - centre) for side in (signs, -signs)]
     return _largest(moves) + EPSILON * norm(z)
 

@@ -93,7 +93,8 @@ def _markdown(part: Part) -> Iterator[str]:
         if isinstance(item, Table):
             yield to_markdown(item)
         else:
-            title, notes = markdown_text(item.title), "".join(f"- {markdown_text(note)}\n" for note in item.notes)
+            title = markdown_text(item.title)
+            notes = "".join(f"- {markdown_text(note)}\n" for note in item.notes)
             yield f"**{title}**\n\n![{title}]({Path(part.subfolder, 'figures', item.name)}.png)\n\n{notes}"
 
 

@@ -11,7 +11,8 @@ from benchmarks.papers.declaration import Claim, Paper
 from benchmarks.papers.findings import Finding, Result
 from benchmarks.reports.items import Data, number
 
-CLAIM, FURTHER = "claim", "further finding"
+CLAIM = "claim"
+FURTHER = "further finding"
 WITHOUT_A_VERDICT = ("not run", "too few rows")
 COLUMNS = (
     "paper",
@@ -92,7 +93,8 @@ def _row(claim: Claim, studies: Mapping[str, Data]) -> dict[str, str]:
     findings = [finding for data in present for finding in claim.check(data)]
     if present:  # an experiment that is absent has as many rows as the others, and none of them measured
         findings += [Finding()] * (len(findings) * len(claim.experiments) // len(present) - len(findings))
-    word, figures = verdict(findings, claim.share), _figures(claim, findings, present)
+    word = verdict(findings, claim.share)
+    figures = _figures(claim, findings, present)
     return {
         "claim": claim.text,
         "verdict": word if claim.source else _OWN_WORDS.get(word, word),

@@ -54,18 +54,21 @@ def _identities(runs: pd.DataFrame) -> pd.Series:
 def _on_the_same_instances(runs: pd.DataFrame, against: Folder) -> Data:
     """The stored rows of this run's instances and seeds, under this run's ids and names for them."""
     own = runs.assign(identity=_identities(runs)).drop_duplicates("identity").set_index("identity")
-    parts, traces = [], []
+    parts = []
+    traces = []
     for folder in _folders(against):
         stored = for_reports(load_runs(folder))
         stored = stored[stored["problem"].isin(runs["problem"]) | stored["instance_id"].isin(runs["instance_id"])]
         stored = stored[_identities(stored).isin(own.index) & stored["seed"].isin(runs["seed"])]
         if len(stored):
-            identities, trace = _identities(stored), load_traces(folder)
+            identities = _identities(stored)
+            trace = load_traces(folder)
             parts.append(stored.assign(**{name: identities.map(own[name]) for name in ("instance_id", "instance")}))
             traces.append(trace[trace["run"].isin(stored["run"])])
     if not parts:
         raise _mismatch(against, "they share no instance (problem, parameters, data and seed)")
-    stored, trace = pd.concat(parts, ignore_index=True), pd.concat(traces).drop_duplicates(["run", "iteration"])
+    stored = pd.concat(parts, ignore_index=True)
+    trace = pd.concat(traces).drop_duplicates(["run", "iteration"])
     if (is_alike := stored["report"] == runs["report"].iloc[0]).any() and runs["report"].iloc[0]:
         stored = stored[is_alike]  # two experiments may give one label to different settings
     is_taken = stored["label"].isin(runs["label"])
@@ -82,7 +85,8 @@ def _mismatch(against: Folder, cause: str) -> InputError:
 
 
 def with_baselines(data: Data, against: Folder) -> Joined:
-    runs, stored = data.runs, _on_the_same_instances(data.runs, against)
+    runs = data.runs
+    stored = _on_the_same_instances(data.runs, against)
     matching = stored.runs[cases(stored.runs).isin(cases(runs))]
     if matching.empty:
         raise _mismatch(against, "their tolerances differ")

@@ -93,10 +93,13 @@ def _require_distinct(parts: Mapping[str, list[Item]]) -> None:
 
 def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Layout], by: str | None) -> pd.DataFrame:
     data, everything, notes = load_joined(folder, against)
-    runs, presentation = data.runs, load_presentation(folder)
-    ranking, use_time = rank(runs, by), times_compare(runs)
+    runs = data.runs
+    presentation = load_presentation(folder)
+    ranking = rank(runs, by)
+    use_time = times_compare(runs)
     notes += ranking_notes(runs, ranking, by)
-    order, undrawn = list(ranking["label"]), list[str]()
+    order = list(ranking["label"])
+    undrawn = list[str]()
     asked = list(_asked_items(everything, presentation, undrawn))
     parts: dict[str, list[Item]] = {
         "The paper's layout": layout_items(everything, layouts),

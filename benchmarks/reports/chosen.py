@@ -14,7 +14,8 @@ class NothingToShow(InputError):
 
 def _pick(runs: pd.DataFrame, wanted: tuple[str, ...], columns: tuple[str, ...]) -> tuple[pd.DataFrame, list[str]]:
     """In the order asked for, with the names that match nothing. The first column that has a name decides."""
-    parts, absent = [], []
+    parts = []
+    absent = []
     for name in wanted:
         names = [name, plugin_name("problem", name), plugin_name("solver", name)]
         matches = (runs[runs[column] == one] for one in names for column in columns if column in runs)

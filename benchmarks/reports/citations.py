@@ -46,7 +46,8 @@ def references() -> dict[str, str]:
 
 
 def bibliography(runs: pd.DataFrame) -> str:
-    entries, keys = references(), ["splitbench", *(key for credit in _credits(runs) for key in credit.sources)]
+    entries = references()
+    keys = ["splitbench", *(key for credit in _credits(runs) for key in credit.sources)]
     return "\n\n".join(entries[key] for key in dict.fromkeys(keys)) + "\n"
 
 

@@ -11,7 +11,9 @@ from benchmarks.reports.curves import Plot, draw_panel, spread_note
 from benchmarks.reports.drawing import Style, caption, curve, legend, panels, styles
 from benchmarks.reports.items import Data, Item, Picture, Table, entry, number
 
-MAX_SOLVERS, MAX_INSTANCES, MAX_TABLE_ROWS = 12, 6, 120
+MAX_SOLVERS = 12
+MAX_INSTANCES = 6
+MAX_TABLE_ROWS = 120
 _COSTS = {"total_seconds": "seconds", "work": "work (evaluations of F)"}
 
 
@@ -44,7 +46,8 @@ def comparison_items(data: Data, order: list[str], use_time: bool) -> Iterator[I
 
 def _plots(rows: pd.DataFrame, use_time: bool) -> list[Plot]:
     costs = ["seconds", "iteration", "work"] if use_time else ["iteration", "work"]
-    residuals, step = [Plot(x, "residual") for x in costs], Plot("iteration", "step")
+    residuals = [Plot(x, "residual") for x in costs]
+    step = Plot("iteration", "step")
     if rows["optimum"].isna().all():
         return [*residuals, step]
     if use_time:
@@ -60,7 +63,8 @@ def _profiles(runs: pd.DataFrame, look: dict[str, Style], columns: list[str], no
     for kind, meaning in kinds.items():
         figure, axes = panels(1, len(columns), 4.6)
         for panel, column in zip(axes, columns, strict=True):
-            table, floor = ranking.costs(runs, column), ranking.FLOORS[column]
+            table = ranking.costs(runs, column)
+            floor = ranking.FLOORS[column]
             known = [label for label in look if not table[label].isna().any()]
             table = ranking.performance_ratios(table, floor) if kind == "performance" else table.clip(lower=floor)
             finite = table.to_numpy()[np.isfinite(table.to_numpy())]

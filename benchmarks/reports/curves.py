@@ -13,7 +13,8 @@ from problems.types import Vector
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MAX_SEEDS, MAX_POINTS = 20, 400
+MAX_SEEDS = 20
+MAX_POINTS = 400
 LOGARITHMIC = {"linear": "", "semilogx": "x", "semilogy": "y", "loglog": "xy"}
 SPREADS = {"range": (0, 1), "quartiles": (0.25, 0.75)}
 
@@ -33,11 +34,13 @@ def axis_name(column: str) -> str:
 def _path(data: Data, run: str, setup: float, plot: Plot) -> tuple[Vector, Vector]:
     """In the coordinates of the picture, where interpolation is linear."""
     trace = data.trace(run)
-    across, up = trace[plot.x].to_numpy(), trace[plot.y].to_numpy()
+    across = trace[plot.x].to_numpy()
+    up = trace[plot.y].to_numpy()
     kept = np.isfinite(across) & np.isfinite(up)
     if "x" in plot.log:
         kept &= (trace["iteration"].to_numpy() > 0) & (across > 0)
-    across, up = across[kept] + (setup if plot.x == "seconds" else 0), np.clip(up[kept], -1e100, 1e100)
+    across = across[kept] + (setup if plot.x == "seconds" else 0)
+    up = np.clip(up[kept], -1e100, 1e100)
     if plot.is_best_so_far:
         up = np.minimum.accumulate(up)
     return np.log(across) if "x" in plot.log else across, np.log(up.clip(min=1e-16)) if "y" in plot.log else up
@@ -49,14 +52,16 @@ def _band(panel: "Axes", data: Data, rows: pd.DataFrame, plot: Plot, label: str,
     paths = [path for path in paths if path[0].size]
     if not paths:
         return None
-    grid, values = paths[0][0], np.array([paths[0][1]])
+    grid = paths[0][0]
+    values = np.array([paths[0][1]])
     last = sorted(across[-1] for across, _ in paths)[len(paths) // 2]
     if len(paths) > 1:
         grid = np.unique(np.concatenate([across for across, _ in paths]))
         grid = grid[np.linspace(0, grid.size - 1, min(grid.size, MAX_POINTS)).round().astype(int)]
         values = np.array([np.interp(grid, *path) for path in paths])
     is_running = grid <= last if len(paths) > 1 else np.full(grid.size, True)
-    grid, values = np.exp(grid) if "x" in plot.log else grid, np.exp(values) if "y" in plot.log else values
+    grid = np.exp(grid) if "x" in plot.log else grid
+    values = np.exp(values) if "y" in plot.log else values
     middle: Vector = np.median(values[:, is_running], axis=0)
     curve(panel, grid[is_running], middle, label, style)
     if len(paths) > 1 and plot.spread in SPREADS:
@@ -67,7 +72,8 @@ def _band(panel: "Axes", data: Data, rows: pd.DataFrame, plot: Plot, label: str,
 
 def _tame_limits(lines: list[Vector], solved: list[Vector], is_logarithmic: bool) -> tuple[float, float] | None:
     """Limits that cut off a curve which reaches far beyond most others, and beyond both ends of the solved ones."""
-    reaches, ends = [float(np.abs(line).max()) for line in lines], [line[[0, -1]] for line in solved]
+    reaches = [float(np.abs(line).max()) for line in lines]
+    ends = [line[[0, -1]] for line in solved]
     usual = max([sorted(reaches)[(len(lines) - 1) // 2], *(float(np.abs(pair).max()) for pair in ends)])
     ceiling = usual * (1e3 if is_logarithmic else 20)
     if not 0 < ceiling < max(reaches):
@@ -81,7 +87,8 @@ def _tame_limits(lines: list[Vector], solved: list[Vector], is_logarithmic: bool
 
 def draw_panel(panel: "Axes", data: Data, runs: pd.DataFrame, plot: Plot, look: dict[str, Style], title: str) -> None:
     """`runs` are those of one instance."""
-    lines, solved = [], []
+    lines = []
+    solved = []
     for label, style in look.items():
         own = runs[runs["label"] == label].head(MAX_SEEDS)
         if (line := _band(panel, data, own, plot, label, style)) is not None:

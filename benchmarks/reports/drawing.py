@@ -53,7 +53,8 @@ def styles(runs: pd.DataFrame, column: str = "label") -> dict[str, Style]:
         place = _ORDER.index(solver) if solver in _ORDER else next(plugins)
         colour = COLOURS[place % len(COLOURS)] if solver in _ORDER else ("#000000", "#777777")[place % 2]
         for k, label in enumerate(rows[column].unique(), place):
-            dash, marker = _DASHES[k % len(_DASHES)], _MARKERS[(k if solver in _ORDER else -1 - k) % len(_MARKERS)]
+            dash = _DASHES[k % len(_DASHES)]
+            marker = _MARKERS[(k if solver in _ORDER else -1 - k) % len(_MARKERS)]
             result.setdefault(label, {"color": colour, "linestyle": dash, "marker": marker, "markersize": 4, "lw": 1.4})
     return result
 

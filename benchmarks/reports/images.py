@@ -15,7 +15,8 @@ from benchmarks.running.results import load_images
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MAX_INSTANCES, MAX_PICTURES = 3, 8
+MAX_INSTANCES = 3
+MAX_PICTURES = 8
 
 
 def image_items(folder: Path, runs: pd.DataFrame, order: list[str]) -> Iterator[Picture]:

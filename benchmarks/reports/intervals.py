@@ -37,7 +37,8 @@ def paired_ratio(costs: pd.Series, leader: pd.Series, instances: pd.Series) -> R
     if not is_paired.any():
         return Ratio()
     logs = _independent(np.log(costs[is_paired] / leader[is_paired]), instances)
-    middle, count = float(logs.mean()), len(logs)
+    middle = float(logs.mean())
+    count = len(logs)
     if count < 2:
         return Ratio(math.exp(middle), pairs=count)
     half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * logs.std() / math.sqrt(count)

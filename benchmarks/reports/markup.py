@@ -103,7 +103,8 @@ def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> 
     def line(cells: list[str]) -> str:
         return " & ".join(cells) + r" \\"
 
-    top, start = [], 1
+    top = []
+    start = 1
     if spans := groups(table):
         top = [" & ".join(rf"\multicolumn{{{width}}}{{c}}{{{text(title)}}}" for title, width in spans) + r" \\"]
         for title, width in spans:

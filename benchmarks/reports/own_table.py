@@ -52,7 +52,8 @@ def _best(rows: pd.DataFrame, column: str, spec: TableSpec, noise: float) -> lis
         return []
     if (table <= 0).any(axis=None):  # no ratios, so the interval is that of the differences
         table = np.exp(table / (table.abs().max(axis=None) or 1.0))
-    leader, best = table[table.mean().idxmin()], []
+    leader = table[table.mean().idxmin()]
+    best = []
     for label, own in table.items():
         ratio = paired_ratio(own, leader, ranking.instances(rows))
         if ratio.is_tie and (ratio.pairs > 1 or ratio.value <= (noise if column in _TIMES else 1.0)):
@@ -61,7 +62,8 @@ def _best(rows: pd.DataFrame, column: str, spec: TableSpec, noise: float) -> lis
 
 
 def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
-    count, notes = runs["seed"].nunique(), []
+    count = runs["seed"].nunique()
+    notes = []
     spreads = {"std": ", ± their standard deviation", "range": ", with their range", "none": ""}
     if count > 1:
         notes.append(f"Means over {count} seeds{spreads[spec.spread]}.")
@@ -95,7 +97,8 @@ def own_frame(data: Data, spec: TableSpec) -> pd.DataFrame:
 def own_table(data: Data, spec: TableSpec) -> Table:
     runs, notes = chosen_runs(data.runs, spec, spec.columns)
     runs = runs.assign(solved=is_solved(runs))
-    labels, as_rows = list(runs["label"].unique()), spec.solvers_as == "rows"
+    labels = list(runs["label"].unique())
+    as_rows = spec.solvers_as == "rows"
     header: list[Heading] = ["Instance", "Solver", *map(_title, spec.columns)]
     if not as_rows:
         header = ["Instance", *((label, _title(column)) for label in labels for column in spec.columns)]

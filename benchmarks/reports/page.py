@@ -36,7 +36,8 @@ def save_items(
         image = base64.b64encode(png(item).read_bytes()).decode()
         return {"image": image, "name": item.name, "title": item.title, "notes": item.notes}
 
-    items, drawings = list(items), []
+    items = list(items)
+    drawings = []
     for item in items:
         if isinstance(item, Table):
             write_file(folder / "tables" / f"{item.name}.md", to_markdown(item))

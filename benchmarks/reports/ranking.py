@@ -88,7 +88,8 @@ def mean_places(runs: pd.DataFrame) -> pd.Series:
 
     A run that has no measures, because it blew up or was never made, is last.
     """
-    case, measures = cases(runs), runs.reindex(columns=["objective", "feasibility", "residual"]).astype(float)
+    case = cases(runs)
+    measures = runs.reindex(columns=["objective", "feasibility", "residual"]).astype(float)
     is_comparable = measures["objective"].notna() & (measures["feasibility"] <= 1e-6)
     by_objective = (is_comparable | measures["residual"].isna()).groupby(case).transform("all")
     signs = np.where(runs["maximised"].eq(True), -1, 1)
@@ -105,7 +106,8 @@ def basis(runs: pd.DataFrame, by: str | None) -> str:
 
 def _measures(runs: pd.DataFrame) -> pd.DataFrame:
     """By solver. Its costs are those of the cases that it solved, and nothing stands in for the others."""
-    table, tried = costs(runs, "total_seconds"), runs[~runs["status"].isin(NOT_ATTEMPTED)]
+    table = costs(runs, "total_seconds")
+    tried = runs[~runs["status"].isin(NOT_ATTEMPTED)]
     result = pd.DataFrame({"cases": len(table), "solved": (table != np.inf).sum()}, table.columns)
     result["attempted"] = cases(tried).groupby(tried["label"]).nunique().reindex(result.index, fill_value=0)
     result["share"] = result["solved"] / len(table)
@@ -121,7 +123,8 @@ def _ranks(order: pd.DataFrame, table: pd.DataFrame, instance_of: pd.Series) -> 
     """The first solver shares its rank with all that tie with it. The first of the rest leads the next rank."""
     ranks: dict[str, int] = {}
     while len(rest := order.drop(index=list(ranks))):
-        leader, rank = rest.iloc[0], len(ranks) + 1
+        leader = rest.iloc[0]
+        rank = len(ranks) + 1
         for label, own in rest[rest["solved"] == leader["solved"]].iterrows():
             if own.equals(leader) or paired_ratio(table[label], table[leader.name], instance_of).is_tie:
                 ranks[label] = rank
@@ -133,7 +136,9 @@ def rank(runs: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
     column, runs = COST_COLUMNS[basis(runs, by)], attempted(runs)
     if runs.empty:
         return pd.DataFrame(columns=COLUMNS)
-    result, table, instance_of = _measures(runs), costs(runs, column).clip(lower=FLOORS[column]), instances(runs)
+    result = _measures(runs)
+    table = costs(runs, column).clip(lower=FLOORS[column])
+    instance_of = instances(runs)
     excess = np.log(performance_ratios(table, FLOORS[column]).replace(np.inf, np.nan))
     order = pd.DataFrame(
         {

@@ -27,7 +27,8 @@ def tuning_table(data: Data) -> Iterator[Table]:
     runs = data.runs[~data.runs["run"].str.startswith("stored ")]
     if data.tuning is None:
         return
-    trials, rows = data.tuning.runs, []
+    trials = data.tuning.runs
+    rows = []
     for (label, setting, count), own in runs.groupby(["label", "setting", "tuned"], sort=False):
         instances = own["instance"].unique()
         where = "all" if len(instances) == runs["instance"].nunique() else "; ".join(instances)

@@ -43,7 +43,9 @@ class DaskPool:
                 f"no Dask scheduler answers at {address} ({error}); start `dask scheduler` there"
             ) from None
         self.patience = float(os.environ.get("SPLITBENCH_CLUSTER_SECONDS", "600"))
-        self.jobs, self._token, self._numbers = 0, uuid.uuid4().hex, itertools.count()
+        self.jobs = 0
+        self._token = uuid.uuid4().hex
+        self._numbers = itertools.count()
         self._workers: dict[str, int] = {}
         warnings.filterwarnings("ignore", "Sending large graph")  # a cell carries its data file
 
@@ -52,7 +54,8 @@ class DaskPool:
         try:
             self._workers = dict(self._client.nthreads())
         except Exception:  # the scheduler is gone, and with it every worker
-            self._workers, self.patience = {}, 0.0
+            self._workers = {}
+            self.patience = 0.0
         self.jobs = max(self.jobs, sum(self._workers.values()))
         return [
             partial(self._run, address, next(self._numbers), threads)

@@ -63,7 +63,8 @@ def _judge(cell: Cell, outcome: Outcome, worker: Supervisor) -> Iterator[tuple[s
         )
     stop = replace(cell.stop, residual=None, max_iterations=30)
     brief = replace(cell, stop=stop, settings=replace(cell.settings, trace=30, keep_solutions=True, audit=True))
-    first, second = worker.run(brief), worker.run(brief)
+    first = worker.run(brief)
+    second = worker.run(brief)
     touched = first.row.get("written_inputs", "")
     yield "leaves its inputs alone", not touched, f"it wrote into {touched}; work on a copy" if touched else ""
     is_same = first.solution == second.solution and np.array_equal(

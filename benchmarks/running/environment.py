@@ -81,7 +81,8 @@ def _version(package: str) -> str | None:
 def describe_environment() -> dict[str, Any]:
     """Times are comparable between results with the same `machine`: processor, core count and kind of BLAS."""
     pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
-    cpu, cores = _processor(), os.cpu_count()
+    cpu = _processor()
+    cores = os.cpu_count()
     return {
         "machine": "m" + digest(cpu, cores, sorted({pool["internal_api"] for pool in pools}))[:8],
         "cpu": cpu,

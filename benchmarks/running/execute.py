@@ -66,11 +66,14 @@ class Executor:
             _seed_globals(cell.seed)
             instance = Instance(cell.problem.bound(builder, cell.seed)())
             settle(instance)
-            self._instance, self._instance_id = instance, cell.instance_id
+            self._instance = instance
+            self._instance_id = cell.instance_id
         return self._instance
 
     def _solve(self, instance: Instance, function: Callable[..., Any], cell: Cell, watch: Watch) -> Outcome:
-        solver, stop, settings = cell.solver.bound(function, cell.seed), cell.stop, cell.settings
+        solver = cell.solver.bound(function, cell.seed)
+        stop = cell.stop
+        settings = cell.settings
 
         def attempt(rule: Stop) -> tuple[Outcome, Run]:
             _seed_globals(cell.seed)

@@ -84,7 +84,8 @@ def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
         if cell.foregone:
             outcomes[cell.run] = failure(cell.foregone.status, cell.foregone.message)
         elif not force and (stored := store.reusable(folder, cell)):
-            outcomes[cell.run], reused = stored, reused + 1
+            outcomes[cell.run] = stored
+            reused = reused + 1
     todo = [cell for cell in study.cells if cell.run not in outcomes]
     if not quiet:
         say(f"{study.name}: {len(study.cells)} cells, {reused} reused, {len(todo)} to run")

@@ -48,14 +48,16 @@ def _bound(
 ) -> tuple[Callable[..., Any], Callable[..., Any]]:
     """The solver's function, and the same with its parameters."""
     if callable(solver):
-        function, arguments = solver, parameters
+        function = solver
+        arguments = parameters
     else:
         given = (dict(solver) if isinstance(solver, Mapping) else {"name": solver}) | parameters
         entry = read_entry("solver", from_python(given, "solve"), Path.cwd())
         if entry.size > 1:
             raise InputError("solve makes one run; give each parameter one value, or use `run`")
         ((_, call),) = solver_calls([entry])
-        function, arguments = entry.component.function, dict(call.bound(entry.component.function, seed).keywords)
+        function = entry.component.function
+        arguments = dict(call.bound(entry.component.function, seed).keywords)
     names = inspect.signature(function).parameters
     known = {name: value for name, value in (("tolerance", stop.tolerance), ("seed", seed)) if name in names}
     return function, partial(function, **{k: v for k, v in known.items() if v is not None} | arguments)
@@ -86,7 +88,8 @@ def solve(
             raise InputError(reason)
         run = Run(instance, rule, settings, lambda _: None)
         outcome = run.drive(bound)
-    row, size = outcome.row, getattr(problem, "primal_size", run.progress.point.size)
+    row = outcome.row
+    size = getattr(problem, "primal_size", run.progress.point.size)
     point = instance.in_own_units(run.progress.point)
     return Result(
         x=point[:size],

@@ -12,11 +12,15 @@ class Patience(event.Listener):  # type: ignore[misc]
     """A watch that lifts the deadline while numba compiles, and then gives back the time that was left."""
 
     def __init__(self, watch: Watch, compile_seconds: float) -> None:
-        self._watch, self._compile_seconds = watch, compile_seconds
-        self._last, self._sent, self._depth = Heartbeat("build", compile_seconds, {}), perf_counter(), 0
+        self._watch = watch
+        self._compile_seconds = compile_seconds
+        self._last = Heartbeat("build", compile_seconds, {})
+        self._sent = perf_counter()
+        self._depth = 0
 
     def __call__(self, beat: Heartbeat) -> None:
-        self._last, self._sent = beat, perf_counter()
+        self._last = beat
+        self._sent = perf_counter()
         self._watch(beat)
 
     def on_start(self, _: Any) -> None:

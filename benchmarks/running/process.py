@@ -43,14 +43,16 @@ class WorkerProcess:
         theirs.close()
         os.close(lifeline)
         self.environment: dict[str, Any] | None = None
-        self._family, self._counted = [psutil.Process(self.process.pid)], monotonic()
+        self._family = [psutil.Process(self.process.pid)]
+        self._counted = monotonic()
 
     def megabytes(self) -> float:
         """Resident memory, with that of the processes which a solver has started."""
         total = 0
         with contextlib.suppress(psutil.Error):
             if monotonic() - self._counted > 0.5:
-                self._family[1:], self._counted = self._family[0].children(recursive=True), monotonic()
+                self._family[1:] = self._family[0].children(recursive=True)
+                self._counted = monotonic()
             for member in self._family:
                 total += member.memory_info().rss
         return total / 2**20

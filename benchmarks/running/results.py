@@ -49,7 +49,8 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
 
 def _traces_text(finished: list[tuple[Cell, Outcome]]) -> str:
     metrics = dict.fromkeys(name for _, outcome in finished for name in outcome.trace if name.startswith(METRIC_PREFIX))
-    names, rows = [*TRACE, *metrics], []
+    names = [*TRACE, *metrics]
+    rows = []
     for cell, outcome in finished:
         missing = [math.nan] * len(outcome.trace.get("iteration", ()))
         columns = [[_rounded(name, value) for value in outcome.trace.get(name, missing)] for name in names]

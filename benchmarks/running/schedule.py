@@ -31,7 +31,8 @@ class LocalPool:
     patience = 0.0
 
     def __init__(self, jobs: int) -> None:
-        self.jobs, self._supervisors = jobs, list[Supervisor]()
+        self.jobs = jobs
+        self._supervisors = list[Supervisor]()
 
     def new_slots(self) -> list[Callable[[Cell], Outcome]]:
         if self._supervisors:
@@ -46,7 +47,8 @@ class LocalPool:
 
 class _Backlog:
     def __init__(self, cells: list[Cell]) -> None:
-        self._lock, self._untouched = threading.Lock(), deque[str]()
+        self._lock = threading.Lock()
+        self._untouched = deque[str]()
         self._groups: dict[str, deque[Cell]] = {}
         for cell in cells:
             self.add(cell)
@@ -73,7 +75,9 @@ class _Backlog:
 
 def run_cells(cells: list[Cell], pool: Pool) -> Generator[tuple[Cell, Outcome], None, None]:
     """Yields each cell as it finishes. A cell whose machine is lost is tried once more on another."""
-    backlog, finished, done = _Backlog(cells), queue.SimpleQueue[tuple[Cell, Outcome]](), threading.Event()
+    backlog = _Backlog(cells)
+    finished = queue.SimpleQueue[tuple[Cell, Outcome]]()
+    done = threading.Event()
     lost_once: set[str] = set()
 
     def work(slot: Callable[[Cell], Outcome]) -> None:
@@ -99,7 +103,9 @@ def run_cells(cells: list[Cell], pool: Pool) -> Generator[tuple[Cell, Outcome], 
                 )
 
     threads: list[threading.Thread] = []
-    left, looked, staffed = len(cells), -1.0, monotonic()
+    left = len(cells)
+    looked = -1.0
+    staffed = monotonic()
     try:
         while left:
             if monotonic() - looked > 1:

@@ -34,7 +34,8 @@ class Supervisor:
     def __init__(self, jobs: int) -> None:
         self._worker: WorkerProcess | None = None
         self._share = 0.8 * psutil.virtual_memory().total / 2**20 / jobs
-        self._closed, self._busy = threading.Event(), threading.Lock()
+        self._closed = threading.Event()
+        self._busy = threading.Lock()
 
     def run(self, cell: Cell) -> Outcome:
         limit = cell.stop.max_memory or self._share
@@ -62,13 +63,17 @@ class Supervisor:
 
     def _watch(self, worker: WorkerProcess, cell: Cell, limit: float) -> tuple[Outcome, bool]:
         """The outcome, and whether the worker can be used again."""
-        phase, deadline, peak, known = "start", monotonic() + START_SECONDS, 0.0, dict[str, Any]()
+        phase = "start"
+        deadline = monotonic() + START_SECONDS
+        peak = 0.0
+        known = dict[str, Any]()
         while not self._closed.is_set():
             message = None
             try:
                 if phase == "start" and worker.environment:
                     worker.connection.send(cell)
-                    phase, deadline = "build", monotonic() + cell.stop.build_seconds
+                    phase = "build"
+                    deadline = monotonic() + cell.stop.build_seconds
                 if worker.connection.poll(_POLL_SECONDS):
                     message = worker.connection.recv()
                 elif worker.process.poll() is not None:
@@ -78,7 +83,8 @@ class Supervisor:
             if isinstance(message, Ready):
                 worker.environment = message.environment
             elif isinstance(message, Heartbeat):
-                phase, known = message.phase, message.counts or known
+                phase = message.phase
+                known = message.counts or known
                 deadline = monotonic() + message.seconds + GRACE_SECONDS
             peak = max(peak, worker.megabytes(), message.row["peak_memory_mb"] if isinstance(message, Outcome) else 0)
             if peak > limit:

@@ -46,7 +46,8 @@ def with_winners(cells: list[Cell], contests: list[Contest], outcomes: Mapping[s
     """The cells without the settings that lost. A winner goes under its solver's plain label."""
     kept = {cell.run: cell for cell in cells}
     for contest in contests:
-        best, count = winner(contest, outcomes, by), len({cell.solver.label for cell in contest.candidates})
+        best = winner(contest, outcomes, by)
+        count = len({cell.solver.label for cell in contest.candidates})
         for cell in contest.candidates:
             if cell.solver.label == best:
                 kept[cell.run] = replace(cell, solver=replace(cell.solver, label=cell.solver.group), tuned=count)

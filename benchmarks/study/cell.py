@@ -80,7 +80,8 @@ class Cell:
 
     @cached_property
     def run(self) -> str:
-        problem, solver = self.problem, self.solver
+        problem = self.problem
+        solver = self.solver
         # Functions from Python may share a name, and two files may hold the same data.
         origins = [call.code.fingerprint if call.code.pickled else call.code.name for call in (problem, solver)]
         files = [value.name for value in problem.arguments.values() if isinstance(value, File)]

@@ -114,7 +114,8 @@ def file_code(reference: str, folder: Path) -> Code:
     path = (folder / Path(location).expanduser()).resolve()
     if not path.is_file():
         raise InputError(f"there is no file {path}; write file.py:function, relative to {folder.resolve()}")
-    module, before = f"splitbench_plugin_{digest(str(path))}", set(user_modules())
+    module = f"splitbench_plugin_{digest(str(path))}"
+    before = set(user_modules())
     try:
         files = local_imports(module, File(str(path), path.read_bytes()), path.parent)
         if path.parent == ROOT:

@@ -73,7 +73,8 @@ def bundled_configs() -> dict[str, Path]:
 
 
 def find_config(config: str | os.PathLike[str]) -> Path:
-    path, bundled = Path(config).expanduser(), bundled_configs()
+    path = Path(config).expanduser()
+    bundled = bundled_configs()
     if path.is_file():
         return path
     name = spelled(str(config).removesuffix(".yaml"), bundled)
@@ -157,7 +158,8 @@ def read_study(
         return [read_entry("solver", item, folder) for item in node.as_list()] if node else []
 
     extra = [read_entry("solver", from_python(one, "--solver"), Path.cwd()) for one in added]
-    common, plan = solver_entries(keys.get("solvers")), []
+    common = solver_entries(keys.get("solvers"))
+    plan = []
     for node in keys["problems"].as_list():
         entry = read_entry("problem", node, folder)
         plan.append((entry, (solver_entries(entry.options.get("solvers")) or common) + extra))

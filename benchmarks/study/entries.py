@@ -43,7 +43,8 @@ class Entry:
 
     def call(self, arguments: dict[str, Any], default_label: str, distinguishing: set[str]) -> Call:
         """A label that the user gave is followed by the swept parameters only."""
-        parameters, given = self.component.parameters, self.options.get("label")
+        parameters = self.component.parameters
+        given = self.options.get("label")
         keys = [key for key in arguments if (len(self.values[key]) > 1 if given else key in distinguishing)]
         name = TEXT.convert(given) if given else default_label
         words = {key: f"{key}={_short(arguments[key])}" for key in keys}
@@ -54,7 +55,8 @@ class Entry:
             for key, parameter in parameters.items()
             if key != "seed" and isinstance(parameter.default, int | float | str | None)
         }
-        label, latex = " ".join([name, *words.values()]), self.options.get("latex")
+        label = " ".join([name, *words.values()])
+        latex = self.options.get("latex")
         names = {"group": group, "setting": " ".join(swept), "latex": TEXT.convert(latex) if latex else ""}
         return Call(self.component.code, arguments, defaults, label, "seed" in parameters, **names)
 
@@ -81,7 +83,8 @@ def read_entry(role: Role, node: Node, folder: Path) -> Entry:
     if "latex" in reserved and "latex" in fields:
         with fields["latex"].blamed():
             read_latex(TEXT.convert(fields["latex"]))
-    values, notes = {}, []
+    values = {}
+    notes = []
     for key, item in fields.items():
         if key not in reserved:
             parameter = parameters.get(key, Parameter())

@@ -53,7 +53,8 @@ class Node:
         if not isinstance(self.value, dict):
             raise self.error(f"expected keys with values, such as {example}")
         result: dict[str, Node] = {}
-        names, previous = list(allowed), None
+        names = list(allowed)
+        previous = None
         for key, node in self.value.items():
             if previous and node.value is None and re.fullmatch(r"\d+([eE][+-]?\d+)?", key):
                 raise previous.error(f"'{previous.value},{key}' has a comma; write numbers like 0.01 or 1000")
@@ -115,7 +116,8 @@ def from_yaml(text: str, file: str) -> Node:
 
 class _Converter:
     def __init__(self, file: str) -> None:
-        self.file, self.count = file, 0
+        self.file = file
+        self.count = 0
 
     def convert(self, node: yaml.Node, key: str, line: int) -> Node:
         self.count += 1

@@ -91,7 +91,8 @@ class Parameter:
             raise node.error(f"{'an empty value' if value is None else repr(value)} will not do; {reason}") from None
 
     def _typed(self, node: Node) -> Any:
-        value, kinds = node.value, self.kinds
+        value = node.value
+        kinds = self.kinds
         if is_array(value) and hasattr(value, "tolist"):
             return self._typed(from_python(value.tolist(), node.file, node.key))
         if isinstance(value, list):
@@ -125,7 +126,8 @@ class Parameter:
 
 
 def _leaves(annotation: Any) -> set[Any]:
-    origin, arguments = get_origin(annotation), get_args(annotation)
+    origin = get_origin(annotation)
+    arguments = get_args(annotation)
     kind = origin or annotation
     if annotation is ArrayLike or kind is NDArray or (isinstance(kind, type) and issubclass(kind, _ARRAYS)):
         return {np.ndarray}
@@ -140,7 +142,8 @@ def _leaves(annotation: Any) -> set[Any]:
 
 def keyword_parameters(function: Callable[..., Any], skip: int) -> tuple[dict[str, Parameter], bool]:
     """The parameters after the first `skip`, and whether it takes any others. A default stands in for a type."""
-    result, open_ended = {}, False
+    result = {}
+    open_ended = False
     for parameter in list(inspect.signature(function).parameters.values())[skip:]:
         if parameter.kind is parameter.VAR_KEYWORD:
             open_ended = True

@@ -66,7 +66,8 @@ def _helper_files(name: str) -> dict[str, File]:
 def pack(function: Callable[..., Any]) -> tuple[bytes, dict[str, File]]:
     """The pickle of the function and its global names, and the helpers that it imports when it runs."""
     modules = [m for n, m in user_modules().items() if n not in cloudpickle.list_registry_pickle_by_value()]
-    scope, packed = getattr(function, "__globals__", {}), io.BytesIO()
+    scope = getattr(function, "__globals__", {})
+    packed = io.BytesIO()
     # cloudpickle overlooks the names that are read by the body of a class inside a function.
     names = [step.argval for step in _instructions(function.__code__) if step.opname == "LOAD_NAME"] if scope else []
     pickler = _Pickler(packed)

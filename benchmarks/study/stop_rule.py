@@ -10,7 +10,8 @@ from benchmarks.study.parameters import Parameter
 from problems.types import Count, Positive
 
 _MEGABYTES = {"k": 1 / 1024, "m": 1.0, "g": 1024.0, "t": 1024.0**2}
-_REAL, _WHOLE = Parameter(Positive | None, None), Parameter(Count | None, None)
+_REAL = Parameter(Positive | None, None)
+_WHOLE = Parameter(Count | None, None)
 
 
 def updated_stop(stop: Stop, node: Node | None) -> Stop:

@@ -55,7 +55,8 @@ def _dense(attributes: list[Attribute], lines: list[str], order: list[int]) -> s
     for number, row in enumerate(rows, 1):
         if len(row) != len(attributes):
             raise InputError(f"data row {number} of the ARFF file has {len(row)} values, not {len(attributes)}")
-    columns, text = list(zip(*rows, strict=True)), io.StringIO()
+    columns = list(zip(*rows, strict=True))
+    text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(attributes[j].name for j in order)
     writer.writerows(zip(*(_column(attributes[j], columns[j]) for j in order), strict=True))

@@ -21,7 +21,8 @@ class Dataset:
     label_column: str = "the label column"
 
     def __post_init__(self) -> None:
-        features, labels = as_matrix(f"{self.name}: features", self.features), self.labels
+        features = as_matrix(f"{self.name}: features", self.features)
+        labels = self.labels
         is_text = np.iterable(labels) and not sp.issparse(labels) and all(isinstance(one, str) for one in labels)
         labels = np.array(labels, dtype=str).ravel() if is_text else as_vector(f"{self.name}: labels", labels)
         require_length(f"{self.name}: labels", labels.size, f"features has {features.shape[0]} rows", features.shape[0])

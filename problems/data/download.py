@@ -43,7 +43,8 @@ def _trust() -> ssl.SSLContext:
 
 
 def _once(url: str) -> bytes:
-    limit, host = _silence_limit(), urlsplit(url).netloc
+    limit = _silence_limit()
+    host = urlsplit(url).netloc
     if host in _SILENT_HOSTS:
         raise UnavailableError(f"{host} does not answer")
     opener = urllib.request.build_opener(urllib.request.HTTPSHandler(context=_trust()))

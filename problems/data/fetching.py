@@ -37,7 +37,8 @@ def read_file(name: str, origin: str, path: Path) -> File:
 
 def local_copy(name: str, pattern: str) -> File | None:
     """Return the first file under SPLITBENCH_DATA whose name matches the `pattern`, under this `name`."""
-    root, wanted = os.environ.get("SPLITBENCH_DATA"), re.compile(pattern, re.IGNORECASE)
+    root = os.environ.get("SPLITBENCH_DATA")
+    wanted = re.compile(pattern, re.IGNORECASE)
     for folder, _, files in sorted(os.walk(Path(root).expanduser())) if root else ():
         for file in sorted(filter(wanted.fullmatch, files)):
             return read_file(name, "local copy", Path(folder, file))

@@ -49,9 +49,11 @@ def is_libsvm(text: str) -> bool:
 def read_libsvm(text: str, name: str) -> Dataset:
     """Return the data set in a LIBSVM file. Its indices start at 1, unless an index 0 occurs."""
     parts = [_at_once(block) or _by_fields(block, name) for block in _blocks(text)]
-    labels, lines = [label for part in parts for label in part.labels], [line for part in parts for line in part.lines]
+    labels = [label for part in parts for label in part.labels]
+    lines = [line for part in parts for line in part.lines]
     starts = np.cumsum([0, *(length for part in parts for length in part.lengths)])
-    indices, values = np.concatenate([part.columns for part in parts]), np.concatenate([part.values for part in parts])
+    indices = np.concatenate([part.columns for part in parts])
+    values = np.concatenate([part.values for part in parts])
     parts.clear()
     indices -= min(indices.min(initial=1), 1)
     features = sp.csr_array((values, indices, starts), shape=(len(labels), int(indices.max(initial=0)) + 1))
@@ -76,8 +78,10 @@ def _at_once(block: Block) -> Part | None:
     if "qid:" in text:
         text = re.sub(r"[ \t]qid:\S*", "", text)
     fields = {i: line.split(None, 1) for i, line in enumerate(text.split("\n"), block.line) if line.strip()}
-    labels, rests = [row[0] for row in fields.values()], ["".join(row[1:]) for row in fields.values()]
-    lengths, pairs = [rest.count(":") for rest in rests], " ".join(rests)
+    labels = [row[0] for row in fields.values()]
+    rests = ["".join(row[1:]) for row in fields.values()]
+    lengths = [rest.count(":") for rest in rests]
+    pairs = " ".join(rests)
     if re.search("[:,]", "".join(labels)) or not _PAIRS.fullmatch(pairs) or not any(lengths):
         return None
     try:
@@ -121,7 +125,8 @@ def _entry(field: str, place: str) -> tuple[int, float]:
     if index.isdecimal() and (len(index) > MOST_DIGITS or int(index) > MOST_FEATURES):
         raise InputError(f"{place}: the index {index} is over the limit of {MOST_FEATURES:,} features")
     with contextlib.suppress(ValueError):
-        column, value = int(index), float(text)
+        column = int(index)
+        value = float(text)
         if 0 <= column <= MOST_FEATURES and math.isfinite(value) and "_" not in field:
             return column, value
     raise InputError(f"{place}: {field!r} is not index:number, such as 3:0.25")

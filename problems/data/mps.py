@@ -50,7 +50,8 @@ def _matrix(entries: Entries, shape: tuple[int, int]) -> Matrix:
 
 class _Reader:
     def __init__(self, split: Callable[[str], list[str]]) -> None:
-        self.split, self.line = split, 0
+        self.split = split
+        self.line = 0
         self.section = self.objective = ""
         self.is_maximised = self.is_integer = False
         self.rows: dict[str, int] = {}
@@ -90,7 +91,8 @@ class _Reader:
 
     def _opens_a_section(self, text: str) -> bool:
         first, *rest = text.split(None, 1)
-        word, argument = first.upper(), "".join(rest).strip()
+        word = first.upper()
+        argument = "".join(rest).strip()
         if word in _UNSUPPORTED:
             raise _Fault(f"the section {word} is not supported; only continuous, convex programs are")
         if word not in (*self.handlers, "NAME", "ENDATA"):
@@ -127,7 +129,8 @@ class _Reader:
     def _objective_name(self, words: list[str]) -> None:
         if self.columns:
             raise _Fault("OBJNAME must come before COLUMNS")
-        self.objective, self.lines["objective", 0] = " ".join(words), self.line
+        self.objective = " ".join(words)
+        self.lines["objective", 0] = self.line
 
     def _row(self, words: list[str]) -> None:
         if len(words) != 2 or words[0].upper() not in ("N", "L", "G", "E"):
@@ -165,21 +168,25 @@ class _Reader:
             i = self._index(self.rows, row)
             if i in given:
                 raise _Fault(f"{row!r} has a second entry under {self.section}")
-            given[i], self.lines["row", i] = _number(word, self.kinds[i] != "N"), self.line
+            given[i] = _number(word, self.kinds[i] != "N")
+            self.lines["row", i] = self.line
 
     def _bound(self, words: list[str]) -> None:
-        kind, rest = words[0].upper(), words[1:]
+        kind = words[0].upper()
+        rest = words[1:]
         if kind in _NOT_CONTINUOUS:
             name = next((word for word in rest[1:2] + rest[:1] if word in self.columns), " ".join(rest))
             raise _Fault(f"the variable {name!r} is {_NOT_CONTINUOUS[kind]}; only continuous programs are supported")
         if kind in ("UP", "LO", "FX") and len(rest) in (2, 3):
             value = _number(rest.pop(), True)
         elif kind in ("FR", "MI", "PL") and len(rest) in (1, 2, 3):
-            value, rest = math.nan, rest[:2]
+            value = math.nan
+            rest = rest[:2]
         else:
             raise _Fault("a bound is UP, LO or FX with a variable and a number, or FR, MI or PL with a variable")
         j = self._index(self.columns, rest[-1])
-        self.lines["column", j], name = self.line, "".join(rest[:-1])
+        self.lines["column", j] = self.line
+        name = "".join(rest[:-1])
         for sign, bounds, kinds in ((-1, self.lower, ("LO", "MI")), (1, self.upper, ("UP", "PL"))):
             if kind in (*kinds, "FX", "FR"):
                 if self.bound_sets.setdefault((j, sign), name) != name:
@@ -199,9 +206,11 @@ class _Reader:
     def _product(self, words: list[str]) -> None:
         if len(words) not in (3, 5):
             raise _Fault("expected two variables and a number")
-        entries, i = self.curved[self.curved_row], self._index(self.columns, words[0])
+        entries = self.curved[self.curved_row]
+        i = self._index(self.columns, words[0])
         for other, word in zip(words[1::2], words[2::2], strict=True):
-            j, value = self._index(self.columns, other), _number(word)
+            j = self._index(self.columns, other)
+            value = _number(word)
             entries[i, j] += value
             if self.section == "QCMATRIX" or (self.section != "QMATRIX" and i != j):
                 entries[j, i] += value
@@ -211,11 +220,15 @@ class _Reader:
         raise _Fault(cause)
 
     def _limits(self, name: str, i: int) -> tuple[float, float]:
-        kind, side, width = self.kinds[i], self.sides["RHS"].get(i, 0.0), self.sides["RANGES"].get(i)
+        kind = self.kinds[i]
+        side = self.sides["RHS"].get(i, 0.0)
+        width = self.sides["RANGES"].get(i)
         if kind == "L":
-            low, high = -math.inf if width is None else side - abs(width), side
+            low = -math.inf if width is None else side - abs(width)
+            high = side
         elif kind == "G":
-            low, high = side, math.inf if width is None else side + abs(width)
+            low = side
+            high = math.inf if width is None else side + abs(width)
         else:
             low, high = sorted((side, side + (width or 0.0)))
         if not (low < math.inf and high > -math.inf):
@@ -232,7 +245,8 @@ class _Reader:
         return low, high
 
     def program(self, name: str) -> ProgramData:
-        size, goal = len(self.columns), self.rows.get(self.objective)
+        size = len(self.columns)
+        goal = self.rows.get(self.objective)
         if not size:
             raise _Fault("the file declares no variable under COLUMNS")
         if self.objective and (goal is None or self.kinds[goal] != "N"):
@@ -240,23 +254,23 @@ class _Reader:
         kept = {row: i for row, i in self.rows.items() if self.kinds[i] != "N"}
         limits = np.array([self._limits(*row) for row in kept.items()]).reshape(-1, 2)
         bounds = np.array([self._bounds(*column) for column in self.columns.items()])
-        matrix, P = (
-            _matrix(self.entries, (len(self.rows), size)).tocsr(),
-            _matrix(self.curved.get(-1, {}), (size, size)),
-        )
+        matrix = _matrix(self.entries, (len(self.rows), size)).tocsr()
+        P = _matrix(self.curved.get(-1, {}), (size, size))
         if abs(P - P.T).max() > 1e-9 * abs(P).max():
             self._refuse("curved", -1, "QMATRIX must list both triangles alike; QUADOBJ takes one")
         q = np.zeros(size) if goal is None else matrix[[goal]].toarray()[0]
         constant = 0.0 if goal is None else 0.0 - self.sides["RHS"].get(goal, 0.0)
         curved = {k: _matrix(self.curved[i], P.shape) for k, i in enumerate(kept.values()) if i in self.curved}
-        A, P = matrix[np.array(list(kept.values()), dtype=int)], sp.csr_array(P + P.T) / 2
+        A = matrix[np.array(list(kept.values()), dtype=int)]
+        P = sp.csr_array(P + P.T) / 2
         low, high, lower, upper = (np.ascontiguousarray(side) for side in (*limits.T, *bounds.T))
         return ProgramData(name, P, q, constant, A, low, high, lower, upper, curved, self.is_maximised)
 
 
 def read_mps(text: str, name: str) -> ProgramData:
     """In free format, or else in fixed. If both fail, the reading that got further names the fault."""
-    lines, faults = text.rstrip("\n").split("\n"), []
+    lines = text.rstrip("\n").split("\n")
+    faults = []
     for split in (str.split, _fixed_fields):
         reader = _Reader(split)
         try:

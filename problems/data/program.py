@@ -56,13 +56,16 @@ def read_mat(content: bytes, name: str) -> ProgramData:
     found = _variables(content, name)
     q, low, high = (real_array(f"{name}: {key}", found[key]).ravel() for key in "qlu")
     P, A = (sp.csr_array(as_matrix(f"{name}: {key}", found[key], q.size)) for key in "PA")
-    low, high, size = with_infinities(low), with_infinities(high), q.size
+    low = with_infinities(low)
+    high = with_infinities(high)
+    size = q.size
     require_length(f"{name}: A", A.shape[1], f"q has {size} entries", size, "columns")
     for key, side in (("l", low), ("u", high)):
         require_length(f"{name}: {key}", side.size, f"A has {A.shape[0]} rows", A.shape[0])
         for i in np.flatnonzero(np.isnan(side))[:1]:
             raise InputError(f"{name}: {key}[{i}] is nan")
-    constant, count = as_number(f"{name}: r", found.get("r", 0.0)), A.shape[0] - size
+    constant = as_number(f"{name}: r", found.get("r", 0.0))
+    count = A.shape[0] - size
     if count >= 0 and not (A[count:] - sp.eye_array(size)).count_nonzero():
         return ProgramData(name, P, q, constant, A[:count], low[:count], high[:count], low[count:], high[count:])
     return ProgramData(name, P, q, constant, A, low, high, np.full(size, -np.inf), np.full(size, np.inf))

@@ -39,7 +39,8 @@ class Collection:
 
     def names(self, word: str) -> list[str]:
         """What a name, `small` or `all` stands for."""
-        members, wanted = self.members(), word.casefold()
+        members = self.members()
+        wanted = word.casefold()
         if wanted in ("small", "all"):
             return [name for name, member in members.items() if member.is_small or wanted == "all"]
         known = {name.casefold(): name for name in members}
@@ -77,7 +78,8 @@ def find_program(reference: str, folder: Path, collection: Collection | None) ->
     """A file relative to `folder`, or a member of a set. Raises UnavailableError if that cannot be had here."""
     if collection is None:
         return ProgramFile(**vars(read_file(reference, "file", folder / Path(reference).expanduser())))
-    member, path = collection.members()[reference], collection.path.format(reference)
+    member = collection.members()[reference]
+    path = collection.path.format(reference)
     fetch = partial(download.from_github, Copy(collection.repository, collection.commit, path, member.sha256))
     try:
         file = local_copy(reference, re.escape(reference) + collection.endings) or downloaded(

@@ -35,7 +35,8 @@ def _find(reference: str, folder: Path) -> File:
             raise InputError(f"{reference!r} needs a numeric id, such as openml:1487")
         fetch = {f"OpenML {number}": partial(download.from_openml, int(number))}
         return _local_copy(f"openml-{number}") or _downloaded(f"openml-{number}", fetch)
-    name, path = canonical_name(reference), folder / Path(reference).expanduser()
+    name = canonical_name(reference)
+    path = folder / Path(reference).expanduser()
     if name in BUNDLED:
         return hashed(name, "scikit-learn", _bundled(name))
     if path.is_file():
@@ -45,7 +46,8 @@ def _find(reference: str, folder: Path) -> File:
     if entry := PUBLISHED.get(name):
         if entry.openml_id:
             return _downloaded(name, {f"OpenML {entry.openml_id}": partial(download.from_openml, entry.openml_id)})
-        publisher, pinned = partial(download.from_libsvm, str(entry.libsvm_path)), COPIES[name]
+        publisher = partial(download.from_libsvm, str(entry.libsvm_path))
+        pinned = COPIES[name]
         return _downloaded(
             name, {"LIBSVM": publisher, f"copy in {pinned.repository}": partial(download.from_github, pinned)}
         )
@@ -61,11 +63,13 @@ def _bundled(name: str) -> bytes:
     features, labels = getattr(datasets, loader)(return_X_y=True)
     if classes:
         kept = np.isin(labels, classes)
-        features, labels = features[kept], labels[kept]
+        features = features[kept]
+        labels = labels[kept]
     if name.endswith("_scale"):
         span = np.ptp(features, axis=0)
         features = (2 * (features - features.min(axis=0)) - span) / np.where(span > 0, span, 1)
-    text, header = io.BytesIO(), ",".join([*(f"x{j}" for j in range(features.shape[1])), "label"])
+    text = io.BytesIO()
+    header = ",".join([*(f"x{j}" for j in range(features.shape[1])), "label"])
     np.savetxt(text, np.column_stack([features, labels]), "%.17g", ",", header=header, comments="")
     return text.getvalue()
 

@@ -30,7 +30,9 @@ def decompress(content: bytes, name: str) -> bytes:
     if unpack is None:
         require_small(len(content), name)
         return content
-    file, result, most = unpack(io.BytesIO(content)), io.BytesIO(), most_bytes()
+    file = unpack(io.BytesIO(content))
+    result = io.BytesIO()
+    most = most_bytes()
     try:
         while result.tell() <= most and (piece := file.read(2**20)):
             result.write(piece)

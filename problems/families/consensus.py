@@ -20,13 +20,17 @@ class Consensus:
     lipschitz = 1.0
 
     def __init__(self, blocks: Vector, targets: Vector, laplacians: list[Matrix]) -> None:
-        self._blocks, self._targets, self._laplacians = blocks, targets, laplacians
+        self._blocks = blocks
+        self._targets = targets
+        self._laplacians = laplacians
         agents, _, n = blocks.shape
-        self._shape, self.primal_size = (agents, n), agents * n
+        self._shape = (agents, n)
+        self.primal_size = agents * n
         self._curvatures, self._axes = np.linalg.eigh(blocks.transpose(0, 2, 1) @ blocks)
         self._pulls = np.einsum("ari,ar->ai", blocks, targets)
         self._solution = np.tile(np.linalg.lstsq(blocks.reshape(-1, n), targets.ravel())[0], agents)
-        self.start, self.optimum = np.zeros(2 * self.primal_size), self.objective(self._solution)
+        self.start = np.zeros(2 * self.primal_size)
+        self.optimum = self.objective(self._solution)
         self.weights = {"linear": laplacians[0].nnz / (4 * agents), "prox": n / 2}
 
     def prox(self, x: Vector, step: float) -> Vector:
@@ -80,7 +84,8 @@ def consensus(agents: Annotated[int, Field(ge=2)] = 6, n: Count = 4, graphs: Cou
     The paper gives no instance. Here A_i ~ N(0, 1/(2n)) and b_i ~ N(0, 1).
     """
     rng = np.random.default_rng(seed)
-    blocks, targets = rng.standard_normal((agents, 2 * n, n)) / np.sqrt(2 * n), rng.standard_normal((agents, 2 * n))
+    blocks = rng.standard_normal((agents, 2 * n, n)) / np.sqrt(2 * n)
+    targets = rng.standard_normal((agents, 2 * n))
     return Consensus(blocks, targets, [_random_laplacian(agents, rng) for _ in range(graphs)])
 
 

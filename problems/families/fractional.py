@@ -18,8 +18,12 @@ class _OnHalfspace:
     """Holds the coefficients that both programs share, and projects on D."""
 
     def __init__(self, d: Vector, d0: float, h: Vector, h0: float, start: Vector) -> None:
-        self._d, self._d0, self._h, self._h0 = d, d0, h, h0
-        self._d_norm, self._h_norm = norm(d), norm(h)
+        self._d = d
+        self._d0 = d0
+        self._h = h
+        self._h0 = h0
+        self._d_norm = norm(d)
+        self._h_norm = norm(h)
         self.start = self.project(start)
 
     def project(self, z: Vector) -> Vector:
@@ -37,7 +41,8 @@ class LinearFractional(_OnHalfspace):
 
     def __init__(self, eta: float, d: Vector, d0: float, h: Vector, h0: float, start: Vector) -> None:
         super().__init__(d, d0, h, h0, start)
-        self._eta, self.weights = eta, {"prox": 0.5}
+        self._eta = eta
+        self.weights = {"prox": 0.5}
 
     def objective(self, z: Vector) -> float:
         along_d, along_h = two_products(self._d, self._h, z)
@@ -49,7 +54,9 @@ class LinearFractional(_OnHalfspace):
     def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
         """Return F and the paper's bound, but with ‖d‖‖h‖ for its |dᵀh|, which is too small unless h ∥ d."""
         gradient, numerator = fractional_gradient(self._d, self._d0, self._h, self._h0, self._eta, z)
-        d, d0, h = self._d_norm, self._d0, self._h_norm
+        d = self._d_norm
+        d0 = self._d0
+        h = self._h_norm
         local = d * d / d0 * abs(numerator) + d * h
         return gradient, Growth(0.0, ((8 * local * local / d0**4, 2.0), (8 * d**4 * h**2 / d0**6, 4.0)))
 
@@ -59,7 +66,8 @@ class QuadraticFractional(_OnHalfspace):
 
     def __init__(self, matrix: Matrix, d: Vector, d0: float, h: Vector, h0: float, start: Vector) -> None:
         super().__init__(d, d0, h, h0, start)
-        self._matrix, self.weights = matrix, {"prox": 2 / d.size}
+        self._matrix = matrix
+        self.weights = {"prox": 2 / d.size}
 
     def _parts(self, x: Vector) -> tuple[float, Vector, float]:
         slope = product(self._matrix, x) - self._h
@@ -80,8 +88,10 @@ class QuadraticFractional(_OnHalfspace):
     def forward_with_growth(self, z: Vector) -> tuple[Vector, Growth]:
         """Return F and the bound (3.28)."""
         value, slope, denominator = self._parts(z)
-        q, d0 = self._matrix_norm, self._d0
-        first, second = self._d_norm / d0**2, self._d_norm**2 / d0**3
+        q = self._matrix_norm
+        d0 = self._d0
+        first = self._d_norm / d0**2
+        second = self._d_norm**2 / d0**3
         local = q / d0 + 2 * second * float(q * z.dot(z) + abs(self._h.dot(z) - self._h0)) + 2 * first * norm(slope)
         terms = (
             (3 * local * local, 2.0),
@@ -93,8 +103,11 @@ class QuadraticFractional(_OnHalfspace):
     @property
     def optimum(self) -> float:
         """Return f*. The least numerator on the plane dᵀx = s is (s − b)²/(2a) + c, which leaves one variable."""
-        to_d, to_h = np.linalg.solve(self._matrix, self._d), np.linalg.solve(self._matrix, self._h)
-        a, b, c = self._d.dot(to_d), self._d.dot(to_h), self._h0 - self._h.dot(to_h) / 2
+        to_d = np.linalg.solve(self._matrix, self._d)
+        to_h = np.linalg.solve(self._matrix, self._h)
+        a = self._d.dot(to_d)
+        b = self._d.dot(to_h)
+        c = self._h0 - self._h.dot(to_h) / 2
         s = max(math.sqrt(max((b + self._d0) ** 2 + 2 * a * c, 0)) - self._d0, 0)
         return float(((s - b) ** 2 / (2 * a) + c) / (s + self._d0))
 
@@ -111,8 +124,10 @@ def linear_fractional(
     the boundary or inside with equal chance; `boundary` and `inside` choose the sign of t accordingly.
     """
     rng = np.random.default_rng(seed)
-    d, h0 = rng.standard_normal(n), rng.standard_normal()
-    h, d0 = d + 0.01 * rng.uniform(size=n), rng.uniform()
+    d = rng.standard_normal(n)
+    h0 = rng.standard_normal()
+    h = d + 0.01 * rng.uniform(size=n)
+    d0 = rng.uniform()
     point = rng.standard_normal(n)
     if start != "drawn" and (d.dot(point) > 0) != (start == "inside"):
         point = -point

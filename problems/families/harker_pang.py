@@ -17,7 +17,8 @@ def harker_pang(n: Count = 100, seed: int = 0) -> Form:
     A and the skew-symmetric B are from U[−5, 5], the diagonal D from U[0, 0.3], and q from U[−500, 0].
     """
     rng = np.random.default_rng(seed)
-    factor, upper = rng.uniform(-5, 5, (n, n)), np.triu(rng.uniform(-5, 5, (n, n)), 1)
+    factor = rng.uniform(-5, 5, (n, n))
+    upper = np.triu(rng.uniform(-5, 5, (n, n)), 1)
     matrix = factor @ factor.T + upper - upper.T + np.diag(rng.uniform(0, 0.3, n))
     return affine_variational(Affine(LinearMap(matrix), rng.uniform(-500, 0, n)), Simplex(n), np.ones(n))
 

@@ -19,7 +19,10 @@ class PowerLoss(SmoothTerm):
     """mean |Ax − b|^(1+ν)/(1+ν) + ½‖x‖²."""
 
     def __init__(self, matrix: Matrix, target: Vector, nu: float) -> None:
-        self.matrix, self.target, self.nu, self.cost = matrix, target, nu, 2 * matrix.size
+        self.matrix = matrix
+        self.target = target
+        self.nu = nu
+        self.cost = 2 * matrix.size
 
     def value_and_gradient(self, x: Vector) -> tuple[float, Vector]:
         residual = product(self.matrix, x) - self.target

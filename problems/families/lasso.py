@@ -27,7 +27,8 @@ def lasso(m: Count = 100, n: Count = 300, nonzeros: Count | None = None, seed: i
     if nonzeros > n:
         raise InputError(f"nonzeros is {nonzeros}, but x has only n = {n} entries")
     rng = np.random.default_rng(seed)
-    residual, matrix = rng.uniform(size=m), rng.uniform(-1, 1, (m, n))
+    residual = rng.uniform(size=m)
+    matrix = rng.uniform(-1, 1, (m, n))
     residual /= norm(residual)
     correlation = matrix.T @ residual
     size = np.abs(correlation)

@@ -21,7 +21,9 @@ class WorstGroup:
     monotone_lipschitz = math.inf
 
     def __init__(self, groups: QCQP, weight: float) -> None:
-        self._groups, self._weight, self.primal_size = groups, weight, groups.primal_size
+        self._groups = groups
+        self._weight = weight
+        self.primal_size = groups.primal_size
         self.start = self.project(groups.start)
         self.weights = {"cocoercive": groups.weights["prox"], "monotone": 1.0, "prox": groups.weights["prox"]}
 
@@ -41,7 +43,8 @@ class WorstGroup:
         return forward, Growth(1.0, growth.terms, self._weight * math.sqrt(self.primal_size))
 
     def resolvent(self, z: Vector, step: float) -> Vector:
-        x, y = z[: self.primal_size], z[self.primal_size :]
+        x = z[: self.primal_size]
+        y = z[self.primal_size :]
         return np.concatenate([soft_threshold(x, step * self._weight), project_simplex(y)])
 
     def project(self, z: Vector) -> Vector:
@@ -57,7 +60,8 @@ class WorstGroup:
 
     def optimum_bounds(self, z: Vector) -> tuple[float, float]:
         z = self.project(z)
-        x, y = z[: self.primal_size], z[self.primal_size :]
+        x = z[: self.primal_size]
+        y = z[self.primal_size :]
         smooth_part = self._payoff(x, y) - self._weight * float(np.abs(x).sum())
         below = Minorant(smooth_part, self.forward(z)[: self.primal_size], 1.0, -math.inf)
         return lower_bound(x, below, L1(self._weight)), self.objective(z)
@@ -73,7 +77,8 @@ def minimax(
     rng = np.random.default_rng(seed)
     blocks = rng.standard_normal((groups, rows, n)) / math.sqrt(rows)
     targets = rng.standard_normal((groups, rows)) / math.sqrt(rows)
-    linear, limits = -np.einsum("gri,gr->gi", blocks, targets), -(targets**2).sum(axis=1) / 2
+    linear = -np.einsum("gri,gr->gi", blocks, targets)
+    limits = -(targets**2).sum(axis=1) / 2
     matrices = [block.T @ block for block in blocks]
     return WorstGroup(QCQP(np.eye(n), np.zeros(n), matrices, linear, limits, start=rng.uniform(size=n)), weight)
 

@@ -134,11 +134,14 @@ def mkl_svm(
     """
     order = np.random.default_rng(seed).permutation(data.labels.size)
     split = int(TRAINING_SHARE * order.size)
-    train, test = order[:split][:max_train], order[split:]
-    points, signs = dense(data.features), data.signs()
+    train = order[:split][:max_train]
+    test = order[split:]
+    points = dense(data.features)
+    signs = data.signs()
     if np.unique(signs[train]).size < 2:
         raise InputError(f"the {train.size} training rows of {data.name} hold one class; use more rows or another seed")
-    low, span = points[train].min(axis=0), np.ptp(points[train], axis=0)
+    low = points[train].min(axis=0)
+    span = np.ptp(points[train], axis=0)
     points = np.divide(points - low, span, out=np.zeros_like(points), where=span > 0)
     variances = np.linspace(min_variance, max_variance, m)
     training_points = points[train]

@@ -26,7 +26,9 @@ class PowerTerm(SmoothTerm):
     """½xᵀQx + bᵀx + factor·‖x‖^q/q, with q ≥ 2."""
 
     def __init__(self, quadratic: QuadraticTerm, factor: float, q: float) -> None:
-        self.quadratic, self.factor, self.q = quadratic, factor, q
+        self.quadratic = quadratic
+        self.factor = factor
+        self.q = q
         self.cost = quadratic.cost + 2 * quadratic.vector.size
 
     def power_gradient(self, x: Vector) -> Vector:
@@ -87,7 +89,8 @@ def _power_regularised(term: PowerTerm, start: Vector) -> Form:
 
 def cubic(data: Labelled, weight: Positive = 1.0) -> Form:
     """Cubic regularisation: ½xᵀQx + qᵀx + weight·‖x‖³/6, with Q and q those of the logistic loss at 0."""
-    matrix, rows = with_ones(data.features), data.labels.size
+    matrix = with_ones(data.features)
+    rows = data.labels.size
     quadratic = QuadraticTerm(matrix.T @ matrix / (4 * rows), matrix.T @ data.signs() / (-2 * rows))
     term = PowerTerm(quadratic, weight / 2, 3.0)
     return extended(_power_regularised(term, np.zeros(matrix.shape[1])), CubicDual(term))

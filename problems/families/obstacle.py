@@ -39,7 +39,8 @@ def obstacle(n: Annotated[int, Field(ge=3)] = 33) -> Form:
     Minimise ½Σ(u_a − u_b)² over the grid's edges subject to u ≥ φ and Tu = 0, where T reads the boundary. The
     metric is Euclidean, in which the projection is a clip; in the paper's H¹ it would be another obstacle problem.
     """
-    difference, identity = sp.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(n - 1, n)), sp.eye_array(n)
+    difference = sp.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(n - 1, n))
+    identity = sp.eye_array(n)
     edges = sp.vstack([sp.kron(difference, identity, "csr"), sp.kron(identity, difference, "csr")])
     boundary = np.flatnonzero(np.pad(np.zeros((n - 2, n - 2)), 1, constant_values=1))
     trace = sp.eye_array(n * n, format="csr")[boundary]

@@ -21,7 +21,8 @@ def _built(data: ProgramData) -> QCQP:
     is_limited = np.isfinite(data.row_lower) | np.isfinite(data.row_upper)
     curved = np.array([i for i in data.curved if is_limited[i]], dtype=int)
     order = np.concatenate([curved, np.setdiff1d(np.flatnonzero(is_limited), curved)])
-    signs, sense = np.where(np.isfinite(data.row_upper[order]), 1.0, -1.0), -1.0 if data.is_maximised else 1.0
+    signs = np.where(np.isfinite(data.row_upper[order]), 1.0, -1.0)
+    sense = -1.0 if data.is_maximised else 1.0
     problem = QCQP(
         sense * data.P,
         sense * data.q,

@@ -17,7 +17,8 @@ class RadialMap:
     lipschitz = 3.0
 
     def __init__(self, start: Vector) -> None:
-        self.start, self.weights = self.project(start), {"prox": 1.0}
+        self.start = self.project(start)
+        self.weights = {"prox": 1.0}
 
     def forward(self, z: Vector) -> Vector:
         return float(np.divide(2, norm(z)) - 1) * z

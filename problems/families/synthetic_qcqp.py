@@ -47,9 +47,12 @@ def qcqp(
     fits per_column = 5. b, l_i ~ N(0, 1); r_i and the start ~ U[0, 1].
     """
     rng = np.random.default_rng(seed)
-    shape, density = (p or n, n), _density(n, p, density, per_column)
+    shape = (p or n, n)
+    density = _density(n, p, density, per_column)
     factors = [sp.random_array(shape, density=density, format="csr", rng=rng) for _ in range(m + 1)]
-    vector, linear, limits = rng.standard_normal(n), rng.standard_normal((m, n)), rng.uniform(size=m)
+    vector = rng.standard_normal(n)
+    linear = rng.standard_normal((m, n))
+    limits = rng.uniform(size=m)
     return QCQP(
         factors[0].T @ factors[0],
         vector,

@@ -72,7 +72,9 @@ class Blur(LinearMap):
     """A Gaussian filter. With reflection at the edges it is symmetric, and its norm is 1."""
 
     def __init__(self, side: int, width: float) -> None:
-        self._side, self._width, self.shape = side, width, (side * side, side * side)
+        self._side = side
+        self._width = width
+        self.shape = (side * side, side * side)
         self.cost = side * side * 2 * (2 * round(4 * width) + 1)
 
     def apply(self, x: Vector) -> Vector:
@@ -113,7 +115,8 @@ def tv_deblurring(
     seed: int = 0,
 ) -> Form:
     """½‖Kx − b‖² + weight·TV(x) over [0, 1], where K is a Gaussian blur of `blur` pixels, and b has N(0, noise²)."""
-    original, kernel = _photograph(photograph, size), Blur(size, blur)
+    original = _photograph(photograph, size)
+    kernel = Blur(size, blur)
     observed = kernel.apply(original.ravel()) + noise * np.random.default_rng(seed).standard_normal(original.size)
     return _restoration(original, LeastSquares(kernel, observed), Box(0, 1), weight, isotropic)
 

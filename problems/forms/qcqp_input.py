@@ -30,7 +30,8 @@ class Rows(NamedTuple):
 
 
 def read_objective(matrix: Any, vector: Any) -> tuple[Matrix, Vector]:
-    vector, matrix = as_vector("objective_vector", vector), as_symmetric("objective_matrix", matrix)
+    vector = as_vector("objective_vector", vector)
+    matrix = as_symmetric("objective_matrix", matrix)
     if not vector.size:
         raise InputError("objective_vector is empty; a program needs at least one variable")
     require_length(
@@ -40,7 +41,8 @@ def read_objective(matrix: Any, vector: Any) -> tuple[Matrix, Vector]:
 
 
 def _rows(names: tuple[str, str], matrix: Any, sides: Any, size: int, allowed: float = 0.0) -> tuple[Matrix, Vector]:
-    matrix, sides = as_matrix(names[0], matrix, size), as_vector(names[1], sides, allowed)
+    matrix = as_matrix(names[0], matrix, size)
+    sides = as_vector(names[1], sides, allowed)
     require_length(names[0], matrix.shape[1], f"objective_vector has {size} entries", size, "columns")
     require_length(names[0], matrix.shape[0], f"{names[1]} has {sides.size} entries", sides.size, "rows")
     return matrix, sides
@@ -100,16 +102,20 @@ def read_constraints(size: int, matrices: Any, given: Rows, factored: bool) -> C
     lows = _lower_limits(given.lower_limits, limits, len(matrices))
     level, sides = _equalities(given.equalities, size)
     is_level = lows == limits
-    level_blocks, sides = [linear[is_level], level], np.concatenate([limits[is_level], sides])
+    level_blocks = [linear[is_level], level]
+    sides = np.concatenate([limits[is_level], sides])
     if is_level.any():
-        linear, limits, lows = linear[~is_level], limits[~is_level], lows[~is_level]
+        linear = linear[~is_level]
+        limits = limits[~is_level]
+        lows = lows[~is_level]
     two_sided = np.flatnonzero(np.isfinite(lows) & np.isfinite(limits))
     # A row without a limit becomes 0 ≤ 1, so that the other multipliers keep their places.
     signs = np.select([np.isfinite(limits), np.isfinite(lows)], [1.0, -1.0], 0.0)
     for i in np.flatnonzero(signs[: len(matrices)] == 0):
         matrices[i] = sp.csr_array((size, size))
     if (signs != 1).any():
-        linear, limits = sp.diags_array(signs) @ linear, np.select([signs > 0, signs < 0], [limits, -lows], 1.0)
+        linear = sp.diags_array(signs) @ linear
+        limits = np.select([signs > 0, signs < 0], [limits, -lows], 1.0)
     linear = _stacked([linear, -linear[two_sided], *level_blocks])
     inequalities = limits.size + two_sided.size
     return Constraints(matrices, linear, np.concatenate([limits, -lows[two_sided], sides]), inequalities, two_sided)

@@ -14,7 +14,9 @@ class DenseForms:
     """Dense Q_i, which may cover only the leading variables. Symmetric BLAS reads one triangle of each."""
 
     def __init__(self, matrices: Sequence[Matrix], linear: Vector, limits: Vector) -> None:
-        self.linear, self.limits, self.quadratic_count = linear, limits, len(matrices)
+        self.linear = linear
+        self.limits = limits
+        self.quadratic_count = len(matrices)
         self.blocks = [dense(matrix).T for matrix in matrices]  # column-major, so that BLAS makes no copy
         self.cost = 2 * linear.size + sum(block.size for block in self.blocks)
 
@@ -58,14 +60,17 @@ def _combine(
 ) -> tuple[Vector, Vector, Vector, Vector]:
     require_size(y, limits.size)
     require_size(penalty, limits.size)
-    constraints, multipliers, squares = np.empty(y.size), np.empty(y.size), np.empty(y.size)
+    constraints = np.empty(y.size)
+    multipliers = np.empty(y.size)
+    squares = np.empty(y.size)
     weighted = np.zeros(x.size)
     for i in range(y.size):
         twice = square = 0.0
         for j in range(x.size):
             twice += (gradients[i, j] + linear[i, j]) * x[j]
             square += gradients[i, j] * gradients[i, j]
-        constraints[i], squares[i] = twice / 2 - limits[i], square
+        constraints[i] = twice / 2 - limits[i]
+        squares[i] = square
         multipliers[i] = weight = max(y[i] + penalty[i] * constraints[i], floor[i])
         for j in range(x.size):
             weighted[j] += weight * gradients[i, j]

@@ -18,7 +18,8 @@ def two_products(d: Vector, h: Vector, x: Vector) -> tuple[float, float]:
 
 def fractional_gradient(d: Vector, d0: float, h: Vector, h0: float, eta: float, x: Vector) -> tuple[Vector, float]:
     along_d, along_h = two_products(d, h, x)
-    numerator, gradient = along_h + h0, np.empty(x.size)
+    numerator = along_h + h0
+    gradient = np.empty(x.size)
     in_parts(_gradient, part_edges(x.size, 2 * x.size), d, h, eta, numerator, along_d + d0, gradient)
     return gradient, numerator
 
@@ -30,7 +31,8 @@ def _products(first: int, last: int, edges: Matrix, d: Vector, h: Vector, x: Vec
         for i in range(np.uint64(edges[part]), np.uint64(edges[part + 1])):
             along_d += d[i] * x[i]
             along_h += h[i] * x[i]
-        sums[part, 0], sums[part, 1] = along_d, along_h
+        sums[part, 0] = along_d
+        sums[part, 1] = along_h
 
 
 @kernel

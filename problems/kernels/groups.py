@@ -18,7 +18,8 @@ def group_norms(x: Vector, labels: Matrix, count: int) -> Vector:
 @kernel
 def project_groups(x: Vector, labels: Matrix, radii: Vector, scale: float) -> Vector:
     """Each group on its ball of radius scale·radii, and an entry in no group on 0."""
-    norms, factors = group_norms(x, labels, radii.size), np.zeros(radii.size + 1)
+    norms = group_norms(x, labels, radii.size)
+    factors = np.zeros(radii.size + 1)
     for k in range(radii.size):
         factors[k] = scale * radii[k] / norms[k] if norms[k] > scale * radii[k] else 1.0
     result = np.empty(x.size)

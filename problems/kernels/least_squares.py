@@ -10,8 +10,14 @@ def dense_least_squares(matrix: Matrix, target: Vector, x: Vector, gradient: Vec
     squares = 0.0
     grouped = target.size - target.size % 4
     for i in range(0, grouped, 4):  # four rows share each load of x and each store of the gradient
-        a, b, c, d = matrix[i], matrix[i + 1], matrix[i + 2], matrix[i + 3]
-        p, q, r, s = -target[i], -target[i + 1], -target[i + 2], -target[i + 3]
+        a = matrix[i]
+        b = matrix[i + 1]
+        c = matrix[i + 2]
+        d = matrix[i + 3]
+        p = -target[i]
+        q = -target[i + 1]
+        r = -target[i + 2]
+        s = -target[i + 3]
         for j in range(x.size):
             p += a[j] * x[j]
             q += b[j] * x[j]

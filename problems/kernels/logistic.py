@@ -15,12 +15,15 @@ BLOCK = 256  # rows to a logarithm; their product stays below 2²⁵⁶
 
 class LogisticRows:
     def __init__(self, matrix: Matrix, signs: Vector) -> None:
-        self._csr, self._signs, self._size = unsigned_csr(matrix), signs, matrix.shape[1]
+        self._csr = unsigned_csr(matrix)
+        self._signs = signs
+        self._size = matrix.shape[1]
         self._edges = part_edges(signs.size, 2 * self._csr[2].size - 8 * self._size)  # each part adds a whole gradient
 
     def evaluate(self, x: Vector, want_gradient: bool) -> tuple[float, Vector]:
         require_size(x, self._size)
-        totals, gradients = np.empty(self._edges.size - 1), np.empty((self._edges.size - 1, x.size))
+        totals = np.empty(self._edges.size - 1)
+        gradients = np.empty((self._edges.size - 1, x.size))
         in_parts(_parts, self._edges, *self._csr, self._signs, x, want_gradient, totals, gradients)
         return sum(totals.tolist()) / self._signs.size, added(gradients) / self._signs.size
 
@@ -28,7 +31,10 @@ class LogisticRows:
 @numba.njit(fastmath={"contract"}, forceinline=True)  # type: ignore[untyped-decorator]
 def _row_product(k: Any, end: Any, columns: Matrix, values: Vector, x: Vector) -> float:
     """In four sums, since one would wait for each addition."""
-    one, two, three, four = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(4)
+    one = np.uint64(1)
+    two = np.uint64(2)
+    three = np.uint64(3)
+    four = np.uint64(4)
     a = b = c = d = 0.0
     while k + four <= end:
         a += values[k] * x[columns[k]]
@@ -57,7 +63,8 @@ def _parts(
     gradients: Matrix,
 ) -> None:
     for part in range(first, last):
-        total, gradient = 0.0, np.zeros(x.size)
+        total = 0.0
+        gradient = np.zeros(x.size)
         for begin in range(edges[part], edges[part + 1], BLOCK):
             excess = 0.0  # Π(1 + tail) − 1, which keeps its digits where the tails are tiny
             for i in range(begin, min(begin + BLOCK, edges[part + 1])):
@@ -70,4 +77,5 @@ def _parts(
                     for k in range(starts[i], starts[i + 1]):
                         gradient[columns[k]] += slope * values[k]
             total += math.log1p(excess)
-        totals[part], gradients[part] = total, gradient
+        totals[part] = total
+        gradients[part] = gradient

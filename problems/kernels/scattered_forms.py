@@ -14,16 +14,22 @@ class ScatteredForms:
     """Q_i = U_iᵀV_i without its empty rows. The U_i are stacked in one matrix, and the V_i in another."""
 
     def __init__(self, matrices: Sequence[Matrix], linear: Matrix, limits: Vector, factored: bool) -> None:
-        self.linear, self.limits, self.quadratic_count = sp.csr_array(linear), limits, len(matrices)
-        self._transpose, self._factored, size = self.linear.T, factored, linear.shape[1]
-        blocks, variables = [sp.csr_array((0, size))], [np.zeros(0, int)]
+        self.linear = sp.csr_array(linear)
+        self.limits = limits
+        self.quadratic_count = len(matrices)
+        self._transpose = self.linear.T
+        self._factored = factored
+        size = linear.shape[1]
+        blocks = [sp.csr_array((0, size))]
+        variables = [np.zeros(0, int)]
         for matrix in map(sp.coo_array, matrices):
             used, places = np.unique(matrix.coords[0], return_inverse=True)
             blocks.append(sp.csr_array((matrix.data, (places, matrix.coords[1])), (used.size, size)))
             variables.append(used)
         self._begins = np.cumsum([used.size for used in variables])
         self._owners = np.repeat(np.arange(len(matrices)), np.diff(self._begins))
-        self._right, height = sp.vstack(blocks, format="csr"), self._owners.size
+        self._right = sp.vstack(blocks, format="csr")
+        height = self._owners.size
         selection = np.ones(height), np.concatenate(variables), np.arange(height + 1)
         self._left = self._right if factored else sp.csr_array(selection, (height, size))
         self._pull = self._left.T
@@ -76,5 +82,6 @@ class ScatteredForms:
     def norm(self, i: int) -> float:
         left, right = self._halves(i)
         used = np.unique(right.indices)
-        pull, right = left[:, used].T, right[:, used]
+        pull = left[:, used].T
+        right = right[:, used]
         return largest_eigenvalue(lambda x: pull @ (right @ x), used.size) if used.size else 0.0

@@ -18,10 +18,16 @@ from problems.types import Matrix, Vector
 
 class SparseForms:
     def __init__(self, matrices: Sequence[Matrix], linear: Vector, limits: Vector, factored: bool) -> None:
-        self.linear, self.limits, self.quadratic_count = linear, limits, len(matrices)
-        self._matrices, self._factored = [sp.csr_array(matrix, dtype=float) for matrix in matrices], factored
+        self.linear = linear
+        self.limits = limits
+        self.quadratic_count = len(matrices)
+        self._matrices = [sp.csr_array(matrix, dtype=float) for matrix in matrices]
+        self._factored = factored
         count, size = linear.shape
-        first, group_lengths, begins, signs = [0], [], [0], []
+        first = [0]
+        group_lengths = []
+        begins = [0]
+        signs = []
         columns: list[Matrix] = [np.zeros(0, index_type(size))]
         values = [np.zeros(0)]
         for matrix in self._matrices:
@@ -42,7 +48,8 @@ class SparseForms:
         self._edges = part_edges(count, self.cost)
 
     def _run(self, loop: Callable[..., None], x: Vector, y: Vector, *more: Vector) -> tuple[Vector, Vector, Vector]:
-        out, sums = np.empty((2, y.size)), np.empty((self._edges.size - 1, x.size))
+        out = np.empty((2, y.size))
+        sums = np.empty((self._edges.size - 1, x.size))
         in_parts(loop, self._edges, self.packed, self.linear, self.limits, x, y, *more, out, sums)
         return out[0], out[1], added(sums)
 
@@ -88,7 +95,8 @@ class SparseForms:
 def _signed_factors(matrix: Matrix) -> tuple[Matrix, Matrix]:
     """R₊ and R₋ with Q = R₊ᵀR₊ − R₋ᵀR₋: a row of two for each entry above the diagonal, and of one for the rest."""
     upper = sp.triu(matrix, 1, format="coo")
-    roots, ends = np.sqrt(np.abs(upper.data)), np.concatenate([upper.row, upper.col])
+    roots = np.sqrt(np.abs(upper.data))
+    ends = np.concatenate([upper.row, upper.col])
     entries = np.concatenate([roots, roots * np.sign(upper.data)]), (np.tile(np.arange(upper.nnz), 2), ends)
     pairs = sp.csr_array(entries, shape=(upper.nnz, matrix.shape[1]))
     rest = matrix.diagonal() - np.bincount(ends, np.tile(np.abs(upper.data), 2), matrix.shape[1])

@@ -39,10 +39,14 @@ def _rows(
 @kernel
 def form(packed: Packed, i: int, x: Vector, weight: float, out: Vector) -> float:
     """Add weight·Q_i x to out, and return ½xᵀQ_i x. A literal length lets the compiler unroll each inlined copy."""
-    columns, values, total = packed.columns, packed.values, 0.0
+    columns = packed.columns
+    values = packed.values
+    total = 0.0
     for group in range(packed.first_group[i], packed.first_group[i + 1]):
-        length, sign = packed.lengths[group], packed.signs[group]
-        begin, end = packed.begins[group], packed.begins[group + 1]
+        length = packed.lengths[group]
+        sign = packed.signs[group]
+        begin = packed.begins[group]
+        end = packed.begins[group + 1]
         if length == 1:
             total += sign * _rows(1, begin, end, columns, values, x, sign * weight, out)
         elif length == 2:
@@ -94,13 +98,15 @@ def penalised_terms(
     require_size(x, linear.shape[1])
     require_size(y, limits.size)
     require_size(penalty, limits.size)
-    weighted, own = np.empty(x.size), np.empty(x.size)
+    weighted = np.empty(x.size)
+    own = np.empty(x.size)
     for part in range(first, last):
         weighted[:] = 0.0
         for i in range(edges[part], edges[part + 1]):
             # Under a penalty the weight is known only after the value. An active constraint's gradient is then kept
             # aside, and an inactive one's is computed only if it turns out to be violated.
-            value, weight = -limits[i], y[i]
+            value = -limits[i]
+            weight = y[i]
             if penalty[i] != 0 and weight != 0:
                 for j in range(x.size):
                     own[j] = linear[i, j]
@@ -120,7 +126,8 @@ def penalised_terms(
                     for j in range(x.size):
                         weighted[j] += weight * linear[i, j]
                     form(packed, i, x, weight, weighted)
-            out[0, i], out[1, i] = value, weight
+            out[0, i] = value
+            out[1, i] = weight
         sums[part] = weighted
 
 
@@ -139,11 +146,14 @@ def terms_and_norms(
 ) -> None:
     require_size(x, linear.shape[1])
     require_size(y, limits.size)
-    weighted, own = np.empty(x.size), np.empty(x.size)
+    weighted = np.empty(x.size)
+    own = np.empty(x.size)
     for part in range(first, last):
         weighted[:] = 0.0
         for i in range(edges[part], edges[part + 1]):
-            value, square, weight = -limits[i], 0.0, y[i]
+            value = -limits[i]
+            square = 0.0
+            weight = y[i]
             for j in range(x.size):
                 own[j] = linear[i, j]
                 value += linear[i, j] * x[j]
@@ -151,5 +161,6 @@ def terms_and_norms(
             for j in range(x.size):
                 square += own[j] * own[j]
                 weighted[j] += weight * own[j]
-            out[0, i], out[1, i] = value, square
+            out[0, i] = value
+            out[1, i] = square
         sums[part] = weighted

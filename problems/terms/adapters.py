@@ -23,10 +23,12 @@ NOMINAL_PASSES = 10  # over x: the cost that is assumed for a gradient of the us
 class Foreign(ProxTerm):
     """An object with `prox(x, step)` that can be called for its value. An indicator may give a truth value."""
 
-    floor, is_restricted = -math.inf, True
+    floor = -math.inf
+    is_restricted = True
 
     def __init__(self, name: str, term: Any) -> None:
-        self._name, self._term = name, term
+        self._name = name
+        self._term = term
 
     def prox(self, x: Vector, step: float) -> Vector:
         return returned_vector(f"{self._name}.prox", self._term.prox(x.copy(), max(step, VANISHING_STEP)), x.size)
@@ -86,7 +88,8 @@ class _ForeignQuadratic(Smooth):
 
     def __init__(self, term: Any, size: int) -> None:
         super().__init__(term, term.grad)
-        self._size, self.is_lipschitz = size, True
+        self._size = size
+        self.is_lipschitz = True
 
     def curvature(self) -> float:
         at_zero = self.gradient(np.zeros(self._size))

@@ -24,7 +24,8 @@ class LeastSquares(SmoothTerm):
     For a matrix, the gradient reads A once: each row is used twice while it is in cache.
     """
 
-    value_share, floor = 0.5, 0.0
+    value_share = 0.5
+    floor = 0.0
 
     def __init__(self, A: Any, b: Any) -> None:
         self.target = as_flat("b", b)
@@ -32,7 +33,9 @@ class LeastSquares(SmoothTerm):
             raise InputError("b is empty")
         self.map = Identity(self.target.size) if A is None else as_linear_map("A", A)
         require_length("b", self.target.size, f"A has {self.map.shape[0]} rows", self.map.shape[0])
-        self.size, self.cost, self.is_explicit = self.map.shape[1], 2 * self.map.cost, type(self.map) is LinearMap
+        self.size = self.map.shape[1]
+        self.cost = 2 * self.map.cost
+        self.is_explicit = type(self.map) is LinearMap
         self.vector: Vector = np.zeros(self.size)  # c in a further term cᵀx
         self._csr = unsigned_csr(self.matrix) if self.is_explicit and sp.issparse(self.matrix) else None
 

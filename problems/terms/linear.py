@@ -36,7 +36,8 @@ class LinearMap:
 
 class Identity(LinearMap):
     def __init__(self, size: int) -> None:
-        self.shape, self.cost = (size, size), size
+        self.shape = (size, size)
+        self.cost = size
 
     def apply(self, x: Vector) -> Vector:
         return x.copy()
@@ -55,11 +56,14 @@ class Operator(LinearMap):
     """Anything with `shape`, `matvec` and `rmatvec`. Its cost is unknown, and taken to be one pass over each side."""
 
     def __init__(self, name: str, operator: Any) -> None:
-        self._name, self._operator = name, operator
-        self.shape, self.cost = (int(operator.shape[0]), int(operator.shape[1])), int(sum(operator.shape))
+        self._name = name
+        self._operator = operator
+        self.shape = (int(operator.shape[0]), int(operator.shape[1]))
+        self.cost = int(sum(operator.shape))
         x, y = (np.random.default_rng(0).standard_normal(size) for size in self.shape[::-1])
         try:
-            image, pulled = self.apply(x), self.adjoint(y)
+            image = self.apply(x)
+            pulled = self.adjoint(y)
         except NotImplementedError:
             raise InputError(f"{name} needs an `rmatvec`, the product with its transpose") from None
         if not abs(image.dot(y) - x.dot(pulled)) <= 1e-4 * (norm(image) + norm(pulled)):

@@ -16,15 +16,18 @@ from problems.types import Vector
 class Logistic(SmoothTerm):
     """mean log(1 + exp(−s_i a_iᵀx)), without overflow at any margin. The labels are ±1, or 0 and 1."""
 
-    value_share, floor = 0.5, 0.0
+    value_share = 0.5
+    floor = 0.0
 
     def __init__(self, A: Any, labels: Any) -> None:
-        self.matrix, labels = as_linear_map("A", A).matrix(), as_vector("labels", labels)
+        self.matrix = as_linear_map("A", A).matrix()
+        labels = as_vector("labels", labels)
         require_length("labels", labels.size, f"A has {self.matrix.shape[0]} rows", self.matrix.shape[0])
         if not (set(np.unique(labels)) <= {-1, 1} or set(np.unique(labels)) <= {0, 1}):
             raise InputError(f"labels must be −1 and 1, or 0 and 1, but they hold {np.unique(labels)[:4].tolist()}")
         self.signs: Vector = np.where(labels > 0, 1.0, -1.0)
-        self.size, self.cost = self.matrix.shape[1], 2 * entries(self.matrix)
+        self.size = self.matrix.shape[1]
+        self.cost = 2 * entries(self.matrix)
         self._rows = LogisticRows(self.matrix, self.signs)
 
     def value(self, x: Vector) -> float:

@@ -18,7 +18,8 @@ class L1(ProxTerm):
     """Σ weight_j·|x_j − centre_j|. Each of the two is a number or an array."""
 
     def __init__(self, weight: Any = 1.0, centre: Any = 0.0) -> None:
-        self.weight, self.centre = as_weights("weight", weight), as_flat("centre", centre)
+        self.weight = as_weights("weight", weight)
+        self.centre = as_flat("centre", centre)
         self.size = common_size(weight=self.weight, centre=self.centre)
         self._level = float(self.weight[0]) if self.size is None and not self.centre.any() else None
 
@@ -48,7 +49,8 @@ class SquaredL2(ProxTerm):
     """½·weight·‖x − centre‖²."""
 
     def __init__(self, weight: Any = 1.0, centre: Any = 0.0) -> None:
-        self.weight, self.centre = as_number("weight", weight, 0.0), as_flat("centre", centre)
+        self.weight = as_number("weight", weight, 0.0)
+        self.centre = as_flat("centre", centre)
         self.size = common_size(centre=self.centre)
 
     def prox(self, x: Vector, step: float) -> Vector:
@@ -104,7 +106,8 @@ class GroupNorm(ProxTerm):
 
     def __init__(self, groups: Any, weight: Any = 1.0) -> None:
         self.weight = as_weights("weight", weight)
-        self._length, self._members = 0, np.zeros(0, np.int32)
+        self._length = 0
+        self._members = np.zeros(0, np.int32)
         self._layouts: dict[int, tuple[Matrix, Vector]] = {}
         if not np.iterable(groups):
             self._length = int(_indices("groups", groups)[0])
@@ -118,7 +121,8 @@ class GroupNorm(ProxTerm):
                 raise InputError("groups overlap; copy the shared entries with a matrix L, and give this term as h")
         else:
             self._labels = np.unique(_indices("groups", groups), return_inverse=True)[1].astype(np.int32)
-            self.size, self._members = self._labels.size, np.arange(self._labels.size, dtype=np.int32)
+            self.size = self._labels.size
+            self._members = np.arange(self._labels.size, dtype=np.int32)
 
     def _layout(self, size: int) -> tuple[Matrix, Vector]:
         """Each entry's group, and each group's weight."""

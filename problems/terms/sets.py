@@ -40,7 +40,8 @@ class Ball(Indicator):
     """‖x − centre‖₂ ≤ radius."""
 
     def __init__(self, radius: Any = 1.0, centre: Any = 0.0) -> None:
-        self.radius, self.centre = as_number("radius", radius, 0.0), as_flat("centre", centre)
+        self.radius = as_number("radius", radius, 0.0)
+        self.centre = as_flat("centre", centre)
         self.size = common_size(centre=self.centre)
 
     def prox(self, x: Vector, step: float) -> Vector:

@@ -72,8 +72,10 @@ class QuadraticTerm(SmoothTerm):
     """½xᵀQx + bᵀx."""
 
     def __init__(self, matrix: Matrix, vector: Vector) -> None:
-        self.matrix, self.vector = by_rows(matrix), vector
-        self.size, self.cost = vector.size, entries(self.matrix) + vector.size
+        self.matrix = by_rows(matrix)
+        self.vector = vector
+        self.size = vector.size
+        self.cost = entries(self.matrix) + vector.size
 
     def value_and_gradient(self, x: Vector) -> tuple[float, Vector]:
         gradient = self.gradient(x)
@@ -121,7 +123,8 @@ class Smooth(SmoothTerm):
         for name, function in (("value", value), ("gradient", gradient)):
             if not callable(function):
                 raise InputError(f"{name} must be a function of x, not a {type(function).__name__}")
-        self._value, self._gradient = value, gradient
+        self._value = value
+        self._gradient = gradient
         self._smoothness = math.inf if smoothness is None else as_number("smoothness", smoothness, 0.0, math.inf)
         self.is_lipschitz = self._smoothness < math.inf
 

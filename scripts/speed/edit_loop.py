@@ -82,7 +82,8 @@ BENCHOPT_POINTS = 17  # the last of these samples is at iteration 711
 
 def _loop(folder: Path, files: dict[str, str], solver: tuple[str, str], command: list[str]) -> Callable[[], float]:
     """Writes the study. Each call of the result edits its last solver and times the command."""
-    (name, template), edits = solver, itertools.count()
+    name, template = solver
+    edits = itertools.count()
     files = files | {name.format(k=k): template.format(k=k, step=step) for k, step in enumerate(STEPS)}
     for path, text in files.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)

@@ -41,7 +41,8 @@ def _trivial_grid(folder: Path, cells: int) -> Iterator[Figure]:
         "seeds": list(range(cells // 50)),
         "stop": {"residual": 0.1},
     }
-    path, out = folder / f"{cells}.yaml", folder / str(cells)
+    path = folder / f"{cells}.yaml"
+    out = folder / str(cells)
     path.write_text(yaml.safe_dump(config))
     wall = seconds(lambda: splitbench.run(path, out, with_report=False, quiet=True))
     yield Figure(f"Time per trivial cell on {cells:,} cells, start-up included (ms)", 1000 * wall / cells, at_most=10)

@@ -18,14 +18,14 @@ from splitbench import make_problem
 
 def _qcqp(n: int, m: int, speedup: float | None, reads: float | None) -> Iterator[Figure]:
     problem = make_problem("qcqp", SEED, n=n, m=m, per_column=5)
-    z, data = problem.start, problem.coefficients(False)  # every multiplier is nonzero here: the dearest case
-    x, y = z[:n], z[n:]
+    z = problem.start
+    data = problem.coefficients(False)  # every multiplier is nonzero here: the dearest case
+    x = z[:n]
+    y = z[n:]
 
     def loop() -> Vector:
-        primal, dual = (
-            data.objective_matrix @ x + data.objective_vector + y @ data.linear,
-            data.limits - data.linear @ x,
-        )
+        primal = data.objective_matrix @ x + data.objective_vector + y @ data.linear
+        dual = data.limits - data.linear @ x
         for i, matrix in enumerate(data.matrices):
             image = matrix @ x
             primal += y[i] * image
@@ -52,18 +52,26 @@ def _kernel_svm() -> Figure:
         problem = make_problem("mkl_svm", SEED, data="ozone-level-8hr")
     except UnavailableError:
         return Figure(name, math.nan)
-    stacked, z = np.vstack(problem.coefficients(False).matrices), np.ones(problem.start.size)
+    stacked = np.vstack(problem.coefficients(False).matrices)
+    z = np.ones(problem.start.size)
     return Figure(
         name, time_ratio(lambda: stacked @ z[: problem.primal_size], lambda: problem.forward(z)), at_least=1.25
     )
 
 
 def _plain_fractional_afbf(problem: Any) -> Iterator[Vector]:
-    d, d0, h, h0, r, x = problem._d, problem._d0, problem._h, problem._h0, problem._eta * problem._d, problem.start
-    dd, hh = d @ d, h @ h
+    d = problem._d
+    d0 = problem._d0
+    h = problem._h
+    h0 = problem._h0
+    r = problem._eta * problem._d
+    x = problem.start
+    dd = d @ d
+    hh = h @ h
 
     def gradient(x: Vector) -> tuple[Vector, float]:
-        top, bottom = h @ x + h0, d @ x + d0
+        top = h @ x + h0
+        bottom = d @ x + d0
         return r + h / bottom - top / bottom**2 * d, top
 
     def project(x: Vector) -> Any:
@@ -71,7 +79,8 @@ def _plain_fractional_afbf(problem: Any) -> Iterator[Vector]:
 
     while True:
         at_x, top = gradient(x)
-        b, c = 8 / d0**4 * (dd / d0 * abs(top) + np.sqrt(dd * hh)) ** 2, 8 * dd**2 * hh / d0**6
+        b = 8 / d0**4 * (dd / d0 * abs(top) + np.sqrt(dd * hh)) ** 2
+        c = 8 * dd**2 * hh / d0**6
         step = np.sqrt(0.99 / (b + np.sqrt(b * b + 1.98 * c * (at_x @ at_x))))
         z = x - step * at_x
         p = project(z)
@@ -83,7 +92,8 @@ def _plain_fractional_afbf(problem: Any) -> Iterator[Vector]:
 
 def _fractional(start: str) -> Iterator[Figure]:
     problem = make_problem("linear_fractional", SEED, start=start)
-    plain, ours = _plain_fractional_afbf(problem), afbf(problem)
+    plain = _plain_fractional_afbf(problem)
+    ours = afbf(problem)
     np.testing.assert_allclose(next(plain), next(ours).point, atol=1e-9)
     ratio = time_ratio(lambda: next(plain), lambda: next(ours))
     yield Figure(f"Fractional program (n = 10⁶, {start}): AFBF iteration, plain NumPy / ours", ratio, at_least=3)
@@ -94,7 +104,9 @@ def _fractional(start: str) -> Iterator[Figure]:
 
 def _fbhf() -> Figure:
     problem = make_problem("linear_inequalities", SEED)
-    a, d, iterates = problem.smooth.matrix, problem.linear_matrix, fbhf(problem, delta=3.99)
+    a = problem.smooth.matrix
+    d = problem.linear_matrix
+    iterates = fbhf(problem, delta=3.99)
     x, y = np.split(problem.start, [problem.primal_size])
     ratio = time_ratio(lambda: next(iterates), lambda: (a.T @ (a @ x), d @ x, d.T @ y, d @ x, d.T @ y), calls=20)
     return Figure("FBHF iteration at N = 2000 / its bare matrix-vector products", ratio, at_most=1.2)

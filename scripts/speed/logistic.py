@@ -21,7 +21,8 @@ from problems.types import Vector
 from solvers.adapgm import adapgm
 from speed.timing import Figure, time_ratio
 
-GAP, WEIGHT = 1e-8, 0.01
+GAP = 1e-8
+WEIGHT = 0.01
 
 
 def _adapgm(data: Dataset, iterations: int) -> Vector:
@@ -34,7 +35,8 @@ def _copt(matrix: Any, signs: Vector, iterations: int, callback: Callable[[dict[
     from copt.loss import LogLoss
     from copt.penalty import L1Norm
 
-    loss, start = LogLoss(matrix, (signs + 1) / 2), np.zeros(matrix.shape[1])
+    loss = LogLoss(matrix, (signs + 1) / 2)
+    start = np.zeros(matrix.shape[1])
     return copt.minimize_proximal_gradient(
         loss.f_grad, start, L1Norm(WEIGHT).prox, jac=True, tol=0, max_iter=iterations, callback=callback
     )
@@ -43,8 +45,10 @@ def _copt(matrix: Any, signs: Vector, iterations: int, callback: Callable[[dict[
 def _peers(data: Dataset) -> Iterator[Figure]:
     """Each method's least budget that reaches the gap is found first, off the clock, and then timed."""
     problem = logistic(data, WEIGHT)
-    matrix, signs = sp.csr_matrix(problem.smooth.matrix), data.signs()
-    matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    matrix = sp.csr_matrix(problem.smooth.matrix)
+    signs = data.signs()
+    matrix.indices = matrix.indices.astype(np.int32)
+    matrix.indptr = matrix.indptr.astype(np.int32)
     target = certified_optimum(Instance(problem))[0] + GAP
     ours = next(k for k, iterate in enumerate(adapgm(problem), 1) if problem.objective(iterate.point) <= target)
     found = _copt(matrix, signs, 100_000, lambda state: problem.objective(state["x"]) > target)

@@ -10,7 +10,8 @@ from benchmarks.measuring.status import Status, is_solved
 from problems.data.program_sources import MAROS_MESZAROS
 from speed.timing import Figure, run
 
-LIMIT, SHIFT = 5.0, 0.01
+LIMIT = 5.0
+SHIFT = 0.01
 PEERS = ("osqp", "scs", "clarabel", "piqp")
 TUNED_ON = list(MAROS_MESZAROS.members())[::2]
 

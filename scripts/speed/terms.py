@@ -15,7 +15,8 @@ from solvers.vu_condat import vu_condat
 from speed.timing import SEED, Figure, seconds, time_ratio
 from splitbench import L1, LeastSquares, Minimise, make_problem, solve
 
-SIDE, LARGER_SIDE = 512, 1619  # ten times the pixels
+SIDE = 512
+LARGER_SIDE = 1619  # ten times the pixels
 ITERATIONS = 30
 
 
@@ -52,8 +53,10 @@ def _pyproximal() -> Iterator[Figure]:
     import pyproximal
 
     problem = make_problem("tv_denoising", SEED, size=SIDE)
-    noisy, differences = problem.smooth.target, pylops.Gradient((SIDE, SIDE), kind="forward")
-    fit, variation = pyproximal.L2(b=noisy), pyproximal.L21(ndim=2, sigma=0.08)
+    noisy = problem.smooth.target
+    differences = pylops.Gradient((SIDE, SIDE), kind="forward")
+    fit = pyproximal.L2(b=noisy)
+    variation = pyproximal.L21(ndim=2, sigma=0.08)
 
     def theirs() -> None:
         pyproximal.optimization.primaldual.PrimalDual(fit, variation, differences, noisy, 0.35, 0.35, niter=ITERATIONS)

@@ -27,11 +27,14 @@ class Figure:
     def row(self) -> str:
         if math.isnan(self.value):
             return f"| {self.name} | not run | | |"
-        target, met = "", ""
+        target = ""
+        met = ""
         if self.at_least is not None:
-            target, met = f"≥ {self.at_least:g}", "yes" if self.value >= self.at_least else "**no**"
+            target = f"≥ {self.at_least:g}"
+            met = "yes" if self.value >= self.at_least else "**no**"
         if self.at_most is not None:
-            target, met = f"≤ {self.at_most:g}", "yes" if self.value <= self.at_most else "**no**"
+            target = f"≤ {self.at_most:g}"
+            met = "yes" if self.value <= self.at_most else "**no**"
         value = f"≥ {number(self.value)}" if self.is_bound else number(self.value)
         return f"| {self.name} | {value} | {target} | {met} |"
 

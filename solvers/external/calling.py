@@ -26,7 +26,8 @@ def by_columns(matrix: Matrix) -> Matrix:
     """Compressed columns with 32-bit indices, which the libraries take."""
     result = sp.csc_matrix(matrix)
     result.sort_indices()
-    result.indices, result.indptr = result.indices.astype(np.int32), result.indptr.astype(np.int32)
+    result.indices = result.indices.astype(np.int32)
+    result.indptr = result.indptr.astype(np.int32)
     return result
 
 

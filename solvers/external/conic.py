@@ -24,18 +24,22 @@ class ConeForm:
     """
 
     def __init__(self, data: Coefficients, inequalities: int, lower: Vector, upper: Vector) -> None:
-        size, curved, count = lower.size, len(data.matrices), data.limits.size
+        size = lower.size
+        curved = len(data.matrices)
+        count = data.limits.size
         widths = np.sqrt(np.maximum(np.abs(data.limits[:curved]), 1.0))
         slacks = sp.csr_array((widths, (np.arange(curved), np.arange(curved))), shape=(count, curved))
         rows = sp.hstack([sp.csr_array(data.linear), slacks], format="csr")
         self._order = np.r_[:curved, inequalities:count, curved:inequalities]
         identity = sp.eye_array(size + curved, format="csr")
-        below, above = np.flatnonzero(np.isfinite(lower)), np.flatnonzero(np.isfinite(upper))
+        below = np.flatnonzero(np.isfinite(lower))
+        above = np.flatnonzero(np.isfinite(upper))
         # The last row says 0 ≤ 1, since SCS takes no program without one.
         blocks = [rows[self._order], -identity[below], identity[above], sp.csr_array((1, size + curved))]
         sides = [data.limits[self._order], -lower[below], upper[above], np.ones(1)]
         self.zeros = curved + count - inequalities
-        self.nonnegatives, self.cones = count - self.zeros + below.size + above.size + 1, []
+        self.nonnegatives = count - self.zeros + below.size + above.size + 1
+        self.cones = []
         for i, factor in enumerate(map(sp.csr_array, data.matrices)):
             factor = factor[np.flatnonzero(np.diff(factor.indptr))]
             factor.resize((factor.shape[0], size + curved))
@@ -44,8 +48,11 @@ class ConeForm:
             self.cones.append(factor.shape[0] + 2)
         objective = sp.triu(sp.csr_array(data.objective_matrix), format="csc")
         objective.resize(identity.shape)
-        self.P, self.q = sp.csc_matrix(objective), np.append(data.objective_vector, np.zeros(curved))
-        self.A, self.b, self._size = sp.csc_matrix(sp.vstack(blocks)), np.concatenate(sides), size
+        self.P = sp.csc_matrix(objective)
+        self.q = np.append(data.objective_vector, np.zeros(curved))
+        self.A = sp.csc_matrix(sp.vstack(blocks))
+        self.b = np.concatenate(sides)
+        self._size = size
 
     def point(self, primal: Vector, dual: Vector) -> Vector:
         return np.concatenate([primal[: self._size], dual[np.argsort(self._order)]])
@@ -59,7 +66,9 @@ def clarabel_solver(form: ConeForm, tolerance: float, seconds: float = np.inf) -
     import clarabel as library
 
     settings = library.DefaultSettings()
-    settings.verbose, settings.max_threads, settings.time_limit = False, 1, seconds
+    settings.verbose = False
+    settings.max_threads = 1
+    settings.time_limit = seconds
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
     cones = [library.ZeroConeT(form.zeros), library.NonnegativeConeT(form.nonnegatives)]
     cones += map(library.SecondOrderConeT, form.cones)

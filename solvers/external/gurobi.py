@@ -13,7 +13,8 @@ from problems.structures import Quadratic
 from problems.types import Count, Positive, Vector
 from solvers.contract import OneShot, SolverStopped, answer
 
-_NO_LICENCE, _TOO_LARGE = 10009, 10010
+_NO_LICENCE = 10009
+_TOO_LARGE = 10010
 _LIMITS = "the model is too large for Gurobi's free licence ({}); a full licence fills this cell in"
 
 

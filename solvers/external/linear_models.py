@@ -51,9 +51,11 @@ def skglm(problem: Regression, accuracy: Positive = 0.1, tries: Count = 3, toler
     options = {"fit_intercept": False, "warm_start": True, "max_iter": 200}
     if loss == "logistic":
         _require_two_classes(targets)
-        estimator, scale = peer("skglm").SparseLogisticRegression(weight, **options), 1
+        estimator = peer("skglm").SparseLogisticRegression(weight, **options)
+        scale = 1
     else:  # its loss is a mean
-        estimator, scale = peer("skglm").Lasso(weight / targets.size, **options), targets.size
+        estimator = peer("skglm").Lasso(weight / targets.size, **options)
+        scale = targets.size
 
     def attempt(target: float) -> tuple[Vector, str]:
         x = _fitted(estimator.set_params(tol=target / scale), matrix, targets)

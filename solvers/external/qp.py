@@ -12,7 +12,8 @@ from solvers.external.calling import answers, by_columns, peer
 
 def osqp(problem: Polyhedral, accuracy: Positive = 1.0, tries: Count = 3, tolerance: Positive = 1e-6) -> OneShot:
     """OSQP's ADMM with polishing, to accuracy × the target tolerance. Each further try goes on from the last."""
-    form, solver = problem.standard_form(), peer("osqp").OSQP()
+    form = problem.standard_form()
+    solver = peer("osqp").OSQP()
     bounded = np.flatnonzero(np.isfinite(form.lower) | np.isfinite(form.upper))
     rows = by_columns(sp.vstack([form.A, sp.eye_array(form.q.size, format="csr")[bounded]]))
     limits = np.append(form.row_lower, form.lower[bounded]), np.append(form.row_upper, form.upper[bounded])
@@ -31,7 +32,8 @@ def osqp(problem: Polyhedral, accuracy: Positive = 1.0, tries: Count = 3, tolera
 
 def piqp(problem: Polyhedral, accuracy: Positive = 1e-2, tries: Count = 2, tolerance: Positive = 1e-6) -> OneShot:
     """PIQP's proximal interior-point method, to accuracy × the target tolerance."""
-    form, solver = problem.standard_form(), peer("piqp").SparseSolver()
+    form = problem.standard_form()
+    solver = peer("piqp").SparseSolver()
     level = form.row_lower == form.row_upper
     equalities = by_columns(form.A[level]), form.row_upper[level]
     inequalities = by_columns(form.A[~level]), form.row_lower[~level], form.row_upper[~level]
@@ -43,8 +45,10 @@ def piqp(problem: Polyhedral, accuracy: Positive = 1e-2, tries: Count = 2, toler
         word = f"PIQP ended with the status {solver.solve().name}"
         if "INFEASIBLE" in word:
             raise SolverStopped(word)
-        result, multipliers = solver.result, np.empty(level.size)
-        multipliers[level], multipliers[~level] = result.y, result.z_u - result.z_l
+        result = solver.result
+        multipliers = np.empty(level.size)
+        multipliers[level] = result.y
+        multipliers[~level] = result.z_u - result.z_l
         return form.point(result.x, multipliers), word
 
     return answers(problem, attempt, accuracy * tolerance, tries)
@@ -52,18 +56,29 @@ def piqp(problem: Polyhedral, accuracy: Positive = 1e-2, tries: Count = 2, toler
 
 def highs(problem: Polyhedral, accuracy: Positive = 0.1, tries: Count = 2, tolerance: Positive = 1e-6) -> OneShot:
     """HiGHS: the simplex method for an LP, and an active-set method for a QP."""
-    form, library = problem.standard_form(), peer("highspy")
-    solver, model = library.Highs(), library.HighsModel()
+    form = problem.standard_form()
+    library = peer("highspy")
+    solver = library.Highs()
+    model = library.HighsModel()
     solver.silent()
-    lp, rows, curvature = model.lp_, by_columns(form.A), by_columns(sp.tril(form.P))
+    lp = model.lp_
+    rows = by_columns(form.A)
+    curvature = by_columns(sp.tril(form.P))
     lp.num_row_, lp.num_col_ = rows.shape
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = form.q, form.lower, form.upper
-    lp.row_lower_, lp.row_upper_ = form.row_lower, form.row_upper
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = rows.indptr, rows.indices, rows.data
+    lp.col_cost_ = form.q
+    lp.col_lower_ = form.lower
+    lp.col_upper_ = form.upper
+    lp.row_lower_ = form.row_lower
+    lp.row_upper_ = form.row_upper
+    lp.a_matrix_.start_ = rows.indptr
+    lp.a_matrix_.index_ = rows.indices
+    lp.a_matrix_.value_ = rows.data
     if curvature.count_nonzero():
         hessian = model.hessian_
-        hessian.dim_, hessian.value_ = form.q.size, curvature.data
-        hessian.start_, hessian.index_ = curvature.indptr, curvature.indices
+        hessian.dim_ = form.q.size
+        hessian.value_ = curvature.data
+        hessian.start_ = curvature.indptr
+        hessian.index_ = curvature.indices
     if solver.passModel(model) == library.HighsStatus.kError:
         raise SolverStopped("HiGHS refused the model")
 

@@ -24,7 +24,8 @@ def _without_freedom(problem: Program) -> OneShot:
 
 def slsqp(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6) -> OneShot:
     """Sequential quadratic programming. It stops on the change in f, so it is given the square of the tolerance."""
-    start, size = problem.start, problem.primal_size
+    start = problem.start
+    size = problem.primal_size
     if (problem.lower == problem.upper).all():
         return (yield from _without_freedom(problem))
     kinds = {"eq": np.arange(problem.inequalities, start.size - size), "ineq": np.arange(problem.inequalities)}
@@ -58,7 +59,8 @@ def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive 
     It stops once its barrier parameter and its optimality measure are both well below the tolerance; SciPy's own
     test ignores the barrier, and so can stop far from the solution.
     """
-    start, size = problem.start, problem.primal_size
+    start = problem.start
+    size = problem.primal_size
     if (problem.lower == problem.upper).all():
         return (yield from _without_freedom(problem))
     floor = np.where(np.arange(start.size - size) < problem.inequalities, -np.inf, 0.0)

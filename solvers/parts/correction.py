@@ -20,7 +20,8 @@ def forward_step(x: Vector, at_x: Vector, step: float) -> Vector:
 @kernel
 def correct(x: Vector, z: Vector, p: Vector, at_p: Vector, step: float) -> tuple[Vector, float]:
     """x − γu, written over Fp, and ‖u‖. u = (z − p)/γ + Fp lies in (F + C)p when p = J_γ(z)."""
-    squares, inverse = 0.0, 1 / step
+    squares = 0.0
+    inverse = 1 / step
     for i in range(x.size):
         u = (z[i] - p[i]) * inverse + at_p[i]
         at_p[i] = x[i] - step * u
@@ -31,7 +32,8 @@ def correct(x: Vector, z: Vector, p: Vector, at_p: Vector, step: float) -> tuple
 @kernel
 def certificate(z: Vector, p: Vector, at_p: Vector, step: float) -> float:
     """‖u‖ alone."""
-    squares, inverse = 0.0, 1 / step
+    squares = 0.0
+    inverse = 1 / step
     for i in range(z.size):
         squares += ((z[i] - p[i]) * inverse + at_p[i]) ** 2
     return math.sqrt(squares)

@@ -51,7 +51,9 @@ def residuals(qp: Scaled, point: Point) -> Vector:
 
 @kernel
 def begin_epoch(qp: Scaled, anchor: Point, rho: Vector) -> Epoch:
-    n, base, offset = anchor.x.size, anchor.y / rho, residuals(qp, anchor)
+    n = anchor.x.size
+    base = anchor.y / rho
+    offset = residuals(qp, anchor)
     offset[:n] += rho[:n] * (anchor.z[:n] - anchor.x)
     offset[n:] += base[n:]
     return Epoch(anchor, qp.lower - anchor.z, qp.upper - anchor.z, base, offset, np.zeros(n), base.copy())
@@ -59,12 +61,15 @@ def begin_epoch(qp: Scaled, anchor: Point, rho: Vector) -> Epoch:
 
 @kernel
 def _point(qp: Scaled, rho: Vector, epoch: Epoch, x: Vector, w: Vector) -> Point:
-    z, y = epoch.anchor.z + w, np.zeros(w.size)
+    z = epoch.anchor.z + w
+    y = np.zeros(w.size)
     for i in range(w.size):
         if w[i] <= epoch.lower[i]:
-            z[i], y[i] = qp.lower[i], rho[i] * (w[i] - epoch.lower[i])
+            z[i] = qp.lower[i]
+            y[i] = rho[i] * (w[i] - epoch.lower[i])
         elif w[i] >= epoch.upper[i]:
-            z[i], y[i] = qp.upper[i], rho[i] * (w[i] - epoch.upper[i])
+            z[i] = qp.upper[i]
+            y[i] = rho[i] * (w[i] - epoch.upper[i])
     return Point(epoch.anchor.x + x, z, y)
 
 
@@ -74,8 +79,13 @@ def advance(
 ) -> tuple[Point, Progress, bool]:
     """Up to `most` steps. Returns the last step's image, and whether the epoch is over."""
     anchor, lower, upper, base, offset, x, w = epoch
-    n, (k, first, last), inverse = x.size, progress, 1 / rho
-    z, v, scratch, apart = np.empty(w.size), np.empty(w.size), np.empty(w.size), anchor.z[:n] - anchor.x
+    n = x.size
+    k, first, last = progress
+    inverse = 1 / rho
+    z = np.empty(w.size)
+    v = np.empty(w.size)
+    scratch = np.empty(w.size)
+    apart = anchor.z[:n] - anchor.x
     end = k + most
     while True:
         k += 1

@@ -19,7 +19,8 @@ def trial_steps(first: float, shrink: float, is_squared: bool = False) -> Iterat
 
     The steps are first·shrink^j, for j = 0, 1, 2, 3, … or, if `is_squared`, for j = 0, 1, 2, 4, 8, ….
     """
-    step, trials = first, 0
+    step = first
+    trials = 0
     while trials < 10_000 and step > 1e-40 * min(first, 1.0):
         trials += 1
         yield trials, step

@@ -7,7 +7,8 @@ from problems.types import Vector
 from solvers.parts.halpern import SIGMA, Point, residuals
 from solvers.parts.saddle_system import Factors, Scaled, product, solve_in_place
 
-FIRM, SLACK = 1e8, 1e-30  # the penalties of an active limit and of any other
+FIRM = 1e8
+SLACK = 1e-30  # the penalties of an active limit and of any other
 MOST_REFINEMENTS = 12
 
 
@@ -21,11 +22,16 @@ def refine(qp: Scaled, factors: Factors, rho: Vector, guess: Point) -> tuple[Poi
 
     Returns the result as the next guess, the number of solves, and the number of limits that enter or leave.
     """
-    n, is_held = guess.x.size, rho == FIRM
-    x, z, y = guess.x.copy(), guess.z, guess.y.copy()
+    n = guess.x.size
+    is_held = rho == FIRM
+    x = guess.x.copy()
+    z = guess.z
+    y = guess.y.copy()
     for j in range(n):
         x[j] = z[j] if is_held[j] else x[j]
-    scratch, last, solves = np.empty(z.size), np.inf, 0
+    scratch = np.empty(z.size)
+    last = np.inf
+    solves = 0
     while solves < MOST_REFINEMENTS:
         v = residuals(qp, Point(x, z, y))
         for i in range(z.size):
@@ -38,11 +44,13 @@ def refine(qp: Scaled, factors: Factors, rho: Vector, guess: Point) -> tuple[Poi
             x[j] += 0.0 if is_held[j] else v[j]
         for i in range(n, z.size):
             y[i] += v[i] if is_held[i] else 0.0
-        last, solves = size, solves + 1
+        last = size
+        solves = solves + 1
     image = product(qp, np.concatenate((x, y[n:])))
     y[:n] = -image[:n] - qp.q
     image[:n] = x
-    z, changes = z.copy(), 0
+    z = z.copy()
+    changes = 0
     for i in range(z.size):
         if not is_held[i]:
             z[i] = min(max(image[i], qp.lower[i]), qp.upper[i])

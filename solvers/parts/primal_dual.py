@@ -53,9 +53,12 @@ def descend(problem: PrimalDual, x: Vector, pulled: Vector, step: float) -> Vect
 def primal_dual_loop(problem: PrimalDual, step: float, ratio: float, rule: StepRule) -> Iterates:
     """Algorithm 3.1 of the adaptive paper with σ = ratio·γ, and γ from the rule. The certificate is its ‖v^k‖."""
     before, y = split_start(problem)
-    slope_before, image_before, pulled = gradient(problem, before), problem.linear(before), problem.adjoint(y)
+    slope_before = gradient(problem, before)
+    image_before = problem.linear(before)
+    pulled = problem.adjoint(y)
     x = problem.prox(before - step * (slope_before + pulled), step)
-    slope, image = gradient(problem, x), problem.linear(x)
+    slope = gradient(problem, x)
+    image = problem.linear(x)
 
     def extrapolated(trial: float) -> Vector:
         return image + trial / step * (image - image_before)
@@ -69,9 +72,14 @@ def primal_dual_loop(problem: PrimalDual, step: float, ratio: float, rule: StepR
             Situation(x - before, slope - slope_before, Dual(y, pulled), dual_update)
         )
         dual_part = (y - y_next) / (ratio * gamma) + extrapolated(gamma)
-        before, slope_before, image_before, y, step = x, slope, image, y_next, gamma
+        before = x
+        slope_before = slope
+        image_before = image
+        y = y_next
+        step = gamma
         x = problem.prox(x - step * (slope + pulled), step)
-        slope, image = gradient(problem, x), problem.linear(x)
+        slope = gradient(problem, x)
+        image = problem.linear(x)
         certificate = math.hypot(norm(dual_part - image), norm((before - x) / step + slope - slope_before))
         yield Iterate(np.concatenate([x, y]), certificate, step, trials)
 

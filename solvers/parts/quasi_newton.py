@@ -10,12 +10,15 @@ from problems.types import Vector
 
 class Memory:
     def __init__(self, size: int, pairs: int, scale: float) -> None:
-        self.moves, self.changes = np.empty((pairs, size)), np.empty((pairs, size))
-        self.count, self.scale = 0, scale
+        self.moves = np.empty((pairs, size))
+        self.changes = np.empty((pairs, size))
+        self.count = 0
+        self.scale = scale
 
     def remember(self, move: Vector, change: Vector) -> None:
         slot = self.count % len(self.moves)
-        self.moves[slot], self.changes[slot] = move, change
+        self.moves[slot] = move
+        self.changes[slot] = change
         self.count += 1
 
     def direction(self, gradient: Vector, free: Vector) -> Vector:
@@ -26,7 +29,8 @@ class Memory:
 @kernel
 def free_variables(x: Vector, gradient: Vector, lower: Vector, upper: Vector) -> tuple[Vector, float]:
     """1 where no bound holds the variable against the gradient, else 0; and the gradient's norm over those."""
-    free, squares = np.empty(x.size), 0.0
+    free = np.empty(x.size)
+    squares = 0.0
     for j in range(x.size):
         held = (x[j] <= lower[j] and gradient[j] > 0) or (x[j] >= upper[j] and gradient[j] < 0)
         free[j] = 0.0 if held else 1.0
@@ -39,10 +43,14 @@ def _two_loops(
     moves: Vector, changes: Vector, count: int, gradient: Vector, free: Vector, scale: float
 ) -> tuple[Vector, float]:
     pairs = len(moves)
-    kept, q, is_scaled = min(count, pairs), -gradient * free, False
-    inverse, alpha = np.zeros(kept), np.zeros(kept)
+    kept = min(count, pairs)
+    q = -gradient * free
+    is_scaled = False
+    inverse = np.zeros(kept)
+    alpha = np.zeros(kept)
     for age in range(kept):
-        s, y = moves[(count - 1 - age) % pairs], changes[(count - 1 - age) % pairs]
+        s = moves[(count - 1 - age) % pairs]
+        y = changes[(count - 1 - age) % pairs]
         sy = yy = ss = sq = 0.0
         for j in range(q.size):
             sy += free[j] * s[j] * y[j]
@@ -50,15 +58,18 @@ def _two_loops(
             ss += free[j] * s[j] * s[j]
             sq += s[j] * q[j]
         if sy > 1e-8 * math.sqrt(ss * yy):  # on the free variables, a pair may have lost its curvature
-            inverse[age], alpha[age] = 1 / sy, sq / sy
+            inverse[age] = 1 / sy
+            alpha[age] = sq / sy
             if not is_scaled:
-                scale, is_scaled = sy / yy, True
+                scale = sy / yy
+                is_scaled = True
             weight = alpha[age]
             for j in range(q.size):
                 q[j] -= weight * free[j] * y[j]
     q *= scale
     for age in range(kept - 1, -1, -1):
-        s, y = moves[(count - 1 - age) % pairs], changes[(count - 1 - age) % pairs]
+        s = moves[(count - 1 - age) % pairs]
+        y = changes[(count - 1 - age) % pairs]
         yq = 0.0
         for j in range(q.size):
             yq += y[j] * q[j]

@@ -40,9 +40,13 @@ class Factors(NamedTuple):
 def _upper_triangle(
     p_starts: Matrix, p_columns: Matrix, p_values: Vector, a_starts: Matrix, a_columns: Matrix, a_values: Vector
 ) -> tuple[Matrix, Matrix, Vector]:
-    n, m = p_starts.size - 1, a_starts.size - 1
+    n = p_starts.size - 1
+    m = a_starts.size - 1
     most = p_values.size + a_values.size + n + m
-    starts, indices, values, at = np.zeros(n + m + 1, np.int64), np.empty(most, np.int64), np.zeros(most), 0
+    starts = np.zeros(n + m + 1, np.int64)
+    indices = np.empty(most, np.int64)
+    values = np.zeros(most)
+    at = 0
     for j in range(n + m):
         diagonal = 0.0
         for k in range(p_starts[j], p_starts[j + 1]) if j < n else range(a_starts[j - n], a_starts[j - n + 1]):
@@ -50,9 +54,11 @@ def _upper_triangle(
             if i == j:
                 diagonal += value
             elif i < j and value != 0:
-                indices[at], values[at] = i, value
+                indices[at] = i
+                values[at] = value
                 at += 1
-        indices[at], values[at] = j, diagonal
+        indices[at] = j
+        values[at] = diagonal
         at += 1
         starts[j + 1] = at
     return starts, indices[:at], values[:at]
@@ -63,7 +69,9 @@ def _equilibrate(
     starts: Matrix, indices: Matrix, values: Vector, q: Vector, is_bounded: Matrix
 ) -> tuple[Vector, float]:
     """Ruiz's scaling in place, and then that of the cost. A bound counts as an entry of its column."""
-    n, scales, bounds = q.size, np.ones(starts.size - 1), np.where(is_bounded, 1.0, 0.0)
+    n = q.size
+    scales = np.ones(starts.size - 1)
+    bounds = np.where(is_bounded, 1.0, 0.0)
     for done in range(1, ROUNDS + 1):
         largest = np.zeros(scales.size)
         largest[:n] = bounds
@@ -79,7 +87,8 @@ def _equilibrate(
                 values[k] *= factors[j] * factors[indices[k]]
         scales *= factors
         bounds = np.sqrt(bounds) * factors[:n]
-    scales, curvatures = np.exp2(np.rint(np.log2(scales))), np.zeros(n)
+    scales = np.exp2(np.rint(np.log2(scales)))
+    curvatures = np.zeros(n)
     for j in range(n):
         for k in range(starts[j], starts[j + 1]):
             curvatures[j] = max(curvatures[j], abs(values[k]))
@@ -126,15 +135,18 @@ class SaddleSystem:
     def __init__(self, form: StandardForm, charge: Callable[[float], None]) -> None:
         parts = [(m.indptr.astype(np.int64), m.indices.astype(np.int64), m.data) for m in (form.P, form.A)]
         starts, indices, values = _upper_triangle(*parts[0], *parts[1])
-        is_bounded, self.size = np.isfinite(form.lower) | np.isfinite(form.upper), form.q.size
+        is_bounded = np.isfinite(form.lower) | np.isfinite(form.upper)
+        self.size = form.q.size
         scales, cost = _equilibrate(starts, indices, values, form.q, is_bounded)
-        self.columns, self.rows = scales[: self.size], scales[self.size :]
+        self.columns = scales[: self.size]
+        self.rows = scales[self.size :]
         self.prices = self.rows / cost  # a multiplier in the form's units, for one in these
         lower = np.concatenate([form.lower / self.columns, form.row_lower * self.rows])
         upper = np.concatenate([form.upper / self.columns, form.row_upper * self.rows])
         self.qp = Scaled(starts, indices, values, cost * self.columns * form.q, lower, upper)
         self._matrix = sp.csc_matrix((values.copy(), indices, starts), shape=(scales.size, scales.size))
-        self._diagonal, self._charge = starts[1:] - 1, charge
+        self._diagonal = starts[1:] - 1
+        self._charge = charge
         self._library: qdldl.Solver | None = None
         self.product_cost = 2.0 * values.size
         self.factor_cost = self.step_cost = 0.0

@@ -83,8 +83,10 @@ def _data_notes(runs: pd.DataFrame) -> list[str]:
 
 def convergence(figure: Figure, data: Data) -> Iterator[Item]:
     """Figure 1, 2 or 3, and a table of its costs."""
-    runs, best = described(data.runs), tuned(figure, data.runs)
-    cost_name, (measure_name, typeset) = cost_of(figure, runs)[1], _MEASURES[figure.measure]
+    runs = described(data.runs)
+    best = tuned(figure, data.runs)
+    cost_name = cost_of(figure, runs)[1]
+    measure_name, typeset = _MEASURES[figure.measure]
     # Where bundled sets stand in, panels without data would only crowd them out. The notes name them.
     drawn = runs[runs["status"] != Status.UNAVAILABLE]
     height, width, names = _grid(drawn if len(drawn) else runs)

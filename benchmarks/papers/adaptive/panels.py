@@ -118,5 +118,6 @@ def progress(figure: Figure, row: dict[str, Any], data: Data) -> Progress:
     """From the run's end alone, if its trace was not kept."""
     costs, best = curve_of(figure, row, data)
     if costs.empty:
-        costs, best = pd.Series([row["cost"]]), pd.Series([row["best"]])
+        costs = pd.Series([row["cost"]])
+        best = pd.Series([row["best"]])
     return Progress(costs.to_numpy(float), np.log(best.to_numpy(float)), not row["missed"])

@@ -32,7 +32,8 @@ def ratio_one(data: Data) -> Iterator[Finding]:
     data = data.tuning or data
     is_svm = (data.runs["problem"] == "dual_svm").any()
     figure, method = (FIGURES[2], "adaPDM") if is_svm else (FIGURES[3], "adaPDM+")
-    found, runs = _methods(figure, data), scored(figure, data.runs)
+    found = _methods(figure, data)
+    runs = scored(figure, data.runs)
     for panel in figure.panels:
         sweep = where(runs, {"panel": panel, "method": method}).query("iterations > 0")
         plain = where(sweep, {"solver.t": 1.0}).to_dict("records")
@@ -59,7 +60,8 @@ def ranking_changes(studies: Mapping[str, Data]) -> Iterator[Table]:
         if all(name in studies for name in names):
             fair, authors = (_methods(figure, studies[name]) for name in names)
             for panel in fair:
-                first, second = _order(fair[panel]), _order(authors.get(panel, {}))
+                first = _order(fair[panel])
+                second = _order(authors.get(panel, {}))
                 is_same = [method for method in first if method in second] == second and first[:1] == second[:1]
                 change = "same" if is_same else "changes"
                 rows.append([f"Figure {figure.number}", panel, change, ", ".join(first), ", ".join(second)])

@@ -22,7 +22,9 @@ def _first_seed(data: Data) -> pd.DataFrame:
 
 def figure1(data: Data) -> Iterator[Item]:
     runs = _first_seed(data)
-    starts, etas, look = runs["problem.start"].unique(), runs["problem.eta"].unique(), styles(runs, "method")
+    starts = runs["problem.start"].unique()
+    etas = runs["problem.eta"].unique()
+    look = styles(runs, "method")
     figure, axes = panels(len(starts), len(etas), 4.4)
     for panel, (start, eta) in zip(axes, [(start, eta) for start in starts for eta in etas], strict=True):
         for row in where(runs, {"problem.start": start, "problem.eta": eta}).itertuples():

@@ -19,9 +19,12 @@ def rates(data: Data) -> Iterator[Item]:
     figure, (linear, power, general, holder) = panels(2, 2, 4.6)
     rows = []
     for k, row in enumerate(runs[runs["iterations"] > 2].to_dict("records")):
-        trace, name, q = data.trace(row["run"]).iloc[1:], row["instance"], row.get("problem.q", np.nan)
+        trace = data.trace(row["run"]).iloc[1:]
+        name = row["instance"]
+        q = row.get("problem.q", np.nan)
         style = {"color": COLOURS[k % len(COLOURS)], "marker": "os^vDPX"[k % 7], "markersize": 4}
-        steps, tail = trace["iteration"], trace[trace["iteration"] >= trace["iteration"].max() / 4]
+        steps = trace["iteration"]
+        tail = trace[trace["iteration"] >= trace["iteration"].max() / 4]
         if row["problem"] == "pseudo_monotone" or q == 2:
             curve(linear, steps, trace["distance"].clip(lower=1e-16), name, style)
             factor = np.exp(_slope(tail["iteration"], tail["distance"]))
@@ -40,13 +43,16 @@ def rates(data: Data) -> Iterator[Item]:
             rows.append([name, "4.5", "√k·min ‖u‖: last value over first", "bounded", number(fall, 2)])
     rough = where(runs, {"problem": "holder_regression", "status": Status.CONVERGED})
     if len(rough) > 1 and "stop.certificate" in rough:
-        accuracy, name, nu = rough["stop.certificate"], rough["instance"].iloc[0], rough["problem.nu"].iloc[0]
+        accuracy = rough["stop.certificate"]
+        name = rough["instance"].iloc[0]
+        nu = rough["problem.nu"].iloc[0]
         holder.plot(1 / accuracy, rough["iterations"], "o-", color="0.3", label=name)
         slope = _slope(-np.log(accuracy), rough["iterations"])
         rows.append([name, "4.11", "iterations: exponent of 1/ε", f"{2 / nu:.2f}", f"{slope:.2f}"])
     others = where(data.runs, {"seed": data.runs["seed"].min()}).query("solver != 'afbf' and iterations > 0")
     for k, row in enumerate(others.to_dict("records")):
-        trace, name = data.trace(row["run"]).iloc[1:], f"{row['label']} on {row['instance']}"
+        trace = data.trace(row["run"]).iloc[1:]
+        name = f"{row['label']} on {row['instance']}"
         style = {"color": COLOURS[k % len(COLOURS)], "linestyle": "--"}
         if row["problem"] == "holder_regression":
             curve(holder, 1 / trace["residual"].cummin(), trace["iteration"], name, style)

@@ -11,7 +11,9 @@ from benchmarks.papers.findings import Finding, faster, near
 from benchmarks.papers.methods import added, not_run_note, with_methods
 from benchmarks.reports.items import Data, Heading, Item, Table, beside, entry, mean, number, seed_note, where
 
-AFBF, INFERRED, PRINTED = "AFBF", "Tseng, inferred search", "Tseng as printed"
+AFBF = "AFBF"
+INFERRED = "Tseng, inferred search"
+PRINTED = "Tseng as printed"
 _TSENG = {"solver": "tseng", "solver.theta": 0.995, "solver.shrink": 0.5, "solver.initial_step": 1}
 _TSENG |= {"solver.epsilon": None, "solver.step": None, "solver.delta": None}
 METHODS: dict[str, dict[str, Any]] = {
@@ -71,7 +73,8 @@ def _cells(runs: pd.DataFrame, method: str, prefix: str, theirs: dict[str, float
 
 
 def _table(runs: pd.DataFrame, density: str, name: str) -> Table:
-    is_inferred, theirs = density == DENSITY, _published()
+    is_inferred = density == DENSITY
+    theirs = _published()
     prefixes = {AFBF: "afbf", INFERRED if is_inferred else PRINTED: "tseng"}
     methods = [method for method in METHODS if method in prefixes or method in set(runs["method"])]
     methods += added(runs["method"], METHODS)
@@ -86,7 +89,8 @@ def _table(runs: pd.DataFrame, density: str, name: str) -> Table:
         rows.append(row)
     notes = [BRACKETS, f"{seed_note(runs)} LSE counts line-search trials. Work is evaluations of F, over AFBF's."]
     if is_inferred:
-        title, notes = "AFBF paper, Table 1: synthetic QCQPs", notes + INFERRED_NOTES
+        title = "AFBF paper, Table 1: synthetic QCQPs"
+        notes = notes + INFERRED_NOTES
     else:
         title = f"AFBF paper, Table 1: synthetic QCQPs, at {density}"
         notes.append(f"These instances have {density}. The published counts fit {DENSITY}, so expect no match.")
@@ -118,6 +122,7 @@ def counts(method: str, column: str, published_column: str, data: Data) -> Itera
 
 def speed(rival: str, data: Data) -> Iterator[Finding]:
     for theirs, runs, is_fitted in _rows(data):
-        ours, other = where(runs, {"method": AFBF}), where(runs, {"method": rival})
+        ours = where(runs, {"method": AFBF})
+        other = where(runs, {"method": rival})
         finding = faster(ours, other, data.noise.factor, theirs["tseng_seconds"] / theirs["afbf_seconds"])
         yield replace(finding, is_fitted=is_fitted and rival == INFERRED)

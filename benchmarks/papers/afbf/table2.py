@@ -73,7 +73,8 @@ def _cells(row: Row, extra: list[str]) -> dict[Heading, str]:
         "σ²": beside(entry(row.classifier, "metric.variance", "{:.4g}".format), row.theirs.get("variance")),
     }
     for method in METHODS:
-        own, prefix = row.of(method), method.lower()
+        own = row.of(method)
+        prefix = method.lower()
         multiplier = entry(own, "metric.multiplier", "{:.2f}".format) if finished(own) else "–"
         cells[method, "CPU"] = beside(entry(own, "total_seconds"), row.theirs.get(f"{prefix}_seconds"))
         cells[method, "y*"] = beside(multiplier, row.theirs.get(f"{prefix}_multiplier"))
@@ -82,9 +83,11 @@ def _cells(row: Row, extra: list[str]) -> dict[Heading, str]:
 
 
 def table2(data: Data) -> Iterator[Item]:
-    runs, extra = data.runs, added(with_methods(data.runs, METHODS)["method"], METHODS)
+    runs = data.runs
+    extra = added(with_methods(data.runs, METHODS)["method"], METHODS)
     rows = [_cells(row, extra) for row in _rows(data, with_other_sets=True) if len(row.runs)]
-    title, cut = "AFBF paper, Table 2: multiple-kernel SVM", runs["problem.max_train"].max()
+    title = "AFBF paper, Table 2: multiple-kernel SVM"
+    cut = runs["problem.max_train"].max()
     if pd.isna(cut):
         theirs = list(_rows(data))
         notes = [BRACKETS, *not_run_note(sum(row.runs.empty for row in theirs), len(theirs))]

@@ -31,7 +31,8 @@ _LARGER_DELTA = (
 )
 _LARGEST_DELTA = tuple(("FBHF delta=4.7", rival) for rival in ("FBHF delta=3.999", _CV, "FBHF-LS"))
 
-_TIMES, _COUNTS = "rival's time / its time", "rival's iterations / its own"
+_TIMES = "rival's time / its time"
+_COUNTS = "rival's iterations / its own"
 _FASTER = "less time in each row, by at least half of the published lead"
 _FEWER = "fewer iterations in each row, by at least half of the published lead"
 _ALIKE = "times within a factor of 1.5"

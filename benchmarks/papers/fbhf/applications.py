@@ -67,7 +67,8 @@ def _consensus(data: Data) -> Iterator[Picture]:
 def applications(data: Data) -> Iterator[Item]:
     membranes = where(data.runs, {"problem": "obstacle"})
     for row in membranes[membranes["run"].isin(data.solutions["run"])].head(1).to_dict("records"):
-        n, method = int(row["problem.n"]), _METHODS.get(row["label"], row["label"])
+        n = int(row["problem.n"])
+        method = _METHODS.get(row["label"], row["label"])
         height = where(data.solutions, {"run": row["run"]})["value"].to_numpy()[: n * n].reshape(n, n)
         notes = [f"From {method}. The obstacle is assumed: the paper gives none. Orange marks where they touch."]
         yield Picture("membrane", "FBHF paper, §6.1: a membrane over an obstacle", _membrane(height), notes)

@@ -15,7 +15,8 @@ from benchmarks.papers.methods import added, not_run_note
 from benchmarks.reports.items import Data, Item, Table, beside, entry, number, seed_note, where
 from benchmarks.reports.ranking import times_compare
 
-SIZES, LEVELS = (100, 200, 300), (-0.2, -0.4, -0.6, -0.8)
+SIZES = (100, 200, 300)
+LEVELS = (-0.2, -0.4, -0.6, -0.8)
 SCIPY = ("FIP", "SQP")
 METHODS = (*SCIPY, "Tseng-LS", "FBHF-LS")
 AS_PUBLISHED = 1e-6  # the relative error in h at which a run is as accurate as those of Table 3
@@ -46,7 +47,8 @@ def _scipy_note(runs: pd.DataFrame) -> list[str]:
 
 
 def _table3(runs: pd.DataFrame, labels: list[str]) -> Table:
-    runs, rows = where(runs, {"problem.m": 300, "seed": runs["seed"].min()}), []
+    runs = where(runs, {"problem.m": 300, "seed": runs["seed"].min()})
+    rows = []
     for level in runs["problem.level"].unique():
         for label in labels:
             own = where(runs, {"problem.level": level, "label": label})
@@ -69,7 +71,8 @@ def _table3(runs: pd.DataFrame, labels: list[str]) -> Table:
 
 
 def _table4(runs: pd.DataFrame, labels: list[str]) -> Table:
-    rows, groups = [], runs.groupby(["problem.m", "problem.level"], sort=False)
+    rows = []
+    groups = runs.groupby(["problem.m", "problem.level"], sort=False)
     for (m, level), own in groups:
         row = [f"{m:.0f} × {2 * m:.0f}", f"{level:g}N"]
         for label in labels:

@@ -27,7 +27,8 @@ def linear_table(which: int, data: Data) -> Iterator[Item]:
         theirs = everything if (m, p) == (1000, 100) else {}
         rows = []
         for label in dict.fromkeys([*everything, *runs["label"]]):
-            own, figures = where(runs, {"label": label}), theirs.get(label, {})
+            own = where(runs, {"label": label})
+            figures = theirs.get(label, {})
             if len(own):
                 objective = beside(entry(own, "objective", digits), figures.get("objective"))
                 iterations = beside(entry(own, "iterations"), figures.get("iterations"))

@@ -31,7 +31,9 @@ def improvement(own: pd.DataFrame, base: pd.DataFrame) -> float:
 
 
 def table5(data: Data) -> Iterator[Item]:
-    runs, everything, rows = data.runs, _published(), []
+    runs = data.runs
+    everything = _published()
+    rows = []
     changes = runs.get("stop.change", pd.Series(math.nan, runs.index))
     groups = runs.groupby([runs["problem.m"], runs["label"], changes], sort=False, dropna=False)
     for (m, label, change), own in groups:
@@ -64,7 +66,8 @@ def ahead(column: str, data: Data) -> Iterator[Finding]:
     """In `seconds` or in `iterations`."""
     theirs = _published()
     for m in SIZES:
-        ours, rival = _of(data.runs, m, "FBHF-LS"), _of(data.runs, m, "Tseng-LS")
+        ours = _of(data.runs, m, "FBHF-LS")
+        rival = _of(data.runs, m, "Tseng-LS")
         ratio = theirs[m, "Tseng-LS", 1e-5][column] / theirs[m, "FBHF-LS", 1e-5][column]
         yield (
             faster(ours, rival, data.noise.factor, ratio)
