@@ -1,4 +1,4 @@
-"""How it is solved. Each bundled solver is the function of that name in the module listed here."""
+"""The solvers. Each bundled solver is the function of that name in the module listed here."""
 
 MODULES = {
     "afbf": "solvers.afbf",

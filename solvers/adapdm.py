@@ -12,6 +12,10 @@ from solvers.contract import Iterates, require
 from solvers.parts.line_search import trial_steps
 from solvers.parts.primal_dual import Situation, Step, primal_dual_loop
 
+DEFAULT_MARGIN = 1.001  # c must exceed 1 + δ; the paper's experiments take this multiple of it
+LEAST_ROOM = 1e-16  # 1 − ξ is positive in theory, but rounding can bring it to zero
+ROUNDING = 1e-12  # a step that exceeds its limit by no more than this share is accepted
+
 
 def _check(delta: float, c: float | None, outside_theory: bool, **_: Any) -> None:
     require(c is None or c > 1 + delta, "c > 1 + delta", outside_theory)
@@ -27,6 +31,13 @@ def adapdm(
     """Adaptive primal-dual method (Latafat, Themelis, Stella and Patrinos, Algorithm 3.1).
 
     Condat-Vũ with σ = t²γ, and γ from ‖L‖ and the local curvature of f. By default c = 1.001(1 + δ).
+
+    Args:
+        problem: The problem to solve.
+        t: The square root of the ratio of the dual step to the primal step.
+        delta: The paper's δ, a margin in the step rule.
+        c: The paper's c. The step never exceeds 1/(2ct‖L‖).
+        outside_theory: Whether to run with parameters for which convergence is not proved.
     """
     return _adaptive(problem, t, delta, c, problem.linear_norm, None)
 
@@ -42,7 +53,14 @@ def adapdm_plus(
 ) -> Iterates:
     """adaPDM with a line search on a local estimate η of ‖L‖ (Algorithm 3.2).
 
-    η₀ is `initial_norm`, by default ‖L‖. A rejected estimate is divided by `shrink`, the paper's 1/r.
+    Args:
+        problem: The problem to solve.
+        t: The square root of the ratio of the dual step to the primal step.
+        delta: The paper's δ, a margin in the step rule.
+        c: The paper's c, by default 1.001(1 + δ). The step never exceeds 1/(2ctη).
+        initial_norm: The first estimate η₀, by default ‖L‖.
+        shrink: The paper's 1/r. A rejected estimate is divided by it.
+        outside_theory: Whether to run with parameters for which convergence is not proved.
     """
     return _adaptive(problem, t, delta, c, initial_norm or problem.linear_norm, shrink)
 
@@ -50,7 +68,7 @@ def adapdm_plus(
 def _adaptive(
     problem: PrimalDual, t: float, delta: float, c: float | None, first: float, shrink: float | None
 ) -> Iterates:
-    scale = 2 * t * (c or 1.001 * (1 + delta))
+    scale = 2 * t * (c or DEFAULT_MARGIN * (1 + delta))
     step = 1 / (scale * first)
     ratio = 1.0
     eta = first
@@ -58,7 +76,7 @@ def _adaptive(
     def rule(situation: Situation) -> Step:
         nonlocal step, ratio, eta
         curvature = excess(step, situation.move, situation.change)
-        room = max(1 - (2 * t * step * eta * (1 + delta)) ** 2, 1e-16)
+        room = max(1 - (2 * t * step * eta * (1 + delta)) ** 2, LEAST_ROOM)
 
         def limit(estimate: float) -> float:
             denominator = 2 * (1 + delta) * (math.sqrt(curvature**2 + (t * estimate * step) ** 2 * room) + curvature)
@@ -72,7 +90,7 @@ def _adaptive(
                 break
             moved = norm(dual.y - situation.dual.y)
             found = norm(dual.pulled - situation.dual.pulled) / moved if moved else 0.0
-            if gamma <= limit(found) * (1 + 1e-12):
+            if gamma <= limit(found) * (1 + ROUNDING):
                 break
         step, ratio, eta = gamma, gamma / step, found
         return Step(gamma, dual, trials if shrink else 0)

@@ -14,7 +14,7 @@ from solvers.parts.line_search import LARGEST_STEP
 
 
 def excess(step: float, move: Vector, change: Vector) -> float:
-    """Δ = γL(γC − 1), from the last move of x and the change of ∇f. 0/0 counts as 0."""
+    """Return Δ = γL(γC − 1), from the last move of x and the change of ∇f. The quotient 0/0 counts as 0."""
     squared = float(move.dot(move))
     return step * float(step * change.dot(change) - change.dot(move)) / squared if squared else 0.0
 
@@ -23,6 +23,10 @@ def adapgm(problem: Composite, initial_step: Positive | None = None) -> Iterates
     """Adaptive proximal gradient method (Latafat, Themelis, Stella and Patrinos, Algorithm 2.1).
 
     γ⁺ = γ·min{√(1 + γ/γ⁻), 1/(2√[Δ]₊)}. The first step is 1/L_f, or 1 where there is no L_f.
+
+    Args:
+        problem: The problem to solve.
+        initial_step: The first step, in place of the default.
     """
 
     def limit(step: float, move: Vector, change: Vector) -> float:
@@ -36,6 +40,10 @@ def adapgm_mm(problem: Composite, initial_step: Positive | None = None) -> Itera
     """Malitsky and Mishchenko's adaptive rule, with a proximal step (Corollary 2.5 of the adaptive paper).
 
     γ⁺ = min{γ√(1 + γ/γ⁻), ‖x − x⁻‖/(2‖∇f(x) − ∇f(x⁻)‖)}, with γ/γ⁻ infinite at first.
+
+    Args:
+        problem: The problem to solve.
+        initial_step: The first step. The default is 1/L_f, or 1 where there is no L_f.
     """
 
     def limit(step: float, move: Vector, change: Vector) -> float:

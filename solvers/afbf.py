@@ -17,8 +17,13 @@ def afbf(
     """Adaptive forward-backward-forward splitting (Chorobura, Necoara and Pesquet, 2024).
 
     z = x − γFx; p = J_γ(z); u = (z − p)/γ + Fp; x⁺ = proj(x − γu). It reports p, the point that ‖u‖ certifies.
-    γ comes from the growth bound, with no line search; `max_step` caps it, as (4.2) allows. Only choice 2, for
-    Hölder operators, reads `tolerance`.
+    γ comes from the growth bound, with no line search.
+
+    Args:
+        problem: The problem to solve.
+        alpha: The paper's α. A larger value gives longer steps.
+        max_step: A cap on the step, which (4.2) allows.
+        tolerance: The paper's ε. Only its choice 2, for Hölder operators, reads it.
     """
     x = problem.start
     while True:

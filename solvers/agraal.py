@@ -24,6 +24,12 @@ def agraal(
 
     γ⁺ = min{(1/φ + 1/φ²)γ, φθ‖x − x⁻‖²/(4γ‖Fx − Fx⁻‖²), max_step}; x̄⁺ = ((φ − 1)x + x̄)/φ; x⁺ = J(x̄⁺ − γ⁺Fx);
     θ⁺ = φγ⁺/γ. The first x⁻ is the start plus N(0, I) noise, projected on dom C.
+
+    Args:
+        problem: The problem to solve.
+        phi: The weight φ of the average. It is at most the golden ratio.
+        max_step: The largest step.
+        seed: The seed of the noise in the first x⁻.
     """
 
     def flatness(a: Vector, b: Vector, at_a: Vector, at_b: Vector) -> float:
@@ -39,9 +45,13 @@ def agraal(
     while True:
         local = phi * theta * flatness(x, before, at_x, at_before) ** 2 / (4 * step)
         gamma = min((1 / phi + 1 / phi**2) * step, local, max_step)
-        step, theta, average = gamma, phi * gamma / step, ((phi - 1) * x + average) / phi
+        theta = phi * gamma / step
+        step = gamma
+        average = ((phi - 1) * x + average) / phi
         z = add_multiple(average, -step, at_x)
-        before, at_before, x = x, at_x, problem.resolvent(z, step)
+        before = x
+        at_before = at_x
+        x = problem.resolvent(z, step)
         at_x = problem.forward(x)
         yield Iterate(x, certificate(z, x, at_x, step), step)
 

@@ -10,15 +10,25 @@ from problems.structures import Lipschitz
 from problems.types import Positive
 from solvers.contract import Iterate, Iterates, require
 
+ROUNDING = 1e-12  # the product of 1/L and L can exceed 1 by this much
+
 
 def anchored_extragradient(problem: Lipschitz, step: Positive | None = None, outside_theory: bool = False) -> Iterates:
     """Anchored extragradient (Lee and Kim's fast extragradient, 2021), with a resolvent in its second step.
 
     c = x + (x₀ − x)/(k + 1); y = c − γu·k/(k + 1); x⁺ = J_γ(c − γFy), where u is the element of (F + C)x that the last
-    step gave, and γ = 1/L. For C = 0, ‖u‖ ≤ 2‖x₀ − x*‖/(γk): no faster, also where others converge linearly.
+    step gave, and γ = 1/L. For C = 0, ‖u‖ ≤ 2‖x₀ − x*‖/(γk). It is no faster than this bound, even on problems
+    where other methods converge linearly.
+
+    Args:
+        problem: The problem to solve.
+        step: The step γ, by default 1/L.
+        outside_theory: Whether to run with parameters for which convergence is not proved.
     """
     gamma = step or 1 / (problem.lipschitz or 1.0)
-    require(gamma * problem.lipschitz <= 1 + 1e-12, f"step ≤ 1/L = {reciprocal(problem.lipschitz):.6g}", outside_theory)
+    require(
+        gamma * problem.lipschitz <= 1 + ROUNDING, f"step ≤ 1/L = {reciprocal(problem.lipschitz):.6g}", outside_theory
+    )
     x = anchor = problem.start
     u = np.zeros(x.size)
     for k in itertools.count():

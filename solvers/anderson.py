@@ -15,6 +15,15 @@ from solvers.contract import Iterate, Iterates
 from solvers.parts.correction import correct
 from solvers.parts.line_search import LARGEST_STEP, LipschitzSearch
 
+REGULARISATION = 1e-6  # added to the diagonal of the Gram matrix, whose columns are often almost dependent
+TOLERATED_RISE = 1.5  # an extrapolation that multiplies ‖u‖ by more is taken back
+RADIUS = 1e6  # R, in lengths of the first step; it is so large that it only serves the proof
+RADIUS_DECAY = 1.1  # any exponent above 1 makes the lengths summable
+# The tightness of a step is γ‖Fx − Fp‖/‖x − p‖. Below LOOSE, the step grows to aim at TIGHT, but at most fourfold.
+LOOSE = 0.3
+TIGHT = 0.7
+LEAST_TIGHTNESS = TIGHT / 4
+
 
 class Mixing:
     """Type-II Anderson mixing: the combination of recent images whose residuals combine to the least norm."""
@@ -31,8 +40,9 @@ class Mixing:
         self.last = None
 
     def shift(self, image: Vector, residual: Vector) -> Vector | None:
-        """What to subtract from the newest image."""
-        last, self.last = self.last, (image, residual)
+        """Return what to subtract from the newest image, or None if the history gives nothing."""
+        last = self.last
+        self.last = (image, residual)
         length = distance(residual, last[1]) if last else 0.0
         if last is None or length == 0:
             return None
@@ -42,7 +52,7 @@ class Mixing:
         self.images[slot] = (image - last[0]) / length
         self.residuals[slot] = (residual - last[1]) / length
         self.gram[slot, :kept] = self.gram[:kept, slot] = self.residuals[:kept] @ self.residuals[slot]
-        self.gram[slot, slot] += 1e-6
+        self.gram[slot, slot] += REGULARISATION
         _, weights, failed = dposv(self.gram[:kept, :kept], self.residuals[:kept] @ residual)
         return None if failed else np.dot(weights, self.images[:kept])
 
@@ -51,7 +61,12 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
     """Tseng's method with a step from local Lipschitz estimates, and safeguarded Anderson acceleration.
 
     The k-th extrapolation is cut to a length of R/k^1.1. These lengths are summable, so the iterates stay
-    quasi-Fejér monotone and Tseng's convergence proof carries over. One that raises ‖u‖ by half is taken back.
+    quasi-Fejér monotone and Tseng's convergence proof carries over. An extrapolation that raises ‖u‖ by half is
+    taken back.
+
+    Args:
+        problem: The problem to solve.
+        depth: How many recent iterates are combined.
     """
     x = problem.start
     first = 1.0
@@ -67,18 +82,19 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
         tightness = step * distance(at_x, at_p) / moved if moved else 1.0
         image, certificate = correct(x, z, p, at_p, step)
         yield Iterate(p, certificate, step, trials)
-        if fallback is not None and certificate > 1.5 * last:
-            x, fallback = problem.project(fallback), None
+        if fallback is not None and certificate > TOLERATED_RISE * last:
+            x = problem.project(fallback)
+            fallback = None
             mixing.forget()
             continue
         last = certificate
-        radius = radius or 1e6 * step * certificate
+        radius = radius or RADIUS * step * certificate
         # Another step is another map, which voids the history; so the step grows only once in a cycle.
         if step != first:
             first = step
             mixing.forget()
-        if tightness < 0.3 and mixing.count % depth == 0:
-            first = min(0.7 * step / max(tightness, 0.175), LARGEST_STEP)
+        if tightness < LOOSE and mixing.count % depth == 0:
+            first = min(TIGHT * step / max(tightness, LEAST_TIGHTNESS), LARGEST_STEP)
             shift = None
             mixing.forget()
         else:
@@ -87,7 +103,7 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
             x = problem.project(image)
             fallback = None
         else:
-            x = problem.project(image - shift * min(1, radius / k**1.1 / (norm(shift) or 1.0)))
+            x = problem.project(image - shift * min(1, radius / k**RADIUS_DECAY / (norm(shift) or 1.0)))
             fallback = image
 
 

@@ -13,12 +13,34 @@ from problems.types import Count, Vector
 from solvers.contract import Iterate, Iterates, SolverStopped
 from solvers.parts.quasi_newton import Memory, free_variables
 
+LARGEST_PENALTY = 1e8  # as a multiple of the curvature of f; beyond it the inner problem is too ill-conditioned
+PENALTY_GROWTH = 3
+EXPECTED_FALL = 0.4  # the penalty grows unless an outer step cuts the violation to this share
+INNER_ACCURACY = 0.3  # the inner solve ends when its gradient is this share of the multipliers' move
+SCALE_GROWTH = 4  # how fast the step grows along a direction without curvature
+LARGEST_SCALE = 1e30
+SMALL_VIOLATION = 1e-6  # relative to x; a smaller violation is no sign of infeasibility
+ROUNDING = 1e-12  # a smaller relative quantity may be noise
+# The program looks infeasible after so many outer steps in a row, under the largest penalty, that gain under 1%.
+MOST_STUCK_STEPS = 50
+NO_FALL = 0.99
+PROBE_LENGTH = 1e-3  # of the move along which the curvature of f is measured
+MOST_TRIALS = 30
+SUFFICIENT_DECREASE = 1e-4  # Armijo's usual constant
+# A rejected step is multiplied by the minimiser of a parabola, kept within these limits.
+LEAST_SHRINK = 0.1
+MOST_SHRINK = 0.5
+
 
 def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
     """Augmented Lagrangian, minimised over the bounds by projected L-BFGS. An iteration is one inner step.
 
     Constraint i has the penalty ρ/‖∇g_i‖². ρ starts at the curvature of f and grows when the violation falls too
     slowly. The multipliers move once the inner gradient is small beside the move itself, so no tolerance is needed.
+
+    Args:
+        problem: The problem to solve.
+        pairs: How many pairs of vectors L-BFGS keeps.
     """
     lower = problem.lower
     upper = problem.upper
@@ -31,7 +53,7 @@ def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
     norms = np.where(norms > 0, norms, 1.0)
     memory = Memory(x.size, pairs, 1 / (curvature + rho))
     last_violation = math.inf
-    largest = 1e8 * curvature
+    largest = LARGEST_PENALTY * curvature
     stuck = 0
     while True:
         penalty = rho / norms**2
@@ -44,7 +66,7 @@ def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
             else:
                 if trials == 1 and np.array_equal(after.gradient, at.gradient):  # no curvature limits the step here
                     memory.count = 0
-                    memory.scale = min(4 * memory.scale, 1e30)
+                    memory.scale = min(SCALE_GROWTH * memory.scale, LARGEST_SCALE)
                 else:
                     memory.remember(moved - x, after.gradient - at.gradient)
                 x = moved
@@ -52,26 +74,28 @@ def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
             free, stationarity = free_variables(x, at.gradient, lower, upper)
             slack, violation = _dual_residuals(at.constraints, at.multipliers, y, penalty, norms, problem.inequalities)
             yield Iterate(np.concatenate([x, at.multipliers]), math.hypot(stationarity, slack), None, trials)
-            if after is None or stationarity <= 0.3 * math.sqrt(curvature * rho) * violation:
+            if after is None or stationarity <= INNER_ACCURACY * math.sqrt(curvature * rho) * violation:
                 break
         # A violation at the level of rounding cannot fall, and a larger penalty would only amplify it.
-        if (after is not None or violation > 1e-6 * (1 + norm(x))) and violation > max(
-            0.4 * last_violation, 1e-12 * norm(x)
-        ):
-            rho = min(3 * rho, largest)
-        is_stuck = rho == largest and violation > max(0.99 * last_violation, 1e-6 * (1 + norm(x)))
+        is_large = violation > SMALL_VIOLATION * (1 + norm(x))
+        falls_slowly = violation > max(EXPECTED_FALL * last_violation, ROUNDING * norm(x))
+        if falls_slowly and (after is not None or is_large):
+            rho = min(PENALTY_GROWTH * rho, largest)
+        is_stuck = rho == largest and is_large and violation > NO_FALL * last_violation
         stuck = stuck + 1 if is_stuck else 0
-        if stuck == 50:
+        if stuck == MOST_STUCK_STEPS:
             raise SolverStopped("the program looks infeasible: its violation does not fall under the largest penalty")
         y = at.multipliers
         last_violation = violation
 
 
 def _curvature(problem: Program, x: Vector) -> float:
-    """The curvature of f along a fixed random direction, or 1 where f is flat."""
-    probe = project_box(x + 1e-3 * np.random.default_rng(0).standard_normal(x.size), problem.lower, problem.upper)
-    bend = norm(problem.gradient(probe) - problem.gradient(x))
-    return bend / norm(probe - x) if bend else 1.0
+    """Return the curvature of f along a fixed random direction, or 1 where f is flat."""
+    probe = project_box(
+        x + PROBE_LENGTH * np.random.default_rng(0).standard_normal(x.size), problem.lower, problem.upper
+    )
+    change = norm(problem.gradient(probe) - problem.gradient(x))
+    return change / norm(probe - x) if change else 1.0
 
 
 @kernel
@@ -83,7 +107,7 @@ def _merit(value: float, multipliers: Vector, y: Vector, penalty: Vector) -> flo
 def _dual_residuals(
     constraints: Vector, multipliers: Vector, y: Vector, penalty: Vector, norms: Vector, inequalities: int
 ) -> tuple[float, float]:
-    """The dual half of the certificate, and the move of the multipliers as a distance in x."""
+    """Return the dual half of the certificate, and the move of the multipliers as a distance in x."""
     slack = violation = 0.0
     for i in range(y.size):
         if i >= inequalities or multipliers[i] > 0:
@@ -98,7 +122,7 @@ def _search(
     """Backtrack along the projected arc. Where values differ only by rounding, the slope decides instead."""
     step = 1.0
     merit = _merit(at.value, at.multipliers, y, penalty)
-    for trials in range(1, 31):
+    for trials in range(1, MOST_TRIALS + 1):
         moved = project_box(add_multiple(x, step, direction), problem.lower, problem.upper)
         move = moved - x
         slope = float(at.gradient.dot(move))
@@ -107,11 +131,11 @@ def _search(
             continue
         after = problem.lagrangian(moved, y, penalty)
         rise = _merit(after.value, after.multipliers, y, penalty) - merit
-        if abs(rise) <= 1e-12 * (abs(merit) + abs(at.value)):
+        if abs(rise) <= ROUNDING * (abs(merit) + abs(at.value)):
             rise = (slope + float(after.gradient.dot(move))) / 2
-        if rise <= 1e-4 * slope:
+        if rise <= SUFFICIENT_DECREASE * slope:
             return trials, moved, after
-        step *= max(0.1, min(0.5, slope / (2 * (slope - rise))))
+        step *= max(LEAST_SHRINK, min(MOST_SHRINK, slope / (2 * (slope - rise))))
     return trials, x, None
 
 

@@ -14,21 +14,30 @@ from solvers.proximal_lbfgs import proximal_lbfgs
 from solvers.restarted_admm import restarted_admm
 from solvers.restarted_pdhg import restarted_pdhg
 
-FACTORISATIONS = 20
-LEAST_PATIENCE = 200
+FACTORISATIONS = 20  # about how many ADMM needs
+LEAST_BUDGET = 200  # the augmented Lagrangian method gets at least this many iterations before ADMM takes over
 
 
 def _linearly_constrained(problem: Polyhedral) -> Iterates:
-    """Where a factorisation is dear, the method that needs none runs first, for as long as ADMM is likely to take."""
+    """Solve a program with linear constraints by ADMM.
+
+    If a factorisation is expensive, the augmented Lagrangian method, which needs none, runs first. It gets as much work
+    as ADMM is likely to take.
+    """
     if problem.factorisation_work:
-        with contextlib.suppress(SolverStopped):  # ADMM can prove what that only suspects
-            patience = math.ceil(FACTORISATIONS * problem.factorisation_work)
-            yield from itertools.islice(augmented_lagrangian(problem), max(patience, LEAST_PATIENCE))
+        # The augmented Lagrangian can only suspect infeasibility; ADMM can prove it.
+        with contextlib.suppress(SolverStopped):
+            budget = math.ceil(FACTORISATIONS * problem.factorisation_work)
+            yield from itertools.islice(augmented_lagrangian(problem), max(budget, LEAST_BUDGET))
     yield from restarted_admm(problem)
 
 
 def auto(problem: Inclusion) -> Iterates:
-    """The fastest method that we have for the problem's structure, with nothing to tune."""
+    """The fastest method that we have for the problem's structure, with nothing to tune.
+
+    Args:
+        problem: The problem to solve.
+    """
     offered: Any = problem
     if not missing_members(Polyhedral, problem):
         return _linearly_constrained(offered)

@@ -11,13 +11,21 @@ from problems.types import Matrix, Vector
 
 
 class Iterate(NamedTuple):
-    """One iteration's result, for a solver that has more to report than the point."""
+    """One iteration's result, for a solver that has more to report than the point.
+
+    Attributes:
+        point: The current estimate of the solution.
+        certificate: The norm of an element of (F + C)(point), if the method has one.
+        step: The step size.
+        trials: The number of line-search trials in this iteration.
+        state: The vector whose relative change the stop rule watches, if it is not the point.
+    """
 
     point: Vector
-    certificate: float | None = None  # the norm of an element of (F + C)(point)
+    certificate: float | None = None
     step: float | None = None
-    trials: int = 0  # line-search trials in this iteration
-    state: Vector | None = None  # the sequence whose relative change is watched, if it is not the point
+    trials: int = 0
+    state: Vector | None = None
 
 
 Iterates = Iterator[Iterate]
@@ -33,9 +41,11 @@ class SolverStopped(Exception):
 
 
 class NoSolution(SolverStopped):
-    """A claim on a problem's standard form, with the ray that the harness is to check.
+    """A solver's claim that the problem's standard form has no solution. The harness checks it.
 
-    The ray holds a multiplier for each row if it is infeasible, and a direction if it is unbounded.
+    Args:
+        kind: Whether the program is infeasible or unbounded.
+        ray: The proof: a multiplier for each row if it is infeasible, and a direction if it is unbounded.
     """
 
     def __init__(self, kind: Literal["infeasible", "unbounded"], ray: Vector) -> None:
@@ -45,7 +55,7 @@ class NoSolution(SolverStopped):
 
 
 def answer(problem: Inclusion, point: Vector, word: str) -> OneShot:
-    """A library's result. Its own word on it is shown if the point does not pass."""
+    """Yield a library's point, and return its status `word`, which is shown if the point does not pass."""
     if not np.isfinite(point).all():
         raise SolverStopped(word)
     yield problem.project(point)
@@ -60,10 +70,12 @@ def matrix_for_setup(problem: PrimalDual) -> Matrix:
 
 
 def require(holds: bool, condition: str, outside_theory: bool) -> None:
+    """Refuse parameters for which `condition` does not hold, unless the user has set `outside_theory`."""
     if not (holds or outside_theory):
         raise InputError(f"convergence is proved only for {condition}; write `outside_theory: true` to run it anyway")
 
 
 def at_most_one(**parameters: float | None) -> None:
+    """Raise an error if more than one of these parameters is given."""
     if sum(value is not None for value in parameters.values()) > 1:
         raise InputError(f"give only one of {' and '.join(parameters)}")

@@ -8,7 +8,7 @@ from problems.structures import Inclusion
 from problems.types import Fraction, Positive
 from solvers.contract import Iterate, Iterates
 from solvers.parts.correction import certificate
-from solvers.parts.line_search import LARGEST_STEP, LipschitzSearch
+from solvers.parts.line_search import LARGEST_STEP, STEP_GROWTH, LipschitzSearch
 
 
 def extragradient(
@@ -18,6 +18,12 @@ def extragradient(
 
     p = J_γ(x − γFx); x⁺ = J_γ(x − γFp). Without `step`, γ is the first to give γ‖Fx − Fp‖ ≤ θ‖x − p‖, backtracking
     from 1.1 times the last step.
+
+    Args:
+        problem: The problem to solve.
+        step: A constant step γ, in place of the line search.
+        theta: The line search's θ.
+        shrink: The factor by which the line search multiplies a rejected step.
     """
     x = problem.start
     first = step or 1.0
@@ -26,7 +32,7 @@ def extragradient(
         at_x = problem.forward(x)
         trials, gamma, z, p, at_p = search.find(x, at_x, at_x, first)
         x = problem.resolvent(add_multiple(x, -gamma, at_p), gamma)
-        first = step or min(1.1 * gamma, LARGEST_STEP)
+        first = step or min(STEP_GROWTH * gamma, LARGEST_STEP)
         yield Iterate(p, certificate(z, p, at_p, gamma), gamma, trials, x)
 
 

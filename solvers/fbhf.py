@@ -33,8 +33,17 @@ def fbhf(
     """Forward-backward-half-forward splitting (Briceño-Arias and Davis, 2018, Theorem 2.3).
 
     x = J_γ(z − γ(B₁ + B₂)z); z⁺ = P_X(x + γ(B₂z − B₂x)), with X = dom C. γ is the first of 2βε·shrink^j, j ≥ 1,
-    with γ‖B₂z − B₂x‖ ≤ θ‖z − x‖; where β is infinite, 2βε is replaced by 1. `step`, or `delta` for
-    γ = δβ/(1 + √(1 + 16β²L²)), makes γ constant. It has no certificate, which would cost a second B₁.
+    with γ‖B₂z − B₂x‖ ≤ θ‖z − x‖; where β is infinite, 2βε is replaced by 1. It has no certificate, which would cost a
+    second B₁.
+
+    Args:
+        problem: The problem to solve.
+        theta: The line search's θ. The theory needs θ² < 1 − ε.
+        epsilon: The paper's ε, which sets the first trial.
+        shrink: The factor by which the line search multiplies a rejected step.
+        step: A constant step γ, in place of the line search.
+        delta: Sets the constant step γ = δβ/(1 + √(1 + 16β²L²)).
+        outside_theory: Whether to run with parameters for which convergence is not proved.
     """
     if step or delta:
         inverse = 1 / problem.cocoercivity

@@ -12,7 +12,9 @@ from problems.structures import Separable
 from problems.types import Count, Fraction, NonNegative, Positive
 from solvers.contract import Iterate, Iterates, matrix_for_setup, require
 from solvers.fbhf_metric import Extrapolation
-from solvers.parts.primal_dual import check_steps, descend, split_start
+from solvers.parts.primal_dual import STEP_MARGIN, check_steps, descend, split_start
+
+LOG_STEP_RANGE = 80  # the largest valid step is sought between exp(−80) and exp(80)
 
 
 def fbhf_blocks(
@@ -30,6 +32,17 @@ def fbhf_blocks(
 
     The rows of L form `blocks` blocks, and P₀₀ = I/τ, P_ii = I/σ, P_i0 = −(1 + θ)L_i, P_ij = coupling·τL_iL_jᵀ.
     Each block sees the new duals of those before it. coupling = 0 is Corollary 5.2. Given t, σ = t²τ.
+
+    Args:
+        problem: The problem to solve.
+        blocks: The number of blocks.
+        primal_step: The step τ.
+        dual_step: The step σ. If only one step is given, the other equals it.
+        theta: The extrapolation θ.
+        coupling: The weight of the blocks P_ij.
+        relaxation: The relaxation, as a share of the largest that the theory allows.
+        outside_theory: Whether to run with parameters for which convergence is not proved.
+        t: The square root of the ratio of the dual step to the primal step.
     """
     matrix = matrix_for_setup(problem)
     edges = np.linspace(0, matrix.shape[0], min(blocks, matrix.shape[0]) + 1).astype(int)
@@ -42,16 +55,18 @@ def fbhf_blocks(
     crossed = crossed + crossed.T
 
     def margin(tau: float, sigma: float) -> float:
-        """Positive exactly when (5.7) holds."""
+        """Return a number that is positive exactly when (5.7) holds."""
         diagonal = np.diag([1 / tau, *len(parts) * [1 / sigma]])
         rho = np.linalg.eigvalsh(diagonal - ((1 + theta) * norms + tau * crossed) / 2)[0]
         skew = np.linalg.norm((1 - theta) * norms + tau * crossed, 2) / 2
         return float(rho - problem.smoothness / 4 - math.hypot(problem.smoothness / 4, skew))
 
     ratio = (t or 1.0) ** 2
-    tau = (
-        primal_step or dual_step or 0.99 * math.exp(brentq(lambda u: margin(math.exp(u), ratio * math.exp(u)), -80, 80))
-    )
+
+    def largest_step() -> float:
+        return math.exp(brentq(lambda u: margin(math.exp(u), ratio * math.exp(u)), -LOG_STEP_RANGE, LOG_STEP_RANGE))
+
+    tau = primal_step or dual_step or STEP_MARGIN * largest_step()
     sigma = dual_step or ratio * tau
     require(margin(tau, sigma) > 0, "‖Σ‖² < ρ(ρ − 1/(2β)), condition (5.7), which needs smaller steps", outside_theory)
     rate = relaxation / float(1 / min(tau, sigma) + np.linalg.norm((1 + theta) * norms + tau * crossed, 2) / 2)
@@ -82,6 +97,12 @@ def fbhf_incremental(
     """The incremental method (6.14): Theorem 5.1 with one row in each block, θ = 0, and all steps equal.
 
     An iteration is one compiled sweep over the data. The step must meet (6.15), to which a smooth term adds L_f/2.
+
+    Args:
+        problem: The problem to solve.
+        step: The step, by default 99% of the largest that (6.15) allows.
+        relaxation: The relaxation, as a share of the largest that the theory allows.
+        outside_theory: Whether to run with parameters for which convergence is not proved.
     """
     squares = dense((matrix_for_setup(problem) ** 2).sum(axis=1))
     total = float(squares.sum())
@@ -89,7 +110,7 @@ def fbhf_incremental(
     fixed = math.sqrt(total) + problem.smoothness / 2
     growing = total + float(np.ptp(squares)) / 2
     limit = 2 / (fixed + math.sqrt(fixed**2 + 4 * growing))
-    sigma = step or 0.99 * limit
+    sigma = step or STEP_MARGIN * limit
     require(sigma < limit, f"step < {limit:.6g}, condition (6.15)", outside_theory)
     rate = relaxation / (1 / sigma + math.sqrt(total) / 2 + sigma * (total + widest) / 2)
 

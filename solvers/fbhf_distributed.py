@@ -9,6 +9,9 @@ from problems.declaration import Declaration
 from problems.structures import Network
 from problems.types import Positive
 from solvers.contract import Iterate, Iterates, require
+from solvers.parts.primal_dual import STEP_MARGIN
+
+PRODUCT_MARGIN = 0.98  # by default, the product of the two steps is this share of its limit
 
 
 def fbhf_distributed(
@@ -23,11 +26,18 @@ def fbhf_distributed(
     The paper applies I − μP_k(I − S_k) to (x, y), where S_k is a Condat-Vũ step on graph k. Its fixed points depend
     on the graph, so it stalls when the graph changes. `corrected` carries w = L_k y instead: x⁺ = prox(x − γw),
     w⁺ = w + τL_k(2x⁺ − x). That is proved for one graph only.
+
+    Args:
+        problem: The problem to solve.
+        corrected: Whether to run the corrected method, or else the paper's.
+        primal_step: The step γ.
+        dual_step: The step τ.
+        outside_theory: Whether to run with parameters for which convergence is not proved.
     """
     largest = problem.laplacian_norm
     bound = largest if corrected else largest**2
-    gamma = primal_step or 0.99 / (bound * dual_step if dual_step else math.sqrt(bound))
-    tau = dual_step or 0.98 / (bound * gamma)
+    gamma = primal_step or STEP_MARGIN / (bound * dual_step if dual_step else math.sqrt(bound))
+    tau = dual_step or PRODUCT_MARGIN / (bound * gamma)
     require(gamma * tau * bound < 1, f"primal_step·dual_step < {1 / bound:.6g}", outside_theory)
     mu = 1 / (1 / min(gamma, tau) + largest)
     x, y = np.split(problem.start, 2)

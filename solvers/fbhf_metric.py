@@ -18,7 +18,7 @@ from problems.linalg import dense
 from problems.structures import PrimalDual
 from problems.types import Count, Fraction, Positive, Vector
 from solvers.contract import Iterate, Iterates, matrix_for_setup, require
-from solvers.parts.primal_dual import check_steps, descend, finite_smoothness, split_start
+from solvers.parts.primal_dual import STEP_MARGIN, check_steps, descend, finite_smoothness, split_start
 
 Extrapolation = Annotated[float, Field(ge=-1, le=1)]
 
@@ -37,14 +37,17 @@ class Steps(NamedTuple):
 
 
 def _metric(problem: PrimalDual, steps: Steps, theta: float, outside_theory: bool) -> Metric:
-    """Check (3.4), which is (5.18) too. A step not given equals the other; with none, both are 99% of the largest."""
+    """Return the metric for these steps, after checking (3.4), which is also (5.18).
+
+    If one step is given, the other equals it. If none is, both are 99% of the largest.
+    """
     coupling = (1 + theta) * problem.linear_norm / 2
     skew = (1 - theta) * problem.linear_norm / 2
     least = finite_smoothness(problem) / 4 + math.hypot(problem.smoothness / 4, skew)
     ratio = (steps.t or 1.0) ** 2
     # The root of (1/τ − least)(1/σ − least) = coupling², with σ = ratio·τ.
     inverse = least * (1 + ratio) / 2 + math.hypot(least * (1 - ratio) / 2, coupling * math.sqrt(ratio))
-    tau = steps.primal or steps.dual or 0.99 / inverse
+    tau = steps.primal or steps.dual or STEP_MARGIN / inverse
     sigma = steps.dual or ratio * tau
     middle = (1 / tau + 1 / sigma) / 2
     spread = math.hypot((1 / tau - 1 / sigma) / 2, coupling)
@@ -54,7 +57,7 @@ def _metric(problem: PrimalDual, steps: Steps, theta: float, outside_theory: boo
 
 
 def _resolve(problem: PrimalDual, x: Vector, u: Vector, metric: Metric) -> tuple[Vector, Vector, Vector]:
-    """p = J_{P⁻¹A}(z − P⁻¹Bz), and the two halves of P(p − z) + B₂z − B₂p."""
+    """Return p = J_{P⁻¹A}(z − P⁻¹Bz), and the two halves of P(p − z) + B₂z − B₂p."""
     tau, sigma, theta, _ = metric
     y = descend(problem, x, problem.adjoint(u), tau)
     at_y = problem.linear(y)
@@ -84,6 +87,14 @@ def fbhf_metric(
 
     z⁺ = z + U⁻¹(P(p − z) + B₂z − B₂p). U is inverted through the Cholesky factor of its smaller Schur complement.
     θ = 1 gives the Condat-Vũ method, and θ = −1 gives FBHF itself.
+
+    Args:
+        problem: The problem to solve.
+        primal_step: The step τ.
+        dual_step: The step σ. If only one step is given, the other equals it.
+        theta: The extrapolation θ.
+        outside_theory: Whether to run with parameters for which convergence is not proved.
+        t: The square root of the ratio of the dual step to the primal step.
     """
     metric = _metric(problem, Steps(primal_step, dual_step, t), theta, outside_theory)
     tau = metric.tau
@@ -124,6 +135,15 @@ def fbhf_variable_metric(
 
     z⁺ = z + λ_k(P_k(p − z) + B₂z − B₂p), with λ_k = relaxation/‖U_k‖. The theorem leaves the sequence free; here θ
     cycles through `metrics` equally spaced values from −1 to 1.
+
+    Args:
+        problem: The problem to solve.
+        primal_step: The step τ.
+        dual_step: The step σ. If only one step is given, the other equals it.
+        metrics: How many metrics are used in turn.
+        relaxation: The relaxation, as a share of the largest that the theory allows.
+        outside_theory: Whether to run with parameters for which convergence is not proved.
+        t: The square root of the ratio of the dual step to the primal step.
     """
     steps = Steps(primal_step, dual_step, t)
     cycle = [_metric(problem, steps, float(theta), outside_theory) for theta in np.linspace(-1, 1, metrics)]
@@ -143,6 +163,15 @@ def fbhf_primal_dual(
 
     y = prox_{τg}(x − τ(∇f(x) + Lᵀu)); v = prox_{σh*}(u + σL(y + θ(y − x)));
     x⁺ = x + λ((y − x)/τ + Lᵀ(u − v)); u⁺ = u + λ((v − u)/σ − θL(y − x)), with λ = relaxation/‖U‖.
+
+    Args:
+        problem: The problem to solve.
+        primal_step: The step τ.
+        dual_step: The step σ. If only one step is given, the other equals it.
+        theta: The extrapolation θ.
+        relaxation: The relaxation, as a share of the largest that the theory allows.
+        outside_theory: Whether to run with parameters for which convergence is not proved.
+        t: The square root of the ratio of the dual step to the primal step.
     """
     metric = _metric(problem, Steps(primal_step, dual_step, t), theta, outside_theory)
     return _without_inverse(problem, itertools.repeat(metric), relaxation)

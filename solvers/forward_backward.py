@@ -12,6 +12,11 @@ def forward_backward(problem: Cocoercive, step: Positive | None = None, outside_
     """Forward-backward splitting, which on f + g is the proximal gradient method with a constant step.
 
     x⁺ = J_γ(x − γFx). It converges for γ < 2β; the default is γ = β, that is 1/L_f.
+
+    Args:
+        problem: The problem to solve.
+        step: The step γ.
+        outside_theory: Whether to run with parameters for which convergence is not proved.
     """
     if step is None:
         step = problem.forward_cocoercivity

@@ -8,7 +8,7 @@ from problems.structures import Inclusion
 from problems.types import Fraction, Positive
 from solvers.contract import Iterate, Iterates
 from solvers.parts.correction import certificate
-from solvers.parts.line_search import LARGEST_STEP, trial_steps
+from solvers.parts.line_search import LARGEST_STEP, STEP_GROWTH, trial_steps
 
 
 def forward_reflected(
@@ -18,6 +18,12 @@ def forward_reflected(
 
     x⁺ = J_γ(x − γFx − γ⁻(Fx − Fx⁻)). Without `step`, γ is the first to give 2γ‖Fx⁺ − Fx‖ ≤ θ‖x⁺ − x‖, backtracking
     from 1.1 times the last step.
+
+    Args:
+        problem: The problem to solve.
+        step: A constant step γ, in place of the line search.
+        theta: The line search's θ.
+        shrink: The factor by which the line search multiplies a rejected step.
     """
     x = problem.start
     first = step or 1.0
@@ -30,7 +36,10 @@ def forward_reflected(
             at_p = problem.forward(p)
             if step or 2 * gamma * distance(at_p, at_x) <= theta * distance(p, x):
                 break
-        x, at_x, reflection, first = p, at_p, gamma * (at_p - at_x), step or min(1.1 * gamma, LARGEST_STEP)
+        reflection = gamma * (at_p - at_x)
+        x = p
+        at_x = at_p
+        first = step or min(STEP_GROWTH * gamma, LARGEST_STEP)
         yield Iterate(x, certificate(z, x, at_x, gamma), gamma, 0 if step else trials)
 
 

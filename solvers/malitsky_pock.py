@@ -9,8 +9,10 @@ from problems.linalg import norm
 from problems.structures import PrimalDual
 from problems.types import Fraction, Positive
 from solvers.contract import Iterate, Iterates
-from solvers.parts.line_search import LARGEST_STEP, trial_steps
+from solvers.parts.line_search import LARGEST_STEP, VALUE_ROUNDING, trial_steps
 from solvers.parts.primal_dual import gradient, split_start
+
+DELTA = 0.95  # the line search's δ, which must be below 1
 
 
 def malitsky_pock(
@@ -23,7 +25,14 @@ def malitsky_pock(
     """Primal-dual method with line search (Malitsky and Pock, 2018, Algorithm 4, primal and dual exchanged).
 
     γ = t²σ is accepted when γσ‖Ls‖² + 2γ(f(x⁺) − f(x) − ⟨∇f(x), s⟩) ≤ 0.95‖s‖², s = x⁺ − x. The first trial is
-    σ√(1 + θ), θ being the last ratio of steps; `fixed_growth` makes it σ√2, as in the adaptive paper's runs.
+    σ√(1 + θ), where θ is the last ratio of steps.
+
+    Args:
+        problem: The problem to solve.
+        t: The square root of the ratio of the primal step γ to the dual step σ.
+        initial_step: The first σ.
+        shrink: The factor by which the line search multiplies a rejected step.
+        fixed_growth: Whether the first trial is σ√2 instead, as in the adaptive paper's runs.
     """
     x, y = split_start(problem)
     value, slope = problem.value_and_gradient(x) if problem.has_smooth_term else (0.0, np.zeros(x.size))
@@ -43,8 +52,8 @@ def malitsky_pock(
             move = x_next - x
             image_next = problem.linear(x_next)
             value_next = problem.value(x_next) if problem.has_smooth_term else 0.0
-            bend = value_next - value - slope.dot(move) - 4e-15 * abs(value)
-            if gamma * trial * norm(image_next - image) ** 2 + 2 * gamma * bend <= 0.95 * move.dot(move):
+            bregman = value_next - value - slope.dot(move) - VALUE_ROUNDING * abs(value)
+            if gamma * trial * norm(image_next - image) ** 2 + 2 * gamma * bregman <= DELTA * move.dot(move):
                 break
         slope_next = gradient(problem, x_next)
         dual_part = (y - y_next) / sigma + image - image_next

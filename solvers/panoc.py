@@ -11,10 +11,11 @@ from problems.kernels.vectors import distance
 from problems.structures import Composite
 from problems.types import Vector
 from solvers.contract import Iterate, Iterates
-from solvers.parts.line_search import trial_steps
+from solvers.parts.line_search import VALUE_ROUNDING, trial_steps
 from solvers.parts.quasi_newton import Memory
 
-ALPHA = 0.95
+ALPHA = 0.95  # the step as a share of 1/L_f, which it must stay below
+SHARES = [0.5**j for j in range(20)] + [0.0]  # the trials of c; the last is the plain forward-backward step
 
 
 class Point(NamedTuple):
@@ -38,6 +39,11 @@ def panoc(problem: Composite, pairs: Annotated[int, Field(ge=0)] = 5, adaptive: 
     T(x) = prox(x − γ∇f(x)); R = x − T(x); x⁺ = (1 − c)T(x) + c(x − HR), with H from L-BFGS on R, for the first c in
     1, ½, … that lowers the envelope enough. It reports T(x). γ = 0.95/L_f; with `adaptive`, or where there is no L_f,
     it starts from a local estimate and is halved until f(T(x)) lies below its model.
+
+    Args:
+        problem: The problem to solve.
+        pairs: How many pairs of vectors L-BFGS keeps. With 0, it is the proximal gradient method.
+        adaptive: Whether to estimate the step even where L_f is known.
     """
     x = problem.start
     known = problem.value_and_gradient(x)
@@ -54,13 +60,14 @@ def panoc(problem: Composite, pairs: Annotated[int, Field(ge=0)] = 5, adaptive: 
                 step = trial
                 here = _at(problem, here.x, trial)
                 memory = Memory(x.size, max(pairs, 1), 1.0)
-            if problem.value(here.image) <= here.model + 4e-15 * (1 + abs(here.model)):
+            if problem.value(here.image) <= here.model + VALUE_ROUNDING * (1 + abs(here.model)):
                 break
         yield Iterate(here.image, None, step, trials)
         residual = here.x - here.image
         newton = here.x + memory.direction(residual, everything)
-        goal = here.envelope - (1 - ALPHA) * residual.dot(residual) / (4 * step) + 2e-15 * (1 + abs(here.envelope))
-        for trials, share in enumerate([0.5**j for j in range(20)] + [0.0], 1):  # noqa: B007
+        noise = VALUE_ROUNDING / 2 * (1 + abs(here.envelope))
+        goal = here.envelope - (1 - ALPHA) * residual.dot(residual) / (4 * step) + noise
+        for trials, share in enumerate(SHARES, 1):  # noqa: B007
             there = _at(problem, share * newton + (1 - share) * here.image if share else here.image, step)
             if there.envelope <= goal:
                 break

@@ -8,7 +8,7 @@ from problems.linalg import reciprocal
 from problems.structures import PrimalDual
 from problems.types import Positive
 from solvers.contract import Iterate, Iterates, require
-from solvers.parts.primal_dual import check_steps, finite_smoothness, gradient, split_start
+from solvers.parts.primal_dual import ROUNDING, check_steps, finite_smoothness, gradient, split_start
 
 
 def pd3o(
@@ -22,6 +22,13 @@ def pd3o(
 
     y⁺ = prox_{σh*}(y + σLv); x⁺ = prox_{γg}(x − γ∇f(x) − γLᵀy⁺); v⁺ = 2x⁺ − x + γ(∇f(x) − ∇f(x⁺)), with γ < 2/L_f
     and γσ‖L‖² ≤ 1. By default γ = 1/(t‖L‖) with t = 1, but at most 1/L_f, and σ makes the second an equality.
+
+    Args:
+        problem: The problem to solve.
+        primal_step: The step γ.
+        dual_step: The step σ.
+        t: The square root of the ratio of the dual step to the primal step.
+        outside_theory: Whether to run with parameters for which convergence is not proved.
     """
     size = problem.linear_norm
     smoothness = finite_smoothness(problem)
@@ -29,7 +36,7 @@ def pd3o(
     gamma = primal_step or min(balanced, reciprocal(smoothness))
     sigma = dual_step or 1 / (gamma * size**2)
     require(gamma * smoothness < 2, f"primal_step < 2/L_f = {2 * reciprocal(smoothness):.6g}", outside_theory)
-    require(gamma * sigma * size**2 <= 1 + 1e-9, f"primal_step·dual_step ≤ 1/‖L‖² = {size**-2:.6g}", outside_theory)
+    require(gamma * sigma * size**2 <= 1 + ROUNDING, f"primal_step·dual_step ≤ 1/‖L‖² = {size**-2:.6g}", outside_theory)
     x, y = split_start(problem)
     ahead = x
     descended = add_multiple(x, -gamma, gradient(problem, x))
@@ -37,7 +44,8 @@ def pd3o(
         y = problem.dual_prox(add_multiple(y, sigma, problem.linear(ahead)), sigma)
         x = problem.prox(add_multiple(descended, -gamma, problem.adjoint(y)), gamma)
         yield Iterate(np.concatenate([x, y]), None, gamma)
-        before, descended = descended, add_multiple(x, -gamma, problem.gradient(x)) if problem.has_smooth_term else x
+        before = descended
+        descended = add_multiple(x, -gamma, problem.gradient(x)) if problem.has_smooth_term else x
         ahead = x + descended - before
 
 

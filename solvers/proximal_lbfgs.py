@@ -14,9 +14,13 @@ from solvers.contract import Iterate, Iterates
 from solvers.parts.line_search import LARGEST_STEP, trial_steps
 from solvers.parts.quasi_newton import Memory
 
-DECREASE = 1e-4
+DECREASE = 1e-4  # Armijo's usual constant
 ROUNDING = 1e-11  # a smaller relative change of f + g may be noise
-SHARES = (1.0, 0.3, 0.1, 0.01)
+SHARES = (1.0, 0.3, 0.1, 0.01)  # the trials of c
+SHRINK = 0.25  # of γ, when no quasi-Newton step is accepted
+# A kink is detected by moving z this far, relatively and absolutely.
+NUDGE = 1e-12
+NUDGE_AT_ZERO = 1e-300
 
 
 class Point(NamedTuple):
@@ -35,8 +39,8 @@ class Trial(NamedTuple):
 
 
 def _free(problem: Composite, z: Vector, image: Vector, step: float) -> Vector:
-    """1 where the proximal map moves with z, and 0 where a kink of g holds it."""
-    return np.where(problem.prox(z + 1e-12 * np.abs(z) + 1e-300, step) == image, 0.0, 1.0)
+    """Return 1 where the proximal map moves with z, and 0 where a kink of g holds it."""
+    return np.where(problem.prox(z + NUDGE * np.abs(z) + NUDGE_AT_ZERO, step) == image, 0.0, 1.0)
 
 
 def _at(problem: Composite, x: Vector, normal: Vector, free: Vector) -> Point:
@@ -45,7 +49,7 @@ def _at(problem: Composite, x: Vector, normal: Vector, free: Vector) -> Point:
 
 
 def _rise(here: Point, there: Point) -> float:
-    """Of f + g. Where rounding would hide it, the trapezoid rule on ∇f and the convexity of g stand in."""
+    """Return the rise of f + g. Where rounding would hide it, estimate it from the gradients and subgradient."""
     rise = there.value - here.value + there.penalty - here.penalty
     if abs(rise) <= ROUNDING * (abs(here.value) + abs(here.penalty)):
         return float(((here.slope + there.slope) / 2 + there.normal).dot(there.x - here.x))
@@ -53,7 +57,7 @@ def _rise(here: Point, there: Point) -> float:
 
 
 def _trials(problem: Composite, here: Point, step: float, memory: Memory) -> Iterator[Trial]:
-    """Quasi-Newton steps, ever nearer to the proximal-gradient step, and then that step, ever shorter."""
+    """Yield quasi-Newton steps that approach the proximal-gradient step, and then that step with shrinking γ."""
     if memory.count:
         z = here.x - step * here.slope
         t = problem.prox(z, step)
@@ -62,7 +66,7 @@ def _trials(problem: Composite, here: Point, step: float, memory: Memory) -> Ite
         beyond = memory.direction(-move / step, free) - free * move
         for share in SHARES:
             yield Trial(z + share * beyond, step, move.dot(move) / step)
-    for _, shorter in trial_steps(step, 0.25):
+    for _, shorter in trial_steps(step, SHRINK):
         z = here.x - shorter * here.slope
         yield Trial(z, shorter, norm(problem.prox(z, shorter) - here.x) ** 2 / shorter)
 
@@ -74,6 +78,10 @@ def proximal_lbfgs(problem: Composite, pairs: Count = 20) -> Iterates:
     x⁺ = prox(z + c(w − t)), which stops at a kink, for the first c that lowers f + g by a share of ‖x − t‖²/γ. If none
     does, c = 0 and γ shrinks. H is from L-BFGS on ∇f, plus ∂g where x and x⁺ are both free. The next γ is the
     Barzilai-Borwein step.
+
+    Args:
+        problem: The problem to solve.
+        pairs: How many pairs of vectors L-BFGS keeps.
     """
     zeros = np.zeros(problem.start.size)
     here = _at(problem, problem.start, zeros, zeros)

@@ -13,10 +13,28 @@ from solvers.parts import polishing
 from solvers.parts.halpern import LOOK_EVERY, Point, Progress, advance, begin_epoch, shifts
 from solvers.parts.saddle_system import SaddleSystem
 
-EQUALITY = 1e7
-FREE = 1e-12
-INEQUALITY_SPAN = 1e3  # weights of the penalties
+# The penalty of a row is a common level times the row's weight.
+FIRST_LEVEL = 0.1  # as in OSQP
+LEAST_LEVEL = 1e-10
+LARGEST_LEVEL = 1e12
+EQUALITY = 1e7  # the weight of an equality
+FREE = 1e-12  # the weight of a row without limits
+INEQUALITY_SPAN = 1e3  # the weight of an inequality stays within this factor of 1
+WEIGHT_CHANGE = 5  # at a restart, it is multiplied by this if it is active, and divided by it otherwise
+LEAST_MOVE = 1e-14  # a shorter move of y or z is rounding, and says nothing of the level
+
 POLISHING_ROUNDS = 6
+POLISHING_GAIN = 10  # a polished point is kept if it divides the residual by this
+POLISHING_SPACING = 10  # polishing waits until the steps since the last attempt are one in ten of all steps
+RAY_THRESHOLDS = (1e-12, 1e-7)  # the entries of a ray below each share of the largest are set to zero
+STALL = 0.7  # rays are sought after an epoch that leaves this share of the residual
+RAY_SPACING = 1.5  # and only if the number of steps has grown by this factor since the last search
+EPOCH_DIVISOR = 9  # an epoch of a ninth of the earlier steps is a tenth of all
+BATCH_GROWTH = 100  # a batch grows by LOOK_EVERY steps after each so many steps
+
+# What a step costs beyond its arithmetic, as multiply-adds, when polishing is timed and when a batch is sized.
+STEP_OVERHEAD = 100
+BATCH_STEP_OVERHEAD = 1000
 CALL_COST = 2e4  # of a factorisation's calls, as multiply-adds
 LONGEST_BATCH = 5e7  # multiply-adds between two iterates
 _BEGUN = Progress(0, 0.0, 0.0)
@@ -33,7 +51,7 @@ class _Splitting:
         self.size = self.system.size
         self.is_limited = np.isfinite(self.qp.lower) | np.isfinite(self.qp.upper)
         self.is_inequality = self.is_limited & (self.qp.lower < self.qp.upper)
-        self.level = 0.1
+        self.level = FIRST_LEVEL
         self.weights = np.where(self.is_inequality, 1.0, np.where(self.is_limited, EQUALITY, FREE))
         self._factor()
 
@@ -52,18 +70,20 @@ class _Splitting:
         return Iterate(self.form.point(point.z[:n] * system.columns, point.y[n:] * system.prices), None, self.level)
 
     def rebalance(self, before: Point, after: Point) -> None:
+        """Adapt the penalties to how far y and z have moved in an epoch, and factorise again."""
         across = math.sqrt(float(((after.y - before.y) ** 2 / self.weights).dot(self.is_limited)))
         along = math.sqrt(float(((after.z - before.z) ** 2 * self.weights).dot(self.is_limited)))
-        if min(across, along) > 1e-14:
-            self.level = min(max(math.sqrt(self.level * across / along), 1e-10), 1e12)
-        moved = np.clip(self.weights * np.where(after.y != 0, 5, 0.2), 1 / INEQUALITY_SPAN, INEQUALITY_SPAN)
+        if min(across, along) > LEAST_MOVE:
+            self.level = min(max(math.sqrt(self.level * across / along), LEAST_LEVEL), LARGEST_LEVEL)
+        factors = np.where(after.y != 0, WEIGHT_CHANGE, 1 / WEIGHT_CHANGE)
+        moved = np.clip(self.weights * factors, 1 / INEQUALITY_SPAN, INEQUALITY_SPAN)
         self.weights = np.where(self.is_inequality, moved, self.weights)
         self._factor()
 
     def polished(self, point: Point, residual: float) -> Point:
-        """The best solution on a few guesses at the active limits, if it cuts the fixed-point residual tenfold."""
+        """Return the best solution on a few guesses at the active limits, or `point` if none is much better."""
         guess = point
-        best = residual / 10
+        best = residual / POLISHING_GAIN
         last = math.inf
         for _ in range(POLISHING_ROUNDS):
             firm = polishing.penalties(self.qp, guess)
@@ -80,14 +100,18 @@ class _Splitting:
         return point
 
     def look_for_rays(self, before: Point, after: Point) -> None:
-        """Without a solution, the iterates drift along a ray. Its small entries are what is left of their start."""
+        """Raise NoSolution if the move between two points proves that the program has none.
+
+        Without a solution, the iterates drift along a ray. The small entries of the move are left over from the start,
+        so they are set to zero.
+        """
         form = self.form
         n = self.size
         y = after.y[n:] - before.y[n:]
         d = after.x - before.x
         y[np.isinf(np.where(y > 0, form.row_upper, form.row_lower))] = 0
         d[np.isfinite(np.where(d > 0, form.upper, form.lower))] = 0
-        for share in (1e-12, 1e-7):
+        for share in RAY_THRESHOLDS:
             self.charge(4 * self.system.product_cost)
             if proves_infeasible(form, ray := _without_small(y, share) * self.system.prices):
                 raise NoSolution("infeasible", ray)
@@ -106,31 +130,35 @@ def restarted_admm(problem: Polyhedral, polish: bool = True) -> Iterates:
     of all steps. The penalties' level then moves halfway, in logarithms, to ‖Δy‖/‖Δz‖, and an inequality's weight
     grows fivefold where it is active and shrinks elsewhere. That and polishing wait until the steps have cost as
     much as their factorisations will. An iteration is a batch of steps. It has no proof as a whole.
+
+    Args:
+        problem: The problem to solve.
+        polish: Whether to try solving the program on a guess at its active limits.
     """
     split = _Splitting(problem)
     point = split.start(problem.start[: problem.primal_size])
     costs = split.system
     factoring = costs.factor_cost / costs.step_cost
-    polishing_wait = POLISHING_ROUNDS / 2 * (costs.factor_cost + CALL_COST) / (costs.step_cost + 100)
-    most = max(LOOK_EVERY, int(LONGEST_BATCH / (costs.step_cost + 1000)))
+    polishing_wait = POLISHING_ROUNDS / 2 * (costs.factor_cost + CALL_COST) / (costs.step_cost + STEP_OVERHEAD)
+    most = max(LOOK_EVERY, int(LONGEST_BATCH / (costs.step_cost + BATCH_STEP_OVERHEAD)))
     steps = factored_at = polished_at = looked_at = 0
     while True:
         anchor = point
         epoch = begin_epoch(split.qp, point, split.rho)
         progress = _BEGUN
         is_over = False
-        longest = max(2 * LOOK_EVERY, steps // 9)
+        longest = max(2 * LOOK_EVERY, steps // EPOCH_DIVISOR)
         while not is_over:
             before = progress.steps
-            batch = min(most, LOOK_EVERY * (1 + steps // 100))
+            batch = min(most, LOOK_EVERY * (1 + steps // BATCH_GROWTH))
             point, progress, is_over = advance(split.qp, split.factors, split.rho, epoch, progress, batch, longest)
             steps += progress.steps - before
             problem.charge((progress.steps - before) * costs.step_cost + (0 if before else costs.product_cost))
             yield split.iterate(point)
-        if progress.last > 0.7 * progress.first and steps >= 1.5 * looked_at:
+        if progress.last > STALL * progress.first and steps >= RAY_SPACING * looked_at:
             looked_at = steps
             split.look_for_rays(anchor, point)
-        if polish and steps - polished_at >= max(polishing_wait, steps / 10):
+        if polish and steps - polished_at >= max(polishing_wait, steps / POLISHING_SPACING):
             polished_at = steps
             rough = point
             point = split.polished(rough, progress.last)

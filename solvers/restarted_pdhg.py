@@ -10,7 +10,11 @@ from problems.kernels.vectors import distance
 from problems.linalg import norm
 from problems.structures import PrimalDual
 from solvers.contract import Iterate, Iterates
-from solvers.parts.primal_dual import finite_smoothness, gradient, split_start
+from solvers.parts.primal_dual import condat_vu_step, finite_smoothness, gradient, split_start
+
+RESTART_FALL = 5  # an epoch ends when the residual has been divided by this
+EPOCH_DIVISOR = 3  # or when it is a third of the run
+LEAST_MOVE = 1e-13  # a shorter relative move is rounding, and says nothing of the ratio of the steps
 
 
 def restarted_pdhg(problem: PrimalDual) -> Iterates:
@@ -19,6 +23,9 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
     z⁺ = (k·Rz + z⁰)/(k + 1), where R = 2T − I if f = 0, and T otherwise. It restarts when the fixed-point residual
     has fallen fivefold, or the epoch is a third of the run. t = √(σ/γ) then moves halfway, in logarithms, to the
     ratio of the distances that y and x have travelled. Each epoch has a proof; the rebalancing has none.
+
+    Args:
+        problem: The problem to solve.
     """
     x, y = split_start(problem)
     size = problem.linear_norm
@@ -29,7 +36,7 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
     t = 1.0
     done = 0
     while True:
-        gamma = 1.98 / (half + math.hypot(half, 2 * t * size))
+        gamma = condat_vu_step(half, size, t)
         sigma = t * t * gamma
         anchor = state
         first = 0.0
@@ -46,8 +53,8 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
             yield Iterate(np.concatenate([p, v]), math.hypot(norm(primal + slope_p - slope), norm(dual)), gamma)
             residual = math.sqrt(max(primal.dot(x - p) + dual.dot(y - v), 0.0))
             first = first or residual
-            done = done + 1
-            if residual <= first / 5 or 3 * k >= done:
+            done += 1
+            if residual <= first / RESTART_FALL or EPOCH_DIVISOR * k >= done:
                 break
             state = [
                 (k * (a + reflection * (b - a)) + c) / (k + 1) for a, b, c in zip(state, mapped, anchor, strict=True)
@@ -56,7 +63,7 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
         slope = slope_p
         across = distance(v, anchor[1])
         along = distance(p, anchor[0])
-        if min(across / (1 + norm(v)), along / (1 + norm(p))) > 1e-13:
+        if min(across / (1 + norm(v)), along / (1 + norm(p))) > LEAST_MOVE:
             # Below this floor γ is already near 2/L_f, and a smaller t would only starve the dual step.
             t = max(math.sqrt(t * across / along), half / (2 * size))
 

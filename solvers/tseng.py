@@ -32,9 +32,19 @@ def tseng(
     """Forward-backward-forward splitting (Tseng, 2000).
 
     p = J_γ(x − γFx); x⁺ = proj(p − γ(Fp − Fx)). γ is the first of initial_step·shrink^j with γ‖Fx − Fp‖ ≤ θ‖x − p‖,
-    sought afresh at each iteration. With `epsilon` the search starts at 2βε·shrink, as FBHF's does. `step`, or
-    `delta` for γ = δ/L, makes γ constant. `search: squared` tries only j = 0, 1, 2, 4, 8, …, and so takes far smaller
-    steps. It is not Tseng's: we inferred it from the counts in the AFBF paper's Table 1.
+    sought afresh at each iteration.
+
+    Args:
+        problem: The problem to solve.
+        theta: The line search's θ.
+        shrink: The factor by which the line search multiplies a rejected step.
+        initial_step: The first trial of each search.
+        epsilon: Makes each search start at 2βε·shrink, as FBHF's does.
+        step: A constant step γ, in place of the line search.
+        delta: Sets the constant step γ = δ/L.
+        outside_theory: Whether to run with parameters for which convergence is not proved.
+        search: "squared" tries only j = 0, 1, 2, 4, 8, …, and so takes far smaller steps. That search is not Tseng's:
+            we inferred it from the counts in the AFBF paper's Table 1.
     """
     if epsilon is not None:
         initial_step = 2 * _constant(problem, "cocoercivity", "epsilon") * epsilon * shrink
@@ -51,8 +61,14 @@ def thong_vuong(
 ) -> Iterates:
     """Thong and Vuong's Algorithm 1 (2019), the "FBF" of the AFBF paper's Figure 1.
 
-    Assumed, as their paper was not at hand: Tseng's line search with θ = μ, shrink = l and initial_step = γ, and
-    no final projection, so x may leave dom C.
+    Their paper was not at hand. We assume that the method is Tseng's without the final projection, so x may leave
+    dom C.
+
+    Args:
+        problem: The problem to solve.
+        theta: The line search's θ, which they call μ.
+        shrink: The factor by which a rejected step is multiplied, which they call l.
+        initial_step: The first trial of each search, which they call γ.
     """
     return _iterate(problem, LipschitzSearch(problem, problem.forward, shrink, theta), initial_step, lambda x: x)
 

@@ -12,10 +12,12 @@ from problems.structures import Inclusion
 from problems.types import Matrix, Vector
 from solvers.contract import OneShot, answer
 
-TIGHTENING = 100
+UNLIMITED_STEPS = 10**9  # for a library that is to end on its tolerance or on the harness's time limit
+TIGHTENING = 100  # each further try divides the library's tolerance by this
 
 
 def peer(module: str) -> Any:
+    """Import another library, or report that it is not installed."""
     try:
         return importlib.import_module(module)
     except ImportError:
@@ -23,7 +25,7 @@ def peer(module: str) -> Any:
 
 
 def by_columns(matrix: Matrix) -> Matrix:
-    """Compressed columns with 32-bit indices, which the libraries take."""
+    """Return the matrix in compressed columns with 32-bit indices, which the libraries take."""
     result = sp.csc_matrix(matrix)
     result.sort_indices()
     result.indices = result.indices.astype(np.int32)
@@ -32,7 +34,11 @@ def by_columns(matrix: Matrix) -> Matrix:
 
 
 def answers(problem: Inclusion, attempt: Callable[[float], tuple[Vector, str]], target: float, tries: int) -> OneShot:
-    """A library's tolerance is not the harness's. So while its point does not pass, it gets a tighter one."""
+    """Yield a library's point, up to `tries` times.
+
+    A library's tolerance does not mean what the harness's does. So while its point does not pass, it gets a tighter
+    one.
+    """
     word = ""
     for k in range(tries):
         word = yield from answer(problem, *attempt(target / TIGHTENING**k))

@@ -10,8 +10,9 @@ from problems.declaration import Declaration
 from problems.structures import Coefficients, Quadratic
 from problems.types import Count, Positive, Vector
 from solvers.contract import OneShot, SolverStopped
-from solvers.external.calling import answers
+from solvers.external.calling import UNLIMITED_STEPS, answers
 
+LEAST_TOLERANCE = 1e-12  # Clarabel cannot meet a tighter one in double precision
 _CLARABEL_CERTIFICATES = ("PrimalInfeasible", "DualInfeasible", "AlmostPrimalInfeasible", "AlmostDualInfeasible")
 
 
@@ -55,6 +56,7 @@ class ConeForm:
         self._size = size
 
     def point(self, primal: Vector, dual: Vector) -> Vector:
+        """Return x with its multipliers in the problem's order, from a solution of the cone program."""
         return np.concatenate([primal[: self._size], dual[np.argsort(self._order)]])
 
 
@@ -63,6 +65,7 @@ def _cone_form(problem: Quadratic) -> ConeForm:
 
 
 def clarabel_solver(form: ConeForm, tolerance: float, seconds: float = np.inf) -> Any:
+    """Return a Clarabel solver that is set up for this program, on one thread."""
     import clarabel as library
 
     settings = library.DefaultSettings()
@@ -76,12 +79,19 @@ def clarabel_solver(form: ConeForm, tolerance: float, seconds: float = np.inf) -
 
 
 def clarabel(problem: Quadratic, accuracy: Positive = 1e-5, tolerance: Positive = 1e-6, tries: Count = 1) -> OneShot:
-    """Clarabel's interior-point method. Its own, relative tolerance is accuracy × the target tolerance."""
+    """Clarabel's interior-point method. Its own, relative tolerance is accuracy × the target tolerance.
+
+    Args:
+        problem: The problem to solve.
+        accuracy: The library's own tolerance, as a multiple of the target.
+        tolerance: The target tolerance. The harness passes that of the stop rule.
+        tries: How many times the library may run, each time with a tolerance 100 times tighter.
+    """
     form = _cone_form(problem)
-    prepared = [clarabel_solver(form, max(accuracy * tolerance, 1e-12))]
+    prepared = [clarabel_solver(form, max(accuracy * tolerance, LEAST_TOLERANCE))]
 
     def attempt(target: float) -> tuple[Vector, str]:
-        solution = (prepared.pop() if prepared else clarabel_solver(form, max(target, 1e-12))).solve()
+        solution = (prepared.pop() if prepared else clarabel_solver(form, max(target, LEAST_TOLERANCE))).solve()
         word = f"Clarabel ended with the status {solution.status}"
         if str(solution.status) in _CLARABEL_CERTIFICATES:  # what it returns is then a certificate, and not a point
             raise SolverStopped(word)
@@ -91,7 +101,14 @@ def clarabel(problem: Quadratic, accuracy: Positive = 1e-5, tolerance: Positive 
 
 
 def scs(problem: Quadratic, accuracy: Positive = 1e-3, tolerance: Positive = 1e-6, tries: Count = 1) -> OneShot:
-    """The splitting conic solver SCS. Its own, relative tolerance is accuracy × the target tolerance."""
+    """The splitting conic solver SCS. Its own, relative tolerance is accuracy × the target tolerance.
+
+    Args:
+        problem: The problem to solve.
+        accuracy: The library's own tolerance, as a multiple of the target.
+        tolerance: The target tolerance. The harness passes that of the stop rule.
+        tries: How many times the library may run, each time with a tolerance 100 times tighter.
+    """
     import scs as library
 
     form = _cone_form(problem)
@@ -102,7 +119,7 @@ def scs(problem: Quadratic, accuracy: Positive = 1e-3, tolerance: Positive = 1e-
     prepare = partial(library.SCS, data, cones, verbose=False)
     last: dict[str, Vector] = {}
     if tries > 1:  # each try is then to end on its tolerance
-        prepare = partial(prepare, max_iters=10**9)
+        prepare = partial(prepare, max_iters=UNLIMITED_STEPS)
     prepared = [prepare(eps_abs=accuracy * tolerance, eps_rel=accuracy * tolerance)]
 
     def attempt(target: float) -> tuple[Vector, str]:

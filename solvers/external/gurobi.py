@@ -13,13 +13,14 @@ from problems.structures import Quadratic
 from problems.types import Count, Positive, Vector
 from solvers.contract import OneShot, SolverStopped, answer
 
+LEAST_TOLERANCE = 1e-12  # the barrier method cannot meet a tighter one in double precision
 _NO_LICENCE = 10009
 _TOO_LARGE = 10010
 _LIMITS = "the model is too large for Gurobi's free licence ({}); a full licence fills this cell in"
 
 
 def _licence_fault(error: Any) -> str:
-    """Gurobi reads a licence file in preference to the free licence that comes with gurobipy."""
+    """Explain a refused licence. Gurobi prefers any licence file to the free licence of gurobipy."""
     return (
         f"Gurobi says: {error}. A licence file (GRB_LICENSE_FILE, or gurobi.lic in your home folder) overrides the "
         "free licence; renew it or move it away"
@@ -56,7 +57,14 @@ def _probe(environment: Any, size: int, rows: int, is_quadratic: bool) -> None:
 
 
 def gurobi(problem: Quadratic, accuracy: Positive = 1e-6, threads: Count = 1, tolerance: Positive = 1e-6) -> OneShot:
-    """Gurobi's barrier method, with its multipliers. Its own tolerance is accuracy × the target tolerance."""
+    """Gurobi's barrier method, with its multipliers. Its own tolerance is accuracy × the target tolerance.
+
+    Args:
+        problem: The problem to solve.
+        accuracy: The library's own tolerance, as a multiple of the target.
+        threads: How many threads Gurobi may use.
+        tolerance: The target tolerance. The harness passes that of the stop rule.
+    """
     with _licence() as gp:
         environment = gp.Env(params={"OutputFlag": 0, "Threads": threads})
         data = problem.coefficients(False)
@@ -66,7 +74,7 @@ def gurobi(problem: Quadratic, accuracy: Positive = 1e-6, threads: Count = 1, to
         model.Params.QCPDual = 1
         if data.matrices:
             model.Params.PreDual = 1  # on the primal form, the barrier stalls far from the optimum with five kernels
-        model.Params.BarConvTol = model.Params.BarQCPConvTol = min(max(accuracy * tolerance, 1e-12), 1.0)
+        model.Params.BarConvTol = model.Params.BarQCPConvTol = min(max(accuracy * tolerance, LEAST_TOLERANCE), 1.0)
         x = model.addMVar(problem.primal_size, lb=problem.lower, ub=problem.upper)
         model.setMObjective(sp.csr_matrix(data.objective_matrix / 2), data.objective_vector, 0.0, x, x, x)
         curved = [
@@ -99,7 +107,10 @@ def gurobi(problem: Quadratic, accuracy: Positive = 1e-6, threads: Count = 1, to
 
 
 def _fitted_multipliers(problem: Quadratic, x: Vector) -> Vector:
-    """Gurobi can solve a model and still give no duals. These fit stationarity and complementarity in least squares."""
+    """Return multipliers that fit stationarity and complementarity in least squares.
+
+    Gurobi can solve a model and still give no duals.
+    """
     from scipy.optimize import lsq_linear
 
     room = np.minimum(np.minimum(x - problem.lower, problem.upper - x), 1.0)

@@ -26,7 +26,14 @@ def _require_two_classes(signs: Vector) -> None:
 def liblinear(
     problem: Classification, accuracy: Positive = 1.0, tries: Count = 3, tolerance: Positive = 1e-6
 ) -> OneShot:
-    """LIBLINEAR's coordinate Newton method, through scikit-learn, to accuracy × the target tolerance."""
+    """LIBLINEAR's coordinate Newton method, through scikit-learn, to accuracy × the target tolerance.
+
+    Args:
+        problem: The problem to solve.
+        accuracy: The library's own tolerance, as a multiple of the target.
+        tries: How many times the library may run, each time with a tolerance 100 times tighter.
+        tolerance: The target tolerance. The harness passes that of the stop rule.
+    """
     _, matrix, signs, weight = problem.linear_model()
     _require_two_classes(signs)
     if sp.issparse(matrix):
@@ -45,7 +52,14 @@ def liblinear(
 
 
 def skglm(problem: Regression, accuracy: Positive = 0.1, tries: Count = 3, tolerance: Positive = 1e-6) -> OneShot:
-    """skglm's working sets, with coordinate descent or a proximal Newton method, to accuracy × the target tolerance."""
+    """skglm's working sets, with coordinate descent or a proximal Newton method, to accuracy × the target tolerance.
+
+    Args:
+        problem: The problem to solve.
+        accuracy: The library's own tolerance, as a multiple of the target.
+        tries: How many times the library may run, each time with a tolerance 100 times tighter.
+        tolerance: The target tolerance. The harness passes that of the stop rule.
+    """
     loss, matrix, targets, weight = problem.linear_model()
     matrix = by_columns(matrix) if sp.issparse(matrix) else np.asfortranarray(matrix)
     options = {"fit_intercept": False, "warm_start": True, "max_iter": 200}

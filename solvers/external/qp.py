@@ -7,17 +7,30 @@ from problems.declaration import Declaration
 from problems.structures import Polyhedral
 from problems.types import Count, Positive, Vector
 from solvers.contract import OneShot, SolverStopped
-from solvers.external.calling import answers, by_columns, peer
+from solvers.external.calling import UNLIMITED_STEPS, answers, by_columns, peer
+
+HIGHS_LEAST_TOLERANCE = 1e-10  # HiGHS accepts no tighter one
+HIGHS_REGULARISATION = 1e-7  # its default for a QP
+REGULARISATION_MARGIN = 100  # the regularisation shifts the solution, so it stays this far below the tolerance
 
 
 def osqp(problem: Polyhedral, accuracy: Positive = 1.0, tries: Count = 3, tolerance: Positive = 1e-6) -> OneShot:
-    """OSQP's ADMM with polishing, to accuracy × the target tolerance. Each further try goes on from the last."""
+    """OSQP's ADMM with polishing, to accuracy × the target tolerance. Each further try goes on from the last.
+
+    Args:
+        problem: The problem to solve.
+        accuracy: The library's own tolerance, as a multiple of the target.
+        tries: How many times the library may run, each time with a tolerance 100 times tighter.
+        tolerance: The target tolerance. The harness passes that of the stop rule.
+    """
     form = problem.standard_form()
     solver = peer("osqp").OSQP()
     bounded = np.flatnonzero(np.isfinite(form.lower) | np.isfinite(form.upper))
     rows = by_columns(sp.vstack([form.A, sp.eye_array(form.q.size, format="csr")[bounded]]))
     limits = np.append(form.row_lower, form.lower[bounded]), np.append(form.row_upper, form.upper[bounded])
-    solver.setup(by_columns(sp.triu(form.P)), form.q, rows, *limits, verbose=False, polishing=True, max_iter=10**9)
+    solver.setup(
+        by_columns(sp.triu(form.P)), form.q, rows, *limits, verbose=False, polishing=True, max_iter=UNLIMITED_STEPS
+    )
 
     def attempt(target: float) -> tuple[Vector, str]:
         solver.update_settings(eps_abs=target, eps_rel=target)
@@ -31,12 +44,19 @@ def osqp(problem: Polyhedral, accuracy: Positive = 1.0, tries: Count = 3, tolera
 
 
 def piqp(problem: Polyhedral, accuracy: Positive = 1e-2, tries: Count = 2, tolerance: Positive = 1e-6) -> OneShot:
-    """PIQP's proximal interior-point method, to accuracy × the target tolerance."""
+    """PIQP's proximal interior-point method, to accuracy × the target tolerance.
+
+    Args:
+        problem: The problem to solve.
+        accuracy: The library's own tolerance, as a multiple of the target.
+        tries: How many times the library may run, each time with a tolerance 100 times tighter.
+        tolerance: The target tolerance. The harness passes that of the stop rule.
+    """
     form = problem.standard_form()
     solver = peer("piqp").SparseSolver()
-    level = form.row_lower == form.row_upper
-    equalities = by_columns(form.A[level]), form.row_upper[level]
-    inequalities = by_columns(form.A[~level]), form.row_lower[~level], form.row_upper[~level]
+    is_equality = form.row_lower == form.row_upper
+    equalities = by_columns(form.A[is_equality]), form.row_upper[is_equality]
+    inequalities = by_columns(form.A[~is_equality]), form.row_lower[~is_equality], form.row_upper[~is_equality]
     solver.setup(by_columns(form.P), form.q, *equalities, *inequalities, form.lower, form.upper)
 
     def attempt(target: float) -> tuple[Vector, str]:
@@ -46,16 +66,23 @@ def piqp(problem: Polyhedral, accuracy: Positive = 1e-2, tries: Count = 2, toler
         if "INFEASIBLE" in word:
             raise SolverStopped(word)
         result = solver.result
-        multipliers = np.empty(level.size)
-        multipliers[level] = result.y
-        multipliers[~level] = result.z_u - result.z_l
+        multipliers = np.empty(is_equality.size)
+        multipliers[is_equality] = result.y
+        multipliers[~is_equality] = result.z_u - result.z_l
         return form.point(result.x, multipliers), word
 
     return answers(problem, attempt, accuracy * tolerance, tries)
 
 
 def highs(problem: Polyhedral, accuracy: Positive = 0.1, tries: Count = 2, tolerance: Positive = 1e-6) -> OneShot:
-    """HiGHS: the simplex method for an LP, and an active-set method for a QP."""
+    """HiGHS: the simplex method for an LP, and an active-set method for a QP.
+
+    Args:
+        problem: The problem to solve.
+        accuracy: The library's own tolerance, as a multiple of the target.
+        tries: How many times the library may run, each time with a tolerance 100 times tighter.
+        tolerance: The target tolerance. The harness passes that of the stop rule.
+    """
     form = problem.standard_form()
     library = peer("highspy")
     solver = library.Highs()
@@ -84,8 +111,8 @@ def highs(problem: Polyhedral, accuracy: Positive = 0.1, tries: Count = 2, toler
 
     def attempt(target: float) -> tuple[Vector, str]:
         for option in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
-            solver.setOptionValue(option, max(target, 1e-10))
-        solver.setOptionValue("qp_regularization_value", min(target / 100, 1e-7))  # it shifts the solution
+            solver.setOptionValue(option, max(target, HIGHS_LEAST_TOLERANCE))
+        solver.setOptionValue("qp_regularization_value", min(target / REGULARISATION_MARGIN, HIGHS_REGULARISATION))
         solver.run()
         solution = solver.getSolution()
         word = f"HiGHS ended with the status {solver.modelStatusToString(solver.getModelStatus())!r}"

@@ -11,19 +11,29 @@ from problems.structures import Program
 from problems.types import Count, Positive
 from solvers.contract import OneShot, OutOfSteps, answer
 
+SMALLEST_CHANGE = 1e-14  # a smaller change of f or of x is rounding
+SLSQP_ACCURACY = 1e-3  # its tolerance on f, as a multiple of the squared target
+START_MARGIN = 0.01  # an interior-point method must start inside the bounds
+BARRIER_WEIGHT = 100  # the barrier parameter must be this much smaller than the other residuals
 # The `status` with which each method reports that it reached `maxiter`.
 _SLSQP_AT_CAP = 9
 _TRUST_CONSTR_AT_CAP = 0
 
 
 def _without_freedom(problem: Program) -> OneShot:
-    """SciPy gives no multipliers where the bounds fix every variable. None are needed there."""
+    """Answer a program whose bounds fix every variable. SciPy gives no multipliers there, and none are needed."""
     point = np.concatenate([problem.lower, np.zeros(problem.start.size - problem.primal_size)])
     return answer(problem, point, "the bounds fix every variable")
 
 
 def slsqp(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6) -> OneShot:
-    """Sequential quadratic programming. It stops on the change in f, so it is given the square of the tolerance."""
+    """Sequential quadratic programming. It stops on the change in f, so it is given the square of the tolerance.
+
+    Args:
+        problem: The problem to solve.
+        max_steps: The most iterations that SciPy may take.
+        tolerance: The target tolerance. The harness passes that of the stop rule.
+    """
     start = problem.start
     size = problem.primal_size
     if (problem.lower == problem.upper).all():
@@ -38,7 +48,7 @@ def slsqp(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6)
         for kind, rows in kinds.items()
         if rows.size
     ]
-    options = {"maxiter": max_steps, "ftol": max(1e-3 * tolerance**2, 1e-14)}
+    options = {"maxiter": max_steps, "ftol": max(SLSQP_ACCURACY * tolerance**2, SMALLEST_CHANGE)}
     result = minimize(
         problem.value,
         start[:size],
@@ -58,6 +68,11 @@ def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive 
 
     It stops once its barrier parameter and its optimality measure are both well below the tolerance; SciPy's own
     test ignores the barrier, and so can stop far from the solution.
+
+    Args:
+        problem: The problem to solve.
+        max_steps: The most iterations that SciPy may take.
+        tolerance: The target tolerance. The harness passes that of the stop rule.
     """
     start = problem.start
     size = problem.primal_size
@@ -65,13 +80,20 @@ def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive 
         return (yield from _without_freedom(problem))
     floor = np.where(np.arange(start.size - size) < problem.inequalities, -np.inf, 0.0)
     constraint = NonlinearConstraint(problem.constraints, floor, 0.0, problem.jacobian, problem.constraint_hessian)
-    margin = 0.01 * np.minimum(problem.upper - problem.lower, 1.0)
+    margin = START_MARGIN * np.minimum(problem.upper - problem.lower, 1.0)
     target = tolerance / np.sqrt(start.size)
-    options = {"maxiter": max_steps, "gtol": 0.0, "xtol": 1e-14, "barrier_tol": target / 200, "sparse_jacobian": True}
+    options = {
+        "maxiter": max_steps,
+        "gtol": 0.0,
+        "xtol": SMALLEST_CHANGE,
+        "barrier_tol": target / (2 * BARRIER_WEIGHT),
+        "sparse_jacobian": True,
+    }
 
     def is_done(intermediate_result: Any) -> bool:
         state = intermediate_result
-        return bool(max(state.optimality, state.constr_violation, 100 * state.get("barrier_parameter", 0)) < target / 2)
+        barrier = BARRIER_WEIGHT * state.get("barrier_parameter", 0)
+        return bool(max(state.optimality, state.constr_violation, barrier) < target / 2)
 
     result = minimize(
         problem.value_and_gradient,

@@ -11,7 +11,7 @@ from problems.types import Vector
 
 @kernel
 def forward_step(x: Vector, at_x: Vector, step: float) -> Vector:
-    """x − γFx, written over Fx."""
+    """Return x − γFx, written over Fx."""
     for i in range(x.size):
         at_x[i] = x[i] - step * at_x[i]
     return at_x
@@ -19,7 +19,7 @@ def forward_step(x: Vector, at_x: Vector, step: float) -> Vector:
 
 @kernel
 def correct(x: Vector, z: Vector, p: Vector, at_p: Vector, step: float) -> tuple[Vector, float]:
-    """x − γu, written over Fp, and ‖u‖. u = (z − p)/γ + Fp lies in (F + C)p when p = J_γ(z)."""
+    """Return x − γu, written over Fp, and ‖u‖. Here u = (z − p)/γ + Fp, which lies in (F + C)p when p = J_γ(z)."""
     squares = 0.0
     inverse = 1 / step
     for i in range(x.size):
@@ -31,7 +31,7 @@ def correct(x: Vector, z: Vector, p: Vector, at_p: Vector, step: float) -> tuple
 
 @kernel
 def certificate(z: Vector, p: Vector, at_p: Vector, step: float) -> float:
-    """‖u‖ alone."""
+    """Return ‖u‖, where u = (z − p)/γ + Fp."""
     squares = 0.0
     inverse = 1 / step
     for i in range(z.size):

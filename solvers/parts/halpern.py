@@ -9,8 +9,11 @@ from problems.kernels.compiling import kernel
 from problems.types import Vector
 from solvers.parts.saddle_system import Factors, Scaled, product, solve_in_place
 
-SIGMA = 1e-8
-LOOK_EVERY = 10
+SIGMA = 1e-8  # the proximal weight on x, which keeps the linear system quasi-definite
+LOOK_EVERY = 10  # the number of steps between two computations of the fixed-point residual
+# An epoch ends when the residual has fallen to the first share, or to the second and then risen again.
+SUFFICIENT_DECAY = 0.2
+NECESSARY_DECAY = 0.8
 
 
 class Point(NamedTuple):
@@ -20,7 +23,10 @@ class Point(NamedTuple):
 
 
 class Epoch(NamedTuple):
-    """Its vectors are distances from the anchor, so that rounding errors shrink as the epochs grow shorter."""
+    """The state between two restarts.
+
+    Its vectors are measured from the anchor, so that rounding errors shrink as the iterates settle.
+    """
 
     anchor: Point
     lower: Vector
@@ -39,12 +45,13 @@ class Progress(NamedTuple):
 
 @kernel
 def shifts(rho: Vector, size: int) -> Vector:
+    """Return what the penalties add to the diagonal of the linear system."""
     return np.concatenate((SIGMA + rho[:size], -1 / rho[size:]))
 
 
 @kernel
 def residuals(qp: Scaled, point: Point) -> Vector:
-    """−(Px + q + Aᵀy) without the bounds' multipliers, and then z − Ax."""
+    """Return −(Px + q + Aᵀy) without the bounds' multipliers, followed by z − Ax."""
     n = point.x.size
     return np.concatenate((-qp.q, point.z[n:])) - product(qp, np.concatenate((point.x, point.y[n:])))
 
@@ -77,7 +84,7 @@ def _point(qp: Scaled, rho: Vector, epoch: Epoch, x: Vector, w: Vector) -> Point
 def advance(
     qp: Scaled, factors: Factors, rho: Vector, epoch: Epoch, progress: Progress, most: int, longest: int
 ) -> tuple[Point, Progress, bool]:
-    """Up to `most` steps. Returns the last step's image, and whether the epoch is over."""
+    """Take up to `most` steps. Return the last step's image, the progress, and whether the epoch is over."""
     anchor, lower, upper, base, offset, x, w = epoch
     n = x.size
     k, first, last = progress
@@ -105,7 +112,9 @@ def advance(
         if k == 1 or k % LOOK_EVERY == 0:
             now = math.sqrt((rho * move * move).sum() + SIGMA * ((v[:n] - x) ** 2).sum())
             first = now if k == 1 else first
-            is_over = k > 1 and (not now > 0.2 * first or last < now <= 0.8 * first or k >= longest)
+            is_over = k > 1 and (
+                not now > SUFFICIENT_DECAY * first or last < now <= NECESSARY_DECAY * first or k >= longest
+            )
             last = now
         is_last = is_over or k >= end
         image = w + move if is_last else w

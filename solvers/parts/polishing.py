@@ -7,8 +7,8 @@ from problems.types import Vector
 from solvers.parts.halpern import SIGMA, Point, residuals
 from solvers.parts.saddle_system import Factors, Scaled, product, solve_in_place
 
-FIRM = 1e8
-SLACK = 1e-30  # the penalties of an active limit and of any other
+FIRM = 1e8  # the penalty of an active limit
+SLACK = 1e-30  # the penalty of any other
 MOST_REFINEMENTS = 12
 
 
@@ -18,9 +18,9 @@ def penalties(qp: Scaled, point: Point) -> Vector:
 
 @kernel
 def refine(qp: Scaled, factors: Factors, rho: Vector, guess: Point) -> tuple[Point, int, int]:
-    """The proximal method of multipliers from the guess, for as long as its residual halves.
+    """Run the proximal method of multipliers from the guess, for as long as its residual halves.
 
-    Returns the result as the next guess, the number of solves, and the number of limits that enter or leave.
+    Return the result as the next guess, the number of solves, and the number of limits that enter or leave.
     """
     n = guess.x.size
     is_held = rho == FIRM
@@ -45,7 +45,7 @@ def refine(qp: Scaled, factors: Factors, rho: Vector, guess: Point) -> tuple[Poi
         for i in range(n, z.size):
             y[i] += v[i] if is_held[i] else 0.0
         last = size
-        solves = solves + 1
+        solves += 1
     image = product(qp, np.concatenate((x, y[n:])))
     y[:n] = -image[:n] - qp.q
     image[:n] = x

@@ -7,8 +7,12 @@ import numpy as np
 from problems.kernels.compiling import kernel
 from problems.types import Vector
 
+LEAST_COSINE = 1e-8  # a pair whose vectors are nearer to a right angle is skipped
+
 
 class Memory:
+    """The most recent moves of x and changes of the gradient."""
+
     def __init__(self, size: int, pairs: int, scale: float) -> None:
         self.moves = np.empty((pairs, size))
         self.changes = np.empty((pairs, size))
@@ -22,13 +26,17 @@ class Memory:
         self.count += 1
 
     def direction(self, gradient: Vector, free: Vector) -> Vector:
+        """Return the quasi-Newton direction in the variables where `free` is 1."""
         direction, self.scale = _two_loops(self.moves, self.changes, self.count, gradient, free, self.scale)
         return direction
 
 
 @kernel
 def free_variables(x: Vector, gradient: Vector, lower: Vector, upper: Vector) -> tuple[Vector, float]:
-    """1 where no bound holds the variable against the gradient, else 0; and the gradient's norm over those."""
+    """Return a mask of the free variables, and the norm of the gradient over them.
+
+    The mask is 0 where a bound holds the variable against the gradient, and 1 elsewhere.
+    """
     free = np.empty(x.size)
     squares = 0.0
     for j in range(x.size):
@@ -57,7 +65,7 @@ def _two_loops(
             yy += free[j] * y[j] * y[j]
             ss += free[j] * s[j] * s[j]
             sq += s[j] * q[j]
-        if sy > 1e-8 * math.sqrt(ss * yy):  # on the free variables, a pair may have lost its curvature
+        if sy > LEAST_COSINE * math.sqrt(ss * yy):  # on the free variables, a pair may have lost its curvature
             inverse[age] = 1 / sy
             alpha[age] = sq / sy
             if not is_scaled:

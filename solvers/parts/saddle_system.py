@@ -12,11 +12,12 @@ from problems.structures import StandardForm
 from problems.types import Matrix, Vector
 from solvers.contract import SolverStopped
 
-ROUNDS = 10
+ROUNDS = 10  # of Ruiz's scaling, as in OSQP
+VECTOR_PASSES = 10  # about how many multiply-adds a step makes for each entry, outside the triangular solves
 
 
 class Scaled(NamedTuple):
-    """Vectors on it run over the variables and then the rows, so a bound is the limit of an identity row."""
+    """The equilibrated QP. Its vectors hold the variables and then the rows, so bounds are treated as rows are."""
 
     starts: Matrix  # the upper triangle of [P, Aᵀ; A, 0] by columns, each of which ends in its diagonal entry
     indices: Matrix
@@ -27,7 +28,7 @@ class Scaled(NamedTuple):
 
 
 class Factors(NamedTuple):
-    """(I + L)D(I + L)ᵀ of the matrix in the order `order`, with L by columns."""
+    """The factorisation (I + L)D(I + L)ᵀ of the matrix permuted by `order`, with L stored by columns."""
 
     starts: Matrix
     indices: Matrix
@@ -68,7 +69,7 @@ def _upper_triangle(
 def _equilibrate(
     starts: Matrix, indices: Matrix, values: Vector, q: Vector, is_bounded: Matrix
 ) -> tuple[Vector, float]:
-    """Ruiz's scaling in place, and then that of the cost. A bound counts as an entry of its column."""
+    """Apply Ruiz's scaling in place, and then scale the cost. A bound counts as an entry of its column."""
     n = q.size
     scales = np.ones(starts.size - 1)
     bounds = np.where(is_bounded, 1.0, 0.0)
@@ -101,7 +102,7 @@ def _equilibrate(
 
 @kernel
 def product(qp: Scaled, v: Vector) -> Vector:
-    """[P, Aᵀ; A, 0]v."""
+    """Return [P, Aᵀ; A, 0]v."""
     result = np.zeros(v.size)
     for j in range(v.size):
         last = qp.starts[j + 1] - 1
@@ -130,7 +131,7 @@ def solve_in_place(factors: Factors, v: Vector, scratch: Vector) -> None:
 
 
 class SaddleSystem:
-    """Every factorisation is declared to `charge`, in multiply-adds."""
+    """A QP's linear system. It declares the multiply-adds of every factorisation to `charge`."""
 
     def __init__(self, form: StandardForm, charge: Callable[[float], None]) -> None:
         parts = [(m.indptr.astype(np.int64), m.indices.astype(np.int64), m.data) for m in (form.P, form.A)]
@@ -153,7 +154,7 @@ class SaddleSystem:
         charge(ROUNDS * self.product_cost)
 
     def factor(self, shifts: Vector) -> Factors:
-        """With `shifts` added to the diagonal. The pattern never changes, so it is analysed once."""
+        """Factorise the matrix with `shifts` added to its diagonal. Its pattern is analysed only once."""
         self._matrix.data[self._diagonal] = self.qp.values[self._diagonal] + shifts
         if self._library is None:
             try:
@@ -166,7 +167,7 @@ class SaddleSystem:
         if not self.factor_cost:
             lengths = np.diff(triangle.indptr).astype(float)
             self.factor_cost = float(lengths.dot(lengths + 3)) / 2 + self.product_cost
-            self.step_cost = 2.0 * triangle.nnz + 10 * shifts.size
+            self.step_cost = 2.0 * triangle.nnz + VECTOR_PASSES * shifts.size
         self._charge(self.factor_cost)
         pattern = triangle.indptr.astype(np.uint64), triangle.indices.astype(np.uint32)
         return Factors(*pattern, triangle.data, 1 / pivots, np.asarray(order, np.uint32))

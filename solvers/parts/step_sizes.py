@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from problems.errors import UnsupportedError
 from problems.structures import Growth
 
+MOST_NEWTON_STEPS = 50
+LAST_MOVE = 1e-9  # Newton's method converges quadratically, so after such a move only rounding is left
+
 
 def _log(number: float) -> float:
     if not math.isfinite(number):
@@ -14,7 +17,7 @@ def _log(number: float) -> float:
 
 
 def positive_root(terms: Sequence[tuple[float, float]], log_target: float) -> float:
-    """The γ > 0 with Σ exp(c)·γ^e = exp(log_target), for pairs (c, e); 1 if the sum is empty.
+    """Return the γ > 0 with Σ exp(c)·γ^e = exp(log_target), for pairs (c, e), or 1 if the sum is empty.
 
     In t = log γ the logarithm of the sum is convex and increasing, so Newton's method descends to the root from
     the smallest root of a single term, and no intermediate value overflows.
@@ -23,23 +26,23 @@ def positive_root(terms: Sequence[tuple[float, float]], log_target: float) -> fl
     if not terms:
         return 1.0
     t = min(-c / e for c, e in terms)
-    for _ in range(50):
+    for _ in range(MOST_NEWTON_STEPS):
         sizes = [math.exp(c + e * t) for c, e in terms]
         total = sum(sizes)
         move = math.log(total) * total / sum(size * e for size, (_, e) in zip(sizes, terms, strict=True))
         t -= move
-        if move < 1e-9:
+        if move < LAST_MOVE:
             break
     return math.exp(t)
 
 
 def _scaled(terms: Sequence[tuple[float, float]], reach: float, order: float) -> list[tuple[float, float]]:
-    """The terms coefficient·reach^(exponent − order), in logarithms."""
+    """Return the terms with the logarithm of coefficient·reach^(exponent − order) as their coefficient."""
     return [(_log(c) + ((e - order) * _log(reach) if e != order else 0), e) for c, e in terms]
 
 
 def afbf_step(growth: Growth, forward_norm: float, alpha: float, tolerance: float) -> float:
-    """Choice 1 (4.3) when every exponent is at least 2, and otherwise choice 2, (4.32) to (4.34)."""
+    """Return the step of choice 1, (4.3), if every exponent is at least 2, and else of choice 2, (4.32) to (4.34)."""
     reach = forward_norm + growth.drift
     regular = [(growth.lipschitz**2, 2.0), *((c, e) for c, e in growth.terms if e >= 2)]
     rough = [(c, e) for c, e in growth.terms if e < 2]
