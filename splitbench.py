@@ -146,9 +146,8 @@ def _import(module: str) -> Any:
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'splitbench' has no attribute {name!r}")
-    return getattr(
-        _import(next((home for home, names in _HOMES.items() if name in names), "problems.structures")), name
-    )
+    module = next((home for home, names in _HOMES.items() if name in names), "problems.structures")
+    return getattr(_import(module), name)
 
 
 def __dir__() -> list[str]:
@@ -156,7 +155,11 @@ def __dir__() -> list[str]:
 
 
 def main(*leading: str) -> None:
-    """The `splitbench` command, with these arguments before those on the command line."""
+    """Run the `splitbench` command.
+
+    Args:
+        *leading: Arguments to put before those on the command line.
+    """
     try:
         app = _import("benchmarks.cli").app
     except ImportError as error:

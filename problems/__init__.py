@@ -1,4 +1,4 @@
-"""What is solved. Each bundled problem is the function of that name in the module listed here."""
+"""The problems. Each bundled problem is the function of that name in the module listed here."""
 
 MODULES = {
     "qcqp": "problems.families.synthetic_qcqp",

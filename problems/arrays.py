@@ -14,7 +14,8 @@ import scipy.sparse as sp
 from problems.errors import InputError
 from problems.types import Matrix, Vector
 
-ASYMMETRY = 1e-5  # relative; what single precision leaves in a product
+ASYMMETRY = 1e-5  # the relative asymmetry that single precision can leave in a product
+TRIANGULAR_ASYMMETRY = 1e-14  # a triangular matrix is more likely to be half of a symmetric one than a rounded one
 
 
 def _entry(name: str, index: Any) -> str:
@@ -38,7 +39,7 @@ def _from_objects(name: str, array: Any, blank: float | None) -> Vector:
 
 
 def real_array(name: str, value: Any, blank: float | None = None) -> Vector:
-    """A new, dense array of doubles, of any shape. None becomes `blank`, where there is one."""
+    """Return a new, dense array of doubles, of any shape. An entry of None becomes `blank`, if that is given."""
     if sp.issparse(value):
         value = _sparse(name, value).toarray()
     if np.ma.is_masked(value):
@@ -72,7 +73,7 @@ def _sparse(name: str, value: Any) -> Matrix:
 
 
 def require_finite(name: str, array: Matrix, allowed: float = 0.0) -> None:
-    """`allowed` may be one of the infinities."""
+    """Raise an error that names the first entry which is not finite. `allowed` may be one of the infinities."""
     values = array.data if sp.issparse(array) else array
     if np.isfinite(values).all():
         return
@@ -85,7 +86,7 @@ def require_finite(name: str, array: Matrix, allowed: float = 0.0) -> None:
 
 
 def as_vector(name: str, value: Any, allowed: float = 0.0, blank: float | None = None) -> Vector:
-    """From a number, a list, or a single row or column."""
+    """Return a vector from a number, a list, or a single row or column."""
     array = real_array(name, value, blank)
     if sum(length != 1 for length in array.shape) > 1 and array.size:
         raise InputError(f"{name} must be a vector, but its shape is {array.shape}")
@@ -95,7 +96,10 @@ def as_vector(name: str, value: Any, allowed: float = 0.0, blank: float | None =
 
 
 def as_matrix(name: str, value: Any, columns: int = 0) -> Matrix:
-    """Dense, or CSR if it was sparse. A vector is one row, and an empty list has `columns` columns and no row."""
+    """Return a dense matrix, or a CSR matrix if the value is sparse.
+
+    A vector is one row. An empty list has `columns` columns and no row.
+    """
     if sp.issparse(value):
         array = _sparse(name, value)
     else:
@@ -108,6 +112,7 @@ def as_matrix(name: str, value: Any, columns: int = 0) -> Matrix:
 
 
 def as_number(name: str, value: Any, least: float = -math.inf, allowed: float = 0.0) -> float:
+    """Return one number of at least `least`. It must be finite, unless `allowed` is that infinity."""
     array = as_vector(name, value, allowed)
     if array.size != 1:
         raise InputError(f"{name} must be one number, but it has {array.size} entries")
@@ -117,13 +122,16 @@ def as_number(name: str, value: Any, least: float = -math.inf, allowed: float = 
 
 
 def require_length(name: str, length: int, other: str, expected: int, unit: str = "entries") -> None:
-    """`other` says where the expected length comes from, as in "b has 3 entries"."""
+    """Raise an error unless the lengths agree. `other` is where `expected` comes from, as in "b has 3 entries"."""
     if length != expected:
         raise InputError(f"{name} has {length} {unit}, but {other}")
 
 
 def as_bounds(lower: Any, upper: Any, size: int | None, other: str = "") -> tuple[Vector, Vector]:
-    """Each is a number or a vector, in which None means no bound. Without a `size`, a number stays one entry."""
+    """Return the lower and the upper bounds as vectors.
+
+    Each is given as a number or a vector, in which None means no bound. Without a `size`, a number stays one entry.
+    """
     low = as_vector("lower", lower, -math.inf, -math.inf)
     high = as_vector("upper", upper, math.inf, math.inf)
     if size is None:
@@ -133,13 +141,14 @@ def as_bounds(lower: Any, upper: Any, size: int | None, other: str = "") -> tupl
             require_length(name, bound.size, other, size)
     low = np.full(size, low)
     high = np.full(size, high)
-    for j in np.flatnonzero(low > high)[:1]:
+    if (low > high).any():
+        j = np.argmax(low > high)
         raise InputError(f"lower[{j}] = {low[j]:g} is above upper[{j}] = {high[j]:g}, so no point is feasible")
     return low, high
 
 
 def as_symmetric(name: str, value: Any) -> Matrix:
-    """A square matrix, symmetrised if it is symmetric but for rounding."""
+    """Return a square matrix, made exactly symmetric if it is symmetric but for rounding."""
     matrix = as_matrix(name, value)
     if matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"{name} must be square, but its shape is {matrix.shape}")
@@ -153,8 +162,9 @@ def as_symmetric(name: str, value: Any) -> Matrix:
     is_off = np.abs(skew.data) > ASYMMETRY * np.maximum(roots[rows] * roots[columns], here)
     is_triangular = any(not triangle.count_nonzero() for triangle in (sp.triu(matrix, 1), sp.tril(matrix, -1)))
     if is_triangular:
-        is_off = np.abs(skew.data) > 1e-14 * roots[rows] * roots[columns]
-    for k in np.flatnonzero(is_off)[:1]:
+        is_off = np.abs(skew.data) > TRIANGULAR_ASYMMETRY * roots[rows] * roots[columns]
+    if is_off.any():
+        k = np.argmax(is_off)
         i = rows[k]
         j = columns[k]
         advice = "give both triangles" if is_triangular else "use (Q + Qᵀ)/2"
@@ -165,13 +175,14 @@ def as_symmetric(name: str, value: Any) -> Matrix:
 
 
 def as_flat(name: str, value: Any) -> Vector:
-    """An array of any shape, such as an image, read row by row."""
+    """Return an array of any shape, such as an image, as a vector that is read row by row."""
     array = real_array(name, value)
     require_finite(name, array)
     return array.ravel()
 
 
 def as_weights(name: str, value: Any) -> Vector:
+    """Return one or more weights, none of which may be negative."""
     weights = as_flat(name, value)
     if not weights.size or weights.min() < 0:
         raise InputError(f"{name} must be a number of at least 0, or an array of them")
@@ -179,7 +190,7 @@ def as_weights(name: str, value: Any) -> Vector:
 
 
 def returned_vector(name: str, value: Any, size: int) -> Vector:
-    """What a user's function gave. It may hold NaN, which ends a run as `diverged`."""
+    """Return what a user's function gave as a vector. It may hold NaN, which ends a run as `diverged`."""
     if value is None:
         raise InputError(f"{name} gave None; perhaps it lacks a `return`")
     array = real_array(f"what {name} gave", value).ravel()

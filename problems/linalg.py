@@ -15,6 +15,20 @@ from problems.types import Matrix, Vector
 EPSILON = float(np.finfo(float).eps)
 TINY = 1e-300  # stands in for 0 where a number must be positive
 EXACT_UP_TO = 3000  # the size up to which eigenvalues are computed in full
+DENSE_UP_TO = 32  # the size up to which forming an operator's matrix is quicker than Lanczos
+MOST_FORMED_ENTRIES = 10**8  # a larger dense matrix is never formed
+ROUNDING = 1e-12  # a smaller share of the largest eigenvalue cannot be told from zero
+LANCZOS_TOLERANCE = 1e-8
+DENSE_ENTRY_BYTES = 8
+SPARSE_ENTRY_BYTES = 12  # a value and its column
+
+# The bound on the largest eigenvalue of a large operator comes from a series of estimates.
+PRODUCTS_PER_ESTIMATE = 10
+SETTLED = 1e-11  # an estimate that rose by a smaller share has converged
+LEAST_ESTIMATES = 3  # before a known ceiling is taken
+NEAR_CEILING = 1.01  # and the ceiling must be within this factor of the estimate
+MOST_ESTIMATES = 15
+SAFETY_FACTOR = 1.005  # the last estimate is multiplied by this, since it is from below
 
 
 def norm(x: Vector) -> float:
@@ -35,36 +49,39 @@ def dense(matrix: Matrix) -> Vector:
 
 
 def entries(matrix: Matrix) -> int:
-    """How many numbers a product reads."""
+    """Return how many numbers a product with the matrix reads."""
     return int(matrix.nnz if sp.issparse(matrix) else matrix.size)
 
 
 def by_rows(matrix: Matrix) -> Matrix:
-    """Row-major storage: CSR, or a plain array where that is the smaller."""
-    if sp.issparse(matrix) and 12 * matrix.nnz < 8 * math.prod(matrix.shape):
+    """Return the matrix stored by rows: as CSR, or as a plain array where that is smaller."""
+    if sp.issparse(matrix) and SPARSE_ENTRY_BYTES * matrix.nnz < DENSE_ENTRY_BYTES * math.prod(matrix.shape):
         return sp.csr_array(matrix, dtype=float)
     return dense(matrix)
 
 
 def with_ones(matrix: Matrix) -> Matrix:
-    """[X, 1], which gives a linear model its bias."""
+    """Return [X, 1], which gives a linear model its bias."""
     ones = np.ones((matrix.shape[0], 1))
     return by_rows(sp.hstack([matrix, ones]) if sp.issparse(matrix) else np.hstack([matrix, ones]))
 
 
 def largest_eigenvalue(apply: Callable[[Vector], Vector], size: int) -> float:
-    """Of a positive semidefinite operator, by Lanczos from a fixed start, so that runs repeat exactly."""
-    if size <= 32:
+    """Return the largest eigenvalue of a positive semidefinite operator.
+
+    Lanczos' method starts from a fixed vector, so that runs repeat exactly.
+    """
+    if size <= DENSE_UP_TO:
         return float(np.linalg.eigvalsh(np.array([apply(column) for column in np.eye(size)]))[-1])
     start = np.random.default_rng(0).uniform(0.5, 1.5, size)
     if not apply(start).any():
         return 0.0
     operator = LinearOperator((size, size), matvec=apply, dtype=float)
-    return float(eigsh(operator, k=1, which="LA", v0=start, tol=1e-8, return_eigenvectors=False)[0])
+    return float(eigsh(operator, k=1, which="LA", v0=start, tol=LANCZOS_TOLERANCE, return_eigenvectors=False)[0])
 
 
 def cholesky_factor(matrix: Matrix) -> Matrix:
-    """R with RᵀR = Q and as few rows as its rank, by Cholesky with pivoting on the rows that are in use."""
+    """Return R with RᵀR = Q and as few rows as its rank, by Cholesky with pivoting on the rows that are in use."""
     used = np.arange(matrix.shape[0])
     size = matrix.shape[0]
     if sp.issparse(matrix):
@@ -84,7 +101,7 @@ def frobenius_norm(matrix: Matrix) -> float:
 
 
 def _lanczos(apply: Callable[[Vector], Vector], size: int) -> Iterator[float]:
-    """Rising estimates of the largest eigenvalue, ten products apart. It holds three vectors."""
+    """Yield rising estimates of the largest eigenvalue. Only three vectors are held in memory."""
     before = np.zeros(size)
     now = np.random.default_rng(0).standard_normal(size)
     now /= norm(now)
@@ -95,8 +112,8 @@ def _lanczos(apply: Callable[[Vector], Vector], size: int) -> Iterator[float]:
         diagonal.append(float(image.dot(now)))
         image -= diagonal[-1] * now
         beside.append(norm(image))
-        is_exhausted = beside[-1] <= 1e-12 * max(diagonal)
-        if is_exhausted or len(diagonal) % 10 == 0:
+        is_exhausted = beside[-1] <= ROUNDING * max(diagonal)
+        if is_exhausted or len(diagonal) % PRODUCTS_PER_ESTIMATE == 0:
             yield float(eigvalsh_tridiagonal(diagonal, beside[1:-1])[-1])
         if is_exhausted:
             return
@@ -104,20 +121,21 @@ def _lanczos(apply: Callable[[Vector], Vector], size: int) -> Iterator[float]:
 
 
 def eigenvalue_bound(apply: Callable[[Vector], Vector], size: int, ceiling: float = math.inf) -> float:
-    """The largest eigenvalue, or a little more where those of a large operator cluster, as for differences.
+    """Return the largest eigenvalue, or a little more.
 
-    Then it is a known `ceiling` within 1%, or else 0.5% above what 150 Lanczos steps find.
+    The eigenvalues of a large operator, such as that of differences, may cluster so that Lanczos' method is slow. The
+    result is then a known `ceiling` if that is within 1%, or else 0.5% above what 150 steps find.
     """
     if size <= EXACT_UP_TO:
         return largest_eigenvalue(apply, size)
     last = 0.0
     for count, estimate in enumerate(_lanczos(apply, size), 1):
-        if estimate - last <= 1e-11 * estimate:
+        if estimate - last <= SETTLED * estimate:
             return estimate
-        if count >= 3 and ceiling <= 1.01 * estimate:
+        if count >= LEAST_ESTIMATES and ceiling <= NEAR_CEILING * estimate:
             return ceiling
-        if count == 15:
-            return min(1.005 * estimate, ceiling)
+        if count == MOST_ESTIMATES:
+            return min(SAFETY_FACTOR * estimate, ceiling)
         last = estimate
     return last
 
@@ -132,11 +150,14 @@ def spectral_norm(matrix: Matrix) -> float:
 
 
 def smallest_eigenvalue(matrix: Matrix) -> float:
-    """A lower bound for a positive semidefinite matrix: by Gershgorin's discs, if it is too large to factor."""
+    """Return a lower bound on the eigenvalues of a positive semidefinite matrix.
+
+    For a matrix that is too large to factorise, the bound comes from Gershgorin's discs.
+    """
     if matrix.shape[0] > EXACT_UP_TO:
         return max(float((2 * matrix.diagonal() - abs(matrix).sum(axis=1)).min()), 0.0)
     values = np.linalg.eigvalsh(dense(matrix))
-    return max(float(values[0] - 1e-12 * values[-1]), 0.0)
+    return max(float(values[0] - ROUNDING * values[-1]), 0.0)
 
 
 class Equilibrated(NamedTuple):
@@ -146,7 +167,7 @@ class Equilibrated(NamedTuple):
 
 
 def equilibrate(matrix: Matrix, rounds: int = 20) -> Equilibrated:
-    """Ruiz's scaling, which brings the largest entry of every row and column near 1."""
+    """Apply Ruiz's scaling, which brings the largest entry of every row and column near 1."""
     matrix = sp.coo_array(matrix)
     i, j = matrix.coords
     rows = np.ones(matrix.shape[0])

@@ -20,27 +20,29 @@ class Inclusion(Protocol):
         """The starting point, in dom C."""
 
     def forward(self, z: Vector, /) -> Vector:
-        """Fz, as a new array that the caller may write into."""
+        """Return Fz, as a new array that the caller may write into."""
 
     def resolvent(self, z: Vector, step: float, /) -> Vector:
-        """(I + step·C)⁻¹z. It may return z itself when that is the answer."""
+        """Return (I + step·C)⁻¹z. It may return z itself when that is the answer."""
 
     def project(self, z: Vector, /) -> Vector:
-        """The projection on dom C. It may return z itself when that is the answer."""
+        """Return the projection of z on dom C. It may return z itself when that is the answer."""
 
 
 class Lipschitz(Inclusion, Protocol):
     """F is Lipschitz on dom C."""
 
     @property
-    def lipschitz(self) -> float: ...
+    def lipschitz(self) -> float:
+        """The Lipschitz constant of F."""
 
 
 class Cocoercive(Inclusion, Protocol):
     """All of F is cocoercive: ⟨Fz − Fw, z − w⟩ ≥ β‖Fz − Fw‖²."""
 
     @property
-    def forward_cocoercivity(self) -> float: ...
+    def forward_cocoercivity(self) -> float:
+        """The constant β."""
 
 
 class Growth(NamedTuple):
@@ -59,21 +61,22 @@ class Growth(NamedTuple):
 class GrowthBounded(Inclusion, Protocol):
     """F has a known, generalised Lipschitz bound."""
 
-    def forward_with_growth(self, z: Vector, /) -> tuple[Vector, Growth]: ...
+    def forward_with_growth(self, z: Vector, /) -> tuple[Vector, Growth]:
+        """Return Fz, and the bound on the growth of F around z."""
 
 
 class Split(Inclusion, Protocol):
     """F = B₁ + B₂, with B₁ cocoercive and B₂ monotone and continuous."""
 
     def cocoercive(self, z: Vector, /) -> Vector:
-        """B₁z."""
+        """Return B₁z."""
 
     def monotone(self, z: Vector, /) -> Vector:
-        """B₂z."""
+        """Return B₂z."""
 
     @property
     def cocoercivity(self) -> float:
-        """β of B₁; infinite when B₁ is constant."""
+        """The cocoercivity constant β of B₁. It is infinite when B₁ is constant."""
 
     @property
     def monotone_lipschitz(self) -> float:
@@ -83,11 +86,14 @@ class Split(Inclusion, Protocol):
 class Differentiable(Inclusion, Protocol):
     """The objective has a convex, differentiable term f."""
 
-    def value(self, x: Vector, /) -> float: ...
+    def value(self, x: Vector, /) -> float:
+        """Return f(x)."""
 
-    def gradient(self, x: Vector, /) -> Vector: ...
+    def gradient(self, x: Vector, /) -> Vector:
+        """Return ∇f(x)."""
 
-    def value_and_gradient(self, x: Vector, /) -> tuple[float, Vector]: ...
+    def value_and_gradient(self, x: Vector, /) -> tuple[float, Vector]:
+        """Return f(x) and ∇f(x)."""
 
     @property
     def smoothness(self) -> float:
@@ -98,10 +104,10 @@ class Composite(Differentiable, Protocol):
     """Minimise f(x) + g(x): F = ∇f and C = ∂g."""
 
     def prox(self, x: Vector, step: float, /) -> Vector:
-        """prox of step·g."""
+        """Return the proximal map of step·g at x."""
 
     def regulariser(self, x: Vector, /) -> float:
-        """g(x)."""
+        """Return g(x)."""
 
 
 class LinearModel(NamedTuple):
@@ -116,11 +122,12 @@ class LinearModel(NamedTuple):
 class Regression(Composite, Protocol):
     """An ℓ₁-penalised linear model, whose data a library can read."""
 
-    def linear_model(self) -> LinearModel: ...
+    def linear_model(self) -> LinearModel:
+        """Return the model's data."""
 
 
 class Classification(Regression, Protocol):
-    """Its loss is logistic."""
+    """A linear model whose loss is logistic."""
 
     @property
     def signs(self) -> Vector:
@@ -137,20 +144,20 @@ class PrimalDual(Differentiable, Protocol):
     has_smooth_term: bool  # False when f = 0, so that no solver pays for its gradient
 
     def prox(self, x: Vector, step: float, /) -> Vector:
-        """prox of step·g."""
+        """Return the proximal map of step·g at x."""
 
     def dual_prox(self, y: Vector, step: float, /) -> Vector:
-        """prox of step·h*."""
+        """Return the proximal map of step·h* at y."""
 
     def linear(self, x: Vector, /) -> Vector:
-        """Lx."""
+        """Return Lx."""
 
     def adjoint(self, y: Vector, /) -> Vector:
-        """Lᵀy."""
+        """Return Lᵀy."""
 
     @property
     def linear_norm(self) -> float:
-        """‖L‖₂."""
+        """The spectral norm of L."""
 
     @property
     def linear_matrix(self) -> Matrix:
@@ -161,22 +168,25 @@ class Separable(PrimalDual, Protocol):
     """h is a sum over the rows of L, so the dual variables can be updated a block at a time."""
 
     def linear_rows(self, x: Vector, rows: slice, /) -> Vector:
-        """L[rows] x."""
+        """Return L[rows] x."""
 
     def adjoint_rows(self, y: Vector, rows: slice, /) -> Vector:
-        """L[rows]ᵀ y."""
+        """Return L[rows]ᵀ y, where y has an entry for each of these rows."""
 
     def dual_prox_rows(self, y: Vector, rows: slice, step: float, /) -> Vector:
-        """prox of step·h* in these rows."""
+        """Return the proximal map of step·h* in these rows, where y has an entry for each of them."""
 
     def sweep(self, x: Vector, u: Vector, primal_step: float, dual_step: float, /) -> tuple[Vector, Vector, Vector]:
-        """One Gauss-Seidel pass: v_i = prox_{σh_i*}(u_i + σa_iᵀ(x − τs_i)), s_i = Σ_{j<i} (v_j − u_j)a_j.
+        """Make one Gauss-Seidel pass over the rows a_i of L, with τ = `primal_step` and σ = `dual_step`.
 
-        Returns v, the numbers a_iᵀs_i, and Lᵀ(v − u).
+        v_i = prox_{σh_i*}(u_i + σa_iᵀ(x − τs_i)), where s_i = Σ_{j<i} (v_j − u_j)a_j. Return v, the numbers a_iᵀs_i,
+        and Lᵀ(v − u).
         """
 
 
 class Lagrangian(NamedTuple):
+    """What `Program.lagrangian` returns."""
+
     value: float  # f(x)
     constraints: Vector  # g(x)
     multipliers: Vector  # w = y + penalty·g(x), clipped at 0 for inequalities
@@ -195,20 +205,25 @@ class Program(Differentiable, Protocol):
     upper: Vector
 
     def lagrangian(self, x: Vector, y: Vector, penalty: Vector, /) -> Lagrangian:
-        """What an augmented Lagrangian needs, at the price of one evaluation of F."""
+        """Return what an augmented Lagrangian needs at x, at the price of one evaluation of F.
 
-    def constraints(self, x: Vector, /) -> Vector: ...
+        Both the multipliers y and the `penalty` have an entry for each constraint.
+        """
+
+    def constraints(self, x: Vector, /) -> Vector:
+        """Return g_i(x) for each i."""
 
     def constraint_norms(self, x: Vector, /) -> Vector:
-        """‖∇g_i(x)‖ for each i."""
+        """Return ‖∇g_i(x)‖ for each i."""
 
-    def jacobian(self, x: Vector, /) -> Matrix: ...
+    def jacobian(self, x: Vector, /) -> Matrix:
+        """Return the matrix whose rows are the ∇g_i(x)."""
 
     def hessian(self, x: Vector, /) -> Matrix:
-        """∇²f(x)."""
+        """Return ∇²f(x)."""
 
     def constraint_hessian(self, x: Vector, y: Vector, /) -> Matrix:
-        """Σ y_i∇²g_i(x)."""
+        """Return Σ y_i∇²g_i(x)."""
 
 
 class Coefficients(NamedTuple):
@@ -224,7 +239,8 @@ class Coefficients(NamedTuple):
 class Quadratic(Program, Protocol):
     """A program whose functions are quadratic, with coefficients that a modelling interface can read."""
 
-    def coefficients(self, factored: bool, /) -> Coefficients: ...
+    def coefficients(self, factored: bool, /) -> Coefficients:
+        """Return the coefficients. If `factored`, each Q_i is given as an R_i with Q_i = R_iᵀR_i."""
 
 
 class StandardForm(NamedTuple):
@@ -245,7 +261,7 @@ class StandardForm(NamedTuple):
     sides: Vector  # and 1 for that row's upper limit, −1 for its lower one, or 0 for an equality
 
     def point(self, v: Vector, multipliers: Vector) -> Vector:
-        """z, from a solution of this form."""
+        """Return the problem's z, from a solution v of this form and the `multipliers` of its rows."""
         y = multipliers[self.rows]
         return np.concatenate([v[: self.primal_size], np.where(self.sides, np.maximum(self.sides * y, 0), y)])
 
@@ -253,7 +269,8 @@ class StandardForm(NamedTuple):
 class Polyhedral(Program, Protocol):
     """f is quadratic and the constraints are linear, so that a QP solver can read it."""
 
-    def standard_form(self) -> StandardForm: ...
+    def standard_form(self) -> StandardForm:
+        """Return the program in the form that QP solvers take."""
 
     def charge(self, multiply_adds: float, /) -> None:
         """Count a solver's own arithmetic on the standard form as `work`, which is otherwise left empty."""
@@ -269,10 +286,10 @@ class Network(Inclusion, Protocol):
     primal_size: int
 
     def prox(self, x: Vector, step: float, /) -> Vector:
-        """prox of step·f_i, for each agent by itself."""
+        """Return the proximal map of step·f_i at x_i, for each agent by itself."""
 
     def exchange(self, x: Vector, time: int, /) -> Vector:
-        """The product with the Laplacian of the graph in force at this time: it reads neighbours only."""
+        """Return the product of x with the Laplacian of the graph at this `time`. It reads only neighbours."""
 
     @property
     def laplacian_norm(self) -> float:

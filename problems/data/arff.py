@@ -10,6 +10,7 @@ import numpy as np
 
 from problems.errors import InputError
 
+LARGEST_BYTE = 255  # the openml package stores a column of whole numbers up to this as integers
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"(?im)^\s*@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.*?)\s*$")
 _VALUE = re.compile(rf"\s*((?:{_QUOTED}|[^,])*?)\s*(?:,|$)")
@@ -35,7 +36,10 @@ def _split(line: str) -> list[str]:
 
 
 def _column(attribute: Attribute, cells: tuple[str, ...]) -> list[str]:
-    """Spelled as pandas writes the openml package's frame, since a data set is known by the hash of this text."""
+    """Return a column's cells as pandas would write the openml package's frame.
+
+    The exact text matters, because a data set is known by its hash.
+    """
     if attribute.is_numeric:
         try:
             values = list(map(float, cells))
@@ -43,7 +47,7 @@ def _column(attribute: Attribute, cells: tuple[str, ...]) -> list[str]:
             pass  # a missing value, which the reader of tables reports
         else:
             array = np.array(values)
-            is_whole = attribute.kind.casefold() == "integer" or (array.min() >= 0 and array.max() <= 255)
+            is_whole = attribute.kind.casefold() == "integer" or (array.min() >= 0 and array.max() <= LARGEST_BYTE)
             return [str(int(v)) for v in values] if is_whole and not (array % 1).any() else list(map(repr, values))
     words = [_unquoted(cell.strip()) for cell in cells]
     is_truth = {word.casefold() for word in words} == {"true", "false"}
@@ -64,7 +68,7 @@ def _dense(attributes: list[Attribute], lines: list[str], order: list[int]) -> s
 
 
 def _sparse(attributes: list[Attribute], lines: list[str], order: list[int]) -> str:
-    """A value that is left out is 0, or the first of a nominal attribute's values."""
+    """Return the rows in the LIBSVM format. A value that is left out is 0, or a nominal attribute's first value."""
     *features, label = order
     places = {str(j): place for place, j in enumerate(features, 1)}
     defaults = {
@@ -83,7 +87,7 @@ def _sparse(attributes: list[Attribute], lines: list[str], order: list[int]) -> 
 
 
 def arff_as_text(text: str, target: str | None, ignored: Collection[str]) -> str:
-    """The label is `target`, or else the last attribute."""
+    """Return the data without the `ignored` attributes. The label is `target`, or else the last attribute."""
     header, *body = re.split(r"(?im)^\s*@data\b.*", text, maxsplit=1)
     attributes = [Attribute(_unquoted(name), kind) for name, kind in _ATTRIBUTE.findall(header)]
     lines = [line for line in map(str.strip, "".join(body).split("\n")) if line and not line.startswith("%")]

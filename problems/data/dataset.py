@@ -10,10 +10,19 @@ from problems.arrays import as_matrix, as_vector, require_length
 from problems.errors import InputError
 from problems.types import Matrix, Vector
 
+SHOWN_CLASSES = 4  # how many classes a message lists
+
 
 @dataclass(frozen=True)
 class Dataset:
-    """`features` has a row per sample, dense or sparse as in the file. `labels` holds numbers or words."""
+    """Samples with their labels.
+
+    Attributes:
+        name: What messages and reports call the data set.
+        features: A dense or sparse matrix with a row for each sample.
+        labels: A number or a word for each sample.
+        label_column: What messages call the labels.
+    """
 
     name: str
     features: Matrix
@@ -30,17 +39,21 @@ class Dataset:
         object.__setattr__(self, "labels", labels)
 
     def signs(self) -> Vector:
-        """−1 for the smaller label, in numerical or else alphabetical order, and +1 for the larger."""
+        """Return −1 for the smaller label, in numerical or else alphabetical order, and +1 for the larger."""
         classes, first, position = np.unique(self.labels, return_index=True, return_inverse=True)
         if classes.size != 2:
-            shown = ", ".join(f"{classes[i].item()!r} (from data row {first[i] + 1})" for i in np.argsort(first)[:4])
+            shown = ", ".join(
+                f"{classes[i].item()!r} (from data row {first[i] + 1})" for i in np.argsort(first)[:SHOWN_CLASSES]
+            )
             raise InputError(
                 f"{self.name}: this problem needs two classes, but {self.label_column} has {classes.size}: {shown}"
-                f"{', …' if classes.size > 4 else ''}. Keep two classes, or name the label column with `target:`"
+                f"{', …' if classes.size > SHOWN_CLASSES else ''}. "
+                "Keep two classes, or name the label column with `target:`"
             )
         return 2.0 * position - 1
 
     def targets(self) -> Vector:
+        """Return the labels as numbers, or raise an error if they are words."""
         if self.labels.dtype.kind != "f":
             row = next((i for i, label in enumerate(self.labels) if not label.lstrip("+-")[:1].isdigit()), 0)
             raise InputError(
@@ -51,7 +64,10 @@ class Dataset:
 
 
 def unchecked(name: str, features: Matrix, labels: Matrix, label_column: str = Dataset.label_column) -> Dataset:
-    """For a reader, whose arrays are valid and its own. A copy would double the memory that a large file takes."""
+    """Return a data set without checking or copying its arrays, for a reader that has just made them.
+
+    A copy would double the memory that a large file takes.
+    """
     data = object.__new__(Dataset)
     vars(data).update(name=name, features=features, labels=labels, label_column=label_column)
     return data

@@ -12,6 +12,8 @@ from problems.data.program import INFINITE, ProgramData
 from problems.errors import InputError
 from problems.types import Matrix
 
+ASYMMETRY = 1e-9  # the two triangles of a QMATRIX may differ by this share of its largest entry
+# In the fixed format, the columns of each field and the columns that must be blank.
 _FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _GAPS = (0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48)
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?|(?i:inf|infinity))", re.ASCII)
@@ -37,7 +39,7 @@ def _number(word: str, is_limit: bool = False) -> float:
 
 
 def _fixed_fields(line: str) -> list[str]:
-    """The only way to read names that hold blanks."""
+    """Split a line of the fixed format by its columns, which is the only way to read names that hold blanks."""
     if any(line[at : at + 1].strip() for at in _GAPS):
         return line.split()
     return [word for begin, end in _FIELDS if (word := line[begin:end].strip())]
@@ -256,7 +258,7 @@ class _Reader:
         bounds = np.array([self._bounds(*column) for column in self.columns.items()])
         matrix = _matrix(self.entries, (len(self.rows), size)).tocsr()
         P = _matrix(self.curved.get(-1, {}), (size, size))
-        if abs(P - P.T).max() > 1e-9 * abs(P).max():
+        if abs(P - P.T).max() > ASYMMETRY * abs(P).max():
             self._refuse("curved", -1, "QMATRIX must list both triangles alike; QUADOBJ takes one")
         q = np.zeros(size) if goal is None else matrix[[goal]].toarray()[0]
         constant = 0.0 if goal is None else 0.0 - self.sides["RHS"].get(goal, 0.0)
@@ -268,7 +270,10 @@ class _Reader:
 
 
 def read_mps(text: str, name: str) -> ProgramData:
-    """In free format, or else in fixed. If both fail, the reading that got further names the fault."""
+    """Return the program in an MPS or QPS file.
+
+    The free format is tried first, and then the fixed one. If both fail, the one that got further names the fault.
+    """
     lines = text.rstrip("\n").split("\n")
     faults = []
     for split in (str.split, _fixed_fields):

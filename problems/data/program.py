@@ -17,7 +17,7 @@ INFINITE = 9e19  # files write infinity as 1e20 or 1e30, and some just below the
 
 @dataclass(frozen=True)
 class ProgramData:
-    """½xᵀPx + qᵀx + constant, with row_lower ≤ A_i x + ½xᵀQ_i x ≤ row_upper and lower ≤ x ≤ upper."""
+    """Optimise ½xᵀPx + qᵀx + constant, with row_lower ≤ A_i x + ½xᵀQ_i x ≤ row_upper and lower ≤ x ≤ upper."""
 
     name: str
     P: Matrix
@@ -52,7 +52,10 @@ def _variables(content: bytes, name: str) -> dict[str, Any]:
 
 
 def read_mat(content: bytes, name: str) -> ProgramData:
-    """½xᵀPx + qᵀx + r with l ≤ Ax ≤ u. If A ends in the identity, those rows are the bounds."""
+    """Return the program in a MATLAB file, which states it as ½xᵀPx + qᵀx + r with l ≤ Ax ≤ u.
+
+    If A ends in the identity, those rows are the bounds.
+    """
     found = _variables(content, name)
     q, low, high = (real_array(f"{name}: {key}", found[key]).ravel() for key in "qlu")
     P, A = (sp.csr_array(as_matrix(f"{name}: {key}", found[key], q.size)) for key in "PA")
@@ -62,8 +65,8 @@ def read_mat(content: bytes, name: str) -> ProgramData:
     require_length(f"{name}: A", A.shape[1], f"q has {size} entries", size, "columns")
     for key, side in (("l", low), ("u", high)):
         require_length(f"{name}: {key}", side.size, f"A has {A.shape[0]} rows", A.shape[0])
-        for i in np.flatnonzero(np.isnan(side))[:1]:
-            raise InputError(f"{name}: {key}[{i}] is nan")
+        if np.isnan(side).any():
+            raise InputError(f"{name}: {key}[{np.argmax(np.isnan(side))}] is nan")
     constant = as_number(f"{name}: r", found.get("r", 0.0))
     count = A.shape[0] - size
     if count >= 0 and not (A[count:] - sp.eye_array(size)).count_nonzero():

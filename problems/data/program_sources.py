@@ -38,14 +38,15 @@ class Collection:
         return _members(self.table)
 
     def names(self, word: str) -> list[str]:
-        """What a name, `small` or `all` stands for."""
+        """Return the instances that a name, `small` or `all` stands for."""
         members = self.members()
         wanted = word.casefold()
         if wanted in ("small", "all"):
             return [name for name, member in members.items() if member.is_small or wanted == "all"]
         known = {name.casefold(): name for name in members}
         if wanted not in known:
-            advice = "".join(f" Did you mean {known[near]}?" for near in difflib.get_close_matches(wanted, known, 1))
+            nearest = difflib.get_close_matches(wanted, known, 1)
+            advice = f" Did you mean {known[nearest[0]]}?" if nearest else ""
             raise InputError(f"{self.table} has no instance {word!r}; give a name, `small` or `all`.{advice}")
         return [known[wanted]]
 
@@ -75,7 +76,7 @@ Netlib = Annotated[ProgramData, NETLIB]
 
 
 def find_program(reference: str, folder: Path, collection: Collection | None) -> ProgramFile:
-    """A file relative to `folder`, or a member of a set. Raises UnavailableError if that cannot be had here."""
+    """Find a file relative to `folder`, or a member of a set. Raise UnavailableError if it cannot be had here."""
     if collection is None:
         return ProgramFile(**vars(read_file(reference, "file", folder / Path(reference).expanduser())))
     member = collection.members()[reference]

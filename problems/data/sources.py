@@ -20,7 +20,7 @@ _ENDINGS = r"(\.(csv|tsv|txt|libsvm|svm))?(\.(xz|bz2|gz))?"
 
 
 def find_source(reference: str, folder: Path, target: str | None = None, decimal: str | None = None) -> DataFile:
-    """Find `openml:ID`, a file relative to `folder`, or a name. Raises UnavailableError if it cannot be had here."""
+    """Find `openml:ID`, a file relative to `folder`, or a name. Raise UnavailableError if it cannot be had here."""
     return DataFile(**vars(_find(reference, folder)), target=target, decimal=decimal)
 
 
@@ -30,7 +30,7 @@ def canonical_name(reference: str) -> str:
 
 def _find(reference: str, folder: Path) -> File:
     if reference.casefold().startswith("openml:"):
-        number = reference[7:].strip()
+        number = reference.partition(":")[2].strip()
         if not number.isdecimal():
             raise InputError(f"{reference!r} needs a numeric id, such as openml:1487")
         fetch = {f"OpenML {number}": partial(download.from_openml, int(number))}

@@ -12,6 +12,8 @@ from collections.abc import Callable
 from problems.data.limits import most_bytes, require_small
 from problems.errors import InputError
 
+PIECE_BYTES = 2**20  # a file is expanded in pieces, so that one over the limit is refused before it fills the memory
+HEAD_BYTES = 400  # UTF-16 without a mark is recognised by the zeros among these first bytes
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     rb"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
     rb"BZh\d1AY": bz2.BZ2File,
@@ -26,6 +28,7 @@ _MARKS = {
 
 
 def decompress(content: bytes, name: str) -> bytes:
+    """Return the bytes, expanded if they were compressed with gzip, bzip2 or xz."""
     unpack = next((unpack for magic, unpack in _UNPACKERS.items() if re.match(magic, content)), None)
     if unpack is None:
         require_small(len(content), name)
@@ -34,7 +37,7 @@ def decompress(content: bytes, name: str) -> bytes:
     result = io.BytesIO()
     most = most_bytes()
     try:
-        while result.tell() <= most and (piece := file.read(2**20)):
+        while result.tell() <= most and (piece := file.read(PIECE_BYTES)):
             result.write(piece)
     except (OSError, EOFError, ValueError, lzma.LZMAError, zlib.error) as error:
         raise InputError(f"{name}: the compressed file is cut short or corrupt ({error})") from None
@@ -43,11 +46,11 @@ def decompress(content: bytes, name: str) -> bytes:
 
 
 def decode(content: bytes, name: str) -> str:
-    """Unicode where the bytes say so, and otherwise Windows-1252. Lines end in \\n."""
+    """Return the text, with Unix line ends. It is read as Unicode if it can be, and otherwise as Windows-1252."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{name} is a workbook or a zip archive, not text. Save it as CSV, or unpack it")
     encoding = next((encoding for mark, encoding in _MARKS.items() if content.startswith(mark)), None)
-    head = content[:400]
+    head = content[:HEAD_BYTES]
     if encoding is None and 4 * head.count(0) > len(head):
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:

@@ -82,6 +82,12 @@ def consensus(agents: Annotated[int, Field(ge=2)] = 6, n: Count = 4, graphs: Cou
     """Agents that each hold 2n rows of a least-squares problem, linked by `graphs` connected graphs in turn.
 
     The paper gives no instance. Here A_i ~ N(0, 1/(2n)) and b_i ~ N(0, 1).
+
+    Args:
+        agents: The number of agents.
+        n: The length of each agent's copy of x.
+        graphs: The number of graphs.
+        seed: The seed of the random numbers.
     """
     rng = np.random.default_rng(seed)
     blocks = rng.standard_normal((agents, 2 * n, n)) / np.sqrt(2 * n)

@@ -20,7 +20,13 @@ class LooseLeastSquares(ShiftedLeastSquares):
 
 
 def dual_svm(data: Labelled, cost: Positive = 1.0, norms: Norms = "spectral") -> Form:
-    """Minimise ½‖Σ α_i b_i a_i‖² − Σα_i over [0, cost]^m subject to bᵀα = 0. The Gram matrix is never formed."""
+    """Minimise ½‖Σ α_i b_i a_i‖² − Σα_i over [0, cost]^m subject to bᵀα = 0. The Gram matrix is never formed.
+
+    Args:
+        data: A data set with two classes.
+        cost: The SVM's parameter C.
+        norms: "frobenius" declares the looser Lipschitz constant that the paper's authors used.
+    """
     signs = data.signs()
     matrix = (sp.diags_array(signs) @ data.features).T
     term = ShiftedLeastSquares if norms == "spectral" else LooseLeastSquares

@@ -67,6 +67,11 @@ def entropy(m: Count = 300, level: Annotated[float, Field(gt=-1, lt=0)] = -0.4, 
     """Minimise ½‖Ax − b‖² over [0.001, 1]^N subject to Σ x_i(ln x_i − 1) ≤ level·N, with N = 2m.
 
     Assumed, as the paper is silent: A and b ~ N(0, 1), and a start that is uniform in the box.
+
+    Args:
+        m: The number of rows of A.
+        level: The limit on the entropy, for each variable.
+        seed: The seed of the random numbers.
     """
     rng = np.random.default_rng(seed)
     smooth = LeastSquares(rng.standard_normal((m, 2 * m)), rng.standard_normal(m))

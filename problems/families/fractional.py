@@ -122,6 +122,12 @@ def linear_fractional(
 
     d, h₀ ~ N(0, 1); h = d + 0.01ν; ν, d₀ ~ U[0, 1]. The start is the projection on D of t ~ N(0, I), which lies on
     the boundary or inside with equal chance; `boundary` and `inside` choose the sign of t accordingly.
+
+    Args:
+        n: The number of variables.
+        eta: The weight η of the linear term dᵀx.
+        start: Where the start lies: as drawn, on the boundary of D, or inside it.
+        seed: The seed of the random numbers.
     """
     rng = np.random.default_rng(seed)
     d = rng.standard_normal(n)
@@ -139,6 +145,10 @@ def quadratic_fractional(n: Count = 100, seed: int = 0) -> QuadraticFractional:
 
     The paper gives no instance. Here Q = I/2 + RᵀR/(4n) with R ~ N(0, 1); d, h and the start ~ N(0, I/n);
     h₀, d₀ ~ U[1, 2].
+
+    Args:
+        n: The number of variables.
+        seed: The seed of the random numbers.
     """
     rng = np.random.default_rng(seed)
     factor = rng.standard_normal((n, n))

@@ -15,6 +15,10 @@ def harker_pang(n: Count = 100, seed: int = 0) -> Form:
     """Fx = (AAᵀ + B + D)x + q on {x ≥ 0, Σx = n}, from a start of ones.
 
     A and the skew-symmetric B are from U[−5, 5], the diagonal D from U[0, 0.3], and q from U[−500, 0].
+
+    Args:
+        n: The number of variables.
+        seed: The seed of the random numbers.
     """
     rng = np.random.default_rng(seed)
     factor = rng.uniform(-5, 5, (n, n))

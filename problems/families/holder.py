@@ -78,6 +78,13 @@ def holder_regression(
     """Regression with a ν-Hölder gradient: mean |Ax − b|^(1+ν)/(1+ν) + ½‖x‖² + weight·‖x‖₁.
 
     The paper gives no instance. Here A (m × n), b and the start ~ N(0, 1).
+
+    Args:
+        m: The number of rows of A.
+        n: The number of variables.
+        nu: The Hölder exponent ν of the gradient.
+        weight: The weight of the ℓ₁ penalty.
+        seed: The seed of the random numbers.
     """
     rng = np.random.default_rng(seed)
     loss = PowerLoss(rng.standard_normal((m, n)), rng.standard_normal(m), nu)

@@ -22,7 +22,14 @@ def _canonical(n: int, nonzeros: int | None, **_: Any) -> dict[str, Any]:
 
 
 def lasso(m: Count = 100, n: Count = 300, nonzeros: Count | None = None, seed: int = 0) -> Form:
-    """½‖Ax − b‖² + ‖x‖₁, with A (m × n) scaled so that a chosen x* with `nonzeros` entries (n/10) is optimal."""
+    """½‖Ax − b‖² + ‖x‖₁, with A (m × n) scaled so that a chosen x* with `nonzeros` entries (n/10) is optimal.
+
+    Args:
+        m: The number of rows of A.
+        n: The number of variables.
+        nonzeros: The number of nonzero entries of x*, by default n/10.
+        seed: The seed of the random numbers.
+    """
     nonzeros = nonzeros or max(n // 10, 1)
     if nonzeros > n:
         raise InputError(f"nonzeros is {nonzeros}, but x has only n = {n} entries")

@@ -18,6 +18,12 @@ def linear_inequalities(
 
     Assumed, as the paper is silent: A, b and D ~ N(0, 1), and a start that is uniform in the box. Its Tables 1
     and 2 fit `start: zero`.
+
+    Args:
+        m: The number of rows of A.
+        p: The number of rows of D.
+        start: Whether x starts at a random point of the box or at zero.
+        seed: The seed of the random numbers.
     """
     rng = np.random.default_rng(seed)
     smooth = LeastSquares(rng.standard_normal((m, 2 * m)), rng.standard_normal(m))

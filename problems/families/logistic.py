@@ -35,7 +35,13 @@ class LogisticDual:
 
 
 def logistic(data: Labelled, weight: Positive = 0.01, norms: Norms = "spectral") -> Form:
-    """Mean logistic loss on [X, 1] plus weight·‖x‖₁. The bias is penalised too, as in the authors' runs."""
+    """Mean logistic loss on [X, 1] plus weight·‖x‖₁. The bias is penalised too, as in the authors' runs.
+
+    Args:
+        data: A data set with two classes.
+        weight: The weight of the ℓ₁ penalty.
+        norms: "frobenius" declares the looser Lipschitz constant that the paper's authors used.
+    """
     matrix = with_ones(data.features)
     loss = (Logistic if norms == "spectral" else LooseLogistic)(matrix, data.signs())
     penalty = L1(weight)

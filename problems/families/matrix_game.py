@@ -32,7 +32,13 @@ class Largest(ProxTerm):
 
 
 def matrix_game(m: Count = 100, n: Count = 100, seed: int = 0) -> Form:
-    """min_x max_y yᵀAx over two simplices, with A (m × n) from U[−1, 1]. Both players start uniform."""
+    """min_x max_y yᵀAx over two simplices, with A (m × n) from U[−1, 1]. Both players start uniform.
+
+    Args:
+        m: The number of strategies of the maximising player.
+        n: The number of strategies of the minimising player.
+        seed: The seed of the random numbers.
+    """
     payoffs = np.random.default_rng(seed).uniform(-1, 1, (m, n))
     return three_terms(Terms(Zero(), Simplex(), Largest(), LinearMap(payoffs)), np.full(n, 1 / n))
 

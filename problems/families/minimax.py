@@ -73,6 +73,13 @@ def minimax(
     """Regression for the worst of several groups, with g_i(x) = ‖A_i x − b_i‖²/(2·rows).
 
     The paper gives no instance. Here A_i (rows × n) and b_i ~ N(0, 1), and the start is uniform.
+
+    Args:
+        n: The number of variables.
+        groups: The number of groups.
+        rows: The number of samples in each group.
+        weight: The weight of the ℓ₁ penalty.
+        seed: The seed of the random numbers.
     """
     rng = np.random.default_rng(seed)
     blocks = rng.standard_normal((groups, rows, n)) / math.sqrt(rows)

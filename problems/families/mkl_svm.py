@@ -17,6 +17,7 @@ from problems.linalg import dense
 from problems.structures import Lagrangian
 from problems.types import Count, Matrix, Positive, Vector
 
+BASELINE_TOLERANCE = 1e-6  # scikit-learn's default of 1e-3 could cost the baseline some accuracy
 SINGLE_KERNEL_VARIANCE = 7.0  # σ² of the baseline (5.3)
 TRAINING_SHARE = 0.8
 # Beyond this many σ², a kernel's entry is below 1e-100. It changes no sum, and as a subnormal number it would slow
@@ -78,7 +79,7 @@ class Accuracy:
 
         train_kernel = _gaussian(self._train.distances, SINGLE_KERNEL_VARIANCE) / divisor
         test_kernel = _gaussian(self._test.distances, SINGLE_KERNEL_VARIANCE) / divisor
-        machine = SVC(C=self._cost, kernel="precomputed", tol=1e-6).fit(train_kernel, self._train.labels)
+        machine = SVC(C=self._cost, kernel="precomputed", tol=BASELINE_TOLERANCE).fit(train_kernel, self._train.labels)
         return 100 * float(machine.score(test_kernel, self._test.labels))
 
     @cached_property
@@ -131,6 +132,15 @@ def mkl_svm(
 
     Minimise ‖x‖²/(2·cost) − Σx_j + mt over x ≥ 0 and t, subject to ½xᵀG_i x ≤ t and lᵀx = 0. Assumed, as the paper
     is silent: a seeded 80% split, features scaled to [0, 1] on the training rows, and a linear grid of σ².
+
+    Args:
+        data: A data set with two classes.
+        m: The number of kernels.
+        max_train: The most rows to train on. The default is all of the training split.
+        min_variance: The σ² of the first kernel.
+        max_variance: The σ² of the last kernel.
+        cost: The SVM's parameter C.
+        seed: The seed of the split into training and test rows.
     """
     order = np.random.default_rng(seed).permutation(data.labels.size)
     split = int(TRAINING_SHARE * order.size)

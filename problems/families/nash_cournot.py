@@ -39,6 +39,10 @@ def nash_cournot(firms: Count | None = None, seed: int = 0) -> Form:
 
     By default they are the five of Murphy, Sherali and Soyster. Given a number of `firms`, c ~ U[2, 10], K = 5 and
     β ~ U[0.8, 1.2], which are the ranges of those five.
+
+    Args:
+        firms: The number of random firms, or None for the five published ones.
+        seed: The seed of the random numbers.
     """
     if firms is None:
         market = Market(np.linspace(10, 2, 5), np.full(5, 5.0), np.linspace(1.2, 0.8, 5))

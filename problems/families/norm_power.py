@@ -88,7 +88,12 @@ def _power_regularised(term: PowerTerm, start: Vector) -> Form:
 
 
 def cubic(data: Labelled, weight: Positive = 1.0) -> Form:
-    """Cubic regularisation: ½xᵀQx + qᵀx + weight·‖x‖³/6, with Q and q those of the logistic loss at 0."""
+    """Cubic regularisation: ½xᵀQx + qᵀx + weight·‖x‖³/6, with Q and q those of the logistic loss at 0.
+
+    Args:
+        data: A data set with two classes.
+        weight: The weight of the cubic term.
+    """
     matrix = with_ones(data.features)
     rows = data.labels.size
     quadratic = QuadraticTerm(matrix.T @ matrix / (4 * rows), matrix.T @ data.signs() / (-2 * rows))
@@ -97,7 +102,13 @@ def cubic(data: Labelled, weight: Positive = 1.0) -> Form:
 
 
 def norm_power(n: Count = 50, q: Annotated[float, Field(ge=2, le=20)] = 4.0, seed: int = 0) -> Form:
-    """The uniformly convex ‖x‖^q/q, from a random start of norm 1."""
+    """The uniformly convex ‖x‖^q/q, from a random start of norm 1.
+
+    Args:
+        n: The number of variables.
+        q: The exponent.
+        seed: The seed of the random numbers.
+    """
     start = np.random.default_rng(seed).standard_normal(n)
     term = PowerTerm(QuadraticTerm(sp.csr_array((n, n)), np.zeros(n)), 1.0, q)
     return extended(_power_regularised(term, start / norm(start)), KnownSolution(np.zeros(n), 0.0))

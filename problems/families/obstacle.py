@@ -38,6 +38,9 @@ def obstacle(n: Annotated[int, Field(ge=3)] = 33) -> Form:
 
     Minimise ½Σ(u_a − u_b)² over the grid's edges subject to u ≥ φ and Tu = 0, where T reads the boundary. The
     metric is Euclidean, in which the projection is a clip; in the paper's H¹ it would be another obstacle problem.
+
+    Args:
+        n: The number of grid points along each side.
     """
     difference = sp.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(n - 1, n))
     identity = sp.eye_array(n)

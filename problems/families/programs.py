@@ -39,7 +39,12 @@ def _built(data: ProgramData) -> QCQP:
 
 
 def program(file: ProgramData, equilibrate: bool = False) -> QCQP:
-    """A convex LP, QP or QCQP from an MPS, QPS or .mat file. With `equilibrate`, every solver sees it rescaled."""
+    """A convex LP, QP or QCQP from an MPS, QPS or .mat file. With `equilibrate`, every solver sees it rescaled.
+
+    Args:
+        file: The file that states the program.
+        equilibrate: Whether to rescale its rows and columns before any solver sees it.
+    """
     try:
         problem = _built(file)
     except InputError as error:
@@ -51,12 +56,22 @@ def program(file: ProgramData, equilibrate: bool = False) -> QCQP:
 
 
 def maros_meszaros(instance: MarosMeszaros, equilibrate: bool = False) -> QCQP:
-    """One of 137 convex QPs of the Maros-Mészáros set, by name; or `small`, or `all`."""
+    """One of 137 convex QPs of the Maros-Mészáros set, by name; or `small`, or `all`.
+
+    Args:
+        instance: The name of a program, or `small`, or `all`.
+        equilibrate: Whether to rescale its rows and columns before any solver sees it.
+    """
     return program(instance, equilibrate)
 
 
 def netlib(instance: Netlib, equilibrate: bool = False) -> QCQP:
-    """One of 28 LPs of Netlib, by name; or `small`, or `all`."""
+    """One of 28 LPs of Netlib, by name; or `small`, or `all`.
+
+    Args:
+        instance: The name of a program, or `small`, or `all`.
+        equilibrate: Whether to rescale its rows and columns before any solver sees it.
+    """
     return program(instance, equilibrate)
 
 

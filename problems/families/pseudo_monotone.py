@@ -40,6 +40,10 @@ def pseudo_monotone(n: Count = 50, seed: int = 0) -> RadialMap:
     """F(x) = (2/‖x‖ − 1)x on {‖x‖ ≤ 1, x₁ ≥ ½}, whose solution is e₁/2.
 
     The paper poses it on the punctured ball, where it has no zero and no growth bound.
+
+    Args:
+        n: The number of variables.
+        seed: The seed of the start.
     """
     return RadialMap(np.random.default_rng(seed).standard_normal(n))
 

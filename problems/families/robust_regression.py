@@ -19,6 +19,7 @@ from problems.terms.proximable import ProxTerm
 from problems.terms.smooth import Zero
 from problems.types import Matrix, NonNegative, Norms, Vector
 
+SIMPLEX_TOLERANCE = 1e-10  # the tightest that HiGHS accepts
 ROUNDING = 1e-9  # by how much ‖Lᵀy‖∞ ≤ weight may fail, where weight = 0 leaves no room to shrink y
 
 
@@ -71,7 +72,7 @@ def _simplex_solution(model: Form, box: DualBox, weight: float) -> Vector:
         A_eq=sp.hstack([sp.csr_array(model.linear_matrix.T), sp.eye_array(size)]),
         b_eq=np.zeros(size),
         bounds=np.vstack([np.column_stack([box.lower, box.upper]), size * [(-weight, weight)]]),
-        options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
+        options={"primal_feasibility_tolerance": SIMPLEX_TOLERANCE, "dual_feasibility_tolerance": SIMPLEX_TOLERANCE},
     )
     return np.concatenate([result.eqlin.marginals, result.x[:-size]]) if result.success else np.array(model.start)
 
@@ -82,7 +83,13 @@ def _piecewise_linear(matrix: Matrix, box: DualBox, weight: float, norms: Norms 
 
 
 def lad(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") -> Form:
-    """Least absolute deviations: ‖[X, 1]x − b‖₁ + weight·‖x‖₁."""
+    """Least absolute deviations: ‖[X, 1]x − b‖₁ + weight·‖x‖₁.
+
+    Args:
+        data: A data set whose labels are numbers.
+        weight: The weight of the ℓ₁ penalty.
+        norms: "frobenius" declares the looser norm of the matrix that the paper's authors used.
+    """
     target = data.targets()
     return _piecewise_linear(
         with_ones(data.features), DualBox(target, -np.ones(target.size), np.ones(target.size)), weight, norms
@@ -90,7 +97,13 @@ def lad(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") ->
 
 
 def sqrt_lasso(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") -> Form:
-    """Square-root lasso: ‖[X, 1]x − b‖₂ + weight·‖x‖₁."""
+    """Square-root lasso: ‖[X, 1]x − b‖₂ + weight·‖x‖₁.
+
+    Args:
+        data: A data set whose labels are numbers.
+        weight: The weight of the ℓ₁ penalty.
+        norms: "frobenius" declares the looser norm of the matrix that the paper's authors used.
+    """
     return _linear_model(with_ones(data.features), Distance(data.targets()), weight, norms)
 
 
@@ -98,6 +111,10 @@ def hinge_risk(data: Labelled, weight: NonNegative = 0.0) -> Form:
     """Empirical risk (6.11) with the hinge loss, times the number of rows: Σ max(0, 1 − s_i a_iᵀx) + weight·‖x‖₁.
 
     The rows of [X, 1] are scaled to norm 1 and the losses scaled back, as the FBHF paper advises.
+
+    Args:
+        data: A data set with two classes.
+        weight: The weight of the ℓ₁ penalty.
     """
     matrix = with_ones(data.features)
     lengths = np.sqrt(dense((matrix**2).sum(axis=1)))

@@ -32,14 +32,26 @@ def _fit(data: Dataset) -> tuple[LeastSquares, Vector]:
 
 
 def elastic_net(data: Responses, share: Positive = 0.05, ridge: NonNegative = 1.0) -> Form:
-    """‖Xx − b‖²/(2·rows) + λ‖x‖₁ + ½·ridge·λ‖x‖², with b centred and λ = share·λ_max."""
+    """‖Xx − b‖²/(2·rows) + λ‖x‖₁ + ½·ridge·λ‖x‖², with b centred and λ = share·λ_max.
+
+    Args:
+        data: A data set with numbers or two classes as labels.
+        share: λ as a share of λ_max, the smallest λ at which x = 0 is optimal.
+        ridge: The weight of the squared norm, as a multiple of λ.
+    """
     fit, slope = _fit(data)
     weight = share * L1().gauge(slope)
     return extended(composite(fit, ElasticNet(weight, ridge * weight), np.zeros(slope.size)), metrics=count_nonzeros)
 
 
 def group_lasso(data: Responses, share: Positive = 0.05, group_size: Count = 4) -> Form:
-    """‖Xx − b‖²/(2·rows) + λΣ‖x_k‖₂ over consecutive groups of features, with b centred and λ = share·λ_max."""
+    """‖Xx − b‖²/(2·rows) + λΣ‖x_k‖₂ over consecutive groups of features, with b centred and λ = share·λ_max.
+
+    Args:
+        data: A data set with numbers or two classes as labels.
+        share: λ as a share of λ_max, the smallest λ at which x = 0 is optimal.
+        group_size: The number of features in a group.
+    """
     fit, slope = _fit(data)
     weight = share * GroupNorm(group_size).gauge(slope)
     return extended(composite(fit, GroupNorm(group_size, weight), np.zeros(slope.size)), metrics=count_nonzeros)

@@ -45,6 +45,14 @@ def qcqp(
     Q_i = R_iᵀR_i, where R_i is p × n (p = n by default) with a share `density` of entries from U[0, 1], or with
     `per_column` of them in a column on average. The default is the density 2/n. The paper states none; its Table 1
     fits per_column = 5. b, l_i ~ N(0, 1); r_i and the start ~ U[0, 1].
+
+    Args:
+        n: The number of variables.
+        p: The number of rows of each R_i.
+        m: The number of constraints.
+        density: The share of the entries of R_i that are not zero.
+        per_column: The mean number of such entries in a column. Give this or `density`.
+        seed: The seed of the random numbers.
     """
     rng = np.random.default_rng(seed)
     shape = (p or n, n)

@@ -99,7 +99,16 @@ def tv_denoising(
     photograph: Photograph = "china",
     seed: int = 0,
 ) -> Form:
-    """½‖x − b‖² + weight·TV(x), where b is a size × size photograph with N(0, noise²) added."""
+    """½‖x − b‖² + weight·TV(x), where b is a size × size photograph with N(0, noise²) added.
+
+    Args:
+        size: The number of pixels along each side.
+        noise: The standard deviation of the noise. Pixels lie between 0 and 1.
+        weight: The weight of the total variation.
+        isotropic: Whether TV sums the lengths of the pixels' gradients, or else their absolute entries.
+        photograph: Which photograph to use.
+        seed: The seed of the noise.
+    """
     original = _photograph(photograph, size)
     observed = original + noise * np.random.default_rng(seed).standard_normal(original.shape)
     return _restoration(original, LeastSquares(None, observed), NoTerm(), weight, isotropic)
@@ -114,7 +123,17 @@ def tv_deblurring(
     photograph: Photograph = "china",
     seed: int = 0,
 ) -> Form:
-    """½‖Kx − b‖² + weight·TV(x) over [0, 1], where K is a Gaussian blur of `blur` pixels, and b has N(0, noise²)."""
+    """½‖Kx − b‖² + weight·TV(x) over [0, 1], where K is a Gaussian blur of `blur` pixels, and b has N(0, noise²).
+
+    Args:
+        size: The number of pixels along each side.
+        blur: The standard deviation of the blur, in pixels.
+        noise: The standard deviation of the noise. Pixels lie between 0 and 1.
+        weight: The weight of the total variation.
+        isotropic: Whether TV sums the lengths of the pixels' gradients, or else their absolute entries.
+        photograph: Which photograph to use.
+        seed: The seed of the noise.
+    """
     original = _photograph(photograph, size)
     kernel = Blur(size, blur)
     observed = kernel.apply(original.ravel()) + noise * np.random.default_rng(seed).standard_normal(original.size)

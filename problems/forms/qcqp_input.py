@@ -68,9 +68,11 @@ def _lower_limits(given: Any, limits: Vector, curved: int) -> Vector:
     if lows.size != 1:
         require_length("lower_limits", lows.size, f"limits has {limits.size}", limits.size)
     lows = np.full(limits.size, lows)
-    for i in np.flatnonzero(np.isfinite(lows[:curved]))[:1]:
+    if np.isfinite(lows[:curved]).any():
+        i = np.argmax(np.isfinite(lows[:curved]))
         raise InputError(f"lower_limits[{i}] is {lows[i]:g}, but a lower limit on a quadratic row is not convex")
-    for i in np.flatnonzero(lows > limits)[:1]:
+    if (lows > limits).any():
+        i = np.argmax(lows > limits)
         raise InputError(
             f"lower_limits[{i}] = {lows[i]:g} is above limits[{i}] = {limits[i]:g}, so no point is feasible"
         )
@@ -86,7 +88,7 @@ def _equalities(given: Any, size: int) -> tuple[Matrix, Vector]:
 
 
 def _stacked(blocks: list[Matrix]) -> Matrix:
-    """Sparse if a block is, unless that would be the larger."""
+    """Stack the blocks. The result is sparse if a block is, unless a dense matrix would be smaller."""
     if any(map(sp.issparse, blocks)):
         return by_rows(sp.vstack([sp.csr_array(block) for block in blocks], format="csr"))
     filled = [block for block in blocks if block.size]
@@ -94,20 +96,23 @@ def _stacked(blocks: list[Matrix]) -> Matrix:
 
 
 def read_constraints(size: int, matrices: Any, given: Rows, factored: bool) -> Constraints:
-    """In the order of the multipliers: each inequality, the lower sides of the two-sided ones, and the equalities."""
+    """Return the constraints in the order of their multipliers.
+
+    The inequalities come first, then the lower sides of the two-sided ones, and then the equalities.
+    """
     matrices = _matrices(matrices, size, factored)
     linear, limits = _rows(("linear", "limits"), given.linear, given.limits, size, math.inf)
     if len(matrices) > limits.size:
         raise InputError(f"matrices has {len(matrices)} entries, but limits has {limits.size}; each needs a limit")
     lows = _lower_limits(given.lower_limits, limits, len(matrices))
-    level, sides = _equalities(given.equalities, size)
-    is_level = lows == limits
-    level_blocks = [linear[is_level], level]
-    sides = np.concatenate([limits[is_level], sides])
-    if is_level.any():
-        linear = linear[~is_level]
-        limits = limits[~is_level]
-        lows = lows[~is_level]
+    equalities_matrix, sides = _equalities(given.equalities, size)
+    is_equality = lows == limits
+    equality_blocks = [linear[is_equality], equalities_matrix]
+    sides = np.concatenate([limits[is_equality], sides])
+    if is_equality.any():
+        linear = linear[~is_equality]
+        limits = limits[~is_equality]
+        lows = lows[~is_equality]
     two_sided = np.flatnonzero(np.isfinite(lows) & np.isfinite(limits))
     # A row without a limit becomes 0 ≤ 1, so that the other multipliers keep their places.
     signs = np.select([np.isfinite(limits), np.isfinite(lows)], [1.0, -1.0], 0.0)
@@ -116,12 +121,13 @@ def read_constraints(size: int, matrices: Any, given: Rows, factored: bool) -> C
     if (signs != 1).any():
         linear = sp.diags_array(signs) @ linear
         limits = np.select([signs > 0, signs < 0], [limits, -lows], 1.0)
-    linear = _stacked([linear, -linear[two_sided], *level_blocks])
+    linear = _stacked([linear, -linear[two_sided], *equality_blocks])
     inequalities = limits.size + two_sided.size
     return Constraints(matrices, linear, np.concatenate([limits, -lows[two_sided], sides]), inequalities, two_sided)
 
 
 def read_start(start: Any, size: int, multipliers: int) -> Vector:
+    """Return the start z. The user may give x alone, x with its multipliers, or None for zero."""
     point = np.zeros(size + multipliers)
     if start is not None:
         start = as_vector("start", start)

@@ -9,25 +9,26 @@ from problems.structures import StandardForm
 from problems.types import Matrix, Vector
 
 SLACK = 1e-9
+MARGIN = 100  # a sum counts as negative only if it is so by this many times the slack
 
 
 def _clear_product(matrix: Matrix, ray: Vector) -> Vector:
-    """With 0 where the terms cancel to within SLACK."""
+    """Return the product, with 0 wherever its terms cancel to within SLACK."""
     image = matrix @ ray
     return np.where(np.abs(image) <= SLACK * (abs(matrix) @ np.abs(ray)), 0.0, image)
 
 
 def _reach(direction: Vector, lower: Vector, upper: Vector) -> Vector:
-    """The terms of the largest inner product with a point of the box."""
+    """Return the terms of the largest inner product of `direction` with a point of the box."""
     return direction * np.select([direction > 0, direction < 0], [upper, lower], 0.0)
 
 
 def _is_clearly_negative(terms: Vector) -> bool:
-    return bool(terms.sum() < -100 * SLACK * np.abs(terms).sum())
+    return bool(terms.sum() < -MARGIN * SLACK * np.abs(terms).sum())
 
 
 def proves_infeasible(form: StandardForm, y: Vector) -> bool:
-    """Farkas: whether yᵀAv exceeds, at every v within the bounds, what the rows' limits allow."""
+    """Return whether yᵀAv exceeds what the rows' limits allow at every v within the bounds (Farkas' lemma)."""
     if y.shape != form.row_lower.shape:
         return False
     bounds = _reach(-_clear_product(form.A.T, y), form.lower, form.upper)
@@ -35,7 +36,7 @@ def proves_infeasible(form: StandardForm, y: Vector) -> bool:
 
 
 def proves_unbounded(form: StandardForm, d: Vector) -> bool:
-    """Whether the objective falls along d without curving, and no limit stops it. The QP may be infeasible too."""
+    """Return whether the objective falls linearly along d and no limit stops it. The QP may be infeasible too."""
     if d.shape != form.q.shape or not _is_clearly_negative(form.q * d) or _clear_product(form.P, d).any():
         return False
     image = _clear_product(form.A, d)

@@ -30,18 +30,18 @@ def ordered_kernel(function: Function) -> Function:
 
 @kernel
 def require_size(vector: Vector, size: int) -> None:
-    """Compiled loops do not check their indices, so each checks the vectors that a solver may have handed it."""
+    """Raise an error unless the vector has this size. Compiled loops do not check their indices, so they call this."""
     if vector.size != size:
         raise InputError("a vector of the wrong length was passed; x has primal_size entries, and z those of start")
 
 
 def start_compiler() -> None:
-    """The first kernel that a process calls takes half a second to load, even from the cache."""
+    """Call a first kernel, which takes half a second to load even from the cache, before any run is timed."""
     require_size(np.empty(0), 0)
 
 
 def unsigned_csr(matrix: Matrix) -> tuple[Matrix, Matrix, Vector]:
-    """Row starts, columns and values. Unsigned indices spare compiled loops the test for negative ones."""
+    """Return the row starts, columns and values. Unsigned indices spare compiled loops the test for negative ones."""
     matrix = sp.csr_array(matrix, dtype=float)
     return matrix.indptr.astype(np.uint64), matrix.indices.astype(index_type(matrix.shape[1])), matrix.data
 

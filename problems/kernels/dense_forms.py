@@ -40,7 +40,7 @@ class DenseForms:
         return constraints, squares, weighted
 
     def absolute_product(self, i: int, x: Vector) -> Vector:
-        """|Q_i|x, entry by entry."""
+        """Return |Q_i|x, where the absolute value is taken entry by entry."""
         block = self.blocks[i]
         return np.pad(np.abs(block) @ x[: len(block)], (0, x.size - len(block)))
 

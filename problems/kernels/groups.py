@@ -17,7 +17,7 @@ def group_norms(x: Vector, labels: Matrix, count: int) -> Vector:
 
 @kernel
 def project_groups(x: Vector, labels: Matrix, radii: Vector, scale: float) -> Vector:
-    """Each group on its ball of radius scale·radii, and an entry in no group on 0."""
+    """Project each group on its ball of radius scale·radii. An entry in no group becomes 0."""
     norms = group_norms(x, labels, radii.size)
     factors = np.zeros(radii.size + 1)
     for k in range(radii.size):

@@ -7,7 +7,7 @@ import numba
 import numpy as np
 
 from problems.kernels.compiling import ordered_kernel, require_size, unsigned_csr
-from problems.kernels.parts import added, in_parts, part_edges
+from problems.kernels.parts import MOST_PARTS, added, in_parts, part_edges
 from problems.types import Matrix, Vector
 
 BLOCK = 256  # rows to a logarithm; their product stays below 2²⁵⁶
@@ -18,7 +18,8 @@ class LogisticRows:
         self._csr = unsigned_csr(matrix)
         self._signs = signs
         self._size = matrix.shape[1]
-        self._edges = part_edges(signs.size, 2 * self._csr[2].size - 8 * self._size)  # each part adds a whole gradient
+        # Each part adds a whole gradient, so that splitting pays less with many features.
+        self._edges = part_edges(signs.size, 2 * self._csr[2].size - MOST_PARTS * self._size)
 
     def evaluate(self, x: Vector, want_gradient: bool) -> tuple[float, Vector]:
         require_size(x, self._size)
@@ -30,7 +31,7 @@ class LogisticRows:
 
 @numba.njit(fastmath={"contract"}, forceinline=True)  # type: ignore[untyped-decorator]
 def _row_product(k: Any, end: Any, columns: Matrix, values: Vector, x: Vector) -> float:
-    """In four sums, since one would wait for each addition."""
+    """Return the product of a row with x. It keeps four sums, since a single one would wait for each addition."""
     one = np.uint64(1)
     two = np.uint64(2)
     three = np.uint64(3)

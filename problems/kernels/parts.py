@@ -15,7 +15,7 @@ VARIABLE = "NUMBA_NUM_THREADS"  # a worker gets it from the config's `threads`
 
 
 def part_edges(count: int, cost: float) -> Matrix:
-    """Where each part of `count` items begins, and where the last one ends. There are 1, 2, 4 or 8."""
+    """Return where each of 1, 2, 4 or 8 parts of `count` items begins, and where the last one ends."""
     parts = 1
     while 2 * parts <= min(MOST_PARTS, count, cost / PART_COST):
         parts *= 2
@@ -24,7 +24,7 @@ def part_edges(count: int, cost: float) -> Matrix:
 
 @functools.cache
 def _helpers(process: int) -> ThreadPoolExecutor:
-    """A pool for each process, since threads do not survive a fork."""
+    """Return this process's pool of threads. Threads do not survive a fork, so each process needs its own."""
     return ThreadPoolExecutor(MOST_PARTS - 1, "splitbench")
 
 
@@ -44,6 +44,6 @@ def in_parts(loop: Callable[..., None], edges: Matrix, *arguments: object) -> No
 
 
 def added(rows: Matrix) -> Vector:
-    """The sum of the parts' results, in their order."""
+    """Return the sum of the parts' results, added in their order."""
     total: Vector = rows[0] if len(rows) == 1 else rows.sum(axis=0)
     return total

@@ -36,7 +36,7 @@ class ScatteredForms:
         self.cost = 2 * (self.linear.nnz + self._right.nnz)
 
     def terms(self, x: Vector, y: Vector, penalty: Vector, floor: Vector) -> tuple[Vector, Vector, Vector]:
-        """g(x), w = max(y + penalty·g(x), floor), and Σ w_i∇g_i(x)."""
+        """Return g(x), w = max(y + penalty·g(x), floor), and Σ w_i∇g_i(x)."""
         require_size(x, self.linear.shape[1])
         require_size(y, self.limits.size)
         constraints = self.linear @ x - self.limits
@@ -53,7 +53,7 @@ class ScatteredForms:
         )
 
     def terms_with_norms(self, x: Vector, y: Vector) -> tuple[Vector, Vector, Vector]:
-        """g(x), ‖∇g_i(x)‖², and Σ y_i∇g_i(x)."""
+        """Return g(x), ‖∇g_i(x)‖², and Σ y_i∇g_i(x)."""
         constraints, _, weighted = self.terms(x, y, np.zeros(y.size), y)
         return constraints, (self.gradients(x) ** 2).sum(axis=1), weighted
 
@@ -67,7 +67,7 @@ class ScatteredForms:
         return self._left[rows], self._right[rows]
 
     def absolute_product(self, i: int, x: Vector) -> Vector:
-        """|Q_i|x entry by entry, or a bound on it."""
+        """Return |Q_i|x, with the absolute value taken entry by entry, or a bound on it."""
         left, right = self._halves(i)
         image: Vector = abs(left).T @ (abs(right) @ x)
         return image

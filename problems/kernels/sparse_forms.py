@@ -54,11 +54,11 @@ class SparseForms:
         return out[0], out[1], added(sums)
 
     def terms(self, x: Vector, y: Vector, penalty: Vector, floor: Vector) -> tuple[Vector, Vector, Vector]:
-        """g(x), w = max(y + penalty·g(x), floor), and Σ w_i∇g_i(x)."""
+        """Return g(x), w = max(y + penalty·g(x), floor), and Σ w_i∇g_i(x)."""
         return self._run(penalised_terms, x, y, penalty, floor)
 
     def terms_with_norms(self, x: Vector, y: Vector) -> tuple[Vector, Vector, Vector]:
-        """g(x), ‖∇g_i(x)‖², and Σ y_i∇g_i(x)."""
+        """Return g(x), ‖∇g_i(x)‖², and Σ y_i∇g_i(x)."""
         return self._run(terms_and_norms, x, y)
 
     def gradients(self, x: Vector) -> Vector:
@@ -69,7 +69,7 @@ class SparseForms:
         return result
 
     def absolute_product(self, i: int, x: Vector) -> Vector:
-        """|Q_i|x entry by entry, or a bound on it."""
+        """Return |Q_i|x, with the absolute value taken entry by entry, or a bound on it."""
         matrix = abs(self._matrices[i])
         image = matrix @ x[: matrix.shape[1]]
         return np.pad(matrix.T @ image if self._factored else image, (0, x.size - matrix.shape[1]))
@@ -93,7 +93,10 @@ class SparseForms:
 
 
 def _signed_factors(matrix: Matrix) -> tuple[Matrix, Matrix]:
-    """R₊ and R₋ with Q = R₊ᵀR₊ − R₋ᵀR₋: a row of two for each entry above the diagonal, and of one for the rest."""
+    """Return R₊ and R₋ with Q = R₊ᵀR₊ − R₋ᵀR₋.
+
+    Each entry above the diagonal gives a row of two entries, and what is left of the diagonal gives rows of one.
+    """
     upper = sp.triu(matrix, 1, format="coo")
     roots = np.sqrt(np.abs(upper.data))
     ends = np.concatenate([upper.row, upper.col])

@@ -10,7 +10,7 @@ from problems.types import Vector
 
 @kernel
 def soft_threshold(x: Vector, level: float) -> Vector:
-    """prox of level·‖·‖₁."""
+    """Return the proximal map of level·‖·‖₁ at x."""
     return x - np.minimum(np.maximum(x, -level), level)
 
 
@@ -22,7 +22,7 @@ def project_box(x: Vector, lower: Vector, upper: Vector) -> Vector:
 
 @kernel
 def add_multiple(x: Vector, factor: float, direction: Vector) -> Vector:
-    """x + factor·direction, in one pass."""
+    """Return x + factor·direction, in one pass."""
     require_size(direction, x.size)
     result = np.empty(x.size)
     for i in range(x.size):

@@ -51,7 +51,11 @@ class Foreign(ProxTerm):
 
 
 class Blocks(ProxTerm):
-    """A sum of terms over consecutive blocks of x, from pairs (length, term). A term of None is 0."""
+    """A sum of terms over consecutive blocks of x, from pairs (length, term). A term of None is 0.
+
+    Args:
+        blocks: A list of pairs (length, term), such as [(3, L1()), (2, Box(0, 1))].
+    """
 
     def __init__(self, blocks: Any) -> None:
         self._blocks: list[tuple[slice, ProxTerm]] = []
@@ -84,7 +88,7 @@ class Blocks(ProxTerm):
 
 
 class _ForeignQuadratic(Smooth):
-    """Its gradient is affine, so its smoothness can be computed."""
+    """A quadratic term of PyProximal. Its gradient is affine, so its smoothness can be computed."""
 
     def __init__(self, term: Any, size: int) -> None:
         super().__init__(term, term.grad)

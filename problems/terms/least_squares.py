@@ -12,16 +12,22 @@ from problems.constants import constant
 from problems.errors import InputError
 from problems.kernels.compiling import unsigned_csr
 from problems.kernels.least_squares import dense_least_squares, sparse_least_squares
-from problems.linalg import EXACT_UP_TO, smallest_eigenvalue
+from problems.linalg import EXACT_UP_TO, MOST_FORMED_ENTRIES, smallest_eigenvalue
 from problems.terms.linear import Identity, LinearMap, as_linear_map
 from problems.terms.smooth import SmoothTerm
 from problems.types import Matrix, Vector
 
+WIDE = 4  # with more columns than this for each row, AᵀA is not worth forming
+
 
 class LeastSquares(SmoothTerm):
-    """½‖Ax − b‖². A is a matrix, an operator, or None for the identity, and b may have any shape.
+    """The term ½‖Ax − b‖².
 
-    For a matrix, the gradient reads A once: each row is used twice while it is in cache.
+    For a matrix, the gradient reads A once: each row is used twice while it is in the cache.
+
+    Args:
+        A: A dense or sparse matrix, an operator of SciPy or PyLops, or None for the identity.
+        b: The targets. An array of any shape is read row by row.
     """
 
     value_share = 0.5
@@ -68,19 +74,20 @@ class LeastSquares(SmoothTerm):
         if type(self.map) is Identity:
             return 1.0
         rows, columns = self.map.shape
-        return smallest_eigenvalue(self.gram) if columns <= min(rows, EXACT_UP_TO) and rows * columns <= 10**8 else 0.0
+        is_small = columns <= EXACT_UP_TO and rows * columns <= MOST_FORMED_ENTRIES
+        return smallest_eigenvalue(self.gram) if is_small and columns <= rows else 0.0
 
     @constant
     def gram(self) -> Matrix:
         return self.matrix.T @ self.matrix
 
     def expanded(self) -> tuple[Matrix, Vector]:
-        """Q and q in ½xᵀQx + qᵀx, which differs from it by a constant."""
+        """Return Q and q such that ½xᵀQx + qᵀx differs from the term by a constant."""
         return self.gram.copy(), self.vector - self.map.adjoint(self.target)
 
     def hessian(self) -> Matrix:
-        """AᵀA, left as a product where A is much wider than tall."""
-        if self.matrix.shape[1] > 4 * self.matrix.shape[0]:
+        """Return AᵀA. It is left as a product if A is much wider than tall."""
+        if self.matrix.shape[1] > WIDE * self.matrix.shape[0]:
             return aslinearoperator(self.matrix.T) @ aslinearoperator(self.matrix)
         return self.gram.copy()
 

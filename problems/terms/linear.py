@@ -8,12 +8,14 @@ import scipy.sparse as sp
 
 from problems.arrays import as_matrix, returned_vector
 from problems.errors import InputError, UnsupportedError
-from problems.linalg import by_rows, eigenvalue_bound, entries, norm, product, spectral_norm
+from problems.linalg import MOST_FORMED_ENTRIES, by_rows, eigenvalue_bound, entries, norm, product, spectral_norm
 from problems.types import Matrix, Vector
+
+ADJOINT_TOLERANCE = 1e-4  # loose enough for an operator that works in single precision
 
 
 class LinearMap:
-    """A matrix that has passed the gate."""
+    """The product with a matrix that has already been checked."""
 
     def __init__(self, matrix: Matrix) -> None:
         self._matrix = by_rows(matrix)
@@ -66,7 +68,7 @@ class Operator(LinearMap):
             pulled = self.adjoint(y)
         except NotImplementedError:
             raise InputError(f"{name} needs an `rmatvec`, the product with its transpose") from None
-        if not abs(image.dot(y) - x.dot(pulled)) <= 1e-4 * (norm(image) + norm(pulled)):
+        if not abs(image.dot(y) - x.dot(pulled)) <= ADJOINT_TOLERANCE * (norm(image) + norm(pulled)):
             raise InputError(f"{name}.rmatvec is not the transpose of its matvec: ⟨Lx, y⟩ differs from ⟨x, Lᵀy⟩")
 
     def apply(self, x: Vector) -> Vector:
@@ -79,7 +81,7 @@ class Operator(LinearMap):
         return math.sqrt(eigenvalue_bound(lambda x: self.adjoint(self.apply(x)), self.shape[1]))
 
     def matrix(self) -> Matrix:
-        if math.prod(self.shape) > 10**8:
+        if math.prod(self.shape) > MOST_FORMED_ENTRIES:
             raise UnsupportedError(f"this solver needs {self._name} as a matrix, and the operator is too large to form")
         units = (np.eye(1, self.shape[1], j)[0] for j in range(self.shape[1]))
         return by_rows(sp.vstack([sp.csr_array(self.apply(unit)[None]) for unit in units]).T)

@@ -14,7 +14,12 @@ from problems.types import Vector
 
 
 class Logistic(SmoothTerm):
-    """mean log(1 + exp(−s_i a_iᵀx)), without overflow at any margin. The labels are ±1, or 0 and 1."""
+    """The term mean log(1 + exp(−s_i a_iᵀx)). It does not overflow at any margin.
+
+    Args:
+        A: The matrix whose rows are the a_i.
+        labels: The s_i, as −1 and 1 or as 0 and 1.
+    """
 
     value_share = 0.5
     floor = 0.0

@@ -15,7 +15,12 @@ from problems.types import Matrix, Vector
 
 
 class L1(ProxTerm):
-    """Σ weight_j·|x_j − centre_j|. Each of the two is a number or an array."""
+    """The term Σ weight_j·|x_j − centre_j|.
+
+    Args:
+        weight: A number of at least 0, or an array with one for each entry.
+        centre: A number, or an array with one for each entry.
+    """
 
     def __init__(self, weight: Any = 1.0, centre: Any = 0.0) -> None:
         self.weight = as_weights("weight", weight)
@@ -46,7 +51,12 @@ class L1(ProxTerm):
 
 
 class SquaredL2(ProxTerm):
-    """½·weight·‖x − centre‖²."""
+    """The term ½·weight·‖x − centre‖².
+
+    Args:
+        weight: A number of at least 0.
+        centre: A number, or an array with one for each entry.
+    """
 
     def __init__(self, weight: Any = 1.0, centre: Any = 0.0) -> None:
         self.weight = as_number("weight", weight, 0.0)
@@ -67,7 +77,12 @@ class SquaredL2(ProxTerm):
 
 
 class ElasticNet(L1):
-    """l1·‖x‖₁ + ½·l2·‖x‖²."""
+    """The term l1·‖x‖₁ + ½·l2·‖x‖².
+
+    Args:
+        l1: A number of at least 0, or an array with one for each entry.
+        l2: A number of at least 0.
+    """
 
     def __init__(self, l1: Any = 1.0, l2: Any = 1.0) -> None:
         super().__init__(as_weights("l1", l1))
@@ -92,16 +107,18 @@ class ElasticNet(L1):
 
 def _indices(name: str, value: Any) -> Matrix:
     array = as_vector(name, value)
-    if not array.size or (array % 1).any() or not 0 <= array.min() <= array.max() < 2**31:
+    if not array.size or (array % 1).any() or not 0 <= array.min() <= array.max() <= np.iinfo(np.int32).max:
         raise InputError(f"{name} must hold whole numbers of at least 0")
     return array.astype(np.int32)
 
 
 class GroupNorm(ProxTerm):
-    """Σ weight_k·‖x in group k‖₂.
+    """The term Σ weight_k·‖x in group k‖₂.
 
-    `groups` is a number, for consecutive groups of that length; an array with the group of each entry; or a list of
-    lists of indices, which may leave entries out but not overlap.
+    Args:
+        groups: A number, for consecutive groups of that length; or an array with the group of each entry; or a list of
+            lists of indices, which may leave entries out but must not overlap.
+        weight: A number of at least 0, or an array with one for each group.
     """
 
     def __init__(self, groups: Any, weight: Any = 1.0) -> None:
@@ -125,7 +142,7 @@ class GroupNorm(ProxTerm):
             self._members = np.arange(self._labels.size, dtype=np.int32)
 
     def _layout(self, size: int) -> tuple[Matrix, Vector]:
-        """Each entry's group, and each group's weight."""
+        """Return the group of each entry, and the weight of each group."""
         if size not in self._layouts:
             if self._length:
                 labels = np.arange(size, dtype=np.int32) // self._length

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from problems.kernels.vectors import add_multiple, project_box
-from problems.linalg import norm
+from problems.linalg import TINY, norm
 from problems.terms.proximable import ProxTerm
 from problems.types import Vector
 
@@ -17,7 +17,7 @@ def project_ball(x: Vector, radius: float = 1.0) -> Vector:
 
 
 def project_simplex(y: Vector, total: float = 1.0) -> Vector:
-    """On {y ≥ 0, Σy = total}, by sorting. The shift keeps the total from vanishing beside large entries."""
+    """Project on {y ≥ 0, Σy = total}, by sorting. The shift keeps the total from vanishing beside large entries."""
     shifted = y - y.max()
     levels = (np.cumsum(np.sort(shifted)[::-1]) - total) / np.arange(1, y.size + 1)
     result: Vector = np.maximum(shifted - levels.max(), 0)
@@ -25,13 +25,13 @@ def project_simplex(y: Vector, total: float = 1.0) -> Vector:
 
 
 def project_halfspace(x: Vector, normal: Vector, squared_norm: float) -> Vector:
-    """On {x : normalᵀx ≥ 0}."""
+    """Project on {x : normalᵀx ≥ 0}."""
     inner = float(normal.dot(x))
     return x if inner >= 0 else add_multiple(x, -inner / squared_norm, normal)
 
 
 def project_cap(x: Vector, height: float) -> Vector:
-    """On {‖x‖ ≤ 1, x₁ ≥ height}: the projection on one of the two sets, or else on their common rim."""
+    """Project on {‖x‖ ≤ 1, x₁ ≥ height}. The result is the projection on one of the two sets, or on their rim."""
     on_ball = project_ball(x)
     if on_ball[0] >= height:
         return on_ball
@@ -50,7 +50,7 @@ class DualBox(ProxTerm):
         return project_box(add_multiple(y, -step, self.offset[rows]), self.lower[rows], self.upper[rows])
 
     def prox(self, x: Vector, step: float) -> Vector:
-        step = max(step, 1e-300)
+        step = max(step, TINY)
         return x - np.clip(x - self.offset, step * self.lower, step * self.upper)
 
     def value(self, x: Vector) -> float:

@@ -9,7 +9,10 @@ import numpy as np
 from problems.errors import InputError
 from problems.types import Vector
 
-VANISHING_STEP = 1e-12
+VANISHING_STEP = 1e-12  # stands in for a step of 0 where one would divide by it
+# A point is inside the domain if the projection moves it by no more than this.
+INSIDE_RELATIVE = 1e-9
+INSIDE_ABSOLUTE = 1e-12
 
 
 class ProxTerm(ABC):
@@ -20,15 +23,18 @@ class ProxTerm(ABC):
     is_restricted = False  # whether its domain may be less than the whole space
 
     @abstractmethod
-    def prox(self, x: Vector, step: float) -> Vector: ...
+    def prox(self, x: Vector, step: float) -> Vector:
+        """Return the proximal map of step·g at x."""
 
     @abstractmethod
     def value(self, x: Vector) -> float:
-        """With 0 for an indicator, whose violation is measured apart."""
+        """Return g(x). An indicator counts as 0, because its violation is measured separately."""
 
     def __call__(self, x: Any) -> float:
         x = np.asarray(x, dtype=float)
-        is_outside = self.is_restricted and not np.allclose(self.prox(x, 0.0), x, 1e-9, 1e-12)
+        is_outside = self.is_restricted and not np.allclose(
+            self.prox(x, 0.0), x, rtol=INSIDE_RELATIVE, atol=INSIDE_ABSOLUTE
+        )
         return math.inf if is_outside else self.value(x)
 
     def project(self, x: Vector) -> Vector:
@@ -41,11 +47,11 @@ class ProxTerm(ABC):
         return y - step * self.prox(y / step, 1 / step)
 
     def conjugate(self, v: Vector) -> float:
-        """g*(v) for a v in its domain, or an upper bound."""
+        """Return g*(v), or an upper bound on it, for a v in its domain."""
         return math.inf
 
     def gauge(self, v: Vector) -> float:
-        """What v must be divided by to lie in dom g*, if that is more than 1."""
+        """Return the factor by which v must be divided to lie in dom g*, if that is more than 1."""
         return 0.0
 
     def require_size(self, name: str, size: int, other: str) -> None:
@@ -71,7 +77,7 @@ class NoTerm(ProxTerm):
 
 
 def common_size(**arrays: Vector) -> int | None:
-    """Of a term's arrays, in which a single number stands for any length."""
+    """Return the length that a term's arrays share, or None if each is a single number."""
     sizes = {name: array.size for name, array in arrays.items() if array.size != 1}
     if len(set(sizes.values())) > 1 or 0 in sizes.values():
         raise InputError(f"the lengths do not fit: {', '.join(f'{name} has {size}' for name, size in sizes.items())}")
@@ -79,6 +85,6 @@ def common_size(**arrays: Vector) -> int | None:
 
 
 def largest_ratio(tops: Vector, bottoms: Vector) -> float:
-    """With 0/0 = 0."""
+    """Return the largest of the ratios, where 0/0 counts as 0."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return float(np.where(tops > 0, tops / bottoms, 0.0).max(initial=0))

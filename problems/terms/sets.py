@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from problems.arrays import as_bounds, as_flat, as_number
-from problems.linalg import norm
+from problems.linalg import TINY, norm
 from problems.terms.prox import project_ball, project_simplex
 from problems.terms.proximable import ProxTerm, common_size
 from problems.types import Vector
@@ -19,7 +19,12 @@ class Indicator(ProxTerm):
 
 
 class Box(Indicator):
-    """lower ≤ x ≤ upper. Each is a number or an array, and None is no bound."""
+    """The constraint lower ≤ x ≤ upper.
+
+    Args:
+        lower: A number, an array with one for each entry, or None for no bound.
+        upper: The same for the upper bound.
+    """
 
     def __init__(self, lower: Any = None, upper: Any = None) -> None:
         self.lower, self.upper = as_bounds(lower, upper, None)
@@ -29,7 +34,7 @@ class Box(Indicator):
         return np.minimum(np.maximum(x, self.lower), self.upper)
 
     def conjugate_prox(self, y: Vector, step: float) -> Vector:
-        step = max(step, 1e-300)  # so that an infinite bound stays infinite
+        step = max(step, TINY)  # so that an infinite bound stays infinite
         return y - np.clip(y, step * self.lower, step * self.upper)
 
     def conjugate(self, v: Vector) -> float:
@@ -37,7 +42,12 @@ class Box(Indicator):
 
 
 class Ball(Indicator):
-    """‖x − centre‖₂ ≤ radius."""
+    """The constraint ‖x − centre‖₂ ≤ radius.
+
+    Args:
+        radius: A number of at least 0.
+        centre: A number, or an array with one for each entry.
+    """
 
     def __init__(self, radius: Any = 1.0, centre: Any = 0.0) -> None:
         self.radius = as_number("radius", radius, 0.0)
@@ -56,7 +66,11 @@ class Ball(Indicator):
 
 
 class Simplex(Indicator):
-    """x ≥ 0 and Σx = total."""
+    """The constraint that x ≥ 0 and Σx = total.
+
+    Args:
+        total: A number of at least 0.
+    """
 
     def __init__(self, total: Any = 1.0) -> None:
         self.total = as_number("total", total, 0.0)

@@ -98,7 +98,12 @@ class QuadraticTerm(SmoothTerm):
 
 
 class QuadraticForm(QuadraticTerm):
-    """½xᵀQx + bᵀx, with Q symmetric and positive semidefinite."""
+    """The term ½xᵀQx + bᵀx.
+
+    Args:
+        Q: A dense or sparse matrix, which must be symmetric and positive semidefinite.
+        b: A vector. The default is zero.
+    """
 
     def __init__(self, Q: Any, b: Any = None) -> None:
         matrix = as_symmetric("Q", Q)
@@ -113,7 +118,13 @@ class QuadraticForm(QuadraticTerm):
 
 
 class Smooth(SmoothTerm):
-    """A convex function of your own. `smoothness` is the Lipschitz constant of its gradient, if it has one."""
+    """A convex, differentiable function of your own.
+
+    Args:
+        value: A function that returns f(x).
+        gradient: A function that returns ∇f(x).
+        smoothness: The Lipschitz constant of the gradient, if it has one and you know it.
+    """
 
     cost = 0.0  # unknown, until a form gives it one
 
