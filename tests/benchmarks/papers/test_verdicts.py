@@ -32,7 +32,7 @@ def side(seconds, status="converged", work=10.0):
 
 def made_up(runs, traces=None):
     defaults = {"seed": 0, "repeats": 1, "seconds": 0.0, "data_origin": "", "message": "", "status": "converged"}
-    defaults |= {"machine": "first", "threads": 1}
+    defaults |= {"machine": "first", "threads": 1, "stopped_at_cap": False}
     runs = pd.DataFrame([defaults | {"run": f"r{i}", "stopped_on_change": False} | row for i, row in enumerate(runs)])
     return Data(runs, pd.DataFrame({"run": []}) if traces is None else traces, pd.DataFrame())
 
@@ -159,7 +159,7 @@ def test_no_solver_fails_because_of_a_tolerance_that_we_gave_it():
 @pytest.mark.parametrize(("label", "solver"), [("FIP", "trust_constr"), ("SQP", "slsqp")])
 def test_no_scipy_code_fails_because_of_our_cap_on_its_steps(label, solver):
     row = drive(make_problem("entropy", m=10, level=-0.6), solver, {"residual": 1e-4}, max_steps=2).row
-    capped = {"status": row["status"], "message": row["message"], "gap": 0.01}
+    capped = {"status": row["status"], "stopped_at_cap": row["stopped_at_cap"], "gap": 0.01}
     exact = {"problem.m": 300, "problem.level": -0.2, "optimum": 1.0, "gap": 0.0}
     runs = made_up([exact | {"label": name} | (capped if name == label else {}) for name in entropy.METHODS])
     assert row["status"] == "stopped"
@@ -203,6 +203,7 @@ def test_the_time_to_a_rivals_residual_is_read_off_the_trace():
 def test_t_1_is_judged_in_a_panel_that_no_t_solves():
     cell = {"problem": "lad", "problem.data": "abalone", "solver": "adapdm_plus", "report": "adaptive_figure3"}
     cell |= {"status": "max_work", "iterations": 9, "linear_ops": 900, "certificate": 1.0, "residual": 1.0}
+    cell |= {"group": "adaPDM+"}
     runs = [
         cell | {"label": f"adaPDM+ t={t}", "solver.t": t, "best_certificate": best} for t, best in ((1, 1), (5, 0.1))
     ]

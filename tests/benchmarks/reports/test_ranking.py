@@ -90,7 +90,7 @@ def test_for_equal_solvers_the_interval_covers_one_in_95_percent(count):
 
 def test_seeds_that_repeat_one_instance_are_one_case():
     runs = table({"A": [207] * 5, "B": [208] * 5}).assign(instance_id="same", seed=[*range(5)] * 2)
-    runs = runs.assign(below_optimum=0.0, seconds=0.0, cpu_seconds=0.0)
+    runs = runs.assign(below_optimum=0.0, seconds=0.0, cpu_seconds=0.0, iterations=1, replayed=False)
     result = ranking.rank(runs, "work")
     assert result[["rank", "tied", "pairs"]].to_numpy().tolist() == [[1, True, 1], [1, True, 1]]
     assert result["ratio_low"].isna().all()
