@@ -31,6 +31,8 @@ from benchmarks.study.presentation import FigureSpec, TableSpec, read_spec
 from benchmarks.study.selection import select
 from problems.errors import InputError
 
+LONGEST_FOLDER_NAME = 100
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -43,7 +45,8 @@ def _prepare(
     config: Config, out: Folder | None, scale: str, solvers: Any, only: Any, **options: Any
 ) -> tuple[Study, Path]:
     study = read_study(config, scale, _listed(solvers), reports=list(all_layouts()), **options)
-    folder = Path("results", re.sub(r"[^\w.-]+", "-", study.name).strip(".-")[:100] or "study") if out is None else out
+    name = re.sub(r"[^\w.-]+", "-", study.name).strip(".-")[:LONGEST_FOLDER_NAME] or "study"
+    folder = Path("results", name) if out is None else out
     return replace(study, cells=select(study, _listed(only))), Path(folder)
 
 
@@ -70,11 +73,27 @@ def run(
     with_report: bool = True,
     quiet: bool = False,
 ) -> pd.DataFrame:
-    """Run a config (a path, a bundled name, a dict or a built problem) into `out` or results/NAME, and return runs.csv.
+    """Run a config, write its CSVs and its report, and return runs.csv as a DataFrame.
 
-    `solvers` adds solvers: names, "file.py:function", functions, or dicts with `name` and parameters. `seeds`
-    replaces the config's, and the keys of `stop` go on top of every stopping rule. The frame's `attrs` hold the
-    `folder` and the number of cells `reused`. Bad input raises InputError before anything runs.
+    The frame's `attrs` hold the `folder` and the number of cells `reused`. Bad input raises InputError before anything
+    runs.
+
+    Args:
+        config: A YAML file, the name of a bundled config, a dict with a config's keys, or a built problem.
+        out: The folder to write to. The default is results/NAME, after the config's name.
+        scale: Which of the config's `scales:` to use: "smoke", "default" or "paper".
+        solvers: Solvers to add to the config's. Each is a name, "file.py:function", a function, or a dict with `name`
+            and parameters.
+        only: Names, or terms such as "seed=0". Only the cells that match them are kept.
+        jobs: How many cells run at once. More than one disturbs the times.
+        scheduler: The address of a Dask scheduler, to run the cells on its cluster.
+        repeats: How many times each cell is timed. The median is kept.
+        max_seeds: Use only this many of the seeds, from the first.
+        seeds: Seeds in place of the config's: a list, or text such as "0-9".
+        stop: Keys that go on top of every stopping rule, such as {"max_seconds": 10}.
+        force: Whether to run finished cells again.
+        with_report: Whether to write report.html, with its tables and figures.
+        quiet: Whether to print no progress.
     """
     require_posix()
     if not isinstance(jobs, int) or jobs < 1:
@@ -115,7 +134,21 @@ def cells(
     stop: Any = None,
     force: bool = False,
 ) -> pd.DataFrame:
-    """The cells of a config, and in `action` what `run` would do with each. Nothing runs, and `out` is only read."""
+    """Return the cells of a config, without running any. The column `action` says what `run` would do with each.
+
+    Args:
+        config: A YAML file, the name of a bundled config, a dict with a config's keys, or a built problem.
+        out: The folder whose finished cells could be reused, by default results/NAME. It is only read.
+        scale: Which of the config's `scales:` to use: "smoke", "default" or "paper".
+        solvers: Solvers to add to the config's. Each is a name, "file.py:function", a function, or a dict with `name`
+            and parameters.
+        only: Names, or terms such as "seed=0". Only the cells that match them are kept.
+        repeats: How many times each cell is timed. The median is kept.
+        max_seeds: Use only this many of the seeds, from the first.
+        seeds: Seeds in place of the config's: a list, or text such as "0-9".
+        stop: Keys that go on top of every stopping rule, such as {"max_seconds": 10}.
+        force: Whether finished cells count as cells to run.
+    """
     options = {"repeats": repeats, "max_seeds": max_seeds, "seeds": seeds, "stop": stop}
     study, folder = _prepare(config, out, scale, solvers, only, **options)
     return pd.DataFrame(planned_cells(study, folder, force))
@@ -124,9 +157,12 @@ def cells(
 def report(folder: Folder, against: Folder | None = None, by: str | None = None) -> pd.DataFrame:
     """Write report.html, tables/ and figures/ from a run's CSVs, and return the ranking.
 
-    `against` is a folder of stored runs to set beside it, or "reference" for the run that ships with splitbench.
-    `by` is "time" or "work".
-    The frame's `attrs["notes"]` say how to read it. For the folder of a whole reproduction, it returns the verdicts.
+    The frame's `attrs["notes"]` say how to read it. For the folder of a whole reproduction, the verdicts are returned.
+
+    Args:
+        folder: The folder that `run` or `reproduce` wrote.
+        against: A folder of stored runs to set beside this one, or "reference" for the run that ships with splitbench.
+        by: Whether to rank by "time" or by "work". The default is time, where the times can be compared.
     """
     names = [one.name for one in all_experiments() if Path(folder, one.name, "runs.csv").is_file()]
     if names and not Path(folder, "runs.csv").exists():
@@ -139,7 +175,14 @@ def report(folder: Folder, against: Folder | None = None, by: str | None = None)
 
 
 def figure(folder: Folder, against: Folder | None = None, **keys: Any) -> "Figure":
-    """A Matplotlib figure of a run, from the keys of an entry under `figures:`. With a `name`, it is saved too."""
+    """Return a Matplotlib figure of a run.
+
+    Args:
+        folder: The folder that `run` wrote.
+        against: A folder of stored runs to set beside this one, or "reference" for the run that ships with splitbench.
+        **keys: The keys of an entry under `figures:`, such as x="work" and y="gap". With a `name`, the figure is also
+            saved in the folder.
+    """
     spec = read_spec(FigureSpec, from_python(keys, "figure"))
     data = load_joined(Path(folder), against).everything
     picture = own_figure(data, spec)
@@ -151,9 +194,15 @@ def figure(folder: Folder, against: Folder | None = None, **keys: Any) -> "Figur
 
 
 def table(folder: Folder, against: Folder | None = None, **keys: Any) -> pd.DataFrame:
-    """A run's means and spreads, from the keys of an entry under `tables:`. With a `name`, it is saved too.
+    """Return a table of a run's means and spreads, as a DataFrame.
 
     The frame's `attrs` hold the table as `latex` and as `markdown`.
+
+    Args:
+        folder: The folder that `run` wrote.
+        against: A folder of stored runs to set beside this one, or "reference" for the run that ships with splitbench.
+        **keys: The keys of an entry under `tables:`, such as columns=["work"]. With a `name`, the table is also saved
+            in the folder.
     """
     spec = read_spec(TableSpec, from_python(keys, "table"))
     data = load_joined(Path(folder), against).everything
@@ -169,8 +218,8 @@ def table(folder: Folder, against: Folder | None = None, **keys: Any) -> pd.Data
 def _papers(names: Sequence[str]) -> list[Paper]:
     known = {paper.name.casefold(): paper for paper in all_papers()}
     wanted = {name.casefold() for name in names}
-    for name in wanted - set(known):
-        raise InputError(f"there is no paper `{name}`. {nearest(name, known)}")
+    if unknown := sorted(wanted - set(known)):
+        raise InputError(f"there is no paper `{unknown[0]}`. {nearest(unknown[0], known)}")
     return [paper for name, paper in known.items() if name in wanted or not wanted]
 
 
@@ -185,9 +234,19 @@ def reproduce(
     quiet: bool = False,
     papers: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """Run the experiments of `papers`, or of all, into `out`, by default results/SCALE, and return the verdicts.
+    """Run the papers' experiments, and return the verdicts on their claims.
 
     The frame's `attrs` hold the `folder`, and the number of `faults`: rows that are `error` or `crashed`.
+
+    Args:
+        scale: How much to run: "smoke", "default" or "paper".
+        out: The folder to write to. The default is results/SCALE.
+        jobs: How many cells run at once. More than one disturbs the times.
+        scheduler: The address of a Dask scheduler, to run the cells on its cluster.
+        max_seeds: Use only this many of the seeds, from the first.
+        force: Whether to run finished cells again.
+        quiet: Whether to print no progress.
+        papers: The names of the papers, such as ["afbf"]. The default is all of them.
     """
     folder = Path("results", scale) if out is None else Path(out)
     faults = 0

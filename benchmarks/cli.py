@@ -12,6 +12,8 @@ import typer
 
 from problems.errors import InputError
 
+BAD_INPUT = 2  # the exit status, as for a wrong option
+INTERRUPTED = 130  # the exit status that a shell gives after Ctrl-C
 app = typer.Typer(
     help="Reproduce three papers on operator splitting, and compare a new solver with theirs.",
     add_completion=False,
@@ -50,14 +52,14 @@ def _exit_status() -> Iterator[None]:
         yield
     except InputError as error:
         print(f"splitbench: {error}", file=sys.stderr)
-        raise typer.Exit(2) from None
+        raise typer.Exit(BAD_INPUT) from None
     except KeyboardInterrupt:
         print("\nsplitbench: interrupted. Finished cells are kept; run the same command to go on.", file=sys.stderr)
-        raise typer.Exit(130) from None
+        raise typer.Exit(INTERRUPTED) from None
 
 
 def _solver_entry(text: str) -> Any:
-    """A name, or a config's entry in braces."""
+    """Read the value of --solver, which is a name or a config's entry in braces."""
     from benchmarks.study.nodes import from_yaml
 
     return from_yaml(text, "--solver") if text.lstrip().startswith("{") else text

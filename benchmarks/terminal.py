@@ -1,5 +1,6 @@
 """What the command prints. Users' text is never read as markup."""
 
+import math
 import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -15,11 +16,14 @@ from benchmarks.papers.verdicts import CLAIM, FURTHER, summary
 from benchmarks.reports.items import for_reports
 from benchmarks.reports.ranking import basis, rank, ranking_notes, ranking_table
 
+PIPED_WIDTH = 250  # of output that goes to no terminal, so that rows are not wrapped
+MOST_FAULTS = 10
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: int = 99) -> None:
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: float = math.inf) -> None:
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
-        console.width = 250
+        console.width = PIPED_WIDTH
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for j, title in enumerate(header):
         table.add_column(title, justify="left" if j < text_columns else "right", overflow="fold")
@@ -48,8 +52,9 @@ def print_verdicts(judged: pd.DataFrame) -> None:
 
 
 def print_run(runs: pd.DataFrame) -> None:
-    """The ranking, the count of each status, and the cause of each kind of fault."""
-    undrawn, runs = runs.attrs["undrawn"], for_reports(runs)
+    """Print the ranking, the count of each status, and the cause of each kind of fault."""
+    undrawn = runs.attrs["undrawn"]
+    runs = for_reports(runs)
     ranking = rank(runs)
     print_ranking(ranking, ranking_notes(runs, ranking) + undrawn, basis(runs, None))
     winners = runs[runs["tuned"] > 0].groupby("label", sort=False)
@@ -57,7 +62,7 @@ def print_run(runs: pd.DataFrame) -> None:
         print(f"Tuned over {own['tuned'].max()} settings: {label} with {'; '.join(own['setting'].unique())}")
     print(", ".join(f"{count} {status}" for status, count in runs["status"].value_counts().items()))
     faults = runs[runs["status"].isin([*FAULTS, *GONE_WRONG, Status.OUT_OF_MEMORY])]
-    for row in faults.drop_duplicates(["label", "status"]).head(10).itertuples():
+    for row in faults.drop_duplicates(["label", "status"]).head(MOST_FAULTS).itertuples():
         print(f"{row.status}: {row.label} on {row.instance}: {row.message}")
 
 

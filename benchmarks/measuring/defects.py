@@ -13,12 +13,19 @@ from problems.structures import Coefficients, Quadratic, missing_members
 from problems.types import Vector
 from solvers.external.conic import ConeForm, clarabel_solver
 
-LARGEST = 2_000_000  # coefficients
-SECONDS = 20.0
+LARGEST = 2_000_000  # a program with more coefficients is not examined
+LARGEST_DENSE = 100 * LARGEST  # nor is a dense one with this many variables times rows, which is too large to read
+SECONDS = 20.0  # the time limit of each library
+LEAST_FALL = 1e-9  # of the objective along a ray, in equilibrated units
+MOST_VIOLATION = 1e-12  # of a constraint along that ray
+CLARABEL_TOLERANCE = 1e-9
 
 
 def _falls_along_a_ray(data: Coefficients, inequalities: int, lower: Vector, upper: Vector) -> bool:
-    """A direction d with every Qd = 0 and bᵀd < 0 that no constraint stops. It is found by HiGHS, and checked here."""
+    """Return whether there is a direction d, with every Qd = 0 and bᵀd < 0, that no constraint stops.
+
+    HiGHS looks for it, and it is checked here.
+    """
     from scipy.optimize import linprog
 
     size = lower.size
@@ -29,17 +36,19 @@ def _falls_along_a_ray(data: Coefficients, inequalities: int, lower: Vector, upp
     rows = equilibrate(sp.vstack([sp.csr_array(data.objective_vector[None]), linear[:inequalities], *blocks])).matrix
     cost = rows[[0]].toarray()[0]
     below = rows[1 : 1 + inequalities]
-    level = rows[1 + inequalities :]
+    equalities = rows[1 + inequalities :]
     bounds = np.column_stack([-1.0 * np.isinf(lower), 1.0 * np.isinf(upper)])
     options = {"time_limit": SECONDS}
-    ray = linprog(cost, below, np.zeros(below.shape[0]), level, np.zeros(level.shape[0]), bounds, options=options).x
-    if ray is None or cost.dot(ray) >= -1e-9:
+    ray = linprog(
+        cost, below, np.zeros(below.shape[0]), equalities, np.zeros(equalities.shape[0]), bounds, options=options
+    ).x
+    if ray is None or cost.dot(ray) >= -LEAST_FALL:
         return False
-    return bool(max((below @ ray).max(initial=0), np.abs(level @ ray).max(initial=0)) <= 1e-12)
+    return bool(max((below @ ray).max(initial=0), np.abs(equalities @ ray).max(initial=0)) <= MOST_VIOLATION)
 
 
 def _is_infeasible(data: Coefficients, inequalities: int, lower: Vector, upper: Vector) -> bool:
-    """By Clarabel, without the objective and with each constraint scaled to a largest coefficient of 1."""
+    """Ask Clarabel whether no point meets the constraints, each scaled to a largest coefficient of 1."""
     linear = sp.csr_array(data.linear)
     sizes = abs(linear).max(axis=1).toarray().ravel() if data.limits.size else np.zeros(0)
     for i, factor in enumerate(data.matrices):
@@ -52,14 +61,14 @@ def _is_infeasible(data: Coefficients, inequalities: int, lower: Vector, upper: 
         sp.diags_array(1 / sizes) @ linear,
         data.limits / sizes,
     )
-    solution = clarabel_solver(ConeForm(scaled, inequalities, lower, upper), 1e-9, SECONDS).solve()
+    solution = clarabel_solver(ConeForm(scaled, inequalities, lower, upper), CLARABEL_TOLERANCE, SECONDS).solve()
     return str(solution.status) == "PrimalInfeasible"
 
 
 def find_defect(problem: Any) -> str:
-    """In words, or empty if none is found."""
+    """Describe why the program has no solution, or return an empty string."""
     if missing_members(Quadratic, problem) or (
-        problem.primal_size * problem.start.size > 100 * LARGEST and getattr(problem, "factorisation_work", 1)
+        problem.primal_size * problem.start.size > LARGEST_DENSE and getattr(problem, "factorisation_work", 1)
     ):
         return ""
     data = problem.coefficients(False)

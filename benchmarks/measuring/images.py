@@ -9,10 +9,12 @@ import numpy as np
 from problems.arrays import real_array
 from problems.errors import InputError
 
+WHITE = 255  # in an 8-bit image
 LARGEST_SIDE = 512
 
 
 def encoded_images(images: Any) -> dict[str, str]:
+    """Return each image as a PNG file in base 64, by its name."""
     from PIL import Image
 
     if not hasattr(images, "items"):
@@ -23,7 +25,7 @@ def encoded_images(images: Any) -> dict[str, str]:
         file = io.BytesIO()
         if array.ndim != 2 or not array.size:
             raise InputError(f"the problem's image {name!r} must be a 2-D array; its shape is {array.shape}")
-        image = Image.fromarray(np.round(255 * np.nan_to_num(array).clip(0, 1)).astype(np.uint8))
+        image = Image.fromarray(np.round(WHITE * np.nan_to_num(array).clip(0, 1)).astype(np.uint8))
         image.thumbnail((LARGEST_SIDE, LARGEST_SIDE))
         image.save(file, "png")
         result[str(name)] = base64.b64encode(file.getvalue()).decode()

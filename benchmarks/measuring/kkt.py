@@ -8,6 +8,8 @@ from problems.linalg import EPSILON
 from problems.structures import Polyhedral, Quadratic, missing_members
 from problems.types import Vector
 
+AT_BOUND = 1e-6  # a variable within this relative distance of a bound may be held by it
+LIMIT_ROUNDING = 4 * EPSILON  # the relative error of subtracting a row's limit and adding it again
 KKT_STRUCTURES = (Quadratic, Polyhedral)  # either says that a problem is a quadratic program
 
 
@@ -21,6 +23,8 @@ def _largest(*vectors: Vector) -> float:
 
 
 class KKT:
+    """Computes the error of a point z of the `problem`, when it is called."""
+
     def __init__(self, problem: Any) -> None:
         self._problem = problem
         self._size = problem.primal_size
@@ -49,7 +53,7 @@ class KKT:
         bound = np.where(can_hold, bound, 0.0)
 
         def error(held: Vector) -> float:
-            """With the multipliers −held on the bounds."""
+            """Return the error when the bounds have the multipliers −held."""
             dual = _largest(at.gradient - held) / (1 + max(scale, _largest(pulled - held)))
             gap = float(x.dot(at.gradient - held) - y.dot(at.constraints) + held.dot(x - bound))
             return _largest(np.array([primal, dual, gap / (1 + max(abs(value), abs(value - gap)))]))
@@ -61,13 +65,13 @@ class KKT:
             return least
         is_near = np.abs(x - bound) * (1 + scale) <= 1 + abs(value)
         level = max(_largest(at.gradient - everything), primal * (1 + scale))
-        choices = [is_near, np.abs(everything) > level, np.abs(x - bound) <= 1e-6 * (1 + np.abs(x))]
+        choices = [is_near, np.abs(everything) > level, np.abs(x - bound) <= AT_BOUND * (1 + np.abs(x))]
         return min(least, *(error(everything * choice) for choice in choices))
 
     def _primal_error(self, x: Vector, constraints: Vector) -> float:
         inside = np.clip(x, self._lower, self._upper)
         excess = np.maximum(constraints, self._floor)
         rows = constraints + self._limits
-        rounding = 4 * EPSILON * np.abs(self._limits)
+        rounding = LIMIT_ROUNDING * np.abs(self._limits)
         size = np.maximum(np.maximum(np.abs(rows), np.abs(rows - excess)) - rounding, 0)
         return _largest(excess, x - inside) / (1 + _largest(size, x[self._is_bounded], inside[self._is_bounded]))

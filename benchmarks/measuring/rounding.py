@@ -29,7 +29,10 @@ def _largest(errors: list[float]) -> float:
 
 
 def residual_error(instance: Instance, z: Vector) -> float:
-    """Of ‖z − J(z − Fz)‖. The error of z − Fz is passed through J, which removes it where a bound holds."""
+    """Estimate the rounding error of ‖z − J(z − Fz)‖.
+
+    The error of z − Fz is passed through J, which removes it where a bound holds.
+    """
     image = instance.call("forward", z)
     noise = EPSILON * (np.abs(z) + np.abs(image))
     noise += np.max([np.abs(instance.call("forward", near) - image) for near in _neighbours(z)], axis=0)
@@ -40,6 +43,6 @@ def residual_error(instance: Instance, z: Vector) -> float:
 
 
 def measure_error(measure: Callable[[Vector], float], z: Vector) -> float:
-    """Of an objective or a violation."""
+    """Estimate the rounding error of an objective or a violation at z."""
     value = measure(z)
     return _largest([abs(measure(near) - value) for near in _neighbours(z)]) + EPSILON * abs(value)

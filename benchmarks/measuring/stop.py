@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 TOLERANCES = ("residual", "certificate", "gap", "feasibility", "change", "kkt")
 DEFAULT_SECONDS = 3600.0
+DEFAULT_BUILD_SECONDS = 600.0
 
 
 @dataclass(frozen=True)
 class Stop:
+    """The keys under `stop:`, which docs/configs.md explains. A key that is not given is None."""
+
     residual: float | None = None
     certificate: float | None = None
     gap: float | None = None
@@ -27,7 +30,7 @@ class Stop:
 
     @property
     def residual_target(self) -> float:
-        """0 if there is none. A certificate's tolerance holds for the residual too."""
+        """The tolerance on the residual, or 0 if there is none. A certificate's tolerance holds for it too."""
         return min(filter(None, (self.residual, self.certificate)), default=0.0)
 
     @property
@@ -36,7 +39,7 @@ class Stop:
 
     @property
     def build_seconds(self) -> float:
-        return self.max_build_seconds or 600.0
+        return self.max_build_seconds or DEFAULT_BUILD_SECONDS
 
     def given(self) -> dict[str, float]:
         return {key: value for key, value in vars(self).items() if value is not None}

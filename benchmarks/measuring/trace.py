@@ -44,7 +44,7 @@ class Trace:
         )
 
     def _metrics(self, point: Vector, seconds: float) -> dict[str, float]:
-        """A problem's metrics may be costly, or defined only near a solution. Then the trace goes without them."""
+        """Return the problem's metrics. They may be costly, or defined only near a solution, and are then left out."""
         if "metrics" not in self._instance.names or self._metrics_clock.seconds > METRICS_ALLOWANCE + seconds:
             return {}
         self._watch(Heartbeat("check", self._stop.build_seconds, {}))

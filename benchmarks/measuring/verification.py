@@ -24,7 +24,7 @@ OBJECTIVE_PRECISION = 1e-7  # the relative amount by which an objective may lie 
 
 
 def _runaway(instance: Instance, z: Vector, error: float) -> Ending | None:
-    """An iterate so large that its residual is lost in rounding."""
+    """Return an ending if z has grown so large that its residual is lost in rounding."""
     is_far = norm(z) > RUNAWAY_FACTOR * (1 + norm(instance.start))
     if not is_far or error < RUNAWAY_ERROR * instance.residual(instance.start):
         return None
@@ -43,7 +43,7 @@ def _too_fine(name: str, tolerance: float, error: float) -> Ending:
 
 
 def lost_in_rounding(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending | None:
-    """Why the run cannot go on, if its residual has sunk into the rounding error."""
+    """Return an ending if the residual has sunk into the rounding error, so that the run cannot go on."""
     if not residual <= NEAR_ROUNDING * norm(z):
         return None
     error = residual_error(instance, z)
@@ -65,7 +65,7 @@ def false_certificate(instance: Instance, z: Vector, certificate: float, residua
 
 
 def verify(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending | None:
-    """How the run ends at z, or None if it goes on. The errors cost oracle calls, so they come last."""
+    """Return how the run ends at z, or None if it goes on. The errors cost oracle calls, so they are checked last."""
     gap = instance.gap(z) if stop.gap else math.nan
     if (stop.residual_target and not residual <= stop.residual_target) or (stop.gap and not gap <= stop.gap):
         return None
@@ -89,15 +89,13 @@ def verify(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending
             return _runaway(instance, z, error) or _too_fine(name, tolerance, error)
     if any(value + error > tolerance for _, tolerance, value, error in checks):
         return None
-    return (
-        Ending(Status.STOPPED, "the tolerance is met here, but there is no solution")
-        if instance.defect
-        else Ending(Status.CONVERGED)
-    )
+    if instance.defect:
+        return Ending(Status.STOPPED, "the tolerance is met here, but there is no solution")
+    return Ending(Status.CONVERGED)
 
 
 def refutes_optimum(instance: Instance, z: Vector, objective: float, violation: float) -> bool:
-    """Whether a verified point lies further below f* than its violations could explain."""
+    """Return whether a verified point lies further below f* than its violations could explain."""
     below = instance.beyond_optimum(objective) - instance.optimum_gap - OBJECTIVE_PRECISION * (1 + abs(objective))
     if not below > 0:
         return False
@@ -106,6 +104,7 @@ def refutes_optimum(instance: Instance, z: Vector, objective: float, violation: 
 
 
 def judge_claim(instance: Instance, claim: NoSolution) -> Ending:
+    """Check the ray with which a solver claims that the program has no solution."""
     if missing_members(Polyhedral, instance.problem):
         return Ending(Status.STOPPED, f"{claim}, by a ray that cannot be checked on this problem")
     proves = proves_infeasible if claim.kind == "infeasible" else proves_unbounded

@@ -18,5 +18,5 @@ def all_experiments() -> list[Experiment]:
 
 
 def all_layouts() -> dict[str, Layout]:
-    """By the value of a config's `report:`."""
+    """Return the papers' layouts, by the value of a config's `report:`."""
     return {name: layout for paper in all_papers() for name, layout in paper.layouts.items()}

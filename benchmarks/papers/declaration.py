@@ -51,5 +51,5 @@ class Paper:
 
 
 def published(module_file: str, name: str) -> pd.DataFrame:
-    """A table of published numbers, from the folder of the module that asks."""
+    """Return a table of published numbers, from the folder of the module that asks."""
     return pd.read_csv(Path(module_file).with_name(f"{name}.csv"), comment="#")

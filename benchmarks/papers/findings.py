@@ -40,18 +40,19 @@ def holds_if(condition: bool, value: float) -> Finding:
 
 
 def near(value: float, target: float, share: float) -> Finding:
+    """Test whether the value is within a `share` of the target."""
     return holds_if(abs(value / target - 1) <= share, value / target)
 
 
 def gain(value: float, published: float = math.nan) -> Finding:
-    """An effect that should be positive, and at least half as large as the published one."""
+    """Test an effect that should be positive, and at least half as large as the published one."""
     if 0 < value < published / 2:
         return Finding(Result.SMALLER, value)
     return holds_if(value > 0, value)
 
 
 def lead(ratio: float, published: float = math.nan, noise: float = 1.0) -> Finding:
-    """A rival's cost over ours, which should exceed 1 by at least half as much as the published ratio does."""
+    """Test a rival's cost over ours, which should exceed 1 by at least half as much as the published ratio does."""
     if 1 / noise < ratio < noise:
         return Finding(Result.UNDECIDED, ratio)
     return replace(gain(ratio * noise - 1 if ratio > 1 else ratio - 1, published - 1), value=ratio)
@@ -63,7 +64,7 @@ def _ratio(top: float, bottom: float) -> float:
 
 
 def _cost(rows: pd.DataFrame, column: str) -> float:
-    """What the runs spent; infinite if one of them cannot finish at all, and NaN if one was never made."""
+    """Return what the runs spent. It is infinite if one cannot finish at all, and NaN if one was never made."""
     if rows["status"].isin(GONE_WRONG).any():
         return math.inf
     if rows.empty or rows["status"].isin(INTERRUPTED).any():
@@ -74,7 +75,10 @@ def _cost(rows: pd.DataFrame, column: str) -> float:
 def cheaper(
     ours: pd.DataFrame, rival: pd.DataFrame, column: str, published: float = math.nan, noise: float = 1.0
 ) -> Finding:
-    """A side that ended short of its target would have spent more, so it can lose but cannot win."""
+    """Test whether our side costs less in `column`.
+
+    A side that ended short of its target would have spent more, so it can lose but cannot win.
+    """
     finding = lead(_ratio(_cost(rival, column), _cost(ours, column)), published, noise)
     if finding.result is Result.MISSING:
         return finding
@@ -87,18 +91,19 @@ def cheaper(
 
 
 def if_timed_alike(finding: Finding, ours: pd.DataFrame, rival: pd.DataFrame) -> Finding:
-    """A ratio of times from unlike machines measures the machines too, and a mean weighs the instances wrongly."""
+    """Make the finding undecided if the times come from unlike machines, since they measure the machines too."""
     is_kept = finding.result is Result.MISSING or times_compare(pd.concat([ours, rival]))
     return finding if is_kept else replace(finding, result=Result.UNDECIDED)
 
 
 def faster(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, published: float = math.nan) -> Finding:
+    """Test whether our side takes less time, and note the ratio of work beside it."""
     work = _ratio(_cost(rival, "work"), _cost(ours, "work"))
     return if_timed_alike(replace(cheaper(ours, rival, "total_seconds", published, noise), work=work), ours, rival)
 
 
 def comparable(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, factor: float) -> Finding:
-    """Times within a factor of each other. Clocks that are noisier than that factor cannot tell."""
+    """Test whether the times are within `factor` of each other. A clock that is noisier than that cannot tell."""
     ratio = _ratio(mean(rival, "total_seconds"), mean(ours, "total_seconds"))
     if math.isnan(ratio):
         return Finding()
@@ -118,7 +123,9 @@ class Progress(NamedTuple):
     is_solved: bool
 
     def cost_to(self, level: float) -> float:
-        """Of reaching a level, read between two rows of the trace; the whole run's if it never does."""
+        """Return the cost of reaching a level, read between two rows of the trace, or of the whole run if it never
+        does.
+        """
         reached = np.flatnonzero(self.best <= level)
         if not reached.size:
             return float(self.costs[-1])
@@ -127,7 +134,10 @@ class Progress(NamedTuple):
 
 
 def cost_ratio(ours: Progress, rival: Progress) -> float:
-    """The rival's cost over ours, to the accuracy at which the less accurate run ended. No budget favours a side."""
+    """Return the rival's cost over ours, at the accuracy where the less accurate run ended.
+
+    Compared in this way, no budget favours a side.
+    """
     if ours.is_solved and rival.is_solved:
         return _ratio(rival.costs[-1], ours.costs[-1])
     if (not ours.is_solved, ours.best[-1]) <= (not rival.is_solved, rival.best[-1]):

@@ -9,7 +9,7 @@ from benchmarks.reports.items import where
 
 
 def with_methods(runs: pd.DataFrame, methods: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
-    """Adds `method`: the paper's name for the runs that meet its conditions, and the label of every other run.
+    """Add the column `method`: the paper's name for the runs that meet its conditions, and else the label.
 
     Where several labels meet them on one instance, as with stored baselines, the first has the paper's name.
     """

@@ -46,7 +46,7 @@ def _words(path: Path) -> str:
 
 
 def _environment(folder: Path, experiments: Sequence[Experiment]) -> dict[str, Any]:
-    """What most experiments ran on, and beside it each value that differs, under its experiment's title."""
+    """Return what most experiments ran on. Each value that differs is added under its experiment's title."""
     each = {experiment.title: load_environment(folder / experiment.name) for experiment in experiments}
     merged = {}
     for key in dict.fromkeys(key for environment in each.values() for key in environment):
@@ -99,7 +99,7 @@ def _markdown(part: Part) -> Iterator[str]:
 
 
 def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
-    """Writes report.html, README.md and claims.csv from the runs in the subfolders, and returns the verdicts."""
+    """Write report.html, README.md and claims.csv from the runs in the subfolders, and return the verdicts."""
     experiments = [e for paper in papers for e in paper.experiments if (folder / e.name / "runs.csv").is_file()]
     studies = {experiment.name: load_data(folder / experiment.name) for experiment in experiments}
     layouts = {name: layout for paper in papers for name, layout in paper.layouts.items()}

@@ -35,7 +35,10 @@ _OWN_WORDS = {"reproduced": "holds", "not reproduced": "does not hold"}
 
 
 def verdict(findings: Sequence[Finding], share: float = 1.0) -> str:
-    """Rows that a setting was fitted on confirm nothing, so where there are others, those decide."""
+    """Return the verdict on a claim, of whose decided rows this `share` must hold.
+
+    Rows that a setting was fitted on confirm nothing. So where there are other rows, those decide.
+    """
     count = Counter(finding.result for finding in findings)
     decided = [finding for finding in findings if finding.result not in (Result.MISSING, Result.UNDECIDED)]
     if count[Result.MISSING] == len(findings):
@@ -118,7 +121,7 @@ def verdicts(papers: Sequence[Paper], studies: Mapping[str, Data]) -> pd.DataFra
 
 
 def with_reference(judged: pd.DataFrame) -> pd.DataFrame:
-    """Where a run has too few rows for a verdict, that of the run which ships with splitbench."""
+    """Add the verdict of the run that ships with splitbench, wherever this run has too few rows for its own."""
     stored = pd.read_csv(REFERENCE / "claims.csv")
     theirs = {(row.paper, row.claim): row.verdict for row in stored.itertuples()}
     beside = [
@@ -129,7 +132,7 @@ def with_reference(judged: pd.DataFrame) -> pd.DataFrame:
 
 
 def summary(judged: pd.DataFrame) -> str:
-    """The papers' claims alone: questions of our own are not tallied."""
+    """Count the verdicts on the papers' claims. Questions of our own are left out."""
     claims = judged[judged["kind"] == CLAIM]
     counts = ", ".join(f"{count} {word}" for word, count in claims["verdict"].value_counts().items())
     return f"{len(claims)} published claims: {counts}." if len(claims) else ""

@@ -35,7 +35,7 @@ class Joined(NamedTuple):
     notes: list[str]
 
 
-def _spelled_out(row: dict[str, Any]) -> str:
+def _identity(row: dict[str, Any]) -> str:
     """Identify an instance by its row. Its stored id may come from another way of writing the same parameters."""
     canonical = declaration_of("problem", row["problem"]).canonical
     if canonical is None:
@@ -48,11 +48,11 @@ def _spelled_out(row: dict[str, Any]) -> str:
 
 def _identities(runs: pd.DataFrame) -> pd.Series:
     first = runs.drop_duplicates("instance_id").to_dict("records")
-    return runs["instance_id"].map({row["instance_id"]: _spelled_out(row) for row in first})
+    return runs["instance_id"].map({row["instance_id"]: _identity(row) for row in first})
 
 
 def _on_the_same_instances(runs: pd.DataFrame, against: Folder) -> Data:
-    """The stored rows of this run's instances and seeds, under this run's ids and names for them."""
+    """Return the stored rows of this run's instances and seeds, under this run's ids and names for them."""
     own = runs.assign(identity=_identities(runs)).drop_duplicates("identity").set_index("identity")
     parts = []
     traces = []
@@ -85,6 +85,7 @@ def _mismatch(against: Folder, cause: str) -> InputError:
 
 
 def with_baselines(data: Data, against: Folder) -> Joined:
+    """Join a run with the stored rows that have its instances, seeds and tolerances."""
     runs = data.runs
     stored = _on_the_same_instances(data.runs, against)
     matching = stored.runs[cases(stored.runs).isin(cases(runs))]

@@ -36,6 +36,8 @@ from benchmarks.running.tuning import FOLDER
 from benchmarks.study.presentation import Presentation
 from problems.errors import InputError
 
+MOST_CAUSES = 200  # the rows of the table of failures
+INSTANCES_PER_CAUSE = 3
 _SHOWN = {
     "instance": "Instance",
     "seed": "Seed",
@@ -64,7 +66,7 @@ def load_joined(folder: Path, against: Folder | None) -> Joined:
 
 
 def layout_items(data: Data, layouts: Mapping[str, Layout]) -> list[Item]:
-    """What the config's `report:` asks for, if anything."""
+    """Return the tables and figures that the config's `report:` asks for, if any."""
     layout = layouts.get(data.runs["report"].iloc[0])
     runs = data.runs[data.runs["problem"].isin(layout.problems if layout else ())]
     items = list(layout.draw(replace(data, runs=runs))) if layout and len(runs) else []
@@ -75,7 +77,7 @@ def layout_items(data: Data, layouts: Mapping[str, Layout]) -> list[Item]:
 
 
 def _asked_items(data: Data, presentation: Presentation, notes: list[str]) -> Iterator[Item]:
-    """One that cannot be drawn adds to the notes, so that the rest of the report is still written."""
+    """Yield the config's own tables and figures. One that cannot be drawn adds to the notes, and the rest go on."""
     drawers: list[tuple[str, Callable[[], Item]]] = [(s.name, partial(own_table, data, s)) for s in presentation.tables]
     drawers += [(spec.name, partial(own_figure, data, spec)) for spec in presentation.figures]
     for name, draw in drawers:
@@ -87,11 +89,13 @@ def _asked_items(data: Data, presentation: Presentation, notes: list[str]) -> It
 
 def _require_distinct(parts: Mapping[str, list[Item]]) -> None:
     names = Counter((type(item), item.name.casefold()) for items in parts.values() for item in items)
-    for _, name in [key for key, count in names.items() if count > 1]:
-        raise InputError(f"the report has a table or figure `{name}` of its own; rename yours. The runs are kept")
+    for (_, name), count in names.items():
+        if count > 1:
+            raise InputError(f"the report has a table or figure `{name}` of its own; rename yours. The runs are kept")
 
 
 def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Layout], by: str | None) -> pd.DataFrame:
+    """Write the report of the run in `folder`, and return its ranking."""
     data, everything, notes = load_joined(folder, against)
     runs = data.runs
     presentation = load_presentation(folder)
@@ -99,7 +103,7 @@ def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Lay
     use_time = times_compare(runs)
     notes += ranking_notes(runs, ranking, by)
     order = list(ranking["label"])
-    undrawn = list[str]()
+    undrawn: list[str] = []
     asked = list(_asked_items(everything, presentation, undrawn))
     parts: dict[str, list[Item]] = {
         "The paper's layout": layout_items(everything, layouts),
@@ -143,14 +147,19 @@ def _for_json(value: Any) -> Any:
 
 
 def _failures(runs: pd.DataFrame) -> Table:
-    """Every run that is not `converged`, grouped by solver and cause."""
+    """Tabulate every run that is not `converged`, grouped by solver and cause."""
     rows = []
     for (label, status, message), group in runs[~is_solved(runs)].groupby(["label", "status", "message"]):
         instances = group["instance"].unique()
-        shown = "; ".join(instances[:3]) + (f"; and {len(instances) - 3} more" if len(instances) > 3 else "")
+        shown = "; ".join(instances[:INSTANCES_PER_CAUSE])
+        if len(instances) > INSTANCES_PER_CAUSE:
+            shown += f"; and {len(instances) - INSTANCES_PER_CAUSE} more"
         rows.append([label, status, message, shown, str(len(group))])
-    notes = [f"{len(rows) - 200} more causes are under All runs; filter there by status."] if len(rows) > 200 else []
-    return Table("failures", "Failures", ["Solver", "Status", "Cause", "Instances", "Runs"], rows[:200], notes, 4)
+    left_out = len(rows) - MOST_CAUSES
+    notes = [f"{left_out} more causes are under All runs; filter there by status."] if left_out > 0 else []
+    return Table(
+        "failures", "Failures", ["Solver", "Status", "Cause", "Instances", "Runs"], rows[:MOST_CAUSES], notes, 4
+    )
 
 
 def environment_table(environment: dict[str, Any], runs: pd.DataFrame) -> Table:

@@ -13,7 +13,10 @@ class NothingToShow(InputError):
 
 
 def _pick(runs: pd.DataFrame, wanted: tuple[str, ...], columns: tuple[str, ...]) -> tuple[pd.DataFrame, list[str]]:
-    """In the order asked for, with the names that match nothing. The first column that has a name decides."""
+    """Return the runs with the `wanted` names, in that order, and the names that match nothing.
+
+    A name is looked up in each of the `columns` in turn, and the first that has it decides.
+    """
     parts = []
     absent = []
     for name in wanted:
@@ -31,7 +34,7 @@ def _pick(runs: pd.DataFrame, wanted: tuple[str, ...], columns: tuple[str, ...])
 
 
 def chosen_runs(runs: pd.DataFrame, spec: Shown, columns: tuple[str, ...]) -> tuple[pd.DataFrame, list[str]]:
-    """With a note on what is missing."""
+    """Return the runs that a figure or table asks for, and a note on what is missing."""
     for column in columns:
         if column.startswith("metric.") and column not in runs:
             known = ", ".join(name for name in runs if name.startswith("metric.")) or "none"

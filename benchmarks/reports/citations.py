@@ -40,7 +40,7 @@ def _credits(runs: pd.DataFrame) -> Iterator[Credit]:
 
 
 def references() -> dict[str, str]:
-    """The entries of references.bib, by key."""
+    """Return the entries of references.bib, by key."""
     entries = Path(__file__).with_name("references.bib").read_text(encoding="utf-8").strip().split("\n\n")
     return {re.split("[{,]", entry)[1]: entry for entry in entries}
 

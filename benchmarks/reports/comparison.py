@@ -11,6 +11,8 @@ from benchmarks.reports.curves import Plot, draw_panel, spread_note
 from benchmarks.reports.drawing import Style, caption, curve, legend, panels, styles
 from benchmarks.reports.items import Data, Item, Picture, Table, entry, number
 
+MOST_PANELS_IN_A_ROW = 4
+PROFILE_MARGIN = 1.5  # a profile's axis reaches this factor beyond its steps
 MAX_SOLVERS = 12
 MAX_INSTANCES = 6
 MAX_TABLE_ROWS = 120
@@ -37,7 +39,7 @@ def comparison_items(data: Data, order: list[str], use_time: bool) -> Iterator[I
     for k, instance in enumerate(instances, 1):
         rows = runs[runs["instance"] == instance]
         plots = _plots(rows, use_time)
-        figure, axes = panels(1, len(plots), 2.9) if len(plots) <= 4 else panels(2, 3, 3.6)
+        figure, axes = panels(1, len(plots), 2.9) if len(plots) <= MOST_PANELS_IN_A_ROW else panels(2, 3, 3.6)
         for panel, plot in zip(axes, plots, strict=True):
             draw_panel(panel, data, rows, plot, look, "")
         shown_notes = spread_note(rows) + notes if k == 1 else []
@@ -68,10 +70,10 @@ def _profiles(runs: pd.DataFrame, look: dict[str, Style], columns: list[str], no
             known = [label for label in look if not table[label].isna().any()]
             table = ranking.performance_ratios(table, floor) if kind == "performance" else table.clip(lower=floor)
             finite = table.to_numpy()[np.isfinite(table.to_numpy())]
-            low = 1.0 if kind == "performance" else finite.min(initial=np.inf) / 1.5
+            low = 1.0 if kind == "performance" else finite.min(initial=np.inf) / PROFILE_MARGIN
             for label in known if finite.size else ():
                 values = table[label].to_numpy()
-                steps = np.unique([low, *values[np.isfinite(values)], 1.5 * finite.max()])
+                steps = np.unique([low, *values[np.isfinite(values)], PROFILE_MARGIN * finite.max()])
                 curve(panel, steps, ranking.share_within(values, steps), label, look[label], drawstyle="steps-post")
             name = f"{_COSTS[column]}, as a multiple of the best" if kind == "performance" else _COSTS[column]
             caption(panel, "", name, "share solved", "x")

@@ -15,6 +15,11 @@ if TYPE_CHECKING:
 
 MAX_SEEDS = 20
 MAX_POINTS = 400
+LARGEST_VALUE = 1e100  # Matplotlib's ticks overflow near the largest double
+SMALLEST_VALUE = 1e-16  # on a logarithmic axis, zero is drawn as this
+# A curve is cut off if it reaches this many times further than is usual in its panel.
+WILD_ON_LOG_AXIS = 1e3
+WILD_ON_LINEAR_AXIS = 20
 LOGARITHMIC = {"linear": "", "semilogx": "x", "semilogy": "y", "loglog": "xy"}
 SPREADS = {"range": (0, 1), "quartiles": (0.25, 0.75)}
 
@@ -32,7 +37,7 @@ def axis_name(column: str) -> str:
 
 
 def _path(data: Data, run: str, setup: float, plot: Plot) -> tuple[Vector, Vector]:
-    """In the coordinates of the picture, where interpolation is linear."""
+    """Return a run's curve in the coordinates of the picture, where interpolation is linear."""
     trace = data.trace(run)
     across = trace[plot.x].to_numpy()
     up = trace[plot.y].to_numpy()
@@ -40,14 +45,17 @@ def _path(data: Data, run: str, setup: float, plot: Plot) -> tuple[Vector, Vecto
     if "x" in plot.log:
         kept &= (trace["iteration"].to_numpy() > 0) & (across > 0)
     across = across[kept] + (setup if plot.x == "seconds" else 0)
-    up = np.clip(up[kept], -1e100, 1e100)
+    up = np.clip(up[kept], -LARGEST_VALUE, LARGEST_VALUE)
     if plot.is_best_so_far:
         up = np.minimum.accumulate(up)
-    return np.log(across) if "x" in plot.log else across, np.log(up.clip(min=1e-16)) if "y" in plot.log else up
+    return np.log(across) if "x" in plot.log else across, np.log(up.clip(min=SMALLEST_VALUE)) if "y" in plot.log else up
 
 
 def _band(panel: "Axes", data: Data, rows: pd.DataFrame, plot: Plot, label: str, style: Style) -> Vector | None:
-    """Draws the median until most seeds have ended, and returns it. A run that has ended keeps its last value."""
+    """Draw the median over the seeds until most have ended, and return it.
+
+    A run that has ended keeps its last value.
+    """
     paths = [_path(data, run, setup, plot) for run, setup in zip(rows["run"], rows["setup_seconds"], strict=True)]
     paths = [path for path in paths if path[0].size]
     if not paths:
@@ -71,11 +79,11 @@ def _band(panel: "Axes", data: Data, rows: pd.DataFrame, plot: Plot, label: str,
 
 
 def _tame_limits(lines: list[Vector], solved: list[Vector], is_logarithmic: bool) -> tuple[float, float] | None:
-    """Limits that cut off a curve which reaches far beyond most others, and beyond both ends of the solved ones."""
+    """Return limits that cut off a curve which reaches far beyond most others and beyond the solved ones' ends."""
     reaches = [float(np.abs(line).max()) for line in lines]
     ends = [line[[0, -1]] for line in solved]
     usual = max([sorted(reaches)[(len(lines) - 1) // 2], *(float(np.abs(pair).max()) for pair in ends)])
-    ceiling = usual * (1e3 if is_logarithmic else 20)
+    ceiling = usual * (WILD_ON_LOG_AXIS if is_logarithmic else WILD_ON_LINEAR_AXIS)
     if not 0 < ceiling < max(reaches):
         return None
     if is_logarithmic:
@@ -86,7 +94,7 @@ def _tame_limits(lines: list[Vector], solved: list[Vector], is_logarithmic: bool
 
 
 def draw_panel(panel: "Axes", data: Data, runs: pd.DataFrame, plot: Plot, look: dict[str, Style], title: str) -> None:
-    """`runs` are those of one instance."""
+    """Draw one curve for each solver, from the `runs` of one instance."""
     lines = []
     solved = []
     for label, style in look.items():

@@ -11,6 +11,9 @@ import pandas as pd
 
 import solvers
 
+NARROW_AXIS = 30  # a logarithmic axis that spans a smaller factor gets ticks at 1, 2 and 5
+LONGEST_LEGEND_NAME = 70
+
 if TYPE_CHECKING:  # Matplotlib is slow to import, so it waits until a figure is drawn
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -46,7 +49,7 @@ _ORDER = list(dict.fromkeys([*_FIRST, *solvers.MODULES]))
 
 
 def styles(runs: pd.DataFrame, column: str = "label") -> dict[str, Style]:
-    """Variants of a solver keep its colour and differ in dash and marker."""
+    """Return the style of each label. Variants of a solver keep its colour, and differ in dash and marker."""
     result: dict[str, Style] = {}
     plugins = itertools.count()
     for solver, rows in runs.groupby("solver", sort=False):
@@ -76,12 +79,15 @@ def panels(rows: int, columns: int, width: float = 3.3) -> tuple[Figure, list[Ax
 
 
 def _power_of_ten(value: float, _: float) -> str:
-    """In plain text, since typesetting mathematics would take most of a report's time."""
+    """Write a tick in plain text, since typesetting mathematics would take most of a report's time."""
     return "10" + str(round(math.log10(value))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def caption(panel: Axes, title: str, x: str, y: str, log: str = "y", is_typeset: bool = False) -> None:
-    """Call it after plotting. `log` names the logarithmic axes. A title may be a user's, so it is plain by default."""
+    """Give a panel its title, axis names and scales. Call this after plotting.
+
+    `log` names the logarithmic axes. A title may be a user's, so it is plain text unless `is_typeset`.
+    """
     from matplotlib.ticker import LogLocator, NullLocator
 
     panel.set_title(title if is_typeset else textwrap.fill(title, 44, max_lines=3), fontsize=9, parse_math=is_typeset)
@@ -95,7 +101,7 @@ def caption(panel: Axes, title: str, x: str, y: str, log: str = "y", is_typeset:
                 panel.set(**{f"{name}lim": (limits[1] / 3, limits[1] * 3)})
             panel.set(**{f"{name}scale": "log"})
             low, high = axis.get_view_interval()
-            if high < 30 * low:
+            if high < NARROW_AXIS * low:
                 axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
                 axis.set_major_formatter("{x:g}")
             else:
@@ -115,17 +121,26 @@ def curve(panel: Axes, x: Any, y: Any, label: str, style: Style, **more: Any) ->
 
 
 def sampled_curve(panel: Axes, x: pd.Series, y: pd.Series, label: str, style: Style) -> None:
-    """The best value so far, with the samples above it as dots. Joining a thinned oscillation would draw zigzags."""
+    """Draw the best value so far, with the samples above it as dots.
+
+    Joining the samples of a thinned oscillation would draw zigzags.
+    """
     best = y.cummin()
     curve(panel, x, best, label, style)
     panel.scatter(x[y > best], y[y > best], s=4, color=style["color"], alpha=0.5, linewidths=0)
 
 
+def _shortened(name: str) -> str:
+    if " " in name:
+        return textwrap.shorten(name, LONGEST_LEGEND_NAME, placeholder="…")
+    return name[:LONGEST_LEGEND_NAME]
+
+
 def legend(figure: Figure) -> Figure:
-    """One legend below all panels."""
+    """Put one legend below all panels."""
     lines = {str(line.get_label()): line for panel in figure.axes for line in panel.lines if line.get_gid() != "guide"}
     if lines:
-        names = [textwrap.shorten(name, 70, placeholder="…") if " " in name else name[:70] for name in lines]
+        names = [_shortened(name) for name in lines]
         columns = max(1, min(len(lines), int(figure.get_figwidth() / (0.75 + 0.07 * max(map(len, names))))))
         figure.set_figheight(figure.get_figheight() + 0.2 * (len(lines) // columns))
         box = figure.legend(

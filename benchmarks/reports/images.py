@@ -20,7 +20,7 @@ MAX_PICTURES = 8
 
 
 def image_items(folder: Path, runs: pd.DataFrame, order: list[str]) -> Iterator[Picture]:
-    """The first seed's images, for the best solvers. One that all runs share is shown once."""
+    """Yield the first seed's images, for the best solvers. An image that all runs share is shown once."""
     from_runs = load_images(folder).merge(runs[["run", "instance", "label", "seed"]])
     from_runs = from_runs.loc[[(folder / "images" / name).is_file() for name in from_runs["file"]]]
     for k, instance in enumerate(from_runs["instance"].unique()[:MAX_INSTANCES], 1):

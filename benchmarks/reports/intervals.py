@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 CONFIDENCE = 0.95
+LARGEST_EXPONENT = 700  # math.exp overflows just above this
 
 
 class Ratio(NamedTuple):
@@ -23,13 +24,16 @@ class Ratio(NamedTuple):
 
 
 def _independent(logs: pd.Series, instances: pd.Series) -> pd.Series:
-    """Seeds that share an instance are one case. On a single instance they count apart, unless they repeat exactly."""
+    """Return the logarithms of the independent cases. Seeds that share an instance are one case.
+
+    If there is only one instance, its seeds count separately, unless they repeat exactly.
+    """
     by_instance = logs.groupby(instances[logs.index]).mean()
     return logs if len(by_instance) == 1 and logs.nunique() > 1 else by_instance
 
 
 def paired_ratio(costs: pd.Series, leader: pd.Series, instances: pd.Series) -> Ratio:
-    """The geometric mean of the ratios, with Student's interval for the mean of their logarithms.
+    """Return the geometric mean of the ratios, with Student's interval for the mean of their logarithms.
 
     All three are indexed by case. A cost is positive, and not finite where there is none.
     """
@@ -42,4 +46,4 @@ def paired_ratio(costs: pd.Series, leader: pd.Series, instances: pd.Series) -> R
     if count < 2:
         return Ratio(math.exp(middle), pairs=count)
     half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * logs.std() / math.sqrt(count)
-    return Ratio(math.exp(middle), math.exp(middle - half), math.exp(min(middle + half, 700)), count)
+    return Ratio(math.exp(middle), math.exp(middle - half), math.exp(min(middle + half, LARGEST_EXPONENT)), count)

@@ -12,6 +12,8 @@ from benchmarks.measuring.status import Status, is_finished
 from benchmarks.reports.noise import Noise, clock_noise
 from benchmarks.study.components import plugin_name
 
+LARGEST_IN_FULL = 1e9  # a larger number is written with an exponent
+
 if TYPE_CHECKING:  # printing a ranking must not wait for Matplotlib
     from matplotlib.figure import Figure
 
@@ -21,7 +23,7 @@ Heading = str | tuple[str, str]  # a pair puts the column under a spanning title
 
 @dataclass
 class Table:
-    """Every cell is plain text."""
+    """A table of a report. Every cell is plain text."""
 
     name: str
     title: str
@@ -93,7 +95,7 @@ def for_reports(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def where(frame: pd.DataFrame, conditions: dict[str, Any]) -> pd.DataFrame:
-    """The rows with these values. None asks for an empty or absent column, and a tuple for any of its values."""
+    """Return the rows with these values. None asks for an empty or absent column, and a tuple for any of its values."""
     for column, wanted in conditions.items():
         values = wanted if isinstance(wanted, tuple) else (wanted,)
         if column in frame:
@@ -105,28 +107,28 @@ def where(frame: pd.DataFrame, conditions: dict[str, Any]) -> pd.DataFrame:
 
 
 def number(value: Any, digits: int = 3) -> str:
-    """Whole numbers in full, and others to a few significant digits."""
+    """Write a whole number in full, and any other to a few significant digits."""
     if value is None or not math.isfinite(value):
         return "–"
-    if (value == round(value) or abs(value) >= 10 ** (digits - 1)) and abs(value) < 1e9:
+    if (value == round(value) or abs(value) >= 10 ** (digits - 1)) and abs(value) < LARGEST_IN_FULL:
         return f"{value:.0f}"
     return f"{value:.{digits}g}"
 
 
 def finished(rows: pd.DataFrame) -> bool:
-    """Whether every run ended by its own stopping rule: verified, or on a relative change where that is the rule."""
+    """Return whether every run met its own stopping rule, which may be a relative change."""
     if rows.empty:
         return False
     return bool(is_finished(rows).all())
 
 
 def mean(rows: pd.DataFrame, column: str) -> float:
-    """Over the seeds; NaN unless all of them finished."""
+    """Return the mean of a column over the seeds, or NaN unless all of them finished."""
     return float(rows[column].mean()) if finished(rows) and column in rows else math.nan
 
 
 def entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number) -> str:
-    """A table's cell: the mean over the seeds, or why there is none. Repeated timings show their range."""
+    """Return a table's cell: the mean over the seeds, or why there is none. Repeated timings show their range."""
     if rows.empty:
         return "not run"
     if not finished(rows):
@@ -143,7 +145,7 @@ def entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number
 
 
 def beside(ours: str, theirs: Any, digits: int = 6) -> str:
-    """Ours, and the published value in brackets."""
+    """Write our value, followed by the published one in brackets."""
     return ours if theirs is None or pd.isna(theirs) else f"{ours} ({theirs:.{digits}g})"
 
 
@@ -153,7 +155,7 @@ def data_name(rows: pd.DataFrame) -> str:
 
 
 def reasons(rows: pd.DataFrame) -> list[str]:
-    """Why cells are unavailable."""
+    """Return a note for each reason why cells are unavailable."""
     return [f"Unavailable: {message}." for message in where(rows, {"status": Status.UNAVAILABLE})["message"].unique()]
 
 

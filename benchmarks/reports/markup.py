@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from benchmarks.reports.items import Table
 from benchmarks.study.latex import Piece
 
+LONGEST_UNWRAPPED = 60  # a column with a longer cell becomes a paragraph
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -73,13 +74,13 @@ def markdown_text(text: str) -> str:
 
 
 def groups(table: Table) -> list[tuple[str, int]]:
-    """The spanning titles and their widths; empty if there are none."""
+    """Return the spanning titles with their widths, or an empty list if there are none."""
     titles = [title for title, _ in table.headings]
     return [(title, len(list(run))) for title, run in itertools.groupby(titles)] if any(titles) else []
 
 
 def _cells(table: Table, text: Callable[[str], str], bold: str) -> Iterator[list[str]]:
-    """`bold` has %s where the cell goes."""
+    """Yield the rows, each cell escaped by `text`. The template `bold` has %s where the cell goes."""
     for i, row in enumerate(table.rows):
         yield [bold % text(cell) if (i, j) in table.bold else text(cell) for j, cell in enumerate(row)]
 
@@ -94,7 +95,7 @@ def to_markdown(table: Table) -> str:
 
 
 def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> str:
-    """A float that needs booktabs and graphicx. It shrinks to the line's width if it must."""
+    """Return the table as a float that needs booktabs and graphicx. It shrinks to the line's width if it must."""
 
     def text(cell: str) -> str:
         pieces = (typeset or {}).get(cell, [Piece(cell, False)])
@@ -111,7 +112,12 @@ def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> 
             top += [rf"\cmidrule(lr){{{start}-{start + width - 1}}}"] if title else []
             start += width
     longest = [max((len(row[j]) for row in table.rows), default=0) for j in range(len(table.header))]
-    alignment = "".join("p{16em}" if n > 60 else "l" if j < table.text_columns else "r" for j, n in enumerate(longest))
+    alignment = ""
+    for j, length in enumerate(longest):
+        if length > LONGEST_UNWRAPPED:
+            alignment += "p{16em}"
+        else:
+            alignment += "l" if j < table.text_columns else "r"
     return "\n".join(
         [
             r"% Needs \usepackage{booktabs,graphicx}" + (r" and \usepackage{amsmath,amssymb}" if typeset else ""),

@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 
 SHORTEST_SECONDS = 0.1  # a shorter run has too few ticks of the scheduler to show its pace
-ASSUMED = 2.0
+FEWEST_ROWS = 10  # nor does a trace with no more rows than this
+STRETCHES = 4  # of equal work, after one more that is left out as warming up
+QUANTILE = 0.9
+ASSUMED = 2.0  # the noise where no run can measure it
 
 
 class Noise(NamedTuple):
@@ -19,19 +22,19 @@ class Noise(NamedTuple):
 
 
 def _spread_of_pace(trace: pd.DataFrame) -> float:
-    """The slowest over the fastest of four stretches of equal work. The first fifth is left out, as warming up."""
-    ends = np.linspace(trace["work"].max() / 5, trace["work"].max(), 5)
+    """Return the time of a run's slowest stretch over that of its fastest."""
+    ends = np.linspace(trace["work"].max() / (STRETCHES + 1), trace["work"].max(), STRETCHES + 1)
     stretches = np.diff(np.interp(ends, trace["work"], trace["seconds"]))
     return float(stretches.max() / stretches.min()) if stretches.min() > 0 else np.nan
 
 
 def clock_noise(runs: pd.DataFrame, trace: Callable[[str], pd.DataFrame]) -> Noise:
-    """The spread that nine runs in ten stay within: of repeated timings, or else of a run's own pace."""
+    """Return the spread that nine runs in ten stay within: of repeated timings, or else of a run's own pace."""
     spreads = []
     for row in runs.itertuples():
         if row.repeats > 1 and row.seconds_min > 0:
             spreads.append(row.seconds_max / row.seconds_min)
-        elif row.seconds > SHORTEST_SECONDS and len(own := trace(row.run)) > 10:
+        elif row.seconds > SHORTEST_SECONDS and len(own := trace(row.run)) > FEWEST_ROWS:
             spreads.append(_spread_of_pace(own))
     known = [spread for spread in spreads if np.isfinite(spread)]
-    return Noise(float(np.quantile(known, 0.9)), True) if known else Noise(ASSUMED, False)
+    return Noise(float(np.quantile(known, QUANTILE)), True) if known else Noise(ASSUMED, False)

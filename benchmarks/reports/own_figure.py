@@ -8,11 +8,13 @@ from benchmarks.reports.drawing import legend, panels, styles
 from benchmarks.reports.items import Data, Picture, uncertified_note
 from benchmarks.study.presentation import FigureSpec
 
+NARROWEST_PANEL = 2.2  # inches
+PANELS_PER_ROW = 3  # where no width is given
 MAX_PANELS = 36
 
 
 def own_figure(data: Data, spec: FigureSpec) -> Picture:
-    """A panel for each instance."""
+    """Draw the figure, with a panel for each instance."""
     runs, notes = chosen_runs(data.runs, spec, (spec.x, spec.y))
     traced = data.traces[data.traces["run"].isin(runs["run"])].reindex(columns=list({"run", spec.x, spec.y}))
     has_curve = runs["run"].isin(traced.dropna()["run"])
@@ -24,7 +26,9 @@ def own_figure(data: Data, spec: FigureSpec) -> Picture:
     if len(names) > MAX_PANELS:
         notes.append(f"The first {MAX_PANELS} of {len(names)} instances are drawn; choose with `instances:`.")
         names = names[:MAX_PANELS]
-    columns = min(len(names), spec.panels_per_row or (max(1, int(spec.width / 2.2)) if spec.width else 3))
+    columns = min(
+        len(names), spec.panels_per_row or (max(1, int(spec.width / NARROWEST_PANEL)) if spec.width else PANELS_PER_ROW)
+    )
     rows = math.ceil(len(names) / columns)
     figure, axes = panels(rows, columns)
     if spec.width:

@@ -21,7 +21,10 @@ def _title(column: str) -> str:
 
 
 def _values(rows: pd.DataFrame, column: str) -> pd.Series:
-    """By case. A cost counts only if every run finished, but a measure of the last point stands however it ended."""
+    """Return a column's values by case.
+
+    A cost counts only if every run finished. A measure of the last point stands however the run ended.
+    """
     values = rows[column].astype(float).set_axis(ranking.cases(rows))
     is_valid = finished(rows) or column_of(column).kind == "measure"
     return values if is_valid and values.notna().all() else values * math.nan
@@ -42,7 +45,7 @@ def _text(rows: pd.DataFrame, column: str, spec: TableSpec) -> str:
 
 
 def _best(rows: pd.DataFrame, column: str, spec: TableSpec, noise: float) -> list[str]:
-    """On one instance: the solver with the best mean, and those that the seeds cannot tell from it."""
+    """Return the solver with the best mean on one instance, and those that the seeds cannot tell from it."""
     has_best = column_of(column).best or column in spec.higher + spec.lower
     if not (spec.bold and has_best):
         return []
@@ -82,7 +85,7 @@ def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
 
 
 def own_frame(data: Data, spec: TableSpec) -> pd.DataFrame:
-    """The table's numbers, unrounded."""
+    """Return the table's numbers, unrounded."""
     runs = chosen_runs(data.runs, spec, spec.columns)[0].assign(solved=is_solved)
     statistics = {"std": ("std",), "range": ("min", "max"), "none": ()}[spec.spread]
     rows = {}

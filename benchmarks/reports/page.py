@@ -25,7 +25,10 @@ def table_for_page(table: Table) -> dict[str, Any]:
 def save_items(
     folder: Path, items: Iterable[Item], redraw: bool = True, typeset: Typeset | None = None
 ) -> list[dict[str, Any]]:
-    """Tables go to tables/ as Markdown and LaTeX, figures to figures/ as PNG and PDF. Returns them for the page."""
+    """Save the items, and return them as the page needs them.
+
+    Tables go to tables/ as Markdown and LaTeX, and figures to figures/ as PNG and PDF.
+    """
 
     def png(item: Item) -> Path:
         return folder / "figures" / f"{item.name}.png"

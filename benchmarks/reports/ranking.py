@@ -16,6 +16,11 @@ from problems.types import Vector
 
 SHIFTS = {"total_seconds": 0.01, "work": 1.0}
 FLOORS = {"total_seconds": 1e-6, "work": 1.0}  # costs below these count as equal in a ratio
+FEASIBLE = 1e-6  # objectives are compared only between points that violate no constraint by more
+FEWEST_PAIRS_FOR_A_TIE = 5  # a tie on fewer cases more likely shows a lack of data than equal costs
+# A run has waited for the processor if its time exceeds its CPU time by this factor and these seconds.
+WAITING_FACTOR = 1.2
+WAITING_SECONDS = 0.1
 COST_COLUMNS = {"time": "total_seconds", "work": "work"}
 COLUMNS = (
     "rank",
@@ -36,7 +41,7 @@ COLUMNS = (
 
 
 def cases(runs: pd.DataFrame) -> pd.Series:
-    """What a run had to do: an instance, a seed and the tolerances."""
+    """Return the case of each run, which is what it had to do: an instance, a seed and the tolerances."""
     rules = runs.reindex(columns=[f"stop.{name}" for name in TOLERANCES]).astype(float).to_numpy()
     keys = [
         f"{i} {seed} {rule.tolist()}" for i, seed, rule in zip(runs["instance_id"], runs["seed"], rules, strict=True)
@@ -45,13 +50,16 @@ def cases(runs: pd.DataFrame) -> pd.Series:
 
 
 def attempted(runs: pd.DataFrame) -> pd.DataFrame:
-    """Without the cases that no solver could attempt, such as those whose data are missing."""
+    """Return the runs without the cases that no solver could attempt, such as those whose data are missing."""
     is_tried = ~runs["status"].isin(NOT_ATTEMPTED)
     return runs[is_tried.groupby(cases(runs)).transform("any")]
 
 
 def costs(runs: pd.DataFrame, column: str) -> pd.DataFrame:
-    """Cases × solvers: infinite where a solver failed or did not run, NaN where it solved at an unknown cost."""
+    """Return a table of costs, with a row for each case and a column for each solver.
+
+    A cost is infinite where a solver failed or did not run, and NaN where it solved the case at an unknown cost.
+    """
     cost = runs[column].astype(float).where(is_solved(runs), np.inf)
     keys = [cases(runs), runs["label"]]
     return cost.groupby(keys, sort=False).min().unstack(fill_value=np.inf)[runs["label"].unique()]
@@ -62,35 +70,39 @@ def shifted_geometric_mean(values: Vector, shift: float) -> float:
 
 
 def instances(runs: pd.DataFrame) -> pd.Series:
-    """Of each case. A plug-in's id holds the seed even if it takes none."""
+    """Return the instance that each case belongs to.
+
+    A plug-in's id holds the seed even if it takes none, so its name is used instead.
+    """
     names = runs["instance_id"].mask(runs["seeded"].eq(False), runs["instance"])
     return names.groupby(cases(runs)).first()
 
 
 def performance_ratios(table: pd.DataFrame, floor: float) -> pd.DataFrame:
-    """Dolan and Moré's ratio of each cost to the best on its case; infinite for a failure."""
+    """Return Dolan and Moré's ratio of each cost to the best on its case. It is infinite for a failure."""
     table = table.clip(lower=floor)
     return table.div(table.min(axis=1), axis=0).where(np.isfinite(table), np.inf)
 
 
 def share_within(values: Vector, bounds: Vector) -> Vector:
-    """The share of values that are at most each bound: a profile's height."""
+    """Return the share of the values that are at most each bound, which is a profile's height."""
     return np.searchsorted(np.sort(values), bounds, side="right") / len(values)
 
 
 def times_compare(runs: pd.DataFrame) -> bool:
-    """Whether all rows were timed on like machines, with as many threads."""
+    """Return whether all rows were timed on like machines, with as many threads."""
     return len(runs[runs["machine"] != ""][["machine", "threads"]].drop_duplicates()) <= 1
 
 
 def mean_places(runs: pd.DataFrame) -> pd.Series:
-    """Each solver's mean place over the cases, by its objective where all points are feasible, else by its residual.
+    """Return each solver's mean place over the cases.
 
-    A run that has no measures, because it blew up or was never made, is last.
+    A case is judged by the objective if all its points are feasible, and else by the residual. A run that has no
+    measures, because it blew up or was never made, is last.
     """
     case = cases(runs)
     measures = runs.reindex(columns=["objective", "feasibility", "residual"]).astype(float)
-    is_comparable = measures["objective"].notna() & (measures["feasibility"] <= 1e-6)
+    is_comparable = measures["objective"].notna() & (measures["feasibility"] <= FEASIBLE)
     by_objective = (is_comparable | measures["residual"].isna()).groupby(case).transform("all")
     signs = np.where(runs["maximised"].eq(True), -1, 1)
     score = (signs * measures["objective"]).where(by_objective, measures["residual"])
@@ -98,14 +110,14 @@ def mean_places(runs: pd.DataFrame) -> pd.Series:
 
 
 def basis(runs: pd.DataFrame, by: str | None) -> str:
-    """What a ranking goes by: time, unless work is asked for or the times cannot be compared."""
+    """Return what a ranking goes by: time, unless work is asked for or the times cannot be compared."""
     if by not in (None, *COST_COLUMNS):
         raise InputError(f"a ranking cannot go by `{by}`. {nearest(str(by), COST_COLUMNS)}")
     return "time" if by != "work" and times_compare(attempted(runs)) else "work"
 
 
 def _measures(runs: pd.DataFrame) -> pd.DataFrame:
-    """By solver. Its costs are those of the cases that it solved, and nothing stands in for the others."""
+    """Return a row of measures for each solver. Its costs are those of the cases that it solved, and of no others."""
     table = costs(runs, "total_seconds")
     tried = runs[~runs["status"].isin(NOT_ATTEMPTED)]
     result = pd.DataFrame({"cases": len(table), "solved": (table != np.inf).sum()}, table.columns)
@@ -120,7 +132,7 @@ def _measures(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _ranks(order: pd.DataFrame, table: pd.DataFrame, instance_of: pd.Series) -> dict[str, int]:
-    """The first solver shares its rank with all that tie with it. The first of the rest leads the next rank."""
+    """Return each solver's rank. The first shares its rank with all that tie with it, and so on with the rest."""
     ranks: dict[str, int] = {}
     while len(rest := order.drop(index=list(ranks))):
         leader = rest.iloc[0]
@@ -132,8 +144,9 @@ def _ranks(order: pd.DataFrame, table: pd.DataFrame, instance_of: pd.Series) -> 
 
 
 def rank(runs: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
-    """By the share solved, and then by cost. Solvers that the paired cases cannot tell apart share a rank."""
-    column, runs = COST_COLUMNS[basis(runs, by)], attempted(runs)
+    """Rank by the share solved, and then by cost. Solvers that the paired cases cannot tell apart share a rank."""
+    column = COST_COLUMNS[basis(runs, by)]
+    runs = attempted(runs)
     if runs.empty:
         return pd.DataFrame(columns=COLUMNS)
     result = _measures(runs)
@@ -163,7 +176,7 @@ def _tie_notes(ranking: pd.DataFrame, by: str) -> list[str]:
         f"The ratio is {by} over the leader's on the cases that both solved, as a geometric mean with a 95% interval. "
         "Solvers that it cannot tell apart share a rank."
     ]
-    if (rivals["pairs"] < 2).any() or (rivals["pairs"][rivals["tied"]] < 5).any():
+    if (rivals["pairs"] < 2).any() or (rivals["pairs"][rivals["tied"]] < FEWEST_PAIRS_FOR_A_TIE).any():
         notes.append(
             f"Too few independent cases ({rivals['pairs'].min()}) to tell some solvers apart; add random seeds or "
             "instances. Seeds that share an instance count as one."
@@ -172,7 +185,7 @@ def _tie_notes(ranking: pd.DataFrame, by: str) -> list[str]:
 
 
 def _untuned_note(runs: pd.DataFrame) -> list[str]:
-    """A solver that ran under one setting alone, though its speed rests on the ratio of its steps."""
+    """Name the solvers that ran under only one setting, though their speed rests on the ratio of their steps."""
     runs = runs[(runs["status"] != Status.UNSUPPORTED) & (runs["tuned"] < 2)]
     labels = runs.groupby("solver", sort=False)["label"].unique()
     untuned = [
@@ -233,9 +246,9 @@ def ranking_notes(runs: pd.DataFrame, ranking: pd.DataFrame, by: str | None = No
 
 
 def clock_notes(runs: pd.DataFrame) -> list[str]:
-    """What is known to have disturbed the times."""
+    """Say what is known to have disturbed the times."""
     notes = []
-    if waited := (runs["seconds"] > 1.2 * runs["cpu_seconds"] + 0.1).sum():
+    if waited := (runs["seconds"] > WAITING_FACTOR * runs["cpu_seconds"] + WAITING_SECONDS).sum():
         notes.append(f"Runs whose time exceeds their CPU time by over 20%, as on a busy machine: {waited}.")
     if not times_compare(runs):
         notes.append("The times come from unlike machines or thread counts, so compare the counts.")

@@ -22,7 +22,7 @@ MOST_PROCESSES = 4
 
 @contextmanager
 def _without_layout_tables() -> Iterator[None]:
-    """A PDF places each glyph itself. Subsetting the font's tables for that would take half of its time."""
+    """Leave a font's layout tables out of a PDF, which places each glyph itself. They would double its time."""
     from fontTools.subset import Options
 
     dropped = getattr(Options, "_drop_tables_default", [])
@@ -34,13 +34,13 @@ def _without_layout_tables() -> Iterator[None]:
 
 
 def load_libraries() -> None:
-    """What drawing will import, for a moment when there is nothing else to do."""
+    """Import what drawing will need, at a moment when there is nothing else to do."""
     for module in ("matplotlib.figure", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"):
         importlib.import_module(module)
 
 
 def _lay_out(figure: "Figure") -> None:
-    """Once, since each savefig would otherwise draw the figure twice."""
+    """Lay the figure out once, since each savefig would otherwise draw it twice."""
     if engine := figure.get_layout_engine():
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")
@@ -64,7 +64,7 @@ def _render(figure: "Figure", path: Path) -> None:
 
 
 def _shares(drawings: Sequence[Drawing], cores: int) -> list[list[Drawing]]:
-    """The files of each process. A figure's two files are parted only if there are cores for all."""
+    """Return the files of each process. A figure's two files are separated only if there are cores for all."""
     ordered = sorted(drawings, key=lambda drawing: -len(drawing[0].axes))
     jobs = [[(figure, path.with_suffix(".pdf")), (figure, path)] for figure, path in ordered]
     if 2 * len(jobs) <= cores:
@@ -75,7 +75,10 @@ def _shares(drawings: Sequence[Drawing], cores: int) -> list[list[Drawing]]:
 
 
 def _in_child(drawings: Sequence[Drawing]) -> int | None:
-    """The process that renders them, if one could be forked. Figures cannot all be pickled for a pool."""
+    """Fork a process that renders the drawings, and return its id, or None.
+
+    Not all figures can be pickled for a pool.
+    """
     try:
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # about the idle threads of BLAS
             child = os.fork()
@@ -92,7 +95,10 @@ def _in_child(drawings: Sequence[Drawing]) -> int | None:
 
 
 def render(drawings: Sequence[Drawing]) -> None:
-    """On several cores, where forking is safe. What a child fails at is done again here, which shows the error."""
+    """Write the files, on several cores where forking is safe.
+
+    If a child fails, its share is redone to show the error.
+    """
     can_fork = sys.platform == "linux" and threading.active_count() == 1
     cores = min(len(os.sched_getaffinity(0)), MOST_PROCESSES) if can_fork else 1
     own, *shares = _shares(drawings, cores) or [[]]

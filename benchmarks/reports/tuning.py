@@ -9,7 +9,7 @@ from benchmarks.reports.items import Data, Table
 
 
 def _edges(winner: pd.Series, trials: pd.DataFrame) -> str:
-    """The parameters in which a better setting may lie outside the grid."""
+    """Name the parameters in which a better setting may lie outside the grid."""
     edges = []
     for column in trials.columns[trials.columns.str.startswith("solver.")]:
         grid = pd.to_numeric(trials[column], errors="coerce").dropna()

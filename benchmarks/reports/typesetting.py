@@ -13,7 +13,7 @@ Typeset = dict[str, list[Piece]]
 
 
 def typeset_labels(runs: pd.DataFrame) -> Typeset:
-    """By label. The stored text is checked again, since a folder of results may come from anyone."""
+    """Return the mathematics of each label. The stored text is checked again, since a folder may come from anyone."""
     result: Typeset = {}
     for row in runs[runs["latex"] != ""].drop_duplicates("label").itertuples():
         setting = f" {row.setting}" if row.label != row.group else ""
@@ -28,7 +28,7 @@ def typeset_labels(runs: pd.DataFrame) -> Typeset:
 
 
 def set_mathematics(figure: "Figure", typeset: Typeset) -> None:
-    """Legends and titles know their label by their gid, since their text may have been shortened."""
+    """Typeset a figure's legends and titles. Each knows its label by its gid, since its text may be shortened."""
     texts = [text for legend in figure.legends for text in legend.get_texts()] + [panel.title for panel in figure.axes]
     for text in texts:
         if pieces := typeset.get(text.get_gid() or ""):

@@ -16,6 +16,7 @@ from benchmarks.running.supervisor import Supervisor
 from benchmarks.study.cell import Cell
 from problems.errors import InputError
 
+CONNECT_SECONDS = 10
 _SUPERVISORS: dict[tuple[str, int], Supervisor] = {}  # on a Dask worker
 
 
@@ -37,12 +38,12 @@ class DaskPool:
         except ImportError:
             raise InputError("--scheduler needs Dask; install splitbench with its `dask` extra") from None
         try:
-            self._client = Client(address, timeout=10, set_as_default=False)
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"no Dask scheduler answers at {address} ({error}); start `dask scheduler` there"
             ) from None
-        self.patience = float(os.environ.get("SPLITBENCH_CLUSTER_SECONDS", "600"))
+        self.wait_seconds = float(os.environ.get("SPLITBENCH_CLUSTER_SECONDS", "600"))
         self.jobs = 0
         self._token = uuid.uuid4().hex
         self._numbers = itertools.count()
@@ -55,7 +56,7 @@ class DaskPool:
             self._workers = dict(self._client.nthreads())
         except Exception:  # the scheduler is gone, and with it every worker
             self._workers = {}
-            self.patience = 0.0
+            self.wait_seconds = 0.0
         self.jobs = max(self.jobs, sum(self._workers.values()))
         return [
             partial(self._run, address, next(self._numbers), threads)

@@ -25,19 +25,28 @@ PROBLEMS = (
     {"name": "logistic", "data": "wine_0_1_scale", "weight": 0.1},
 )
 STOP = {"residual": 1e-4, "max_iterations": 50_000, "max_seconds": 5}
-GAP = 1e-2
+GAP = 1e-2  # how far from f* a point with that residual may be
+MOST_PROBLEMS = 3
+BRIEF_ITERATIONS = 30  # of the runs that are compared with each other, and traced in full
+# A true certificate may fall below the residual by this much rounding.
+RELATIVE_ROUNDING = 1e-6
+ABSOLUTE_ROUNDING = 1e-10
 
 
 def check(solver: Any, **parameters: Any) -> pd.DataFrame:
-    """Check a solver (a name, "file.py:function" or a function) on small problems that it fits.
+    """Check a solver on small problems that it fits.
 
-    Returns a row for each problem and check, with `passed` and `detail`.
+    Return a DataFrame with a row for each problem and check, and the columns `passed` and `detail`.
+
+    Args:
+        solver: A name, "file.py:function" or a function.
+        **parameters: The solver's parameters.
     """
     require_posix()
     study = read_study(
         {"problems": PROBLEMS, "stop": STOP}, added=[{"name": solver, **parameters} if parameters else solver]
     )
-    fitting = [cell for cell in study.cells if not cell.foregone][:3]
+    fitting = [cell for cell in study.cells if not cell.skipped][:MOST_PROBLEMS]
     if not fitting:
         raise InputError("no problem of the checks offers the structure that this solver asks for")
     rows = []
@@ -61,8 +70,10 @@ def _judge(cell: Cell, outcome: Outcome, worker: Supervisor) -> Iterator[tuple[s
             False,
             f"{row['status']} at a residual of {row.get('residual', np.nan):.1e}: {row['message']}",
         )
-    stop = replace(cell.stop, residual=None, max_iterations=30)
-    brief = replace(cell, stop=stop, settings=replace(cell.settings, trace=30, keep_solutions=True, audit=True))
+    stop = replace(cell.stop, residual=None, max_iterations=BRIEF_ITERATIONS)
+    brief = replace(
+        cell, stop=stop, settings=replace(cell.settings, trace=BRIEF_ITERATIONS, keep_solutions=True, audit=True)
+    )
     first = worker.run(brief)
     second = worker.run(brief)
     touched = first.row.get("written_inputs", "")
@@ -73,7 +84,7 @@ def _judge(cell: Cell, outcome: Outcome, worker: Supervisor) -> Iterator[tuple[s
     advice = "two runs differ; take a `seed` parameter, and keep no state between runs"
     yield "is repeatable", is_same, "" if is_same else advice
     claimed, true = (np.array(first.trace.get(key, []) + outcome.trace[key]) for key in ("certificate", "residual"))
-    false = np.flatnonzero(claimed < true * (1 - 1e-6) - 1e-10)
+    false = np.flatnonzero(claimed < true * (1 - RELATIVE_ROUNDING) - ABSOLUTE_ROUNDING)
     if false.size:
         yield (
             "has a true certificate",

@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_info
 from benchmarks import ROOT
 from benchmarks.study.imports import digest
 
+COMMAND_SECONDS = 10  # the time limit of a command that describes the machine
 _PACKAGES = (
     "splitbench",
     "numpy",
@@ -44,7 +45,9 @@ def _processor() -> str:
     if platform.system() == "Darwin":  # where `platform` says only "arm" or "i386"
         with contextlib.suppress(OSError, subprocess.SubprocessError):
             command = ["/usr/sbin/sysctl", "-n", "machdep.cpu.brand_string"]
-            return subprocess.run(command, capture_output=True, text=True, timeout=10, check=True).stdout.strip()
+            return subprocess.run(
+                command, capture_output=True, text=True, timeout=COMMAND_SECONDS, check=True
+            ).stdout.strip()
     try:
         text = Path("/proc/cpuinfo").read_text()
     except OSError:
@@ -54,7 +57,7 @@ def _processor() -> str:
 
 
 def _installed_commit() -> str | None:
-    """pip records it for a copy that it took from a git URL."""
+    """Return the commit that pip recorded, if it installed splitbench from a git URL."""
     with contextlib.suppress(metadata.PackageNotFoundError, ValueError, KeyError, TypeError):
         origin = json.loads(metadata.distribution("splitbench").read_text("direct_url.json") or "")
         return str(origin["vcs_info"]["commit_id"])[:12]
@@ -66,7 +69,7 @@ def _commit() -> str | None:
         return _installed_commit()
     try:
         command = ["git", "--no-optional-locks", "-C", str(ROOT), "describe", "--always", "--dirty", "--abbrev=12"]
-        return subprocess.run(command, capture_output=True, text=True, timeout=10).stdout.strip() or None
+        return subprocess.run(command, capture_output=True, text=True, timeout=COMMAND_SECONDS).stdout.strip() or None
     except (OSError, subprocess.TimeoutExpired):
         return None
 
@@ -79,7 +82,11 @@ def _version(package: str) -> str | None:
 
 
 def describe_environment() -> dict[str, Any]:
-    """Times are comparable between results with the same `machine`: processor, core count and kind of BLAS."""
+    """Describe this machine and its software.
+
+    Times are comparable between results with the same `machine`, which hashes the processor, the number of cores and
+    the kind of BLAS.
+    """
     pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
     cpu = _processor()
     cores = os.cpu_count()

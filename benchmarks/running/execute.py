@@ -18,7 +18,7 @@ from benchmarks.measuring.optimum import CERTIFIED, settle
 from benchmarks.measuring.outcome import Outcome, Watch, classify, failure
 from benchmarks.measuring.status import REPEATABLE, Status
 from benchmarks.measuring.stop import Stop
-from benchmarks.running.patience import Patience
+from benchmarks.running.compile_watch import CompileAwareWatch
 from benchmarks.study.cell import Cell
 from solvers.external.calling import peer
 
@@ -26,13 +26,13 @@ WARM_UP_ITERATIONS = 3
 
 
 def _seed_globals(seed: int) -> None:
-    """So that a plug-in which draws from the global generators is repeatable too."""
+    """Seed the global generators, so that a plug-in which draws from them is repeatable too."""
     random.seed(seed)
     np.random.seed(seed)
 
 
-def hindrance(solver: Callable[..., Any], instance: Instance, stop: Stop) -> str | None:
-    """Why this run cannot be made."""
+def why_unsupported(solver: Callable[..., Any], instance: Instance, stop: Stop) -> str | None:
+    """Say why the solver cannot run on this instance under this stopping rule, or return None."""
     if stop.kkt and not has_kkt(instance.problem):
         return "`kkt` is defined for quadratic programs only; use `residual`"
     if stop.gap and instance.optimum_kind not in ("certified", "published") and not mismatch(solver, instance.problem):
@@ -42,6 +42,8 @@ def hindrance(solver: Callable[..., Any], instance: Instance, stop: Stop) -> str
 
 
 class Executor:
+    """Runs cells one after another, and keeps the last instance for the next cell."""
+
     def __init__(self) -> None:
         self._instance: Instance | None = None
         self._instance_id = ""
@@ -52,11 +54,11 @@ class Executor:
             with np.errstate(all="ignore"), cell.problem.code.loaded() as builder:
                 instance = self._build(builder, cell)
                 with cell.solver.code.loaded() as solver:
-                    if reason := hindrance(solver, instance, cell.stop):
+                    if reason := why_unsupported(solver, instance, cell.stop):
                         return failure(Status.UNSUPPORTED, reason)
-                    patience = Patience(watch, cell.stop.build_seconds)
-                    with event.install_listener("numba:compiler_lock", patience):
-                        return self._solve(instance, solver, cell, patience)
+                    listener = CompileAwareWatch(watch, cell.stop.build_seconds)
+                    with event.install_listener("numba:compiler_lock", listener):
+                        return self._solve(instance, solver, cell, listener)
         except (Exception, SystemExit) as error:
             return failure(*classify(error))
 

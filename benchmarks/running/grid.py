@@ -23,6 +23,8 @@ from benchmarks.study.config import Study
 from benchmarks.study.presentation import Presentation, as_config
 from benchmarks.study.tuning import contests
 
+PROGRESS_LINES = 50  # about how many are printed where there is no terminal for a bar
+
 
 def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
@@ -42,7 +44,7 @@ class Finished(NamedTuple):
 
 
 def run_study(study: Study, folder: Path, execution: Execution) -> int:
-    """Tunes, runs the winners, and returns how many cells were reused. The caller holds the folder's lock."""
+    """Tune, run the winners, and return how many cells were reused. The caller holds the folder's lock."""
     reused = 0
     if study.tuning and (held := contests(study.cells, study.tuning)):
         if not execution.force:
@@ -57,11 +59,11 @@ def run_study(study: Study, folder: Path, execution: Execution) -> int:
 
 
 def planned_cells(study: Study, folder: Path, force: bool) -> Iterator[dict[str, Any]]:
-    """Each cell's columns, its `stage` and its `action`. Before its trials, any setting stands for a winner."""
+    """Yield each cell's columns, `stage` and `action`. Before the trials are run, any setting stands for a winner."""
 
     def action(cell: Cell, place: Path) -> str:
-        if cell.foregone:
-            return cell.foregone.status
+        if cell.skipped:
+            return cell.skipped.status
         return "run" if force or not store.reusable(place, cell) else "reuse"
 
     cells = study.cells
@@ -81,17 +83,17 @@ def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
     outcomes: dict[str, Outcome] = {}
     reused = 0
     for cell in study.cells:
-        if cell.foregone:
-            outcomes[cell.run] = failure(cell.foregone.status, cell.foregone.message)
+        if cell.skipped:
+            outcomes[cell.run] = failure(cell.skipped.status, cell.skipped.message)
         elif not force and (stored := store.reusable(folder, cell)):
             outcomes[cell.run] = stored
-            reused = reused + 1
+            reused += 1
     todo = [cell for cell in study.cells if cell.run not in outcomes]
     if not quiet:
         say(f"{study.name}: {len(study.cells)} cells, {reused} reused, {len(todo)} to run")
         for note in study.notes:
             say(f"  note: {note}")
-        for note in dict.fromkeys(_note(cell, cell.foregone) for cell in study.cells if cell.foregone):
+        for note in dict.fromkeys(_note(cell, cell.skipped) for cell in study.cells if cell.skipped):
             say(note)
     if todo:
         if meanwhile:
@@ -107,7 +109,7 @@ def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
                 store.save(folder, cell, outcome)
                 outcomes[cell.run] = outcome
                 progress.advance(task)
-                if not quiet and progress.disable and count % max(len(todo) // 50, 1) == 0:
+                if not quiet and progress.disable and count % max(len(todo) // PROGRESS_LINES, 1) == 0:
                     say(f"  [{count}/{len(todo)}] {cell.solver.label} on {cell.problem.label}: {outcome.row['status']}")
     write_results(folder, [(cell, outcomes[cell.run]) for cell in study.cells], study.name, study.report)
     return Finished(outcomes, reused)

@@ -16,7 +16,7 @@ from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.optimum import settle
 from benchmarks.measuring.outcome import Settings
 from benchmarks.measuring.stop import Stop
-from benchmarks.running.execute import hindrance
+from benchmarks.running.execute import why_unsupported
 from benchmarks.study.components import is_built
 from benchmarks.study.entries import read_entry, solver_calls
 from benchmarks.study.nodes import from_python
@@ -27,26 +27,45 @@ from problems.ledger import Ledger
 from problems.structures import Quadratic, missing_members
 from problems.types import Count, Vector
 
+DEFAULT_SECONDS = 60.0
+DEFAULT_RESIDUAL = 1e-6
+
 
 @dataclass(frozen=True)
 class Result:
+    """What `solve` returns.
+
+    Attributes:
+        x: The last point, without its multipliers.
+        y: Its multipliers or dual variables, if there are any.
+        status: How the run ended, such as "converged".
+        message: Why it ended so, and what to try.
+        objective: The objective at the last point, or NaN if the problem has none.
+        residual: ‖z − J(z − Fz)‖ at the last point z.
+        iterations: The number of iterates.
+        work: The cost in evaluations of F, or NaN if it is unknown.
+        seconds: The solver's time, with its set-up.
+        row: Every measure that runs.csv would have.
+        trace: The rows that traces.csv would have.
+    """
+
     x: Vector = field(repr=False)
-    y: Vector = field(repr=False)  # the multipliers or dual variables, if there are any
+    y: Vector = field(repr=False)
     status: str
     message: str
     objective: float
     residual: float
     iterations: int
     work: float
-    seconds: float  # set-up included
-    row: dict[str, Any] = field(repr=False)  # every measure that runs.csv would have
+    seconds: float
+    row: dict[str, Any] = field(repr=False)
     trace: pd.DataFrame = field(repr=False)
 
 
 def _bound(
     solver: Any, parameters: dict[str, Any], stop: Stop, seed: int
 ) -> tuple[Callable[..., Any], Callable[..., Any]]:
-    """The solver's function, and the same with its parameters."""
+    """Return the solver's function, and the same function with its parameters bound."""
     if callable(solver):
         function = solver
         arguments = parameters
@@ -66,17 +85,25 @@ def _bound(
 def solve(
     problem: Any, solver: Any = "auto", stop: Any = None, *, seed: int = 0, trace: int = 10, **parameters: Any
 ) -> Result:
-    """Run a solver (a name, "file.py:function" or a function) with its `parameters` on a built problem.
+    """Run one solver on a built problem, in this process.
 
-    `stop` has a config's keys. Without a tolerance or a limit on counts it asks for a residual of 1e-6, and the time
-    limit is 60 s unless it gives another. f* is sought only if `gap` asks for it, or for a quadratic program, where
-    the check needs to know that there is a solution. Nothing here can end a solver that never yields.
+    f* is sought only if `gap` asks for it, or for a quadratic program, where the check needs to know that there is a
+    solution. Nothing here can end a solver that never yields.
+
+    Args:
+        problem: A built problem, such as `Minimise(…)` or what `make_problem` returns.
+        solver: A name, "file.py:function" or a function.
+        stop: A dict with the keys of a config's `stop:`. Without a tolerance or a limit on counts, it asks for a
+            residual of 1e-6. The time limit is 60 s unless it gives another.
+        seed: The seed, for a solver that takes one.
+        trace: How many iterates the trace keeps for each factor of e in their number.
+        **parameters: The solver's parameters.
     """
     if not is_built(problem):
         raise InputError("solve needs a built problem, such as Minimise(…) or make_problem('lasso')")
-    rule = updated_stop(Stop(max_seconds=60.0), None if stop is None else from_python(stop, "solve", "stop"))
+    rule = updated_stop(Stop(max_seconds=DEFAULT_SECONDS), None if stop is None else from_python(stop, "solve", "stop"))
     if not (rule.tolerance or rule.change or rule.max_iterations or rule.max_work):
-        rule = replace(rule, residual=1e-6)
+        rule = replace(rule, residual=DEFAULT_RESIDUAL)
     function, bound = _bound(solver, parameters, rule, seed)
     settings = Settings(trace=Parameter(Count).convert(from_python(trace, "solve", "trace")))
     # Where a solver calls this function, the new ledger keeps the constants of the two problems apart.
@@ -84,7 +111,7 @@ def solve(
         instance = Instance(problem)
         if rule.gap or getattr(problem, "optimum", None) is not None or not missing_members(Quadratic, problem):
             settle(instance)
-        if reason := hindrance(function, instance, rule):
+        if reason := why_unsupported(function, instance, rule):
             raise InputError(reason)
         run = Run(instance, rule, settings, lambda _: None)
         outcome = run.drive(bound)

@@ -14,6 +14,7 @@ import psutil
 
 from benchmarks import ROOT
 
+RECOUNT_SECONDS = 0.5  # listing a worker's children is slow, so it is done no more often
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -47,10 +48,10 @@ class WorkerProcess:
         self._counted = monotonic()
 
     def megabytes(self) -> float:
-        """Resident memory, with that of the processes which a solver has started."""
+        """Return the resident memory of the worker and of the processes that a solver has started."""
         total = 0
         with contextlib.suppress(psutil.Error):
-            if monotonic() - self._counted > 0.5:
+            if monotonic() - self._counted > RECOUNT_SECONDS:
                 self._family[1:] = self._family[0].children(recursive=True)
                 self._counted = monotonic()
             for member in self._family:

@@ -24,6 +24,8 @@ from benchmarks.study.nodes import from_python
 from benchmarks.study.presentation import Presentation, read_presentation
 from problems.errors import InputError
 
+TRACE_DIGITS = 10
+OBJECTIVE_DIGITS = 15  # a reader may subtract f* from the objective, which cancels the leading ones
 Folder = str | os.PathLike[str]
 PRESENTATION = "presentation.json"
 
@@ -33,7 +35,10 @@ _OPTIONAL = [name for name, column in RUN_COLUMNS.items() if column.is_optional]
 
 
 def _field(value: Any) -> Any:
-    """Text that a spreadsheet would evaluate gets an apostrophe in front, which `load_runs` removes."""
+    """Return a value for a CSV file.
+
+    Text that a spreadsheet would evaluate gets an apostrophe, which loading removes.
+    """
     if isinstance(value, str) and re.match(r"'|\s*[=+\-@]|[\t\r]", value):
         return "'" + value
     return "" if isinstance(value, float) and math.isnan(value) else value
@@ -59,11 +64,12 @@ def _traces_text(finished: list[tuple[Cell, Outcome]]) -> str:
 
 
 def _rounded(name: str, value: float) -> float:
-    return float(f"{value:.{15 if name == 'objective' else 10}g}") if isinstance(value, float) else value
+    digits = OBJECTIVE_DIGITS if name == "objective" else TRACE_DIGITS
+    return float(f"{value:.{digits}g}") if isinstance(value, float) else value
 
 
 def _write_images(folder: Path, finished: list[tuple[Cell, Outcome]]) -> None:
-    """A file is named by its content, so an image that several runs share is stored once."""
+    """Write images.csv and the images. A file is named by its content, so a shared image is stored once."""
     rows = []
     for cell, outcome in finished:
         for name, content in outcome.images.items():
@@ -75,7 +81,7 @@ def _write_images(folder: Path, finished: list[tuple[Cell, Outcome]]) -> None:
 
 
 def write_results(folder: Path, finished: list[tuple[Cell, Outcome]], study: str, report: str) -> None:
-    """runs.csv is written last."""
+    """Write the CSVs and environment.json. runs.csv comes last, so that it marks a complete folder."""
     rows = [cell.columns() | outcome.row | {"study": study, "report": report} for cell, outcome in finished]
     seen = list(dict.fromkeys(key for row in rows for key in row))
     problem, solver, stop, metric = (
@@ -123,7 +129,11 @@ def _read(folder: Folder, name: str, text: set[str], required: Sequence[str]) ->
 
 
 def load_runs(folder: Folder) -> pd.DataFrame:
-    """runs.csv, with text as it was typed."""
+    """Return a run's runs.csv, with a row for each cell, and with text as it was typed.
+
+    Args:
+        folder: The folder that `run` wrote.
+    """
     runs = _read(folder, "runs.csv", _TEXT, list(RUN_COLUMNS))
     for column in runs.columns:
         if column in _TEXT:
@@ -134,12 +144,22 @@ def load_runs(folder: Folder) -> pd.DataFrame:
 
 
 def load_traces(folder: Folder) -> pd.DataFrame:
-    """traces.csv."""
+    """Return a run's traces.csv, with a row for each recorded iterate. Its column `run` refers to runs.csv.
+
+    Args:
+        folder: The folder that `run` wrote.
+    """
     return _read(folder, "traces.csv", {"run"}, ("run", *TRACE)).astype(dict.fromkeys(TRACE[1:], float))
 
 
 def load_solutions(folder: Folder) -> pd.DataFrame:
-    """solutions.csv: `run`, `index` and `value`. It is empty unless the config has `keep_solutions: true`."""
+    """Return a run's solutions.csv, with the columns `run`, `index` and `value`.
+
+    It is empty unless the config has `keep_solutions: true`.
+
+    Args:
+        folder: The folder that `run` wrote.
+    """
     if not Path(folder, "runs.csv").is_file():
         raise InputError(f"there is no runs.csv in {folder}; give the folder that `splitbench run` wrote")
     if not Path(folder, "solutions.csv").is_file():
@@ -148,7 +168,7 @@ def load_solutions(folder: Folder) -> pd.DataFrame:
 
 
 def load_environment(folder: Folder) -> dict[str, Any]:
-    """Empty if the file is absent, since a report needs only the CSVs."""
+    """Return environment.json, or an empty dict if it is absent, since a report needs only the CSVs."""
     path = Path(folder, "environment.json")
     try:
         environment: dict[str, Any] = json.loads(path.read_bytes())
@@ -162,7 +182,7 @@ def load_environment(folder: Folder) -> dict[str, Any]:
 
 
 def load_presentation(folder: Folder) -> Presentation:
-    """The config's `figures:` and `tables:`, checked again."""
+    """Return the config's `figures:` and `tables:`, after checking them again."""
     path = Path(folder, PRESENTATION)
     if not path.is_file():
         return Presentation()
@@ -174,7 +194,7 @@ def load_presentation(folder: Folder) -> Presentation:
 
 
 def load_images(folder: Folder) -> pd.DataFrame:
-    """images.csv: `run`, `name`, and the `file` in images/."""
+    """Return images.csv, with the columns `run`, `name`, and the `file` in images/."""
     columns = ["run", "name", "file"]
     if not Path(folder, "images.csv").is_file():
         return pd.DataFrame(columns=columns)

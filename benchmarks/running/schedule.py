@@ -12,6 +12,10 @@ from benchmarks.measuring.status import Status
 from benchmarks.running.supervisor import Supervisor
 from benchmarks.study.cell import Cell
 
+LOOK_SECONDS = 1  # between two looks for new slots
+IDLE_SECONDS = 0.2  # how long a slot waits before it asks for a cell again
+POLL_SECONDS = 0.5  # how long the main thread waits for an outcome
+
 
 class SlotLost(Exception):
     """The machine behind a slot has gone."""
@@ -19,20 +23,20 @@ class SlotLost(Exception):
 
 class Pool(Protocol):
     jobs: int
-    patience: float  # how many seconds to wait while there is no slot
+    wait_seconds: float  # how many seconds to wait while there is no slot
 
     def new_slots(self) -> list[Callable[[Cell], Outcome]]:
-        """The slots that have appeared since the last call. Each runs one cell at a time."""
+        """Return the slots that have appeared since the last call. Each runs one cell at a time."""
 
     def close(self) -> None: ...
 
 
 class LocalPool:
-    patience = 0.0
+    wait_seconds = 0.0
 
     def __init__(self, jobs: int) -> None:
         self.jobs = jobs
-        self._supervisors = list[Supervisor]()
+        self._supervisors: list[Supervisor] = []
 
     def new_slots(self) -> list[Callable[[Cell], Outcome]]:
         if self._supervisors:
@@ -60,7 +64,9 @@ class _Backlog:
             self._groups.setdefault(cell.instance_id, deque()).append(cell)
 
     def take(self, instance_id: str) -> Cell | None:
-        """A cell of this instance; else of one that nobody has built; else of the one with most left."""
+        """Take a cell of this instance, or else of one that nobody has built, or else of the one with most
+        cells left.
+        """
         with self._lock:
             if not self._groups:
                 return None
@@ -74,7 +80,7 @@ class _Backlog:
 
 
 def run_cells(cells: list[Cell], pool: Pool) -> Generator[tuple[Cell, Outcome], None, None]:
-    """Yields each cell as it finishes. A cell whose machine is lost is tried once more on another."""
+    """Yield each cell as it finishes. A cell whose machine is lost is tried once more on another."""
     backlog = _Backlog(cells)
     finished = queue.SimpleQueue[tuple[Cell, Outcome]]()
     done = threading.Event()
@@ -85,7 +91,7 @@ def run_cells(cells: list[Cell], pool: Pool) -> Generator[tuple[Cell, Outcome], 
         while not done.is_set():
             cell = backlog.take(instance_id)
             if cell is None:
-                done.wait(0.2)
+                done.wait(IDLE_SECONDS)
                 continue
             instance_id = cell.instance_id
             try:
@@ -108,24 +114,18 @@ def run_cells(cells: list[Cell], pool: Pool) -> Generator[tuple[Cell, Outcome], 
     staffed = monotonic()
     try:
         while left:
-            if monotonic() - looked > 1:
+            if monotonic() - looked > LOOK_SECONDS:
                 for slot in pool.new_slots():
                     threads.append(threading.Thread(target=work, args=(slot,), daemon=True))
                     threads[-1].start()
                 looked = monotonic()
                 if any(thread.is_alive() for thread in threads):
                     staffed = looked
-                while looked - staffed > pool.patience and (cell := backlog.take("")):
-                    finished.put(
-                        (
-                            cell,
-                            failure(
-                                Status.CRASHED, f"no worker came within {pool.patience:g} s; start one and run again"
-                            ),
-                        )
-                    )
+                while looked - staffed > pool.wait_seconds and (cell := backlog.take("")):
+                    message = f"no worker came within {pool.wait_seconds:g} s; start one and run again"
+                    finished.put((cell, failure(Status.CRASHED, message)))
             try:
-                item = finished.get(timeout=0.5)
+                item = finished.get(timeout=POLL_SECONDS)
             except queue.Empty:
                 continue
             left -= 1

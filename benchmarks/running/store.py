@@ -16,7 +16,7 @@ from problems.errors import InputError
 
 
 def write_file(path: Path, content: str | bytes) -> None:
-    """The file is whole or as it was before, whatever happens."""
+    """Write a file atomically: whatever happens, it is whole or as it was before."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -31,7 +31,7 @@ def write_file(path: Path, content: str | bytes) -> None:
 
 
 def update_file(path: Path, text: str) -> None:
-    """Only if it differs, so that its age tells whether a report is out of date."""
+    """Write a file only if its text differs, so that its age tells whether a report is out of date."""
     if not path.is_file() or path.read_bytes() != text.encode(errors="backslashreplace"):
         write_file(path, text)
 
@@ -62,7 +62,7 @@ def save(folder: Path, cell: Cell, outcome: Outcome) -> None:
 
 
 def reusable(folder: Path, cell: Cell) -> Outcome | None:
-    """The stored outcome, unless it is missing, damaged, or of a kind that is tried again."""
+    """Return the cell's stored outcome, or None if that is missing, damaged, or of a kind that is tried again."""
     path = folder / "cells" / f"{cell.key}.json"
     try:
         stored = json.loads(path.read_bytes())

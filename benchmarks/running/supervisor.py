@@ -16,8 +16,9 @@ from benchmarks.running.process import WorkerProcess, new_worker
 from benchmarks.study.cell import Cell
 from problems.errors import InputError
 
-GRACE_SECONDS = 3.0
+GRACE_SECONDS = 3.0  # beyond a limit, in which a run can still end by itself
 START_SECONDS = 120.0
+MEMORY_SHARE = 0.8  # of the machine's memory, which the workers divide among them by default
 _POLL_SECONDS = 0.05
 
 
@@ -29,11 +30,11 @@ def require_posix() -> None:
 
 
 class Supervisor:
-    """`jobs` is the number of workers that share this machine's memory."""
+    """Runs cells in one worker process. `jobs` is the number of workers that share this machine's memory."""
 
     def __init__(self, jobs: int) -> None:
         self._worker: WorkerProcess | None = None
-        self._share = 0.8 * psutil.virtual_memory().total / 2**20 / jobs
+        self._share = MEMORY_SHARE * psutil.virtual_memory().total / 2**20 / jobs
         self._closed = threading.Event()
         self._busy = threading.Lock()
 
@@ -44,14 +45,14 @@ class Supervisor:
             if self._worker and (self._worker.process.poll() is not None or self._worker.megabytes() > limit / 2):
                 self._discard()
             worker = self._worker = self._worker or new_worker(cell.settings.threads)
-            outcome, is_sound = self._watch(worker, cell, limit)
-            if not is_sound:
+            outcome, is_reusable = self._watch(worker, cell, limit)
+            if not is_reusable:
                 self._discard()
         outcome.environment = worker.environment
         return outcome
 
     def close(self) -> None:
-        """Safe to call from another thread, whose cell then ends at once."""
+        """End the worker. Another thread may call this, and a running cell then ends at once."""
         self._closed.set()
         with self._busy:
             self._discard()
@@ -62,11 +63,11 @@ class Supervisor:
         self._worker = None
 
     def _watch(self, worker: WorkerProcess, cell: Cell, limit: float) -> tuple[Outcome, bool]:
-        """The outcome, and whether the worker can be used again."""
+        """Run the cell, and return its outcome and whether the worker can be used again."""
         phase = "start"
         deadline = monotonic() + START_SECONDS
         peak = 0.0
-        known = dict[str, Any]()
+        known: dict[str, Any] = {}
         while not self._closed.is_set():
             message = None
             try:

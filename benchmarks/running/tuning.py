@@ -11,6 +11,9 @@ from benchmarks.measuring.status import is_finished
 from benchmarks.study.cell import Cell
 from benchmarks.study.tuning import Contest
 
+# Smaller values count as these, so that their logarithms are finite.
+SMALLEST_SHORTFALL = 1e-16
+SMALLEST_COST = 1e-9
 FOLDER = "tuning"
 
 
@@ -20,10 +23,12 @@ def _mean_logarithm(values: list[Any], floor: float) -> float:
 
 
 def _shortfall(cell: Cell, row: dict[str, Any]) -> Any:
-    """In the measure that the run was held to."""
+    """Return how far a run is from the solution, in the measure that it was held to."""
     if cell.stop.certificate and row.get("best_certificate", math.nan) >= 0:
         return row["best_certificate"]
-    return row.get("kkt" if cell.stop.kkt else "gap" if cell.stop.gap else "residual")
+    if cell.stop.kkt:
+        return row.get("kkt")
+    return row.get("gap" if cell.stop.gap else "residual")
 
 
 def _cost(row: dict[str, Any], by: str) -> Any:
@@ -31,19 +36,19 @@ def _cost(row: dict[str, Any], by: str) -> Any:
 
 
 def winner(contest: Contest, outcomes: Mapping[str, Outcome], by: str) -> str:
-    """The label that finishes most trials; then the cheapest on those; and, if none finishes any, the closest."""
+    """Return the label that finishes most trials. A tie goes to the cheapest, or to the closest if none finishes."""
 
     def score(label: str) -> tuple[float, ...]:
         own = [(c, outcomes[c.run].row) for c in contest.trials if c.solver.label == label and c.run in outcomes]
         done = [row for _, row in own if is_finished(row)]
-        closeness = _mean_logarithm([_shortfall(cell, row) for cell, row in own], 1e-16)
-        return -len(done), _mean_logarithm([_cost(row, by) for row in done], 1e-9), 0.0 if done else closeness
+        closeness = _mean_logarithm([_shortfall(cell, row) for cell, row in own], SMALLEST_SHORTFALL)
+        return -len(done), _mean_logarithm([_cost(row, by) for row in done], SMALLEST_COST), 0.0 if done else closeness
 
     return min(dict.fromkeys(cell.solver.label for cell in contest.trials), key=score)
 
 
 def with_winners(cells: list[Cell], contests: list[Contest], outcomes: Mapping[str, Outcome], by: str) -> list[Cell]:
-    """The cells without the settings that lost. A winner goes under its solver's plain label."""
+    """Return the cells without the settings that lost. A winner goes under its solver's plain label."""
     kept = {cell.run: cell for cell in cells}
     for contest in contests:
         best = winner(contest, outcomes, by)

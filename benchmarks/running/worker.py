@@ -10,6 +10,13 @@ import sys
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+# The options of glibc's mallopt, from malloc.h, with the sizes in bytes that we give them.
+M_TRIM_THRESHOLD = -1
+M_MMAP_THRESHOLD = -3
+KEPT_BYTES = 128 * 2**20
+LARGEST_ON_HEAP = 32 * 2**20  # the most that glibc allows
+RESET_PEAK = "5"  # the word for /proc/self/clear_refs
+
 
 def _guard(lifeline: int, channel: int) -> None:
     """Fork a process that kills this whole group once the supervisor is gone, even if a solver is stuck in C."""
@@ -20,20 +27,20 @@ def _guard(lifeline: int, channel: int) -> None:
 
 
 def keep_freed_memory() -> None:
-    """glibc returns large freed arrays to the system, and every iteration then faults their pages in again."""
+    """Stop glibc from returning large freed arrays to the system, since each iteration would fault them in again."""
     with contextlib.suppress(AttributeError):
         mallopt = ctypes.CDLL(None).mallopt
-        mallopt(-3, 32 * 2**20)  # M_MMAP_THRESHOLD
-        mallopt(-1, 128 * 2**20)  # M_TRIM_THRESHOLD
+        mallopt(M_MMAP_THRESHOLD, LARGEST_ON_HEAP)
+        mallopt(M_TRIM_THRESHOLD, KEPT_BYTES)
 
 
 def _reset_peak() -> None:
     with contextlib.suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")
+        Path("/proc/self/clear_refs").write_text(RESET_PEAK)
 
 
 def _peak_megabytes() -> float:
-    """Linux keeps the exact peak. Elsewhere the supervisor's samples stand."""
+    """Return the exact peak memory on Linux. Elsewhere return 0, so that the supervisor's samples stand."""
     with contextlib.suppress(OSError):
         if found := re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text()):
             return int(found[1]) / 1024

@@ -12,7 +12,7 @@ def is_array(value: Any) -> bool:
 
 
 class ArrayValue:
-    """Known by its contents, in ids and labels alike. NumPy's own repr leaves out the middle of a long array."""
+    """An array that ids and labels know by a hash of its contents. NumPy's own repr leaves out a long one's middle."""
 
     def __init__(self, array: Any) -> None:
         self._array = array.copy() if sp.issparse(array) else np.array(array)

@@ -41,7 +41,7 @@ def _structure_names(offers: tuple[type, ...]) -> str:
 
 
 def list_problems() -> pd.DataFrame:
-    """Each bundled problem's name, summary, parameters and structures."""
+    """Return a DataFrame of the bundled problems, with each one's name, summary, parameters and structures."""
     return pd.DataFrame(
         _row(name, problem) | {"structures": _structure_names(problem.code.declaration.offers)}
         for name, problem in _components("problem").items()
@@ -49,7 +49,10 @@ def list_problems() -> pd.DataFrame:
 
 
 def list_solvers() -> pd.DataFrame:
-    """Each bundled solver's name, summary and parameters, the structure that it needs, and the problems that fit."""
+    """Return a DataFrame of the bundled solvers.
+
+    It has each one's name, summary and parameters, the structure that it needs, and the problems that fit.
+    """
     offers = {name: problem.code.declaration.offers for name, problem in _components("problem").items()}
     return pd.DataFrame(
         _row(name, solver)
@@ -64,7 +67,13 @@ def list_solvers() -> pd.DataFrame:
 
 
 def make_problem(name: str, seed: int = 0, **parameters: Any) -> Any:
-    """One instance of a problem, as a config would build it, to try a solver on by hand."""
+    """Build one instance of a problem, as a config would, to try a solver on it by hand.
+
+    Args:
+        name: The name of a bundled problem, or "file.py:function".
+        seed: The seed, for a problem that takes one.
+        **parameters: The problem's parameters, with one value each.
+    """
     entry = read_entry("problem", from_python({"name": name, **parameters}, "make_problem"), Path.cwd())
     if entry.size > 1:
         raise InputError("make_problem builds one instance; give each parameter one value")

@@ -30,7 +30,10 @@ class Call:
 
     @cached_property
     def identity(self) -> str:
-        """Defaults are left out, so that spelling one out changes nothing, and neither does a new parameter."""
+        """A hash of the function and its arguments.
+
+        Defaults are left out, so that writing one out changes nothing, and neither does a new parameter.
+        """
         canonical = self.code.declaration.canonical
         arguments = self.arguments | (canonical(**self.defaults | self.arguments) if canonical else {})
         chosen = {key: value for key, value in arguments.items() if self.defaults.get(key, ...) != value}
@@ -38,7 +41,7 @@ class Call:
         return digest(self.code.function, sorted(named))
 
     def bound(self, function: Callable[..., Any], seed: int) -> partial[Any]:
-        """The function with its parameters, its data and its seed."""
+        """Return the function with its parameters, its data and its seed bound."""
         arguments = {
             key: value.read() if isinstance(value, File | ArrayValue) else value
             for key, value in self.arguments.items()
@@ -68,12 +71,12 @@ class Cell:
     seed: int
     stop: Stop
     settings: Settings
-    foregone: Ending | None = None  # how it ends, if that is known without a run
+    skipped: Ending | None = None  # why it is not run, if the config alone shows that it cannot be
     tuned: int = 0  # how many settings its solver's was chosen from
 
     @cached_property
     def instance_id(self) -> str:
-        """The same in every run that solves the same instance."""
+        """An id that is the same in every run that solves the same instance."""
         code = self.problem.code
         seed = self.seed if self.problem.takes_seed or not (code.is_bundled or code.is_built) else None
         return "i" + digest(self.problem.identity, seed, "" if code.is_bundled else code.fingerprint)[:12]

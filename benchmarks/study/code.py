@@ -74,7 +74,7 @@ class Code:
 
     @property
     def declaration(self) -> Declaration:
-        """A plug-in declares nothing."""
+        """What a bundled function declares about itself. A plug-in's declaration is empty."""
         return importlib.import_module(self.module).DECLARATIONS[self.function] if self.is_bundled else Declaration()
 
     def _helpers(self) -> _Snapshot:
@@ -82,7 +82,7 @@ class Code:
 
     @contextmanager
     def loaded(self) -> Iterator[Any]:
-        """The function. Its helpers can be imported while the context lasts."""
+        """Provide the function. Its helpers can be imported while the context lasts."""
         if self.pickled:
             if self.pickled not in _UNPICKLED:
                 function, names = pickle.loads(self.pickled)
@@ -109,7 +109,7 @@ def bundled_code(name: str, module: str) -> Code:
 
 
 def file_code(reference: str, folder: Path) -> Code:
-    """`file.py:function`, with the helpers that it imports. The file is run once here, to find mistakes early."""
+    """Return the code of `file.py:function`, with its helpers. The file is run once here, to find mistakes early."""
     location, _, function = reference.rpartition(":")
     path = (folder / Path(location).expanduser()).resolve()
     if not path.is_file():
@@ -120,7 +120,8 @@ def file_code(reference: str, folder: Path) -> Code:
         files = local_imports(module, File(str(path), path.read_bytes()), path.parent)
         if path.parent == ROOT:
             files = {name: file for name, file in files.items() if name.split(".")[0] not in (*PACKAGES, "splitbench")}
-        for name in set(files) & set(PACKAGES):
+        if shadowing := set(files) & set(PACKAGES):
+            name = min(shadowing)
             raise InputError(f"{path.name} imports {files[name].path}, which shadows splitbench's `{name}`; rename it")
         code = Code(reference, function, digest(path.read_bytes(), fingerprint(files)), module, files)
         with code.loaded():

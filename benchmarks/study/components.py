@@ -10,7 +10,7 @@ import problems
 import solvers
 from benchmarks.measuring.feeds import CALLBACK, takes_callback
 from benchmarks.study.code import Code, built_code, bundled_code, file_code, python_code
-from benchmarks.study.nodes import Node, from_python, nearest, spelled
+from benchmarks.study.nodes import Node, from_python, match_name, nearest
 from benchmarks.study.parameters import REQUIRED, Parameter, keyword_parameters
 from problems.declaration import Declaration
 from problems.errors import InputError
@@ -44,7 +44,7 @@ def find_component(role: Role, node: Node, folder: Path) -> Component:
             code = python_code(node.value)
         elif not isinstance(node.value, str):
             raise InputError(f"expected the name of a {role}. {nearest('', modules)}")
-        elif name := spelled(node.value, modules):
+        elif name := match_name(node.value, modules):
             code = bundled_code(name, modules[name])
         elif ":" in node.value:
             code = file_code(node.value, folder)

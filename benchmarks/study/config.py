@@ -19,7 +19,7 @@ from benchmarks.study.cell import Cell
 from benchmarks.study.code import Code
 from benchmarks.study.components import is_built
 from benchmarks.study.entries import TEXT, Entry, Library, problem_calls, read_entry, solver_calls
-from benchmarks.study.nodes import Node, from_python, from_yaml, nearest, spelled
+from benchmarks.study.nodes import Node, from_python, from_yaml, match_name, nearest
 from benchmarks.study.parameters import Parameter
 from benchmarks.study.presentation import Presentation, read_presentation
 from benchmarks.study.seeds import read_seeds
@@ -77,7 +77,7 @@ def find_config(config: str | os.PathLike[str]) -> Path:
     bundled = bundled_configs()
     if path.is_file():
         return path
-    name = spelled(str(config).removesuffix(".yaml"), bundled)
+    name = match_name(str(config).removesuffix(".yaml"), bundled)
     if name is None:
         raise InputError(
             f"there is no file {config}, and no bundled config of that name. {nearest(path.stem, bundled)}"
@@ -103,7 +103,7 @@ def _open(config: Config) -> tuple[Node, Path, str]:
 
 
 def _top_level(root: Node, scale: str) -> dict[str, Node]:
-    """The config's keys, with those of the chosen scale in their place."""
+    """Return the config's keys, with those of the chosen scale in their place."""
     if scale not in SCALES:
         raise InputError(f"unknown scale `{scale}`. {nearest(scale, SCALES)}")
     keys = root.fields((*_KEYS, "scales"), "`problems:`, `solvers:` and `stop:`")
@@ -116,11 +116,11 @@ def _top_level(root: Node, scale: str) -> dict[str, Node]:
 
 
 def _report(node: Node, reports: Sequence[str] | None) -> str:
-    """Any name passes where the caller gives none to choose from."""
+    """Return the name of a paper's layout. Any name passes if the caller gives no `reports` to choose from."""
     word: str = TEXT.convert(node)
     if reports is None:
         return word
-    name = spelled(word, reports)
+    name = match_name(word, reports)
     if name is None:
         raise node.error(f"no paper has the layout `{word}`. {nearest(word, reports)}")
     return name
@@ -138,6 +138,7 @@ def read_study(
     stop: Mapping[str, Any] | Node | None = None,
     is_local: bool = True,
 ) -> Study:
+    """Check a config and expand it into cells. The options are those of `splitbench.run`."""
     root, folder, name = _open(config)
     keys = _top_level(root, scale)
     if repeats is not None:
@@ -171,18 +172,19 @@ def read_study(
     if size > MAX_CELLS:
         raise root.error(f"the grid has {size:,} cells, and the limit is {MAX_CELLS:,}; split it or shorten its lists")
 
-    cells: list[Cell] = []
-    for is_fallback in (False, True):
-        if is_fallback and not any(cell.foregone and cell.foregone.status == Status.UNAVAILABLE for cell in cells):
-            break
-        for entry, solvers in plan:
-            if ("fallback" in entry.options and Parameter(bool).convert(entry.options["fallback"])) == is_fallback:
-                cells += _cells(entry, solvers, shared)
+    cells = [cell for entry, solvers in plan if not _is_fallback(entry) for cell in _cells(entry, solvers, shared)]
+    if any(cell.skipped and cell.skipped.status == Status.UNAVAILABLE for cell in cells):
+        cells += [cell for entry, solvers in plan if _is_fallback(entry) for cell in _cells(entry, solvers, shared)]
     notes = dict.fromkeys(note for entry, solvers in plan for one in (entry, *solvers) for note in one.notes)
     added_names = frozenset(entry.component.code.name for entry in extra)
     names = [name for cell in cells for name in (cell.solver.group, cell.solver.label, cell.solver.code.name)]
     presentation = read_presentation(keys, dict.fromkeys([*names, *BUNDLED_SOLVERS]))  # those may be stored baselines
     return Study(name, report, _distinct(cells, root), added_names, list(notes), tuning, presentation)
+
+
+def _is_fallback(problem: Entry) -> bool:
+    """Return whether the entry runs only in place of data that cannot be had."""
+    return "fallback" in problem.options and bool(Parameter(bool).convert(problem.options["fallback"]))
 
 
 def _check_stop(stop: Stop, problem: Code, node: Node) -> None:
@@ -209,15 +211,15 @@ def _cells(problem: Entry, solvers: list[Entry], shared: _Shared) -> list[Cell]:
         reason = declared_mismatch(entry.component.function, code.declaration.offers) if code.is_bundled else None
         runs.append((call, stop, Ending(Status.UNSUPPORTED, reason) if reason else None))
     return [
-        Cell(instance, call, seed, stop, shared.settings, Ending(Status.UNAVAILABLE, missing) if missing else foregone)
+        Cell(instance, call, seed, stop, shared.settings, Ending(Status.UNAVAILABLE, missing) if missing else skipped)
         for instance, missing in problem_calls(problem, shared.library, shared.is_local)
         for seed in shared.seeds
-        for call, stop, foregone in runs
+        for call, stop, skipped in runs
     ]
 
 
 def _distinct(cells: list[Cell], root: Node) -> list[Cell]:
-    """A cell that is listed twice runs once. Two that no report could tell apart are refused."""
+    """Drop the cells that are listed twice, and refuse two different cells that no report could tell apart."""
     by_run: dict[str, Cell] = {}
     by_labels: dict[tuple[Any, ...], str] = {}
     for cell in cells:

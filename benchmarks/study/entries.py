@@ -14,7 +14,7 @@ from benchmarks.study.cell import Call
 from benchmarks.study.code import Code
 from benchmarks.study.components import Component, Role, find_component, plugin_name
 from benchmarks.study.latex import read_latex
-from benchmarks.study.nodes import Node, spelled
+from benchmarks.study.nodes import Node, match_name
 from benchmarks.study.parameters import REQUIRED, Parameter
 from problems.data.data_file import DataFile
 from problems.data.dataset import Dataset
@@ -22,6 +22,7 @@ from problems.data.program_sources import find_program
 from problems.data.sources import canonical_name, find_source
 from problems.errors import InputError, UnavailableError
 
+ABSURD_BYTES = 1e30  # a larger size is not written out in a message
 TEXT = Parameter(str)
 _DATA_OPTIONS = {"target": TEXT, "decimal": Parameter(Literal["comma", "point"])}
 
@@ -42,7 +43,7 @@ class Entry:
         return (dict(zip(self.values, chosen, strict=True)) for chosen in itertools.product(*self.values.values()))
 
     def call(self, arguments: dict[str, Any], default_label: str, distinguishing: set[str]) -> Call:
-        """A label that the user gave is followed by the swept parameters only."""
+        """Return the call with these arguments. A label that the user gave is followed only by the swept parameters."""
         parameters = self.component.parameters
         given = self.options.get("label")
         keys = [key for key in arguments if (len(self.values[key]) > 1 if given else key in distinguishing)]
@@ -66,8 +67,8 @@ def _short(value: Any) -> str:
 
 
 def read_entry(role: Role, node: Node, folder: Path) -> Entry:
-    """`name`, or `{name: …, parameter: value, …}`."""
-    name_key = spelled("name", node.value) if isinstance(node.value, dict) else None
+    """Read an entry, which is a name or `{name: …, parameter: value, …}`."""
+    name_key = match_name("name", node.value) if isinstance(node.value, dict) else None
     if isinstance(node.value, dict) and name_key is None:
         raise node.error(f"a {role} needs `name:`, as in {{name: {'qcqp, n: 100' if role == 'problem' else 'afbf'}}}")
     component = find_component(role, node.value[name_key] if name_key else node, folder)
@@ -81,7 +82,7 @@ def read_entry(role: Role, node: Node, folder: Path) -> Entry:
         raise node.value["seed"].error("give seeds once for the whole grid, as `seeds: [0, 1]`")
     fields = node.fields([*parameters, *reserved], "", component.open_ended) if name_key else {}
     if "latex" in reserved and "latex" in fields:
-        with fields["latex"].blamed():
+        with fields["latex"].locate_errors():
             read_latex(TEXT.convert(fields["latex"]))
     values = {}
     notes = []
@@ -97,7 +98,7 @@ def read_entry(role: Role, node: Node, folder: Path) -> Entry:
             if parameter.is_data:
                 values[key] = list(map(canonical_name, values[key]))
             if collection := parameter.collection:
-                with item.blamed():
+                with item.locate_errors():
                     values[key] = list(dict.fromkeys(name for word in values[key] for name in collection.names(word)))
     for key, parameter in component.parameters.items():
         if parameter.default is REQUIRED and key not in (*values, "seed", *(["tolerance"] if role == "solver" else [])):
@@ -157,7 +158,7 @@ class Library:
 
 
 def problem_calls(entry: Entry, library: Library, is_local: bool) -> Iterator[tuple[Call, str | None]]:
-    """Each instance with its data, and the reason if those cannot be had."""
+    """Yield each instance with its data, and the reason if the data cannot be had."""
     component = entry.component
     for given in entry.combinations():
         call = entry.call(given, component.code.function, set(given))
@@ -192,7 +193,7 @@ def problem_calls(entry: Entry, library: Library, is_local: bool) -> Iterator[tu
 def _check_size(needed: float) -> None:
     total = psutil.virtual_memory().total
     if needed > total:
-        size = f"{needed / 2**30:,.0f}" if needed < 1e30 else "over 1e20"
+        size = f"{needed / 2**30:,.0f}" if needed < ABSURD_BYTES else "over 1e20"
         raise InputError(
             f"this instance needs about {size} GB, beyond this machine's limit of {total / 2**30:.0f} GB of memory"
         )

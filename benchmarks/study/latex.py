@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from problems.errors import InputError
 
+LONGEST = 300  # characters
 # The commands that take arguments. Any other must be a symbol or a function name that mathtext knows by itself.
 _STRUCTURES = re.compile(
     "d?frac|sqrt|left|right|text|operatorname|boldsymbol|math(rm|bf|it|cal|bb|sf|tt|frak)"
@@ -25,7 +26,7 @@ def for_matplotlib(pieces: list[Piece]) -> str:
 
 @cache
 def _fault(formula: str) -> str:
-    """Why mathtext cannot set it, if so."""
+    """Say why mathtext cannot set the formula, or return an empty string."""
     from matplotlib.mathtext import MathTextParser
 
     try:
@@ -36,7 +37,10 @@ def _fault(formula: str) -> str:
 
 
 def _check(formula: str) -> None:
-    """mathtext takes anything inside \\text{…}, and LaTeX would obey it. So each command is checked by itself."""
+    """Refuse a formula that is unsafe or that mathtext cannot set.
+
+    mathtext takes anything inside a text command, and LaTeX would obey it. So each command is checked by itself.
+    """
     if not _FORMULA.fullmatch(formula):
         raise InputError(f"${formula}$ is empty, or has a character that LaTeX treats specially; write \\alpha for α")
     for command in re.findall(r"\\([A-Za-z]+)", formula):
@@ -52,12 +56,14 @@ def _check(formula: str) -> None:
 
 
 def read_latex(text: str) -> list[Piece]:
-    """What stands between dollar signs is mathematics. The rest is plain text, in which \\$ is a dollar sign."""
+    """Split the text into mathematics, which stands between dollar signs, and plain text, where \\$ is a dollar."""
     parts = re.split(r"(?<!\\)\$", text)
-    if len(text) > 300 or len(parts) % 2 == 0:
-        raise InputError("it must have at most 300 characters, with its $ signs in pairs, as in 'iFB ($\\alpha_k$)'")
+    if len(text) > LONGEST or len(parts) % 2 == 0:
+        raise InputError(
+            f"it must have at most {LONGEST} characters, with its $ signs in pairs, as in 'iFB ($\\alpha_k$)'"
+        )
     for formula in parts[1::2]:
         _check(formula)
-    for command in re.findall(r"\\[A-Za-z]+", " ".join(parts[::2])):
-        raise InputError(f"{command} stands outside $…$, where text is plain")
+    if command := re.search(r"\\[A-Za-z]+", " ".join(parts[::2])):
+        raise InputError(f"{command[0]} stands outside $…$, where text is plain")
     return [Piece(part, True) if k % 2 else Piece(part.replace(r"\$", "$"), False) for k, part in enumerate(parts)]

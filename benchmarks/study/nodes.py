@@ -16,6 +16,7 @@ import yaml
 from benchmarks.study.array_value import is_array
 from problems.errors import InputError
 
+LEAST_SIMILARITY = 0.5  # of a name that a message suggests
 MAX_NODES = 200_000
 
 
@@ -32,8 +33,8 @@ class Node:
         return InputError(f"{place}: {self.key}: {message}" if self.key else f"{place}: {message}")
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
-        """Gives a refusal this node's place, unless it has one."""
+    def locate_errors(self) -> Iterator[None]:
+        """Add this node's file and line to any refusal that has none."""
         try:
             yield
         except InputError as error:
@@ -49,7 +50,7 @@ class Node:
         return self.value
 
     def fields(self, allowed: Iterable[str], example: str, open_ended: bool = False) -> dict[str, "Node"]:
-        """The entries of a mapping, under the spelling that `allowed` has."""
+        """Return the entries of a mapping, under the names as `allowed` writes them."""
         if not isinstance(self.value, dict):
             raise self.error(f"expected keys with values, such as {example}")
         result: dict[str, Node] = {}
@@ -58,7 +59,7 @@ class Node:
         for key, node in self.value.items():
             if previous and node.value is None and re.fullmatch(r"\d+([eE][+-]?\d+)?", key):
                 raise previous.error(f"'{previous.value},{key}' has a comma; write numbers like 0.01 or 1000")
-            name = spelled(key, names) or (key if open_ended else None)
+            name = match_name(key, names) or (key if open_ended else None)
             if name is None:
                 advice = "Put a space after the colon." if ":" in key else nearest(key, names)
                 raise node.error(f"unknown key. {advice}")
@@ -68,14 +69,15 @@ class Node:
         return result
 
 
-def spelled(word: str, names: Iterable[str]) -> str | None:
-    """The name that a word means, whatever its letter case and with - for _."""
+def match_name(word: str, names: Iterable[str]) -> str | None:
+    """Return the name that a word means, in any letter case and with - for _, or None."""
     folded = word.strip().casefold().replace("-", "_")
     return word if word in names else next((name for name in names if name.casefold() == folded), None)
 
 
 def nearest(word: str, names: Iterable[str]) -> str:
-    close = difflib.get_close_matches(word.casefold(), list(names), 1, 0.5)
+    """Return the advice for an unknown word: the closest name, and all the valid ones."""
+    close = difflib.get_close_matches(word.casefold(), list(names), 1, LEAST_SIMILARITY)
     return (f"Did you mean `{close[0]}`? " if close else "") + f"Valid here: {', '.join(names) or 'nothing'}"
 
 

@@ -17,13 +17,14 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from benchmarks.measuring.compatibility import evaluated
 from benchmarks.study.array_value import ArrayValue, is_array
-from benchmarks.study.nodes import Node, from_python, spelled
+from benchmarks.study.nodes import Node, from_python, match_name
 from problems.arrays import real_array
 from problems.data.dataset import Dataset
 from problems.data.program import ProgramData
 from problems.data.program_sources import Collection
 from problems.errors import InputError
 
+LONGEST_NUMBER = 400  # characters; a longer whole number is beyond any double
 REQUIRED: Any = inspect.Parameter.empty
 _NUMBER = re.compile(r"[+-]?((0|[1-9]\d*(_\d+)*)(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _ARRAYS = (np.ndarray, sp.sparray, sp.spmatrix)
@@ -64,7 +65,10 @@ class Parameter:
         return bool(self.kinds & {np.ndarray})
 
     def values(self, node: Node) -> list[Any]:
-        """What a grid sweeps over. For an array parameter, only a list of arrays is several values."""
+        """Return the values that a grid sweeps over.
+
+        For an array parameter, only a list of arrays is several values.
+        """
         is_sweep = isinstance(node.value, list) and any(is_array(item.value) for item in node.value)
         if not self.is_array or not (is_array(node.value) or isinstance(node.value, list)):
             return [self.convert(item) for item in node.as_list()]
@@ -107,7 +111,7 @@ class Parameter:
             return value
         is_text = any(kind is str or isinstance(kind, str) for kind in kinds)
         if (is_text and not kinds & {int, float}) or (node.quoted and (is_text or Any in kinds)):
-            return spelled(value, [kind for kind in kinds if isinstance(kind, str)]) or value
+            return match_name(value, [kind for kind in kinds if isinstance(kind, str)]) or value
         word = value.strip().casefold().replace("−", "-")
         if word in ("null", "~") or (word == "none" and NoneType in kinds):
             return None
@@ -116,7 +120,11 @@ class Parameter:
         if word.lstrip("+-.") == "inf" and kinds & {float, Any}:
             return -math.inf if word[0] == "-" else math.inf
         is_whole = int in kinds and float not in kinds
-        if _NUMBER.fullmatch(word) and len(word) < 400 and not (is_whole and re.fullmatch(r"\d+\.\d{3}", word)):
+        if (
+            _NUMBER.fullmatch(word)
+            and len(word) < LONGEST_NUMBER
+            and not (is_whole and re.fullmatch(r"\d+\.\d{3}", word))
+        ):
             number = int(word) if re.fullmatch(r"[+-]?[\d_]+", word) else float(word)
             return int(number) if int in kinds and number % 1 == 0 and is_whole else number
         if (kinds & {int, float} and not is_text) or (Any in kinds and re.fullmatch(r"[+-]?\d[\d,:.]*", word)):
@@ -141,7 +149,10 @@ def _leaves(annotation: Any) -> set[Any]:
 
 
 def keyword_parameters(function: Callable[..., Any], skip: int) -> tuple[dict[str, Parameter], bool]:
-    """The parameters after the first `skip`, and whether it takes any others. A default stands in for a type."""
+    """Return the parameters after the first `skip`, and whether the function takes any others.
+
+    A parameter without an annotation gets the type of its default.
+    """
     result = {}
     open_ended = False
     for parameter in list(inspect.signature(function).parameters.values())[skip:]:

@@ -50,7 +50,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 def _helper_files(name: str) -> dict[str, File]:
-    """The user's files that `import name` would run."""
+    """Return the user's files that `import name` would run."""
     top = name.partition(".")[0]
     try:
         spec = importlib.util.find_spec(top) if top and top not in sys.stdlib_module_names else None
@@ -64,7 +64,7 @@ def _helper_files(name: str) -> dict[str, File]:
 
 
 def pack(function: Callable[..., Any]) -> tuple[bytes, dict[str, File]]:
-    """The pickle of the function and its global names, and the helpers that it imports when it runs."""
+    """Return the pickle of the function with its global names, and the helpers that it imports when it runs."""
     modules = [m for n, m in user_modules().items() if n not in cloudpickle.list_registry_pickle_by_value()]
     scope = getattr(function, "__globals__", {})
     packed = io.BytesIO()

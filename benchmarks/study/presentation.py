@@ -8,10 +8,13 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import Field
 
 from benchmarks.measuring.columns import NUMERIC, TRACE
-from benchmarks.study.nodes import Node, nearest, spelled
+from benchmarks.study.nodes import Node, match_name, nearest
 from benchmarks.study.parameters import Parameter
 from problems.errors import InputError
 
+NARROWEST = 1.5  # inches
+WIDEST = 40
+LARGEST_LIMIT = 1e300  # of an axis; Matplotlib overflows near the largest double
 _INCHES = {"in": 1.0, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}
 _WIDTHS = {"column": 3.5, "page": 7.0}
 _TRACE_WORDS = {"iterations": "iteration", "time": "seconds"}
@@ -63,7 +66,7 @@ Spec = TypeVar("Spec", FigureSpec, TableSpec)
 
 
 def _column(word: str, known: Collection[str], synonyms: dict[str, str]) -> str:
-    name = word if word.startswith("metric.") else spelled(synonyms.get(word, word), known)
+    name = word if word.startswith("metric.") else match_name(synonyms.get(word, word), known)
     if name is None:
         raise InputError(f"there is no column `{word}`. {nearest(word, [*known, 'metric.NAME'])}")
     return name
@@ -73,8 +76,10 @@ def _width(node: Node) -> float:
     text = str(node.value).strip().casefold()
     found = re.fullmatch(r"(\d+\.?\d*)\s*(in|cm|mm|pt)?", text)
     inches = float(found[1]) * _INCHES[found[2] or "in"] if found else _WIDTHS.get(text, 0.0)
-    if not 1.5 <= inches <= 40:
-        raise InputError("write `column`, `page`, or a length from 1.5 in to 40 in, such as 8.5 cm or 252 pt")
+    if not NARROWEST <= inches <= WIDEST:
+        raise InputError(
+            f"write `column`, `page`, or a length from {NARROWEST} in to {WIDEST} in, such as 8.5 cm or 252 pt"
+        )
     return inches
 
 
@@ -91,7 +96,7 @@ def _value(key: str, node: Node, parameter: Parameter) -> Any:
     value = parameter.convert(node)
     if key == "name" and not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}", value):
         raise InputError(f"{value!r} becomes a file's name, so write up to 60 ASCII letters, digits, - and _")
-    if key in ("xlim", "ylim") and value and not -1e300 < value[0] < value[1] < 1e300:
+    if key in ("xlim", "ylim") and value and not -LARGEST_LIMIT < value[0] < value[1] < LARGEST_LIMIT:
         raise InputError("write two finite numbers, the smaller first")
     return _column(value, TRACE, _TRACE_WORDS) if key in ("x", "y") else value
 
@@ -100,7 +105,7 @@ def read_spec(kind: type[Spec], node: Node) -> Spec:
     parameters = {field.name: Parameter(field.type, field.default) for field in fields(kind)}
     values = {}
     for key, item in node.fields(parameters, "{name: gap, x: work, y: gap}").items():
-        with item.blamed():
+        with item.locate_errors():
             values[key] = _value(key, item, parameters[key])
     return kind(**values)
 
@@ -119,14 +124,14 @@ def _read_all(kind: type[Spec], node: Node | None, solvers: Collection[str] | No
 
 
 def read_presentation(keys: dict[str, Node], solvers: Collection[str] | None = None) -> Presentation:
-    """`solvers` are the names that a figure or a table may ask for, where those are known."""
+    """Read `figures:` and `tables:`. `solvers` are the names that they may ask for, if those are known."""
     return Presentation(
         _read_all(FigureSpec, keys.get("figures"), solvers), _read_all(TableSpec, keys.get("tables"), solvers)
     )
 
 
 def as_config(presentation: Presentation) -> dict[str, Any]:
-    """The keys that differ from their defaults."""
+    """Return the presentation as a config's keys, without those that have their defaults."""
     return {
         key: [
             {name: value for name, value in vars(spec).items() if value != getattr(type(spec), name)} for spec in specs

@@ -27,7 +27,10 @@ def _equal(wanted: str, value: Any) -> bool:
 
 
 def select(study: Study, only: Sequence[str]) -> list[Cell]:
-    """Each term is a name or KEY=VALUE. Terms with one key are alternatives; a cell that lacks a key passes it."""
+    """Return the cells that match the terms, each of which is a name or KEY=VALUE.
+
+    Terms with the same key are alternatives. A cell that lacks a key passes it.
+    """
     if not only:
         return study.cells
     tables = [_values(cell) for cell in study.cells]

@@ -15,7 +15,7 @@ _WHOLE = Parameter(Count | None, None)
 
 
 def updated_stop(stop: Stop, node: Node | None) -> Stop:
-    """With the keys of a `stop:` mapping on top. `null` removes one."""
+    """Return the rule with the keys of a `stop:` mapping on top. A value of `null` removes a key."""
     if node is None:
         return stop
     values: dict[str, Any] = {}

@@ -33,13 +33,13 @@ def read_tuning(node: Node, test_seeds: list[int]) -> Tuning:
     if "seeds" not in keys:
         raise node.error("`seeds:` is missing; tuning needs seeds of its own, as in {seeds: [100, 101]}")
     seeds = read_seeds(keys["seeds"])
-    for seed in sorted(set(seeds) & set(test_seeds)):
-        raise keys["seeds"].error(f"{seed} is a test seed too, so tuning would see a test case; choose others")
+    if shared := set(seeds) & set(test_seeds):
+        raise keys["seeds"].error(f"{min(shared)} is a test seed too, so tuning would see a test case; choose others")
     return Tuning(tuple(seeds), **{key: _KEYS[key].convert(keys[key]) for key in _KEYS if key in keys})
 
 
 def _seeds(cell: Cell, tuning: Tuning) -> tuple[int, ...]:
-    """Counts that no seed can change are taken once."""
+    """Return the seeds of a cell's trials. A count that no seed can change is taken only once."""
     is_fixed = all(call.code.is_bundled and not call.takes_seed for call in (cell.problem, cell.solver))
     return tuning.seeds[:1] if is_fixed and tuning.by != "time" else tuning.seeds
 

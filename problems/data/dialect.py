@@ -16,6 +16,8 @@ from problems.types import Vector
 
 DELIMITER_LINES = 50  # how many of the last lines decide the delimiter
 TYPE_ROWS = 20  # how many rows below the first decide whether a column holds numbers
+FEWEST_COUNTING_COLUMNS = 4  # in a narrower table, a first row of 0, 1 is too likely to be data
+FEWEST_ROWS_FOR_A_REPEAT = 4  # in a shorter table, a label may well occur only once
 _UNNAMED = {"", "unnamed: 0"}  # what pandas and spreadsheets write above row numbers
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -148,7 +150,9 @@ def _is_header(top: list[Row], width: int, below: Iterator[Row], name: str) -> b
     if not numeric or (words and not any(looks_numeric(first[j]) for j in numeric)):
         return True
     # pandas names columns 0, 1, 2 and so on.
-    is_counting = width > 3 and any(first[:last] == [str(j + base) for j in range(last)] for base in (0, 1))
+    is_counting = width >= FEWEST_COUNTING_COLUMNS and any(
+        first[:last] == [str(j + base) for j in range(last)] for base in (0, 1)
+    )
     if is_counting and (words or not label_recurs(str)):
         return True
     if words:
@@ -156,7 +160,7 @@ def _is_header(top: list[Row], width: int, below: Iterator[Row], name: str) -> b
             f"{name}, line {line}: {first[words[0]]!r} stands among numbers, so this is neither a header nor data. "
             "Correct the value, or give every column a name that is not a number"
         )
-    if last not in numeric and len(top) > 3 and not is_counting and not label_recurs(folded):
+    if last not in numeric and len(top) >= FEWEST_ROWS_FOR_A_REPEAT and not is_counting and not label_recurs(folded):
         raise InputError(
             f"{name}, line {line}: the label {first[last]!r} occurs nowhere else. If this line is a header, give "
             "every column a name that is not a number"

@@ -14,6 +14,7 @@ from problems.errors import InputError
 
 PIECE_BYTES = 2**20  # a file is expanded in pieces, so that one over the limit is refused before it fills the memory
 HEAD_BYTES = 400  # UTF-16 without a mark is recognised by the zeros among these first bytes
+UTF16_ZEROS = 0.25  # if they are more than this share
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     rb"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
     rb"BZh\d1AY": bz2.BZ2File,
@@ -51,7 +52,7 @@ def decode(content: bytes, name: str) -> str:
         raise InputError(f"{name} is a workbook or a zip archive, not text. Save it as CSV, or unpack it")
     encoding = next((encoding for mark, encoding in _MARKS.items() if content.startswith(mark)), None)
     head = content[:HEAD_BYTES]
-    if encoding is None and 4 * head.count(0) > len(head):
+    if encoding is None and head.count(0) > UTF16_ZEROS * len(head):
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         text = content.decode(encoding or "utf-8")

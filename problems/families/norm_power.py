@@ -75,7 +75,7 @@ class CubicDual:
         self._term = term
 
     def optimum_bounds(self, z: Vector) -> tuple[float, float]:
-        """For any r ≥ 0, ‖x‖³/3 ≥ r‖x‖²/2 − r³/6, which leaves a quadratic to minimise."""
+        """Return both bounds. For any r ≥ 0, ‖x‖³/3 ≥ r‖x‖²/2 − r³/6, which leaves a quadratic to minimise."""
         term = self._term
         radius = max(norm(z), LEAST_RADIUS)
         shifted = dense(term.quadratic.matrix) + term.factor * radius * np.eye(z.size)

@@ -19,7 +19,7 @@ class MembraneMeasures(ProgramMeasures):
     """Judges a point of the obstacle problem, whose box has no upper bound."""
 
     def _dual_value(self, x: Vector, at: Lagrangian, sizes: Sizes) -> float:
-        """By the maximum principle the solution is nowhere above the obstacle's top, which bounds the box."""
+        """Return the dual value on a bounded box. By the maximum principle, no solution is above the obstacle's top."""
         lower = self._program.lower
         corner = np.where(at.gradient > 0, lower, max(float(lower.max()), 0.0))
         return at.value + float(at.multipliers.dot(at.constraints) + at.gradient.dot(corner - x))

@@ -11,6 +11,8 @@ from problems.errors import InputError
 from problems.linalg import by_rows
 from problems.types import Matrix, Vector
 
+FEW_ENTRIES = 0.25  # for each variable
+
 
 class Constraints(NamedTuple):
     matrices: list[Matrix]
@@ -59,7 +61,7 @@ def _matrices(given: Any, size: int, factored: bool) -> list[Matrix]:
         if factored or not 0 < matrix.shape[1] <= size:  # a Q_i may cover only the leading variables
             require_length(name, matrix.shape[1], f"objective_vector has {size} entries", size, "columns")
         # As coordinates, a matrix with few entries takes no memory for its empty rows.
-        result.append(matrix.tocoo() if sp.issparse(matrix) and 4 * matrix.nnz < size else matrix)
+        result.append(matrix.tocoo() if sp.issparse(matrix) and matrix.nnz < FEW_ENTRIES * size else matrix)
     return result
 
 

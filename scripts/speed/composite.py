@@ -25,14 +25,14 @@ LASSOS = ((100, 300, 30), (500, 1000, 100), (4000, 1000, 100))
 
 
 def _budget(solver: Callable[..., Any], problem: Any, target: float) -> tuple[int, float]:
-    """The iterations and the work to the target."""
+    """Return the iterations and the work that the solver needs to reach the target."""
     meter = Meter(Instance(problem))
     iterates = enumerate(solver(meter.view), 1)
     return next(k for k, iterate in iterates if problem.objective(iterate.point) <= target), meter.tally.work()
 
 
 def _loosest(solver: Callable[..., Any], problem: Any, target: float) -> Callable[[], Any]:
-    """The library's call at the loosest tolerance that reaches the target."""
+    """Return the library's call at the loosest tolerance that reaches the target."""
 
     def call(tolerance: float) -> Any:
         return next(solver(problem, accuracy=1.0, tolerance=tolerance))
@@ -41,7 +41,7 @@ def _loosest(solver: Callable[..., Any], problem: Any, target: float) -> Callabl
 
 
 def _ratios(problem: Any) -> tuple[float, float]:
-    """auto's work over adaPGM's, and its time over the faster library's."""
+    """Return auto's work over adaPGM's, and its time over the faster library's."""
     loss, matrix, targets, weight = problem.linear_model()
     term, libraries = (Logistic, [liblinear, skglm]) if loss == "logistic" else (LeastSquares, [skglm])
     target = certified_optimum(Instance(problem))[0] + GAP

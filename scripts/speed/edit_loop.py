@@ -81,7 +81,7 @@ BENCHOPT_POINTS = 17  # the last of these samples is at iteration 711
 
 
 def _loop(folder: Path, files: dict[str, str], solver: tuple[str, str], command: list[str]) -> Callable[[], float]:
-    """Writes the study. Each call of the result edits its last solver and times the command."""
+    """Write the study, and return a function that edits its last solver and times the command."""
     name, template = solver
     edits = itertools.count()
     files = files | {name.format(k=k): template.format(k=k, step=step) for k, step in enumerate(STEPS)}

@@ -24,7 +24,7 @@ def _command(*arguments: object) -> float:
 
 
 def _driver() -> Figure:
-    """All of the run's wall time that is not the solver's, its trace and checks included, as a share of the rest."""
+    """Measure the wall time that is not the solver's, with the trace and the checks, as a share of the solver's."""
     problem = splitbench.make_problem("qcqp", n=1000, m=250, per_column=5)
     list(itertools.islice(afbf(problem), 3))
     driven = Run(Instance(problem), Stop(certificate=1e-2), Settings(), lambda *_: None)

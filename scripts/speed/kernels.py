@@ -18,8 +18,8 @@ from splitbench import make_problem
 
 def _qcqp(n: int, m: int, speedup: float | None, reads: float | None) -> Iterator[Figure]:
     problem = make_problem("qcqp", SEED, n=n, m=m, per_column=5)
-    z = problem.start
-    data = problem.coefficients(False)  # every multiplier is nonzero here: the dearest case
+    z = problem.start  # every multiplier is nonzero here, which is the most expensive case
+    data = problem.coefficients(False)
     x = z[:n]
     y = z[n:]
 

@@ -26,7 +26,7 @@ WEIGHT = 0.01
 
 
 def _adapgm(data: Dataset, iterations: int) -> Vector:
-    """From the raw data, so that the layout and L_f are on the clock."""
+    """Run adaPGM from the raw data, so that arranging the matrix and computing L_f are on the clock."""
     return next(itertools.islice(adapgm(logistic(data, WEIGHT)), iterations - 1, None)).point
 
 
@@ -43,7 +43,7 @@ def _copt(matrix: Any, signs: Vector, iterations: int, callback: Callable[[dict[
 
 
 def _peers(data: Dataset) -> Iterator[Figure]:
-    """Each method's least budget that reaches the gap is found first, off the clock, and then timed."""
+    """Time each method for the least budget that reaches the gap. That budget is found first, off the clock."""
     problem = logistic(data, WEIGHT)
     matrix = sp.csr_matrix(problem.smooth.matrix)
     signs = data.signs()

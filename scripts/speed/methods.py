@@ -57,7 +57,7 @@ def _table(
 
 
 def _peers(name: str, problems: list[dict[str, Any]], ours: pd.Series, stop: dict[str, float]) -> Figure:
-    """The peers get ten times auto's slowest row. Where none finishes, that limit bounds the ratio."""
+    """Compare with the peers, which get ten times auto's slowest row. If none finishes, that limit bounds the ratio."""
     limit = max(10 * float(ours.max()), 0.5)
     runs = _grid(problems, PEERS, stop | {"max_seconds": limit})
     best = runs["total_seconds"].where(is_solved(runs)).groupby(runs["instance"]).min()
@@ -74,7 +74,7 @@ def _entropy() -> Figure:
 
 
 def _inclusions() -> Iterator[Figure]:
-    """A run that does not finish counts with the evaluations that it spent."""
+    """Compare the evaluations. A run that does not finish counts with those that it spent."""
     runs = _grid(MONOTONE, ["anderson", "afbf", "tseng"], {"certificate": 1e-4, "max_iterations": 20_000})
     evaluations = runs.pivot(index="instance", columns="solver", values="operator_evals")
     ratio = geometric_mean(evaluations["anderson"] / evaluations[["afbf", "tseng"]].min(axis=1))

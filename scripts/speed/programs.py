@@ -6,12 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.remarks import FAR_FROM_PUBLISHED
 from benchmarks.measuring.status import Status, is_solved
 from problems.data.program_sources import MAROS_MESZAROS
 from speed.timing import Figure, run
 
-LIMIT = 5.0
-SHIFT = 0.01
+LIMIT = 5.0  # the config's time limit in seconds, which an unsolved program is charged
+SHIFT = 0.01  # of the geometric mean
 PEERS = ("osqp", "scs", "clarabel", "piqp")
 TUNED_ON = list(MAROS_MESZAROS.members())[::2]
 
@@ -37,7 +38,7 @@ def measure() -> Iterator[Figure]:
     yield from _half("All", runs)
     yield from _half("The held-out", runs[~runs["problem.instance"].isin(TUNED_ON)])
     solved = runs[is_solved(runs)]
-    off = solved[solved["gap"] > 1e-4 * (1 + solved["optimum"].abs())]
+    off = solved[solved["gap"] > FAR_FROM_PUBLISHED * (1 + solved["optimum"].abs())]
     for solver in ("auto", *PEERS):
         names = off["problem.instance"][off["solver"] == solver]
         yield Figure(f"Solved by {solver}, but over 1e-4 from the published optimum: {', '.join(names)}", len(names))

@@ -43,7 +43,7 @@ def _filled(text: str) -> str:
 
 
 def _forms() -> Iterator[tuple[str, str, bytes, dict[str, Any]]]:
-    """The form's name, the file's name and bytes, and what pandas must be told."""
+    """Yield each form's name, its file's name and bytes, and what pandas must be told."""
     plain = _filled(_csv(2000, 100))
     yield "Plain", "a.csv", plain.encode(), {}
     yield "17 digits", "a.csv", _filled(_csv(1000, 100, "{:.17g}")).encode(), {}

@@ -46,7 +46,7 @@ def seconds(action: Callable[[], object]) -> float:
 
 
 def time_ratio(top: Callable[[], object], bottom: Callable[[], object], rounds: int = 15, calls: int = 3) -> float:
-    """The median ratio over rounds that alternate between the two, so that a drifting clock cancels.
+    """Return the median ratio over rounds that alternate between the two, so that a drifting clock cancels.
 
     Each side is called once before it is timed, so that neither pays for the other's use of the caches.
     """

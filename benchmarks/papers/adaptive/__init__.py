@@ -8,6 +8,8 @@ from benchmarks.papers.adaptive.standings import against
 from benchmarks.papers.declaration import Claim, Experiment, Paper
 from benchmarks.reports.items import Layout
 
+WITHIN_TWICE = 0.5  # the least ratio of a rival's cost to the method's, for the test _CLOSE
+NO_DEARER = 1.0  # and for the test _FIRST
 _SETTINGS = {"_authors": "authors' setting", "": "fair setting"}
 EXPERIMENTS = (
     *(
@@ -39,7 +41,7 @@ CLAIMS = (
     _claim(
         "adaPGM is effective compared to the state of the art",
         ("adaptive_figure1_authors",),
-        partial(against, 1, "adaPGM", _GRADIENT_METHODS, 0.5),
+        partial(against, 1, "adaPGM", _GRADIENT_METHODS, WITHIN_TWICE),
         test=_CLOSE,
         source="Abstract, Figure 1",
         assumed=_LASSO,
@@ -47,7 +49,7 @@ CLAIMS = (
     _claim(
         "adaPDM is effective compared to the state of the art",
         ("adaptive_figure2_authors",),
-        partial(against, 2, "adaPDM", ("MP-ls", "Vũ-Condat"), 0.5),
+        partial(against, 2, "adaPDM", ("MP-ls", "Vũ-Condat"), WITHIN_TWICE),
         test=_CLOSE,
         source="Abstract, Figure 2",
         assumed=_GRID,
@@ -56,7 +58,7 @@ CLAIMS = (
         _claim(
             f"{method} excels against PDHG",
             ("adaptive_figure3_authors",),
-            partial(against, 3, method, ("PDHG",), 1.0),
+            partial(against, 3, method, ("PDHG",), NO_DEARER),
             test=_FIRST,
             source="§4.2.2, Figure 3",
             assumed=_GRID,
@@ -77,22 +79,22 @@ CLAIMS = (
     *(
         _question(f"{text} ({setting})", (f"adaptive_figure{number}{ending}",), check, assumed=assumed)
         for text, number, check, assumed in (
-            ("adaPGM is first", 1, partial(against, 1, "adaPGM", _GRADIENT_METHODS, 1.0), _LASSO),
-            ("adaPGM is ahead of adaPGM-MM", 1, partial(against, 1, "adaPGM", ("adaPGM-MM",), 1.0), _LASSO),
+            ("adaPGM is first", 1, partial(against, 1, "adaPGM", _GRADIENT_METHODS, NO_DEARER), _LASSO),
+            ("adaPGM is ahead of adaPGM-MM", 1, partial(against, 1, "adaPGM", ("adaPGM-MM",), NO_DEARER), _LASSO),
             (
                 "adaPDM is first",
                 2,
-                partial(against, 2, "adaPDM", ("MP-ls", "Vũ-Condat", "Vũ-Condat tuned"), 1.0),
+                partial(against, 2, "adaPDM", ("MP-ls", "Vũ-Condat", "Vũ-Condat tuned"), NO_DEARER),
                 _GRID,
             ),
-            ("adaPDM+ is ahead of MP-ls", 3, partial(against, 3, "adaPDM+", ("MP-ls",), 1.0), _GRID),
+            ("adaPDM+ is ahead of MP-ls", 3, partial(against, 3, "adaPDM+", ("MP-ls",), NO_DEARER), _GRID),
         )
         for ending, setting in _SETTINGS.items()
     ),
     _question(
         "adaPDM+ is ahead of a tuned PDHG (fair setting)",
         ("adaptive_figure3",),
-        partial(against, 3, "adaPDM+", ("PDHG", "PDHG tuned"), 1.0),
+        partial(against, 3, "adaPDM+", ("PDHG", "PDHG tuned"), NO_DEARER),
         assumed=_GRID,
     ),
 )

@@ -24,7 +24,7 @@ def _grid(runs: pd.DataFrame) -> tuple[int, int, list[str | None]]:
 
 
 def _looks(runs: pd.DataFrame) -> dict[str, tuple[str, Style]]:
-    """Each method's name in the legend, and its style. One that has a tuned twin is a broad grey line."""
+    """Return each method's name in the legend, and its style. A method that has a tuned twin is a broad grey line."""
     look = styles(runs, "method")
     return {
         method: (f"{method}, untuned", _UNTUNED) if f"{method} tuned" in look else (method, style)
@@ -82,7 +82,7 @@ def _data_notes(runs: pd.DataFrame) -> list[str]:
 
 
 def convergence(figure: Figure, data: Data) -> Iterator[Item]:
-    """Figure 1, 2 or 3, and a table of its costs."""
+    """Yield Figure 1, 2 or 3, and a table of its costs."""
     runs = described(data.runs)
     best = tuned(figure, data.runs)
     cost_name = cost_of(figure, runs)[1]

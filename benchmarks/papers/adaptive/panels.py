@@ -11,7 +11,7 @@ from benchmarks.measuring.status import is_solved
 from benchmarks.papers.findings import Progress
 from benchmarks.reports.items import Data
 
-FLOOR = 1e-14
+FLOOR = 1e-14  # smaller values are rounding, and are drawn and compared as this
 _TUNED_PARAMETERS = ["solver.t", "solver.growth"]
 _PROBLEMS = {
     "logistic": "logistic",
@@ -58,13 +58,13 @@ def is_authors(runs: pd.DataFrame) -> bool:
 
 
 def cost_of(figure: Figure, runs: pd.DataFrame) -> tuple[str, str]:
-    """The column and its name. The fair setting charges values of f, which Figure 3 does not have."""
+    """Return the column of the costs, and its name. The fair setting charges values of f, which Figure 3 lacks."""
     column = "work" if figure.cost == "operator_evals" and not is_authors(runs) else figure.cost
     return column, _COSTS[column]
 
 
 def _place(row: dict[str, Any]) -> tuple[str, str]:
-    """The row of panels, and the panel in it."""
+    """Return the name of a run's row of panels, and of its panel in that row."""
     kind = _PROBLEMS[row["problem"]]
     if row["problem"] == "lasso":
         return kind, f"{row['problem.m']:.0f} × {row['problem.n']:.0f}"
@@ -72,7 +72,7 @@ def _place(row: dict[str, Any]) -> tuple[str, str]:
 
 
 def described(runs: pd.DataFrame) -> pd.DataFrame:
-    """The first seed's runs, each with its panel, and with its method: the label without the tuned parameter."""
+    """Return the first seed's runs, each with its panel and its method: the label without the tuned parameter."""
     runs = runs[(runs["seed"] == runs["seed"].min()) & runs["problem"].isin(list(_PROBLEMS))]
     places = [_place(row) for row in runs.to_dict("records")]
     is_tunable = runs.reindex(columns=_TUNED_PARAMETERS).notna().any(axis=1)
@@ -84,8 +84,9 @@ def described(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def scored(figure: Figure, runs: pd.DataFrame) -> pd.DataFrame:
-    """With each run's `cost` as the figure charges it, and the `best` value that it reached."""
-    column, runs = cost_of(figure, runs)[0], described(runs)
+    """Return the runs with the `cost` of each as the figure charges it, and the `best` value that it reached."""
+    column = cost_of(figure, runs)[0]
+    runs = described(runs)
     factor = np.where((runs["solver"] == figure.doubled) & is_authors(runs), 2, 1)
     last = runs["gap"] if figure.measure == "gap" else runs["best_certificate"].fillna(runs["certificate"])
     return runs.assign(
@@ -97,7 +98,7 @@ def scored(figure: Figure, runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def tuned(figure: Figure, runs: pd.DataFrame) -> pd.DataFrame:
-    """Each method's best run in each panel: the cheapest to reach the tolerance, or else the closest.
+    """Return each method's best run in each panel: the cheapest to reach the tolerance, or else the closest.
 
     A config with `tune:` has chosen already. One without it has its whole sweep here.
     """
@@ -107,7 +108,7 @@ def tuned(figure: Figure, runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def curve_of(figure: Figure, row: dict[str, Any], data: Data) -> tuple[pd.Series, pd.Series]:
-    """The cost and the best value so far. A method without a certificate is shown by its residual."""
+    """Return a run's costs and its best values so far. A method without a certificate is shown by its residual."""
     trace = data.trace(row["run"])
     values = trace["gap"] if figure.measure == "gap" else trace["best_certificate"].fillna(trace["certificate"])
     values = values.fillna(trace["residual"].where(trace["iteration"] > 0)).dropna()
@@ -115,7 +116,7 @@ def curve_of(figure: Figure, row: dict[str, Any], data: Data) -> tuple[pd.Series
 
 
 def progress(figure: Figure, row: dict[str, Any], data: Data) -> Progress:
-    """From the run's end alone, if its trace was not kept."""
+    """Return a run's curve for comparing, or only its end if its trace was not kept."""
     costs, best = curve_of(figure, row, data)
     if costs.empty:
         costs = pd.Series([row["cost"]])

@@ -7,9 +7,11 @@ from benchmarks.papers.adaptive.panels import FIGURES, Figure, progress, scored,
 from benchmarks.papers.findings import Finding, Progress, cost_ratio, holds_if
 from benchmarks.reports.items import Data, Table, where
 
+WELL_ENOUGH = 2  # t = 1 does well enough if it costs at most this many times as much as the best t
+
 
 def _methods(figure: Figure, data: Data) -> dict[str, dict[str, Progress]]:
-    """By panel and method, the tuned runs that have a cost."""
+    """Return the tuned runs that have a cost, by panel and method."""
     best = tuned(figure, data.runs).query("iterations > 0 and cost > 0")
     return {
         panel: {row["method"]: progress(figure, row, data) for row in rows.to_dict("records")}
@@ -18,7 +20,7 @@ def _methods(figure: Figure, data: Data) -> dict[str, dict[str, Progress]]:
 
 
 def against(number: int, method: str, rivals: tuple[str, ...], least: float, data: Data) -> Iterator[Finding]:
-    """The best rival's cost over the method's, which should be at least `least`."""
+    """Test in each panel whether the best rival's cost, divided by the method's, is at least `least`."""
     figure = FIGURES[number]
     found = _methods(figure, data)
     for panel in figure.panels:
@@ -28,7 +30,7 @@ def against(number: int, method: str, rivals: tuple[str, ...], least: float, dat
 
 
 def ratio_one(data: Data) -> Iterator[Finding]:
-    """The cost of t = 1 over that of the best t, for Algorithm 3.1 in Figure 2 or Algorithm 3.2 in Figure 3."""
+    """Compare the cost of t = 1 with that of the best t, for Algorithm 3.1 in Figure 2 or 3.2 in Figure 3."""
     data = data.tuning or data
     is_svm = (data.runs["problem"] == "dual_svm").any()
     figure, method = (FIGURES[2], "adaPDM") if is_svm else (FIGURES[3], "adaPDM+")
@@ -41,7 +43,7 @@ def ratio_one(data: Data) -> Iterator[Finding]:
             yield Finding()
             continue
         ratio = cost_ratio(found[panel][method], progress(figure, plain[0], data))
-        yield holds_if(ratio <= 2, ratio)
+        yield holds_if(ratio <= WELL_ENOUGH, ratio)
 
 
 def _order(runs: dict[str, Progress]) -> list[str]:
@@ -53,7 +55,7 @@ def _order(runs: dict[str, Progress]) -> list[str]:
 
 
 def ranking_changes(studies: Mapping[str, Data]) -> Iterator[Table]:
-    """The order of the methods in each panel, under the fair setting and under the authors'."""
+    """Tabulate the order of the methods in each panel, under the fair setting and under the authors'."""
     rows = []
     for figure in FIGURES.values():
         names = f"adaptive_figure{figure.number}", f"adaptive_figure{figure.number}_authors"

@@ -11,6 +11,7 @@ from benchmarks.papers.methods import with_methods
 from benchmarks.reports.drawing import caption, curve, legend, panels, styles
 from benchmarks.reports.items import Data, Item, Picture, where
 
+ETAS = (1, 10)  # those of the paper's two panels
 RIVAL = "FBF (Thong and Vuong)"
 METHODS: dict[str, dict[str, Any]] = {"AFBF": {"solver": "afbf"}, RIVAL: {"solver": "thong_vuong"}}
 _STARTS = {"boundary": "start on the boundary of $D$", "inside": "start inside $D$", "drawn": "start as drawn"}
@@ -43,10 +44,16 @@ def _progress(trace: pd.DataFrame, cost: str) -> Progress:
     return Progress(trace[cost].to_numpy(), trace["objective"].cummin().to_numpy(), is_solved=False)
 
 
+def _first_trace(data: Data, runs: pd.DataFrame) -> pd.DataFrame:
+    if runs.empty:
+        return pd.DataFrame()
+    return data.trace(runs["run"].iloc[0])
+
+
 def speed(start: str, data: Data) -> Iterator[Finding]:
-    for eta in (1, 10):
+    for eta in ETAS:
         runs = where(_first_seed(data), {"problem.start": start, "problem.eta": eta})
-        ours, rival = (data.trace("".join(where(runs, {"method": name})["run"].head(1))) for name in METHODS)
+        ours, rival = (_first_trace(data, where(runs, {"method": name})) for name in METHODS)
         if ours.empty or rival.empty:
             yield Finding()
             continue

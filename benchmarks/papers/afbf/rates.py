@@ -8,10 +8,14 @@ import pandas as pd
 from benchmarks.measuring.status import Status
 from benchmarks.reports.drawing import COLOURS, caption, curve, legend, panels
 from benchmarks.reports.items import Data, Item, Picture, Table, number, where
+from problems.linalg import TINY
+
+TRANSIENT = 0.25  # the share of a run, from its start, that a fit leaves out
+SMALLEST_DISTANCE = 1e-16  # a distance of zero is drawn as this
 
 
 def _slope(x: pd.Series, y: pd.Series) -> float:
-    return float(np.polyfit(x, np.log(y.clip(lower=1e-300)), 1)[0])
+    return float(np.polyfit(x, np.log(y.clip(lower=TINY)), 1)[0])
 
 
 def rates(data: Data) -> Iterator[Item]:
@@ -24,9 +28,9 @@ def rates(data: Data) -> Iterator[Item]:
         q = row.get("problem.q", np.nan)
         style = {"color": COLOURS[k % len(COLOURS)], "marker": "os^vDPX"[k % 7], "markersize": 4}
         steps = trace["iteration"]
-        tail = trace[trace["iteration"] >= trace["iteration"].max() / 4]
+        tail = trace[trace["iteration"] >= TRANSIENT * trace["iteration"].max()]
         if row["problem"] == "pseudo_monotone" or q == 2:
-            curve(linear, steps, trace["distance"].clip(lower=1e-16), name, style)
+            curve(linear, steps, trace["distance"].clip(lower=SMALLEST_DISTANCE), name, style)
             factor = np.exp(_slope(tail["iteration"], tail["distance"]))
             rows.append([name, "4.9 (i)", "distance: factor per iteration", "below 1", f"{factor:.3f}"])
         elif q > 2:

@@ -21,8 +21,11 @@ METHODS: dict[str, dict[str, Any]] = {
     INFERRED: _TSENG | {"solver.search": "squared"},
     PRINTED: _TSENG | {"solver.search": ("geometric", None)},
 }
+PER_COLUMN = 5
 DENSITY = "five entries per column"
+COUNT_TOLERANCE = 0.2  # our random draws differ from the authors', so a count may differ by this share
 FITTED = ((1000, 1000, 250), (1000, 500, 250))
+WITHOUT_TSENG = (1000, 500, 2000)  # the row for which the paper has no figure of Tseng's method
 BRACKETS = "Published values are in brackets. CPU is seconds, set-up included; theirs are from another machine."
 INFERRED_NOTES = [
     "Two settings are inferred from the paper's numbers. It states neither, and we have not seen the authors' code.",
@@ -37,7 +40,7 @@ def _density(row: dict[str, Any]) -> str:
     n = row["problem.n"]
     p = row["problem.p"] if pd.notna(row["problem.p"]) else n
     share = row["problem.per_column"] / p if pd.notna(row.get("problem.per_column")) else row["problem.density"]
-    if share == 5 / p:
+    if share == PER_COLUMN / p:
         return DENSITY
     if pd.isna(share) or share == 2 / n:
         return "the density 2/n"
@@ -61,7 +64,7 @@ def _of_size(runs: pd.DataFrame, size: tuple[int, int, int]) -> pd.DataFrame:
 
 
 def _cells(runs: pd.DataFrame, method: str, prefix: str, theirs: dict[str, float]) -> dict[Heading, str]:
-    """A method's columns in one row. `prefix` names the published figures that stand beside it."""
+    """Return a method's columns in one row. `prefix` names the published figures that stand beside them."""
     own = where(runs, {"method": method})
     cells = {"ITER": beside(entry(own, "iterations"), theirs.get(f"{prefix}_iterations"))}
     if method in (INFERRED, PRINTED):
@@ -94,8 +97,8 @@ def _table(runs: pd.DataFrame, density: str, name: str) -> Table:
     else:
         title = f"AFBF paper, Table 1: synthetic QCQPs, at {density}"
         notes.append(f"These instances have {density}. The published counts fit {DENSITY}, so expect no match.")
-    if (1000, 500, 2000) in sizes:
-        notes.append("The paper gives no figure for Tseng at (1000, 500, 2000), which took it over five hours.")
+    if WITHOUT_TSENG in sizes:
+        notes.append(f"The paper gives no figure for Tseng at {WITHOUT_TSENG}, which took it over five hours.")
     if "auto" in methods:
         notes.append("auto is splitbench's default solver, and is not in the paper.")
     notes += not_run_note(len(set(theirs) - set(sizes)), len(theirs))
@@ -103,7 +106,7 @@ def _table(runs: pd.DataFrame, density: str, name: str) -> Table:
 
 
 def table1(data: Data) -> Iterator[Item]:
-    """One table for each density, with the inferred one first."""
+    """Yield one table for each density, with the inferred density first."""
     runs = _described(data.runs)
     for k, density in enumerate(sorted(runs["density"].unique(), key=lambda name: name != DENSITY), 1):
         yield _table(where(runs, {"density": density}), density, "table1" if k == 1 else f"table1_{k}")
@@ -117,7 +120,9 @@ def _rows(data: Data) -> Iterator[tuple[dict[str, float], pd.DataFrame, bool]]:
 def counts(method: str, column: str, published_column: str, data: Data) -> Iterator[Finding]:
     for theirs, runs, is_fitted in _rows(data):
         if pd.notna(theirs[published_column]):
-            yield near(mean(where(runs, {"method": method}), column), theirs[published_column], 0.2).fitted(is_fitted)
+            yield near(mean(where(runs, {"method": method}), column), theirs[published_column], COUNT_TOLERANCE).fitted(
+                is_fitted
+            )
 
 
 def speed(rival: str, data: Data) -> Iterator[Finding]:

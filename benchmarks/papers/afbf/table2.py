@@ -24,6 +24,9 @@ from benchmarks.reports.items import (
     where,
 )
 
+SAME_VARIANCE = 1e-9  # σ² is a point of a grid, so it may differ from the published one only by rounding
+MULTIPLIER_TOLERANCE = 0.05  # the share by which y* may differ from m
+DECIMALS = 9  # a difference of accuracies is rounded, so that two equal ones give exactly zero
 _TSENG = {"solver": "tseng", "solver.theta": 0.99, "solver.shrink": 0.1, "solver.search": ("geometric", None)}
 METHODS: dict[str, dict[str, Any]] = {
     "AFBF": {"solver": "afbf", "solver.alpha": 0.99, "solver.max_step": None},
@@ -118,20 +121,20 @@ def speed(rival: str, data: Data) -> Iterator[Finding]:
 def variance(data: Data) -> Iterator[Finding]:
     for row in _rows(data):
         selected = mean(row.classifier, "metric.variance")
-        yield near(selected, row.theirs.get("variance", math.nan), 1e-9).fitted(row.name != UNSEEN)
+        yield near(selected, row.theirs.get("variance", math.nan), SAME_VARIANCE).fitted(row.name != UNSEEN)
 
 
 def multiplier(data: Data) -> Iterator[Finding]:
-    return (near(mean(row.classifier, "metric.multiplier"), row.m, 0.05) for row in _rows(data))
+    return (near(mean(row.classifier, "metric.multiplier"), row.m, MULTIPLIER_TOLERANCE) for row in _rows(data))
 
 
 def accuracy(data: Data) -> Iterator[Finding]:
     for row in _rows(data):
         ours = mean(row.classifier, "metric.tsa") - mean(row.classifier, "metric.tsa0_unit_trace")
         theirs = row.theirs["tsa"] - row.theirs["tsa0"] if row.theirs else math.nan
-        yield gain(round(ours, 9), theirs).fitted(row.name != UNSEEN)
+        yield gain(round(ours, DECIMALS), theirs).fitted(row.name != UNSEEN)
 
 
 def accuracy_over_standard(data: Data) -> Iterator[Finding]:
     for row in _rows(data):
-        yield gain(round(mean(row.classifier, "metric.tsa") - mean(row.classifier, "metric.tsa0"), 9))
+        yield gain(round(mean(row.classifier, "metric.tsa") - mean(row.classifier, "metric.tsa0"), DECIMALS))

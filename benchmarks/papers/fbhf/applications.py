@@ -11,6 +11,8 @@ from benchmarks.reports.drawing import COLOURS, caption, legend, new_figure, pan
 from benchmarks.reports.items import Data, Item, Picture, Table, number, where
 from problems.families.obstacle import obstacle_height
 
+CONTACT = 1e-6  # the membrane touches the obstacle where it is no higher above it
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -36,7 +38,7 @@ def _membrane(height: Any) -> "Figure":
     figure = new_figure(9, 3.8)
     for k, (title, surface) in enumerate({"obstacle": obstacle_height(n), "membrane": height}.items(), 1):
         panel: Any = figure.add_subplot(1, 2, k, projection="3d")
-        colours = np.where(height - obstacle_height(n) < 1e-6, "#E69F00", "#9CC8E6")
+        colours = np.where(height - obstacle_height(n) < CONTACT, "#E69F00", "#9CC8E6")
         panel.plot_surface(s, t, surface, facecolors=colours, rstride=1, cstride=1, linewidth=0.2)
         panel.set(title=title, zlim=(-0.1, 0.5))
     return figure

@@ -20,7 +20,8 @@ LEVELS = (-0.2, -0.4, -0.6, -0.8)
 SCIPY = ("FIP", "SQP")
 METHODS = (*SCIPY, "Tseng-LS", "FBHF-LS")
 AS_PUBLISHED = 1e-6  # the relative error in h at which a run is as accurate as those of Table 3
-SAME_VALUE = 1e-4
+SAME_VALUE = 1e-4  # the relative error in h within which two methods reach "almost the same value"
+TABLE3_SIZE = 300
 
 
 def _theirs(table: str, conditions: dict[str, Any]) -> dict[str, Any]:
@@ -29,7 +30,7 @@ def _theirs(table: str, conditions: dict[str, Any]) -> dict[str, Any]:
 
 
 def _entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number) -> str:
-    """A SciPy code that ended short of the residual still shows its figures, with a mark."""
+    """Return a table's cell. A SciPy code that ended short of the residual still shows its figures, with a mark."""
     is_short = rows["label"].isin(SCIPY) & (rows["status"] == Status.STOPPED)
     text = entry(rows.assign(status=rows["status"].mask(is_short, Status.CONVERGED)), column, show)
     return f"{text} ‡" if is_short.any() else text
@@ -47,7 +48,7 @@ def _scipy_note(runs: pd.DataFrame) -> list[str]:
 
 
 def _table3(runs: pd.DataFrame, labels: list[str]) -> Table:
-    runs = where(runs, {"problem.m": 300, "seed": runs["seed"].min()})
+    runs = where(runs, {"problem.m": TABLE3_SIZE, "seed": runs["seed"].min()})
     rows = []
     for level in runs["problem.level"].unique():
         for label in labels:
@@ -103,7 +104,7 @@ def _errors(rows: pd.DataFrame) -> pd.Series:
 
 
 def _side(rows: pd.DataFrame, label: str) -> pd.DataFrame:
-    """A SciPy code has finished if it is as accurate as in the paper, whatever residual we asked of it."""
+    """Return one method's runs. A SciPy code counts as finished if it is as accurate as in the paper."""
     own = where(rows, {"label": label})
     if label not in SCIPY:
         return own
@@ -120,7 +121,10 @@ def speed(rival: str, data: Data) -> Iterator[Finding]:
 
 
 def speed_at_equal_residual(rival: str, data: Data) -> Iterator[Finding]:
-    """FBHF-LS's cost is read off its trace. A rival that gave no point is credited with its target."""
+    """Compare the rival's time with the time at which FBHF-LS's trace reaches the same residual.
+
+    A rival that gave no point is credited with its target.
+    """
     for _, _, rows in _cells(data.runs):
         ours, theirs = (where(rows, {"label": label}).set_index("seed") for label in ("FBHF-LS", rival))
         ours, theirs = ours.align(theirs.dropna(subset="total_seconds"), "inner", axis=0)
@@ -137,8 +141,8 @@ def speed_at_equal_residual(rival: str, data: Data) -> Iterator[Finding]:
 
 
 def values(data: Data) -> Iterator[Finding]:
-    """A run that we ended, by our tolerance or our limit, cannot fail this test."""
-    for _, _, rows in _cells(data.runs, (300,)):
+    """Test whether all methods reach the same value. A run that our tolerance or limit ended cannot fail."""
+    for _, _, rows in _cells(data.runs, (TABLE3_SIZE,)):
         rows = where(rows, {"label": METHODS})
         is_off = ~(_errors(rows) <= SAME_VALUE)
         finding = holds_if(not is_off.any(), _errors(rows).max())

@@ -20,7 +20,7 @@ def assumed(start: str = "uniform") -> str:
 
 
 def shown(label: str, runs: pd.DataFrame) -> str:
-    """A label in the paper's symbols, marked if it runs outside the theory."""
+    """Return a label in the paper's symbols, with a mark if it runs outside the theory."""
     name = label.replace(" delta=", ", δ = ").replace("CV dual_step=", "Condat-Vũ, σ = ")
     is_outside = len(where(runs, {"label": label, "solver.outside_theory": True})) > 0
     return f"{name} †" if is_outside else name

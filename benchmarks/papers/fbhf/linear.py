@@ -10,21 +10,24 @@ from benchmarks.papers.findings import Finding, cheaper, comparable, faster
 from benchmarks.papers.methods import not_run_note
 from benchmarks.reports.items import Data, Item, Table, beside, entry, seed_note, where
 
+ROWS = 1000  # the published m
+INEQUALITIES = 100  # the published p
+ALIKE = 1.5  # two times are comparable within this factor
 Pairs = Sequence[tuple[str, str]]
 FITTED = ("FBHF delta=4.7", "FBHF delta=3.999")  # the pair that the start was inferred from
 
 
 def _with_start(runs: pd.DataFrame) -> pd.DataFrame:
-    """Runs that do not record their start had the uniform one."""
+    """Add the column `start`. Runs that do not record their start had the uniform one."""
     return runs.assign(start=runs["problem.start"].fillna("uniform") if "problem.start" in runs else "uniform")
 
 
 def linear_table(which: int, data: Data) -> Iterator[Item]:
-    """One table for each size and start."""
+    """Yield one table for each size and start."""
     everything = {row["label"]: row for row in published(__file__, f"table{which}").to_dict("records")}
     groups = _with_start(data.runs).groupby(["problem.m", "problem.p", "start"], sort=False)
     for k, ((m, p, start), runs) in enumerate(groups, 1):
-        theirs = everything if (m, p) == (1000, 100) else {}
+        theirs = everything if (m, p) == (ROWS, INEQUALITIES) else {}
         rows = []
         for label in dict.fromkeys([*everything, *runs["label"]]):
             own = where(runs, {"label": label})
@@ -48,12 +51,12 @@ def linear_table(which: int, data: Data) -> Iterator[Item]:
 
 
 def _sides(pairs: Pairs, data: Data) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
-    runs = where(_with_start(data.runs), {"problem.m": 1000, "problem.p": 100, "start": "zero"})
+    runs = where(_with_start(data.runs), {"problem.m": ROWS, "problem.p": INEQUALITIES, "start": "zero"})
     return ((where(runs, {"label": ours}), where(runs, {"label": rival})) for ours, rival in pairs)
 
 
 def ahead(which: int, column: str, pairs: Pairs, data: Data) -> Iterator[Finding]:
-    """In `seconds` or in `iterations`."""
+    """Test whether the first method of each pair leads the second in `column`: `seconds` or `iterations`."""
     theirs = published(__file__, f"table{which}").set_index("label")[column]
     for pair, (ours, rival) in zip(pairs, _sides(pairs, data), strict=True):
         ratio = theirs[pair[1]] / theirs[pair[0]]
@@ -63,4 +66,4 @@ def ahead(which: int, column: str, pairs: Pairs, data: Data) -> Iterator[Finding
 
 
 def alike(pairs: Pairs, data: Data) -> Iterator[Finding]:
-    return (comparable(ours, rival, data.noise.factor, 1.5) for ours, rival in _sides(pairs, data))
+    return (comparable(ours, rival, data.noise.factor, ALIKE) for ours, rival in _sides(pairs, data))

@@ -11,6 +11,7 @@ from benchmarks.papers.findings import Finding, cheaper, faster, gain
 from benchmarks.papers.methods import not_run_note
 from benchmarks.reports.items import Data, Item, Table, beside, entry, finished, number, seed_note, where
 
+CHANGE_TOLERANCE = 1e-5  # the relative change at which the paper stops both methods
 SIZES = (500, 1000, 1500)
 
 
@@ -18,12 +19,12 @@ def _published() -> dict[tuple[int, str, float], dict[str, float]]:
     return {(row["m"], row["label"], row["change"]): row for row in published(__file__, "table5").to_dict("records")}
 
 
-def _of(runs: pd.DataFrame, m: int, label: str, change: float = 1e-5) -> pd.DataFrame:
+def _of(runs: pd.DataFrame, m: int, label: str, change: float = CHANGE_TOLERANCE) -> pd.DataFrame:
     return where(runs, {"problem.m": m, "label": label, "stop.change": change})
 
 
 def improvement(own: pd.DataFrame, base: pd.DataFrame) -> float:
-    """Of h in percent, instance by instance as the paper defines it, and then averaged."""
+    """Return the improvement of h in percent. As in the paper, it is taken for each instance and then averaged."""
     if not (finished(own) and finished(base)):
         return math.nan
     ours, theirs = (rows.set_index("instance_id")["objective"] for rows in (own, base))
@@ -63,17 +64,16 @@ def table5(data: Data) -> Iterator[Item]:
 
 
 def ahead(column: str, data: Data) -> Iterator[Finding]:
-    """In `seconds` or in `iterations`."""
+    """Test whether FBHF-LS leads Tseng-LS in `column`: `seconds` or `iterations`."""
     theirs = _published()
     for m in SIZES:
         ours = _of(data.runs, m, "FBHF-LS")
         rival = _of(data.runs, m, "Tseng-LS")
-        ratio = theirs[m, "Tseng-LS", 1e-5][column] / theirs[m, "FBHF-LS", 1e-5][column]
-        yield (
-            faster(ours, rival, data.noise.factor, ratio)
-            if column == "seconds"
-            else cheaper(ours, rival, column, ratio)
-        )
+        ratio = theirs[m, "Tseng-LS", CHANGE_TOLERANCE][column] / theirs[m, "FBHF-LS", CHANGE_TOLERANCE][column]
+        if column == "seconds":
+            yield faster(ours, rival, data.noise.factor, ratio)
+        else:
+            yield cheaper(ours, rival, column, ratio)
 
 
 def values(data: Data) -> Iterator[Finding]:

@@ -130,12 +130,12 @@ def test_bundled_configs_are_valid_and_run_without_data(monkeypatch, scale):
     monkeypatch.delenv("SPLITBENCH_DATA", raising=False)
     for name in bundled_configs():
         cells = read_study(name, scale).cells
-        verdicts = [cell.foregone and cell.foregone.status for cell in cells]
+        verdicts = [cell.skipped and cell.skipped.status for cell in cells]
         assert None in verdicts or name in ("maros_meszaros", "netlib"), name
         if not name.startswith("compare_"):
             assert "unsupported" not in verdicts, name
         elif scale != "smoke":  # each solver fits some of the problems
-            assert {c.solver.label for c in cells if not c.foregone} == {c.solver.label for c in cells}, name
+            assert {c.solver.label for c in cells if not c.skipped} == {c.solver.label for c in cells}, name
 
 
 def test_only_narrows_a_grid_and_keeps_an_added_solver():

@@ -8,8 +8,8 @@ from numba.core import event
 from benchmarks.measuring.outcome import Heartbeat, Watch
 
 
-class Patience(event.Listener):  # type: ignore[misc]
-    """A watch that lifts the deadline while numba compiles, and then gives back the time that was left."""
+class CompileAwareWatch(event.Listener):  # type: ignore[misc]
+    """Passes heartbeats on, but lifts the deadline while numba compiles, and then restores the time that was left."""
 
     def __init__(self, watch: Watch, compile_seconds: float) -> None:
         self._watch = watch
