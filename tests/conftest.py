@@ -3,11 +3,16 @@ import shutil
 import subprocess
 import sys
 import textwrap
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 import splitbench
+from benchmarks.running import grid
+from benchmarks.running.schedule import LocalPool
+from benchmarks.running.supervisor import Supervisor
 
 os.environ["SPLITBENCH_OFFLINE"] = "1"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # spinning BLAS threads starve the tests that run beside them
@@ -20,6 +25,30 @@ def private_folders(tmp_path, monkeypatch):
         monkeypatch.setenv("SPLITBENCH_DATA", str(Path(root).resolve()))
     monkeypatch.setenv("SPLITBENCH_CACHE", str(tmp_path / "cache"))
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_worker():
+    """Starting a worker takes a second, so ordinary cells of all tests share one. A plug-in gets a new one."""
+
+    class SharingPool(LocalPool):
+        def new_slots(self):
+            return [partial(self._run, own) for own in super().new_slots()]
+
+        def _run(self, own, cell):
+            is_bundled = cell.problem.code.is_bundled and cell.solver.code.is_bundled
+            is_ordinary = self.jobs == 1 and cell.settings.threads == 1 and not cell.stop.max_memory
+            return shared.run(cell) if is_bundled and is_ordinary else own(cell)
+
+    with closing(Supervisor(1)) as shared, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(grid, "LocalPool", SharingPool)
+        yield
+
+
+@pytest.fixture
+def own_workers(monkeypatch):
+    """For a test of how workers start, or of what they inherit."""
+    monkeypatch.setattr(grid, "LocalPool", LocalPool)
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from support import ROOT
 import splitbench
 
 
+@pytest.mark.slow
 def test_from_an_empty_file_to_a_compiled_page():
     has_latex = shutil.which("pdflatex") and shutil.which("bibtex")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}

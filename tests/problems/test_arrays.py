@@ -293,6 +293,7 @@ def test_no_oracle_reads_past_a_vector_of_the_wrong_length(name, change):
         problem.forward(np.full(problem.start.size + change, 0.5))
 
 
+@pytest.mark.slow
 def test_the_properties_hold_with_bounds_checks_in_the_kernels(tmp_path):
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     command = [sys.executable, "-m", "pytest", "-q", __file__, "-k", "any_arguments or any_terms or reads_past"]

@@ -24,6 +24,7 @@ def test_entries_per_column_are_a_density():
         make_problem("qcqp", p=4, per_column=5)
 
 
+@pytest.mark.slow
 def test_table_1_first_row_at_the_inferred_density():
     """The whole run of the squared search takes minutes; test_reference_run.py holds its counts."""
     problem, stop = make_problem("qcqp", n=1000, p=1000, m=250, per_column=5), {"certificate": 1e-2}
@@ -34,6 +35,7 @@ def test_table_1_first_row_at_the_inferred_density():
     assert squared["line_search_evals"] / 300 == pytest.approx(91513 / 15298, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("delta", "iterations"), [(4.7, 8495), (3.999, 9725)])
 def test_fbhf_from_zero(delta, iterations):
     problem = make_problem("linear_inequalities", start="zero")

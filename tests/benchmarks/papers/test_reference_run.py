@@ -184,6 +184,7 @@ def test_three_panels_of_nine_give_no_verdict_but_that_of_the_reference_run(stud
     assert "Not run: the paper's panels for logistic, mushrooms; logistic, a5a;" in " ".join(drawn(lasso)[0].notes)
 
 
+@pytest.mark.slow
 def test_no_table_of_the_page_is_cut_off_at_1300_pixels(tmp_path, browser_page):
     folder = shutil.copytree(REFERENCE, tmp_path / "copy")
     build_overview(folder, all_papers())

@@ -7,6 +7,7 @@ from support import drive, on_shared_data, optimum, shared_file, stand_in
 from splitbench import make_problem
 
 
+@pytest.mark.slow
 def test_table_1_first_row_at_the_default_density():
     problem = make_problem("qcqp", n=1000, p=1000, m=250)
     afbf, tseng = (drive(problem, name, {"certificate": 1e-2}).row for name in ("afbf", "tseng"))

@@ -52,6 +52,7 @@ def test_labels_stay_text_in_markdown(folder):
     assert set(LABELS) <= {children[0].content for children in cells if [child.type for child in children] == ["text"]}
 
 
+@pytest.mark.slow
 def test_the_page_in_a_browser(folder, browser_page):
     page = browser_page
     errors, requests = [], []

@@ -62,6 +62,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_one_job_two_jobs_and_dask_agree_and_survive_faults(cluster, write, run, tmp_path, monkeypatch):
     address, processes = cluster
     write("mine/helper.py", "STEP = 0.05")
@@ -113,6 +114,7 @@ def test_one_job_two_jobs_and_dask_agree_and_survive_faults(cluster, write, run,
     assert (row.status, "no worker" in row.message) == ("crashed", True)
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_does_not_answer_is_refused(run):
     with socket.socket() as closed, pytest.raises(splitbench.InputError, match="no Dask scheduler"):
         closed.bind(("127.0.0.1", 0))

@@ -178,6 +178,7 @@ def test_a_passing_fault_is_retried_and_a_lasting_one_gives_its_status(server, f
     assert server.requests == 1
 
 
+@pytest.mark.slow
 def test_a_set_as_wide_as_ovarian_loads_on_a_link_that_takes_longer_than_the_limit(server, find, monkeypatch):
     values = np.random.default_rng(0).random((253, 15154)).round(6)
     header = "".join(f"@attribute 'm/z {j}' real\n" for j in range(15154)) + "@attribute y {Cancer,Normal}\n@data\n"
