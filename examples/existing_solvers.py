@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 from splitbench import Composite, Vector
 
-NO_LIMIT = 10**9  # the harness ends the run, so the library's own limits are put out of reach
+NO_LIMIT = 10**9  # the harness ends the run, so a library's own limits are put out of reach
 
 
 def lbfgs(problem: Composite, callback: Callable[[Vector], None]) -> str:
@@ -18,8 +18,11 @@ def lbfgs(problem: Composite, callback: Callable[[Vector], None]) -> str:
     return str(result.message)
 
 
-def pyproximal_fista(problem: Composite, callback: Callable[[Vector], None]) -> None:
-    """PyProximal's FISTA. Its two terms call the problem's oracles, so its work is counted."""
+def pyproximal_fista(problem: Composite, callback: Callable[[Vector], None], max_steps: int = 100_000) -> None:
+    """PyProximal's FISTA. Its two terms call the problem's oracles, so its work is counted.
+
+    It fills an array of `max_steps` entries before it starts, on its own clock. So that limit is not put out of reach.
+    """
     from pyproximal import ProxOperator
     from pyproximal.optimization.primal import ProximalGradient
 
@@ -39,4 +42,6 @@ def pyproximal_fista(problem: Composite, callback: Callable[[Vector], None]) -> 
 
     step = 1 / problem.smoothness
     f = Smooth(hasgrad=True)
-    ProximalGradient(f, Regulariser(), problem.start, tau=step, niter=NO_LIMIT, acceleration="fista", callback=callback)
+    ProximalGradient(
+        f, Regulariser(), problem.start, tau=step, niter=max_steps, acceleration="fista", callback=callback
+    )

@@ -10,8 +10,10 @@ from pathlib import Path
 import pytest
 
 import splitbench
+from benchmarks.reports import page
 from benchmarks.running import grid
 from benchmarks.running.schedule import LocalPool
+from benchmarks.running.store import write_file
 from benchmarks.running.supervisor import Supervisor
 
 os.environ["SPLITBENCH_OFFLINE"] = "1"
@@ -46,9 +48,9 @@ def shared_worker():
 
 
 @pytest.fixture
-def own_workers(monkeypatch):
-    """For a test of how workers start, or of what they inherit."""
-    monkeypatch.setattr(grid, "LocalPool", LocalPool)
+def without_figures(monkeypatch):
+    """For a test that reads only a report's text. The figures are built, but their files are left empty."""
+    monkeypatch.setattr(page, "render", lambda drawings: [write_file(path, b"") for _, path in drawings])
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import contextlib
 import shutil
 import subprocess
+import tracemalloc
 
 import numpy as np
 import psutil
@@ -74,6 +75,17 @@ def test_a_library_that_ignores_g_is_not_taken_at_its_word():
     assert result.status == "stopped"
 
 
+def test_the_pyproximal_example_fills_no_large_array_on_its_clock():
+    pytest.importorskip("pyproximal.optimization.primal")
+    problem = small("lasso")
+    tracemalloc.start()
+    try:
+        assert solve(problem, f"{EXISTING}:pyproximal_fista", {"max_iterations": 1}).iterations == 1
+        assert tracemalloc.get_traced_memory()[1] < 100e6
+    finally:
+        tracemalloc.stop()
+
+
 def test_pyproximal_follows_our_fista():
     pytest.importorskip("pyproximal")
     problem = small("lasso")
@@ -126,6 +138,7 @@ def test_a_generator_keeps_a_parameter_called_callback():
     assert solve(small("lasso"), with_own_hook, stop, callback=seen.append).iterations == len(seen) == 4
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_a_grid_runs_callbacks_under_its_limits_and_notes_a_replay(tmp_path):
     def collected(problem: Composite):
         points = []
