@@ -2,20 +2,26 @@ PYTHON ?= python3
 SCALE ?= default
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+# A file's tests stay in one process, so that they share its runs.
+PYTEST := $(BIN)/pytest -q -n 2 --dist loadfile
 
-.PHONY: reproduce test bench wheels
+.PHONY: reproduce test test-slow bench wheels
 
 reproduce: .venv/installed
 	$(BIN)/splitbench reproduce --scale $(SCALE) $(ARGS)
 
-test: export SPLITBENCH_OFFLINE = 1
-test: export OPENBLAS_NUM_THREADS = 1
+test test-slow: export SPLITBENCH_OFFLINE = 1
+test test-slow: export OPENBLAS_NUM_THREADS = 1
 test: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python -m compileall -q benchmarks problems solvers splitbench.py
+	$(PYTEST) -m 'not slow' $(ARGS)
+
+test-slow: .venv/installed-dev
 	$(BIN)/splitbench reproduce --scale smoke --force --jobs 2 --out results/test > /dev/null
-	$(BIN)/pytest -q -n 2 $(ARGS)
+	$(PYTEST) -m slow $(ARGS)
 
 wheels: .venv/installed-dev
 	$(BIN)/python scripts/check_wheels.py

@@ -119,6 +119,11 @@ def drive(problem, method, stop, trace=10, is_settled=False, **parameters):
     return drive_instance(instance, method, stop, trace, **parameters)
 
 
+def case(name, *others):
+    """The parameters of a test of a solver. skglm compiles its loops anew in every process, which is slow."""
+    return pytest.param(name, *others, marks=[pytest.mark.slow] if name == "skglm" else [])
+
+
 def drive_instance(instance, method, stop, trace=10, **parameters):
     method = solver(method) if isinstance(method, str) else method
     with np.errstate(all="ignore"):

@@ -22,6 +22,7 @@ def prose(path):
     return re.sub(r"```.*?```", "", path.read_text(), flags=re.S)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("page", "folder"), [("problems", "denoise"), ("plugins", "python")])
 def test_a_script_runs(write, page, folder):
     script = write("script.py", snippet(f"docs/{page}.md", "python"))
@@ -30,6 +31,7 @@ def test_a_script_runs(write, page, folder):
     assert set(splitbench.load_runs(f"results/{folder}")["status"]) == {"converged"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["configs", "programs"])
 def test_a_config_runs(write, run, page):
     shutil.copytree(ROOT / "examples", "examples")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.linalg import norm
 from numpy.testing import assert_allclose
-from support import SMALL, drive, optimum, small, solver, take
+from support import SMALL, case, drive, optimum, small, solver, take
 
 import problems
 import solvers
@@ -20,7 +20,7 @@ from problems.terms.smooth import QuadraticTerm
 from solvers.parts.step_sizes import afbf_step, positive_root
 from splitbench import QCQP, make_problem
 
-FITS = [(s, p) for s in solvers.MODULES for p in SMALL if not mismatch(solver(s), small(p))]
+FITS = [case(s, p) for s in solvers.MODULES for p in SMALL if not mismatch(solver(s), small(p))]
 
 
 def points(name, problem, count=40, **parameters):
@@ -51,7 +51,7 @@ def test_a_solver_that_writes_into_its_start_fails_that_test():
         test_runs_by_default_with_true_certificates_and_an_untouched_start(in_place, "lasso")
 
 
-@pytest.mark.parametrize("name", solvers.MODULES)
+@pytest.mark.parametrize("name", [case(name) for name in solvers.MODULES])
 def test_reaches_the_known_optima_of_the_conformance_checks(name):
     built = [make_problem(**entry) for entry in conformance.PROBLEMS]
     fitting = [problem for problem in built if not mismatch(solver(name), problem)][:3]

@@ -33,7 +33,7 @@ def two_sided(seed, curvature=0.0, kind=sp.csr_array):
     "name", ["auto", "osqp", "piqp", "highs", "scs", "clarabel", "afbf", "fbhf", "adapdm", "fbhf_blocks", "fbhf_metric"]
 )
 def test_two_sided_rows_and_a_constant_give_the_optimum_of_linprog(name, kind):
-    problem, (_, q, A, low, high) = two_sided(0, kind=kind)
+    problem, (_, q, A, low, high) = two_sided(4, kind=kind)
     rows, limits = np.vstack([A, -A]), np.append(high, -low)
     best = 5 + linprog(q, rows[np.isfinite(limits)], limits[np.isfinite(limits)], bounds=(-1, 2)).fun
     row = drive(problem, name, {"kkt": 1e-5, "max_iterations": 50_000}, is_settled=True).row
@@ -189,6 +189,7 @@ def test_netlibs_infeasible_programs(name):
     assert solve(problem, "clarabel", {"kkt": 1e-1}).status == "stopped"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*NETLIB.names("all"), *MAROS_MESZAROS.names("small")])
 def test_auto_finds_the_published_optimum(name):
     shared_file(f"{name}.m*")

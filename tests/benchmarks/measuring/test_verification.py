@@ -99,6 +99,7 @@ def test_bounds_that_cross_certify_nothing():
     assert "is above its upper bound" in row["message"]
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_the_report_says_when_a_verified_point_lies_below_the_optimum(write, run):
     write(
         "mine.py",
@@ -171,7 +172,7 @@ def directly(matrix, vector, rows, limits, lower, upper, radius):
     return (solution.obj_val, np.array(solution.x)) if str(solution.status) == "Solved" else None
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 3))])
 def test_converged_rows_and_optima_agree_with_the_libraries_called_directly(seed, monkeypatch):
     monkeypatch.setattr(optimum, "MAX_ITERATIONS", 400)
     rng, seen = np.random.default_rng(seed), {"optima": 0, "converged": 0, "without a solution": 0}

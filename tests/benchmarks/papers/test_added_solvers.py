@@ -50,6 +50,7 @@ def test_an_instance_has_one_identity_however_it_is_spelled():
     assert len(ids({"name": "lasso"}, {"name": "lasso", "nonzeros": 30})) == 1
 
 
+@pytest.mark.usefixtures("without_figures")
 @pytest.mark.parametrize("spelling", [{}, {"p": 1000}])
 def test_released_ids_match_either_spelling(run, spelling):
     stop = {"certificate": 1e-2, "max_iterations": 2}

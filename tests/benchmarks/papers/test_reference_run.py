@@ -64,6 +64,7 @@ def test_a_baseline_has_every_instance_and_solver_of_its_config(name):
         assert set(stored[column]) == set(planned[column])
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_a_new_solver_is_ranked_against_a_stored_comparison(run):
     stop = {"residual": 1e-5, "max_work": 20000}
     mine = run({"problems": [{"name": "harker_pang", "n": 20}], "solvers": ["tseng"], "stop": stop})

@@ -17,6 +17,7 @@ def test_table_1_first_row_at_the_default_density():
     assert afbf["objective"] == pytest.approx(tseng["objective"], rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "m", "expected", "variance"),
     [
@@ -40,6 +41,7 @@ def test_table_2(data, m, expected, variance):
     assert row["metric.multiplier"] == pytest.approx(m, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "parameters", "expected"), [("afbf", {}, 3172), ("tseng", {"theta": 0.99, "shrink": 0.1}, 3880)]
 )
@@ -48,6 +50,7 @@ def test_iterations_on_isolet(name, parameters, expected):
     assert row["iterations"] == pytest.approx(expected, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("data", ["digits_3_8", "ozone-level-8hr", "mfeat-fourier", "USPS", "isolet", "semeion"])
 @pytest.mark.parametrize("m", [3, 5])
 def test_gurobi_agrees_on_cut_sets(data, m):
@@ -60,6 +63,7 @@ def test_gurobi_agrees_on_cut_sets(data, m):
     assert row["metric.multiplier"] == pytest.approx(m, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "parameters", "expected"),
     [

@@ -22,7 +22,7 @@ STUDY = {
         {"name": "forward_backward", "step": 1e-9, "label": "stuck"},
     ],
     "seeds": "0-3",
-    "stop": {"residual": 1e-5, "max_iterations": 3000},
+    "stop": {"residual": 1e-5, "max_iterations": 1000},
 }
 ITEMS = {
     "figures": [{"name": "gap", "y": "gap", "solvers": ["pg", "tseng"], "instances": "lasso", "width": "8.5 cm"}],

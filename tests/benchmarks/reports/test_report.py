@@ -92,6 +92,7 @@ def test_the_latex_compiles(folder):
     assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_against_matches_instances_tolerances_and_machines(folder, run):
     run(STUDY | {"solvers": ["afbf"], "seeds": [1, 2]}, "new")
     ranking = splitbench.report("new", against=folder)
@@ -130,6 +131,7 @@ def test_a_renamed_copy_of_a_config_keeps_its_setting(write):
     assert "the authors' setting" in Path("out/tables/figure2.md").read_text()
 
 
+@pytest.mark.usefixtures("without_figures")
 @pytest.mark.parametrize("name", ["afbf_table2", "adaptive_figure2"])
 def test_with_no_data_the_papers_sets_are_marked_and_bundled_ones_run(monkeypatch, name):
     monkeypatch.delenv("SPLITBENCH_DATA", raising=False)

@@ -39,6 +39,7 @@ def test_only_the_winner_runs_on_the_test_seeds_and_it_resumes(run):
     assert set(splitbench.cells(STUDY, "out")["action"]) == {"reuse"}
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_per_instance_and_on_instances_without_a_seed(run):
     study = {
         "problems": [{"name": "sqrt_lasso", "data": "diabetes_scale", "weight": [0.01, 10]}],

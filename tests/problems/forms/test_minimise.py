@@ -128,6 +128,7 @@ def test_a_variational_inequality_on_the_simplex():
     )
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_built_problems_run_with_a_certified_or_a_labelled_optimum(run, denoised):
     problems = [
         {"name": Minimise(LeastSquares(None, NOISY), h=L1(0.1), L=D), "label": "sure"},

@@ -8,7 +8,7 @@ import programs
 import pytest
 import scipy.sparse as sp
 from conftest import COMMAND
-from support import drive
+from support import case, drive
 
 import splitbench
 from splitbench import L1, QCQP, LeastSquares, Logistic, Minimise
@@ -65,7 +65,9 @@ def test_an_expired_licence_file_is_named_in_gurobis_own_words(write):
 
 
 @pytest.mark.parametrize("form", [np.asarray, sp.csr_array], ids=["dense", "sparse"])
-@pytest.mark.parametrize(("name", "loss"), [("liblinear", Logistic), ("skglm", Logistic), ("skglm", LeastSquares)])
+@pytest.mark.parametrize(
+    ("name", "loss"), [("liblinear", Logistic), case("skglm", Logistic), case("skglm", LeastSquares)]
+)
 def test_the_libraries_for_linear_models_agree_with_auto_and_report_no_work(name, loss, form):
     rng = np.random.default_rng(0)
     problem = Minimise(loss(form(rng.standard_normal((40, 8))), rng.choice([-1, 1], 40)), L1(0.03))
