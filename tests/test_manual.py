@@ -59,3 +59,15 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
 def test_the_readme_lists_every_page():
     listed = re.findall(r"^\| \[.*?\]\(docs/(\w+\.md)\) \|", (ROOT / "README.md").read_text(), re.M)
     assert sorted(listed) == [page.name for page in PAGES[1:]]
+
+
+def test_the_commands_for_a_program_in_c_rank_it(command):
+    if not shutil.which("cc"):
+        pytest.skip("there is no C compiler on PATH")
+    shutil.copytree(ROOT / "examples", "examples")
+    page = (ROOT / "docs/plugins.md").read_text(encoding="utf-8")
+    build, run = re.search(r"(?m)^(cc .*)\nsplitbench (.*)", page).groups()
+    subprocess.run(build.split(), check=True)
+    assert command(*run.split(), "--scale", "smoke", "--only", "auto", "--out", "out").returncode == 0
+    row = splitbench.load_runs("out").set_index("label").loc["piped"]
+    assert (row["status"], row["operator_evals"]) == ("converged", 2 * row["iterations"])
