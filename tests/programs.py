@@ -4,8 +4,10 @@ import numpy as np
 
 from splitbench import QCQP
 
-P, Q = np.array([[4.0, 1, 0], [1, 3, 1], [0, 1, 2]]), np.array([-8.0, -3, -3])
-G, H = np.array([[1.0, 1, 1], [1, -1, 0]]), np.array([2.0, 1])
+P = np.array([[4.0, 1, 0], [1, 3, 1], [0, 1, 2]])
+Q = np.array([-8.0, -3, -3])
+G = np.array([[1.0, 1, 1], [1, -1, 0]])
+H = np.array([2.0, 1])
 PLAIN = {"objective_matrix": P, "objective_vector": Q, "matrices": [], "linear": G, "limits": H}
 PLAIN_OPTIMUM = -8.3461538
 

@@ -60,7 +60,8 @@ SMALL = {
 }
 
 
-_A, _B = np.random.default_rng(0).standard_normal((9, 4)), np.random.default_rng(1).standard_normal(9)
+_A = np.random.default_rng(0).standard_normal((9, 4))
+_B = np.random.default_rng(1).standard_normal(9)
 # One of each form that `Minimise` and `VariationalInequality` can return, and a QP.
 BUILT = {
     "f + g": Minimise(Logistic(_A, _B > 0), ElasticNet(0.01, 0.1)),

@@ -24,7 +24,8 @@ def test_from_an_empty_file_to_a_compiled_page():
         elif has_latex or "pdflatex" not in text:
             done = subprocess.run(["sh", "-ec", text], env=environment, capture_output=True, stdin=subprocess.DEVNULL)
             assert done.returncode == 0, (done.stdout[-1500:], done.stderr)
-    table, (steps,) = Path("table1/tables/table1.md").read_text(), splitbench.load_runs("table1")["iterations"]
+    table = Path("table1/tables/table1.md").read_text()
+    (steps,) = splitbench.load_runs("table1")["iterations"]
     assert "cautious ITER" in table
     assert f"| {steps} |" in table
     assert "| 4016 (3914) |" in table

@@ -33,7 +33,8 @@ def offered():
     names = {"keys": list(config._KEYS), "stop": list(vars(Stop())), "configs": list(config.bundled_configs())}
     names["reports"] = list(all_layouts())
     for name in splitbench.__all__:
-        item, names[name] = getattr(splitbench, name), []
+        item = getattr(splitbench, name)
+        names[name] = []
         if getattr(item, "_is_protocol", False):
             names[name] = missing_members(item, object)
         elif name != "Vector" and not name.endswith("Error"):
@@ -59,7 +60,8 @@ def stored(tmp_path):
 
 def test_a_run_of_format_1_opens_whole_and_is_redrawn(stored):
     for load, name in ((splitbench.load_runs, "runs.csv"), (splitbench.load_traces, "traces.csv")):
-        loaded, plain = load(stored), pd.read_csv(stored / name)
+        loaded = load(stored)
+        plain = pd.read_csv(stored / name)
         assert set(plain) <= set(loaded)
         assert list(loaded["residual"].dropna()) == list(plain["residual"].dropna())
     assert set(splitbench.load_runs(stored)["instance"]) == {"=minimax"}
@@ -77,7 +79,8 @@ def test_a_tuned_run_is_redrawn_with_its_own_layouts(tmp_path):
 
 @pytest.mark.parametrize("name", ["format1", "format1_tuned"])
 def test_a_released_config_gives_the_same_ids_columns_and_counts(run, name):
-    new, old = run(RELEASED / f"{name}.yaml"), splitbench.load_runs(RELEASED / name)
+    new = run(RELEASED / f"{name}.yaml")
+    old = splitbench.load_runs(RELEASED / name)
     assert set(old) <= set(new)
     same = ["run", "instance_id", "status", "iterations", "operator_evals"]
     pd.testing.assert_frame_equal(new[same], old[same])

@@ -167,7 +167,10 @@ def spoiled(rng, array):
 
 
 def random_arguments(rng):
-    n, m, k, e = rng.integers(1, 5), rng.integers(0, 4), rng.integers(0, 3), rng.integers(0, 3)
+    n = rng.integers(1, 5)
+    m = rng.integers(0, 4)
+    k = rng.integers(0, 3)
+    e = rng.integers(0, 3)
     is_factored = bool(rng.integers(2))
 
     def whole(*shape):
@@ -186,7 +189,8 @@ def expected_forward(given, is_factored, z):
         return np.array(value.toarray() if sp.issparse(value) else value, dtype=float)
 
     b = plain_array(given["b"]).ravel()
-    x, y = z[: b.size], z[b.size :]
+    x = z[: b.size]
+    y = z[b.size :]
     limits = np.concatenate([plain_array(given[name]).ravel() for name in ("limits", "e")])
     gradients = np.vstack([plain_array(given[name]).reshape(-1, b.size) for name in ("linear", "E")])
     values = gradients @ x - limits
@@ -196,12 +200,14 @@ def expected_forward(given, is_factored, z):
         image = np.pad(matrix, (0, b.size - len(matrix))) @ x
         gradients[i] += image
         values[i] += x @ image / 2
-    gradients[np.isinf(limits)], values[np.isinf(limits)] = 0, -1
+    gradients[np.isinf(limits)] = 0
+    values[np.isinf(limits)] = -1
     return np.concatenate([np.atleast_2d(plain_array(given["Q"])) @ x + b + y @ gradients, -values])
 
 
 def test_any_arguments_build_the_right_problem_or_are_refused():
-    rng, outcomes = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    outcomes = []
     for _ in range(1500):
         arrays, is_factored = random_arguments(rng)
         given = {name: SPELLINGS[rng.integers(len(SPELLINGS))](array) for name, array in arrays.items()}
@@ -233,7 +239,8 @@ def test_any_arguments_build_the_right_problem_or_are_refused():
 
 
 def test_any_terms_build_a_sound_form_or_are_refused():
-    rng, outcomes = np.random.default_rng(2), []
+    rng = np.random.default_rng(2)
+    outcomes = []
     shapes = {"A": (4, 3), "b": 4, "L": (2, 3), "M": (3, 3), "start": 3, "weight": 3, "centre": 2}
     for _ in range(600):
         arrays = {name: rng.integers(1, 4, shape).astype(float) for name, shape in shapes.items()}
@@ -263,7 +270,8 @@ def test_any_terms_build_a_sound_form_or_are_refused():
 
 
 def test_any_data_set_is_sound_or_refused():
-    rng, built = np.random.default_rng(1), 0
+    rng = np.random.default_rng(1)
+    built = 0
     for _ in range(500):
         arrays = [rng.integers(3, size=(4, 2)).astype(float), rng.integers(2, size=4).astype(float)]
         is_spoiled = rng.random(2) < 0.4

@@ -33,10 +33,12 @@ def on_any_threads(monkeypatch):
 def test_the_qcqp_operator(on_any_threads, p):
     problem = make_problem("qcqp", n=1000, p=p, m=141, per_column=5)
     assert len(constraint_functions(problem).kernel._edges) > 2
-    (x, y), data = np.split(problem.start, [1000]), problem.coefficients(False)
+    x, y = np.split(problem.start, [1000])
+    data = problem.coefficients(False)
     y = y * (np.arange(141) % 3 > 0)
     images = np.array([matrix @ x for matrix in data.matrices])
-    values, slopes = images @ x / 2 + data.linear @ x - data.limits, images + data.linear
+    values = images @ x / 2 + data.linear @ x - data.limits
+    slopes = images + data.linear
     smooth = data.objective_matrix @ x + data.objective_vector
     expected = np.r_[smooth + y @ slopes, -values]
     assert_allclose(on_any_threads(lambda: problem.forward(np.r_[x, y])), expected, atol=1e-8)
@@ -50,15 +52,20 @@ def test_the_qcqp_operator(on_any_threads, p):
 
 def test_the_fractional_gradient(on_any_threads):
     problem = make_problem("linear_fractional", n=900_001, start="inside")
-    x, d, h = problem.start, problem._d, problem._h
-    top, bottom = h @ x + problem._h0, d @ x + problem._d0
+    x = problem.start
+    d = problem._d
+    h = problem._h
+    top = h @ x + problem._h0
+    bottom = d @ x + problem._d0
     assert_allclose(on_any_threads(lambda: [problem.forward(x)]), d + h / bottom - top / bottom**2 * d, atol=1e-9)
 
 
 @pytest.mark.parametrize("scale", [0.0, 1.0, 1e4])
 def test_the_logistic_loss(on_any_threads, scale):
-    matrix, signs = sp.random_array((30_001, 100), density=0.3, rng=RNG), RNG.choice([-1.0, 1.0], 30_001)
-    loss, x = Logistic(matrix, signs), scale * RNG.standard_normal(100)
+    matrix = sp.random_array((30_001, 100), density=0.3, rng=RNG)
+    signs = RNG.choice([-1.0, 1.0], 30_001)
+    loss = Logistic(matrix, signs)
+    x = scale * RNG.standard_normal(100)
     assert len(loss._rows._edges) > 2
     margins = signs * (matrix @ x)
     expected = np.r_[np.logaddexp(0, -margins).mean(), matrix.T @ (-signs * expit(-margins)) / signs.size]
@@ -71,6 +78,7 @@ def test_a_tiny_logistic_loss_keeps_its_digits():
 
 def test_two_threads_work_at_once(monkeypatch):
     monkeypatch.setenv(VARIABLE, "2")
-    meeting, ranges = threading.Barrier(2, timeout=60), set()
+    meeting = threading.Barrier(2, timeout=60)
+    ranges = set()
     in_parts(lambda first, last, _: (meeting.wait(), ranges.add((first, last))), part_edges(100, 1e9))
     assert ranges == {(0, 4), (4, 8)}

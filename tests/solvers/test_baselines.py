@@ -9,7 +9,8 @@ from support import drive, small, solver, take
 from splitbench import L1, Ball, Box, LeastSquares, Minimise, VariationalInequality
 
 RNG = np.random.default_rng(0)
-A, B = RNG.standard_normal((8, 5)), RNG.standard_normal(8)
+A = RNG.standard_normal((8, 5))
+B = RNG.standard_normal(8)
 
 
 def points(name, problem, count=30, **parameters):
@@ -18,7 +19,9 @@ def points(name, problem, count=30, **parameters):
 
 @pytest.mark.parametrize("f", [LeastSquares(A, B), None], ids=["Davis-Yin", "Douglas-Rachford"])
 def test_pd3o_with_the_identity(f):
-    g, h, step = Ball(0.5), L1(0.3, B[:5]), 0.05
+    g = Ball(0.5)
+    h = L1(0.3, B[:5])
+    step = 0.05
     found = points("pd3o", Minimise(f, g, h), primal_step=step)
     z = -step * ((f.gradient(np.zeros(5)) if f else 0) + found[0, 5:])
     for point in found:
@@ -28,7 +31,8 @@ def test_pd3o_with_the_identity(f):
 
 
 def test_pd3o_without_f_is_pdhg():
-    problem, (x, y) = Minimise(g=Box(-1, 1), h=L1(1, B), L=A), (np.zeros(5), np.zeros(8))
+    problem = Minimise(g=Box(-1, 1), h=L1(1, B), L=A)
+    x, y = (np.zeros(5), np.zeros(8))
     ahead = x
     for point in points("pd3o", problem, primal_step=0.1, dual_step=0.2):
         y = np.clip(y + 0.2 * (A @ ahead - B), -1, 1)
@@ -57,8 +61,10 @@ def test_panoc_without_memory_is_forward_backward_and_with_it_far_faster():
 
 
 def test_the_anchored_method_is_lee_and_kims_and_meets_their_bound():
-    matrix, start = A[:4, :4] - A[:4, :4].T, np.ones(4)
-    size, x = norm(matrix, 2), start
+    matrix = A[:4, :4] - A[:4, :4].T
+    start = np.ones(4)
+    size = norm(matrix, 2)
+    x = start
     for k, point in enumerate(points("anchored_extragradient", VariationalInequality(matrix, start=start), 200)):
         centre = x + (start - x) / (k + 1)
         x = centre - matrix @ (centre - k / (k + 1) * matrix @ x / size) / size
@@ -69,7 +75,9 @@ def test_the_anchored_method_is_lee_and_kims_and_meets_their_bound():
 def test_apdb_accepts_the_first_step_that_passes_its_test_with_the_exact_quadratic_form():
     problem = small("qcqp")
     x, y = np.split(problem.start, [problem.primal_size])
-    before, last, first = problem.constraints(x), 0.3, 0.3
+    before = problem.constraints(x)
+    last = 0.3
+    first = 0.3
 
     def trial(tau):
         now = problem.constraints(x)
@@ -87,4 +95,6 @@ def test_apdb_accepts_the_first_step_that_passes_its_test_with_the_exact_quadrat
         before, (x, y) = problem.constraints(x), np.split(iterate.point, [x.size])
         first, last = min(1, iterate.step * np.sqrt(1 + iterate.step / last)), iterate.step
         if k % 20 == 0:
-            before, last, first = problem.constraints(x), 0.3, 0.3
+            before = problem.constraints(x)
+            last = 0.3
+            first = 0.3

@@ -13,7 +13,8 @@ from solvers.proximal_lbfgs import proximal_lbfgs
 from splitbench import L1, Ball, GroupNorm, LeastSquares, Logistic, Minimise, Simplex, Smooth, SquaredL2
 
 RNG = np.random.default_rng(1)
-A, B = RNG.standard_normal((80, 120)) * np.logspace(0, 1, 120), 3 * RNG.standard_normal(80)
+A = RNG.standard_normal((80, 120)) * np.logspace(0, 1, 120)
+B = 3 * RNG.standard_normal(80)
 
 
 def solved(problem, tolerance=1e-9, work=10_000):

@@ -33,7 +33,8 @@ def test_runs_by_default_with_true_certificates_and_an_untouched_start(name, pro
     if outcome.row["status"] == "unavailable":
         pytest.skip(outcome.row["message"])
     assert outcome.row["status"] in ("max_iterations", "stopped"), outcome.row["message"]
-    claimed, true = np.array(outcome.trace["certificate"]), np.array(outcome.trace["residual"])
+    claimed = np.array(outcome.trace["certificate"])
+    true = np.array(outcome.trace["residual"])
     assert np.isfinite(true).all()
     assert not (claimed < true * (1 - 1e-6) - 1e-9).any()
     assert outcome.row["written_inputs"] == ""
@@ -115,7 +116,8 @@ def test_a_hopeless_line_search_is_bounded(name):
 
 def test_tseng_accepts_the_largest_step_with_its_own_point():
     problem = small("qcqp")
-    x, (first,) = problem.start, take(solver("tseng")(problem, initial_step=1e6), 1)
+    x = problem.start
+    (first,) = take(solver("tseng")(problem, initial_step=1e6), 1)
 
     def trial(step):
         p = problem.resolvent(x - step * problem.forward(x), step)
@@ -148,17 +150,24 @@ def test_fejer_monotonicity(name):
 def test_the_root_of_choice_1_over_many_orders_of_magnitude():
     rng = np.random.default_rng(0)
     for _ in range(500):
-        logs, exponents = rng.uniform(-600, 600, 4), rng.uniform(2, 9, 4)
+        logs = rng.uniform(-600, 600, 4)
+        exponents = rng.uniform(2, 9, 4)
         step = positive_root(list(zip(logs, exponents, strict=True)), -0.7)
         assert np.logaddexp.reduce(logs + exponents * np.log(step)) == pytest.approx(-0.7, abs=1e-9)
-    s, c, d = 4 + 1e9, 1e-3, 1e-4  # where the printed closed form cancels to 0
+    s = 4 + 1e9
+    c = 1e-3
+    d = 1e-4  # where the printed closed form cancels to 0
     closed = np.sqrt(0.99 / (s + np.sqrt(s * s + 2 * 0.99 * c * d * d)))
     assert afbf_step(Growth(2.0, ((1e9, 2.0), (c, 4.0))), d, 0.99, 1.0) == pytest.approx(closed, rel=1e-12)
 
 
 @pytest.mark.parametrize("reach", [1e-6, 1.0, 1e4])
 def test_choice_2_meets_4_32_and_4_33_and_one_of_them_exactly(reach):
-    a, b, mu, eps, alpha = 3.0, 2.0, 1.2, 1e-2, 0.9
+    a = 3.0
+    b = 2.0
+    mu = 1.2
+    eps = 1e-2
+    alpha = 0.9
     g = afbf_step(Growth(1.5, ((a, mu), (b, 3.0))), reach, alpha, eps)
     first = (2.25 * g**2 + b * reach * g**3 + 2 ** (2 - mu) * a * g**mu * eps ** (mu - 2)) / (alpha / 2)
     second = 2.25 * reach ** (2 - mu) * g**2 + b * reach ** (3 - mu) * g**3 + a * g**mu
@@ -201,11 +210,16 @@ def test_fbhf_evaluates_b1_once_per_iteration(parameters):
 @pytest.mark.parametrize("name", ["linear_inequalities", "lad"])
 @pytest.mark.parametrize("theta", [-1, 0.3, 1])
 def test_the_metric_schemes_equal_the_theorems_in_matrix_form(name, theta):
-    problem, tau, sigma = small(name), 0.004, 0.003
-    matrix, n = problem.linear_matrix, problem.primal_size
+    problem = small(name)
+    tau = 0.004
+    sigma = 0.003
+    matrix = problem.linear_matrix
+    n = problem.primal_size
     metric = np.block([[np.eye(n) / tau, 0 * matrix.T], [-(1 + theta) * matrix, np.eye(len(matrix)) / sigma]])
-    symmetric, skew = (metric + metric.T) / 2, (metric - metric.T) / 2
-    inverse, size = np.linalg.inv(symmetric), norm(symmetric, 2)
+    symmetric = (metric + metric.T) / 2
+    skew = (metric - metric.T) / 2
+    inverse = np.linalg.inv(symmetric)
+    size = norm(symmetric, 2)
     updates = {
         "fbhf_metric": lambda z, p, b: p + inverse @ (b - skew @ (z - p)),
         "fbhf_primal_dual": lambda z, p, b: z + 0.99 / size * (metric @ (p - z) + b),
@@ -220,18 +234,22 @@ def test_the_metric_schemes_equal_the_theorems_in_matrix_form(name, theta):
 
 
 def test_theorem_5_1_without_coupling_is_corollary_5_2():
-    problem, steps = small("linear_inequalities"), {"primal_step": 0.01, "dual_step": 0.01, "theta": 0.5}
+    problem = small("linear_inequalities")
+    steps = {"primal_step": 0.01, "dual_step": 0.01, "theta": 0.5}
     assert_allclose(
         points("fbhf_blocks", problem, blocks=1, **steps), points("fbhf_primal_dual", problem, **steps), atol=1e-10
     )
 
 
 def test_the_sweep_and_the_blocks_equal_theorem_5_1_in_matrix_form():
-    problem, s = small("hinge_risk"), 0.04
-    a, n = problem.linear_matrix, problem.primal_size
+    problem = small("hinge_risk")
+    s = 0.04
+    a = problem.linear_matrix
+    n = problem.primal_size
     metric = np.block([[np.eye(n) / s, 0 * a.T], [-a, np.eye(len(a)) / s + s * np.tril(a @ a.T, -1)]])
     few = make_problem("linear_inequalities", m=8, p=4)
-    b, t = few.linear_matrix, 0.01
+    b = few.linear_matrix
+    t = 0.01
     blocks = np.block([[np.eye(16) / t, 0 * b.T], [-b, np.eye(4) / t + t * np.tril(b @ b.T, -1)]])
     cases = (problem, metric, solver("fbhf_incremental")(problem, s)), (few, blocks, solver("fbhf_blocks")(few, 4, t))
     for one, matrix, iterates in cases:

@@ -21,10 +21,12 @@ STOP = {"kkt": 1e-6, "max_iterations": 20_000}
 def two_sided(seed, curvature=0.0, kind=sp.csr_array):
     """A feasible program with one-sided, two-sided, level and free rows, and its arrays."""
     rng = np.random.default_rng(seed)
-    A, x = rng.standard_normal((12, 9)) * (rng.random((12, 9)) < 0.4), rng.random(9)
+    A = rng.standard_normal((12, 9)) * (rng.random((12, 9)) < 0.4)
+    x = rng.random(9)
     low = A @ x - np.tile([np.inf, 0.3, 0.2, 0, np.inf, 0.1], 2)
     high = A @ x + np.tile([0.3, np.inf, 0.2, 0, np.inf, 0.1], 2)
-    q, P = rng.standard_normal(9), curvature * np.diag(np.arange(9) % 2)
+    q = rng.standard_normal(9)
+    P = curvature * np.diag(np.arange(9) % 2)
     return QCQP(P, q, [], kind(A), high, lower_limits=low, lower=-1, upper=2, constant=5), (P, q, A, low, high)
 
 
@@ -34,7 +36,8 @@ def two_sided(seed, curvature=0.0, kind=sp.csr_array):
 )
 def test_two_sided_rows_and_a_constant_give_the_optimum_of_linprog(name, kind):
     problem, (_, q, A, low, high) = two_sided(4, kind=kind)
-    rows, limits = np.vstack([A, -A]), np.append(high, -low)
+    rows = np.vstack([A, -A])
+    limits = np.append(high, -low)
     best = 5 + linprog(q, rows[np.isfinite(limits)], limits[np.isfinite(limits)], bounds=(-1, 2)).fun
     row = drive(problem, name, {"kkt": 1e-5, "max_iterations": 50_000}, is_settled=True).row
     if row["status"] == "unavailable":
@@ -57,13 +60,16 @@ def test_bad_lower_limits_are_refused():
 @pytest.mark.parametrize("seed", range(5))
 def test_kkt_is_the_formula_on_the_rows_as_given(seed):
     _, (P, q, A, low, high) = two_sided(seed, 1.0)
-    rng, problem = np.random.default_rng(seed), QCQP(P, q, [], sp.csr_array(A), high, lower_limits=low, constant=9)
+    rng = np.random.default_rng(seed)
+    problem = QCQP(P, q, [], sp.csr_array(A), high, lower_limits=low, constant=9)
     form = problem.standard_form()
     for size in (1e-3, 1, 1e3):
-        x, y = size * rng.standard_normal(9), rng.standard_normal(12) / size
+        x = size * rng.standard_normal(9)
+        y = rng.standard_normal(12) / size
         y[np.isinf(np.where(y > 0, form.row_upper, form.row_lower))] = 0
         y[form.A @ np.ones(9) == 0] = 0
-        image, pulled = form.A @ x, form.A.T @ y
+        image = form.A @ x
+        pulled = form.A.T @ y
         z = image.clip(form.row_lower, form.row_upper)
         p = x @ P @ x / 2 + q @ x
         d = -x @ P @ x / 2 - y[y > 0] @ form.row_upper[y > 0] - y[y < 0] @ form.row_lower[y < 0]
@@ -91,10 +97,8 @@ def test_kkt_is_refused_where_it_has_no_meaning(run):
 def test_sparse_constraints_give_the_oracles_of_dense_ones(factored):
     rng = np.random.default_rng(0)
     factors = [sp.random_array((4, 30), density=0.1, rng=rng) for _ in range(3)]
-    matrices, linear = (
-        factors if factored else [R.T @ R for R in factors],
-        sp.random_array((6, 30), density=0.1, rng=rng),
-    )
+    matrices = factors if factored else [R.T @ R for R in factors]
+    linear = sp.random_array((6, 30), density=0.1, rng=rng)
     sparse, dense = (
         QCQP(np.eye(30), np.ones(30), matrices, rows, np.ones(6), factored=factored)
         for rows in (linear, linear.toarray())
@@ -170,7 +174,8 @@ def test_the_work_of_admm_counts_its_factorisations():
 def test_a_ray_is_checked_by_the_harness(kind):
     row = drive(getattr(programs, kind)(), "auto", STOP).row
     assert (row["status"], row["no_solution"]) == ("stopped", kind)
-    problem, rng = two_sided(0)[0], np.random.default_rng(0)
+    problem = two_sided(0)[0]
+    rng = np.random.default_rng(0)
 
     def liar(problem, ray):
         yield problem.start

@@ -55,7 +55,8 @@ def test_a_callback_gives_what_a_generator_gives(solver, stop):
 def test_scipy_has_the_curve_that_it_has_by_itself():
     problem = small("cubic")
     result = solve(problem, f"{EXISTING}:lbfgs", {"residual": 1e-7}, trace=1000)
-    evaluations, curve = [], []
+    evaluations = []
+    curve = []
 
     def counted(x):
         evaluations.append(x)

@@ -87,7 +87,9 @@ def use(view, name, sizes):
     if not callable(member):
         return member, []
     z = view.start
-    x, y, rows = z[: sizes.x], z[sizes.x :] + 0.5, slice(0, sizes.y)
+    x = z[: sizes.x]
+    y = z[sizes.x :] + 0.5
+    rows = slice(0, sizes.y)
     by_name = {
         "resolvent": [z, 0.5],
         "prox": [x, 0.5],
@@ -277,7 +279,9 @@ def test_a_value_beside_a_gradient_costs_what_both_together_cost():
 
 def test_a_budget_that_does_not_bind_is_named_in_the_run_and_in_the_ranking(tmp_path):
     def by_matrix(problem: splitbench.PrimalDual, step=0.2):
-        matrix, z, size = problem.linear_matrix, problem.start, problem.primal_size
+        matrix = problem.linear_matrix
+        z = problem.start
+        size = problem.primal_size
         while True:
             middle = problem.resolvent(z - step * np.r_[matrix.T @ z[size:], -matrix @ z[:size]], step)
             z = problem.resolvent(z - step * np.r_[matrix.T @ middle[size:], -matrix @ middle[:size]], step)

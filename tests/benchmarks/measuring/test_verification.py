@@ -133,11 +133,15 @@ def test_on_a_budget_the_objective_orders_feasible_runs_and_a_blown_up_one_is_la
 
 def random_program(rng):
     """A program of whole numbers, which a library solves reliably, and the same in other units."""
-    n, m = rng.integers(1, 5), rng.integers(0, 5)
+    n = rng.integers(1, 5)
+    m = rng.integers(0, 5)
     factor = rng.integers(-2, 3, (rng.integers(0, n + 2), n)).astype(float)
-    matrix, vector = factor.T @ factor, rng.integers(-3, 4, n).astype(float)
-    rows, limits = rng.integers(-2, 3, (m, n)).astype(float), rng.integers(-2, 5, m).astype(float)
-    lower, upper = rng.choice([-np.inf, -2, 0], n), rng.choice([np.inf, np.inf, 3], n)
+    matrix = factor.T @ factor
+    vector = rng.integers(-3, 4, n).astype(float)
+    rows = rng.integers(-2, 3, (m, n)).astype(float)
+    limits = rng.integers(-2, 5, m).astype(float)
+    lower = rng.choice([-np.inf, -2, 0], n)
+    upper = rng.choice([np.inf, np.inf, 3], n)
     radius = rng.choice([np.inf, np.inf, 1.5])
     cost, unit, *scales = (10.0 ** rng.integers(-6, 10) if rng.random() < 0.35 else 1.0 for _ in range(3 + m))
     scaled = QCQP(
@@ -158,11 +162,13 @@ def directly(matrix, vector, rows, limits, lower, upper, radius):
     if not matrix.any() and radius == np.inf:
         result = linprog(vector, rows, limits, bounds=np.column_stack([lower, upper]))
         return (result.fun, result.x) if result.success else None
-    rows, limits = np.vstack([rows, -np.eye(n), np.eye(n)]), np.concatenate([limits, -lower, upper])
+    rows = np.vstack([rows, -np.eye(n), np.eye(n)])
+    limits = np.concatenate([limits, -lower, upper])
     rows, limits = np.vstack([rows[np.isfinite(limits)], np.zeros(n)]), np.append(limits[np.isfinite(limits)], 1)
     cones = [clarabel.NonnegativeConeT(limits.size)]
     if radius < np.inf:
-        rows, limits = np.vstack([rows, np.zeros(n), np.eye(n)]), np.concatenate([limits, [radius], np.zeros(n)])
+        rows = np.vstack([rows, np.zeros(n), np.eye(n)])
+        limits = np.concatenate([limits, [radius], np.zeros(n)])
         cones.append(clarabel.SecondOrderConeT(n + 1))
     settings = clarabel.DefaultSettings()
     settings.verbose = False
@@ -175,7 +181,8 @@ def directly(matrix, vector, rows, limits, lower, upper, radius):
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 3))])
 def test_converged_rows_and_optima_agree_with_the_libraries_called_directly(seed, monkeypatch):
     monkeypatch.setattr(optimum, "MAX_ITERATIONS", 400)
-    rng, seen = np.random.default_rng(seed), {"optima": 0, "converged": 0, "without a solution": 0}
+    rng = np.random.default_rng(seed)
+    seen = {"optima": 0, "converged": 0, "without a solution": 0}
     for _ in range(60):
         problem, cost, unit, truth = random_program(rng)
         instance = Instance(problem)

@@ -27,7 +27,8 @@ def test_entries_per_column_are_a_density():
 @pytest.mark.slow
 def test_table_1_first_row_at_the_inferred_density():
     """The whole run of the squared search takes minutes; test_reference_run.py holds its counts."""
-    problem, stop = make_problem("qcqp", n=1000, p=1000, m=250, per_column=5), {"certificate": 1e-2}
+    problem = make_problem("qcqp", n=1000, p=1000, m=250, per_column=5)
+    stop = {"certificate": 1e-2}
     assert drive(problem, "afbf", stop).row["iterations"] == 4016
     printed = drive(problem, "tseng", stop).row
     assert (printed["iterations"], printed["line_search_evals"]) == pytest.approx((545, 5739), rel=0.02)

@@ -58,7 +58,8 @@ def test_its_cells_are_those_of_todays_configs(studies):
 
 @pytest.mark.parametrize("name", BASELINES)
 def test_a_baseline_has_every_instance_and_solver_of_its_config(name):
-    stored, planned = load_data(REFERENCE / name).runs, splitbench.cells(name, scale="paper")
+    stored = load_data(REFERENCE / name).runs
+    planned = splitbench.cells(name, scale="paper")
     assert not set(stored["status"]) & {"error", "crashed", "unverified", "unavailable"}
     for column in ("instance", "solver"):
         assert set(stored[column]) == set(planned[column])
@@ -211,7 +212,8 @@ def test_the_readmes_verdicts_are_those_of_claims_csv():
 def test_the_readmes_rows_of_table_1_are_the_stored_ones(studies):
     table = drawn(studies["afbf_table1"])[0]
     rows = {row[2].removeprefix("† "): row for row in table.rows if row[:2] == ["1000", "1000"]}
-    search, printed = "Tseng, inferred search", "Tseng as printed"
+    search = "Tseng, inferred search"
+    printed = "Tseng as printed"
     shown = [("AFBF", "ITER"), (search, "ITER"), (search, "LSE"), (printed, "ITER")]
     for m in ("250", "500"):
         cells = [m, *(rows[m][table.header.index(column)] for column in shown)]

@@ -128,7 +128,8 @@ def test_the_authors_traces(file, name, parameters, exact_until, tolerance):
     counts, residuals = np.loadtxt(shared_file(f"{file}_506_13_10_1000.txt")).T
     problem = on_shared_data("sqrt_lasso", data="housing_scale", weight=0.1, norms="frobenius")
     trace = drive(problem, name, {"max_iterations": 496}, trace=1000, **parameters).trace
-    ours, products = np.array(trace["certificate"][1::5]), np.array(trace["linear_ops"][1::5])
+    ours = np.array(trace["certificate"][1::5])
+    products = np.array(trace["linear_ops"][1::5])
     early = np.arange(1, 497, 5) <= exact_until
     assert np.array_equal(products[early], counts[early])
     np.testing.assert_allclose(ours[early], residuals[early], rtol=tolerance)

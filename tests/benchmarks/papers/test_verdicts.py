@@ -129,7 +129,8 @@ def test_every_published_claim_cites_its_place_and_no_question_of_ours_does():
 
 def test_a_larger_budget_alone_wins_nothing():
     costs = np.arange(201.0)
-    slow, quick = Progress(costs, -costs, False), Progress(costs[:51], -2 * costs[:51], False)
+    slow = Progress(costs, -costs, False)
+    quick = Progress(costs[:51], -2 * costs[:51], False)
     assert slow.best[-1] < quick.best[-1]
     assert (findings.cost_ratio(quick, slow), findings.cost_ratio(slow, quick)) == (2, 0.5)
 

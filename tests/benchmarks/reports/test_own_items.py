@@ -62,7 +62,8 @@ def test_editing_the_keys_redraws_and_runs_nothing(folder):
 
 
 def test_a_figure_holds_the_traces(folder):
-    runs, traces = splitbench.load_runs(folder), splitbench.load_traces(folder)
+    runs = splitbench.load_runs(folder)
+    traces = splitbench.load_traces(folder)
     figure = splitbench.figure(folder, x="iteration", y="metric.nonzeros", solvers="adapgm", instances="logistic")
     ((line,),) = [panel.lines for panel in figure.axes]
     own = traces[traces["run"] == runs.query("solver == 'adapgm' and problem == 'logistic'")["run"].iloc[0]]
@@ -74,10 +75,8 @@ def test_a_figure_holds_the_traces(folder):
 
 
 def test_a_table_holds_the_means_and_bolds_the_best(folder):
-    runs, frame = (
-        splitbench.load_runs(folder),
-        splitbench.table(folder, columns=["work", "residual"], instances="lasso"),
-    )
+    runs = splitbench.load_runs(folder)
+    frame = splitbench.table(folder, columns=["work", "residual"], instances="lasso")
     own = runs.query("label == 'tseng' and `problem.n` == 8")["work"]
     row = frame.query("label == 'tseng'").iloc[0]
     assert (row["work"], row["work_std"]) == pytest.approx((own.mean(), own.std()))

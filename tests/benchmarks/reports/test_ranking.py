@@ -79,7 +79,9 @@ def test_the_intervals_are_scipys():
 
 @pytest.mark.parametrize("count", [3, 10])
 def test_for_equal_solvers_the_interval_covers_one_in_95_percent(count):
-    rng, covered, names = np.random.default_rng(0), 0, pd.Series(range(count))
+    rng = np.random.default_rng(0)
+    covered = 0
+    names = pd.Series(range(count))
     for _ in range(1000):
         difficulty = rng.lognormal(5, 2, count)
         first, second = (pd.Series(difficulty * rng.gamma(8, 1, count)) for _ in range(2))

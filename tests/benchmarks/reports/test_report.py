@@ -55,7 +55,8 @@ def test_labels_stay_text_in_markdown(folder):
 @pytest.mark.slow
 def test_the_page_in_a_browser(folder, browser_page):
     page = browser_page
-    errors, requests = [], []
+    errors = []
+    requests = []
     page.on("console", lambda message: errors.append(message.text))
     page.on("pageerror", errors.append)
     page.on("request", lambda request: requests.append(request.url))

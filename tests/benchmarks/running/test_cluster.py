@@ -37,12 +37,11 @@ PLUGIN = """
 
 @pytest.fixture
 def cluster(tmp_path):
-    elsewhere, dask = tmp_path / "elsewhere", Path(sys.executable).with_name("dask")
+    elsewhere = tmp_path / "elsewhere"
+    dask = Path(sys.executable).with_name("dask")
     elsewhere.mkdir()
-    record, local = (
-        elsewhere / "scheduler.json",
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    )
+    record = elsewhere / "scheduler.json"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
     def start(*arguments):
         environment = {key: value for key, value in os.environ.items() if key != "SPLITBENCH_DATA"}
@@ -74,7 +73,8 @@ def test_one_job_two_jobs_and_dask_agree_and_survive_faults(cluster, write, run,
         "seeds": [0, 1],
         "stop": {"residual": 1e-3},
     }
-    expected, both = run(config, "one"), run(config, "two", jobs=2)
+    expected = run(config, "one")
+    both = run(config, "two", jobs=2)
     with monkeypatch.context() as patch:  # the user's folder is gone by the time the workers start
         from benchmarks import api
 
@@ -95,7 +95,8 @@ def test_one_job_two_jobs_and_dask_agree_and_survive_faults(cluster, write, run,
     assert not [child for worker in processes[1:] for child in psutil.Process(worker.pid).children()]
 
     swept = {"solvers": [{"name": "tseng", "theta": [0.1, 0.9]}], "tune": {"seeds": [9], "by": "work"}}
-    here, there = run(config | swept, "tuned"), run(config | swept, "tuned on dask", scheduler=address)
+    here = run(config | swept, "tuned")
+    there = run(config | swept, "tuned on dask", scheduler=address)
     assert set(there["tuned"]) == {2}
     assert there[["run", "work"]].equals(here[["run", "work"]])
 

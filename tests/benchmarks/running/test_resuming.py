@@ -139,7 +139,8 @@ def test_an_interrupted_grid_goes_on_where_it_was(write, run, sent, status):
 
 
 def test_a_full_disk_leaves_the_earlier_file_whole(tmp_path, monkeypatch):
-    path, real = tmp_path / "runs.csv", Path.write_bytes
+    path = tmp_path / "runs.csv"
+    real = Path.write_bytes
     store.write_file(path, "before")
 
     def fill_up(self, content):

@@ -18,7 +18,8 @@ from problems.data.sources import find_source
 from problems.linalg import dense
 from splitbench import InputError, make_problem
 
-X, SIGNS = [[1.5, 0, -2], [0, 0, 0], [3, 0.25, 1], [2, 1, 0]], [1, -1, 1, -1]
+X = [[1.5, 0, -2], [0, 0, 0], [3, 0.25, 1], [2, 1, 0]]
+SIGNS = [1, -1, 1, -1]
 CSV = "a,b,c,y\n1.5,0,-2,1\n0,0,0,0\n3,0.25,1,1\n2,1,0,0\n"
 LIBSVM = "+1 1:1.5 3:-2\n-1\n+1 1:3 2:0.25 3:1\n-1 1:2 2:1\n"
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)

@@ -33,9 +33,11 @@ DESCRIPTION = """<oml:data_set_description xmlns:oml="http://openml.org/openml">
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        server, is_file = self.server, "/data/" not in self.path
+        server = self.server
+        is_file = "/data/" not in self.path
         server.requests += 1
-        body, fault = server.pages.get(self.path), server.fault if is_file or server.fault == "error" else None
+        body = server.pages.get(self.path)
+        fault = server.fault if is_file or server.fault == "error" else None
         if fault == "stall":
             server.released.wait(60)
             return
@@ -74,7 +76,10 @@ def serve(monkeypatch):
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
             certificate.configure_cert(context)
             server.socket = context.wrap_socket(server.socket, server_side=True)
-        server.fault, server.statuses, server.requests, server.released = None, [], 0, threading.Event()
+        server.fault = None
+        server.statuses = []
+        server.requests = 0
+        server.released = threading.Event()
         server.pages = {"/binary/heart_scale": HEART}
         for identifier in (7, 41973):
             publish(server, identifier, ARFF)
@@ -168,11 +173,13 @@ def test_a_recorded_openml_reply(server, find):
 def test_a_passing_fault_is_retried_and_a_lasting_one_gives_its_status(server, find):
     server.statuses = [504, 429]
     assert find("openml:7").content == b"x,y\n1,a\n2,b\n3,a\n"
-    server.statuses, server.requests = 9 * [504], 0
+    server.statuses = 9 * [504]
+    server.requests = 0
     with pytest.raises(UnavailableError, match=r"failed 4 times \(HTTP status 504\)"):
         find("openml:8")
     assert server.requests == 4
-    server.statuses, server.requests = [], 0
+    server.statuses = []
+    server.requests = 0
     with pytest.raises(UnavailableError, match="HTTP status 404"):
         find("openml:8")
     assert server.requests == 1
@@ -227,7 +234,8 @@ def test_certifis_store_is_trusted_and_so_is_the_systems(serve, find, authority,
 
 
 def test_a_publisher_that_cannot_be_verified_gives_way_to_the_pinned_copy(serve, find, authority, monkeypatch):
-    untrusted, mirror = serve(trustme.CA().issue_cert("127.0.0.1")), serve(authority.issue_cert("127.0.0.1"))
+    untrusted = serve(trustme.CA().issue_cert("127.0.0.1"))
+    mirror = serve(authority.issue_cert("127.0.0.1"))
     monkeypatch.setenv("SPLITBENCH_LIBSVM_URL", untrusted.url)
     copy = catalogue.COPIES["heart_scale"]
     mirror.pages[f"/github/cjlin1/libsvm/{copy.commit}/heart_scale"] = HEART
@@ -247,7 +255,8 @@ def test_every_libsvm_set_has_a_copy_with_the_right_checksum(name):
 
 
 def test_a_standard_program_is_downloaded_by_commit_and_checksum_and_then_cached(serve, monkeypatch):
-    server, content = serve(), gzip.compress(b"ROWS\n N c\nCOLUMNS\n x c 1\nENDATA\n")
+    server = serve()
+    content = gzip.compress(b"ROWS\n N c\nCOLUMNS\n x c 1\nENDATA\n")
     monkeypatch.delenv("SPLITBENCH_DATA", raising=False)
     server.pages[f"/github/coin-or-tools/Data-Netlib/{NETLIB.commit}/afiro.mps.gz"] = content
     with pytest.raises(UnavailableError, match="SHA256 checksum is not the expected one"):

@@ -67,7 +67,8 @@ def outcome(text):
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_is_read_exactly_by_the_fast_reader(monkeypatch, form):
     module, name = (libsvm, "_at_once") if form == "libsvm" else (table, "parse_with_pandas")
-    fast, parts = getattr(module, name), []
+    fast = getattr(module, name)
+    parts = []
     monkeypatch.setattr(module, name, lambda *given: parts.append(fast(*given)) or parts[-1])
     features, labels = outcome(FORMS[form])
     assert features == VALUES.tolist()
@@ -97,7 +98,8 @@ EDITS = [
 
 @pytest.mark.parametrize("form", [*FORMS, "integers", "integers and semicolons"])
 def test_an_edit_in_the_middle_gets_the_result_or_the_message_of_a_file_read_whole(monkeypatch, form):
-    rng, refusals = random.Random(0), 0
+    rng = random.Random(0)
+    refusals = 0
     text = FORMS.get(form) or written("{:.0f}".format, ";" if "semicolons" in form else ",")
     for edit in EDITS:
         at = rng.randrange(len(text) // 3, 2 * len(text) // 3)
@@ -113,7 +115,8 @@ def test_an_edit_in_the_middle_gets_the_result_or_the_message_of_a_file_read_who
 
 def test_a_first_label_that_recurs_only_in_the_middle_makes_no_header():
     lines = written(header="0 1 2 rare", labels=["usual"] * 2).split("\n")
-    lines[0], lines[150] = "5,6,7,rare", "1,1,1,RARE"
+    lines[0] = "5,6,7,rare"
+    lines[150] = "1,1,1,RARE"
     assert outcome("\n".join(lines))[1].count("rare") == 2
     lines = written(header="0 1 2 3").split("\n")
     lines[150] = "1,1,1,3"

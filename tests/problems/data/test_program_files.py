@@ -147,7 +147,8 @@ def test_a_fault_is_named_with_its_line(write, old, new, message):
 
 
 def test_a_damaged_file_is_sound_or_refused(write):
-    rng, built = np.random.default_rng(0), 0
+    rng = np.random.default_rng(0)
+    built = 0
     words = [*sorted(set(MODEL.split())), "", "\n", "$", "1e400", "inf", "-inf", "1e30", "-1e30", "\n "]
     for _ in range(1200):
         parts = re.split(r"(\s+)", MODEL if rng.random() < 0.8 else FIXED)
@@ -198,11 +199,13 @@ def test_names_of_the_standard_sets(tmp_path, monkeypatch, write):
 def test_netlib_reads_as_highs_reads_it(tmp_path):
     highspy = pytest.importorskip("highspy")
     for name in NETLIB.members():
-        path, library = shared_file(f"{name}.mps.gz"), highspy.Highs()
+        path = shared_file(f"{name}.mps.gz")
+        library = highspy.Highs()
         (tmp_path / "p.mps").write_bytes(gzip.decompress(path.read_bytes()))
         library.silent()
         library.readModel("p.mps")
-        ours, lp = read(path), library.getLp()
+        ours = read(path)
+        lp = library.getLp()
         theirs = sp.csc_array((lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_), ours.A.shape)
         assert abs(ours.A - theirs).max() <= 1e-9, name
         sides = {"q": lp.col_cost_, "lower": lp.col_lower_, "upper": lp.col_upper_, "constant": lp.offset_}
@@ -215,7 +218,8 @@ def test_each_qps_file_reads_as_its_mat_twin():
     assert len(paths) == 74
     for path in paths:
         name = path.name.removesuffix(".QPS.xz")
-        ours, twin = read(path), read(shared_file(f"{name}.mat"))
+        ours = read(path)
+        twin = read(shared_file(f"{name}.mat"))
         x = np.random.default_rng(0).standard_normal(ours.q.size)
         assert_allclose(ours.P @ x + ours.q, twin.P @ x + twin.q, rtol=1e-9, atol=1e-9, err_msg=name)
         assert ours.constant == pytest.approx(twin.constant), name

@@ -15,7 +15,8 @@ from splitbench import make_problem
 
 @pytest.mark.parametrize("name", ["fbhf_primal_dual", "fbhf_metric", "fbhf_variable_metric", "fbhf_blocks"])
 def test_obstacle_agrees_with_bounded_least_squares(name):
-    n, inside = 11, np.pad(np.ones((9, 9), bool), 1).ravel()
+    n = 11
+    inside = np.pad(np.ones((9, 9), bool), 1).ravel()
     units = np.eye(n * n)[inside].reshape(-1, n, n)
     edges = np.hstack([np.diff(units, axis=axis).reshape(len(units), -1) for axis in (1, 2)]).T
     expected = lsq_linear(edges, np.zeros(len(edges)), (obstacle_height(n).ravel()[inside], np.inf), "bvls").cost

@@ -19,18 +19,23 @@ from splitbench import make_problem, solve
 
 def by_cones(fit, linear, groups, weight, box=False):
     """min ½‖Ax − b‖² + weight·Σ‖(Lx)_group‖, by Clarabel called directly."""
-    a, n, count = dense(fit.matrix), fit.size, len(groups)
+    a = dense(fit.matrix)
+    n = fit.size
+    count = len(groups)
     rows = [
         np.vstack([np.eye(1, n + count, n + k), np.c_[linear[g], np.zeros((len(g), count))]])
         for k, g in enumerate(groups)
     ]
-    cones, sides = [clarabel.SecondOrderConeT(len(block)) for block in rows], np.zeros(sum(map(len, rows)))
+    cones = [clarabel.SecondOrderConeT(len(block)) for block in rows]
+    sides = np.zeros(sum(map(len, rows)))
     if box:
-        rows, sides = [*rows, np.eye(n, n + count), -np.eye(n, n + count)], np.r_[sides, np.zeros(n), np.ones(n)]
+        rows = [*rows, np.eye(n, n + count), -np.eye(n, n + count)]
+        sides = np.r_[sides, np.zeros(n), np.ones(n)]
         cones.append(clarabel.NonnegativeConeT(2 * n))
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    hessian, vector = np.pad(np.triu(a.T @ a), (0, count)), np.r_[-a.T @ fit.target, np.full(count, weight)]
+    hessian = np.pad(np.triu(a.T @ a), (0, count))
+    vector = np.r_[-a.T @ fit.target, np.full(count, weight)]
     solver = clarabel.DefaultSolver(
         sp.csc_matrix(hessian), vector, sp.csc_matrix(-np.vstack(rows)), sides, cones, settings
     )
@@ -40,7 +45,8 @@ def by_cones(fit, linear, groups, weight, box=False):
 @pytest.mark.parametrize("isotropic", [True, False])
 @pytest.mark.parametrize("name", ["tv_denoising", "tv_deblurring"])
 def test_total_variation(name, isotropic):
-    problem, units = make_problem(name, size=6, weight=0.02, isotropic=isotropic), np.eye(36).reshape(36, 6, 6)
+    problem = make_problem(name, size=6, weight=0.02, isotropic=isotropic)
+    units = np.eye(36).reshape(36, 6, 6)
     linear = np.vstack([np.diff(units, axis=k, append=units.take([-1], k)).reshape(36, 36).T for k in (1, 2)])
     groups = [[k, 36 + k] for k in range(36)] if isotropic else [[k] for k in range(72)]
     expected = by_cones(problem.smooth, linear, groups, 0.02, name == "tv_deblurring")
@@ -76,8 +82,10 @@ def test_the_five_firms():
 
 def test_harker_pang_by_its_active_set():
     problem = make_problem("harker_pang", n=30)
-    x, offset = solve(problem, stop={"residual": 1e-9}).x, problem.forward(np.zeros(30))
-    matrix, free = np.array([problem.forward(unit) - offset for unit in np.eye(30)]).T, x > 0
+    x = solve(problem, stop={"residual": 1e-9}).x
+    offset = problem.forward(np.zeros(30))
+    matrix = np.array([problem.forward(unit) - offset for unit in np.eye(30)]).T
+    free = x > 0
     system = np.block([[matrix[free][:, free], -np.ones((free.sum(), 1))], [np.ones(free.sum()), 0]])
     *exact, price = np.linalg.solve(system, np.r_[-offset[free], 30])
     assert_allclose(x[free], exact, atol=1e-7)

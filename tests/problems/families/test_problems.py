@@ -50,7 +50,8 @@ def test_split_into_cocoercive_and_monotone(name):
     problem = small(name)
     for z, w in pairs(problem):
         assert_allclose(problem.cocoercive(z) + problem.monotone(z), problem.forward(z), atol=1e-9)
-        first, second = problem.cocoercive(z) - problem.cocoercive(w), problem.monotone(z) - problem.monotone(w)
+        first = problem.cocoercive(z) - problem.cocoercive(w)
+        second = problem.monotone(z) - problem.monotone(w)
         assert first @ first <= first @ (z - w) / problem.cocoercivity * (1 + 1e-7) + 1e-12
         assert second @ (z - w) >= -1e-9 * (1 + norm(second) * norm(z - w))
         assert norm(second) <= problem.monotone_lipschitz * (norm(z - w) + 1e-12) * (1 + 1e-7)
@@ -62,7 +63,8 @@ def test_the_primal_dual_oracles_make_the_inclusion(name):
     for z in random_points(problem, 5):
         x, y = np.split(z, [problem.primal_size])
         limits = problem.coefficients(False).limits if name == "program" else 0
-        pulled, proximal = problem.gradient(x) + problem.adjoint(y), problem.dual_prox(3 * y + 0.7 * limits, 0.7)
+        pulled = problem.gradient(x) + problem.adjoint(y)
+        proximal = problem.dual_prox(3 * y + 0.7 * limits, 0.7)
         assert_allclose(problem.forward(z), np.r_[pulled, limits - problem.linear(x)], atol=1e-9)
         assert_allclose(problem.resolvent(3 * z, 0.7), np.r_[problem.prox(3 * x, 0.7), proximal], atol=1e-15)
 
@@ -86,9 +88,11 @@ def test_fractional_operator_is_the_gradient(name):
 
 @offering(structures.Program)
 def test_program_derivatives_and_lagrangian(name):
-    problem, rng = small(name), np.random.default_rng(0)
+    problem = small(name)
+    rng = np.random.default_rng(0)
     x, y = np.split(problem.project(rng.uniform(0.01, 0.09, problem.start.size)), [problem.primal_size])
-    jacobian, eye = dense(problem.jacobian(x)), np.eye(x.size)
+    jacobian = dense(problem.jacobian(x))
+    eye = np.eye(x.size)
     assert_allclose(jacobian, differences(problem.constraints, x), atol=1e-6)
     assert_allclose(problem.constraint_norms(x), norm(jacobian, axis=1))
     assert_allclose(problem.hessian(x) @ eye, differences(problem.gradient, x), atol=1e-6)
@@ -115,7 +119,8 @@ def test_adjoint_identity_and_norm(name):
 def test_oracles_leave_their_arguments_alone_and_share_no_result(name):
     problem = small(name)
     z = random_points(problem, 1)[0]
-    before, first = z.copy(), problem.forward(z)
+    before = z.copy()
+    first = problem.forward(z)
     expected = first.copy()
     first[:] = np.nan
     problem.resolvent(z, 0.5)

@@ -36,7 +36,8 @@ N = 40
 RNG = np.random.default_rng(0)
 NOISY = np.repeat([0.0, 1, 0.3, 0.8], 10) + 0.1 * RNG.standard_normal(N)
 D = sp.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(N - 1, N))
-A, B = RNG.standard_normal((12, 5)), RNG.standard_normal(12)
+A = RNG.standard_normal((12, 5))
+B = RNG.standard_normal(12)
 
 
 @pytest.fixture(scope="module")
@@ -90,7 +91,8 @@ def test_a_form_offers_what_its_pieces_allow():
     def offered(problem):
         return set(offered_structures(problem)) - {"Inclusion", "Split"}
 
-    known, start = {"Lipschitz", "GrowthBounded"}, np.zeros(5)
+    known = {"Lipschitz", "GrowthBounded"}
+    start = np.zeros(5)
     fitted = {"Cocoercive", "Composite", "Regression"}
     assert offered(Minimise(Logistic(A, B > 0), L1())) == known | fitted | {"Classification"}
     programs = {"Program", "Quadratic", "Polyhedral"}
@@ -162,10 +164,8 @@ def test_a_problem_without_a_minimum_gets_no_optimum(run):
 
 def test_the_norm_of_large_differences_is_a_close_upper_bound():
     size = 50_000
-    differences, exact = (
-        sp.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(size - 1, size)),
-        2 * np.cos(np.pi / 2 / size),
-    )
+    differences = sp.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(size - 1, size))
+    exact = 2 * np.cos(np.pi / 2 / size)
     assert exact <= spectral_norm(differences.tocsr()) <= 1.003 * exact
     assert exact <= Minimise(h=L1(), L=aslinearoperator(differences)).linear_norm <= 1.003 * exact
 

@@ -17,7 +17,10 @@ def instance(storage, n=160, m=4):
     factors = [sp.random_array((n // 4, n), density=0.025, rng=rng, data_sampler=rng.standard_normal) for _ in range(m)]
     matrices = [(factor.T @ factor).toarray() for factor in factors]
     given = {"dense": matrices, "sparse": [sp.csr_array(q) for q in matrices], "factored": factors}[storage]
-    b, linear, limits, rows = rng.standard_normal(n), rng.standard_normal((m + 1, n)), np.ones(m + 1), np.ones((1, n))
+    b = rng.standard_normal(n)
+    linear = rng.standard_normal((m + 1, n))
+    limits = np.ones(m + 1)
+    rows = np.ones((1, n))
     problem = QCQP(
         sp.eye_array(n),
         b,
@@ -38,11 +41,13 @@ def test_operator_and_bound_equal_the_plain_formula(storage):
     assert ("Dense" in type(constraint_functions(problem).kernel).__name__) == (storage == "dense")
     z = np.random.default_rng(2).standard_normal(problem.start.size)
     z[-3] = 0
-    x, y = z[: b.size], z[b.size :]
+    x = z[: b.size]
+    y = z[b.size :]
     gradients = np.array([q @ x for q in matrices]) + linear
     values = np.array([x @ q @ x / 2 for q in matrices]) + linear @ x - limits
     assert_allclose(problem.forward(z), np.concatenate([x + b + y @ gradients, -values]), atol=1e-10)
-    norms, squares = np.array([np.linalg.norm(q, 2) for q in matrices]), (gradients**2).sum(axis=1)
+    norms = np.array([np.linalg.norm(q, 2) for q in matrices])
+    squares = (gradients**2).sum(axis=1)
     rho = 2 * max(y.size * squares.max(), (norms @ abs(y)) ** 2)
     assert_allclose(problem.forward_with_growth(z)[1].terms, [(2 * (rho + squares.sum()), 2), (2.5 * norms @ norms, 4)])
 

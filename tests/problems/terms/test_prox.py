@@ -17,12 +17,14 @@ N = 5
 vectors = arrays(float, N, elements=st.sampled_from([0.0, 1.0, -1.0, 0.5]) | st.floats(-50, 50))
 steps = st.sampled_from([1e-12, 1e-3, 1.0, 1e3, 1e12])
 seeded = settings(derandomize=True, deadline=None, database=None)
-B, ONES = np.array([0.0, 1, -1, 2, 2]), np.ones(N)
+B = np.array([0.0, 1, -1, 2, 2])
+ONES = np.ones(N)
 
 
 def simplex_support_prox(x):
     """prox of max(x), by bisection on the level at which x is cut."""
-    low, high = x.min() - 1, x.max()
+    low = x.min() - 1
+    high = x.max()
     for _ in range(80):
         low, high = ((low + high) / 2, high) if (x - (low + high) / 2).clip(0).sum() > 1 else (low, (low + high) / 2)
     return np.minimum(x, low)
@@ -92,7 +94,8 @@ def test_projections_are_optimal(project, holds, x, other):
 @pytest.mark.parametrize("name", SMALL)
 @pytest.mark.parametrize("step", [1e-12, 1.0, 1e12])
 def test_resolvents_are_firmly_nonexpansive(name, step):
-    problem, rng = small(name), np.random.default_rng(0)
+    problem = small(name)
+    rng = np.random.default_rng(0)
     for z in [0 * problem.start, np.ones(problem.start.size), *random_points(problem, 10)]:
         w = z + rng.standard_normal(z.size)
         moved = problem.resolvent(z, step) - problem.resolvent(w, step)

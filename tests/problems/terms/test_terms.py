@@ -12,7 +12,8 @@ from problems.families.matrix_game import Largest
 from problems.terms.adapters import as_prox_term
 from splitbench import L1, Ball, Blocks, Box, ElasticNet, GroupNorm, Simplex, SquaredL2
 
-W, C = np.array([0.5, 0, 2, 1, 1, 3]), np.array([1.0, -1, 0, 2, 0, 0.5])
+W = np.array([0.5, 0, 2, 1, 1, 3])
+C = np.array([1.0, -1, 0, 2, 0, 0.5])
 # Each with its value, written independently.
 TERMS = {
     "l1": (L1(0.7), lambda x: 0.7 * norm(x, 1)),
@@ -46,7 +47,8 @@ POINTS = [
 def test_the_proximal_map_is_optimal_firm_and_obeys_moreau(name, step):
     term, value = TERMS[name]
     for x in POINTS:
-        before, p = x.copy(), term.prox(x, step)
+        before = x.copy()
+        p = term.prox(x, step)
         assert np.array_equal(x, before)
         assert term(p) == pytest.approx(value(p))
         assert_allclose(p + step * term.conjugate_prox(x / step, 1 / step), x, atol=1e-9 * (1 + step))
@@ -60,7 +62,8 @@ def test_the_proximal_map_is_optimal_firm_and_obeys_moreau(name, step):
 def test_the_conjugate_meets_fenchels_equality(name):
     term, value = TERMS[name]
     for x in POINTS:
-        p, slope = term.prox(x, 1.0), term.conjugate_prox(x, 1.0)
+        p = term.prox(x, 1.0)
+        slope = term.conjugate_prox(x, 1.0)
         assert term.gauge(slope) <= 1 + 1e-12
         assert term.conjugate(slope) == pytest.approx(slope @ p - value(p), abs=1e-9)
 
