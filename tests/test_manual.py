@@ -61,6 +61,7 @@ def test_the_readme_lists_every_page():
     assert sorted(listed) == [page.name for page in PAGES[1:]]
 
 
+@pytest.mark.slow
 def test_the_commands_for_a_program_in_c_rank_it(command):
     if not shutil.which("cc"):
         pytest.skip("there is no C compiler on PATH")

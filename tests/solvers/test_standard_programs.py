@@ -226,6 +226,7 @@ def test_equilibration_helps_a_plain_method_and_is_measured_in_the_files_units(w
     assert result.row["kkt"] == Instance(plain).kkt(np.append(result.x, result.y))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("config", "file"), [("maros_meszaros", "HS21.mat"), ("netlib", "afiro.mps.gz")])
 def test_the_bundled_configs_rank_an_added_solver(run, tmp_path, config, file):
     shared_file(file)

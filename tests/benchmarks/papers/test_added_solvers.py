@@ -20,6 +20,7 @@ def words(item):
     return " ".join(text.get_text() for text in item.figure.findobj(Text))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [e.name for e in all_experiments() if e.name != "cross_paper"])
 def test_every_layout_shows_an_added_solver_and_the_stored_ones(name):
     """The plug-in's rows are the first solver's under another name, so that no paper-sized instance is solved here."""

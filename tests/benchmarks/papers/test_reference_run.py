@@ -43,10 +43,12 @@ def test_it_opens_and_holds_no_fault_and_no_false_claim(studies):
         assert set(data.traces["run"]) <= set(data.runs["run"])
 
 
+@pytest.mark.slow
 def test_the_stored_verdicts_follow_from_the_csvs(studies):
     assert list(verdicts(all_papers(), studies)["verdict"]) == list(pd.read_csv(REFERENCE / "claims.csv")["verdict"])
 
 
+@pytest.mark.slow
 def test_its_cells_are_those_of_todays_configs(studies):
     for experiment in all_experiments():
         planned = splitbench.cells(experiment.config, scale="paper", max_seeds=3)

@@ -37,7 +37,8 @@ def folder(tmp_path_factory):
     return folder
 
 
-def test_editing_the_keys_redraws_and_runs_nothing(folder):
+def test_editing_the_keys_redraws_and_runs_nothing(folder, monkeypatch):
+    monkeypatch.setattr("benchmarks.reports.comparison.MAX_INSTANCES", 1)  # the usual figures only take time here
     shutil.copytree(folder, "out")
     runs = splitbench.run(STUDY | ITEMS, "out", quiet=True)
     assert runs.attrs["reused"] == len(runs)

@@ -212,6 +212,7 @@ def test_threads_are_pinned_and_repeats_give_a_median(run, monkeypatch):
     assert load_environment("out")["blas_threads"] == 1
 
 
+@pytest.mark.slow
 def test_compiling_does_not_run_down_the_watchdog(run, write):
     solver = """
     import time
