@@ -12,11 +12,12 @@ reproduce: .venv/installed
 
 test test-slow: export SPLITBENCH_OFFLINE = 1
 test test-slow: export OPENBLAS_NUM_THREADS = 1
+# The tests start many processes, and without bytecode each would compile every module again.
+test test-slow: export PYTHONDONTWRITEBYTECODE =
 test: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -m compileall -q benchmarks problems solvers splitbench.py
 	$(PYTEST) -m 'not slow' $(ARGS)
 
 test-slow: .venv/installed-dev

@@ -40,6 +40,7 @@ def test_a_config_runs(write, run, page):
     assert set(runs.query("problem not in ('maros_meszaros', 'netlib')")["status"]) == {"converged"}
 
 
+@pytest.mark.slow
 def test_the_readmes_solver_passes_the_checks(write, command):
     write("mine.py", snippet("README.md", "python"))
     done = command("check", "mine.py:extragradient")

@@ -36,6 +36,7 @@ def test_one_command_ranks_a_plugin_in_a_folder_that_shadows_our_packages(write,
     assert "shadows splitbench's own package" in shadowed.stderr
 
 
+@pytest.mark.slow
 def test_the_examples(command):
     shutil.copytree(ROOT / "examples", "examples")
     assert command("check", "examples/my_method.py:extragradient").returncode == 0
