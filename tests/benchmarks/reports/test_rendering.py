@@ -28,6 +28,7 @@ def cores(monkeypatch):
     return lambda count: monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(count), raising=False)
 
 
+@pytest.mark.slow
 def test_the_files_are_the_same_on_any_number_of_cores_and_without_fork(cores, monkeypatch):
     for count in (1, 3, 4):
         cores(count)

@@ -232,6 +232,7 @@ def test_compiling_does_not_run_down_the_watchdog(run, write):
     assert list(runs["status"]) == ["timeout", "max_iterations"]
 
 
+@pytest.mark.slow
 def test_a_worker_started_early_serves_only_cells_of_one_thread_and_never_outlives_the_command(run, write):
     write(
         "m.py", "import os\ndef m(problem):\n    raise ValueError(f'{os.getpid()} {os.environ[\"NUMBA_NUM_THREADS\"]}')"

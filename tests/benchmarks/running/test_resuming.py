@@ -99,6 +99,7 @@ def test_errors_and_crashes_are_tried_again(write, run):
     assert list(run(config)["status"]) == 2 * ["max_iterations"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sent", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
 def test_an_interrupted_grid_goes_on_where_it_was(write, run, sent, status):
     write(

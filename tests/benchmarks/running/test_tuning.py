@@ -58,6 +58,7 @@ def test_tuning_on_a_test_seed_is_refused():
         splitbench.cells(STUDY, seeds="0-100")
 
 
+@pytest.mark.slow
 def test_a_bundled_config_is_shown_and_adapted(command):
     Path("copy.yaml").write_text(command("show", "quick").stdout)
     options = "--only", "minimax", "--seeds", "3,5-6", "--stop", "max_iterations=7,residual=null"

@@ -179,6 +179,7 @@ def test_an_array_is_one_value_where_it_is_annotated_so_and_else_sweeps_with_a_n
     assert "`shift` of `mine.py:build` is swept, as 2 values" in note
 
 
+@pytest.mark.slow
 def test_a_function_in_a_script_may_import_a_local_helper_inside_its_body(write):
     write("project/lib/steps.py", "from lib.halves import STEP")
     halves = write("project/lib/halves.py", "STEP = 0.5")

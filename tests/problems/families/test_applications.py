@@ -24,6 +24,7 @@ def test_obstacle_agrees_with_bounded_least_squares(name):
     assert row["objective"] == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_incremental_risk_agrees_with_the_primal_linear_program(tmp_path):
     data = find_source("wine_0_1_scale", tmp_path).read()
     a = data.signs()[:, None] * np.column_stack([data.features, np.ones(130)])
