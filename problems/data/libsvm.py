@@ -18,7 +18,7 @@ from problems.types import Matrix, Vector
 BLOCK_SIZE = 2**21  # how many characters are parsed at once, which bounds the memory that parsing takes
 MOST_DIGITS = 18  # a longer index does not fit into 64 bits
 _LINE = re.compile(r"^[ \t]*[^\s#,;:]+(,\d+)*([ \t]+(qid|\d+):[^\s:;]+)+[ \t]*(#.*)?$", re.MULTILINE)
-_PAIRS = re.compile(r"(?:\s*+[0-9]{1,18}+:[0-9.eE+-]++(?!\S))*+\s*+", re.ASCII)
+_PAIRS = re.compile(rf"(?:\s*+[0-9]{{1,{MOST_DIGITS}}}+:[0-9.eE+-]++(?!\S))*+\s*+", re.ASCII)
 
 
 class Block(NamedTuple):

@@ -11,7 +11,7 @@ import pandas as pd
 from problems.data.cells import is_plain, looks_numeric, numbers, read_labels
 from problems.data.dataset import Dataset, unchecked
 from problems.data.dialect import Layout, require_counting
-from problems.data.rows import EDGE_LINES, Rows, line_start
+from problems.data.rows import EDGE_LINES, Row, Rows, line_start
 from problems.types import Matrix
 
 PIECE_SIZE = 2**20  # how many characters are written at once, so that the text is never copied whole
@@ -19,16 +19,16 @@ _ROUNDS_CORRECTLY = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 _PRECISION = {} if _ROUNDS_CORRECTLY else {"float_precision": "round_trip"}
 
 
-def parse_with_pandas(rows: Rows, layout: Layout) -> Dataset | None:
-    """Return the data set, or None if pandas refuses the file or a line in its middle could change the layout."""
+def parse_with_pandas(rows: Rows, sample: list[Row], layout: Layout) -> Dataset | None:
+    """Return the data set, or None if pandas refuses the file or the `sample` may have given a wrong layout."""
     start = line_start(rows.text, layout.first_line - 1)
     if _could_change(layout, rows, start):
         return None
-    sample = [row.cells for row in rows.sample() if row.line >= layout.first_line]
-    has_words = numbers([cells[layout.label] for cells in sample], layout.decimal) is None
+    data_rows = [row.cells for row in sample if row.line >= layout.first_line]
+    has_words = numbers([cells[layout.label] for cells in data_rows], layout.decimal) is None
     numeric = layout.features if has_words else [*layout.features, layout.label]
     # pandas would skip a mark of thousands wherever it stood in a number, so such columns are read as text.
-    as_text = [j for j in numeric if not all(is_plain(cells[j], layout.decimal) for cells in sample)]
+    as_text = [j for j in numeric if not all(is_plain(cells[j], layout.decimal) for cells in data_rows)]
     if as_text and layout.is_decimal_assumed:
         return None
 

@@ -31,7 +31,8 @@ def read_table(text: str, name: str, target: str | None = None, decimal: str | N
     text = _without_comments(text, declared.end() if declared else 0)
     rows = Rows(text, declared[1] if declared else find_delimiter(text), name)
     with contextlib.suppress(InputError):  # only the whole file shows which fault comes first, and on which line
-        if data := parse_with_pandas(rows, find_layout(rows.sample(), rows.delimiter, name, target, decimal)):
+        sample = rows.sample()
+        if data := parse_with_pandas(rows, sample, find_layout(sample, rows.delimiter, name, target, decimal)):
             return data
     return _examine(rows, find_layout(rows, rows.delimiter, name, target, decimal))
 

@@ -106,7 +106,7 @@ def test_an_edit_in_the_middle_gets_the_result_or_the_message_of_a_file_read_who
         edited = text[:at] + edit + text[at + rng.choice([0, 0, 1, 4]) :]
         found = outcome(edited)
         with monkeypatch.context() as whole:
-            whole.setattr(table, "parse_with_pandas", lambda rows, layout: None)
+            whole.setattr(table, "parse_with_pandas", lambda rows, sample, layout: None)
             whole.setattr(libsvm, "_at_once", lambda block: None)
             assert found == outcome(edited), edited[at - 30 : at + 30]
         refusals += isinstance(found, str)
