@@ -21,6 +21,7 @@ from problems.data.sources import find_source
 from problems.errors import UnavailableError
 from problems.forms.minimise import Minimise
 from problems.forms.variational import VariationalInequality
+from problems.structures import STRUCTURES, missing_members
 from problems.terms.least_squares import LeastSquares
 from problems.terms.logistic import Logistic
 from problems.terms.norms import L1, ElasticNet, GroupNorm
@@ -118,6 +119,10 @@ def drive(problem, method, stop, trace=10, is_settled=False, **parameters):
         with np.errstate(all="ignore"):
             settle(instance)
     return drive_instance(instance, method, stop, trace, **parameters)
+
+
+def offered_structures(problem):
+    return [structure.__name__ for structure in STRUCTURES if not missing_members(structure, problem)]
 
 
 def case(name, *others):

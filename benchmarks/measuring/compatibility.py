@@ -27,11 +27,6 @@ def wanted_structure(solver: Callable[..., Any]) -> type:
     return annotation if getattr(annotation, "_is_protocol", False) else Inclusion
 
 
-def offered_structures(problem: Any) -> list[str]:
-    """Return the names of the structures that a built `problem` offers."""
-    return [structure.__name__ for structure in STRUCTURES if not missing_members(structure, problem)]
-
-
 def mismatch(solver: Callable[..., Any], problem: Any) -> str | None:
     """Say why the `solver` cannot run on a built `problem`, or return None."""
     structure = wanted_structure(solver)

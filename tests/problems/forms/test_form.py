@@ -3,9 +3,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from support import SMALL, drive, small
+from support import SMALL, drive, offered_structures, small
 
-from benchmarks.measuring.compatibility import offered_structures
 from benchmarks.measuring.kkt import KKT_STRUCTURES, has_kkt
 from benchmarks.study.components import declaration_of
 from problems.forms.form import Form, extended

@@ -10,9 +10,9 @@ import scipy.sparse as sp
 from numpy.testing import assert_allclose
 from scipy.optimize import nnls
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
+from support import offered_structures
 
 import splitbench
-from benchmarks.measuring.compatibility import offered_structures
 from problems.linalg import spectral_norm
 from splitbench import (
     L1,
