@@ -12,7 +12,7 @@ from benchmarks.measuring.status import FAULTS
 from benchmarks.papers import all_experiments, all_layouts, all_papers
 from benchmarks.papers.declaration import Paper
 from benchmarks.papers.overview import build_overview
-from benchmarks.reports.build import build_report, load_joined
+from benchmarks.reports.build import build_report, load_joined, with_distinct_labels
 from benchmarks.reports.markup import to_latex, to_markdown
 from benchmarks.reports.own_figure import own_figure
 from benchmarks.reports.own_table import own_frame, own_table
@@ -157,7 +157,8 @@ def cells(
 def report(folder: Folder, against: Folder | None = None, by: str | None = None) -> pd.DataFrame:
     """Write report.html, tables/ and figures/ from a run's CSVs, and return the ranking.
 
-    The frame's `attrs["notes"]` say how to read it. For the folder of a whole reproduction, the verdicts are returned.
+    The frame has a row for each solver, and its `attrs["notes"]` say how to read it. Ranks compare only between rows
+    with the same `field`. For the folder of a whole reproduction, the verdicts are returned.
 
     Args:
         folder: The folder that `run` or `reproduce` wrote.
@@ -184,7 +185,7 @@ def figure(folder: Folder, against: Folder | None = None, **keys: Any) -> "Figur
             saved in the folder.
     """
     spec = read_spec(FigureSpec, from_python(keys, "figure"))
-    data = load_joined(Path(folder), against).everything
+    data = with_distinct_labels(load_joined(Path(folder), against).everything)
     picture = own_figure(data, spec)
     typeset = typeset_labels(data.runs)
     set_mathematics(picture.figure, typeset)
@@ -205,7 +206,7 @@ def table(folder: Folder, against: Folder | None = None, **keys: Any) -> pd.Data
             in the folder.
     """
     spec = read_spec(TableSpec, from_python(keys, "table"))
-    data = load_joined(Path(folder), against).everything
+    data = with_distinct_labels(load_joined(Path(folder), against).everything)
     shown = own_table(data, spec)
     frame = own_frame(data, spec)
     typeset = typeset_labels(data.runs)

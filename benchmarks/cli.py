@@ -171,7 +171,8 @@ def report(
         if "verdict" in frame:
             terminal.print_verdicts(frame)
         else:
-            terminal.print_ranking(frame, frame.attrs["notes"], frame.attrs["by"])
+            terminal.print_table(**frame.attrs["table"])
+            print(*frame.attrs["notes"], sep="\n")
         print(f"Report: {folder / 'report.html'}")
 
 

@@ -13,8 +13,10 @@ from rich.table import Table
 
 from benchmarks.measuring.status import FAULTS, GONE_WRONG, Status
 from benchmarks.papers.verdicts import CLAIM, FURTHER, summary
+from benchmarks.reports.cases import kept_apart
 from benchmarks.reports.items import for_reports
-from benchmarks.reports.ranking import basis, rank, ranking_notes, ranking_table
+from benchmarks.reports.ranking import basis, standings
+from benchmarks.reports.ranking_table import ranking_notes, ranking_table
 
 PIPED_WIDTH = 250  # of output that goes to no terminal, so that rows are not wrapped
 MOST_FAULTS = 10
@@ -30,12 +32,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_colum
     for row in rows:
         table.add_row(*map(str, row))
     console.print(table)
-
-
-def print_ranking(ranking: pd.DataFrame, notes: list[str], by: str) -> None:
-    table = ranking_table(ranking, notes, by)
-    print_table([name for _, name in table.headings], table.rows, table.text_columns)
-    print(*notes, sep="\n")
 
 
 def print_verdicts(judged: pd.DataFrame) -> None:
@@ -54,12 +50,16 @@ def print_verdicts(judged: pd.DataFrame) -> None:
 def print_run(runs: pd.DataFrame) -> None:
     """Print the ranking, the count of each status, and the cause of each kind of fault."""
     undrawn = runs.attrs["undrawn"]
-    runs = for_reports(runs)
-    ranking = rank(runs)
-    print_ranking(ranking, ranking_notes(runs, ranking) + undrawn, basis(runs, None))
+    runs = kept_apart(for_reports(runs))
+    by = basis(runs, None)
+    ranked = standings(runs, by)
+    table = ranking_table(ranked, ranking_notes(runs, ranked, by), by)
+    print_table([name for _, name in table.headings], table.rows, table.text_columns)
+    print(*table.notes, *undrawn, sep="\n")
     winners = runs[runs["tuned"] > 0].groupby("label", sort=False)
     for label, own in winners:
-        print(f"Tuned over {own['tuned'].max()} settings: {label} with {'; '.join(own['setting'].unique())}")
+        settings = "; ".join(own["setting"].unique())
+        print(f"Tuned over {own['tuned'].max()} settings: {label} with {settings}")
     print(", ".join(f"{count} {status}" for status, count in runs["status"].value_counts().items()))
     faults = runs[runs["status"].isin([*FAULTS, *GONE_WRONG, Status.OUT_OF_MEMORY])]
     for row in faults.drop_duplicates(["label", "status"]).head(MOST_FAULTS).itertuples():

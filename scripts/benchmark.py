@@ -5,7 +5,7 @@ Usage: benchmark.py [SECTION ...]
 
 import sys
 
-from speed import composite, edit_loop, harness, kernels, logistic, methods, programs, tables, terms, threads
+from speed import composite, edit_loop, harness, kernels, logistic, methods, programs, ranking, tables, terms, threads
 from threadpoolctl import threadpool_limits
 
 from benchmarks.running.environment import describe_environment
@@ -22,6 +22,7 @@ SECTIONS = {
     "composite": composite,
     "logistic": logistic,
     "tables": tables,
+    "ranking": ranking,
 }
 
 if __name__ == "__main__":

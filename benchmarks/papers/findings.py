@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring.status import GONE_WRONG, INTERRUPTED
+from benchmarks.reports.cases import times_compare
 from benchmarks.reports.items import finished, mean
-from benchmarks.reports.ranking import times_compare
 from problems.types import Vector
 
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from benchmarks import REFERENCE
+from benchmarks.reports.cases import cases
 from benchmarks.reports.items import Data, for_reports
-from benchmarks.reports.ranking import cases
 from benchmarks.running.results import Folder, load_runs, load_traces
 from benchmarks.study.components import bundled_component, declaration_of
 from problems.errors import InputError
@@ -96,9 +96,7 @@ def with_baselines(data: Data, against: Folder) -> Joined:
     if not is_matched.all():
         notes.append(f"{(~is_matched).sum()} rows of this run have no baseline, and are left out of this comparison.")
     both = pd.concat([runs[is_matched], matching], ignore_index=True)
-    limits = [column for column in both if column.startswith("stop.max_")]
-    if limits and (both[limits].groupby(cases(both)).nunique(dropna=False) > 1).any(axis=None):
-        notes.append("Their limits differ, so a run that met its limit might have finished under the other one.")
+
     # A paper may hold its methods to different tolerances on one instance.
     is_beside = stored.runs["instance_id"].isin(matching["instance_id"]) & stored.runs["report"].isin(runs["report"])
     beside = stored.runs[is_beside | stored.runs.index.isin(matching.index)]

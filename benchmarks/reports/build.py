@@ -12,15 +12,18 @@ import pandas as pd
 
 from benchmarks.measuring.status import is_solved
 from benchmarks.reports.against import Joined, with_baselines
+from benchmarks.reports.cases import kept_apart, times_compare
 from benchmarks.reports.chosen import NothingToShow
 from benchmarks.reports.citations import bibliography, sources_table
 from benchmarks.reports.comparison import comparison_items
 from benchmarks.reports.images import image_items
 from benchmarks.reports.items import Data, Item, Layout, Table, for_reports
+from benchmarks.reports.noise import time_notes
 from benchmarks.reports.own_figure import own_figure
 from benchmarks.reports.own_table import own_table
 from benchmarks.reports.page import save_items, table_for_page, write_page
-from benchmarks.reports.ranking import basis, clock_notes, rank, ranking_notes, ranking_table, times_compare
+from benchmarks.reports.ranking import basis, ranking_frame, standings
+from benchmarks.reports.ranking_table import ranking_notes, ranking_table
 from benchmarks.reports.tuning import tuning_table
 from benchmarks.reports.typesetting import typeset_labels
 from benchmarks.running.results import (
@@ -60,6 +63,11 @@ def load_data(folder: Path) -> Data:
     return Data(runs, load_traces(folder), load_solutions(folder), load_data(folder / FOLDER) if is_tuned else None)
 
 
+def with_distinct_labels(data: Data) -> Data:
+    """Return the `data` for a table or figure that knows a solver only by its label."""
+    return replace(data, runs=kept_apart(data.runs))
+
+
 def load_joined(folder: Path, against: Folder | None) -> Joined:
     data = load_data(folder)
     return Joined(data, data, []) if against is None else with_baselines(data, against)
@@ -72,7 +80,7 @@ def layout_items(data: Data, layouts: Mapping[str, Layout]) -> list[Item]:
     items = list(layout.draw(replace(data, runs=runs))) if layout and len(runs) else []
     for item in items:
         if isinstance(item, Table) and item.has_times:
-            item.notes = item.notes + clock_notes(runs)
+            item.notes = item.notes + time_notes(runs)
     return items
 
 
@@ -97,19 +105,23 @@ def _require_distinct(parts: Mapping[str, list[Item]]) -> None:
 def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Layout], by: str | None) -> pd.DataFrame:
     """Write the report of the run in `folder`, and return its ranking."""
     data, everything, notes = load_joined(folder, against)
+    data = with_distinct_labels(data)
     runs = data.runs
     presentation = load_presentation(folder)
-    ranking = rank(runs, by)
+    by = basis(runs, by)
+    ranked = standings(runs, by)
+    ranking = ranking_frame(runs, ranked)
     use_time = times_compare(runs)
-    notes += ranking_notes(runs, ranking, by)
+    notes += ranking_notes(runs, ranked, by)
+    table = ranking_table(ranked, notes, by)
     order = list(ranking["label"])
     undrawn: list[str] = []
-    asked = list(_asked_items(everything, presentation, undrawn))
+    asked = list(_asked_items(with_distinct_labels(everything), presentation, undrawn))
     parts: dict[str, list[Item]] = {
         "The paper's layout": layout_items(everything, layouts),
         "Your tables and figures": asked,
-        "Ranking": [ranking_table(ranking, notes, basis(runs, by)), *tuning_table(everything)],
-        "Comparison": [*image_items(folder, runs, order), *comparison_items(data, order, use_time)],
+        "Ranking": [table, *tuning_table(everything)],
+        "Comparison": [*image_items(folder, runs, order), *comparison_items(data, ranked, order, use_time)],
     }
     _require_distinct(parts)
     drawn = {item.name for item in asked}
@@ -138,7 +150,8 @@ def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Lay
         ],
         results={"header": list(_SHOWN.values()), "rows": [[_for_json(value) for value in row] for row in cells]},
     )
-    ranking.attrs |= {"notes": notes + undrawn, "by": basis(runs, by), "undrawn": undrawn}
+    shown = {"header": list(table.header), "rows": table.rows, "text_columns": table.text_columns}
+    ranking.attrs |= {"notes": notes + undrawn, "by": by, "undrawn": undrawn, "table": shown}
     return ranking
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from benchmarks.reports.ranking import attempted
+from benchmarks.reports.cases import attempted
 from benchmarks.study.components import plugin_name
 from benchmarks.study.presentation import Shown
 from problems.errors import InputError

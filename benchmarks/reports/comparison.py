@@ -1,26 +1,34 @@
 """The figures and tables that compare any solvers on any problems."""
 
+import itertools
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring.status import is_solved
+from benchmarks.measuring.status import is_finished, is_solved
 from benchmarks.reports import ranking
+from benchmarks.reports.cases import attempted
 from benchmarks.reports.curves import Plot, draw_panel, spread_note
 from benchmarks.reports.drawing import Style, caption, curve, legend, panels, styles
 from benchmarks.reports.items import Data, Item, Picture, Table, entry, number
+from benchmarks.reports.ranking_table import field_name
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_PANELS_IN_A_ROW = 4
 PROFILE_MARGIN = 1.5  # a profile's axis reaches this factor beyond its steps
 MAX_SOLVERS = 12
 MAX_INSTANCES = 6
+MAX_FIELDS = 4  # each has a row of panels in a profile
 MAX_TABLE_ROWS = 120
 _COSTS = {"total_seconds": "seconds", "work": "work (evaluations of F)"}
 
 
-def comparison_items(data: Data, order: list[str], use_time: bool) -> Iterator[Item]:
-    runs = ranking.attempted(data.runs)
+def comparison_items(data: Data, ranked: list[ranking.Standings], order: list[str], use_time: bool) -> Iterator[Item]:
+    runs = attempted(data.runs)
     plugins = set(runs["label"][runs["solver_is_plugin"]])
     shown = sorted(order, key=lambda label: label not in plugins)[:MAX_SOLVERS]
     look = {label: style for label, style in styles(data.runs).items() if label in shown}
@@ -28,8 +36,8 @@ def comparison_items(data: Data, order: list[str], use_time: bool) -> Iterator[I
     if len(order) > MAX_SOLVERS:
         notes.append(f"Only {MAX_SOLVERS} of {len(order)} solvers are drawn: plug-ins, then the best.")
     columns = list(_COSTS)[0 if use_time else 1 :]
-    if is_solved(runs).any():
-        yield from _profiles(runs, look, columns, notes)
+    if is_finished(runs).any():
+        yield from _profiles(ranked, look, columns, notes)
     if 0 < runs.groupby(["instance", "label"]).ngroups <= MAX_TABLE_ROWS:
         yield _summary(runs, use_time)
     instances = runs["instance"][runs["iterations"] > 0].unique()
@@ -57,30 +65,51 @@ def _plots(rows: pd.DataFrame, use_time: bool) -> list[Plot]:
     return [Plot("work", "gap"), *residuals, step]
 
 
-def _profiles(runs: pd.DataFrame, look: dict[str, Style], columns: list[str], notes: list[str]) -> Iterator[Picture]:
+def _draw_profile(panel: "Axes", runs: pd.DataFrame, column: str, is_relative: bool, look: dict[str, Style]) -> None:
+    """Draw the share of the cases within each cost, or within each multiple of the best cost if `is_relative`."""
+    table = ranking.costs(runs, column).dropna(axis=1)
+    floor = ranking.FLOORS[column]
+    table = ranking.performance_ratios(table, floor) if is_relative else table.clip(lower=floor)
+    finite = table.to_numpy()[np.isfinite(table.to_numpy())]
+    low = 1.0 if is_relative else finite.min(initial=np.inf) / PROFILE_MARGIN
+    for label in look:
+        if label in table and finite.size:
+            values = table[label].to_numpy()
+            steps = np.unique([low, *values[np.isfinite(values)], PROFILE_MARGIN * finite.max()])
+            curve(panel, steps, ranking.share_within(values, steps), label, look[label], drawstyle="steps-post")
+
+
+def _profile_notes(drawn: list[ranking.Standings], count: int) -> Iterator[str]:
+    """Say what the profiles of the `drawn` fields leave out. There are `count` fields in all."""
+    rows = pd.concat([one.rows for one in drawn])
+    if len(unknown := rows["label"][rows["work"].isna() & rows["place"].isna()].unique()):
+        yield f"There is no curve of work for {', '.join(unknown)}, whose work is unknown."
+    if rows["unverified"].any():
+        yield "Runs that met the rule `change` count here, although they are unverified."
+    if len(drawn) < count:
+        yield f"{len(drawn)} of the ranking's {count} groups are drawn."
+
+
+def _profiles(
+    ranked: list[ranking.Standings], look: dict[str, Style], columns: list[str], notes: list[str]
+) -> Iterator[Picture]:
+    """Yield the two profiles. Each has a row of panels for each field of the ranking."""
     kinds = {
         "performance": "The share of cases solved within a factor of the best solver's cost (Dolan and Moré).",
         "data": "The share of cases that a solver solves within a budget.",
     }
-    for kind, meaning in kinds.items():
-        figure, axes = panels(1, len(columns), 4.6)
-        for panel, column in zip(axes, columns, strict=True):
-            table = ranking.costs(runs, column)
-            floor = ranking.FLOORS[column]
-            known = [label for label in look if not table[label].isna().any()]
-            table = ranking.performance_ratios(table, floor) if kind == "performance" else table.clip(lower=floor)
-            finite = table.to_numpy()[np.isfinite(table.to_numpy())]
-            low = 1.0 if kind == "performance" else finite.min(initial=np.inf) / PROFILE_MARGIN
-            for label in known if finite.size else ():
-                values = table[label].to_numpy()
-                steps = np.unique([low, *values[np.isfinite(values)], PROFILE_MARGIN * finite.max()])
-                curve(panel, steps, ranking.share_within(values, steps), label, look[label], drawstyle="steps-post")
-            name = f"{_COSTS[column]}, as a multiple of the best" if kind == "performance" else _COSTS[column]
-            caption(panel, "", name, "share solved", "x")
+    drawn = [one for one in ranked if is_finished(one.field.runs).any()][:MAX_FIELDS]
+    for kind, meaning in kinds.items() if drawn else ():
+        is_relative = kind == "performance"
+        figure, axes = panels(len(drawn), len(columns), 4.6)
+        for panel, (one, column) in zip(axes, itertools.product(drawn, columns), strict=True):
+            _draw_profile(panel, one.field.runs, column, is_relative, look)
+            name = f"{_COSTS[column]}, as a multiple of the best" if is_relative else _COSTS[column]
+            share = "share finished, unverified" if one.rows["unverified"].any() else "share solved"
+            caption(panel, field_name(one, ranked) if len(ranked) > 1 else "", name, share, "x")
             panel.set_ylim(-0.03, 1.03)
-        yield Picture(
-            f"{kind}_profile", f"{kind.capitalize()} profiles", legend(figure), [meaning + " Higher is better.", *notes]
-        )
+        remarks = [f"{meaning} Higher is better.", *_profile_notes(drawn, len(ranked)), *notes]
+        yield Picture(f"{kind}_profile", f"{kind.capitalize()} profiles", legend(figure), remarks)
 
 
 def _summary(runs: pd.DataFrame, use_time: bool) -> Table:

@@ -4,10 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.special import stdtrit
 
+from problems.types import Vector
+
 CONFIDENCE = 0.95
+WIDEST_TIE = 2.0  # few cases give a wide interval, or none, but costs that differ by more are not called equal
 LARGEST_EXPONENT = 700  # math.exp overflows just above this
 
 
@@ -19,31 +21,31 @@ class Ratio(NamedTuple):
 
     @property
     def is_tie(self) -> bool:
-        """Whether the cases fail to show a higher cost. One case shows nothing."""
-        return self.pairs > 0 and not self.low > 1
+        """Whether the costs are close, and the cases fail to show that this one is higher."""
+        return self.pairs > 0 and not self.low > 1 and 1 / WIDEST_TIE <= self.value <= WIDEST_TIE
 
 
-def _independent(logs: pd.Series, instances: pd.Series) -> pd.Series:
+def _independent(logs: Vector, instances: Vector) -> Vector:
     """Return the logarithms of the independent cases. Seeds that share an instance are one case.
 
     If there is only one instance, its seeds count separately, unless they repeat exactly.
     """
-    by_instance = logs.groupby(instances[logs.index]).mean()
-    return logs if len(by_instance) == 1 and logs.nunique() > 1 else by_instance
+    _, places, counts = np.unique(instances, return_inverse=True, return_counts=True)
+    return logs if counts.size == 1 and np.ptp(logs) > 0 else np.bincount(places, logs) / counts
 
 
-def paired_ratio(costs: pd.Series, leader: pd.Series, instances: pd.Series) -> Ratio:
+def paired_ratio(costs: Vector, leader: Vector, instances: Vector) -> Ratio:
     """Return the geometric mean of the ratios, with Student's interval for the mean of their logarithms.
 
-    All three are indexed by case. A cost is positive, and not finite where there is none.
+    All three have an entry for each case. A cost is positive, and not finite where there is none.
     """
     is_paired = np.isfinite(costs) & np.isfinite(leader)
     if not is_paired.any():
         return Ratio()
-    logs = _independent(np.log(costs[is_paired] / leader[is_paired]), instances)
+    logs = _independent(np.log(costs[is_paired] / leader[is_paired]), instances[is_paired])
     middle = float(logs.mean())
     count = len(logs)
     if count < 2:
         return Ratio(math.exp(middle), pairs=count)
-    half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * logs.std() / math.sqrt(count)
+    half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * logs.std(ddof=1) / math.sqrt(count)
     return Ratio(math.exp(middle), math.exp(middle - half), math.exp(min(middle + half, LARGEST_EXPONENT)), count)

@@ -164,6 +164,11 @@ def seed_note(rows: pd.DataFrame) -> str:
     return "One random instance." if count <= 1 else f"Means over {count} random instances."
 
 
-def uncertified_note(runs: pd.DataFrame) -> list[str]:
-    names = runs["instance"][runs["optimum_kind"] == "uncertified"].unique()
-    return [f"f* is uncertified, as the best value of a long run, for {'; '.join(names)}."] if len(names) else []
+def optimum_notes(runs: pd.DataFrame) -> list[str]:
+    """Name the instances whose f* is not certified, and those whose f* a run has refuted."""
+    cautions = {
+        "f* is uncertified, as the best value that any run found, for {}.": runs["optimum_kind"] == "uncertified",
+        "f* is as the user gave it for {}.": runs["optimum_kind"] == "given",
+        "f* is wrong for {}: a verified point lies below it. Do not trust `gap` there.": runs["below_optimum"] > 0,
+    }
+    return [text.format("; ".join(runs["instance"][rows].unique())) for text, rows in cautions.items() if rows.any()]

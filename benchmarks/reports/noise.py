@@ -6,11 +6,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from benchmarks.reports.cases import times_compare
+
 SHORTEST_SECONDS = 0.1  # a shorter run has too few ticks of the scheduler to show its pace
 FEWEST_ROWS = 10  # nor does a trace with no more rows than this
 STRETCHES = 4  # of equal work, after one more that is left out as warming up
 QUANTILE = 0.9
 ASSUMED = 2.0  # the noise where no run can measure it
+# A run has waited for the processor if its time exceeds its CPU time by this factor and these seconds.
+WAITING_FACTOR = 1.2
+WAITING_SECONDS = 0.1
 
 
 class Noise(NamedTuple):
@@ -38,3 +43,19 @@ def clock_noise(runs: pd.DataFrame, trace: Callable[[str], pd.DataFrame]) -> Noi
             spreads.append(_spread_of_pace(own))
     known = [spread for spread in spreads if np.isfinite(spread)]
     return Noise(float(np.quantile(known, QUANTILE)), True) if known else Noise(ASSUMED, False)
+
+
+def clock_notes(runs: pd.DataFrame) -> list[str]:
+    """Say what is known to have disturbed the clock."""
+    notes = []
+    if waited := (runs["seconds"] > WAITING_FACTOR * runs["cpu_seconds"] + WAITING_SECONDS).sum():
+        notes.append(f"Runs whose time exceeds their CPU time by over 20%, as on a busy machine: {waited}.")
+    if (runs["jobs"] > 1).any():
+        notes.append("Several jobs ran at once, which disturbs times; use one job for times that you will cite.")
+    return notes
+
+
+def time_notes(runs: pd.DataFrame) -> list[str]:
+    """Return the notes for a table that shows the times of these `runs`."""
+    unlike = "The times come from unlike machines or thread counts, so compare the counts."
+    return clock_notes(runs) + ([] if times_compare(runs) else [unlike])

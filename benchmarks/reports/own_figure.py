@@ -5,7 +5,7 @@ import math
 from benchmarks.reports.chosen import NothingToShow, chosen_runs
 from benchmarks.reports.curves import LOGARITHMIC, Plot, axis_name, draw_panel, spread_note
 from benchmarks.reports.drawing import legend, panels, styles
-from benchmarks.reports.items import Data, Picture, uncertified_note
+from benchmarks.reports.items import Data, Picture, optimum_notes
 from benchmarks.study.presentation import FigureSpec
 
 NARROWEST_PANEL = 2.2  # inches
@@ -51,7 +51,7 @@ def own_figure(data: Data, spec: FigureSpec) -> Picture:
     for panel in axes[len(names) :]:
         panel.remove()
     if "gap" in (spec.x, spec.y):
-        notes += uncertified_note(runs)
+        notes += optimum_notes(runs)
     if spec.best:
         notes.append("Curves show the smallest value so far.")
     title = spec.title or f"{axis_name(spec.y)} against {axis_name(spec.x)}"

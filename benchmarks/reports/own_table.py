@@ -1,5 +1,6 @@
 """A table that a config or a script asks for."""
 
+import itertools
 import math
 
 import numpy as np
@@ -7,10 +8,12 @@ import pandas as pd
 
 from benchmarks.measuring.columns import COLUMNS, column_of
 from benchmarks.measuring.status import is_solved
-from benchmarks.reports import ranking
+from benchmarks.reports.cases import cases, instances, times_compare, tried
 from benchmarks.reports.chosen import chosen_runs
 from benchmarks.reports.intervals import paired_ratio
-from benchmarks.reports.items import Data, Heading, Table, entry, finished, number, uncertified_note
+from benchmarks.reports.items import Data, Heading, Table, entry, finished, number, optimum_notes
+from benchmarks.reports.noise import time_notes
+from benchmarks.reports.ranking_table import limit_notes
 from benchmarks.study.presentation import TableSpec
 
 _TIMES = tuple(name for name, column in COLUMNS.items() if column.kind == "time")
@@ -25,7 +28,7 @@ def _values(rows: pd.DataFrame, column: str) -> pd.Series:
 
     A cost counts only if every run finished. A measure of the last point stands however the run ended.
     """
-    values = rows[column].astype(float).set_axis(ranking.cases(rows))
+    values = rows[column].astype(float).set_axis(cases(rows))
     is_valid = finished(rows) or column_of(column).kind == "measure"
     return values if is_valid and values.notna().all() else values * math.nan
 
@@ -44,24 +47,30 @@ def _text(rows: pd.DataFrame, column: str, spec: TableSpec) -> str:
     return f"{text} [{number(values.min(), spec.digits)}, {number(values.max(), spec.digits)}]"
 
 
+def _have_the_same_cases(rows: pd.DataFrame) -> bool:
+    own = tried(rows)
+    return bool(cases(own).groupby(own["label"]).agg(frozenset).nunique() <= 1)
+
+
 def _best(rows: pd.DataFrame, column: str, spec: TableSpec, noise: float) -> list[str]:
-    """Return the solver with the best mean on one instance, and those that the seeds cannot tell from it."""
+    """Return the solver with the best mean on one instance, and the next ones that the seeds cannot tell from it."""
     has_best = column_of(column).best or column in spec.higher + spec.lower
-    if not (spec.bold and has_best):
+    if not (spec.bold and has_best and _have_the_same_cases(rows)):
         return []
     each = {label: _values(own, column).groupby(level=0).mean() for label, own in rows.groupby("label", sort=False)}
     table = pd.DataFrame(each).dropna(axis=1, how="all") * (-1 if column in spec.higher else 1)
-    if table.empty or rows["label"].nunique() < 2:
+    if table.empty or tried(rows)["label"].nunique() < 2:
         return []
+    order = sorted(table, key=lambda label: (table[label].mean(), table[label].tolist()))
     if (table <= 0).any(axis=None):  # no ratios, so the interval is that of the differences
         table = np.exp(table / (table.abs().max(axis=None) or 1.0))
-    leader = table[table.mean().idxmin()]
-    best = []
-    for label, own in table.items():
-        ratio = paired_ratio(own, leader, ranking.instances(rows))
-        if ratio.is_tie and (ratio.pairs > 1 or ratio.value <= (noise if column in _TIMES else 1.0)):
-            best.append(label)
-    return best
+    instance_of = instances(rows)[table.index].to_numpy()
+
+    def is_tie(label: str) -> bool:
+        ratio = paired_ratio(table[label].to_numpy(), table[order[0]].to_numpy(), instance_of)
+        return ratio.is_tie and (ratio.pairs > 1 or ratio.value <= (noise if column in _TIMES else 1.0))
+
+    return list(itertools.takewhile(is_tie, order))
 
 
 def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
@@ -71,17 +80,19 @@ def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
     if count > 1:
         notes.append(f"Means over {count} seeds{spreads[spec.spread]}.")
     if spec.bold:
-        notes.append("Bold marks the best, and those within a paired 95% interval of it.")
+        notes.append("Bold marks the best, and its neighbours within a factor of 2 and a paired 95% interval of it.")
+        if apart := [name for name, rows in runs.groupby("instance", sort=False) if not _have_the_same_cases(rows)]:
+            notes.append(f"Nothing is bold for {'; '.join(apart)}, where the solvers' tolerances or seeds differ.")
         if (runs.groupby("instance")["instance_id"].nunique() < 2).any():
             clock = f", or times within the clock's noise of {data.noise}" if set(spec.columns) & set(_TIMES) else ""
             notes.append(f"A single case is too few to tell, and there it marks the best value alone{clock}.")
     if {"gap", "optimum"} & set(spec.columns):
-        notes += uncertified_note(runs)
+        notes += optimum_notes(runs)
     if "seconds" in spec.columns:
         notes.append(f"Seconds leave out set-up, which is at most {number(runs['setup_seconds'].max(), 2)} s.")
     if set(spec.columns) & set(_TIMES):
-        notes += ranking.clock_notes(runs)
-    return notes
+        notes += time_notes(runs)
+    return notes + limit_notes(tried(runs))
 
 
 def own_frame(data: Data, spec: TableSpec) -> pd.DataFrame:
@@ -107,7 +118,7 @@ def own_table(data: Data, spec: TableSpec) -> Table:
         header = ["Instance", *((label, _title(column)) for label in labels for column in spec.columns)]
     table = Table(spec.name, spec.title or "Results", header, [], _notes(runs, spec, data) + notes, 2 if as_rows else 1)
     for instance, rows in runs.groupby("instance", sort=False):
-        unlike = () if ranking.times_compare(rows) else _TIMES
+        unlike = () if times_compare(rows) else _TIMES
         best = {c: [] if c in unlike else _best(rows, c, spec, data.noise.factor) for c in spec.columns}
         for k, label in enumerate(rows["label"].unique() if as_rows else labels):
             if as_rows or k == 0:

@@ -12,8 +12,8 @@ from benchmarks.papers.declaration import published
 from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, digits, residual, shown
 from benchmarks.papers.findings import Finding, Result, faster, holds_if, if_timed_alike, lead
 from benchmarks.papers.methods import added, not_run_note
+from benchmarks.reports.cases import times_compare
 from benchmarks.reports.items import Data, Item, Table, beside, entry, number, seed_note, where
-from benchmarks.reports.ranking import times_compare
 
 SIZES = (100, 200, 300)
 LEVELS = (-0.2, -0.4, -0.6, -0.8)

@@ -4,7 +4,6 @@ from types import SimpleNamespace
 
 import clarabel
 import numpy as np
-import pandas as pd
 import programs
 import pytest
 import scipy.sparse as sp
@@ -14,7 +13,6 @@ from support import drive, drive_instance, small
 import splitbench
 from benchmarks.measuring import optimum
 from benchmarks.measuring.instance import Instance
-from benchmarks.reports import ranking
 from splitbench import QCQP, make_problem
 
 
@@ -115,20 +113,6 @@ def test_the_report_says_when_a_verified_point_lies_below_the_optimum(write, run
     )
     assert list(runs["below_optimum"].fillna(0)) == pytest.approx([0, 0.25])
     assert "f* is wrong for build best=0.25:" in " ".join(splitbench.report("out").attrs["notes"])
-
-
-def test_on_a_budget_the_objective_orders_feasible_runs_and_a_blown_up_one_is_last():
-    runs = pd.DataFrame(
-        {
-            "label": ["flat", "good", "blown"],
-            "objective": [1e9, 0.3, np.nan],
-            "residual": [0.01, 0.1, np.nan],
-            "status": ["max_iterations", "max_iterations", "diverged"],
-        }
-    ).assign(feasibility=0.0, instance_id="i", seed=0, total_seconds=1.0, work=1.0, machine="m", threads=1)
-    runs = runs.assign(seeded=True, instance="", maximised=False)
-    assert list(ranking.rank(runs)["label"]) == ["good", "flat", "blown"]
-    assert list(ranking.rank(runs.assign(feasibility=[0, 5, 0]))["label"]) == ["flat", "good", "blown"]
 
 
 def random_program(rng):

@@ -162,3 +162,11 @@ def test_mistakes_are_named_before_anything_runs(items, message):
 def test_every_declared_source_has_an_entry():
     for role, listed in (("solver", splitbench.list_solvers()), ("problem", splitbench.list_problems())):
         assert {key for name in listed["name"] for key in declaration_of(role, name).sources} <= set(references())
+
+
+def test_nothing_is_bold_between_different_tolerances(run):
+    solvers = ["extragradient", {"name": "tseng", "stop": {"residual": 1e-1}}]
+    run({"problems": [{"name": "norm_power", "n": 3, "q": 2}], "solvers": solvers, "stop": {"residual": 1e-9}})
+    rows = [line for line in splitbench.table("out").attrs["markdown"].splitlines() if line.startswith("|")]
+    assert len(rows) == 4
+    assert "**" not in "".join(rows)

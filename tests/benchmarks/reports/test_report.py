@@ -143,3 +143,17 @@ def test_with_no_data_the_papers_sets_are_marked_and_bundled_ones_run(monkeypatc
     page = Path("out/report.html").read_text()
     assert "SPLITBENCH_DATA" in page
     assert runs["problem.data"][runs["data_origin"] == "scikit-learn"].iloc[0] in page
+
+
+def test_two_stored_settings_with_one_label_are_kept_apart(run, without_figures):
+    config = {"problems": [{"name": "norm_power", "n": 3, "q": 2}], "stop": {"residual": 1e-6}}
+    stored = {
+        f"EG step={step}": run(config, f"old/{step}", solvers=[{"name": "extragradient", "step": step, "label": "EG"}])
+        for step in (0.1, 0.5)
+    }
+    run(config, solvers=["tseng"])
+    ranking = splitbench.report("out", against="old").set_index("label")
+    table = splitbench.table("out", against="old").set_index("label")
+    for label, runs in stored.items():
+        assert ranking["work"][label] == pytest.approx(runs["work"][0])
+        assert table["work"][label] == runs["work"][0]

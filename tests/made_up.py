@@ -1,0 +1,44 @@
+"""Tables of runs that no solver made, for the tests of rankings."""
+
+import pandas as pd
+
+_USUAL = {
+    "seed": 0,
+    "problem": "p",
+    "instance": "",
+    "solver": "mine",
+    "latex": "",
+    "residual": 0.0,
+    "iterations": 1,
+    "seconds": 0.0,
+    "cpu_seconds": 0.0,
+    "machine": "m",
+    "threads": 1,
+    "jobs": 1,
+    "seeded": True,
+    "tuned": 0,
+    "optimum_kind": "",
+    "below_optimum": 0.0,
+    "maximised": False,
+    "replayed": False,
+    "stopped_on_change": False,
+}
+
+
+def runs_of(rows):
+    frame = pd.DataFrame([_USUAL | row for row in rows])
+    return frame if "total_seconds" in frame else frame.assign(total_seconds=frame["work"] / 100)
+
+
+def table(work):
+    """Return the runs with these lists of work by solver. None is a failure, and "unsupported" is that status."""
+    return runs_of(
+        {
+            "label": label,
+            "instance_id": f"i{case}",
+            "work": 1 if cost in (None, "unsupported") else cost,
+            "status": {None: "unverified", "unsupported": "unsupported"}.get(cost, "converged"),
+        }
+        for label, costs in work.items()
+        for case, cost in enumerate(costs)
+    )
