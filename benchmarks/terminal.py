@@ -59,7 +59,8 @@ def print_run(runs: pd.DataFrame) -> None:
     winners = runs[runs["tuned"] > 0].groupby("label", sort=False)
     for label, own in winners:
         settings = "; ".join(own["setting"].unique())
-        print(f"Tuned over {own['tuned'].max()} settings: {label} with {settings}")
+        cost = " and ".join(own["tuned_by"].unique())
+        print(f"Tuned over {own['tuned'].max()} settings: {label} with {settings}, by {cost}")
     print(", ".join(f"{count} {status}" for status, count in runs["status"].value_counts().items()))
     faults = runs[runs["status"].isin([*FAULTS, *GONE_WRONG, Status.OUT_OF_MEMORY])]
     for row in faults.drop_duplicates(["label", "status"]).head(MOST_FAULTS).itertuples():

@@ -120,6 +120,7 @@ CONTEXT = {
     "latex": Column("text", "The `latex:` of the solver's entry", is_optional=True),
     "instance_latex": Column("text", "The `latex:` of the problem's entry", is_optional=True),
     "tuned": Column("number", "The number of settings that this one was chosen from, or 0", is_optional=True),
+    "tuned_by": Column("text", "The cost by which those settings were compared", is_optional=True),
     "seeded": Column("flag", "Whether the problem takes a seed", is_optional=True),
     "instance_id": Column("text", "A stable id of the instance"),
     "data_origin": Column("text", "Where the data came from"),

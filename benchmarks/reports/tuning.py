@@ -33,17 +33,21 @@ def tuning_table(data: Data) -> Iterator[Table]:
         instances = own["instance"].unique()
         where = "all" if len(instances) == runs["instance"].nunique() else "; ".join(instances)
         if not count:
-            rows.append([label, where, "1", "–", "–", "–"])
+            rows.append([label, where, "1", "–", "–", "–", "–"])
             continue
         rivals = trials[(trials["group"] == label) & trials["instance"].isin(instances)]
         won = rivals[rivals["setting"] == setting]
         solved = f"{is_finished(won).sum()}/{len(won)}"
-        rows.append([label, where, str(count), setting or "its defaults", solved, _edges(own.iloc[0], rivals)])
+        edges = _edges(own.iloc[0], rivals)
+        rows.append(
+            [label, where, str(count), setting or "its defaults", solved, edges, own["tuned_by"].iloc[0] or "–"]
+        )
     notes = [
         f"Settings competed on the seeds {', '.join(map(str, trials['seed'].unique()))}: the most cases finished wins, "
-        "then the least cost, and else the closest to the tolerance. tuning/runs.csv has every trial."
+        "then the least cost, and else the closest to the tolerance. Where the cost that was asked for is unknown, "
+        "time takes its place. tuning/runs.csv has every trial."
     ]
     if len(seen := runs["instance"][(runs["tuned"] > 0) & ~runs["seeded"].eq(True)].unique()):
         notes.append(f"Tuning saw the test cases, since these instances take no seed: {'; '.join(seen)}.")
-    header = ["Solver", "Instances", "Settings", "Winner", "Trials finished", "At the edge of its grid"]
+    header = ["Solver", "Instances", "Settings", "Winner", "Trials finished", "At the edge of its grid", "Chosen by"]
     yield Table("tuning", "Tuning", header, rows, notes, len(header))

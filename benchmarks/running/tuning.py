@@ -4,7 +4,7 @@ import math
 import statistics
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from benchmarks.measuring.outcome import Outcome
 from benchmarks.measuring.status import is_finished
@@ -15,6 +15,11 @@ from benchmarks.study.tuning import Contest
 SMALLEST_SHORTFALL = 1e-16
 SMALLEST_COST = 1e-9
 FOLDER = "tuning"
+
+
+class Trial(NamedTuple):
+    cell: Cell
+    row: dict[str, Any]
 
 
 def _mean_logarithm(values: list[Any], floor: float) -> float:
@@ -35,27 +40,51 @@ def _cost(row: dict[str, Any], by: str) -> Any:
     return row["seconds"] + row["setup_seconds"] if by == "time" else row[by]
 
 
-def winner(contest: Contest, outcomes: Mapping[str, Outcome], by: str) -> str:
-    """Return the label that finishes most trials. A tie goes to the cheapest, or to the closest if none finishes."""
+def _can_decide(finished: list[Trial], by: str) -> bool:
+    """Return whether the cost `by` measures these trials.
+
+    A count says nothing of a solver that goes round the oracles, or that never calls the one which is counted. Nor do
+    the iterations of a library that reports only its last point.
+    """
+    if by == "time" or not finished:
+        return True
+    if by == "iterations":
+        return not finished[0].cell.solver.code.declaration.is_one_shot
+    counts = [trial.row[by] for trial in finished]
+    return any(counts) and not any(map(math.isnan, counts)) and not any(trial.row["uncounted"] for trial in finished)
+
+
+def winner(contest: Contest, outcomes: Mapping[str, Outcome], by: str) -> tuple[str, str]:
+    """Return the label that finishes most trials, and the cost that decides between those which finish as many.
+
+    That cost is `by`, or the time where `by` is unknown. Each is taken as a ratio to the least on its case, so that
+    finishing only easy cases is no advantage. If no trial finishes, the closest to the tolerance wins.
+    """
+    trials = [Trial(cell, outcomes[cell.run].row) for cell in contest.trials if cell.run in outcomes]
+    finished = [trial for trial in trials if is_finished(trial.row)]
+    by = by if _can_decide(finished, by) else "time"
+    costs: dict[tuple[str, int], dict[str, float]] = {}
+    for cell, row in finished:
+        costs.setdefault((cell.instance_id, cell.seed), {})[cell.solver.label] = max(_cost(row, by), SMALLEST_COST)
 
     def score(label: str) -> tuple[float, ...]:
-        own = [(c, outcomes[c.run].row) for c in contest.trials if c.solver.label == label and c.run in outcomes]
-        done = [row for _, row in own if is_finished(row)]
-        closeness = _mean_logarithm([_shortfall(cell, row) for cell, row in own], SMALLEST_SHORTFALL)
-        return -len(done), _mean_logarithm([_cost(row, by) for row in done], SMALLEST_COST), 0.0 if done else closeness
+        ratios = [each[label] / min(each.values()) for each in costs.values() if label in each]
+        shortfalls = [_shortfall(cell, row) for cell, row in trials if cell.solver.label == label]
+        return -len(ratios), _mean_logarithm(ratios or shortfalls, SMALLEST_SHORTFALL)
 
-    return min(dict.fromkeys(cell.solver.label for cell in contest.trials), key=score)
+    return min(dict.fromkeys(cell.solver.label for cell in contest.trials), key=score), by
 
 
 def with_winners(cells: list[Cell], contests: list[Contest], outcomes: Mapping[str, Outcome], by: str) -> list[Cell]:
     """Return the cells without the settings that lost. A winner goes under its solver's plain label."""
     kept = {cell.run: cell for cell in cells}
     for contest in contests:
-        best = winner(contest, outcomes, by)
+        best, cost = winner(contest, outcomes, by)
         count = len({cell.solver.label for cell in contest.candidates})
         for cell in contest.candidates:
             if cell.solver.label == best:
-                kept[cell.run] = replace(cell, solver=replace(cell.solver, label=cell.solver.group), tuned=count)
+                solver = replace(cell.solver, label=cell.solver.group)
+                kept[cell.run] = replace(cell, solver=solver, tuned=count, tuned_by=cost)
             else:
                 del kept[cell.run]
     return list(kept.values())

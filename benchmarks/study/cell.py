@@ -73,6 +73,7 @@ class Cell:
     settings: Settings
     skipped: Ending | None = None  # why it is not run, if the config alone shows that it cannot be
     tuned: int = 0  # how many settings its solver's was chosen from
+    tuned_by: str = ""  # the cost by which they were compared
 
     @cached_property
     def instance_id(self) -> str:
@@ -116,6 +117,7 @@ class Cell:
             **{key: getattr(self.solver, key) for key in ("group", "setting", "latex")},
             "instance_latex": self.problem.latex,
             "tuned": self.tuned,
+            "tuned_by": self.tuned_by,
             "seeded": self.problem.takes_seed,
             "instance_id": self.instance_id,
             "data_origin": "; ".join(source.origin for source in sources),

@@ -68,3 +68,24 @@ def test_a_bundled_config_is_shown_and_adapted(command):
     assert splitbench.load_solutions("out").empty
     assert "KEY=VALUE" in command("run", "quick", "--stop", "10").stderr
     assert set(splitbench.cells("fbhf_table2", stop={"max_iterations": 5})["stop.max_iterations"]) == {5}
+
+
+@pytest.mark.parametrize("by", ["work", "operator_evals", "linear_ops"])
+def test_an_unknown_cost_gives_way_to_time(run, write, by, without_figures):
+    write(
+        "direct.py",
+        """
+        import time
+        import numpy as np
+
+        def direct(problem, pause: float):
+            problem.linear_model()
+            time.sleep(pause)
+            yield np.zeros(problem.start.size)
+        """,
+    )
+    solvers = [{"name": "direct.py:direct", "pause": [0.5, 0.0]}]
+    config = {"problems": [{"name": "lasso", "m": 21, "n": 10}], "solvers": solvers, "stop": {"residual": 1e9}}
+    runs = run(config | {"tune": {"seeds": [100], "by": by}}, with_report=True)
+    assert runs[["setting", "tuned_by"]].to_numpy().tolist() == [["pause=0", "time"]]
+    assert "| time |" in Path("out/tables/tuning.md").read_text()
