@@ -2,6 +2,7 @@
 
 from problems.forms.duality import Minorant, lower_bound
 from problems.forms.form import Form, extended
+from problems.forms.free_entries import bound_with_free_entries
 from problems.forms.operator_parts import AllCocoercive, AllMonotone, LipschitzOperator, SmoothOracles
 from problems.linalg import reciprocal
 from problems.structures import Cocoercive, Composite, GrowthBounded, Lipschitz, Split
@@ -39,7 +40,8 @@ class TwoTerms:
         x = self.project(z)
         value, slope = self._f.value_and_gradient(x)
         below = Minorant(value, slope, self._f.strong_convexity, self._f.floor)
-        return lower_bound(x, below, self._g), value + self._g.value(x)
+        lower = max(lower_bound(x, below, self._g), bound_with_free_entries(x, self._f, self._g))
+        return lower, value + self._g.value(x)
 
 
 def unsplit_composite(f: SmoothTerm, g: ProxTerm, start: Vector) -> Form:

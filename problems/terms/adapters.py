@@ -15,7 +15,7 @@ from problems.terms.linear import Identity
 from problems.terms.norms import SquaredL2
 from problems.terms.proximable import VANISHING_STEP, NoTerm, ProxTerm
 from problems.terms.smooth import Smooth, SmoothTerm, Zero
-from problems.types import Vector
+from problems.types import Matrix, Vector
 
 NOMINAL_PASSES = 10  # over x: the cost that is assumed for a gradient of the user's own
 
@@ -85,6 +85,9 @@ class Blocks(ProxTerm):
 
     def gauge(self, v: Vector) -> float:
         return max(term.gauge(v[rows]) for rows, term in self._blocks)
+
+    def unpenalised(self, x: Vector) -> Matrix:
+        return np.concatenate([term.unpenalised(x[rows]) for rows, term in self._blocks])
 
 
 class _ForeignQuadratic(Smooth):

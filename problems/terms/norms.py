@@ -49,6 +49,9 @@ class L1(ProxTerm):
     def gauge(self, v: Vector) -> float:
         return largest_ratio(np.abs(v), self.weight)
 
+    def unpenalised(self, x: Vector) -> Matrix:
+        return np.full(x.size, self.weight == 0)
+
 
 class SquaredL2(ProxTerm):
     """The term ½·weight·‖x − centre‖².
@@ -103,6 +106,9 @@ class ElasticNet(L1):
 
     def gauge(self, v: Vector) -> float:
         return 0.0 if self.l2 else super().gauge(v)
+
+    def unpenalised(self, x: Vector) -> Matrix:
+        return super().unpenalised(x) & (self.l2 == 0)
 
 
 def _indices(name: str, value: Any) -> Matrix:
@@ -181,3 +187,7 @@ class GroupNorm(ProxTerm):
     def gauge(self, v: Vector) -> float:
         labels, weights = self._layout(v.size)
         return math.inf if v[labels < 0].any() else largest_ratio(group_norms(v, labels, weights.size), weights)
+
+    def unpenalised(self, x: Vector) -> Matrix:
+        labels, weights = self._layout(x.size)
+        return (labels < 0) | (weights[labels] == 0)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from problems.errors import InputError
-from problems.types import Vector
+from problems.types import Matrix, Vector
 
 VANISHING_STEP = 1e-12  # stands in for a step of 0 where one would divide by it
 # A point is inside the domain if the projection moves it by no more than this.
@@ -54,6 +54,13 @@ class ProxTerm(ABC):
         """Return the factor by which v must be divided to lie in dom g*, if that is more than 1."""
         return 0.0
 
+    def unpenalised(self, x: Vector) -> Matrix:
+        """Return a mask of the entries along which g is constant near x, and has no upper or no lower bound.
+
+        A duality gap needs the slope of f to vanish there.
+        """
+        return np.zeros(x.size, bool)
+
     def require_size(self, name: str, size: int, other: str) -> None:
         if self.size not in (None, size):
             raise InputError(f"{name} is a function of {self.size} entries, but {other} {size}")
@@ -74,6 +81,9 @@ class NoTerm(ProxTerm):
 
     def gauge(self, v: Vector) -> float:
         return math.inf if v.any() else 0.0
+
+    def unpenalised(self, x: Vector) -> Matrix:
+        return np.ones(x.size, bool)
 
 
 def common_size(**arrays: Vector) -> int | None:

@@ -8,7 +8,7 @@ from problems.arrays import as_bounds, as_flat, as_number
 from problems.linalg import TINY, norm
 from problems.terms.prox import project_ball, project_simplex
 from problems.terms.proximable import ProxTerm, common_size
-from problems.types import Vector
+from problems.types import Matrix, Vector
 
 
 class Indicator(ProxTerm):
@@ -39,6 +39,9 @@ class Box(Indicator):
 
     def conjugate(self, v: Vector) -> float:
         return float(v.dot(np.where(v > 0, self.upper, np.where(v < 0, self.lower, 0.0))))
+
+    def unpenalised(self, x: Vector) -> Matrix:
+        return (self.lower < x) & (x < self.upper) & np.isinf(self.upper - self.lower)
 
 
 class Ball(Indicator):
