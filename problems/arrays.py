@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from problems.errors import InputError
 from problems.types import Matrix, Vector
 
+LIMIT_ROUNDING = 1e-14  # a limit or a bound that was computed from numbers near 1 may be off by this much
 ASYMMETRY = 1e-5  # the relative asymmetry that single precision can leave in a product
 TRIANGULAR_ASYMMETRY = 1e-14  # a triangular matrix is more likely to be half of a symmetric one than a rounded one
 
@@ -127,20 +128,27 @@ def require_length(name: str, length: int, other: str, expected: int, unit: str 
         raise InputError(f"{name} has {length} {unit}, but {other}")
 
 
+def uncrossed(low: Vector, high: Vector) -> Vector:
+    """Return the lower limits `low`. Those that lie above `high` only by rounding are moved onto it."""
+    with np.errstate(invalid="ignore"):
+        is_rounding = low - high <= LIMIT_ROUNDING * np.maximum(np.minimum(np.abs(low), np.abs(high)), 1)
+    return np.where(is_rounding, np.minimum(low, high), low)
+
+
 def as_bounds(lower: Any, upper: Any, size: int | None, other: str = "") -> tuple[Vector, Vector]:
     """Return the lower and the upper bounds as vectors.
 
-    Each is given as a number or a vector, in which None means no bound. Without a `size`, a number stays one entry.
+    Each is given as a number or an array, in which None means no bound. Without a `size`, a number stays one entry.
     """
-    low = as_vector("lower", lower, -math.inf, -math.inf)
-    high = as_vector("upper", upper, math.inf, math.inf)
+    low = as_flat("lower", lower, -math.inf, -math.inf)
+    high = as_flat("upper", upper, math.inf, math.inf)
     if size is None:
         size, other = (high.size, f"upper has {high.size}") if low.size == 1 else (low.size, f"lower has {low.size}")
     for name, bound in (("lower", low), ("upper", high)):
         if bound.size != 1:
             require_length(name, bound.size, other, size)
-    low = np.full(size, low)
     high = np.full(size, high)
+    low = uncrossed(np.full(size, low), high)
     if (low > high).any():
         j = np.argmax(low > high)
         raise InputError(f"lower[{j}] = {low[j]:g} is above upper[{j}] = {high[j]:g}, so no point is feasible")
@@ -174,10 +182,10 @@ def as_symmetric(name: str, value: Any) -> Matrix:
     return matrix / 2 + matrix.T / 2
 
 
-def as_flat(name: str, value: Any) -> Vector:
+def as_flat(name: str, value: Any, allowed: float = 0.0, blank: float | None = None) -> Vector:
     """Return an array of any shape, such as an image, as a vector that is read row by row."""
-    array = real_array(name, value)
-    require_finite(name, array)
+    array = real_array(name, value, blank)
+    require_finite(name, array if array.ndim else array.ravel(), allowed)
     return array.ravel()
 
 

@@ -110,7 +110,8 @@ def take(iterates, count):
 
 
 def optimum(problem):
-    return certified_optimum(Instance(problem))[0]
+    with np.errstate(all="ignore"):
+        return certified_optimum(Instance(problem))[0]
 
 
 def drive(problem, method, stop, trace=10, is_settled=False, **parameters):

@@ -99,7 +99,9 @@ RESULTS = {
     "below_optimum": Column("cost", "How far a verified point lies below f*, if it refutes f*", is_optional=True),
     "kkt": Column("measure", "The relative KKT error of a quadratic program", "lowest", is_optional=True),
     "optimum_kind": Column(
-        "text", "`certified`, `published`, or `uncertified` for the best value that is known", is_optional=True
+        "text",
+        "`certified`, `published`, `given` by the user, or `uncertified` for the best known value",
+        is_optional=True,
     ),
     "stopped_on_change": Column("flag", "Whether a `stopped` run met `change`, its only rule", is_optional=True),
     "no_solution": Column(

@@ -187,7 +187,7 @@ class Run:
         metrics = instance.metrics(self.progress.point)
         self._trace.rows[-1] |= metrics
         row = {name: self._trace.rows[-1][name] for name in _FINAL_MEASURES} | metrics
-        may_refute = ending.status == Status.CONVERGED and instance.optimum_kind != "published"
+        may_refute = ending.status == Status.CONVERGED and instance.optimum_kind in ("certified", "given")
         if may_refute and refutes_optimum(instance, self.progress.point, row["objective"], row["feasibility"]):
             row["below_optimum"] = instance.beyond_optimum(row["objective"])
         return row

@@ -18,7 +18,7 @@ from problems.errors import InputError
 from problems.forms.form import Form
 from problems.ledger import off_the_clock
 from problems.linalg import norm
-from problems.structures import STRUCTURES, Inclusion, members_of, missing_members
+from problems.structures import STRUCTURES, Inclusion, PrimalDual, Program, members_of, missing_members
 from problems.types import Vector
 
 VANISHING_STEP = 1e-16  # a resolvent tends to the projection on dom C as its step vanishes
@@ -49,11 +49,12 @@ class Instance:
     Attributes:
         names: Its public members.
         weights: The prices that it gives its oracles.
-        optimum: f*, or NaN. `optimum.settle` fills in this attribute and the next four.
+        optimum: f*, or NaN. `optimum.settle` fills in this attribute and the next five.
         optimum_gap: The duality gap that certifies f*.
-        optimum_kind: `certified`, `published`, `uncertified`, or empty.
-        warning: Why it has no f*, where one would be expected.
+        optimum_kind: `certified`, `published`, `given`, `uncertified`, or empty.
+        warning: Why it has no f* where one would be expected, or what is wrong with the one that was given.
         defect: Why it has no solution, if that is known.
+        searched_seconds: The time limit of the search for f*. It is infinite once a longer one would find no more.
         is_exposed: Whether a solver was given something that could not be copied, and may have changed it.
     """
 
@@ -70,6 +71,7 @@ class Instance:
         self.optimum_kind = ""
         self.warning = ""
         self.defect = ""
+        self.searched_seconds = 0.0
         self.is_maximised = isinstance(problem, Form) and problem.is_maximised
         self._is_rescaled = isinstance(problem, Form) and problem.is_rescaled
         self.is_exposed = False
@@ -121,7 +123,18 @@ class Instance:
         """Return the largest violation of a constraint at z."""
         if hasattr(self.problem, "feasibility"):
             return self._optional("feasibility", z)
-        return float(np.abs(z - self.call("project", z)).max())
+        return float(np.abs(np.concatenate([z - self.call("project", z), self._coupled_excess(z)])).max())
+
+    def _coupled_excess(self, z: Vector) -> Vector:
+        """Return the violations of the constraints that have multipliers, which dom C does not show."""
+        x = z[: self.sizes.x]
+        if not missing_members(Program, self.problem):
+            values: Vector = self.call("constraints", x)
+            return np.where(np.arange(values.size) < self.attribute("inequalities"), np.maximum(values, 0), values)
+        if not missing_members(PrimalDual, self.problem):  # by Moreau's identity, Lx less its projection on dom h
+            scaled = self.call("linear", x) / VANISHING_STEP
+            return np.asarray(VANISHING_STEP * self.call("dual_prox", scaled, 1 / VANISHING_STEP))
+        return np.zeros(0)
 
     def objective(self, z: Vector) -> float:
         """Return the objective at z, or NaN if the problem has none."""
@@ -147,6 +160,10 @@ class Instance:
     def kkt(self, z: Vector) -> float:
         """Return the relative KKT error at z, or NaN if the problem is not a quadratic program."""
         return self._kkt(self.in_own_units(z)) if self._kkt else math.nan
+
+    def worst_row(self, z: Vector) -> float:
+        """Return the largest violation at z as a share of its own row, or NaN where `kkt` is not defined."""
+        return self._kkt.worst_row(self.in_own_units(z)) if self._kkt else math.nan
 
     def measures(self, z: Vector) -> dict[str, float]:
         """Return what every row of a trace records about z."""

@@ -9,7 +9,7 @@ from problems.structures import Polyhedral, Quadratic, missing_members
 from problems.types import Vector
 
 AT_BOUND = 1e-6  # a variable within this relative distance of a bound may be held by it
-LIMIT_ROUNDING = 4 * EPSILON  # the relative error of subtracting a row's limit and adding it again
+SUM_ROUNDING = 4 * EPSILON  # the relative error of subtracting a row's limit and adding it again
 KKT_STRUCTURES = (Quadratic, Polyhedral)  # either says that a problem is a quadratic program
 
 
@@ -68,10 +68,20 @@ class KKT:
         choices = [is_near, np.abs(everything) > level, np.abs(x - bound) <= AT_BOUND * (1 + np.abs(x))]
         return min(least, *(error(everything * choice) for choice in choices))
 
+    def worst_row(self, z: Vector) -> float:
+        """Return the largest violation of a row or a bound, over 1 plus the sizes of that row's own terms.
+
+        The KKT error divides by the largest row of all, which can hide that a small one is broken.
+        """
+        x = z[: self._size].copy()
+        excess = np.maximum(self._problem.constraints(x), self._floor)
+        sizes = abs(self._problem.jacobian(x)) @ np.abs(x) + np.abs(self._limits) if excess.any() else 0.0
+        return _largest(excess / (1 + sizes), (x - np.clip(x, self._lower, self._upper)) / (1 + np.abs(x)))
+
     def _primal_error(self, x: Vector, constraints: Vector) -> float:
         inside = np.clip(x, self._lower, self._upper)
         excess = np.maximum(constraints, self._floor)
         rows = constraints + self._limits
-        rounding = LIMIT_ROUNDING * np.abs(self._limits)
+        rounding = SUM_ROUNDING * np.abs(self._limits)
         size = np.maximum(np.maximum(np.abs(rows), np.abs(rows - excess)) - rounding, 0)
         return _largest(excess, x - inside) / (1 + _largest(size, x[self._is_bounded], inside[self._is_bounded]))

@@ -17,9 +17,11 @@ TOLERANCES_FROM_PUBLISHED = 100
 def _on_the_optimum(instance: Instance) -> list[str]:
     notes = []
     if instance.optimum_kind == "uncertified":
-        notes.append("f* is uncertified: it is the best value of a long run")
+        notes.append("f* is uncertified: it is the best value that any run found")
+    if instance.optimum_kind == "given":
+        notes.append("f* is as the user gave it")
     if instance.warning:
-        notes.append(f"there is no f*: {instance.warning}")
+        notes.append(instance.warning if instance.optimum_kind else f"there is no f*: {instance.warning}")
     return notes
 
 
@@ -32,7 +34,9 @@ def _on_the_last_point(instance: Instance, stop: Stop, row: dict[str, Any]) -> l
         if share > max(FAR_FROM_PUBLISHED, TOLERANCES_FROM_PUBLISHED * (stop.tolerance or 0)):
             notes.append(f"it meets the tolerance, but its objective is a relative {share:.1e} from the published")
     if "below_optimum" in row:
-        notes.append(f"f* is wrong: this verified point lies {row['below_optimum']:.3g} below it")
+        notes.append(f"f* is wrong: this verified point lies {row['below_optimum']:.3g} below it, and replaces it")
+    if stop.residual_target and not (stop.residual or stop.certificate):
+        notes.append("a feasible point need not be a solution, so the residual was held to the same tolerance")
     return notes
 
 

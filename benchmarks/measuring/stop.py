@@ -5,6 +5,9 @@ from dataclasses import dataclass
 TOLERANCES = ("residual", "certificate", "gap", "feasibility", "change", "kkt")
 DEFAULT_SECONDS = 3600.0
 DEFAULT_BUILD_SECONDS = 600.0
+LEAST_SEARCH_SECONDS = 2.0  # the search for f* may always take this long
+GAP_PATIENCE = 10  # and this many times longer where `gap` cannot do without it
+SEARCH_SHARE = 0.5  # of the time for building an instance
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,17 @@ class Stop:
 
     @property
     def residual_target(self) -> float:
-        """The tolerance on the residual, or 0 if there is none. A certificate's tolerance holds for it too."""
-        return min(filter(None, (self.residual, self.certificate)), default=0.0)
+        """The tolerance on the residual, or 0 if there is none.
+
+        A certificate's tolerance holds for it too. So does that of `feasibility`, if nothing else asks for optimality.
+        """
+        implied = 0.0 if self.gap or self.kkt else self.feasibility or 0.0
+        return min(filter(None, (self.residual, self.certificate)), default=implied)
+
+    @property
+    def feasibility_target(self) -> float:
+        """The tolerance on the largest violation, or 0 if there is none. By default it is that of the others."""
+        return self.feasibility or min(filter(None, (self.gap, self.residual_target)), default=0.0)
 
     @property
     def seconds(self) -> float:
@@ -40,6 +52,14 @@ class Stop:
     @property
     def build_seconds(self) -> float:
         return self.max_build_seconds or DEFAULT_BUILD_SECONDS
+
+    @property
+    def search_seconds(self) -> float:
+        """The time limit of the search for f*. It follows that of a run, unless `max_build_seconds` is given."""
+        most = SEARCH_SHARE * self.build_seconds
+        if self.max_build_seconds:
+            return most
+        return min(max(self.seconds, LEAST_SEARCH_SECONDS) * (GAP_PATIENCE if self.gap else 1), most)
 
     def given(self) -> dict[str, float]:
         return {key: value for key, value in vars(self).items() if value is not None}

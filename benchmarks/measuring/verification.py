@@ -70,11 +70,11 @@ def verify(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending
     gap = instance.gap(z) if stop.gap else math.nan
     if (stop.residual_target and not residual <= stop.residual_target) or (stop.gap and not gap <= stop.gap):
         return None
-    violation = instance.feasibility(z) if stop.feasibility else math.nan
-    if stop.feasibility and not violation <= stop.feasibility:
+    violation = instance.feasibility(z) if stop.feasibility_target else math.nan
+    if stop.feasibility_target and not violation <= stop.feasibility_target:
         return None
     kkt = instance.kkt(z) if stop.kkt else math.nan
-    if stop.kkt and not kkt <= stop.kkt:
+    if stop.kkt and not (kkt <= stop.kkt and instance.worst_row(z) <= math.sqrt(stop.kkt)):
         return None
     checks = []
     if stop.kkt:
@@ -83,8 +83,8 @@ def verify(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending
         checks.append(("residual", stop.residual_target, residual, residual_error(instance, z)))
     if stop.gap:
         checks.append(("gap", stop.gap, gap, measure_error(instance.objective, z) + instance.optimum_gap))
-    if stop.feasibility:
-        checks.append(("feasibility", stop.feasibility, violation, measure_error(instance.feasibility, z)))
+    if stop.feasibility or stop.gap:
+        checks.append(("feasibility", stop.feasibility_target, violation, measure_error(instance.feasibility, z)))
     for name, tolerance, _, error in checks:
         if error >= tolerance:
             return _runaway(instance, z, error) or _too_fine(name, tolerance, error)

@@ -5,9 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from benchmarks import REFERENCE
+from benchmarks.measuring.verification import FEASIBLE
 from benchmarks.reports.cases import cases
 from benchmarks.reports.items import Data, for_reports
 from benchmarks.running.results import Folder, load_runs, load_traces
@@ -84,6 +86,19 @@ def _mismatch(against: Folder, cause: str) -> InputError:
     return InputError(f"nothing in {against} can be set beside this run: {cause}. Run the same config with --solver")
 
 
+def _with_one_optimum(data: Data) -> Data:
+    """Take the gaps from the lowest value that either side knows, wherever f* is uncertified."""
+    runs = data.runs
+    is_open = (runs["optimum_kind"] == "uncertified") & runs["maximised"].ne(True)
+    if not is_open.any():
+        return data
+    reached = runs["objective"].where(runs["feasibility"] <= FEASIBLE)
+    best = np.fmin(runs["optimum"], reached).groupby(runs["instance_id"]).transform("min").where(is_open)
+    gaps = (data.traces["objective"] - data.traces["run"].map(dict(zip(runs["run"], best, strict=True)))).abs()
+    runs = runs.assign(optimum=best.fillna(runs["optimum"]), gap=(runs["objective"] - best).abs().fillna(runs["gap"]))
+    return replace(data, runs=runs, traces=data.traces.assign(gap=gaps.fillna(data.traces["gap"])))
+
+
 def with_baselines(data: Data, against: Folder) -> Joined:
     """Join a run with the stored rows that have its instances, seeds and tolerances."""
     runs = data.runs
@@ -102,4 +117,5 @@ def with_baselines(data: Data, against: Folder) -> Joined:
     beside = stored.runs[is_beside | stored.runs.index.isin(matching.index)]
     joined = replace(data, traces=pd.concat([data.traces, stored.traces], ignore_index=True))
     everything = pd.concat([runs, beside], ignore_index=True)
-    return Joined(replace(joined, runs=both), replace(joined, runs=everything), notes)
+    compared = _with_one_optimum(replace(joined, runs=both))
+    return Joined(compared, _with_one_optimum(replace(joined, runs=everything)), notes)

@@ -169,6 +169,6 @@ def optimum_notes(runs: pd.DataFrame) -> list[str]:
     cautions = {
         "f* is uncertified, as the best value that any run found, for {}.": runs["optimum_kind"] == "uncertified",
         "f* is as the user gave it for {}.": runs["optimum_kind"] == "given",
-        "f* is wrong for {}: a verified point lies below it. Do not trust `gap` there.": runs["below_optimum"] > 0,
+        "f* is wrong for {}: a verified point lies below it, and has taken its place.": runs["below_optimum"] > 0,
     }
     return [text.format("; ".join(runs["instance"][rows].unique())) for text, rows in cautions.items() if rows.any()]

@@ -14,7 +14,8 @@ from benchmarks.measuring.driver import Run
 from benchmarks.measuring.images import encoded_images
 from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.kkt import has_kkt
-from benchmarks.measuring.optimum import CERTIFIED, settle
+from benchmarks.measuring.optimum import settle
+from benchmarks.measuring.optimum_search import CERTIFIED
 from benchmarks.measuring.outcome import Outcome, Watch, classify, failure
 from benchmarks.measuring.status import REPEATABLE, Status
 from benchmarks.measuring.stop import Stop
@@ -35,7 +36,7 @@ def why_unsupported(solver: Callable[..., Any], instance: Instance, stop: Stop) 
     """Say why the solver cannot run on this instance under this stopping rule, or return None."""
     if stop.kkt and not has_kkt(instance.problem):
         return "`kkt` is defined for quadratic programs only; use `residual`"
-    if stop.gap and instance.optimum_kind not in ("certified", "published") and not mismatch(solver, instance.problem):
+    if stop.gap and instance.optimum_kind in ("uncertified", "") and not mismatch(solver, instance.problem):
         reason = instance.defect or instance.warning or f"none is known to {CERTIFIED:g}; use `residual`"
         return f"`gap` needs an optimal value, and {reason}"
     return mismatch(solver, instance.problem)
@@ -66,10 +67,9 @@ class Executor:
         if self._instance is None or self._instance.is_exposed or self._instance_id != cell.instance_id:
             self._instance = None  # freed before the next is built
             _seed_globals(cell.seed)
-            instance = Instance(cell.problem.bound(builder, cell.seed)())
-            settle(instance)
-            self._instance = instance
+            self._instance = Instance(cell.problem.bound(builder, cell.seed)())
             self._instance_id = cell.instance_id
+        settle(self._instance, cell.stop.search_seconds)
         return self._instance
 
     def _solve(self, instance: Instance, function: Callable[..., Any], cell: Cell, watch: Watch) -> Outcome:

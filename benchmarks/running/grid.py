@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from benchmarks.measuring.best_known import with_best_known
 from benchmarks.measuring.outcome import Ending, Outcome, failure
 from benchmarks.measuring.status import Status
 from benchmarks.running import store
@@ -111,8 +112,20 @@ def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
                 progress.advance(task)
                 if not quiet and progress.disable and count % max(len(todo) // PROGRESS_LINES, 1) == 0:
                     say(f"  [{count}/{len(todo)}] {cell.solver.label} on {cell.problem.label}: {outcome.row['status']}")
+    outcomes = _with_best_known(study.cells, outcomes)
     write_results(folder, [(cell, outcomes[cell.run]) for cell in study.cells], study.name, study.report)
     return Finished(outcomes, reused)
+
+
+def _with_best_known(cells: list[Cell], outcomes: dict[str, Outcome]) -> dict[str, Outcome]:
+    by_instance: dict[str, list[Cell]] = {}
+    for cell in cells:
+        by_instance.setdefault(cell.instance_id, []).append(cell)
+    return {
+        cell.run: outcome
+        for own in by_instance.values()
+        for cell, outcome in zip(own, with_best_known([(outcomes[one.run], one.stop) for one in own]), strict=True)
+    }
 
 
 def _note(cell: Cell, ending: Ending) -> str:

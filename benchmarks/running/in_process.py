@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.best_known import with_best_known
 from benchmarks.measuring.driver import Run
 from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.optimum import settle
@@ -110,11 +111,11 @@ def solve(
     with np.errstate(all="ignore"), Ledger():
         instance = Instance(problem)
         if rule.gap or getattr(problem, "optimum", None) is not None or not missing_members(Quadratic, problem):
-            settle(instance)
+            settle(instance, rule.search_seconds)
         if reason := why_unsupported(function, instance, rule):
             raise InputError(reason)
         run = Run(instance, rule, settings, lambda _: None)
-        outcome = run.drive(bound)
+        (outcome,) = with_best_known([(run.drive(bound), rule)])
     row = outcome.row
     size = getattr(problem, "primal_size", run.progress.point.size)
     point = instance.in_own_units(run.progress.point)

@@ -13,6 +13,7 @@ _DEFAULTS = {
     "is_maximised": False,  # whether `objective` is the negative of what solvers minimise
     "is_rescaled": False,  # whether it is the problem `original` in other `units`
     "has_best_known": False,  # whether the best value of a long run may stand in for f*
+    "is_optimum_given": False,  # whether its `optimum` is the user's word, and no closed form of ours
     "published_optimum": math.nan,
 }
 

@@ -89,7 +89,7 @@ def Minimise(
         L: A matrix, or an operator with `matvec` and `rmatvec`. The default is the identity.
         start: The first x. It is projected on the domain of g, and the default is 0.
         linear_norm: ‖L‖, if it is known. Otherwise it is computed.
-        optimum: The optimal value f*, if it is known.
+        optimum: The optimal value f*, if it is known. Results label it as `given`.
         metrics: A function that returns named numbers for a point x. They become columns of runs.csv.
     """
     if f is None and h is None:
@@ -113,7 +113,7 @@ def Minimise(
         given_norm = None if linear_norm is None else as_number("linear_norm", linear_norm, 0.0)
         problem = three_terms(Terms(smooth, g, outer, linear, given_norm), x)
     if optimum is not None:
-        problem = extended(problem, optimum=as_number("optimum", optimum))
+        problem = extended(problem, optimum=as_number("optimum", optimum), is_optimum_given=True)
     return with_metrics(problem, metrics, size)
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from problems.arrays import as_matrix, as_symmetric, as_vector, require_length
+from problems.arrays import LIMIT_ROUNDING, as_matrix, as_symmetric, as_vector, require_length, uncrossed
 from problems.errors import InputError
 from problems.linalg import by_rows
 from problems.types import Matrix, Vector
@@ -69,7 +69,7 @@ def _lower_limits(given: Any, limits: Vector, curved: int) -> Vector:
     lows = as_vector("lower_limits", -math.inf if given is None else given, -math.inf, -math.inf)
     if lows.size != 1:
         require_length("lower_limits", lows.size, f"limits has {limits.size}", limits.size)
-    lows = np.full(limits.size, lows)
+    lows = uncrossed(np.full(limits.size, lows), limits)
     if np.isfinite(lows[:curved]).any():
         i = np.argmax(np.isfinite(lows[:curved]))
         raise InputError(f"lower_limits[{i}] is {lows[i]:g}, but a lower limit on a quadratic row is not convex")
@@ -95,6 +95,12 @@ def _stacked(blocks: list[Matrix]) -> Matrix:
         return by_rows(sp.vstack([sp.csr_array(block) for block in blocks], format="csr"))
     filled = [block for block in blocks if block.size]
     return filled[0] if len(filled) == 1 else np.vstack(blocks)
+
+
+def _without_rounding(limits: Vector, linear: Matrix, curved: int) -> Vector:
+    """Return the `limits`, with 0 where a row of zeros has one that is only rounding. No point could meet it."""
+    is_empty = (abs(linear).sum(axis=1) == 0) & (np.arange(limits.size) >= curved)
+    return np.where(is_empty & (np.abs(limits) <= LIMIT_ROUNDING), 0.0, limits)
 
 
 def read_constraints(size: int, matrices: Any, given: Rows, factored: bool) -> Constraints:
@@ -125,7 +131,8 @@ def read_constraints(size: int, matrices: Any, given: Rows, factored: bool) -> C
         limits = np.select([signs > 0, signs < 0], [limits, -lows], 1.0)
     linear = _stacked([linear, -linear[two_sided], *equality_blocks])
     inequalities = limits.size + two_sided.size
-    return Constraints(matrices, linear, np.concatenate([limits, -lows[two_sided], sides]), inequalities, two_sided)
+    limits = np.concatenate([limits, -lows[two_sided], sides])
+    return Constraints(matrices, linear, _without_rounding(limits, linear, len(matrices)), inequalities, two_sided)
 
 
 def read_start(start: Any, size: int, multipliers: int) -> Vector:

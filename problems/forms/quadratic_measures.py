@@ -40,10 +40,10 @@ class QuadraticMeasures(ProgramMeasures):
     def _dual_value(self, x: Vector, at: Lagrangian, sizes: Sizes) -> float:
         """Return a lower bound on the dual function.
 
-        Any multipliers give a bound, and in a QP those that are only rounding can spoil it. They are then tried as 0.
+        Any multipliers give a bound, and those that are only rounding can spoil it. They are then tried as 0.
         """
         value = self._least_lagrangian(x, at, sizes)
-        if value != -math.inf or self._functions.kernel.quadratic_count:
+        if value != -math.inf:
             return value
         y = at.multipliers
         for share in NEGLIGIBLE_SHARES:

@@ -5,6 +5,7 @@ A ray that passes is exact for matrices whose entries each differ from the form'
 
 import numpy as np
 
+from problems.arrays import LIMIT_ROUNDING
 from problems.structures import StandardForm
 from problems.types import Matrix, Vector
 
@@ -32,7 +33,8 @@ def proves_infeasible(form: StandardForm, y: Vector) -> bool:
     if y.shape != form.row_lower.shape:
         return False
     bounds = _reach(-_clear_product(form.A.T, y), form.lower, form.upper)
-    return _is_clearly_negative(np.concatenate([_reach(y, form.row_lower, form.row_upper), bounds]))
+    rounding = LIMIT_ROUNDING * np.abs(y)
+    return _is_clearly_negative(np.concatenate([_reach(y, form.row_lower, form.row_upper) + rounding, bounds]))
 
 
 def proves_unbounded(form: StandardForm, d: Vector) -> bool:

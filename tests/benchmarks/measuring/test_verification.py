@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 from support import drive, drive_instance, small
 
 import splitbench
-from benchmarks.measuring import optimum
+from benchmarks.measuring import optimum, optimum_search
 from benchmarks.measuring.instance import Instance
 from splitbench import QCQP, make_problem
 
@@ -57,7 +57,7 @@ def test_a_large_slack_or_slope_behind_a_bound_costs_no_accuracy():
 @pytest.mark.parametrize("slope", [2, 1e-9])
 @pytest.mark.parametrize("name", ["auto", "tseng", "clarabel"])
 def test_an_unbounded_program_is_never_solved(name, slope, monkeypatch):
-    monkeypatch.setattr(optimum, "MAX_ITERATIONS", 2000)
+    monkeypatch.setattr(optimum_search, "MAX_ITERATIONS", 2000)
     row = drive(programs.unbounded(slope), name, {"residual": 1e-6, "max_iterations": 500}, is_settled=True).row
     assert row["status"] != "converged"
     assert np.isnan(row["optimum"])
@@ -164,7 +164,7 @@ def directly(matrix, vector, rows, limits, lower, upper, radius):
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 3))])
 def test_converged_rows_and_optima_agree_with_the_libraries_called_directly(seed, monkeypatch):
-    monkeypatch.setattr(optimum, "MAX_ITERATIONS", 400)
+    monkeypatch.setattr(optimum_search, "MAX_ITERATIONS", 400)
     rng = np.random.default_rng(seed)
     seen = {"optima": 0, "converged": 0, "without a solution": 0}
     for _ in range(60):

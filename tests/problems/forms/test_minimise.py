@@ -200,3 +200,10 @@ def test_the_norm_of_large_differences_is_a_close_upper_bound():
 def test_bad_pieces_are_refused_by_name(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_bounds_may_be_shaped_like_the_image():
+    image = np.array([[0.5, 2.0, -1.0], [3.0, 0.2, 0.8]])
+    ceiling = np.array([[1.0, 1.0, np.inf], [2.0, 0.0, 2.0]])
+    result = solve(Minimise(LeastSquares(None, image), Box(np.zeros((2, 3)), ceiling)))
+    assert result.x == pytest.approx(np.clip(image, 0, ceiling).ravel(), abs=1e-6)

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from support import drive, optimum
 
 from problems.forms.qcqp import constraint_functions
-from splitbench import QCQP, InputError
+from splitbench import QCQP, InputError, solve
 
 
 def instance(storage, n=160, m=4):
@@ -82,3 +82,24 @@ def test_gurobi_is_unavailable_without_the_package(monkeypatch):
 def test_an_asymmetric_matrix_is_refused():
     with pytest.raises(InputError, match=r"matrices\[0\] must be symmetric"):
         QCQP(np.eye(2), np.ones(2), [np.array([[1.0, 1], [0, 1]])], np.zeros((1, 2)), np.ones(1))
+
+
+@pytest.mark.parametrize("name", ["auto", "osqp", "tseng"])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"linear": [[0, 0]], "limits": [-3e-17]},
+        {"equalities": ([[0, 0]], [3e-17])},
+        {"linear": [[1, 0], [-1, 0]], "limits": [-3e-17, 0]},
+        {"linear": [[1, 0]], "limits": [0], "lower_limits": [3e-17]},
+        {"lower": [3e-17, -9], "upper": [0, 9]},
+    ],
+)
+def test_infeasibility_within_rounding_is_none(name, keys):
+    problem = QCQP(np.eye(2), [0, -1], [], **{"linear": [], "limits": []} | keys)
+    row = drive(problem, name, {"kkt": 1e-7, "max_iterations": 9000}, is_settled=True).row
+    assert (row["status"], row["objective"]) == ("converged", pytest.approx(-0.5, abs=1e-6))
+
+
+def test_a_row_of_zeros_with_a_real_limit_is_still_infeasible():
+    assert "infeasible" in solve(QCQP(np.eye(2), [0, -1], [], [[0, 0]], [-1e-9]), stop={"kkt": 1e-6}).message
