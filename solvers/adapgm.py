@@ -28,12 +28,17 @@ def adapgm(problem: Composite, initial_step: Positive | None = None) -> Iterates
         problem: The problem to solve.
         initial_step: The first step, in place of the default.
     """
+    return adapgm_from(problem, problem.start, initial_step)
+
+
+def adapgm_from(problem: Composite, start: Vector, initial_step: float | None) -> Iterates:
+    """Run `adapgm` from this `start`, for a solver that hands over to it."""
 
     def limit(step: float, move: Vector, change: Vector) -> float:
         delta = excess(step, move, change)
         return step / (2 * math.sqrt(delta)) if delta > 0 else math.inf
 
-    return _iterate(problem, initial_step, 1.0, limit)
+    return _iterate(problem, start, initial_step, 1.0, limit)
 
 
 def adapgm_mm(problem: Composite, initial_step: Positive | None = None) -> Iterates:
@@ -49,14 +54,14 @@ def adapgm_mm(problem: Composite, initial_step: Positive | None = None) -> Itera
     def limit(step: float, move: Vector, change: Vector) -> float:
         return norm(move) / (2 * norm(change)) if change.any() else step
 
-    return _iterate(problem, initial_step, math.inf, limit)
+    return _iterate(problem, problem.start, initial_step, math.inf, limit)
 
 
 def _iterate(
-    problem: Composite, step: float | None, ratio: float, limit: Callable[[float, Vector, Vector], float]
+    problem: Composite, start: Vector, step: float | None, ratio: float, limit: Callable[[float, Vector, Vector], float]
 ) -> Iterates:
     step = step or (1 / problem.smoothness if 0 < problem.smoothness < math.inf else 1.0)
-    before = problem.start
+    before = start
     slope_before = problem.gradient(before)
     x = problem.prox(before - step * slope_before, step)
     slope = problem.gradient(x)

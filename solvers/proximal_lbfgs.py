@@ -10,6 +10,7 @@ from problems.declaration import Declaration
 from problems.linalg import norm
 from problems.structures import Composite
 from problems.types import Count, Vector
+from solvers.adapgm import adapgm_from
 from solvers.contract import Iterate, Iterates
 from solvers.parts.line_search import LARGEST_STEP, trial_steps
 from solvers.parts.quasi_newton import Memory
@@ -48,12 +49,28 @@ def _at(problem: Composite, x: Vector, normal: Vector, free: Vector) -> Point:
     return Point(x, slope, normal, free, value, problem.regulariser(x))
 
 
+def _estimated_rise(here: Point, there: Point) -> float:
+    return float(((here.slope + there.slope) / 2 + there.normal).dot(there.x - here.x))
+
+
 def _rise(here: Point, there: Point) -> float:
     """Return the rise of f + g. Where rounding would hide it, estimate it from the gradients and subgradient."""
     rise = there.value - here.value + there.penalty - here.penalty
-    if abs(rise) <= ROUNDING * (abs(here.value) + abs(here.penalty)):
-        return float(((here.slope + there.slope) / 2 + there.normal).dot(there.x - here.x))
+    # By convexity, the true rise is at most this. Values that say more are noise, as from an inexact oracle.
+    most = float((there.slope + there.normal).dot(there.x - here.x))
+    if rise > most or abs(rise) <= ROUNDING * (abs(here.value) + abs(here.penalty)):
+        return _estimated_rise(here, there)
     return rise
+
+
+def _is_inexact(here: Point, there: Point, step: float) -> bool:
+    """Return whether the two subgradients of g fail to be monotone, which an exact proximal map never lets them."""
+    move = there.x - here.x
+    excess = -float((there.normal - here.normal).dot(move))
+    if excess <= 0 or not here.normal.any():  # the start has no subgradient
+        return False
+    reach = norm(there.x) + norm(move)
+    return excess > ROUNDING * reach * (norm(here.normal) + norm(there.normal) + norm(move) / step)
 
 
 def _trials(problem: Composite, here: Point, step: float, memory: Memory) -> Iterator[Trial]:
@@ -77,7 +94,7 @@ def proximal_lbfgs(problem: Composite, pairs: Count = 20) -> Iterates:
     z = x − γ∇f(x), and t = prox(z). Where the proximal map moves with z, w = x − H(x − t)/γ; elsewhere w = t.
     x⁺ = prox(z + c(w − t)), which stops at a kink, for the first c that lowers f + g by a share of ‖x − t‖²/γ. If none
     does, c = 0 and γ shrinks. H is from L-BFGS on ∇f, plus ∂g where x and x⁺ are both free. The next γ is the
-    Barzilai-Borwein step.
+    Barzilai-Borwein step. An inexact proximal map would mislead H and γ, so once one shows, adaPGM takes over.
 
     Args:
         problem: The problem to solve.
@@ -91,6 +108,8 @@ def proximal_lbfgs(problem: Composite, pairs: Count = 20) -> Iterates:
         for count, (z, tried, decrease) in enumerate(_trials(problem, here, step, memory), 1):  # noqa: B007
             x = problem.prox(z, tried)
             there = _at(problem, x, (z - x) / tried, _free(problem, z, x, tried))
+            if _is_inexact(here, there, tried):
+                yield from adapgm_from(problem, here.x, step)
             if _rise(here, there) <= -DECREASE * decrease:
                 break
         yield Iterate(x, norm(there.slope + there.normal), tried, count)
