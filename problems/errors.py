@@ -1,5 +1,7 @@
 """Failures that the harness turns into a message or a status, with no traceback."""
 
+from typing import NamedTuple
+
 
 class InputError(ValueError):
     """A config, a data file or a parameter is wrong. The message names the cause and what to write instead."""
@@ -11,3 +13,17 @@ class UnavailableError(RuntimeError):
 
 class UnsupportedError(TypeError):
     """The problem lacks something that the solver needs."""
+
+
+class Caution(NamedTuple):
+    """Something that a reader should know about a problem, short of an error. Every row of the problem shows it.
+
+    Attributes:
+        text: The finding, in words.
+        error: How far it can put the harness's measures out. No finer tolerance can be verified.
+        explains_failure: Whether it is the likely cause of a run that does not converge.
+    """
+
+    text: str
+    error: float = 0.0
+    explains_failure: bool = False

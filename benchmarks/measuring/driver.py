@@ -16,6 +16,7 @@ from benchmarks.measuring.replay import is_replayed, spent
 from benchmarks.measuring.status import UNMEASURED, Status
 from benchmarks.measuring.stop import Stop
 from benchmarks.measuring.trace import Trace
+from benchmarks.measuring.trials import cautions_of
 from benchmarks.measuring.verification import (
     false_certificate,
     judge_claim,
@@ -42,6 +43,7 @@ class Run:
     def __init__(self, instance: Instance, stop: Stop, settings: Settings, watch: Watch) -> None:
         self.instance = instance
         self.stop = stop
+        cautions_of(instance)
         self.meter = Meter(instance, settings.audit)
         self.clock = Clock(self.meter.ledger)
         self.progress = Progress(instance.start, bool(stop.change))

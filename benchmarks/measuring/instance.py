@@ -14,7 +14,7 @@ from benchmarks.measuring.kkt import KKT, has_kkt
 from benchmarks.measuring.oracles import MEMBERS, Oracle
 from benchmarks.measuring.shapes import VECTORS, sizes_of
 from problems.arrays import real_array, require_finite
-from problems.errors import InputError
+from problems.errors import Caution, InputError
 from problems.forms.form import Form
 from problems.ledger import off_the_clock
 from problems.linalg import norm
@@ -55,6 +55,7 @@ class Instance:
         warning: Why it has no f* where one would be expected, or what is wrong with the one that was given.
         defect: Why it has no solution, if that is known.
         searched_seconds: The time limit of the search for f*. It is infinite once a longer one would find no more.
+        cautions: What trials have found against it, or None until `trials.cautions_of` has made them.
         is_exposed: Whether a solver was given something that could not be copied, and may have changed it.
     """
 
@@ -74,6 +75,7 @@ class Instance:
         self.searched_seconds = 0.0
         self.is_maximised = isinstance(problem, Form) and problem.is_maximised
         self._is_rescaled = isinstance(problem, Form) and problem.is_rescaled
+        self.cautions: tuple[Caution, ...] | None = None
         self.is_exposed = False
         self._own_names = set() if self.is_bundled else _own_names(problem)
         self.call("forward", self.start)

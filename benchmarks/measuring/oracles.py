@@ -136,6 +136,7 @@ MEMBERS: dict[str, Member] = {
     "distance": Hidden(shapes.number),
     "metrics": Hidden(shapes.named_numbers),
     "images": Hidden(),
+    "cautions": Hidden(),
     "weights": Hidden(),
     "smooth": Hidden(),
     "original": Hidden(),

@@ -8,10 +8,12 @@ from benchmarks.measuring.outcome import Ending
 from benchmarks.measuring.replay import REPLAY_NOTE
 from benchmarks.measuring.status import INTERRUPTED, Status
 from benchmarks.measuring.stop import Stop
+from benchmarks.measuring.trials import cautions_of, wrong_constants
 
 # An objective is far from the published one beyond this relative distance, and beyond this many tolerances.
 FAR_FROM_PUBLISHED = 1e-4
 TOLERANCES_FROM_PUBLISHED = 100
+_MAY_BE_THE_CONSTANTS = (Status.MAX_ITERATIONS, Status.MAX_WORK, Status.TIMEOUT, Status.DIVERGED)
 
 
 def _on_the_optimum(instance: Instance) -> list[str]:
@@ -51,8 +53,13 @@ def _on_the_cost(stop: Stop, row: dict[str, Any]) -> list[str]:
 
 def message(instance: Instance, stop: Stop, ending: Ending, row: dict[str, Any]) -> str:
     """Return the message of the run on `instance` under `stop` that came to this `ending` and this `row`."""
-    # Where there is no solution, no limit or step would help, so the advice gives way to the cause.
-    is_hopeless = instance.defect and ending.status not in INTERRUPTED
-    notes = [ending.cause, instance.defect] if is_hopeless else [ending.message]
+    cautions = list(cautions_of(instance))
+    if ending.status in _MAY_BE_THE_CONSTANTS and (stop.tolerance or ending.status == Status.DIVERGED):
+        cautions += wrong_constants(instance)
+    # Where the problem is at fault, no limit or step would help, so the advice gives way to the cause.
+    causes = [instance.defect, *(caution.text for caution in cautions if caution.explains_failure)]
+    is_hopeless = any(causes) and ending.status not in INTERRUPTED
+    notes = [ending.cause, *causes] if is_hopeless else [ending.message]
+    notes += [caution.text for caution in cautions if not caution.explains_failure]
     notes += _on_the_optimum(instance) + _on_the_last_point(instance, stop, row) + _on_the_cost(stop, row)
     return "; ".join(filter(None, notes))

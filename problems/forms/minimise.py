@@ -1,5 +1,6 @@
 """`Minimise`: from the pieces of f(x) + g(x) + h(Lx) to the form that offers the most structures."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -7,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from problems.arrays import as_flat, as_number, returned_number
-from problems.errors import InputError
+from problems.errors import Caution, InputError
 from problems.forms.bilinear import Terms
 from problems.forms.box_qp import box_quadratic
 from problems.forms.composite import composite
 from problems.forms.form import Form, extended
 from problems.forms.regression import l1_least_squares, l1_logistic
 from problems.forms.three_terms import three_terms
+from problems.terms import probes
 from problems.terms.adapters import as_prox_term, as_smooth_term, size_of_smooth
 from problems.terms.least_squares import LeastSquares
 from problems.terms.linear import Identity, LinearMap, Operator, as_linear_map
@@ -22,7 +24,7 @@ from problems.terms.norms import L1
 from problems.terms.prox import DualBox
 from problems.terms.proximable import ProxTerm
 from problems.terms.sets import Box
-from problems.terms.smooth import QuadraticTerm, SmoothTerm
+from problems.terms.smooth import QuadraticTerm, Smooth, SmoothTerm
 from problems.types import Vector
 
 LARGEST_GRAM = 5000  # the most variables for which a least-squares term is handed to a QP solver
@@ -67,6 +69,21 @@ def _outer_term(f: SmoothTerm, h: ProxTerm, linear: LinearMap) -> ProxTerm:
     return h
 
 
+def _tried_terms(f: SmoothTerm, g: ProxTerm, h: ProxTerm, x: Vector) -> tuple[Caution, ...]:
+    """Refuse a term whose value would give a wrong objective, and return what else trials near x have found."""
+    if fault := g.value_fault or h.value_fault:
+        raise InputError(f"{fault}, so the objective would be wrong")
+    cautions = g.cautions + h.cautions
+    if isinstance(f, Smooth):
+        if fault := probes.wrong_gradient(f.value, f.gradient, x, g.project):
+            raise InputError(f"the gradient of f is not that of its value: {fault}")
+        if f.given_smoothness < math.inf:
+            cautions += probes.too_small(
+                "smoothness", f.given_smoothness, probes.least_lipschitz(f.gradient, x, g.project)
+            )
+    return cautions
+
+
 def Minimise(
     f: Any = None,
     g: Any = None,
@@ -106,12 +123,17 @@ def Minimise(
     smooth = as_smooth_term(f, size)
     x = g.prox(np.zeros(size) if x is None else x, 0.0)
     if h is None:
-        problem = _two_terms(smooth, g, x)
+        problem = extended(_two_terms(smooth, g, x), cautions=_tried_terms(smooth, g, outer, x))
     else:
         linear = linear or Identity(size)
         outer = _outer_term(smooth, outer, linear)
+        cautions = _tried_terms(smooth, g, outer, x)
         given_norm = None if linear_norm is None else as_number("linear_norm", linear_norm, 0.0)
-        problem = three_terms(Terms(smooth, g, outer, linear, given_norm), x)
+        if given_norm:
+            cautions += probes.too_small(
+                "linear_norm", given_norm, probes.least_norm(linear.apply, linear.adjoint, size)
+            )
+        problem = extended(three_terms(Terms(smooth, g, outer, linear, given_norm), x), cautions=cautions)
     if optimum is not None:
         problem = extended(problem, optimum=as_number("optimum", optimum), is_optimum_given=True)
     return with_metrics(problem, metrics, size)

@@ -14,6 +14,7 @@ from problems.forms.form import Form, extended
 from problems.forms.minimise import Metrics, common_length, with_metrics
 from problems.forms.operator_parts import AllCocoercive, AllMonotone, LipschitzOperator, Modulus, Operator
 from problems.linalg import TINY
+from problems.terms import probes
 from problems.terms.adapters import as_prox_term
 from problems.terms.linear import LinearMap, as_linear_map
 from problems.terms.proximable import ProxTerm
@@ -96,12 +97,17 @@ def VariationalInequality(
     x = np.zeros(size) if x is None else x
     forward = affine or partial(_checked_call, F)
     modulus = None if lipschitz is None else partial(float, as_number("lipschitz", lipschitz, TINY))
+    domain = g.prox(x, 0.0), g.project
+    cautions = () if g.value_fault else g.cautions  # the value of g is not needed here
+    if modulus:
+        cautions += probes.too_small("lipschitz", modulus(), probes.least_lipschitz(forward, *domain))
     if cocoercivity is not None:
         beta = as_number("cocoercivity", cocoercivity, TINY)
+        cautions += probes.too_large("cocoercivity", beta, probes.most_cocoercivity(forward, *domain))
         problem = variational(forward, g, x, modulus or partial(float, 1 / beta))
         problem = extended(problem, AllCocoercive(forward, partial(float, beta)))
     elif affine:
         problem = affine_variational(affine, g, x, modulus)
     else:
         problem = variational(forward, g, x, modulus)
-    return with_metrics(problem, metrics, size)
+    return with_metrics(extended(problem, cautions=cautions), metrics, size)

@@ -1,4 +1,4 @@
-"""Whatever a user gives as a term, as one of ours. PyProximal's objects work as they are."""
+"""Whatever a user gives as a term, as one of ours."""
 
 import copy
 import math
@@ -13,7 +13,9 @@ from problems.linalg import eigenvalue_bound
 from problems.terms.least_squares import LeastSquares
 from problems.terms.linear import Identity
 from problems.terms.norms import SquaredL2
+from problems.terms.prox_trial import prox_errors
 from problems.terms.proximable import VANISHING_STEP, NoTerm, ProxTerm
+from problems.terms.pyproximal_values import flattened, kind_of, members, value_of
 from problems.terms.smooth import Smooth, SmoothTerm, Zero
 from problems.types import Matrix, Vector
 
@@ -28,26 +30,36 @@ class Foreign(ProxTerm):
 
     def __init__(self, name: str, term: Any) -> None:
         self._name = name
-        self._term = term
+        self._term = flattened(term)
 
     def prox(self, x: Vector, step: float) -> Vector:
         return returned_vector(f"{self._name}.prox", self._term.prox(x.copy(), max(step, VANISHING_STEP)), x.size)
 
     def value(self, x: Vector) -> float:
-        for point in (x, self.prox(x, 0.0)):
-            value = self._term(point.copy())
-            if isinstance(value, bool | np.bool_):
-                return 0.0
-            if (number := returned_number(self._name, value)) < math.inf:
-                return number
+        number = returned_number(self._name, value_of(self._term, x))
+        if number < math.inf:
+            return number
+        inside = self.prox(x, 0.0)
+        number = returned_number(self._name, value_of(self._term, inside))
         # Rounding may leave even a projection outside. If the step does not matter there, it is an indicator.
-        return 0.0 if np.array_equal(self.prox(x, 1.0), self.prox(x, 0.0)) else number
+        return 0.0 if number == math.inf and np.array_equal(self.prox(x, 1.0), inside) else number
 
     def require_size(self, name: str, size: int, other: str) -> None:
+        # PyProximal's objects count their calls and keep warm starts, so the trials get a copy.
+        tried = Foreign(self._name, copy.deepcopy(self._term)) if kind_of(self._term) else self
         try:
-            self.value(np.ones(size))
+            with np.errstate(all="ignore"):
+                tried.value(np.ones(size))
+                errors = prox_errors(tried.value, tried.prox, size)
         except (ValueError, IndexError) as error:
             raise InputError(f"{name} fails on a vector of {size} entries: {error}") from None
+        self.cautions = errors.cautions(name)
+        if self.cautions and any(kind_of(part) == "_AdjointOperator" for part in members(self._term)):
+            self.value_fault = (
+                f"{name} uses PyProximal's `.H`, which gives the function's value and not its conjugate's"
+            )
+        elif errors.has_wrong_value:
+            self.value_fault = f"{name}.prox is not the proximal map of the value that {name} gives"
 
 
 class Blocks(ProxTerm):
@@ -68,6 +80,8 @@ class Blocks(ProxTerm):
             term.require_size(f"blocks[{k}]", length, "its length is")
             self._blocks.append((slice(self.size, self.size + length), term))
             self.size += int(length)
+        self.cautions = tuple(caution for _, term in self._blocks for caution in term.cautions)
+        self.value_fault = "; ".join(term.value_fault for _, term in self._blocks if term.value_fault)
         self.floor = sum(term.floor for _, term in self._blocks)
         self.is_restricted = any(term.is_restricted for _, term in self._blocks)
 
@@ -132,7 +146,10 @@ def as_smooth_term(term: Any, size: int) -> SmoothTerm:
         # PyProximal gives every term a `grad`, which is that of its Moreau envelope unless `hasgrad` is set.
         if not (callable(term) and hasattr(term, "grad") and getattr(term, "hasgrad", True)):
             raise InputError("f must be smooth: LeastSquares, Logistic, QuadraticForm or Smooth(value, gradient)")
-        is_quadratic = type(term).__module__.startswith("pyproximal") and type(term).__name__ in ("L2", "Quadratic")
+        if not all(getattr(part, "hasgrad", True) for part in members(term)):
+            raise InputError("f must be smooth, but one of its parts has no gradient; give that part as g or h")
+        term = flattened(term)
+        is_quadratic = kind_of(term) in ("L2", "Quadratic")
         term = _ForeignQuadratic(term, size) if is_quadratic else Smooth(term, term.grad)
     if isinstance(term, Smooth):
         term = copy.copy(term)

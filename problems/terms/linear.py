@@ -8,10 +8,9 @@ import scipy.sparse as sp
 
 from problems.arrays import as_matrix, returned_vector
 from problems.errors import InputError, UnsupportedError
-from problems.linalg import MOST_FORMED_ENTRIES, by_rows, eigenvalue_bound, entries, norm, product, spectral_norm
+from problems.linalg import MOST_FORMED_ENTRIES, by_rows, eigenvalue_bound, entries, product, spectral_norm
+from problems.terms.probes import has_true_adjoint
 from problems.types import Matrix, Vector
-
-ADJOINT_TOLERANCE = 1e-4  # loose enough for an operator that works in single precision
 
 
 class LinearMap:
@@ -62,14 +61,14 @@ class Operator(LinearMap):
         self._operator = operator
         self.shape = (int(operator.shape[0]), int(operator.shape[1]))
         self.cost = int(sum(operator.shape))
-        x, y = (np.random.default_rng(0).standard_normal(size) for size in self.shape[::-1])
         try:
-            image = self.apply(x)
-            pulled = self.adjoint(y)
+            is_true = has_true_adjoint(self.apply, self.adjoint, self.shape)
         except NotImplementedError:
             raise InputError(f"{name} needs an `rmatvec`, the product with its transpose") from None
-        if not abs(image.dot(y) - x.dot(pulled)) <= ADJOINT_TOLERANCE * (norm(image) + norm(pulled)):
-            raise InputError(f"{name}.rmatvec is not the transpose of its matvec: ⟨Lx, y⟩ differs from ⟨x, Lᵀy⟩")
+        if not is_true:
+            raise InputError(
+                f"{name}.rmatvec is not the transpose (the adjoint) of its matvec: ⟨Lx, y⟩ differs from ⟨x, Lᵀy⟩"
+            )
 
     def apply(self, x: Vector) -> Vector:
         return returned_vector(f"{self._name}.matvec", self._operator.matvec(x.copy()), self.shape[0])

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from problems.errors import InputError
+from problems.errors import Caution, InputError
 from problems.types import Matrix, Vector
 
 VANISHING_STEP = 1e-12  # stands in for a step of 0 where one would divide by it
@@ -21,6 +21,9 @@ class ProxTerm(ABC):
     size: int | None = None  # of its argument, if it fixes one
     floor = 0.0  # a lower bound on its values
     is_restricted = False  # whether its domain may be less than the whole space
+    # What `require_size` has found in trials of someone else's term.
+    cautions: tuple[Caution, ...] = ()
+    value_fault = ""  # why its value cannot be used
 
     @abstractmethod
     def prox(self, x: Vector, step: float) -> Vector:

@@ -136,8 +136,8 @@ class Smooth(SmoothTerm):
                 raise InputError(f"{name} must be a function of x, not a {type(function).__name__}")
         self._value = value
         self._gradient = gradient
-        self._smoothness = math.inf if smoothness is None else as_number("smoothness", smoothness, 0.0, math.inf)
-        self.is_lipschitz = self._smoothness < math.inf
+        self.given_smoothness = math.inf if smoothness is None else as_number("smoothness", smoothness, 0.0, math.inf)
+        self.is_lipschitz = self.given_smoothness < math.inf
 
     def value(self, x: Vector) -> float:
         return returned_number("value", self._value(x.copy()))
@@ -149,4 +149,4 @@ class Smooth(SmoothTerm):
         return self.value(x), self.gradient(x)
 
     def curvature(self) -> float:
-        return self._smoothness
+        return self.given_smoothness
