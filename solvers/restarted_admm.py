@@ -11,7 +11,7 @@ from problems.types import Vector
 from solvers.contract import Iterate, Iterates, NoSolution
 from solvers.parts import polishing
 from solvers.parts.halpern import LOOK_EVERY, Point, Progress, advance, begin_epoch, shifts
-from solvers.parts.saddle_system import SaddleSystem
+from solvers.parts.saddle_system import SaddleSystem, ZeroPivot
 
 # The penalty of a row is a common level times the row's weight.
 FIRST_LEVEL = 0.1  # as in OSQP
@@ -87,7 +87,11 @@ class _Splitting:
         last = math.inf
         for _ in range(POLISHING_ROUNDS):
             firm = polishing.penalties(self.qp, guess)
-            guess, solves, changes = polishing.refine(self.qp, self.system.factor(shifts(firm, self.size)), firm, guess)
+            try:
+                factors = self.system.factor(shifts(firm, self.size))
+            except ZeroPivot:  # this guess is of no use, but the iteration has factors of its own
+                break
+            guess, solves, changes = polishing.refine(self.qp, factors, firm, guess)
             epoch = begin_epoch(self.qp, guess, self.rho)
             found = advance(self.qp, self.factors, self.rho, epoch, _BEGUN, 1, 1)[1].first
             self.charge((solves + 2) * (self.system.step_cost + self.system.product_cost))

@@ -16,6 +16,11 @@ ROUNDS = 10  # of Ruiz's scaling, as in OSQP
 VECTOR_PASSES = 10  # about how many multiply-adds a step makes for each entry, outside the triangular solves
 
 
+class ZeroPivot(SolverStopped):
+    def __init__(self) -> None:
+        super().__init__("its linear system has a zero pivot; rescale the program")
+
+
 class Scaled(NamedTuple):
     """The equilibrated QP. Its vectors hold the variables and then the rows, so bounds are treated as rows are."""
 
@@ -160,7 +165,7 @@ class SaddleSystem:
             try:
                 self._library = qdldl.Solver(self._matrix, upper=True)
             except (ValueError, RuntimeError):
-                raise SolverStopped("its linear system has a zero pivot; rescale the program") from None
+                raise ZeroPivot from None
         else:
             self._library.update(self._matrix, upper=True)
         triangle, pivots, order = self._library.factors()
@@ -169,5 +174,7 @@ class SaddleSystem:
             self.factor_cost = float(lengths.dot(lengths + 3)) / 2 + self.product_cost
             self.step_cost = 2.0 * triangle.nnz + VECTOR_PASSES * shifts.size
         self._charge(self.factor_cost)
+        if not (pivots.all() and np.isfinite(pivots).all()):  # `update` stops at such a pivot, but does not say so
+            raise ZeroPivot
         pattern = triangle.indptr.astype(np.uint64), triangle.indices.astype(np.uint32)
         return Factors(*pattern, triangle.data, 1 / pivots, np.asarray(order, np.uint32))

@@ -13,6 +13,8 @@ from support import drive, optimum, shared_file
 
 from benchmarks.measuring.instance import Instance
 from problems.data.program_sources import MAROS_MESZAROS, NETLIB
+from solvers.contract import SolverStopped
+from solvers.parts.saddle_system import SaddleSystem
 from splitbench import QCQP, InputError, NoSolution, make_problem, solve
 
 STOP = {"kkt": 1e-6, "max_iterations": 20_000}
@@ -235,3 +237,10 @@ def test_the_bundled_configs_rank_an_added_solver(run, tmp_path, config, file):
     assert r"restarted\_admm" in (tmp_path / "out/tables/ranking.md").read_text()
     assert list((tmp_path / "out/figures").glob("performance*"))
     assert f"{{{config}," in (tmp_path / "out/references.bib").read_text()
+
+
+def test_a_zero_pivot_is_reported_by_a_later_factorisation_too():
+    system = SaddleSystem(QCQP(np.zeros((1, 1)), [1], [], [[1]], [1]).standard_form(), lambda _: None)
+    assert np.isfinite(system.factor(np.array([1.0, -1.0])).inverse_pivots).all()
+    with pytest.raises(SolverStopped, match="zero pivot"):
+        system.factor(np.zeros(2))
