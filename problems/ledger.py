@@ -1,5 +1,6 @@
 """The ledger of one run: the seconds that do not belong on its clock, and the constants that it must pay for."""
 
+import math
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -23,12 +24,14 @@ class Ledger:
         costs: The costs of the constants that were read.
         setup_seconds: The sum of those costs.
         set_aside: The seconds that were spent on computing constants, on compiling, and on copies for the solver.
+        seconds_left: Tells how much of the run's time limit is left.
     """
 
     def __init__(self) -> None:
         self.costs: set[Cost] = set()
         self.setup_seconds = 0.0
         self.set_aside = 0.0
+        self.seconds_left: Callable[[], float] = lambda: math.inf
         self._outer: list[tuple[Ledger, ...]] = []
 
     def __enter__(self) -> Self:
@@ -44,6 +47,11 @@ class Ledger:
 
 # The open ledgers of this thread, with the innermost last. There are several when a solver calls `solve`.
 _OPEN: ContextVar[tuple[Ledger, ...]] = ContextVar("open ledgers", default=())
+
+
+def seconds_left() -> float:
+    """Return how much time the open runs have left. Outside a run, that is infinite."""
+    return min((ledger.seconds_left() for ledger in _OPEN.get()), default=math.inf)
 
 
 def charge_constants(costs: Iterable[Cost]) -> None:

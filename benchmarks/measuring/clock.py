@@ -36,11 +36,19 @@ class Clock:
         self.seconds = 0.0
         self.cpu_seconds = 0.0
         self._ledger = ledger
+        self._is_going = False
+
+    def reading(self) -> float:
+        """Return the seconds so far, with those since `start` if the clock is going."""
+        if not self._is_going:
+            return self.seconds
+        return self.seconds + perf_counter() - self._began - (self._ledger.set_aside - self._aside_before)
 
     def start(self) -> None:
         """Open the ledger, and let the time run."""
         self._ledger.__enter__()
         self._aside_before = self._ledger.set_aside
+        self._is_going = True
         self._cpu_began = process_time()
         self._began = perf_counter()
 
@@ -49,6 +57,7 @@ class Clock:
         wall = perf_counter() - self._began
         cpu = process_time() - self._cpu_began
         aside = self._ledger.set_aside - self._aside_before
+        self._is_going = False
         self._ledger.__exit__()
         self.seconds += max(wall - aside, 0.0)
         self.cpu_seconds += max(cpu - aside, 0.0)

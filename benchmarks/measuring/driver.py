@@ -49,6 +49,7 @@ class Run:
         self.progress = Progress(instance.start, bool(stop.change))
         self._watch = watch
         self._setup = Clock(self.meter.ledger)
+        self.meter.ledger.seconds_left = self._seconds_left
         self._trace = Trace(instance, stop, watch)
         self._spacing = 1 + 1 / settings.trace
         self._next_record = 1.0
@@ -66,6 +67,8 @@ class Run:
             ending = judge_claim(self.instance, claim)
         except (Exception, SystemExit) as error:
             ending = Ending(*classify(error))
+        if ending.status == Status.STOPPED and not ending.no_solution and self._seconds_left() < 0:
+            ending = self._timeout()  # a library that ran into the limit may have no point to give
         self._watch(Heartbeat("check", self.stop.build_seconds, {}))
         return self._conclude(ending)
 
@@ -87,13 +90,16 @@ class Run:
         return self._setup.seconds + self.meter.ledger.setup_seconds
 
     def _seconds_left(self) -> float:
-        return self.stop.seconds - self.clock.seconds - self._setup_seconds()
+        return self.stop.seconds - self.clock.reading() - self._setup.reading() - self.meter.ledger.setup_seconds
+
+    def _timeout(self) -> Ending:
+        return Ending.advised(Status.TIMEOUT, f"it used up max_seconds = {self.stop.seconds:g}")
 
     def _apply_rules(self) -> Ending | None:
         """Apply the stopping rule. A point that was reached beyond a budget does not count as a solution."""
         stop = self.stop
         if self._seconds_left() < 0:
-            return Ending.advised(Status.TIMEOUT, f"it used up max_seconds = {stop.seconds:g}")
+            return self._timeout()
         work_left = stop.max_work - self.meter.tally.work() if stop.max_work else math.inf
         if not work_left < 0 and self._may_be_done() and (ending := self._check_point()):
             return ending

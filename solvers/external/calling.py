@@ -8,12 +8,20 @@ import numpy as np
 import scipy.sparse as sp
 
 from problems.errors import UnavailableError
+from problems.ledger import seconds_left
 from problems.structures import Inclusion
 from problems.types import Matrix, Vector
 from solvers.contract import OneShot, answer
 
 UNLIMITED_STEPS = 10**9  # for a library that is to end on its tolerance or on the harness's time limit
+OVERTIME = 0.01  # seconds
+LONGEST_LIMIT = 1e9  # seconds; not every library takes infinity
 TIGHTENING = 100  # each further try divides the library's tolerance by this
+
+
+def time_limit() -> float:
+    """Return the seconds to give a library. They end just after the run's own, so that the run ends as a timeout."""
+    return min(max(seconds_left(), 0.0) + OVERTIME, LONGEST_LIMIT)
 
 
 def peer(module: str) -> Any:

@@ -1,6 +1,5 @@
 """Clarabel and SCS, on the second-order cone form of a quadratic program."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from problems.declaration import Declaration
 from problems.structures import Coefficients, Quadratic
 from problems.types import Count, Positive, Vector
 from solvers.contract import OneShot, SolverStopped
-from solvers.external.calling import UNLIMITED_STEPS, answers
+from solvers.external.calling import UNLIMITED_STEPS, answers, time_limit
 
 LEAST_TOLERANCE = 1e-12  # Clarabel cannot meet a tighter one in double precision
 _CLARABEL_CERTIFICATES = ("PrimalInfeasible", "DualInfeasible", "AlmostPrimalInfeasible", "AlmostDualInfeasible")
@@ -64,7 +63,7 @@ def _cone_form(problem: Quadratic) -> ConeForm:
     return ConeForm(problem.coefficients(True), problem.inequalities, problem.lower, problem.upper)
 
 
-def clarabel_solver(form: ConeForm, tolerance: float, seconds: float = np.inf) -> Any:
+def clarabel_solver(form: ConeForm, tolerance: float, seconds: float) -> Any:
     """Return a Clarabel solver that is set up for this program, on one thread."""
     import clarabel as library
 
@@ -88,10 +87,11 @@ def clarabel(problem: Quadratic, accuracy: Positive = 1e-5, tolerance: Positive 
         tries: How many times the library may run, each time with a tolerance 100 times tighter.
     """
     form = _cone_form(problem)
-    prepared = [clarabel_solver(form, max(accuracy * tolerance, LEAST_TOLERANCE))]
+    prepared = [clarabel_solver(form, max(accuracy * tolerance, LEAST_TOLERANCE), time_limit())]
 
     def attempt(target: float) -> tuple[Vector, str]:
-        solution = (prepared.pop() if prepared else clarabel_solver(form, max(target, LEAST_TOLERANCE))).solve()
+        solver = prepared.pop() if prepared else clarabel_solver(form, max(target, LEAST_TOLERANCE), time_limit())
+        solution = solver.solve()
         word = f"Clarabel ended with the status {solution.status}"
         if str(solution.status) in _CLARABEL_CERTIFICATES:  # what it returns is then a certificate, and not a point
             raise SolverStopped(word)
@@ -116,14 +116,17 @@ def scs(problem: Quadratic, accuracy: Positive = 1e-3, tolerance: Positive = 1e-
         form.A = sp.csc_matrix(([0.0], ([0], [0])), shape=form.A.shape)
     data = {"P": form.P, "c": form.q, "A": form.A, "b": form.b}
     cones = {"z": form.zeros, "l": form.nonnegatives, "q": form.cones}
-    prepare = partial(library.SCS, data, cones, verbose=False)
+    steps = {"max_iters": UNLIMITED_STEPS} if tries > 1 else {}  # each try is then to end on its tolerance
     last: dict[str, Vector] = {}
-    if tries > 1:  # each try is then to end on its tolerance
-        prepare = partial(prepare, max_iters=UNLIMITED_STEPS)
-    prepared = [prepare(eps_abs=accuracy * tolerance, eps_rel=accuracy * tolerance)]
+
+    def prepare(target: float) -> Any:
+        limits = {"eps_abs": target, "eps_rel": target, "time_limit_secs": time_limit()}
+        return library.SCS(data, cones, verbose=False, **limits, **steps)
+
+    prepared = [prepare(accuracy * tolerance)]
 
     def attempt(target: float) -> tuple[Vector, str]:
-        solution = (prepared.pop() if prepared else prepare(eps_abs=target, eps_rel=target)).solve(**last)
+        solution = (prepared.pop() if prepared else prepare(target)).solve(**last)
         last.update({key: solution[key] for key in "xys"})
         return form.point(solution["x"], solution["y"]), f"SCS ended with the status {solution['info']['status']!r}"
 

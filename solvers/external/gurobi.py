@@ -12,6 +12,7 @@ from problems.errors import UnavailableError
 from problems.structures import Quadratic
 from problems.types import Count, Positive, Vector
 from solvers.contract import OneShot, SolverStopped, answer
+from solvers.external.calling import time_limit
 
 LEAST_TOLERANCE = 1e-12  # the barrier method cannot meet a tighter one in double precision
 _NO_LICENCE = 10009
@@ -88,9 +89,11 @@ def gurobi(problem: Quadratic, accuracy: Positive = 1e-6, threads: Count = 1, to
 
     def solve() -> OneShot:
         with environment, model, _licence():
+            model.Params.TimeLimit = time_limit()
             model.optimize()
             if model.Status == gp.GRB.INF_OR_UNBD:  # only its presolve cannot tell which
                 model.Params.DualReductions = 0
+                model.Params.TimeLimit = time_limit()
                 model.optimize()
             names = [name for name in dir(gp.GRB.Status) if getattr(gp.GRB.Status, name) == model.Status]
             word = f"Gurobi ended with the status {names[0] if names else model.Status}"

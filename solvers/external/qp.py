@@ -7,7 +7,7 @@ from problems.declaration import Declaration
 from problems.structures import Polyhedral
 from problems.types import Count, Positive, Vector
 from solvers.contract import OneShot, SolverStopped
-from solvers.external.calling import UNLIMITED_STEPS, answers, by_columns, peer
+from solvers.external.calling import UNLIMITED_STEPS, answers, by_columns, peer, time_limit
 
 HIGHS_LEAST_TOLERANCE = 1e-10  # HiGHS accepts no tighter one
 HIGHS_REGULARISATION = 1e-7  # its default for a QP
@@ -33,7 +33,7 @@ def osqp(problem: Polyhedral, accuracy: Positive = 1.0, tries: Count = 3, tolera
     )
 
     def attempt(target: float) -> tuple[Vector, str]:
-        solver.update_settings(eps_abs=target, eps_rel=target)
+        solver.update_settings(eps_abs=target, eps_rel=target, time_limit=time_limit())
         result = solver.solve(raise_error=False)
         word = f"OSQP ended with the status {result.info.status!r}"
         if "infeasible" in result.info.status or "non convex" in result.info.status:
@@ -113,6 +113,7 @@ def highs(problem: Polyhedral, accuracy: Positive = 0.1, tries: Count = 2, toler
         for option in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
             solver.setOptionValue(option, max(target, HIGHS_LEAST_TOLERANCE))
         solver.setOptionValue("qp_regularization_value", min(target / REGULARISATION_MARGIN, HIGHS_REGULARISATION))
+        solver.setOptionValue("time_limit", solver.getRunTime() + time_limit())  # its clock runs over all tries
         solver.run()
         solution = solver.getSolution()
         word = f"HiGHS ended with the status {solver.modelStatusToString(solver.getModelStatus())!r}"

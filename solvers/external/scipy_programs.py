@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
 from problems.declaration import Declaration
+from problems.ledger import seconds_left
 from problems.linalg import dense
 from problems.structures import Program
 from problems.types import Count, Positive
@@ -24,6 +25,11 @@ def _without_freedom(problem: Program) -> OneShot:
     """Answer a program whose bounds fix every variable. SciPy gives no multipliers there, and none are needed."""
     point = np.concatenate([problem.lower, np.zeros(problem.start.size - problem.primal_size)])
     return answer(problem, point, "the bounds fix every variable")
+
+
+def _stop_when_overdue(intermediate_result: Any) -> None:
+    if seconds_left() < 0:
+        raise StopIteration
 
 
 def slsqp(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6) -> OneShot:
@@ -54,6 +60,7 @@ def slsqp(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6)
         start[:size],
         jac=problem.gradient,
         method="SLSQP",
+        callback=_stop_when_overdue,
         constraints=constraints,
         bounds=Bounds(problem.lower, problem.upper),
         options=options,
@@ -93,7 +100,7 @@ def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive 
     def is_done(intermediate_result: Any) -> bool:
         state = intermediate_result
         barrier = BARRIER_WEIGHT * state.get("barrier_parameter", 0)
-        return bool(max(state.optimality, state.constr_violation, barrier) < target / 2)
+        return bool(max(state.optimality, state.constr_violation, barrier) < target / 2) or seconds_left() < 0
 
     result = minimize(
         problem.value_and_gradient,

@@ -8,9 +8,13 @@ import programs
 import pytest
 import scipy.sparse as sp
 from conftest import COMMAND
-from support import case, drive
+from support import case, drive, solver
 
 import splitbench
+from benchmarks.measuring.instance import Instance
+from problems.ledger import Ledger, seconds_left
+from solvers.contract import SolverStopped
+from solvers.external import calling
 from splitbench import L1, QCQP, LeastSquares, Logistic, Minimise
 
 
@@ -85,3 +89,41 @@ def test_no_other_penalty_passes_for_a_plain_l1(g):
 def test_one_class_is_named_as_the_cause():
     row = solved(Minimise(Logistic(np.eye(2), np.ones(2)), L1(0.1)), "liblinear", residual=1e-6)
     assert (row["status"], "two classes" in row["message"]) == ("stopped", True)
+
+
+@pytest.mark.parametrize(
+    ("name", "word", "parameters"),
+    [
+        ("osqp", "run time limit", {}),
+        ("scs", "time_limit", {"tries": 2}),
+        ("highs", "Time limit", {}),
+        ("clarabel", "MaxTime", {}),
+        ("gurobi", "TIME_LIMIT", {}),
+        ("slsqp", "callback", {}),
+        ("trust_constr", "callback", {}),
+    ],
+)
+def test_a_library_stops_when_the_run_has_no_time_left(name, word, parameters, monkeypatch):
+    monkeypatch.setattr(calling, "OVERTIME", 1e-9)
+    rng = np.random.default_rng(0)
+    rows = rng.standard_normal((90, 60))
+    problem = QCQP(np.zeros((60, 60)), rng.standard_normal(60), [], rows, rng.random(90), lower=-9, upper=9)
+    ledger = Ledger()
+    ledger.seconds_left = lambda: -1.0
+    with ledger, pytest.raises((StopIteration, SolverStopped), match=word):
+        iterates = solver(name)(problem, **parameters)
+        for _ in range(4):
+            assert Instance(problem).kkt(next(iterates)) > 1e-6
+
+
+def test_the_time_that_is_left_falls_with_the_runs_clock_and_its_end_is_a_timeout():
+    seen = []
+
+    def waiting(problem):
+        while seconds_left() > 0:
+            seen.append(seconds_left())
+        raise SolverStopped("the library has no point")
+
+    assert splitbench.solve(splitbench.make_problem("minimax"), waiting, {"max_seconds": 0.2}).status == "timeout"
+    assert max(seen) <= 0.2
+    assert seconds_left() == np.inf
