@@ -58,6 +58,7 @@ class Outcome:
     solution: list[float] | None = None
     environment: dict[str, Any] | None = None
     images: dict[str, str] = field(default_factory=dict)  # PNG files in base 64, by name
+    helpers: dict[str, str] = field(default_factory=dict)  # the hashes of modules that showed only at run time, by path
 
 
 class Heartbeat(NamedTuple):

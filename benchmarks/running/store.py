@@ -1,18 +1,20 @@
 """A run's folder: one file for each finished cell, written atomically, and a lock against a second writer."""
 
+import errno
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-
-from filelock import FileLock, Timeout
 
 from benchmarks import FORMAT
 from benchmarks.measuring.outcome import Outcome
 from benchmarks.measuring.status import RETRIED
 from benchmarks.study.cell import Cell
+from benchmarks.study.imports import has_changed
 from problems.errors import InputError
+
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
 
 
 def write_file(path: Path, content: str | bytes) -> None:
@@ -43,18 +45,21 @@ def check_format(version: object, path: Path) -> None:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    lock = FileLock(folder / ".lock", timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(f"another command is writing to {folder}; wait for it, or choose another --out") from None
-    except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}; choose another --out") from None
-    try:
+    """Keep other commands out of the folder. Some network file systems have no locks, and then the run goes on."""
+    import fcntl  # reports are drawn on Windows too, which lacks it
+
+    with ExitStack() as stack:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            lock = stack.enter_context((folder / ".lock").open("a"))
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            stack.callback(fcntl.flock, lock, fcntl.LOCK_UN)  # a forked child may still hold the file open
+        except BlockingIOError:
+            raise InputError(f"another command is writing to {folder}; wait for it, or choose another --out") from None
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:
+                raise InputError(f"cannot write to {folder}: {error.strerror}; choose another --out") from None
         yield
-    finally:
-        lock.release()
 
 
 def save(folder: Path, cell: Cell, outcome: Outcome) -> None:
@@ -68,7 +73,7 @@ def reusable(folder: Path, cell: Cell) -> Outcome | None:
         stored = json.loads(path.read_bytes())
         version = stored.pop("format")
         outcome = Outcome(**stored) if version == FORMAT else None
-        if outcome and outcome.row["status"] in RETRIED:
+        if outcome and (outcome.row["status"] in RETRIED or has_changed(outcome.helpers)):
             return None
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None

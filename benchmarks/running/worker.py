@@ -55,6 +55,7 @@ def serve(channel: int, lifeline: int, has_head_start: bool) -> None:
     gc.disable()
     from benchmarks.running.environment import Ready, describe_environment
     from benchmarks.running.execute import Executor
+    from benchmarks.study.imports import loaded_helpers
     from problems.kernels.compiling import start_compiler
 
     executor = Executor()
@@ -68,6 +69,8 @@ def serve(channel: int, lifeline: int, has_head_start: bool) -> None:
             cell = connection.recv()
             _reset_peak()
             outcome = executor.execute(cell, connection.send)
+            if not (cell.problem.code.is_bundled and cell.solver.code.is_bundled):
+                outcome.helpers = loaded_helpers()
             outcome.row["peak_memory_mb"] = _peak_megabytes()
             sys.stdout.flush()
             connection.send(outcome)

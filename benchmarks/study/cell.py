@@ -15,6 +15,13 @@ from problems.data.data_file import DataFile
 from problems.data.files import File
 
 
+def _opened(value: Any) -> Any:
+    """Return a parameter's value as its function takes it."""
+    if isinstance(value, list | tuple):
+        return type(value)(map(_opened, value))
+    return value.read() if isinstance(value, File | ArrayValue) else value
+
+
 @dataclass(frozen=True)
 class Call:
     """A solver or a problem with its parameters."""
@@ -42,10 +49,7 @@ class Call:
 
     def bound(self, function: Callable[..., Any], seed: int) -> partial[Any]:
         """Return the function with its parameters, its data and its seed bound."""
-        arguments = {
-            key: value.read() if isinstance(value, File | ArrayValue) else value
-            for key, value in self.arguments.items()
-        }
+        arguments = {key: _opened(value) for key, value in self.arguments.items()}
         if self.takes_seed:
             arguments["seed"] = seed
         return partial(function, **arguments)
@@ -56,6 +60,8 @@ class Call:
         for key, value in self.arguments.items():
             if isinstance(value, File):
                 values[key] = value.name
+            if isinstance(value, list | tuple):
+                values[key] = type(value)(item.name if isinstance(item, File) else item for item in value)
             if isinstance(value, DataFile) and value.target:
                 values["target"] = value.target
         return {

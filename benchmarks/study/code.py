@@ -16,7 +16,7 @@ from typing import Any
 from benchmarks import PACKAGES, ROOT
 from benchmarks.measuring.outcome import describe
 from benchmarks.study.fingerprints import own_fingerprint
-from benchmarks.study.imports import File, digest, fingerprint, local_imports, user_modules
+from benchmarks.study.imports import File, digest, fingerprint, local_imports, user_modules, users_folder
 from benchmarks.study.nodes import nearest
 from benchmarks.study.pickling import pack
 from problems.declaration import Declaration
@@ -32,7 +32,12 @@ class _Snapshot(MetaPathFinder, Loader):
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         file = self.files.get(name)
-        return ModuleSpec(name, self, origin=file.path, is_package=file.is_package) if file else None
+        if file is None:
+            return None
+        spec = ModuleSpec(name, self, origin=file.path)
+        if file.is_package:  # its compiled parts, and those that no import names, still come from the disk
+            spec.submodule_search_locations = [str(Path(file.path).parent)]
+        return spec
 
     def exec_module(self, module: ModuleType) -> None:
         file = self.files[module.__name__]
@@ -108,34 +113,53 @@ def bundled_code(name: str, module: str) -> Code:
     return Code(name, name, own_fingerprint(module), module)
 
 
+def _sources(module: str, file: File, has_run: bool) -> dict[str, File]:
+    """Return a plug-in and the helpers that it names, from its own folder.
+
+    Once it `has_run`, and may have added to sys.path, those from the user's other folders are included.
+    """
+    folder = Path(file.path).parent
+
+    def locate(name: str) -> Path | None:
+        if folder == ROOT and name in (*PACKAGES, "splitbench"):
+            return None
+        is_beside = (folder / f"{name}.py").is_file() or (folder / name / "__init__.py").is_file()
+        return (users_folder(name) if has_run and not is_beside else None) or folder
+
+    files = local_imports(module, file, locate)
+    if shadowing := set(files) & set(PACKAGES):
+        name = min(shadowing)
+        raise InputError(
+            f"{Path(file.path).name} imports {files[name].path}, which shadows splitbench's `{name}`; rename it"
+        )
+    return files
+
+
 def file_code(reference: str, folder: Path) -> Code:
-    """Return the code of `file.py:function`, with its helpers. The file is run once here, to find mistakes early."""
+    """Return the code of `file.py:function`, with its helpers. The file is run here, to find mistakes early."""
     location, _, function = reference.rpartition(":")
     path = (folder / Path(location).expanduser()).resolve()
     if not path.is_file():
         raise InputError(f"there is no file {path}; write file.py:function, relative to {folder.resolve()}")
     module = f"splitbench_plugin_{digest(str(path))}"
     before = set(user_modules())
+    importlib.invalidate_caches()
     try:
-        files = local_imports(module, File(str(path), path.read_bytes()), path.parent)
-        if path.parent == ROOT:
-            files = {name: file for name, file in files.items() if name.split(".")[0] not in (*PACKAGES, "splitbench")}
-        if shadowing := set(files) & set(PACKAGES):
-            name = min(shadowing)
-            raise InputError(f"{path.name} imports {files[name].path}, which shadows splitbench's `{name}`; rename it")
-        code = Code(reference, function, digest(path.read_bytes(), fingerprint(files)), module, files)
+        file = File(str(path), path.read_bytes())
+        with _Snapshot(_sources(module, file, has_run=False)).installed():
+            importlib.import_module(module)
+        # No import statement need name these, since the file may have loaded them in another way.
+        loaded = {name: str(sys.modules.pop(name).__file__) for name in user_modules().keys() - before}
+        files = {name: File(other, Path(other).read_bytes()) for name, other in loaded.items()}
+        files |= _sources(module, file, has_run=True)
+        helpers = {name: helper for name, helper in files.items() if name != module}
+        code = Code(reference, function, digest(file.content, fingerprint(helpers)), module, files)
         with code.loaded():
-            # Helpers that the file reached in other ways, such as through sys.path.
-            others = {name: str(m.__file__) for name, m in user_modules().items() if name not in {*before, *files}}
+            return code
     except InputError:
         raise
     except (Exception, SystemExit) as error:
         raise InputError(f"{reference} cannot be loaded: {describe(error)}") from None
-    for name, other in others.items():
-        files[name] = File(other, Path(other).read_bytes())
-        del sys.modules[name]
-    helpers = {name: file for name, file in files.items() if name != module}
-    return replace(code, fingerprint=digest(files[module].content, fingerprint(helpers)))
 
 
 def python_code(function: Callable[..., Any]) -> Code:

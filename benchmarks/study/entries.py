@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -16,6 +16,7 @@ from benchmarks.study.components import Component, Role, find_component, plugin_
 from benchmarks.study.latex import read_latex
 from benchmarks.study.nodes import Node, match_name
 from benchmarks.study.parameters import REQUIRED, Parameter
+from benchmarks.study.path_file import path_value
 from problems.data.data_file import DataFile
 from problems.data.dataset import Dataset
 from problems.data.program_sources import find_program
@@ -34,6 +35,8 @@ class Entry:
     values: dict[str, list[Any]]  # each parameter's values, whose product is the entry's part of the grid
     options: dict[str, Node]  # label, stop, solvers, fallback
     notes: list[str]  # on how it was read, where that may surprise
+    folder: Path  # that its paths are relative to
+    _files: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def size(self) -> int:
@@ -41,6 +44,12 @@ class Entry:
 
     def combinations(self) -> Iterator[dict[str, Any]]:
         return (dict(zip(self.values, chosen, strict=True)) for chosen in itertools.product(*self.values.values()))
+
+    def _file(self, path: Any) -> Any:
+        """Read a path once, however many calls have it."""
+        if repr(path) not in self._files:
+            self._files[repr(path)] = path_value(path, self.folder)
+        return self._files[repr(path)]
 
     def call(self, arguments: dict[str, Any], default_label: str, distinguishing: set[str]) -> Call:
         """Return the call with these arguments. A label that the user gave is followed only by the swept parameters."""
@@ -59,7 +68,10 @@ class Entry:
         label = " ".join([name, *words.values()])
         latex = self.options.get("latex")
         names = {"group": group, "setting": " ".join(swept), "latex": TEXT.convert(latex) if latex else ""}
-        return Call(self.component.code, arguments, defaults, label, "seed" in parameters, **names)
+        paths = {key: arguments.get(key, one.default) for key, one in parameters.items() if one.is_path}
+        with self.node.locate_errors():
+            files = {key: self._file(path) for key, path in paths.items() if path not in (None, REQUIRED)}
+        return Call(self.component.code, arguments | files, defaults, label, "seed" in parameters, **names)
 
 
 def _short(value: Any) -> str:
@@ -103,7 +115,7 @@ def read_entry(role: Role, node: Node, folder: Path) -> Entry:
     for key, parameter in component.parameters.items():
         if parameter.default is REQUIRED and key not in (*values, "seed", *(["tolerance"] if role == "solver" else [])):
             raise node.error(f"`{component.code.name}` needs a value for `{key}`; write {{name: …, {key}: …}}")
-    return Entry(node, component, values, {key: fields[key] for key in reserved if key in fields}, notes)
+    return Entry(node, component, values, {key: fields[key] for key in reserved if key in fields}, notes, folder)
 
 
 def _distinct_name(code: Code) -> str:
@@ -163,7 +175,9 @@ def problem_calls(entry: Entry, library: Library, is_local: bool) -> Iterator[tu
     for given in entry.combinations():
         call = entry.call(given, component.code.function, set(given))
         arguments = {
-            key: value for key, value in given.items() if key in component.parameters or key not in _DATA_OPTIONS
+            key: value
+            for key, value in call.arguments.items()
+            if key in component.parameters or key not in _DATA_OPTIONS
         }
         loaded = call.defaults | arguments
         try:

@@ -32,7 +32,7 @@ def _fingerprint(modules: tuple[str, ...], left_out: tuple[str, ...] = ()) -> st
         return name.partition(".")[0] in PACKAGES and not is_left_out
 
     importer = File("", "\n".join(f"import {module}" for module in modules).encode())
-    files = local_imports("", importer, ROOT, is_wanted)
+    files = local_imports("", importer, lambda _: ROOT, is_wanted)
     # A package's own file only lists names, and a new name changes no result.
     return fingerprint({name: file for name, file in files.items() if name and not file.is_package})
 

@@ -6,7 +6,7 @@ import sys
 import sysconfig
 from collections.abc import Callable, Iterator
 from functools import cache
-from importlib.util import resolve_name
+from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
@@ -50,15 +50,25 @@ def _imported_names(module: str, file: File) -> list[str]:
     return list(names())
 
 
+def users_folder(name: str) -> Path | None:
+    """Return the folder from which Python would import the top-level module `name`, if that is one of the user's."""
+    try:
+        spec = find_spec(name)
+    except (ImportError, ValueError):
+        return None
+    places = [*(spec.submodule_search_locations or [spec.origin or ""])] if spec else []
+    return Path(places[0]).parent if places and is_users(name, places[0]) else None
+
+
 def local_imports(
-    module: str, file: File, folder: Path, is_wanted: Callable[[str], bool] = lambda _: True
+    module: str, file: File, locate: Callable[[str], Path | None], is_wanted: Callable[[str], bool] = lambda _: True
 ) -> dict[str, File]:
-    """Return a module and all that it imports from a folder, directly or not, by their names.
+    """Return a module and all that it imports, directly or not, by their names.
 
     Args:
         module: The name of the module.
         file: Its source.
-        folder: Where its imports are looked for.
+        locate: Gives the folder in which to look for the top-level module of this name, or None to skip it.
         is_wanted: Says whether to take the module of this name, and to follow its imports.
     """
     found = {module: file}
@@ -67,7 +77,7 @@ def local_imports(
         current = waiting.pop()
         for name in _imported_names(current, found[current]):
             parts = name.split(".")
-            if parts[0] in sys.stdlib_module_names:
+            if parts[0] in sys.stdlib_module_names or not (folder := locate(parts[0])):
                 continue
             for depth in range(1, len(parts) + 1):
                 prefix = ".".join(parts[:depth])
@@ -116,3 +126,19 @@ def user_modules() -> dict[str, ModuleType]:
         and name == module.__name__
         and is_users(name, path)
     }
+
+
+@cache
+def _first_hash(path: str) -> str:
+    """Hash a file as it was when this process first asked, which is the nearest to what it imported."""
+    return digest(Path(path).read_bytes()) if Path(path).is_file() else ""
+
+
+def loaded_helpers() -> dict[str, str]:
+    """Return the hash of each of the user's modules that is loaded from the disk, by its path."""
+    return {str(module.__file__): _first_hash(str(module.__file__)) for module in user_modules().values()}
+
+
+def has_changed(helpers: dict[str, str]) -> bool:
+    """Return whether a file of these `helpers` has another hash now. One that only a worker has cannot be checked."""
+    return any(Path(path).is_file() and digest(Path(path).read_bytes()) != known for path, known in helpers.items())

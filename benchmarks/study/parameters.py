@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -54,6 +55,10 @@ class Parameter:
     @property
     def is_program(self) -> bool:
         return ProgramData in self.kinds
+
+    @property
+    def is_path(self) -> bool:
+        return bool(self.kinds & {Path, os.PathLike})
 
     @property
     def collection(self) -> Collection | None:
@@ -109,6 +114,8 @@ class Parameter:
             if not isinstance(value, int | float | NoneType) or (isinstance(value, bool) and not kinds & {bool, Any}):
                 raise node.error(f"{value!r} will not do; bind other objects to the function with functools.partial")
             return value
+        if self.is_path and not (NoneType in kinds and value.casefold() in ("null", "~", "none")):
+            return Path(value) if str not in kinds else value
         is_text = any(kind is str or isinstance(kind, str) for kind in kinds)
         if (is_text and not kinds & {int, float}) or (node.quoted and (is_text or Any in kinds)):
             return match_name(value, [kind for kind in kinds if isinstance(kind, str)]) or value
@@ -137,6 +144,8 @@ def _leaves(annotation: Any) -> set[Any]:
     origin = get_origin(annotation)
     arguments = get_args(annotation)
     kind = origin or annotation
+    if kind is os.PathLike:
+        return {kind}
     if annotation is ArrayLike or kind is NDArray or (isinstance(kind, type) and issubclass(kind, _ARRAYS)):
         return {np.ndarray}
     if origin is Literal:
@@ -161,7 +170,7 @@ def keyword_parameters(function: Callable[..., Any], skip: int) -> tuple[dict[st
         elif parameter.kind is not parameter.VAR_POSITIONAL:
             annotation = evaluated(parameter.annotation, function)
             if annotation is REQUIRED:
-                guesses: dict[type, Any] = {bool: bool, float: float, str: str, int: int | float}
+                guesses: dict[type, Any] = {bool: bool, float: float, str: str, int: int | float, type(Path()): Path}
                 annotation = guesses.get(type(parameter.default), Any)
             result[parameter.name] = Parameter(annotation, parameter.default)
     return result, open_ended

@@ -2,17 +2,14 @@
 
 import copy
 import dis
-import importlib.util
 import io
-import sys
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
 
 import cloudpickle
 
-from benchmarks.study.imports import File, is_users, local_imports, user_modules
+from benchmarks.study.imports import File, local_imports, user_modules, users_folder
 from problems.constants import CONSTANT_PREFIX
 
 
@@ -51,15 +48,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 def _helper_files(name: str) -> dict[str, File]:
     """Return the user's files that `import name` would run."""
-    top = name.partition(".")[0]
-    try:
-        spec = importlib.util.find_spec(top) if top and top not in sys.stdlib_module_names else None
-    except (ImportError, ValueError):
-        return {}
-    places = [*(spec.submodule_search_locations or [spec.origin or ""])] if spec else []
-    if not places or not is_users(top, places[0]):
-        return {}
-    files = local_imports("", File("", f"import {name}".encode()), Path(places[0]).parent)
+    files = local_imports("", File("", f"import {name}".encode()), users_folder) if name[:1] not in ("", ".") else {}
     return {module: file for module, file in files.items() if module}
 
 

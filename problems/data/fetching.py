@@ -22,7 +22,8 @@ def hashed(name: str, origin: str, content: bytes) -> File:
     return File(name, "stand-in" if digest.startswith(STAND_INS) else origin, digest, content)
 
 
-def _bytes(path: Path) -> bytes:
+def file_bytes(path: Path) -> bytes:
+    """Return the bytes at `path`, unless the file is over the limit."""
     try:
         require_small(path.stat().st_size, str(path))
         return path.read_bytes()
@@ -32,7 +33,7 @@ def _bytes(path: Path) -> bytes:
 
 def read_file(name: str, origin: str, path: Path) -> File:
     """Return the file at `path`, under this `name` and `origin`."""
-    return hashed(name, origin, _bytes(path))
+    return hashed(name, origin, file_bytes(path))
 
 
 def local_copy(name: str, pattern: str) -> File | None:
@@ -56,7 +57,7 @@ def downloaded(
     stems = {origin: f"{name}~{k}" if k else name for k, origin in enumerate(origins)}
     for origin, stem in stems.items():
         for path in cache.glob(f"{stem}.*"):
-            content = _bytes(path)
+            content = file_bytes(path)
             if path.suffix[1:] == hashlib.sha256(content).hexdigest():
                 return hashed(name, origin, content)
     is_offline = os.environ.get("SPLITBENCH_OFFLINE", "0").casefold() not in ("", "0", "false", "no")
