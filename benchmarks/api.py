@@ -18,6 +18,7 @@ from benchmarks.reports.own_figure import own_figure
 from benchmarks.reports.own_table import own_frame, own_table
 from benchmarks.reports.page import save_items
 from benchmarks.reports.rendering import load_libraries
+from benchmarks.reports.stale import replace_record, written_files
 from benchmarks.reports.typesetting import set_mathematics, typeset_labels
 from benchmarks.running import store
 from benchmarks.running.grid import Execution, planned_cells, run_study
@@ -115,7 +116,11 @@ def run(
     with store.locked(folder):
         execution = Execution(jobs, scheduler, force, quiet, load_libraries if with_report else None)
         reused = run_study(study, folder, execution)
-        undrawn = report(folder).attrs["undrawn"] if with_report and _is_out_of_date(folder) else []
+        undrawn = []
+        if with_report and _is_out_of_date(folder):
+            undrawn = report(folder).attrs["undrawn"]
+        elif _is_out_of_date(folder):
+            replace_record(folder, written_files(folder), None)
         runs = load_runs(folder)
     runs.attrs |= {"folder": str(folder), "reused": reused, "notes": study.notes, "undrawn": undrawn}
     return runs

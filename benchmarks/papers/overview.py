@@ -14,6 +14,7 @@ from benchmarks.reports.citations import bibliography
 from benchmarks.reports.items import Item, Table
 from benchmarks.reports.markup import markdown_text, to_markdown
 from benchmarks.reports.page import save_items, write_page
+from benchmarks.reports.stale import replace_record, written_files
 from benchmarks.reports.typesetting import typeset_labels
 from benchmarks.running.results import csv_text, load_environment
 from benchmarks.running.store import write_file
@@ -128,6 +129,7 @@ def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
     text = ["# Reproduction", markdown_text(opening), *(piece for one in parts for piece in _markdown(one))]
     write_file(folder / "references.bib", bibliography(everything))
     write_file(folder / "README.md", "\n\n".join(piece.strip() for piece in text) + "\n")
+    before = written_files(folder)
     write_page(
         folder / "report.html",
         title="Reproduction",
@@ -137,4 +139,5 @@ def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
         ],
         links=[(e.title, f"{e.name}/report.html") for e in experiments if (folder / e.name / "report.html").is_file()],
     )
+    replace_record(folder, before, [item for one in parts if not one.subfolder for item in one.items])
     return judged

@@ -24,6 +24,7 @@ from benchmarks.reports.own_table import own_table
 from benchmarks.reports.page import save_items, table_for_page, write_page
 from benchmarks.reports.ranking import basis, ranking_frame, standings
 from benchmarks.reports.ranking_table import ranking_notes, ranking_table
+from benchmarks.reports.stale import replace_record, written_files
 from benchmarks.reports.tuning import tuning_table
 from benchmarks.reports.typesetting import typeset_labels
 from benchmarks.running.results import (
@@ -124,14 +125,7 @@ def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Lay
         "Comparison": [*image_items(folder, runs, order), *comparison_items(data, ranked, order, use_time)],
     }
     _require_distinct(parts)
-    drawn = {item.name for item in asked}
-    for name in [
-        "convergence_[0-9]*",
-        "images_[0-9]",
-        *(spec.name for spec in presentation.figures if spec.name not in drawn),
-    ]:
-        for stale in folder.glob(f"figures/{name}.p[nd][gf]"):
-            stale.unlink()
+    before = written_files(folder)
     typeset = typeset_labels(everything.runs)
     write_file(folder / "references.bib", bibliography(everything.runs))
     counts = ", ".join(f"{count} {status}" for status, count in runs["status"].value_counts().items())
@@ -150,6 +144,7 @@ def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Lay
         ],
         results={"header": list(_SHOWN.values()), "rows": [[_for_json(value) for value in row] for row in cells]},
     )
+    replace_record(folder, before, [item for items in parts.values() for item in items])
     shown = {"header": list(table.header), "rows": table.rows, "text_columns": table.text_columns}
     ranking.attrs |= {"notes": notes + undrawn, "by": by, "undrawn": undrawn, "table": shown}
     return ranking

@@ -16,7 +16,7 @@ from benchmarks.measuring.outcome import Ending, Outcome, failure
 from benchmarks.measuring.status import Status
 from benchmarks.running import store
 from benchmarks.running.cluster import DaskPool
-from benchmarks.running.results import PRESENTATION, load_environment, write_results
+from benchmarks.running.results import PRESENTATION, load_environment, remove_results, write_results
 from benchmarks.running.schedule import LocalPool, Pool, run_cells
 from benchmarks.running.tuning import FOLDER, with_winners
 from benchmarks.study.cell import Cell
@@ -54,6 +54,8 @@ def run_study(study: Study, folder: Path, execution: Execution) -> int:
         outcomes, reused = _run_grid(trials, folder / FOLDER, execution)
         study = replace(study, cells=with_winners(study.cells, held, outcomes, study.tuning.by))
     reused += _run_grid(study, folder, execution).reused
+    if not any(cell.tuned for cell in study.cells):
+        remove_results(folder / FOLDER)
     if study.presentation != Presentation() or (folder / PRESENTATION).exists():
         store.update_file(folder / PRESENTATION, json.dumps(as_config(study.presentation), indent=2) + "\n")
     return reused

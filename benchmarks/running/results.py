@@ -1,6 +1,7 @@
 """runs.csv, traces.csv, solutions.csv and environment.json."""
 
 import base64
+import contextlib
 import csv
 import io
 import json
@@ -76,6 +77,9 @@ def _write_images(folder: Path, finished: list[tuple[Cell, Outcome]]) -> None:
             rows.append((cell.run, name, f"{digest(content)}.png"))
             if not (path := folder / "images" / rows[-1][2]).is_file():
                 write_file(path, base64.b64decode(content))
+    with contextlib.suppress(InputError):  # a damaged list is rewritten all the same
+        for stale in set(load_images(folder)["file"]) - {file for _, _, file in rows}:
+            (folder / "images" / stale).unlink(missing_ok=True)
     if rows or (folder / "images.csv").exists():
         write_file(folder / "images.csv", csv_text(["run", "name", "file"], rows))
 
@@ -105,6 +109,14 @@ def write_results(folder: Path, finished: list[tuple[Cell, Outcome]], study: str
         folder / "environment.json", json.dumps(environment | {"other_environments": found[1:]}, indent=2) + "\n"
     )
     update_file(folder / "runs.csv", runs)
+
+
+def remove_results(folder: Path) -> None:
+    """Remove the tables that `write_results` wrote in the `folder`. Its finished cells stay, and can be reused."""
+    if (folder / "cells").is_dir():
+        _write_images(folder, [])
+        for name in ("runs.csv", "traces.csv", "solutions.csv", "images.csv", "environment.json"):
+            (folder / name).unlink(missing_ok=True)
 
 
 def _read(folder: Folder, name: str, text: set[str], required: Sequence[str]) -> pd.DataFrame:
