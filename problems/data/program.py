@@ -13,6 +13,7 @@ from problems.errors import InputError
 from problems.types import Matrix, Vector
 
 INFINITE = 9e19  # files write infinity as 1e20 or 1e30, and some just below the first
+_MAT_KEYS = ("P", "q", "r", "A", "l", "u", "m", "n")  # the last two only repeat the shape of A
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class ProgramData:
     curved: dict[int, Matrix] = field(default_factory=dict)  # Q_i, by row
     is_maximised: bool = False
     published: float = math.nan  # its optimal value, if it is a file of a named set
+    notes: tuple[str, ...] = ()  # on what the reader left out, or read in one of several ways
 
 
 def with_infinities(values: Vector) -> Vector:
@@ -68,7 +70,11 @@ def read_mat(content: bytes, name: str) -> ProgramData:
         if np.isnan(side).any():
             raise InputError(f"{name}: {key}[{np.argmax(np.isnan(side))}] is nan")
     constant = as_number(f"{name}: r", found.get("r", 0.0))
+    others = [key for key in found if not key.startswith("__") and key not in _MAT_KEYS]
+    notes = (f"its variables {', '.join(others)} are left out",) if others else ()
     count = A.shape[0] - size
     if count >= 0 and not (A[count:] - sp.eye_array(size)).count_nonzero():
-        return ProgramData(name, P, q, constant, A[:count], low[:count], high[:count], low[count:], high[count:])
-    return ProgramData(name, P, q, constant, A, low, high, np.full(size, -np.inf), np.full(size, np.inf))
+        return ProgramData(
+            name, P, q, constant, A[:count], low[:count], high[:count], low[count:], high[count:], notes=notes
+        )
+    return ProgramData(name, P, q, constant, A, low, high, np.full(size, -np.inf), np.full(size, np.inf), notes=notes)

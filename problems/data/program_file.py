@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from problems.data.files import File
+from problems.data.lp_format import is_lp, read_lp
 from problems.data.mps import read_mps
 from problems.data.program import ProgramData, read_mat
 from problems.data.text import decode, decompress
@@ -11,7 +12,7 @@ from problems.data.text import decode, decompress
 
 @dataclass(frozen=True)
 class ProgramFile(File):
-    """An MPS, QPS or .mat file. `published` is its optimal value, if it is a member of a standard set."""
+    """An MPS, QPS, LP or .mat file. `published` is its optimal value, if it is a member of a standard set."""
 
     published: float = math.nan
 
@@ -23,4 +24,5 @@ class ProgramFile(File):
         content = decompress(self.content, self.name)
         if content.startswith(b"MATLAB"):
             return replace(read_mat(content, self.name), published=self.published)
-        return replace(read_mps(decode(content, self.name), self.name), published=self.published)
+        text = decode(content, self.name)
+        return replace((read_lp if is_lp(text) else read_mps)(text, self.name), published=self.published)

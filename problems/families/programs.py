@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from problems.data.program import ProgramData
 from problems.data.program_sources import MarosMeszaros, Netlib
 from problems.declaration import Declaration
-from problems.errors import InputError
+from problems.errors import Caution, InputError
 from problems.forms.equilibrated import equilibrated
 from problems.forms.form import extended
 from problems.forms.linearly_constrained import QUADRATIC_PROGRAM
@@ -39,7 +39,7 @@ def _built(data: ProgramData) -> QCQP:
 
 
 def program(file: ProgramData, equilibrate: bool = False) -> QCQP:
-    """A convex LP, QP or QCQP from an MPS, QPS or .mat file. With `equilibrate`, every solver sees it rescaled.
+    """A convex LP, QP or QCQP from an MPS, QPS, LP or .mat file. With `equilibrate`, every solver sees it rescaled.
 
     Args:
         file: The file that states the program.
@@ -52,7 +52,10 @@ def program(file: ProgramData, equilibrate: bool = False) -> QCQP:
         raise InputError(f"{name}: {error}") from None
     if equilibrate:
         problem = equilibrated(problem)
-    return extended(problem, published_optimum=file.published)
+    # A published optimum shows that the file is read as it was meant.
+    notes = file.notes if math.isnan(file.published) else ()
+    cautions = tuple(Caution(f"{file.name}: {note}") for note in notes)
+    return extended(problem, published_optimum=file.published, cautions=cautions)
 
 
 def maros_meszaros(instance: MarosMeszaros, equilibrate: bool = False) -> QCQP:

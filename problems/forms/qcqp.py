@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from problems.arrays import as_bounds, as_number
+from problems.errors import InputError
 from problems.forms.bilinear import Bilinear, RowBlocks, Terms
 from problems.forms.form import Form, FromParts, extended
 from problems.forms.operator_parts import LipschitzOperator
 from problems.forms.program import ConstrainedProgram, program_parts
-from problems.forms.qcqp_input import Rows, read_constraints, read_objective, read_start
+from problems.forms.qcqp_input import Constraints, Rows, read_constraints, read_objective, read_start
 from problems.forms.quadratic_constraints import QuadraticConstraints, QuadraticOracles
 from problems.forms.quadratic_measures import QuadraticMeasures
 from problems.forms.standard import LinearRows, StandardFormPart
+from problems.linalg import dense
 from problems.structures import GrowthBounded, Program, Quadratic, Split
-from problems.terms.convexity import check_convex
+from problems.terms.convexity import check_convex, is_cone
 from problems.terms.linear import LinearMap
 from problems.terms.prox import DualBox
 from problems.terms.sets import Box
@@ -26,14 +28,24 @@ from problems.types import Matrix
 QUADRATICALLY_CONSTRAINED = (Program, Quadratic, GrowthBounded, Split)
 
 
-def _convexity_warning(objective: Matrix, matrices: list[Matrix]) -> str:
+def _is_convex_row(rows: Constraints, i: int) -> bool:
+    """Return what `check_convex` says of the quadratic row i. A cone is convex although its function is not."""
+    try:
+        return check_convex(f"matrices[{i}]", rows.matrices[i])
+    except InputError:
+        if is_cone(rows.matrices[i], dense(rows.linear[[i]])[0], rows.limits[i]):
+            raise InputError(
+                f"matrices[{i}] has a negative eigenvalue, and its constraint has the form of a second-order cone. "
+                "Cones are not supported; the matrix of each quadratic constraint must be positive semidefinite"
+            ) from None
+        raise
+
+
+def _convexity_warning(objective: Matrix, rows: Constraints, factored: bool) -> str:
     """Refuse an indefinite matrix. Name one that is only slightly indefinite, or return an empty string."""
-    named = {"objective_matrix": objective} | {f"matrices[{i}]": matrix for i, matrix in enumerate(matrices)}
-    warning = ""
-    for name, matrix in named.items():
-        if not check_convex(name, matrix):
-            warning = f"{name} is slightly indefinite, so no duality gap proves anything"
-    return warning
+    doubtful = [] if check_convex("objective_matrix", objective) else ["objective_matrix"]
+    doubtful += [f"matrices[{i}]" for i in range(0 if factored else len(rows.matrices)) if not _is_convex_row(rows, i)]
+    return f"{doubtful[-1]} is slightly indefinite, so no duality gap proves anything" if doubtful else ""
 
 
 class QCQP(Form):
@@ -103,7 +115,7 @@ class QCQP(Form):
         rows = read_constraints(size, matrices, Rows(linear, limits, lower_limits, equalities), factored)
         bounds = as_bounds(lower, upper, size, f"objective_vector has {size}")
         point = read_start(start, size, rows.limits.size)
-        warning = "" if assume_convex else _convexity_warning(matrix, [] if factored else rows.matrices)
+        warning = "" if assume_convex else _convexity_warning(matrix, rows, factored)
         f = QuadraticTerm(matrix, vector)
         self._functions = QuadraticConstraints(rows, factored)
         program = ConstrainedProgram(f, self._functions, bounds, point)

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import lobpcg
 
 from problems.errors import InputError
 from problems.linalg import TINY, dense
-from problems.types import Matrix
+from problems.types import Matrix, Vector
 
 ROUNDING = 1e-12  # of an eigenvalue in double precision, with the diagonal scaled to 1
 TOLERATED = 1e-4  # the same for data that were rounded to single precision, or to the digits of a file
@@ -53,6 +53,25 @@ def _is_above(matrix: Matrix, shift: float) -> bool:
         warnings.simplefilter("ignore")  # it need not converge: any Rayleigh quotient bounds the smallest eigenvalue
         start = np.random.default_rng(0).standard_normal((size, 1))
         return bool(lobpcg(matrix, start, largest=False, maxiter=SEARCH_STEPS, tol=SEARCH_TOLERANCE)[0][0] >= -shift)
+
+
+def _negative_eigenvalues(matrix: Matrix) -> int:
+    values = np.linalg.eigvalsh(dense(matrix))
+    return int((values < -ROUNDING * np.abs(values).max()).sum())
+
+
+def is_cone(matrix: Matrix, slope: Vector, limit: float) -> bool:
+    """Return whether ½xᵀQx + slopeᵀx ≤ limit puts an affine image of x in a second-order cone or its negative.
+
+    That is so if Q, which is the `matrix`, has one negative eigenvalue, and bordering it with the rest adds none.
+    """
+    square = sp.coo_array(matrix, copy=True)
+    square.resize((slope.size, slope.size))
+    bordered = sp.block_array([[square, sp.coo_array(slope[:, None])], [sp.coo_array(slope[None]), [[-2 * limit]]]])
+    parts = [_in_use(sp.coo_array(one)) for one in (square, bordered)]
+    if parts[1].shape[0] > LARGEST_FACTORED:  # only the usual way of writing a cone is then known
+        return bool(not slope.any() and limit <= 0 and (square.diagonal() < 0).sum() == 1)
+    return parts[0].shape[0] > 1 and all(_negative_eigenvalues(part) == 1 for part in parts)
 
 
 def check_convex(name: str, matrix: Matrix) -> bool:

@@ -157,7 +157,7 @@ def test_a_damaged_file_is_sound_or_refused(write):
         try:
             problem = make_problem("program", file=write("m.mps", "".join(parts)))
         except InputError as error:
-            assert re.search(r"line \d+|convex", str(error))
+            assert re.search(r"line \d+|convex|cone", str(error))
             continue
         assert np.isfinite(problem.forward(problem.start)).all()
         built += 1
