@@ -14,6 +14,7 @@ EXTRAS = ("gurobi", "dask", "dev", "peers")
 def resolves(platform: str, version: str) -> bool:
     command = [sys.executable, "-m", "uv", "pip", "compile", "pyproject.toml", "--constraints", "constraints.txt"]
     command += ["--only-binary", ":all:", "--python-platform", platform, "--python-version", version]
+    command += ["--no-binary", "liac-arff"]  # openml's parser is plain Python, and has no wheel
     command += ["--quiet", "--system-certs", "--no-python-downloads", *(f"--extra={extra}" for extra in EXTRAS)]
     environment = os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"}
     done = subprocess.run(command, cwd=Path(__file__).parent.parent, env=environment, stdout=subprocess.DEVNULL)

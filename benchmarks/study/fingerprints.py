@@ -17,6 +17,7 @@ _FINDERS = (
     "problems.data.catalogue",
     "problems.data.download",
     "problems.data.fetching",
+    "problems.data.openml_client",
     "problems.data.program_sources",
     "problems.data.sources",
 )

@@ -1,4 +1,4 @@
-"""From OpenML's ARFF to a text that the other readers take: CSV, or the LIBSVM format where it is sparse."""
+"""The ARFF files that the `openml` package cannot read, as CSV, or in the LIBSVM format where they are sparse."""
 
 import csv
 import io

@@ -4,18 +4,19 @@ import hashlib
 import http.client
 import os
 import ssl
+import subprocess
+import sys
+import tempfile
 import time
 import urllib.error
 import urllib.request
 from http import HTTPStatus
+from pathlib import Path
 from urllib.parse import urlsplit
-from xml.etree import ElementTree
 
 import certifi
 
-from problems.data.arff import arff_as_text
 from problems.data.catalogue import Copy
-from problems.data.text import decode
 from problems.errors import InputError, UnavailableError
 
 LIBSVM_URL = "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets"
@@ -23,6 +24,7 @@ OPENML_URL = "https://www.openml.org/api/v1/xml"
 GITHUB_URL = "https://raw.githubusercontent.com"
 RETRIED_STATUSES = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)  # besides the server's own errors
 PAUSES = (1.0, 3.0, 9.0)  # seconds before each retry
+UNREACHABLE = 3  # the exit status of the OpenML client if it could make no connection
 _SILENT_HOSTS: set[str] = set()  # those that never answered a connection, so that each further file does not wait
 
 
@@ -30,14 +32,20 @@ class _TransientError(Exception):
     """A failure that may not recur, so that the download is tried again."""
 
 
-def _timeout() -> float:
+def is_transient(status: int) -> bool:
+    """Return whether a request that met this HTTP `status` is worth trying again."""
+    return status >= HTTPStatus.INTERNAL_SERVER_ERROR or status in RETRIED_STATUSES
+
+
+def silence_seconds() -> float:
+    """Return how long a download may be silent."""
     text = os.environ.get("SPLITBENCH_DOWNLOAD_SECONDS") or "30"
     if not text.replace(".", "", 1).isdecimal() or not float(text):
         raise InputError(f"SPLITBENCH_DOWNLOAD_SECONDS is {text!r}, which is not a positive number")
     return float(text)
 
 
-def _ssl_context() -> ssl.SSLContext:
+def ssl_context() -> ssl.SSLContext:
     """Trust the system's certificates and certifi's, since some builds of Python have none of their own."""
     context = ssl.create_default_context()
     context.load_verify_locations(certifi.where())
@@ -45,17 +53,17 @@ def _ssl_context() -> ssl.SSLContext:
 
 
 def _once(url: str) -> bytes:
-    limit = _timeout()
+    limit = silence_seconds()
     host = urlsplit(url).netloc
     if host in _SILENT_HOSTS:
         raise UnavailableError(f"{host} does not answer")
-    opener = urllib.request.build_opener(urllib.request.HTTPSHandler(context=_ssl_context()))
+    opener = urllib.request.build_opener(urllib.request.HTTPSHandler(context=ssl_context()))
     try:
         with opener.open(url, timeout=limit) as reply:
             content: bytes = reply.read()
     except urllib.error.HTTPError as error:
         error.close()
-        if error.code >= HTTPStatus.INTERNAL_SERVER_ERROR or error.code in RETRIED_STATUSES:
+        if is_transient(error.code):
             raise _TransientError(f"HTTP status {error.code}") from None
         raise UnavailableError(f"the download of {url} failed (HTTP status {error.code})") from None
     except urllib.error.URLError as error:  # no connection was made: no network, no such host, or no trust
@@ -100,21 +108,23 @@ def from_github(copy: Copy) -> bytes:
 
 
 def from_openml(identifier: int) -> bytes:
-    """Return an OpenML data set as text, without the columns that its description says to ignore."""
-    reply = _get(f"{os.environ.get('SPLITBENCH_OPENML_URL', OPENML_URL)}/data/{identifier}")
-    try:
-        description = ElementTree.fromstring(reply)
-    except ElementTree.ParseError:
-        raise UnavailableError("OpenML's reply is not XML") from None
-    url, md5, target = (
-        description.findtext(f"{{*}}{key}") for key in ("url", "md5_checksum", "default_target_attribute")
-    )
-    if not url:
-        raise UnavailableError(f"OpenML names no file for it ({description.findtext('{*}message') or 'no reason'})")
-    ignored = [
-        one.text or ""
-        for key in ("ignore_attribute", "row_id_attribute")
-        for one in description.iterfind(f"{{*}}{key}")
-    ]
-    content = _get(url.strip(), ("md5", md5.strip()) if md5 else None)
-    return arff_as_text(decode(content, "its file"), target, ignored).encode()
+    """Return an OpenML data set as text. The `openml` package fetches it, in a process and a cache of its own."""
+    server = os.environ.get("SPLITBENCH_OPENML_URL", OPENML_URL)
+    host = urlsplit(server).netloc
+    if host in _SILENT_HOSTS:
+        raise UnavailableError(f"{host} does not answer")
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "data")
+        # The Parquet files lie on another host, and their frames would hash differently.
+        private = {"OPENML_SKIP_PARQUET": "true", "OPENML_CACHE_DIR": folder, "XDG_CONFIG_HOME": folder}
+        client = [sys.executable, "-m", "problems.data.openml_client"]
+        command = [*client, server, str(identifier), str(1 + len(PAUSES)), str(file)]
+        done = subprocess.run(command, cwd=Path(__file__).parents[2], env=os.environ | private, capture_output=True)
+        if done.returncode == UNREACHABLE:
+            _SILENT_HOSTS.add(host)
+        if done.returncode:
+            cause = done.stdout or done.stderr.strip().rpartition(b"\n")[2]
+            raise UnavailableError(
+                f"the download from OpenML failed ({' '.join(cause.decode(errors='replace').split())})"
+            )
+        return file.read_bytes()

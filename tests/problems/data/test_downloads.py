@@ -5,6 +5,7 @@ import hashlib
 import re
 import socket
 import ssl
+import sys
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -42,8 +43,10 @@ class Handler(BaseHTTPRequestHandler):
             server.released.wait(60)
             return
         status = server.statuses.pop(0) if server.statuses else 412 if fault == "error" else 200 if body else 404
+        status, refusal = status if isinstance(status, tuple) else (status, b"<html>\n</html>")
+        server.agents.add(self.headers["User-Agent"].partition("/")[0])
         self.send_response(status)
-        body = body if status == 200 else b"<html>\n</html>"
+        body = body if status == 200 else refusal
         if fault != "cut without length":
             self.send_header("Content-Length", str(len(body)))
         self.end_headers()
@@ -79,6 +82,7 @@ def serve(monkeypatch):
         server.fault = None
         server.statuses = []
         server.requests = 0
+        server.agents = set()
         server.released = threading.Event()
         server.pages = {"/binary/heart_scale": HEART}
         for identifier in (7, 41973):
@@ -91,7 +95,7 @@ def serve(monkeypatch):
         return server
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(download, "PAUSES", (0.01, 0.01, 0.01))
+    monkeypatch.setattr(download, "PAUSES", (0.01,))
     yield serve
     for server in servers:
         server.released.set()
@@ -132,7 +136,7 @@ def test_success_then_the_cache_then_a_corrupt_cache(server, find, monkeypatch, 
     assert cached.read_bytes() == source.content
 
 
-@pytest.mark.parametrize("name", ["heart_scale", "openml:7"])
+@pytest.mark.parametrize("name", ["heart_scale", pytest.param("openml:7", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("fault", ["error", "stall", "cut", "cut without length"])
 def test_a_failed_download_is_unavailable_and_caches_nothing(server, find, monkeypatch, tmp_path, name, fault):
     server.fault = fault
@@ -142,7 +146,7 @@ def test_a_failed_download_is_unavailable_and_caches_nothing(server, find, monke
     assert not list(tmp_path.glob("cache/*"))
 
 
-@pytest.mark.parametrize("name", ["heart_scale", "semeion"])
+@pytest.mark.parametrize("name", ["heart_scale", pytest.param("semeion", marks=pytest.mark.slow)])
 def test_no_network(find, monkeypatch, name):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
@@ -170,19 +174,61 @@ def test_a_recorded_openml_reply(server, find):
     assert len(set(data.labels)) == 3
 
 
-def test_a_passing_fault_is_retried_and_a_lasting_one_gives_its_status(server, find):
-    server.statuses = [504, 429]
+def test_a_passing_fault_is_retried_and_a_lasting_one_gives_its_status(server):
+    server.statuses = [429]
+    assert download.from_libsvm("binary/heart_scale") == HEART
+    for statuses, cause, requests in (
+        ([504, 504], r"failed 2 times \(HTTP status 504\)", 2),
+        ([], "HTTP status 404", 1),
+    ):
+        server.statuses = statuses
+        server.requests = 0
+        with pytest.raises(UnavailableError, match=cause):
+            download.from_libsvm("absent")
+        assert server.requests == requests
+
+
+def refusal(code, message):
+    fields = f"<oml:code>{code}</oml:code><oml:message>{message}</oml:message>"
+    return 412, f'<oml:error xmlns:oml="http://openml.org/openml">{fields}</oml:error>'.encode()
+
+
+@pytest.mark.parametrize(
+    "status", [refusal(107, "Database connection error"), pytest.param(504, marks=pytest.mark.slow)]
+)
+def test_the_openml_package_tries_a_busy_server_again(server, find, status):
+    server.statuses = [status]
     assert find("openml:7").content == b"x,y\n1,a\n2,b\n3,a\n"
-    server.statuses = 9 * [504]
-    server.requests = 0
-    with pytest.raises(UnavailableError, match=r"failed 4 times \(HTTP status 504\)"):
-        find("openml:8")
-    assert server.requests == 4
-    server.statuses = []
-    server.requests = 0
-    with pytest.raises(UnavailableError, match="HTTP status 404"):
+    assert (server.requests, server.agents) == (3, {"openml-python"})
+    assert "openml" not in sys.modules
+
+
+def test_openmls_own_reason_is_shown(server, find):
+    server.statuses = [refusal(111, "Unknown dataset")]
+    with pytest.raises(UnavailableError, match="Unknown dataset"):
         find("openml:8")
     assert server.requests == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("kind", "values", "encoding", "expected"),
+    [
+        ("real", "0.10 1e-7 3", "utf-8", "0.1 1e-07 3.0"),
+        ("numeric", "-1 300 2", "utf-8", "-1.0 300.0 2.0"),
+        ("integer", "-1 300 2", "utf-8", "-1 300 2"),
+        ("integer", "1 2.5 2", "utf-8", "1.0 2.5 2.0"),
+        ("{TRUE,FALSE}", "TRUE FALSE TRUE", "utf-8", "True False True"),
+        ("{true,false}", "true true true", "utf-8", "true true true"),
+        ("{'é',ö}", "é 'ö' é", "utf-8", "é ö é"),
+        ("{'é',ö}", "é 'ö' é", "cp1252", "é ö é"),
+        ("date yyyy", "2001 2002 2003", "utf-8", "2001 2002 2003"),
+    ],
+)
+def test_a_set_keeps_the_text_that_its_released_hash_is_of(server, kind, values, encoding, expected):
+    rows = "".join(f"a,{value}\n" for value in values.split())
+    publish(server, 9, f"@relation r\n@attribute y {{a,b}}\n@attribute x {kind}\n@data\n{rows}".encode(encoding))
+    assert download.from_openml(9).decode() == "x,y\n" + "".join(f"{value},a\n" for value in expected.split())
 
 
 @pytest.mark.slow

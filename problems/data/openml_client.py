@@ -1,0 +1,102 @@
+"""Fetches one data set with the `openml` package, and writes it as text.
+
+It runs as a program of its own: the package keeps its server and its cache in globals, and configures logging.
+
+Usage: python -m problems.data.openml_client SERVER ID TRIES FILE
+"""
+
+import hashlib
+import re
+import sys
+import warnings
+from pathlib import Path
+from typing import Any, ClassVar
+
+import openml
+import requests
+
+from problems.data.arff import arff_as_text
+from problems.data.download import UNREACHABLE, is_transient, silence_seconds, ssl_context
+from problems.data.text import decode
+from problems.errors import InputError, UnavailableError
+
+# The package's parser rounds sparse data to single precision, and cuts the fractions off in an `integer` attribute.
+# It also respells true and false in a column that holds only one of them, which would change the set's hash.
+_MISREAD = re.compile(r"(?im)^\s*(\{|@attribute\s.*(\sinteger\s*$|\{.*\btrue\b))")
+
+
+class _Adapter(requests.adapters.HTTPAdapter):
+    def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
+        super().init_poolmanager(*arguments, **options, ssl_context=ssl_context())
+
+
+class _Session(requests.Session):
+    """Gives the package's requests our certificates and a limit on silence, which it has no settings for."""
+
+    last_content: ClassVar[bytes] = b""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.mount("https://", _Adapter())
+
+    def get(self, url: Any, *arguments: Any, **options: Any) -> requests.Response:
+        """Return the reply. The package retries a ConnectionError, so any passing fault is raised as one."""
+        try:
+            reply = super().get(url, *arguments, **options, timeout=silence_seconds())
+        except requests.ReadTimeout:
+            raise requests.ConnectionError(
+                f"it was silent for SPLITBENCH_DOWNLOAD_SECONDS = {silence_seconds():g}"
+            ) from None
+        if not reply.ok and b"oml:error" not in reply.content:
+            kind = requests.ConnectionError if is_transient(reply.status_code) else UnavailableError
+            raise kind(f"HTTP status {reply.status_code}")
+        reply.encoding = "utf-8"
+        _Session.last_content = reply.content
+        return reply
+
+
+def _from_frame(dataset: Any) -> str | None:
+    """Return the package's frame as CSV with its label last, or None if the package cannot give it as it is stated."""
+    try:
+        frame = dataset.get_data()[0]
+        label = dataset.default_target_attribute or frame.columns[-1]
+        frame = frame[[*frame.columns.drop(label), label]]
+    except Exception:  # its parser raises errors of many kinds
+        return None
+    if frame.empty or frame.isna().any(axis=None):  # the reader of tables names a missing value
+        return None
+    return str(frame.to_csv(index=False, lineterminator="\n"))
+
+
+def fetch(identifier: int) -> str:
+    """Return the data set as text, without the columns that its description says to ignore."""
+    dataset = openml.datasets.get_dataset(identifier)
+    try:
+        dataset = openml.datasets.get_dataset(identifier, download_data=True)
+    except openml.exceptions.OpenMLHashException:  # the package hashes the text, which fails unless it is UTF-8
+        if hashlib.md5(_Session.last_content, usedforsecurity=False).hexdigest() != dataset.md5_checksum:
+            raise
+    text = decode(_Session.last_content, "its file")
+    if dataset.data_file and not _MISREAD.search(text) and (table := _from_frame(dataset)):
+        return table
+    ignored = [*(dataset.ignore_attribute or ()), dataset.row_id_attribute or ""]
+    return arff_as_text(text, dataset.default_target_attribute, ignored)
+
+
+def main(server: str, identifier: str, tries: str, file: str) -> None:
+    """Write the data set to the `file`, or else print the cause and exit with a status other than 0."""
+    warnings.simplefilter("ignore")
+    requests.Session = _Session  # type: ignore[misc]
+    openml.config.server = server
+    openml.config.apikey = ""
+    openml.config.set_retry_policy("human", int(tries))
+    try:
+        Path(file).write_bytes(fetch(int(identifier)).encode())
+    except Exception as error:
+        is_ours = isinstance(error, InputError | UnavailableError | requests.ConnectionError)
+        print(str(error) if is_ours else f"{type(error).__name__}: {error}".removesuffix(" - None"))
+        sys.exit(UNREACHABLE if re.search("NewConnectionError|NameResolutionError|ConnectTimeout", str(error)) else 1)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
