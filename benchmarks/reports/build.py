@@ -115,7 +115,7 @@ def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Lay
     use_time = times_compare(runs)
     notes += ranking_notes(runs, ranked, by)
     table = ranking_table(ranked, notes, by)
-    order = list(ranking["label"])
+    order = list(ranking.sort_values("rank", kind="stable")["label"])  # the best of every field come first
     undrawn: list[str] = []
     asked = list(_asked_items(with_distinct_labels(everything), presentation, undrawn))
     parts: dict[str, list[Item]] = {

@@ -11,6 +11,7 @@ from markdown_it import MarkdownIt
 
 import splitbench
 from benchmarks import CONFIGS, REFERENCE
+from benchmarks.reports import comparison
 from benchmarks.reports.drawing import styles
 from splitbench import InputError
 
@@ -157,3 +158,15 @@ def test_two_stored_settings_with_one_label_are_kept_apart(run, without_figures)
     for label, runs in stored.items():
         assert ranking["work"][label] == pytest.approx(runs["work"][0])
         assert table["work"][label] == runs["work"][0]
+
+
+def test_the_best_solver_of_a_small_field_is_drawn(run, without_figures, monkeypatch):
+    monkeypatch.setattr(comparison, "MAX_SOLVERS", 2)
+    monkeypatch.setattr(comparison, "legend", lambda figure: figures.append(figure) or figure)
+    figures = []
+    problems = [{"name": "lasso", "m": 21, "n": 10}, {"name": "matrix_game", "m": 3, "n": 3}]
+    solvers = ["agraal", {"name": "afbf", "stop": {"max_iterations": 1}}, "proximal_lbfgs"]
+    run({"problems": problems, "solvers": solvers, "stop": {"residual": 1e-3}})
+    splitbench.report("out", by="work")
+    drawn = [{line.get_label() for line in panel.lines} for panel in figures[0].axes]
+    assert drawn == 2 * [{"agraal"}] + 2 * [{"agraal", "proximal_lbfgs"}]
