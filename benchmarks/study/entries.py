@@ -189,7 +189,7 @@ def problem_calls(entry: Entry, library: Library, is_local: bool) -> Iterator[tu
                 elif parameter.is_program and isinstance(loaded.get(key), str):
                     arguments[key] = find_program(loaded[key], library.folder, parameter.collection)
                     if not parameter.collection:  # a fault in a user's file is refused before anything runs
-                        arguments[key].read()
+                        entry.notes += [f"{loaded[key]}: {note}" for note in arguments[key].read().notes]
             if is_local and component.code.declaration.size:
                 _check_size(component.code.declaration.size(**loaded))
         except UnavailableError as error:

@@ -209,3 +209,9 @@ def test_either_library_reads_the_lp_format_and_changes_nothing_in_silence(write
     monkeypatch.setitem(sys.modules, reader, None)
     with pytest.raises(InputError, match="LP format, which needs highspy or gurobipy"):
         make_problem("program", file=write("m.lp", LP))
+
+
+def test_a_run_repeats_the_readers_notes_before_it_starts(run, write):
+    write("m.mps", SMALL.replace("ENDATA", " other first 2\nENDATA"))
+    runs = run({"problems": [{"name": "program", "file": "m.mps"}], "solvers": ["auto"], "stop": {"kkt": 1e-6}})
+    assert runs.attrs["notes"] == [runs["message"][0]]
