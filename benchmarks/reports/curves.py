@@ -7,7 +7,7 @@ import pandas as pd
 
 from benchmarks.measuring.columns import column_of
 from benchmarks.reports.drawing import Style, caption, curve
-from benchmarks.reports.items import Data, finished, optimum_notes
+from benchmarks.reports.items import Data, finished
 from problems.types import Vector
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ def draw_panel(panel: "Axes", data: Data, runs: pd.DataFrame, plot: Plot, look: 
             if finished(own):
                 solved.append(line)
     limits = _tame_limits(lines, solved, "y" in plot.log) if lines else None
-    mark = ", f* uncertified" if optimum_notes(runs) else ""
+    mark = ", f* uncertified" if (runs["optimum_kind"] == "uncertified").any() else ""
     x, y = (axis_name(name) + (mark if name == "gap" else "") for name in (plot.x, plot.y))
     caption(panel, title, x, y, plot.log)
     for text in (panel.xaxis.label, panel.yaxis.label):

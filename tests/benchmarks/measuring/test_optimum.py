@@ -32,6 +32,12 @@ def test_a_users_optimum_is_labelled_as_given_and_a_closed_form_of_ours_as_certi
     assert solve(splitbench.make_problem("lasso", m=21, n=10)).row["optimum_kind"] == "certified"
 
 
+def test_a_figure_does_not_call_a_given_optimum_uncertified(run):
+    run({"problems": [{"name": soft(2.5)}], "solvers": ["fista"], "stop": {"gap": 1e-9}})
+    (panel,) = splitbench.figure("out", y="gap").axes
+    assert "uncertified" not in panel.get_ylabel()
+
+
 def test_a_given_optimum_that_is_too_low_stays_and_is_called_wrong():
     result = solve(soft(2.49), "fista", {"gap": 1e-6, "max_iterations": 50})
     assert (result.status, result.row["optimum_kind"], result.row["optimum"]) == ("max_iterations", "given", 2.49)
