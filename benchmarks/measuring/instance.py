@@ -37,10 +37,9 @@ def _checked_start(problem: Any) -> Vector:
     return start
 
 
-def _own_names(problem: Any) -> set[str]:
-    """Return the names that belong only to structures which the problem lacks. They mean what its author wants."""
-    offered = [members_of(structure) for structure in STRUCTURES if not missing_members(structure, problem)]
-    return set().union(*map(members_of, STRUCTURES)).difference(*offered)
+def _own_names(offered: set[type]) -> set[str]:
+    """Return the names that belong only to structures that are not `offered`. They mean what the author wants."""
+    return set().union(*map(members_of, STRUCTURES)).difference(*map(members_of, offered))
 
 
 class Instance:
@@ -77,9 +76,14 @@ class Instance:
         self._is_rescaled = isinstance(problem, Form) and problem.is_rescaled
         self.cautions: tuple[Caution, ...] | None = None
         self.is_exposed = False
-        self._own_names = set() if self.is_bundled else _own_names(problem)
+        self._own_names = set() if self.is_bundled else _own_names(self.structures)
         self.call("forward", self.start)
         self.call("resolvent", self.start, 1.0)
+
+    @cached_property
+    def structures(self) -> set[type]:
+        """The structures that the problem offers."""
+        return {structure for structure in STRUCTURES if not missing_members(structure, self.problem)}
 
     def attribute(self, name: str) -> Any:
         """Return the problem's own member `name`, unchecked and not copied."""
@@ -130,10 +134,10 @@ class Instance:
     def _coupled_excess(self, z: Vector) -> Vector:
         """Return the violations of the constraints that have multipliers, which dom C does not show."""
         x = z[: self.sizes.x]
-        if not missing_members(Program, self.problem):
+        if Program in self.structures:
             values: Vector = self.call("constraints", x)
             return np.where(np.arange(values.size) < self.attribute("inequalities"), np.maximum(values, 0), values)
-        if not missing_members(PrimalDual, self.problem):  # by Moreau's identity, Lx less its projection on dom h
+        if PrimalDual in self.structures:  # by Moreau's identity, Lx less its projection on dom h
             scaled = self.call("linear", x) / VANISHING_STEP
             return np.asarray(VANISHING_STEP * self.call("dual_prox", scaled, 1 / VANISHING_STEP))
         return np.zeros(0)

@@ -8,7 +8,7 @@ from functools import partial
 from benchmarks.measuring.instance import Instance
 from problems.errors import Caution
 from problems.forms.form import Form
-from problems.structures import Composite, PrimalDual, missing_members
+from problems.structures import Composite, PrimalDual
 from problems.terms import probes
 
 # The operator that each constant describes.
@@ -20,11 +20,11 @@ def _inconsistencies(instance: Instance) -> Iterator[Caution]:
     def oracle(name: str) -> probes.Map:
         return partial(instance.call, name)
 
-    if not missing_members(PrimalDual, instance.problem):
+    if PrimalDual in instance.structures:
         shape = instance.sizes.y, instance.sizes.x
         if not probes.has_true_adjoint(oracle("linear"), oracle("adjoint"), shape):
             yield Caution("the problem's `adjoint` is not the transpose of its `linear`", math.inf, True)
-    elif not missing_members(Composite, instance.problem):
+    elif Composite in instance.structures:
         value = partial(instance.call, "value")
         if fault := probes.wrong_gradient(value, oracle("gradient"), instance.start, oracle("project")):
             yield Caution(f"the problem's `gradient` is not that of its `value`: {fault}", math.inf, True)

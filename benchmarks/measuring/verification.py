@@ -12,7 +12,7 @@ from benchmarks.measuring.stop import Stop
 from benchmarks.measuring.trials import cautions_of
 from problems.forms.rays import proves_infeasible, proves_unbounded
 from problems.linalg import EPSILON, norm
-from problems.structures import Polyhedral, missing_members
+from problems.structures import Polyhedral
 from problems.types import Vector
 from solvers.contract import NoSolution
 
@@ -111,7 +111,7 @@ def refutes_optimum(instance: Instance, z: Vector, objective: float, violation: 
 
 def judge_claim(instance: Instance, claim: NoSolution) -> Ending:
     """Check the ray with which a solver claims that the program has no solution."""
-    if missing_members(Polyhedral, instance.problem):
+    if Polyhedral not in instance.structures:
         return Ending(Status.STOPPED, f"{claim}, by a ray that cannot be checked on this problem")
     proves = proves_infeasible if claim.kind == "infeasible" else proves_unbounded
     if not proves(instance.problem.standard_form(), np.asarray(claim.ray, dtype=float)):
