@@ -8,7 +8,8 @@ from typing import Any
 from benchmarks.measuring.outcome import Outcome
 from benchmarks.measuring.status import Status
 from benchmarks.measuring.stop import Stop
-from benchmarks.measuring.verification import FEASIBLE
+
+FEASIBLE = 1e-6  # objectives are compared only between points that violate no constraint by more
 
 
 def _attained(outcome: Outcome) -> list[float]:

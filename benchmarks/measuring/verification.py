@@ -16,7 +16,6 @@ from problems.structures import Polyhedral
 from problems.types import Vector
 from solvers.contract import NoSolution
 
-FEASIBLE = 1e-6  # objectives are compared only between points that violate no constraint by more
 RUNAWAY_FACTOR = 1e6  # an iterate this many times larger than the start may have run away
 RUNAWAY_ERROR = 1e-3  # it has, if the check's error is this share of the residual at the start
 NEAR_ROUNDING = 1e-10  # a residual above this share of ‖z‖ cannot be rounding, so its error is not computed

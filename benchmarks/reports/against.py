@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import REFERENCE
-from benchmarks.measuring.verification import FEASIBLE
+from benchmarks.measuring.best_known import FEASIBLE
 from benchmarks.reports.cases import cases
 from benchmarks.reports.items import Data, for_reports
 from benchmarks.running.results import Folder, load_runs, load_traces

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.best_known import FEASIBLE
 from benchmarks.measuring.status import is_finished, is_solved
-from benchmarks.measuring.verification import FEASIBLE
 from benchmarks.reports.cases import Field, cases, fields, instances, times_compare, tried
 from benchmarks.reports.intervals import WIDEST_TIE, Ratio, paired_ratio
 from benchmarks.study.nodes import nearest
