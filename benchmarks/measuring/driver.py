@@ -43,7 +43,7 @@ class Run:
     def __init__(self, instance: Instance, stop: Stop, settings: Settings, watch: Watch) -> None:
         self.instance = instance
         self.stop = stop
-        cautions_of(instance)
+        cautions_of(instance)  # the trials call the oracles, so they are made before the clock starts
         self.meter = Meter(instance, settings.audit)
         self.clock = Clock(self.meter.ledger)
         self.progress = Progress(instance.start, bool(stop.change))

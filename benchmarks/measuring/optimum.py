@@ -13,7 +13,7 @@ from benchmarks.measuring.optimum_search import (
     has_best_known,
     tightest_bounds,
 )
-from benchmarks.measuring.trials import cautions_of
+from benchmarks.measuring.trials import is_unreliable
 from benchmarks.measuring.verification import OBJECTIVE_PRECISION
 from problems.arrays import as_number
 from problems.forms.form import Form
@@ -82,7 +82,7 @@ def _find_optimum(instance: Instance, seconds: float) -> Optimum:
 def _tried(instance: Instance, given: float, seconds: float) -> Optimum:
     """Return the user's f*, unless a short search finds a feasible point that is better."""
     accepted = Optimum(given, 0.0, kind="given")
-    if not hasattr(instance.problem, "optimum_bounds") or any(caution.error for caution in cautions_of(instance)):
+    if not hasattr(instance.problem, "optimum_bounds") or is_unreliable(instance):
         return accepted
     lower, upper, *_ = tightest_bounds(instance, seconds, TRIAL_ITERATIONS)
     margin = OBJECTIVE_PRECISION * (1 + abs(given))
@@ -99,7 +99,7 @@ def _searched(instance: Instance, seconds: float) -> Optimum:
         return Optimum(warning=problem.warning)
     if not hasattr(problem, "optimum_bounds"):
         return Optimum()
-    if any(caution.error for caution in cautions_of(instance)):
+    if is_unreliable(instance):
         return Optimum(warning="its oracles contradict each other, so no duality gap proves anything")
     lower, upper, point, is_cut_short = tightest_bounds(instance, seconds)
     size = min(abs(lower), abs(upper))

@@ -40,6 +40,11 @@ def cautions_of(instance: Instance) -> tuple[Caution, ...]:
     return instance.cautions
 
 
+def is_unreliable(instance: Instance, tolerance: float = 0.0) -> bool:
+    """Return whether the problem's oracles are known to be off by more than `tolerance`."""
+    return any(caution.error > tolerance for caution in cautions_of(instance))
+
+
 def _wrong_constant(instance: Instance, name: str) -> tuple[Caution, ...]:
     given = float(instance.checked(name, instance.attribute(name)))
     domain = instance.start, partial(instance.call, "project")

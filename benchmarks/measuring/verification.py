@@ -9,7 +9,7 @@ from benchmarks.measuring.outcome import Ending
 from benchmarks.measuring.rounding import measure_error, residual_error
 from benchmarks.measuring.status import Status
 from benchmarks.measuring.stop import Stop
-from benchmarks.measuring.trials import cautions_of
+from benchmarks.measuring.trials import is_unreliable
 from problems.forms.rays import proves_infeasible, proves_unbounded
 from problems.linalg import EPSILON, norm
 from problems.structures import Polyhedral
@@ -62,7 +62,7 @@ def false_certificate(instance: Instance, z: Vector, certificate: float, residua
     if residual <= allowed + ERROR_MARGIN * residual_error(instance, z):
         return None
     cause = f"it claimed a certificate of {certificate:.3g}, but the residual there is {residual:.3g}"
-    if any(caution.error for caution in cautions_of(instance)):  # the solver is not to blame
+    if is_unreliable(instance):  # the solver is not to blame
         return Ending(Status.STOPPED, cause)
     return Ending.advised(Status.UNVERIFIED, cause)
 
@@ -94,7 +94,7 @@ def verify(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending
         return None
     if instance.defect:
         return Ending(Status.STOPPED, "the tolerance is met here, but there is no solution")
-    if any(caution.error > min(tolerance for _, tolerance, _, _ in checks) for caution in cautions_of(instance)):
+    if is_unreliable(instance, min(tolerance for _, tolerance, _, _ in checks)):
         return Ending(Status.STOPPED, "the tolerance is met here, but the problem's own oracles cannot verify it")
     return Ending(Status.CONVERGED)
 
