@@ -315,7 +315,8 @@ class _Reader:
         low = self.lower.get(j, -math.inf if high < 0 else 0.0)
         if high < 0 and j not in self.lower:
             self._note("a negative upper bound is taken to remove the lower bound of 0", self.lines["column", j])
-        low = float(uncrossed(np.array(low), np.array(high)))
+        if low > high:
+            low = float(uncrossed(np.array(low), np.array(high)))
         if not (low <= high and low < math.inf and high > -math.inf):
             self._refuse("column", j, f"{name!r} has the bounds {low:g} and {high:g}, so no point is feasible")
         return low, high
