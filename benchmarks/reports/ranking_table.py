@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring.status import Status
 from benchmarks.reports.cases import TOLERANCE_COLUMNS, attempted, cases, setting_words, times_compare, tried
 from benchmarks.reports.intervals import WIDEST_TIE
 from benchmarks.reports.items import Table, number, optimum_notes
@@ -93,7 +92,7 @@ def _tuning_notes(runs: pd.DataFrame) -> Iterator[str]:
     if (settings.groupby(cases(runs)).nunique() > 1).any():
         words = settings.map(lambda count: f"the best of {count} settings" if count > 1 else "one setting")
         yield f"Tuning is unequal: {_who_had_what(runs, words)}."
-    single = runs[(runs["status"] != Status.UNSUPPORTED) & (settings == 1)]
+    single = runs[settings == 1]
     labels = single.groupby("solver", sort=False)["label"].unique()
     untuned = [
         own[0] for name, own in labels.items() if len(own) == 1 and declaration_of("solver", name).has_step_ratio
