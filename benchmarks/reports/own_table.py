@@ -10,7 +10,7 @@ from benchmarks.measuring.columns import COLUMNS, column_of
 from benchmarks.measuring.status import is_solved
 from benchmarks.reports.cases import cases, instances, times_compare, tried
 from benchmarks.reports.chosen import chosen_runs
-from benchmarks.reports.intervals import paired_ratio
+from benchmarks.reports.intervals import WIDEST_TIE, paired_ratio
 from benchmarks.reports.items import Data, Heading, Table, entry, finished, number, optimum_notes
 from benchmarks.reports.noise import time_notes
 from benchmarks.reports.ranking_table import limit_notes
@@ -80,7 +80,10 @@ def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
     if count > 1:
         notes.append(f"Means over {count} seeds{spreads[spec.spread]}.")
     if spec.bold:
-        notes.append("Bold marks the best, and its neighbours within a factor of 2 and a paired 95% interval of it.")
+        notes.append(
+            f"Bold marks the best, and its neighbours within a factor of {WIDEST_TIE:g} "
+            "and a paired 95% interval of it."
+        )
         if apart := [name for name, rows in runs.groupby("instance", sort=False) if not _have_the_same_cases(rows)]:
             notes.append(f"Nothing is bold for {'; '.join(apart)}, where the solvers' tolerances or seeds differ.")
         if (runs.groupby("instance")["instance_id"].nunique() < 2).any():
