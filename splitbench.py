@@ -1,6 +1,5 @@
 """The public API of splitbench. Names load on first use, so that importing it costs nothing."""
 
-import gc
 import importlib
 import importlib.util
 import sys
@@ -186,12 +185,7 @@ def main(*leading: str) -> None:
         app = _import("benchmarks.cli").app
     except ImportError as error:
         raise SystemExit(f"splitbench: {error}") from None
-    # A command is mostly imports. Looking through their objects, as they come and at exit, took a quarter of its time.
-    gc.set_threshold(200_000)
-    try:
-        app([*leading, *sys.argv[1:]], prog_name="splitbench")
-    finally:
-        gc.freeze()
+    app([*leading, *sys.argv[1:]], prog_name="splitbench")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,6 @@ from benchmarks.reports.markup import to_latex, to_markdown
 from benchmarks.reports.own_figure import own_figure
 from benchmarks.reports.own_table import own_frame, own_table
 from benchmarks.reports.page import save_items
-from benchmarks.reports.rendering import load_libraries
 from benchmarks.reports.stale import replace_record, written_files
 from benchmarks.reports.typesetting import set_mathematics, typeset_labels
 from benchmarks.running import store
@@ -114,7 +113,7 @@ def run(
         is_local=not scheduler,
     )
     with store.locked(folder):
-        execution = Execution(jobs, scheduler, force, quiet, load_libraries if with_report else None)
+        execution = Execution(jobs, scheduler, force, quiet)
         reused = run_study(study, folder, execution)
         undrawn = []
         if with_report and _is_out_of_date(folder):

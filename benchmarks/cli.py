@@ -4,7 +4,7 @@ import io
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -132,9 +132,7 @@ def run(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List the cells, and run nothing.")] = False,
 ) -> None:
     """Run one config, and write its CSVs and its report."""
-    from benchmarks.running.process import head_start
-
-    with _exit_status(), nullcontext() if dry_run or scheduler else head_start():
+    with _exit_status():
         from benchmarks import api, terminal
         from benchmarks.measuring.status import FAULTS
 

@@ -1,6 +1,5 @@
 """Figures as PNG and PDF files, which is most of a report's time."""
 
-import importlib
 import io
 import os
 import sys
@@ -31,12 +30,6 @@ def _without_layout_tables() -> Iterator[None]:
         yield
     finally:
         Options._drop_tables_default = dropped
-
-
-def load_libraries() -> None:
-    """Import what drawing will need, at a moment when there is nothing else to do."""
-    for module in ("matplotlib.figure", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"):
-        importlib.import_module(module)
 
 
 def _lay_out(figure: "Figure") -> None:

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -36,7 +36,6 @@ class Execution(NamedTuple):
     scheduler: str | None = None
     force: bool = False
     quiet: bool = False
-    meanwhile: Callable[[], None] | None = None  # done while a worker starts, before any cell is timed
 
 
 class Finished(NamedTuple):
@@ -80,7 +79,7 @@ def planned_cells(study: Study, folder: Path, force: bool) -> Iterator[dict[str,
 
 
 def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
-    jobs, scheduler, force, quiet, meanwhile = execution
+    jobs, scheduler, force, quiet = execution
     if not force:
         load_environment(folder)  # refuses a folder of a later format
     outcomes: dict[str, Outcome] = {}
@@ -99,8 +98,6 @@ def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
         for note in dict.fromkeys(_note(cell, cell.skipped) for cell in study.cells if cell.skipped):
             say(note)
     if todo:
-        if meanwhile:
-            meanwhile()
         console = Console(stderr=True, quiet=quiet)
         columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
         progress = Progress(*columns, console=console, disable=not sys.stderr.isatty(), refresh_per_second=2)

@@ -1,11 +1,10 @@
-"""Starts and ends a worker process. It imports little, so that a worker can start while the command still loads."""
+"""Starts and ends a worker process."""
 
 import contextlib
 import os
 import signal
 import subprocess
 import sys
-from collections.abc import Iterator
 from multiprocessing import Pipe
 from time import monotonic
 from typing import Any
@@ -28,14 +27,14 @@ _THREAD_VARIABLES = (
 class WorkerProcess:
     """A worker in a process group of its own. Pools such as pebble's have no deadline that a running task can move."""
 
-    def __init__(self, threads: int, has_head_start: bool = False) -> None:
+    def __init__(self, threads: int) -> None:
         self.connection, theirs = Pipe()
         lifeline, self._lifeline = os.pipe()
         descriptors = theirs.fileno(), lifeline
         # With our root first and without the current folder, no solvers.py of the user's can shadow our packages.
         paths = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "benchmarks.running.worker", *map(str, descriptors), str(has_head_start)],
+            [sys.executable, "-P", "-m", "benchmarks.running.worker", *map(str, descriptors)],
             env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)) | {"PYTHONPATH": paths},
             stdin=subprocess.DEVNULL,
             pass_fds=descriptors,
@@ -64,25 +63,3 @@ class WorkerProcess:
         self.process.wait()
         self.connection.close()
         os.close(self._lifeline)
-
-
-_waiting: list[WorkerProcess] = []
-
-
-@contextlib.contextmanager
-def head_start() -> Iterator[None]:
-    """Start a worker of one thread now, for the first cell that can use it."""
-    if os.name == "posix":
-        _waiting.append(WorkerProcess(1, has_head_start=True))
-    try:
-        yield
-    finally:
-        while _waiting:
-            _waiting.pop().kill()
-
-
-def new_worker(threads: int) -> WorkerProcess:
-    with contextlib.suppress(IndexError):
-        if threads == 1:
-            return _waiting.pop()
-    return WorkerProcess(threads)

@@ -12,7 +12,7 @@ import psutil
 from benchmarks.measuring.outcome import Heartbeat, Outcome, failure
 from benchmarks.measuring.status import Status
 from benchmarks.running.environment import Ready
-from benchmarks.running.process import WorkerProcess, new_worker
+from benchmarks.running.process import WorkerProcess
 from benchmarks.study.cell import Cell
 from problems.errors import InputError
 
@@ -44,7 +44,7 @@ class Supervisor:
             # What earlier cells left behind must not count against this one.
             if self._worker and (self._worker.process.poll() is not None or self._worker.megabytes() > limit / 2):
                 self._discard()
-            worker = self._worker = self._worker or new_worker(cell.settings.threads)
+            worker = self._worker = self._worker or WorkerProcess(cell.settings.threads)
             outcome, is_reusable = self._watch(worker, cell, limit)
             if not is_reusable:
                 self._discard()

@@ -2,7 +2,6 @@
 
 import contextlib
 import ctypes
-import gc
 import os
 import re
 import signal
@@ -47,22 +46,16 @@ def _peak_megabytes() -> float:
     return 0.0
 
 
-def serve(channel: int, lifeline: int, has_head_start: bool) -> None:
+def serve(channel: int, lifeline: int) -> None:
     _guard(lifeline, channel)
     keep_freed_memory()
     connection = Connection(channel)
     # Imported after the fork, so that the guard stays small.
-    gc.disable()
     from benchmarks.running.environment import Ready, describe_environment
     from benchmarks.running.execute import Executor
     from benchmarks.study.imports import loaded_helpers
-    from problems.kernels.compiling import start_compiler
 
     executor = Executor()
-    if has_head_start:
-        start_compiler()
-    gc.freeze()  # the libraries' objects stay, so no collection need look through them
-    gc.enable()
     connection.send(Ready(describe_environment()))
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
@@ -77,4 +70,4 @@ def serve(channel: int, lifeline: int, has_head_start: bool) -> None:
 
 
 if __name__ == "__main__":
-    serve(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3] == "True")
+    serve(int(sys.argv[1]), int(sys.argv[2]))

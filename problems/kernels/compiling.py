@@ -35,11 +35,6 @@ def require_size(vector: Vector, size: int) -> None:
         raise InputError("a vector of the wrong length was passed; x has primal_size entries, and z those of start")
 
 
-def start_compiler() -> None:
-    """Call a first kernel, which takes half a second to load even from the cache, before any run is timed."""
-    require_size(np.empty(0), 0)
-
-
 def unsigned_csr(matrix: Matrix) -> tuple[Matrix, Matrix, Vector]:
     """Return the row starts, columns and values. Unsigned indices spare compiled loops the test for negative ones."""
     matrix = sp.csr_array(matrix, dtype=float)

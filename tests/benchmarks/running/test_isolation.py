@@ -1,14 +1,12 @@
 """Other people's unfinished solvers, in real processes."""
 
 import os
-import re
 import textwrap
 
 import psutil
 import pytest
 
 import splitbench
-from benchmarks.running.process import head_start
 from benchmarks.running.results import load_environment
 
 FAULTS = """
@@ -233,16 +231,9 @@ def test_compiling_does_not_run_down_the_watchdog(run, write):
 
 
 @pytest.mark.slow
-def test_a_worker_started_early_serves_only_cells_of_one_thread_and_never_outlives_the_command(run, write):
-    write(
-        "m.py", "import os\ndef m(problem):\n    raise ValueError(f'{os.getpid()} {os.environ[\"NUMBA_NUM_THREADS\"]}')"
-    )
+def test_a_worker_has_the_threads_of_its_cell(run, write):
+    write("m.py", "import os\ndef m(problem):\n    raise ValueError('threads ' + os.environ['NUMBA_NUM_THREADS'])")
     config = {"problems": ["minimax"], "solvers": ["m.py:m"], "stop": {"max_iterations": 1}}
     for threads in (1, 2):
-        before = set(psutil.Process().children())
-        with head_start():
-            (early,) = set(psutil.Process().children()) - before
-            (message,) = run(config | {"threads": threads}, force=True)["message"]
-        assert (f"{early.pid} 1" in message) == (threads == 1)
-        assert re.search(rf"\d+ {threads}\b", message)
-        assert not early.is_running()
+        (message,) = run(config | {"threads": threads}, force=True)["message"]
+        assert f"threads {threads}" in message
