@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,8 +18,9 @@ from benchmarks.reports.markup import to_latex, to_markdown
 from benchmarks.reports.own_figure import own_figure
 from benchmarks.reports.own_table import own_frame, own_table
 from benchmarks.reports.page import save_items
+from benchmarks.reports.parallel import in_parallel
 from benchmarks.reports.stale import replace_record, written_files
-from benchmarks.reports.typesetting import set_mathematics, typeset_labels
+from benchmarks.reports.typesetting import typeset_labels, with_mathematics
 from benchmarks.running import store
 from benchmarks.running.grid import Execution, planned_cells, run_study
 from benchmarks.running.results import PRESENTATION, Folder, load_runs
@@ -173,8 +175,7 @@ def report(folder: Folder, against: Folder | None = None, by: str | None = None)
     if names and not Path(folder, "runs.csv").exists():
         if against is not None:
             raise InputError(f"--against compares one experiment; give one of the folders in {folder}")
-        for name in names:
-            build_report(Path(folder, name), None, all_layouts(), by)
+        in_parallel([partial(build_report, Path(folder, name).absolute(), None, all_layouts(), by) for name in names])
         return build_overview(Path(folder), all_papers())
     return build_report(Path(folder), against, all_layouts(), by)
 
@@ -188,14 +189,15 @@ def figure(folder: Folder, against: Folder | None = None, **keys: Any) -> "Figur
         **keys: The keys of an entry under `figures:`, such as x="work" and y="gap". With a `name`, the figure is also
             saved in the folder.
     """
+    from benchmarks.reports.drawing import draw  # Matplotlib is slow to import
+
     spec = read_spec(FigureSpec, from_python(keys, "figure"))
     data = with_distinct_labels(load_joined(Path(folder), against).everything)
     picture = own_figure(data, spec)
     typeset = typeset_labels(data.runs)
-    set_mathematics(picture.figure, typeset)
     if spec.name:
-        save_items(Path(folder), [picture])
-    return picture.figure
+        save_items(Path(folder), [picture], typeset)
+    return draw(with_mathematics(picture.figure, typeset))
 
 
 def table(folder: Folder, against: Folder | None = None, **keys: Any) -> pd.DataFrame:

@@ -50,7 +50,7 @@ def shared_worker():
 @pytest.fixture
 def without_figures(monkeypatch):
     """For a test that reads only a report's text. The figures are built, but their files are left empty."""
-    monkeypatch.setattr(page, "render", lambda drawings: [write_file(path, b"") for _, path in drawings])
+    monkeypatch.setattr(page, "render", lambda figures: [write_file(stem.with_suffix(".png"), b"") for stem in figures])
 
 
 @pytest.fixture

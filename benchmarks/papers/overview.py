@@ -34,7 +34,7 @@ MEANING = [
 class Part(NamedTuple):
     heading: str
     items: Sequence[Item]
-    subfolder: str = ""  # an experiment's, whose figures are already drawn
+    subfolder: str = ""  # an experiment's
 
 
 def scale_note(scale: str) -> str:
@@ -135,9 +135,7 @@ def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
         folder / "report.html",
         title="Reproduction",
         summary=opening,
-        parts=[
-            (one.heading, save_items(folder / one.subfolder, one.items, not one.subfolder, typeset)) for one in parts
-        ],
+        parts=[(one.heading, save_items(folder / one.subfolder, one.items, typeset)) for one in parts],
         links=[(e.title, f"{e.name}/report.html") for e in experiments if (folder / e.name / "report.html").is_file()],
     )
     replace_record(folder, before, [item for one in parts if not one.subfolder for item in one.items])

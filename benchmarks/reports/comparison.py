@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,13 +10,11 @@ from benchmarks.measuring.columns import DUALITY_GAP
 from benchmarks.measuring.status import is_finished, is_solved
 from benchmarks.reports import ranking
 from benchmarks.reports.cases import attempted
-from benchmarks.reports.curves import Plot, draw_panel, spread_note
-from benchmarks.reports.drawing import Style, caption, curve, legend, panels, styles
+from benchmarks.reports.curves import Plot, convergence_panels, spread_note
+from benchmarks.reports.figures import Axis, Chart, Look, Panel, Series
 from benchmarks.reports.items import Data, Item, Picture, Table, entry, number
+from benchmarks.reports.looks import looks
 from benchmarks.reports.ranking_table import field_name
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MOST_PANELS_IN_A_ROW = 4
 PROFILE_MARGIN = 1.5  # a profile's axis reaches this factor beyond its steps
@@ -32,7 +29,7 @@ def comparison_items(data: Data, ranked: list[ranking.Standings], order: list[st
     runs = attempted(data.runs)
     plugins = set(runs["label"][runs["solver_is_plugin"]])
     shown = sorted(order, key=lambda label: label not in plugins)[:MAX_SOLVERS]
-    look = {label: style for label, style in styles(data.runs).items() if label in shown}
+    look = {label: style for label, style in looks(data.runs).items() if label in shown}
     notes = []
     if len(order) > MAX_SOLVERS:
         notes.append(f"Only {MAX_SOLVERS} of {len(order)} solvers are drawn: plug-ins, then the best.")
@@ -48,11 +45,10 @@ def comparison_items(data: Data, ranked: list[ranking.Standings], order: list[st
     for k, instance in enumerate(instances, 1):
         rows = runs[runs["instance"] == instance]
         plots = _plots(rows, use_time)
-        figure, axes = panels(1, len(plots), 2.9) if len(plots) <= MOST_PANELS_IN_A_ROW else panels(2, 3, 3.6)
-        for panel, plot in zip(axes, plots, strict=True):
-            draw_panel(panel, data, rows, plot, look, "")
+        panels = convergence_panels(data, rows, plots, look)
+        chart = Chart(panels, len(plots), 2.9) if len(plots) <= MOST_PANELS_IN_A_ROW else Chart(panels, 3, 3.6)
         shown_notes = spread_note(rows) + notes if k == 1 else []
-        yield Picture(f"convergence_{k}", f"Convergence: {instance}", legend(figure), shown_notes)
+        yield Picture(f"convergence_{k}", f"Convergence: {instance}", chart, shown_notes)
 
 
 def _plots(rows: pd.DataFrame, use_time: bool) -> list[Plot]:
@@ -68,8 +64,8 @@ def _plots(rows: pd.DataFrame, use_time: bool) -> list[Plot]:
     return [Plot("work", gap), *residuals, step]
 
 
-def _draw_profile(panel: "Axes", runs: pd.DataFrame, column: str, is_relative: bool, look: dict[str, Style]) -> None:
-    """Draw the share of the cases within each cost, or within each multiple of the best cost if `is_relative`."""
+def _profile(runs: pd.DataFrame, column: str, is_relative: bool, look: dict[str, Look]) -> Iterator[Series]:
+    """Yield the share of the cases within each cost, or within each multiple of the best cost if `is_relative`."""
     table = ranking.costs(runs, column).dropna(axis=1)
     floor = ranking.FLOORS[column]
     table = ranking.performance_ratios(table, floor) if is_relative else table.clip(lower=floor)
@@ -79,7 +75,7 @@ def _draw_profile(panel: "Axes", runs: pd.DataFrame, column: str, is_relative: b
         if label in table and finite.size:
             values = table[label].to_numpy()
             steps = np.unique([low, *values[np.isfinite(values)], PROFILE_MARGIN * finite.max()])
-            curve(panel, steps, ranking.share_within(values, steps), label, look[label], drawstyle="steps-post")
+            yield Series(label, steps, ranking.share_within(values, steps), look[label], "steps")
 
 
 def _profile_notes(drawn: list[ranking.Standings], count: int) -> Iterator[str]:
@@ -94,7 +90,7 @@ def _profile_notes(drawn: list[ranking.Standings], count: int) -> Iterator[str]:
 
 
 def _profiles(
-    ranked: list[ranking.Standings], look: dict[str, Style], columns: list[str], notes: list[str]
+    ranked: list[ranking.Standings], look: dict[str, Look], columns: list[str], notes: list[str]
 ) -> Iterator[Picture]:
     """Yield the two profiles. Each has a row of panels for each field of the ranking."""
     kinds = {
@@ -104,15 +100,15 @@ def _profiles(
     drawn = [one for one in ranked if is_finished(one.field.runs).any()][:MAX_FIELDS]
     for kind, meaning in kinds.items() if drawn else ():
         is_relative = kind == "performance"
-        figure, axes = panels(len(drawn), len(columns), 4.6)
-        for panel, (one, column) in zip(axes, itertools.product(drawn, columns), strict=True):
-            _draw_profile(panel, one.field.runs, column, is_relative, look)
+        panels = []
+        for one, column in itertools.product(drawn, columns):
+            series = list(_profile(one.field.runs, column, is_relative, look))
             name = f"{_COSTS[column]}, as a multiple of the best" if is_relative else _COSTS[column]
             share = "share finished, unverified" if one.rows["unverified"].any() else "share solved"
-            caption(panel, field_name(one, ranked) if len(ranked) > 1 else "", name, share, "x")
-            panel.set_ylim(-0.03, 1.03)
+            title = field_name(one, ranked) if len(ranked) > 1 else ""
+            panels.append(Panel(title, Axis(name, is_log=True), Axis(share, limits=(-0.03, 1.03)), series))
         remarks = [f"{meaning} Higher is better.", *_profile_notes(drawn, len(ranked)), *notes]
-        yield Picture(f"{kind}_profile", f"{kind.capitalize()} profiles", legend(figure), remarks)
+        yield Picture(f"{kind}_profile", f"{kind.capitalize()} profiles", Chart(panels, len(columns), 4.6), remarks)
 
 
 def _summary(runs: pd.DataFrame, use_time: bool) -> Table:

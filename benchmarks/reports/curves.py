@@ -1,17 +1,15 @@
 """One traced column against another, over a solver's seeds."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.measuring.columns import column_of
-from benchmarks.reports.drawing import Style, caption, curve
+from benchmarks.reports.figures import Axis, Band, Look, Panel, Series
 from benchmarks.reports.items import Data, finished
 from problems.types import Vector
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MAX_SEEDS = 20
 MAX_POINTS = 400
@@ -36,14 +34,18 @@ def axis_name(column: str) -> str:
     return column_of(column).axis or column
 
 
+def traced_axis(runs: pd.DataFrame, column: str, is_log: bool) -> Axis:
+    is_uncertified = column == "gap" and (runs["optimum_kind"] == "uncertified").any()
+    return Axis(axis_name(column) + (", f* uncertified" if is_uncertified else ""), is_log)
+
+
 def _path(data: Data, run: str, setup: float, plot: Plot) -> tuple[Vector, Vector]:
     """Return a run's curve in the coordinates of the picture, where interpolation is linear."""
-    trace = data.trace(run)
-    across = trace[plot.x].to_numpy()
-    up = trace[plot.y].to_numpy()
+    across = data.traced(run, plot.x)
+    up = data.traced(run, plot.y)
     kept = np.isfinite(across) & np.isfinite(up)
     if "x" in plot.log:
-        kept &= (trace["iteration"].to_numpy() > 0) & (across > 0)
+        kept &= (data.traced(run, "iteration") > 0) & (across > 0)
     across = across[kept] + (setup if plot.x == "seconds" else 0)
     up = np.clip(up[kept], -LARGEST_VALUE, LARGEST_VALUE)
     if plot.is_best_so_far:
@@ -51,10 +53,10 @@ def _path(data: Data, run: str, setup: float, plot: Plot) -> tuple[Vector, Vecto
     return np.log(across) if "x" in plot.log else across, np.log(up.clip(min=SMALLEST_VALUE)) if "y" in plot.log else up
 
 
-def _band(panel: "Axes", data: Data, rows: pd.DataFrame, plot: Plot, label: str, style: Style) -> Vector | None:
-    """Draw the median over the seeds until most have ended, and return it.
+def _add_median(panel: Panel, data: Data, rows: pd.DataFrame, plot: Plot, label: str, look: Look) -> Vector | None:
+    """Add the median over the seeds until most have ended, with their band, and return it.
 
-    A run that has ended keeps its last value.
+    A run that has ended keeps its last value. web/explorer.js follows the same rule, and a test holds the two together.
     """
     paths = [_path(data, run, setup, plot) for run, setup in zip(rows["run"], rows["setup_seconds"], strict=True)]
     paths = [path for path in paths if path[0].size]
@@ -71,10 +73,10 @@ def _band(panel: "Axes", data: Data, rows: pd.DataFrame, plot: Plot, label: str,
     grid = np.exp(grid) if "x" in plot.log else grid
     values = np.exp(values) if "y" in plot.log else values
     middle: Vector = np.median(values[:, is_running], axis=0)
-    curve(panel, grid[is_running], middle, label, style)
+    panel.series.append(Series(label, grid[is_running], middle, look))
     if len(paths) > 1 and plot.spread in SPREADS:
         low, high = np.quantile(values, SPREADS[plot.spread], axis=0)
-        panel.fill_between(grid, low, high, color=style["color"], alpha=0.15, lw=0)
+        panel.bands.append(Band(label, grid, low, high, look.colour))
     return middle
 
 
@@ -93,24 +95,20 @@ def _tame_limits(lines: list[Vector], solved: list[Vector], is_logarithmic: bool
     return float(tame.min()) - margin, float(tame.max()) + margin
 
 
-def draw_panel(panel: "Axes", data: Data, runs: pd.DataFrame, plot: Plot, look: dict[str, Style], title: str) -> None:
-    """Draw one curve for each solver, from the `runs` of one instance."""
-    lines = []
-    solved = []
-    for label, style in look.items():
-        own = runs[runs["label"] == label].head(MAX_SEEDS)
-        if (line := _band(panel, data, own, plot, label, style)) is not None:
-            lines.append(line)
-            if finished(own):
-                solved.append(line)
-    limits = _tame_limits(lines, solved, "y" in plot.log) if lines else None
-    mark = ", f* uncertified" if (runs["optimum_kind"] == "uncertified").any() else ""
-    x, y = (axis_name(name) + (mark if name == "gap" else "") for name in (plot.x, plot.y))
-    caption(panel, title, x, y, plot.log)
-    for text in (panel.xaxis.label, panel.yaxis.label):
-        text.set_parse_math(False)  # a metric's name is a user's text
-    if limits:
-        panel.set_ylim(*limits)
+def convergence_panels(data: Data, runs: pd.DataFrame, plots: Sequence[Plot], look: dict[str, Look]) -> list[Panel]:
+    """Return a panel for each of the `plots`, with one curve for each solver, from the `runs` of one instance."""
+    by_label = dict(list(runs.groupby("label")))
+    seeds = {label: by_label[label].head(MAX_SEEDS) for label in look if label in by_label}
+    has_finished = {label: finished(own) for label, own in seeds.items()}
+    panels = []
+    for plot in plots:
+        panel = Panel("", traced_axis(runs, plot.x, "x" in plot.log), traced_axis(runs, plot.y, "y" in plot.log))
+        medians = {label: _add_median(panel, data, own, plot, label, look[label]) for label, own in seeds.items()}
+        lines = {label: line for label, line in medians.items() if line is not None}
+        solved = [line for label, line in lines.items() if has_finished[label]]
+        panel.y.limits = _tame_limits(list(lines.values()), solved, panel.y.is_log) if lines else None
+        panels.append(panel)
+    return panels
 
 
 def spread_note(runs: pd.DataFrame, spread: str = "range") -> list[str]:

@@ -1,30 +1,21 @@
 """The pictures of problems whose solution is an image."""
 
-import math
+import base64
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from benchmarks.measuring.columns import METRIC_PREFIX
-from benchmarks.reports.drawing import new_figure
+from benchmarks.reports.figures import Gallery
 from benchmarks.reports.items import Picture
 from benchmarks.running.results import load_images
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 MAX_INSTANCES = 3
 MAX_PICTURES = 12
-MAX_COLUMNS = 4
 CAPTION_WIDTH = 36  # characters
-# In inches.
-CELL_WIDTH = 2.7
-CAPTION_HEIGHT = 0.62  # for three lines
-MARGIN = 0.06
-CELL_SHAPES = (0.3, 1.6)  # the least and the most height of a picture's place, as a share of its width
 
 
 class Panel(NamedTuple):
@@ -69,25 +60,6 @@ def image_items(folder: Path, runs: pd.DataFrame, order: list[str]) -> Iterator[
         yield Picture(f"images_{k}", f"Images: {instance}", _gallery(folder, shown[:MAX_PICTURES]), notes)
 
 
-def _gallery(folder: Path, shown: list[Panel]) -> "Figure":
-    """Draw the pictures in cells of one size, in rows that are as equal as their number allows."""
-    from matplotlib.image import imread
-
-    pictures = [imread(folder / "images" / panel.file) for panel in shown]
-    rows = math.ceil(len(shown) / MAX_COLUMNS)
-    columns = math.ceil(len(shown) / rows)
-    flattest, tallest = CELL_SHAPES
-    width = CELL_WIDTH - 2 * MARGIN
-    height = width * min(max(flattest, *(one.shape[0] / one.shape[1] for one in pictures)), tallest)
-    cell_height = height + CAPTION_HEIGHT + MARGIN
-    figure = new_figure(columns * CELL_WIDTH, rows * cell_height)
-    figure.set_layout_engine("none")  # which would size each cell by its caption
-    for k, (panel, picture) in enumerate(zip(shown, pictures, strict=True)):
-        row, column = divmod(k, columns)
-        left = (column + MARGIN / CELL_WIDTH) / columns
-        bottom = (rows - 1 - row + MARGIN / cell_height) / rows
-        axes = figure.add_axes((left, bottom, width / CELL_WIDTH / columns, height / cell_height / rows))
-        axes.imshow(picture, cmap="gray", vmin=0, vmax=1)
-        axes.set_title(panel.caption, fontsize=9, parse_math=False)
-        axes.set_axis_off()
-    return figure
+def _gallery(folder: Path, shown: list[Panel]) -> Gallery:
+    pictures = [base64.b64encode((folder / "images" / panel.file).read_bytes()).decode() for panel in shown]
+    return Gallery([panel.caption for panel in shown], pictures)

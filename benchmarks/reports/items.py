@@ -4,18 +4,17 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
 from benchmarks.measuring.status import Status, is_finished
+from benchmarks.reports.figures import Figure
 from benchmarks.reports.noise import Noise, clock_noise
 from benchmarks.study.components import plugin_name
+from problems.types import Vector
 
 LARGEST_IN_FULL = 1e9  # a larger number is written with an exponent
-
-if TYPE_CHECKING:  # printing a ranking must not wait for Matplotlib
-    from matplotlib.figure import Figure
 
 
 Heading = str | tuple[str, str]  # a pair puts the column under a spanning title
@@ -45,7 +44,7 @@ class Table:
 class Picture:
     name: str
     title: str
-    figure: "Figure"
+    figure: Figure
     notes: list[str] = field(default_factory=list)
 
 
@@ -65,6 +64,15 @@ class Data:
 
     def trace(self, run: str) -> pd.DataFrame:
         return self.traces.iloc[self._positions.get(run, [])]
+
+    @cached_property
+    def _columns(self) -> dict[str, Vector]:
+        return {name: self.traces[name].to_numpy(float) for name in self.traces if name != "run"}
+
+    def traced(self, run: str, column: str) -> Vector:
+        """Return one column of a run's trace. That is far quicker than to take it from `trace`."""
+        values: Vector = self._columns[column][self._positions.get(run, [])]
+        return values
 
     @cached_property
     def noise(self) -> Noise:
@@ -91,7 +99,10 @@ def for_reports(runs: pd.DataFrame) -> pd.DataFrame:
         role: runs[role].mask(runs[f"{role}_is_plugin"], runs[role].map(partial(plugin_name, role)))
         for role in ("problem", "solver")
     }
-    return with_total_time(runs).assign(**names)
+    runs = with_total_time(runs).assign(**names)
+    # A report selects rows thousands of times. That is five times as fast if like columns lie in one array.
+    texts = [name for name, kind in runs.dtypes.items() if isinstance(kind, pd.StringDtype)]
+    return runs.astype(dict.fromkeys(texts, object)).copy()
 
 
 def where(frame: pd.DataFrame, conditions: dict[str, Any]) -> pd.DataFrame:
@@ -132,7 +143,7 @@ def entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number
     if rows.empty:
         return "not run"
     if not finished(rows):
-        causes = [str(row.status) for i, row in enumerate(rows.itertuples()) if not finished(rows.iloc[[i]])]
+        causes = list(map(str, rows["status"][~is_finished(rows)]))
         count = causes.count(causes[0])
         return f"{causes[0]} in {count} of {len(rows)}" if count < len(rows) else causes[0]
     if math.isnan(mean(rows, column)):

@@ -1,11 +1,10 @@
 """A figure that a config or a script asks for."""
 
-import math
-
 from benchmarks.reports.chosen import NothingToShow, chosen_runs
-from benchmarks.reports.curves import LOGARITHMIC, Plot, axis_name, draw_panel, spread_note
-from benchmarks.reports.drawing import legend, panels, styles
+from benchmarks.reports.curves import LOGARITHMIC, Plot, axis_name, convergence_panels, spread_note
+from benchmarks.reports.figures import Chart
 from benchmarks.reports.items import Data, Picture, optimum_notes
+from benchmarks.reports.looks import looks
 from benchmarks.study.presentation import FigureSpec
 
 NARROWEST_PANEL = 2.2  # inches
@@ -29,10 +28,6 @@ def own_figure(data: Data, spec: FigureSpec) -> Picture:
     columns = min(
         len(names), spec.panels_per_row or (max(1, int(spec.width / NARROWEST_PANEL)) if spec.width else PANELS_PER_ROW)
     )
-    rows = math.ceil(len(names) / columns)
-    figure, axes = panels(rows, columns)
-    if spec.width:
-        figure.set_size_inches(spec.width, rows * (0.6 * spec.width / columns + 0.5) + 0.3)
     is_signed = spec.y == "objective" or spec.y.startswith("metric.")
     scale = spec.scale or ("linear" if is_signed else "semilogy")
     plot = Plot(spec.x, spec.y, LOGARITHMIC[scale], spec.spread, spec.best)
@@ -40,19 +35,19 @@ def own_figure(data: Data, spec: FigureSpec) -> Picture:
         raise NothingToShow(
             f"{spec.y} takes negative values, which `scale: {scale}` cannot show; write `scale: linear`"
         )
-    every_look = styles(data.runs)
+    every_look = looks(data.runs)
     look = {label: every_look[label] for label in runs["label"].unique()}
-    for panel, name in zip(axes, names, strict=False):
-        draw_panel(panel, data, runs[runs["instance"] == name], plot, look, name)
-        given = {"xlabel": spec.xlabel, "ylabel": spec.ylabel, "xlim": spec.xlim, "ylim": spec.ylim}
-        panel.set(**{key: value for key, value in given.items() if value})
-        for text in (panel.xaxis.label, panel.yaxis.label):
-            text.set_parse_math(False)
-    for panel in axes[len(names) :]:
-        panel.remove()
+    panels = []
+    for name in names:
+        (panel,) = convergence_panels(data, runs[runs["instance"] == name], [plot], look)
+        panel.title = name
+        for axis, label, limits in ((panel.x, spec.xlabel, spec.xlim), (panel.y, spec.ylabel, spec.ylim)):
+            axis.name = label or axis.name
+            axis.limits = limits or axis.limits
+        panels.append(panel)
     if "gap" in (spec.x, spec.y):
         notes += optimum_notes(runs)
     if spec.best:
         notes.append("Curves show the smallest value so far.")
     title = spec.title or f"{axis_name(spec.y)} against {axis_name(spec.x)}"
-    return Picture(spec.name, title, legend(figure), spread_note(runs, spec.spread) + notes)
+    return Picture(spec.name, title, Chart(panels, columns, width=spec.width), spread_note(runs, spec.spread) + notes)

@@ -10,8 +10,8 @@ import jinja2
 from benchmarks.reports.items import Item, Table
 from benchmarks.reports.markup import groups, to_latex, to_markdown
 from benchmarks.reports.rendering import render
-from benchmarks.reports.typesetting import Typeset, set_mathematics
-from benchmarks.running.store import write_file
+from benchmarks.reports.typesetting import Typeset, with_mathematics
+from benchmarks.running.store import update_file, write_file
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True, lstrip_blocks=True
@@ -22,9 +22,7 @@ def table_for_page(table: Table) -> dict[str, Any]:
     return {"table": table, "groups": groups(table), **vars(table)}
 
 
-def save_items(
-    folder: Path, items: Iterable[Item], redraw: bool = True, typeset: Typeset | None = None
-) -> list[dict[str, Any]]:
+def save_items(folder: Path, items: Iterable[Item], typeset: Typeset | None = None) -> list[dict[str, Any]]:
     """Save the items, and return them as the page needs them.
 
     Tables go to tables/ as Markdown and LaTeX, and figures to figures/ as PNG and PDF.
@@ -40,15 +38,14 @@ def save_items(
         return {"image": image, "name": item.name, "title": item.title, "notes": item.notes}
 
     items = list(items)
-    drawings = []
+    figures = {}
     for item in items:
         if isinstance(item, Table):
-            write_file(folder / "tables" / f"{item.name}.md", to_markdown(item))
-            write_file(folder / "tables" / f"{item.name}.tex", to_latex(item, typeset))
-        elif redraw or not png(item).is_file():
-            set_mathematics(item.figure, typeset or {})
-            drawings.append((item.figure, png(item)))
-    render(drawings)
+            update_file(folder / "tables" / f"{item.name}.md", to_markdown(item))
+            update_file(folder / "tables" / f"{item.name}.tex", to_latex(item, typeset))
+        else:
+            figures[folder / "figures" / item.name] = with_mathematics(item.figure, typeset or {})
+    render(figures)
     return [for_page(item) for item in items]
 
 

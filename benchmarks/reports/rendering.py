@@ -1,106 +1,49 @@
-"""Figures as PNG and PDF files, which is most of a report's time."""
+"""Figures as PNG and PDF files. That is most of a report's time, so a file is drawn again only when it would change."""
 
-import io
-import os
-import sys
-import threading
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import hashlib
+import json
+from collections.abc import Mapping
+from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from benchmarks.reports.figures import Chart, Figure, as_json
+from benchmarks.reports.parallel import drawing_settings, drawn_files, in_parallel
 from benchmarks.running.store import write_file
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-Drawing = tuple["Figure", Path]
-MOST_PROCESSES = 4
+FEWEST_PANELS_TO_SHARE = 16  # fewer are drawn before another process has started
 
 
-@contextmanager
-def _without_layout_tables() -> Iterator[None]:
-    """Leave a font's layout tables out of a PDF, which places each glyph itself. They would double its time."""
-    from fontTools.subset import Options
-
-    dropped = getattr(Options, "_drop_tables_default", [])
-    Options._drop_tables_default = [*dropped, "GSUB", "GPOS", "GDEF", "MATH", "kern"]
-    try:
-        yield
-    finally:
-        Options._drop_tables_default = dropped
-
-
-def _lay_out(figure: "Figure") -> None:
-    """Lay the figure out once, since each savefig would otherwise draw it twice."""
-    if engine := figure.get_layout_engine():
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph")
-            engine.execute(figure)
-    figure.set_layout_engine(None)
-
-
-def _render(figure: "Figure", path: Path) -> None:
+@cache
+def _renderer() -> list[str]:
+    """Return the code that draws a figure, and the version of Matplotlib."""
     import matplotlib
 
-    _lay_out(figure)
-    content = io.BytesIO()
-    with warnings.catch_warnings(), matplotlib.rc_context({"pdf.fonttype": 42}):  # publishers refuse Type 3 fonts
-        warnings.filterwarnings("ignore", "Glyph")
-        if path.suffix == ".pdf":
-            with _without_layout_tables():
-                figure.savefig(content, format="pdf", metadata={"CreationDate": None})
-        else:
-            figure.savefig(content, format="png", dpi=110)
-    write_file(path, content.getvalue())
+    sources = sorted(Path(__file__).with_name("drawing").glob("*.py"))
+    return [matplotlib.__version__, *(path.read_text(encoding="utf-8") for path in sources)]
 
 
-def _shares(drawings: Sequence[Drawing], cores: int) -> list[list[Drawing]]:
-    """Return the files of each process. A figure's two files are separated only if there are cores for all."""
-    ordered = sorted(drawings, key=lambda drawing: -len(drawing[0].axes))
-    jobs = [[(figure, path.with_suffix(".pdf")), (figure, path)] for figure, path in ordered]
-    if 2 * len(jobs) <= cores:
-        for figure, _ in ordered:
-            _lay_out(figure)
-        return [[file] for job in jobs for file in job]
-    return [[file for job in jobs[k::cores] for file in job] for k in reversed(range(min(cores, len(jobs))))]
+def fingerprint(figure: Figure) -> str:
+    """Hash everything that the figure's files depend on."""
+    parts = [as_json(figure), _renderer(), repr(drawing_settings())]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
-def _in_child(drawings: Sequence[Drawing]) -> int | None:
-    """Fork a process that renders the drawings, and return its id, or None.
-
-    Not all figures can be pickled for a pool.
-    """
-    try:
-        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # about the idle threads of BLAS
-            child = os.fork()
-    except OSError:
-        return None
-    if child:
-        return child
-    try:
-        for drawing in drawings:
-            _render(*drawing)
-        os._exit(0)
-    finally:
-        os._exit(1)
+def _is_current(stem: Path, mark: str) -> bool:
+    paths = [stem.with_suffix(suffix) for suffix in (".png", ".pdf")]
+    return all(path.is_file() and mark.encode() in path.read_bytes() for path in paths)
 
 
-def render(drawings: Sequence[Drawing]) -> None:
-    """Write the files, on several cores where forking is safe.
+def _panels(figure: Figure) -> int:
+    return len(figure.panels) if isinstance(figure, Chart) else 1
 
-    If a child fails, its share is redone to show the error.
-    """
-    can_fork = sys.platform == "linux" and threading.active_count() == 1
-    cores = min(len(os.sched_getaffinity(0)), MOST_PROCESSES) if can_fork else 1
-    own, *shares = _shares(drawings, cores) or [[]]
-    children = [_in_child(share) for share in shares]
-    try:
-        for drawing in own:
-            _render(*drawing)
-    finally:
-        failed = [child is None or os.waitpid(child, 0)[1] != 0 for child in children]
-    for share, has_failed in zip(shares, failed, strict=True):
-        for drawing in share if has_failed else ():
-            _render(*drawing)
+
+def render(figures: Mapping[Path, Figure]) -> None:
+    """Write each figure as PNG and PDF, at its path with those suffixes, unless the files there already show it."""
+    marks = {stem: fingerprint(figure) for stem, figure in figures.items()}
+    stale = [stem for stem in figures if not _is_current(stem, marks[stem])]
+    stale.sort(key=lambda stem: -_panels(figures[stem]))
+    jobs = [partial(drawn_files, figures[stem], marks[stem]) for stem in stale]
+    is_long = sum(_panels(figures[stem]) for stem in stale) >= FEWEST_PANELS_TO_SHARE
+    for stem, files in zip(stale, in_parallel(jobs) if is_long else (job() for job in jobs), strict=True):
+        for suffix, content in files.items():
+            write_file(stem.with_suffix(suffix), content)

@@ -1,13 +1,11 @@
 """The labels that a config gave mathematics, in figures and in LaTeX tables."""
 
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import pandas as pd
 
+from benchmarks.reports.figures import Chart, Figure
 from benchmarks.study.latex import Piece, for_matplotlib, read_latex
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 Typeset = dict[str, list[Piece]]
 
@@ -27,9 +25,11 @@ def typeset_labels(runs: pd.DataFrame) -> Typeset:
     return result
 
 
-def set_mathematics(figure: "Figure", typeset: Typeset) -> None:
-    """Typeset a figure's legends and titles. Each knows its label by its gid, since its text may be shortened."""
-    texts = [text for legend in figure.legends for text in legend.get_texts()] + [panel.title for panel in figure.axes]
-    for text in texts:
-        if pieces := typeset.get(text.get_gid() or ""):
-            text.set(text=for_matplotlib(pieces), parse_math=True)
+def with_mathematics(figure: Figure, typeset: Typeset) -> Figure:
+    """Return the figure with the mathematics of those labels that it shows."""
+    if not isinstance(figure, Chart):
+        return figure
+    panels = [panel for panel in figure.panels if panel]
+    texts = [panel.title for panel in panels] + [one.label for panel in panels for one in getattr(panel, "series", ())]
+    own = {text: for_matplotlib(typeset[text]) for text in texts if text in typeset}
+    return replace(figure, mathematics=figure.mathematics | own)

@@ -1,33 +1,33 @@
 """Figures 1 to 4, and the tables of their costs."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from benchmarks.measuring.status import Status
 from benchmarks.papers.adaptive.panels import FISTA, Figure, cost_of, curve_of, described, is_authors, tuned
-from benchmarks.reports.drawing import Style, blank, caption, curve, legend, panels, styles
+from benchmarks.reports.figures import Axis, Chart, Look, Panel, Series
 from benchmarks.reports.items import Data, Item, Picture, Table, number, reasons
+from benchmarks.reports.looks import BLACK, looks
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_MEASURES = {"gap": ("F − F*", "$F - F^*$"), "certificate": ("‖v‖", r"$\Vert v \Vert$")}
-_UNTUNED: Style = {"color": "#8c8c8c", "linestyle": "-", "lw": 3.2, "marker": "", "zorder": 1}
+_MEASURES = {"gap": "F − F*", "certificate": "‖v‖"}
+_MATHEMATICS = {"F − F*": "$F - F^*$", "‖v‖": r"$\Vert v \Vert$", "step size γ": r"step size $\gamma$"}
+_UNTUNED = Look("#B4B4B4", width=3.2)
 
 
-def _grid(runs: pd.DataFrame) -> tuple[int, int, list[str | None]]:
+def _grid(runs: pd.DataFrame) -> tuple[int, list[str | None]]:
     rows = [list(group["panel"].unique()) for _, group in runs.groupby("kind", sort=False)]
     width = max(map(len, rows))
-    return len(rows), width, [name for row in rows for name in [*row, *(width - len(row)) * [None]]]
+    return width, [name for row in rows for name in [*row, *(width - len(row)) * [None]]]
 
 
-def _looks(runs: pd.DataFrame) -> dict[str, tuple[str, Style]]:
+def _looks(runs: pd.DataFrame) -> dict[str, tuple[str, Look]]:
     """Return each method's name in the legend, and its style. A method that has a tuned twin is a broad grey line."""
-    look = styles(runs, "method")
-    if FISTA in look:  # black sets it apart from the paper's methods
-        look[FISTA] = look[FISTA] | {"color": "black"}
+    look = looks(runs, "method")
+    if FISTA in look and BLACK not in {one.colour for one in look.values()}:
+        look[FISTA] = replace(look[FISTA], colour=BLACK)  # which sets it apart from the paper's methods
     return {
         method: (f"{method}, untuned", _UNTUNED) if f"{method} tuned" in look else (method, style)
         for method, style in look.items()
@@ -39,21 +39,19 @@ def _choice(row: dict[str, Any]) -> str:
     return ", ".join(words).replace("growth=None", "constant step").replace("=", " = ")
 
 
-def _draw_panel(
-    panel: "Axes", figure: Figure, best: pd.DataFrame, looks: dict[str, tuple[str, Style]], data: Data
-) -> None:
-    choices = []
-    for row in best.to_dict("records"):
+def _panel(name: str, figure: Figure, best: pd.DataFrame, runs: pd.DataFrame, data: Data) -> Panel:
+    x = Axis(cost_of(figure, runs)[1])
+    panel = Panel(name, x, Axis(_MEASURES[figure.measure], is_log=True), when_empty="unavailable")
+    look = _looks(runs)
+    for row in best[best["panel"] == name].to_dict("records"):
         costs, values = curve_of(figure, row, data)
         if costs.notna().any():
-            curve(panel, costs, values, *looks[row["method"]])
+            label, own_look = look[row["method"]]
+            panel.series.append(Series(label, costs, values, own_look))
             if _choice(row).startswith("t "):
-                choices.append(f"{row['method']}: {_choice(row)}")
-    if not panel.lines:
-        blank(panel, "unavailable")
-    box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0}
-    corner: dict[str, Any] = {"ha": "right", "va": "top", "transform": panel.transAxes}
-    panel.text(0.98, 0.98, "\n".join(choices), size=7, bbox=box, parse_math=False, **corner)
+                panel.remarks.append(f"{row['method']}: {_choice(row)}")
+    panel.series.sort(key=lambda series: series.look != _UNTUNED)  # the broad line lies beneath the others
+    return panel
 
 
 def _notes(figure: Figure, runs: pd.DataFrame) -> list[str]:
@@ -100,17 +98,10 @@ def convergence(figure: Figure, data: Data) -> Iterator[Item]:
     """Yield Figure 1, 2 or 3, and a table of its costs."""
     runs = described(data.runs)
     best = tuned(figure, data.runs)
-    cost_name = cost_of(figure, runs)[1]
-    typeset = _MEASURES[figure.measure][1]
-    height, width, names = _grid(_with_data(runs))
-    picture, axes = panels(height, width)
-    for panel, name in zip(axes, names, strict=True):
-        if name is None:
-            panel.set_visible(False)
-        else:
-            _draw_panel(panel, figure, best[best["panel"] == name], _looks(runs), data)
-            caption(panel, name, cost_name, typeset)
-    yield Picture(f"figure{figure.number}", _title(figure, runs), legend(picture), _notes(figure, runs))
+    width, names = _grid(_with_data(runs))
+    panels = [_panel(name, figure, best, runs, data) if name else None for name in names]
+    chart = Chart(panels, width, mathematics=_MATHEMATICS)
+    yield Picture(f"figure{figure.number}", _title(figure, runs), chart, _notes(figure, runs))
     yield from cost_table(figure, data)
 
 
@@ -130,7 +121,7 @@ def cost_table(figure: Figure, data: Data) -> Iterator[Table]:
         ]
         for row in best[best["panel"].isin(_with_data(runs)["panel"])].to_dict("records")
     ]
-    header = ["Panel", "Method", "Choice", "Status", "Cost", "Values of f", _MEASURES[figure.measure][0]]
+    header = ["Panel", "Method", "Choice", "Status", "Cost", "Values of f", _MEASURES[figure.measure]]
     notes = [f"The cost is the figure's axis: {cost_of(figure, runs)[1]}.", *data_notes(runs)]
     title = f"{_title(figure, runs)}: costs and tuned choices"
     yield Table(f"figure{figure.number}", title, header, rows, notes, 4, look="folded")
@@ -139,12 +130,15 @@ def cost_table(figure: Figure, data: Data) -> Iterator[Table]:
 def figure4(data: Data) -> Iterator[Item]:
     runs = described(data.runs)
     runs = runs[runs["iterations"] > 0]
-    figure, axes = panels(1, max(runs["panel"].nunique(), 1), 3.8)
-    look = styles(runs)
-    for panel, (name, group) in zip(axes, runs.groupby("panel", sort=False), strict=False):
+    look = looks(runs)
+    x = Axis("iterations")
+    y = Axis("step size γ", is_log=True)
+    panels = []
+    for name, group in runs.groupby("panel", sort=False):
+        panels.append(Panel(name, x, y))
         for row in group.itertuples():
             window = data.trace(row.run).query("50 < iteration <= 100")
-            curve(panel, window["iteration"], window["step"], row.label, look[row.label])
-        caption(panel, name, "iterations", r"step size $\gamma$")
+            panels[-1].series.append(Series(row.label, window["iteration"], window["step"], look[row.label]))
+    chart = Chart(panels or [Panel("", x, y)], max(len(panels), 1), 3.8, mathematics=_MATHEMATICS)
     notes = ["Assumed: t = 1 and iterations 51 to 100; the paper records neither.", *data_notes(data.runs)]
-    yield Picture("figure4", "Adaptive paper, Figure 4: step sizes", legend(figure), notes)
+    yield Picture("figure4", "Adaptive paper, Figure 4: step sizes", chart, notes)

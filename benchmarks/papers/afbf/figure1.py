@@ -9,14 +9,15 @@ import pandas as pd
 
 from benchmarks.papers.findings import Finding, Progress, cost_ratio, lead
 from benchmarks.papers.methods import with_methods
-from benchmarks.reports.drawing import caption, curve, legend, panels, styles
+from benchmarks.reports.figures import Axis, Chart, Panel, Series
 from benchmarks.reports.items import Data, Item, Picture, where
+from benchmarks.reports.looks import looks
 
 ETAS = (1, 10)  # those of the paper's two panels
 STARTS = ("boundary", "inside")  # the paper's random draw gives each with equal chance
 RIVAL = "FBF (Thong and Vuong)"
 METHODS: dict[str, dict[str, Any]] = {"AFBF": {"solver": "afbf"}, RIVAL: {"solver": "thong_vuong"}}
-_STARTS = {"boundary": "start on the boundary of $D$", "inside": "start inside $D$", "drawn": "start as drawn"}
+_STARTS = {"boundary": "start on the boundary of D", "inside": "start inside D", "drawn": "start as drawn"}
 
 
 def _first_seed(data: Data) -> pd.DataFrame:
@@ -27,19 +28,20 @@ def figure1(data: Data) -> Iterator[Item]:
     runs = _first_seed(data)
     starts = runs["problem.start"].unique()
     etas = runs["problem.eta"].unique()
-    look = styles(runs, "method")
-    figure, axes = panels(len(starts), len(etas), 4.4)
-    for panel, (start, eta) in zip(axes, [(start, eta) for start in starts for eta in etas], strict=True):
+    look = looks(runs, "method")
+    panels = []
+    for start, eta in itertools.product(starts, etas):
+        panels.append(Panel(f"η = {eta:g}, {_STARTS[start]}", Axis("seconds"), Axis("f")))
         for row in where(runs, {"problem.start": start, "problem.eta": eta}).itertuples():
             trace = data.trace(row.run)
-            curve(panel, trace["seconds"], trace["objective"], row.method, look[row.method])
-        caption(panel, rf"$\eta = {eta:g}$, {_STARTS[start]}", "seconds", "$f$", "", is_typeset=True)
+            panels[-1].series.append(Series(row.method, trace["seconds"], trace["objective"], look[row.method]))
+    chart = Chart(panels, len(etas), 4.4, mathematics={"f": "$f$"})
     notes = [
         "The problem is unbounded below, so there is no f* and every run ends on its budget. The paper's random draw "
         "gives either kind of start with equal chance, so both are shown and judged.",
         "Assumed: FBF is Tseng's line search without the final projection.",
     ]
-    yield Picture("figure1", "AFBF paper, Figure 1: linear fractional program", legend(figure), notes)
+    yield Picture("figure1", "AFBF paper, Figure 1: linear fractional program", chart, notes)
 
 
 def _progress(trace: pd.DataFrame, cost: str) -> Progress:

@@ -1,20 +1,18 @@
 """The applications of §6, which the paper does not run."""
 
 from collections.abc import Iterator
-from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.papers.fbhf.labels import digits
-from benchmarks.reports.drawing import COLOURS, caption, legend, new_figure, panels, sampled_curve, styles
+from benchmarks.reports.figures import Axis, Chart, Look, Panel, Series, Surfaces
 from benchmarks.reports.items import Data, Item, Picture, Table, number, where
+from benchmarks.reports.looks import looks
 from problems.families.obstacle import obstacle_height
 
 CONTACT = 1e-6  # the membrane touches the obstacle where it is no higher above it
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _PROBLEMS = {"obstacle": "§6.1, obstacle", "hinge_risk": "§6.2, hinge loss", "consensus": "§6.3, consensus"}
 _METHODS = {
@@ -32,38 +30,40 @@ def _instance(row: Any) -> str:
     return f"{_PROBLEMS[row.problem]}{row.instance.removeprefix(row.problem)}"
 
 
-def _membrane(height: Any) -> "Figure":
-    n = len(height)
-    s, t = np.meshgrid(*2 * [np.linspace(0, 1, n)], indexing="ij")
-    figure = new_figure(9, 3.8)
-    for k, (title, surface) in enumerate({"obstacle": obstacle_height(n), "membrane": height}.items(), 1):
-        panel: Any = figure.add_subplot(1, 2, k, projection="3d")
-        colours = np.where(height - obstacle_height(n) < CONTACT, "#E69F00", "#9CC8E6")
-        panel.plot_surface(s, t, surface, facecolors=colours, rstride=1, cstride=1, linewidth=0.2)
-        panel.set(title=title, zlim=(-0.1, 0.5))
-    return figure
+def _membrane(height: Any) -> Surfaces:
+    obstacle = obstacle_height(len(height))
+    colours = np.where(height - obstacle < CONTACT, "#E69F00", "#9CC8E6")
+    return Surfaces({"obstacle": obstacle, "membrane": height}, colours, (-0.1, 0.5))
+
+
+def _sampled(label: str, x: pd.Series, y: pd.Series, look: Look) -> list[Series]:
+    """Return the best value so far, and the samples above it as dots.
+
+    Joining the samples of a thinned oscillation would draw zigzags.
+    """
+    best = y.cummin()
+    return [Series(label, x, best, look), Series(label, x[y > best], y[y > best], look, "dots")]
 
 
 def _consensus(data: Data) -> Iterator[Picture]:
     networks = where(data.runs, {"problem": "consensus"})
     if networks.empty:
         return
-    figure, axes = panels(1, networks["instance"].nunique(), 4.4)
-    look = {name: style | {"color": c} for (name, style), c in zip(styles(networks).items(), cycle(COLOURS))}
-    for panel, (_, group) in zip(axes, networks.groupby("instance", sort=False), strict=True):
-        for run in group.itertuples():
-            trace = data.trace(run.run).iloc[1:]
-            sampled_curve(panel, trace["iteration"], trace["distance"], run.label, look[run.label])
+    look = looks(data.runs)
+    panels = []
+    for _, group in networks.groupby("instance", sort=False):
         graphs = group["problem.graphs"].iloc[0]
         title = "one graph" if graphs == 1 else f"{graphs:.0f} graphs in turn"
-        caption(panel, title, "iterations", "distance to the solution", "xy")
+        panels.append(Panel(title, Axis("iterations", is_log=True), Axis("distance to the solution", is_log=True)))
+        for run in group.itertuples():
+            trace = data.trace(run.run).iloc[1:]
+            panels[-1].series += _sampled(run.label, trace["iteration"], trace["distance"], look[run.label])
+    chart = Chart(panels, len(panels), 4.4)
     notes = [
         "The printed scheme's fixed points depend on the graph. The corrected one has no proof for changing graphs.",
         "Lines are the smallest distance so far, and dots the recorded iterates above it.",
     ]
-    yield Picture(
-        "consensus", "FBHF paper, §6.3: consensus over one graph, and over several in turn", legend(figure), notes
-    )
+    yield Picture("consensus", "FBHF paper, §6.3: consensus over one graph, and over several in turn", chart, notes)
 
 
 def applications(data: Data) -> Iterator[Item]:

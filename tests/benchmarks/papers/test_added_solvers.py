@@ -10,6 +10,7 @@ import splitbench
 from benchmarks import REFERENCE
 from benchmarks.papers import all_experiments, all_layouts
 from benchmarks.reports.build import layout_items, load_data, load_joined
+from benchmarks.reports.drawing import draw
 from benchmarks.reports.items import Table
 from benchmarks.running import environment
 
@@ -17,7 +18,7 @@ from benchmarks.running import environment
 def words(item):
     if isinstance(item, Table):
         return str([item.header, item.rows])
-    return " ".join(text.get_text() for text in item.figure.findobj(Text))
+    return " ".join(text.get_text() for text in draw(item.figure).findobj(Text))
 
 
 @pytest.mark.slow

@@ -72,7 +72,7 @@ def test_a_figure_holds_the_traces(folder):
     assert own["metric.nonzeros"].iloc[0] == 0 < own["metric.nonzeros"].iloc[-1]
     assert [text.get_text() for text in figure.legends[0].get_texts()] == [r"ada ($\gamma_k$) \$"]
     panels = splitbench.figure(folder, y="gap", scale="loglog", solvers="pg").axes
-    assert [(len(p.lines), len(p.collections), p.get_xscale()) for p in panels] == 3 * [(2, 2, "log")]
+    assert [(len(p.lines), len(p.collections[0].get_paths()), p.get_xscale()) for p in panels] == 3 * [(2, 2, "log")]
 
 
 def test_a_table_holds_the_means_and_bolds_the_best(folder):

@@ -5,14 +5,13 @@ import shutil
 import subprocess
 from pathlib import Path
 
-import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
 import splitbench
 from benchmarks import CONFIGS, REFERENCE
 from benchmarks.reports import comparison
-from benchmarks.reports.drawing import styles
+from benchmarks.reports.rendering import render
 from splitbench import InputError
 
 LABELS = [
@@ -113,19 +112,6 @@ def test_against_matches_instances_tolerances_and_machines(folder, run):
         splitbench.report("new", against="elsewhere")
 
 
-def test_a_solver_keeps_its_look_in_any_company():
-    def look(*names):
-        return styles(pd.DataFrame({"solver": names, "label": names}))
-
-    assert look("afbf", "tseng")["tseng"] == look("mine.py:f", "tseng", "fbhf")["tseng"]
-    everyone = look("afbf", "tseng", "fbhf", "agraal", "mine.py:f", "mine.py:g").values()
-    assert (
-        len({style["color"] for style in everyone})
-        == len({(style["linestyle"], style["marker"], style["color"]) for style in everyone})
-        == 6
-    )
-
-
 def test_a_renamed_copy_of_a_config_keeps_its_setting(write):
     text = (CONFIGS / "adaptive_figure2_authors.yaml").read_text()
     config = write("mine.yaml", text.replace("name: adaptive_figure2_authors", "name: mine"))
@@ -160,13 +146,13 @@ def test_two_stored_settings_with_one_label_are_kept_apart(run, without_figures)
         assert table["work"][label] == runs["work"][0]
 
 
-def test_the_best_solver_of_a_small_field_is_drawn(run, without_figures, monkeypatch):
+def test_the_best_solver_of_a_small_field_is_drawn(run, monkeypatch):
     monkeypatch.setattr(comparison, "MAX_SOLVERS", 2)
-    monkeypatch.setattr(comparison, "legend", lambda figure: figures.append(figure) or figure)
-    figures = []
+    figures = {}
+    monkeypatch.setattr("benchmarks.reports.page.render", lambda drawn: figures.update(drawn) or render(drawn))
     problems = [{"name": "lasso", "m": 21, "n": 10}, {"name": "matrix_game", "m": 3, "n": 3}]
     solvers = ["agraal", {"name": "afbf", "stop": {"max_iterations": 1}}, "proximal_lbfgs"]
     run({"problems": problems, "solvers": solvers, "stop": {"residual": 1e-3}})
     splitbench.report("out", by="work")
-    drawn = [{line.get_label() for line in panel.lines} for panel in figures[0].axes]
+    drawn = [{one.label for one in panel.series} for panel in figures[Path("out/figures/data_profile")].panels]
     assert drawn == 2 * [{"agraal"}] + 2 * [{"agraal", "proximal_lbfgs"}]

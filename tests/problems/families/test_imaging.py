@@ -12,6 +12,7 @@ from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 import splitbench
 from benchmarks.reports.build import load_data
+from benchmarks.reports.drawing import draw
 from benchmarks.reports.images import image_items
 from problems.linalg import dense
 from splitbench import InputError, LeastSquares, Minimise, make_problem, psnr, solve, ssim
@@ -165,7 +166,7 @@ def test_the_absolute_fit_removes_salt_and_pepper():
 def gallery(runs):
     data = load_data(Path("out"))
     (picture,) = image_items(Path("out"), data.runs, list(runs["label"]))
-    return picture.figure.axes
+    return draw(picture.figure).axes
 
 
 @pytest.mark.parametrize(
