@@ -217,7 +217,7 @@ def table(folder: Folder, against: Folder | None = None, **keys: Any) -> pd.Data
     frame = own_frame(data, spec)
     typeset = typeset_labels(data.runs)
     if spec.name:
-        save_items(Path(folder), [shown], typeset=typeset)
+        save_items(Path(folder), [shown], typeset)
     frame.attrs |= {"latex": to_latex(shown, typeset), "markdown": to_markdown(shown)}
     return frame
 

@@ -85,3 +85,22 @@ def browser_page():
     chromium = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("Chromium is not on PATH")
     with api.sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium).new_page(offline=True)
+
+
+@pytest.fixture
+def open_page(browser_page):
+    """Open a folder's report. The test fails if the page logs anything or asks for anything but itself."""
+    faults = []
+    opened = []
+    browser_page.on("console", lambda message: faults.append(message.text))
+    browser_page.on("pageerror", faults.append)
+    browser_page.on("request", lambda one: one.url.startswith(("data:", *opened)) or faults.append(one.url))
+
+    def open_page(folder, width=1300):
+        opened.append(Path(folder, "report.html").resolve().as_uri())
+        browser_page.set_viewport_size({"width": width, "height": 900})
+        browser_page.goto(opened[-1])
+        return browser_page
+
+    yield open_page
+    assert not faults

@@ -9,11 +9,13 @@ import pandas as pd
 from benchmarks import REFERENCE
 from benchmarks.papers.declaration import Experiment, Paper
 from benchmarks.papers.verdicts import CLAIM, FURTHER, summary, verdicts, with_reference
-from benchmarks.reports.build import environment_table, layout_items, load_data
+from benchmarks.reports import page
+from benchmarks.reports.build import layout_items, load_data
 from benchmarks.reports.citations import bibliography
 from benchmarks.reports.items import Item, Table
+from benchmarks.reports.listings import environment_table
 from benchmarks.reports.markup import markdown_text, to_markdown
-from benchmarks.reports.page import save_items, write_page
+from benchmarks.reports.page import save_items, saved_blocks, write_page
 from benchmarks.reports.stale import replace_record, written_files
 from benchmarks.reports.typesetting import typeset_labels
 from benchmarks.running.results import csv_text, load_environment
@@ -100,6 +102,14 @@ def _markdown(part: Part) -> Iterator[str]:
             yield f"**{title}**\n\n![{title}]({Path(part.subfolder, 'figures', item.name)}.png)\n\n{notes}"
 
 
+def _for_page(folder: Path, part: Part, papers_of: dict[str, str]) -> page.Part:
+    """Return a part for the page, whose list of contents has each experiment under its paper."""
+    has_report = part.subfolder and (folder / part.subfolder / "report.html").is_file()
+    blocks = saved_blocks(folder, part.items, part.subfolder)
+    report = f"{part.subfolder}/report.html" if has_report else ""
+    return page.Part(part.heading, blocks, papers_of.get(part.subfolder, "All papers"), report)
+
+
 def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
     """Write report.html, README.md and claims.csv from the runs in the subfolders, and return the verdicts."""
     experiments = [e for paper in papers for e in paper.experiments if (folder / e.name / "runs.csv").is_file()]
@@ -131,12 +141,9 @@ def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
     write_file(folder / "references.bib", bibliography(everything))
     write_file(folder / "README.md", "\n\n".join(piece.strip() for piece in text) + "\n")
     before = written_files(folder)
-    write_page(
-        folder / "report.html",
-        title="Reproduction",
-        summary=opening,
-        parts=[(one.heading, save_items(folder / one.subfolder, one.items, typeset)) for one in parts],
-        links=[(e.title, f"{e.name}/report.html") for e in experiments if (folder / e.name / "report.html").is_file()],
-    )
+    for one in parts:
+        save_items(folder / one.subfolder, one.items, typeset)
+    papers_of = {experiment.name: paper.name for paper in papers for experiment in paper.experiments}
+    write_page(folder / "report.html", "Reproduction", [opening], [_for_page(folder, one, papers_of) for one in parts])
     replace_record(folder, before, [item for one in parts if not one.subfolder for item in one.items])
     return judged

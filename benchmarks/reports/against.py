@@ -11,7 +11,7 @@ import pandas as pd
 from benchmarks import REFERENCE
 from benchmarks.measuring.best_known import FEASIBLE
 from benchmarks.reports.cases import cases
-from benchmarks.reports.items import Data, for_reports
+from benchmarks.reports.items import Caution, Data, for_reports
 from benchmarks.running.results import Folder, load_runs, load_traces
 from benchmarks.study.components import bundled_component, declaration_of
 from problems.errors import InputError
@@ -118,4 +118,4 @@ def with_baselines(data: Data, against: Folder) -> Joined:
     joined = replace(data, traces=pd.concat([data.traces, stored.traces], ignore_index=True))
     everything = pd.concat([runs, beside], ignore_index=True)
     compared = _with_one_optimum(replace(joined, runs=both))
-    return Joined(compared, _with_one_optimum(replace(joined, runs=everything)), notes)
+    return Joined(compared, _with_one_optimum(replace(joined, runs=everything)), list(map(Caution, notes)))

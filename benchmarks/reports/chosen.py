@@ -3,6 +3,7 @@
 import pandas as pd
 
 from benchmarks.reports.cases import attempted
+from benchmarks.reports.items import Caution
 from benchmarks.study.components import plugin_name
 from benchmarks.study.presentation import Shown
 from problems.errors import InputError
@@ -47,4 +48,4 @@ def chosen_runs(runs: pd.DataFrame, spec: Shown, columns: tuple[str, ...]) -> tu
     places = {"instance": list(runs["instance"].unique()), "label": labels}
     runs = runs.sort_values(list(places), key=lambda column: column.map(places[column.name].index), kind="stable")
     absent = absent_solvers + absent_instances
-    return runs, [f"Not in this run: {', '.join(absent)}."] if absent else []
+    return runs, [Caution(f"Not in this run: {', '.join(absent)}.")] if absent else []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring.columns import column_of
+from benchmarks.measuring.columns import DUALITY_GAP, METRIC_PREFIX, column_of
 from benchmarks.reports.figures import Axis, Band, Look, Panel, Series
 from benchmarks.reports.items import Data, finished
 from problems.types import Vector
@@ -32,6 +32,22 @@ class Plot(NamedTuple):
 
 def axis_name(column: str) -> str:
     return column_of(column).axis or column
+
+
+def runs_axis_name(column: str) -> str:
+    """Name a column of runs.csv. There `seconds` has no set-up, which a curve of a trace includes."""
+    times = {"total_seconds": axis_name("seconds"), "seconds": "seconds, without set-up"}
+    return times.get(column, axis_name(column))
+
+
+def is_signed(column: str) -> bool:
+    """Return whether a column may be negative, so that its axis is linear unless the user says otherwise."""
+    return column == "objective" or column.startswith(METRIC_PREFIX)
+
+
+def is_game(runs: pd.DataFrame) -> bool:
+    """Return whether every measured run has a duality gap, which then takes the place of the objective's gap."""
+    return DUALITY_GAP in runs and bool(runs[DUALITY_GAP][runs["residual"].notna()].notna().all())
 
 
 def traced_axis(runs: pd.DataFrame, column: str, is_log: bool) -> Axis:

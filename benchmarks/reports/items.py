@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.measuring.status import Status, is_finished
@@ -18,6 +19,10 @@ LARGEST_IN_FULL = 1e9  # a larger number is written with an exponent
 
 
 Heading = str | tuple[str, str]  # a pair puts the column under a spanning title
+
+
+class Caution(str):
+    """A note that the page never folds away: a comparison is unequal, a setting is assumed, or data are missing."""
 
 
 @dataclass
@@ -34,6 +39,9 @@ class Table:
     # On the page, verdicts are coloured, and a folded table opens on a click. Both let their text wrap.
     look: Literal["plain", "verdicts", "folded"] = "plain"
     bold: set[tuple[int, int]] = field(default_factory=set)  # rows and columns
+    own_rows: set[int] = field(default_factory=set)  # those of the user's solvers, which the page marks
+    first_rows: int = 100  # how many the page shows until the reader asks for more
+    added_from: int | None = None  # in a paper's table, the first of the columns that the paper does not have
 
     @property
     def headings(self) -> list[tuple[str, str]]:
@@ -46,6 +54,14 @@ class Picture:
     title: str
     figure: Figure
     notes: list[str] = field(default_factory=list)
+    is_on_page: bool = True  # or else the page only links to its files
+
+
+class Explorer(NamedTuple):
+    """The page's large plot, which has no files."""
+
+    content: dict[str, Any]
+    notes: list[str]
 
 
 Item = Table | Picture
@@ -62,16 +78,20 @@ class Data:
     def _positions(self) -> dict[str, Any]:
         return dict(self.traces.groupby("run").indices)
 
+    def places(self, run: str) -> Any:
+        """Return the numbers of a run's rows in the traces."""
+        return self._positions.get(run, np.empty(0, int))
+
     def trace(self, run: str) -> pd.DataFrame:
-        return self.traces.iloc[self._positions.get(run, [])]
+        return self.traces.iloc[self.places(run)]
 
     @cached_property
-    def _columns(self) -> dict[str, Vector]:
+    def columns(self) -> dict[str, Vector]:
         return {name: self.traces[name].to_numpy(float) for name in self.traces if name != "run"}
 
     def traced(self, run: str, column: str) -> Vector:
         """Return one column of a run's trace. That is far quicker than to take it from `trace`."""
-        values: Vector = self._columns[column][self._positions.get(run, [])]
+        values: Vector = self.columns[column][self.places(run)]
         return values
 
     @cached_property
@@ -167,7 +187,10 @@ def data_name(rows: pd.DataFrame) -> str:
 
 def reasons(rows: pd.DataFrame) -> list[str]:
     """Return a note for each reason why cells are unavailable."""
-    return [f"Unavailable: {message}." for message in where(rows, {"status": Status.UNAVAILABLE})["message"].unique()]
+    return [
+        Caution(f"Unavailable: {message}.")
+        for message in where(rows, {"status": Status.UNAVAILABLE})["message"].unique()
+    ]
 
 
 def instance_seeds(rows: pd.DataFrame) -> set[int]:
@@ -187,4 +210,8 @@ def optimum_notes(runs: pd.DataFrame) -> list[str]:
         "f* is as the user gave it for {}.": runs["optimum_kind"] == "given",
         "f* is wrong for {}: a verified point lies below it, and has taken its place.": runs["below_optimum"] > 0,
     }
-    return [text.format("; ".join(runs["instance"][rows].unique())) for text, rows in cautions.items() if rows.any()]
+    return [
+        Caution(text.format("; ".join(runs["instance"][rows].unique())))
+        for text, rows in cautions.items()
+        if rows.any()
+    ]

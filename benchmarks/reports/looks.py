@@ -17,6 +17,7 @@ _MORE_COLOURS = (
     *("#005555", "#BBBBDD", "#8866FF", "#BB1177", "#00CCCC", "#334466", "#778888", "#553344"),
 )
 PALETTE = COLOURS + _MORE_COLOURS
+MOST_AT_ONCE = len(PALETTE)  # a plot of more solvers hides the rest at first
 BLACK = "#000000"  # for the first plug-in
 PLUGIN_WIDTH = 2.4  # points
 DASHES: tuple[Dash, ...] = get_args(Dash)

@@ -1,7 +1,7 @@
 """A figure that a config or a script asks for."""
 
 from benchmarks.reports.chosen import NothingToShow, chosen_runs
-from benchmarks.reports.curves import LOGARITHMIC, Plot, axis_name, convergence_panels, spread_note
+from benchmarks.reports.curves import LOGARITHMIC, Plot, axis_name, convergence_panels, is_signed, spread_note
 from benchmarks.reports.figures import Chart
 from benchmarks.reports.items import Data, Picture, optimum_notes
 from benchmarks.reports.looks import looks
@@ -28,8 +28,7 @@ def own_figure(data: Data, spec: FigureSpec) -> Picture:
     columns = min(
         len(names), spec.panels_per_row or (max(1, int(spec.width / NARROWEST_PANEL)) if spec.width else PANELS_PER_ROW)
     )
-    is_signed = spec.y == "objective" or spec.y.startswith("metric.")
-    scale = spec.scale or ("linear" if is_signed else "semilogy")
+    scale = spec.scale or ("linear" if is_signed(spec.y) else "semilogy")
     plot = Plot(spec.x, spec.y, LOGARITHMIC[scale], spec.spread, spec.best)
     if "y" in plot.log and (traced[spec.y] < 0).any():
         raise NothingToShow(

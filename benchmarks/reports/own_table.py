@@ -11,7 +11,7 @@ from benchmarks.measuring.status import is_solved
 from benchmarks.reports.cases import cases, instances, times_compare, tried
 from benchmarks.reports.chosen import chosen_runs
 from benchmarks.reports.intervals import WIDEST_TIE, paired_ratio
-from benchmarks.reports.items import Data, Heading, Table, entry, finished, number, optimum_notes
+from benchmarks.reports.items import Caution, Data, Heading, Table, entry, finished, number, optimum_notes
 from benchmarks.reports.noise import time_notes
 from benchmarks.reports.ranking_table import limit_notes
 from benchmarks.study.presentation import TableSpec
@@ -95,7 +95,7 @@ def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
     if "seconds" in spec.columns:
         notes.append(f"Seconds leave out set-up, which is at most {number(runs['setup_seconds'].max(), 2)} s.")
     if set(spec.columns) & set(_TIMES):
-        notes += time_notes(runs)
+        notes += map(Caution, time_notes(runs))
     return notes + limit_notes(tried(runs))
 
 

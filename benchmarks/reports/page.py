@@ -1,53 +1,140 @@
 """Writes a report's items as files, and as one HTML page that needs nothing else."""
 
 import base64
-from collections.abc import Iterable
+import importlib.resources
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import quote
 
 import jinja2
+from markupsafe import Markup
 
-from benchmarks.reports.items import Item, Table
-from benchmarks.reports.markup import groups, to_latex, to_markdown
+from benchmarks.reports.figures import Chart, as_json
+from benchmarks.reports.items import Caution, Explorer, Item, Picture, Table
+from benchmarks.reports.markup import spanning_rows, to_latex, to_markdown
 from benchmarks.reports.rendering import render
+from benchmarks.reports.stale import files_of
 from benchmarks.reports.typesetting import Typeset, with_mathematics
 from benchmarks.running.store import update_file, write_file
 
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True, lstrip_blocks=True
-)
+WEB = Path(__file__).with_name("web")
+LONGEST_OPEN_NOTES = 200  # characters
+LONGEST_SHORT_CELL = 48  # a longer cell is a paragraph
+_FORMATS = {".md": "Markdown", ".tex": "LaTeX", ".png": "PNG", ".pdf": "PDF"}
 
 
-def table_for_page(table: Table) -> dict[str, Any]:
-    return {"table": table, "groups": groups(table), **vars(table)}
+class Notes(NamedTuple):
+    shown: list[str]
+    folded: list[str]
 
 
-def save_items(folder: Path, items: Iterable[Item], typeset: Typeset | None = None) -> list[dict[str, Any]]:
-    """Save the items, and return them as the page needs them.
+@dataclass
+class Block:
+    """An item as the page shows it: as a `table`, as an `image`, as data for a `plotter`, or as links alone."""
 
-    Tables go to tables/ as Markdown and LaTeX, and figures to figures/ as PNG and PDF.
-    """
+    name: str
+    title: str
+    notes: Notes
+    files: list[tuple[str, str]] = field(default_factory=list)  # the format and the address of each
+    table: Table | None = None
+    image: str = ""  # a PNG file in base64
+    plotter: str = ""  # the class by which a script finds it
+    plotted: Any = None
+    is_link: bool = False
 
-    def png(item: Item) -> Path:
-        return folder / "figures" / f"{item.name}.png"
 
-    def for_page(item: Item) -> dict[str, Any]:
-        if isinstance(item, Table):
-            return table_for_page(item)
-        image = base64.b64encode(png(item).read_bytes()).decode()
-        return {"image": image, "name": item.name, "title": item.title, "notes": item.notes}
+class Part(NamedTuple):
+    """What stands under one heading of the page."""
 
-    items = list(items)
-    figures = {}
+    heading: str
+    blocks: Sequence[Block]
+    group: str = ""  # its place in the list of contents
+    report: str = ""  # the address of a page that has more
+
+
+def _notes(notes: list[str]) -> Notes:
+    """Fold long notes away, apart from the cautions."""
+    rest = [note for note in notes if not isinstance(note, Caution)]
+    if sum(map(len, rest)) <= LONGEST_OPEN_NOTES:
+        return Notes(notes, [])
+    return Notes([note for note in notes if isinstance(note, Caution)], rest)
+
+
+def block_of(item: Table | Explorer) -> Block:
+    """Return an item that has no files."""
+    if isinstance(item, Table):
+        return Block(item.name, item.title, _notes(item.notes), table=item)
+    return Block("explorer", "Convergence", _notes(item.notes), plotter="explorer", plotted=item.content)
+
+
+def saved_blocks(folder: Path, items: Iterable[Item], subfolder: str = "") -> list[Block]:
+    """Return the items for the page in the `folder`. They have been saved in its `subfolder`."""
+    blocks = []
     for item in items:
+        paths = [Path(subfolder, name) for name in files_of(item.name, isinstance(item, Table))]
+        block = Block(item.name, item.title, _notes(item.notes))
         if isinstance(item, Table):
-            update_file(folder / "tables" / f"{item.name}.md", to_markdown(item))
-            update_file(folder / "tables" / f"{item.name}.tex", to_latex(item, typeset))
+            block.table = item
+        elif not item.is_on_page:
+            block.is_link = True
+        elif isinstance(item.figure, Chart):
+            block.plotter = "chart"
+            block.plotted = as_json(replace(item.figure, mathematics={}))
         else:
-            figures[folder / "figures" / item.name] = with_mathematics(item.figure, typeset or {})
-    render(figures)
-    return [for_page(item) for item in items]
+            block.image = base64.b64encode((folder / paths[0]).read_bytes()).decode()
+        block.files = [(_FORMATS[path.suffix], quote(path.as_posix())) for path in reversed(paths)]
+        blocks.append(block)
+    return blocks
 
 
-def write_page(path: Path, **context: Any) -> None:
-    write_file(path, _TEMPLATES.get_template("page.html").render(**context))
+def save_items(folder: Path, items: Sequence[Item], typeset: Typeset) -> None:
+    """Save tables in tables/ as Markdown and LaTeX, and figures in figures/ as PNG and PDF, where they have changed."""
+    for table in [item for item in items if isinstance(item, Table)]:
+        update_file(folder / "tables" / f"{table.name}.md", to_markdown(table))
+        update_file(folder / "tables" / f"{table.name}.tex", to_latex(table, typeset))
+    pictures = [item for item in items if isinstance(item, Picture)]
+    render({folder / "figures" / picture.name: with_mathematics(picture.figure, typeset) for picture in pictures})
+
+
+def _cell_class(table: Table, column: int, text: str) -> str:
+    kind = "long" if len(text) > LONGEST_SHORT_CELL else "text" if column < table.text_columns else ""
+    return f"{kind} apart".strip() if column == table.added_from else kind
+
+
+def _plotly() -> Markup:
+    """Return Plotly's script, from its Python package."""
+    script = importlib.resources.files("plotly") / "package_data" / "plotly.min.js"
+    return Markup(script.read_text(encoding="utf-8").replace("</script", r"<\/script"))
+
+
+def write_page(path: Path, title: str, opening: Sequence[str], parts: Sequence[Part]) -> None:
+    """Write the page, with the paragraphs of its `opening` above the list of contents."""
+    anchored = [(f"part-{k}", part) for k, part in enumerate((part for part in parts if part.blocks), 1)]
+    contents: dict[str, list[tuple[str, Part]]] = {}
+    for anchor, part in anchored:
+        contents.setdefault(part.group, []).append((anchor, part))
+    used: Counter[str] = Counter()
+
+    def unique(name: str) -> str:
+        used[name] += 1
+        return name if used[name] == 1 else f"{name}.{used[name]}"
+
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(WEB), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    page = templates.get_template("page.html").render(
+        title=title,
+        opening=list(filter(None, opening)),
+        contents=contents,
+        parts=anchored,
+        plotly=_plotly() if any(block.plotter for part in parts for block in part.blocks) else "",
+        source=lambda name: Markup((WEB / name).read_text(encoding="utf-8")),
+        unique=unique,
+        cell_class=_cell_class,
+        spanning_rows=spanning_rows,
+    )
+    write_file(path, page)

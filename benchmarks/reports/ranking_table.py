@@ -9,12 +9,13 @@ import pandas as pd
 from benchmarks.measuring.status import is_finished
 from benchmarks.reports.cases import TOLERANCE_COLUMNS, attempted, cases, instances, setting_words, times_compare, tried
 from benchmarks.reports.intervals import WIDEST_TIE
-from benchmarks.reports.items import Table, number, optimum_notes, where
+from benchmarks.reports.items import Caution, Table, number, optimum_notes, where
 from benchmarks.reports.noise import clock_notes
 from benchmarks.reports.ranking import Standings
 from benchmarks.study.components import bundled_component, declaration_of
 
 FEWEST_PAIRS_FOR_A_TIE = 5  # a tie on fewer cases more likely shows a lack of data than equal costs
+FIRST_ROWS = 8  # on the page, where the plot follows
 _LIMIT_COLUMNS = ["stop.max_iterations", "stop.max_work", "stop.max_seconds", "stop.max_memory"]
 
 
@@ -39,6 +40,12 @@ def _differing(runs: pd.DataFrame, columns: list[str], within: pd.Series) -> str
     return _who_had_what(distinct, distinct[values.columns].apply(lambda row: setting_words(row) or none, axis=1))
 
 
+def _rivals(rows: pd.DataFrame) -> tuple[pd.DataFrame, Any]:
+    """Return the rows that have a ratio to a leader, and whether each shares the rank above it."""
+    rivals = rows[rows.duplicated("field") & (rows["pairs"] > 0)]
+    return rivals, rivals.index.isin(rows.index[rows.duplicated(["field", "rank"])])
+
+
 def _rule_notes(rows: pd.DataFrame, by: str) -> Iterator[str]:
     """Say how to check the order against the table."""
     if rows["ratio"].notna().any():
@@ -49,10 +56,18 @@ def _rule_notes(rows: pd.DataFrame, by: str) -> Iterator[str]:
         )
     if rows["seconds"].notna().any() or rows["work"].notna().any():
         yield "Time (set-up included) and work (evaluations of F) are geometric means too, shifted by 0.01 s and by 1."
-    rivals = rows[rows.duplicated("field") & (rows["pairs"] > 0)]
-    is_tied = rivals.index.isin(rows.index[rows.duplicated(["field", "rank"])])
-    if is_tied.any():
+    if _rivals(rows)[1].any():
         yield f"Neighbours share a rank if they are within a factor of {WIDEST_TIE:g} and no interval separates them."
+    if rows["place"].dropna().groupby(rows["field"]).size().max() > 1:
+        yield (
+            "Solvers that finished no case are ordered by their mean place: by the last objective where all their "
+            "points are feasible, and else by the residual. A game's duality gap takes the place of its objective."
+        )
+
+
+def _weak_order_notes(rows: pd.DataFrame) -> Iterator[str]:
+    """Say where the order rests on little."""
+    rivals, is_tied = _rivals(rows)
     if (rivals["pairs"] < 2).any() or (rivals["pairs"][is_tied] < FEWEST_PAIRS_FOR_A_TIE).any():
         yield (
             f"Too few independent cases ({rivals['pairs'].min()}) to tell some solvers apart; add random seeds or "
@@ -62,11 +77,6 @@ def _rule_notes(rows: pd.DataFrame, by: str) -> Iterator[str]:
         yield (
             f"Runs of {_labels(unverified)} ended on a small change, which is unverified. They are ordered by cost, so "
             "compare their residuals too."
-        )
-    if rows["place"].dropna().groupby(rows["field"]).size().max() > 1:
-        yield (
-            "Solvers that finished no case are ordered by their mean place: by the last objective where all their "
-            "points are feasible, and else by the residual. A game's duality gap takes the place of its objective."
         )
 
 
@@ -131,7 +141,7 @@ def limit_notes(runs: pd.DataFrame) -> list[str]:
     """Name the solvers whose limits differ on one case."""
     limits = _differing(runs, _LIMIT_COLUMNS, cases(runs))
     return (
-        [f"The limits differ, so a run that met its limit might have finished under another: {limits}."]
+        [Caution(f"The limits differ, so a run that met its limit might have finished under another: {limits}.")]
         if limits
         else []
     )
@@ -173,8 +183,9 @@ def ranking_notes(runs: pd.DataFrame, ranked: list[Standings], by: str) -> list[
     if not ranked:
         return ["No case could be attempted."]
     own = tried(runs)
-    return [
-        *_rule_notes(pd.concat([one.rows for one in ranked], ignore_index=True), by),
+    rows = pd.concat([one.rows for one in ranked], ignore_index=True)
+    cautions = [
+        *_weak_order_notes(rows),
         *_field_notes(runs, ranked),
         *limit_notes(own),
         *_cost_notes(own, by),
@@ -183,6 +194,7 @@ def ranking_notes(runs: pd.DataFrame, ranked: list[Standings], by: str) -> list[
         *optimum_notes(own),
         *clock_notes(own),
     ]
+    return [*_rule_notes(rows, by), *map(Caution, cautions)]
 
 
 def field_name(one: Standings, ranked: list[Standings]) -> str:
@@ -222,7 +234,9 @@ def ranking_table(ranked: list[Standings], notes: list[str], by: str) -> Table:
     has_places = any(one.rows["place"].count() > 1 for one in ranked)
     lead = ["Compared on"] if len(ranked) > 1 else []
     header = [*lead, "Rank", "Solver", "Solved and verified", "Time (s)", "Work", f"Ratio of {by}", "Median residual"]
-    table = Table("ranking", "Ranking", header + ["Mean place"] * has_places, [], notes, len(lead) + 2)
+    table = Table(
+        "ranking", "Ranking", header + ["Mean place"] * has_places, [], notes, len(lead) + 2, first_rows=FIRST_ROWS
+    )
     for one in ranked:
         rows = one.rows
         is_shared = rows["rank"].duplicated(keep=False) & rows["rank"].notna()

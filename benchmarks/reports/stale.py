@@ -26,7 +26,7 @@ def _hash(path: Path) -> str:
 def written_files(folder: Path) -> set[str]:
     """Return the files that the last report wrote in the `folder`, without those that have been edited since.
 
-    A report of an earlier release kept no record, but its page names its tables and figures.
+    An earlier release kept no record, and a copy may lack it, but the page names its tables and figures.
     """
     names: Iterable[str] = ()
     with contextlib.suppress(OSError, ValueError, AttributeError):
@@ -34,7 +34,7 @@ def written_files(folder: Path) -> set[str]:
             record = json.loads((folder / RECORD).read_bytes())
             names = [name for name, known in record.items() if _OURS.fullmatch(name) and _hash(folder / name) == known]
         else:
-            shown = re.findall(r'<section id="([\w-]+)">', (folder / "report.html").read_text(encoding="utf-8"))
+            shown = re.findall(r'<section id="([\w-]+)"', (folder / "report.html").read_text(encoding="utf-8"))
             names = [file for name in shown for is_table in (True, False) for file in files_of(name, is_table)]
             names = [*names, "report.html"]
     return set(names)

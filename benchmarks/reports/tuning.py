@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from benchmarks.measuring.status import is_finished
-from benchmarks.reports.items import Data, Table
+from benchmarks.reports.items import Caution, Data, Table
 
 
 def _edges(winner: pd.Series, trials: pd.DataFrame) -> str:
@@ -48,6 +48,6 @@ def tuning_table(data: Data) -> Iterator[Table]:
         "time takes its place. tuning/runs.csv has every trial."
     ]
     if len(seen := runs["instance"][(runs["tuned"] > 0) & ~runs["seeded"].eq(True)].unique()):
-        notes.append(f"Tuning saw the test cases, since no seed changes these instances: {'; '.join(seen)}.")
+        notes.append(Caution(f"Tuning saw the test cases, since no seed changes these instances: {'; '.join(seen)}."))
     header = ["Solver", "Instances", "Settings", "Winner", "Trials finished", "At the edge of its grid", "Chosen by"]
     yield Table("tuning", "Tuning", header, rows, notes, len(header))

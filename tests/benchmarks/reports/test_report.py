@@ -53,31 +53,21 @@ def test_labels_stay_text_in_markdown(folder):
 
 
 @pytest.mark.slow
-def test_the_page_in_a_browser(folder, browser_page):
-    page = browser_page
-    errors = []
-    requests = []
-    page.on("console", lambda message: errors.append(message.text))
-    page.on("pageerror", errors.append)
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto((folder / "report.html").as_uri())
-
-    def column(number):
-        return page.locator(f"#results tbody td:nth-child({number})").all_text_contents()
-
+def test_labels_stay_text_on_the_page_in_legends_and_under_the_pointer(folder, open_page):
+    page = open_page(folder)
     assert page.text_content("h1") == STUDY["name"]
-    assert set(column(3)) == set(page.locator("#ranking td:nth-child(2)").all_text_contents()) == set(LABELS)
-    assert page.locator("b, i, u").count() == 0
-    iterations = sorted(splitbench.load_runs(folder)["iterations"])
-    for expected in (iterations, iterations[::-1]):
-        page.click("#results th >> text=Iterations")
-        assert list(map(int, column(5))) == expected
-    page.fill("#filter", "=1+1")
-    assert column(3) == 2 * ["=1+1"]
+    for place in ("#ranking td:nth-child(2)", "#runs td:nth-child(2)", "#explorer .name", "#data_profile .name"):
+        assert set(page.locator(place).all_text_contents()) == set(LABELS)
+    assert page.text_content("select[name=instance]") == STUDY["problems"][0]["label"]
+    for label in LABELS:
+        page.get_by_label(f"Show only {label}", exact=True).first.click()
+        page.locator("#explorer .plot").scroll_into_view_if_needed()
+        point = page.locator("#explorer .point").nth(1).bounding_box()
+        page.mouse.move(point["x"] + point["width"] / 2, point["y"] + point["height"] / 2)
+        page.wait_for_selector("#explorer .hovertext")
+        assert page.locator("#explorer .hovertext .line").first.text_content() == label
+    assert page.locator("b, i, u, img").count() == 0
     assert "max_iterations = 400" in page.text_content("#failures")
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == 3 * [True]
-    assert not errors
-    assert [url for url in requests if not url.startswith("data:")] == [(folder / "report.html").as_uri()]
 
 
 def test_the_latex_compiles(folder):
@@ -154,5 +144,9 @@ def test_the_best_solver_of_a_small_field_is_drawn(run, monkeypatch):
     solvers = ["agraal", {"name": "afbf", "stop": {"max_iterations": 1}}, "proximal_lbfgs"]
     run({"problems": problems, "solvers": solvers, "stop": {"residual": 1e-3}})
     splitbench.report("out", by="work")
-    drawn = [{one.label for one in panel.series} for panel in figures[Path("out/figures/data_profile")].panels]
-    assert drawn == 2 * [{"agraal"}] + 2 * [{"agraal", "proximal_lbfgs"}]
+
+    def drawn(name):
+        return [{one.label for one in panel.series} for panel in figures[Path("out/figures", name)].panels]
+
+    assert drawn("convergence_1")[0] == {"agraal", "proximal_lbfgs"}
+    assert drawn("data_profile") == 2 * [{"agraal", "afbf"}] + 2 * [{"agraal", "afbf", "proximal_lbfgs"}]

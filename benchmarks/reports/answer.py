@@ -1,0 +1,43 @@
+"""The sentences that open a run's page. They say no more than its ranking does."""
+
+from collections.abc import Collection, Iterator
+
+from benchmarks.reports.ranking import Standings
+from benchmarks.reports.ranking_table import field_name
+
+MOST_NAMES = 3
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > MOST_NAMES:
+        return f"{', '.join(names[:MOST_NAMES])} and {len(names) - MOST_NAMES} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _leaders(ranked: list[Standings], by: str) -> str:
+    rows = ranked[0].rows
+    first = rows[rows["tied"]]
+    if len(rows) < 2 or first.empty:
+        return ""
+    names = _listed(list(first["label"]))
+    verb = "share the first rank" if len(first) > 1 else "ranks first"
+    if first["place"].notna().all():
+        rule = "by the last point"
+    else:
+        rule = f"by the cases {'solved' if first['solved'].all() else 'finished, unverified,'} and then by {by}"
+    return f"Of {len(rows)} solvers on {field_name(ranked[0], ranked)}, {names} {verb}, {rule}."
+
+
+def _own(ranked: list[Standings], plugins: Collection[str]) -> Iterator[str]:
+    for one in ranked:
+        rows = one.rows
+        is_own = rows["label"].isin(plugins) & rows["label"].isin(one.field.hosts) & rows["rank"].notna()
+        for row in rows[is_own].itertuples() if len(rows) > 1 else ():
+            verb = "shares" if (rows["rank"] == row.rank).sum() > 1 else "has"
+            where = "" if one is ranked[0] else f" on {field_name(one, ranked)}"
+            yield f"Your solver {row.label} {verb} rank {row.rank:.0f} of {len(rows)}{where}."
+
+
+def answer(ranked: list[Standings], by: str, plugins: Collection[str]) -> str:
+    """Name the leaders of the largest field, and the rank of the user's best solver."""
+    return f"{_leaders(ranked, by)} {next(_own(ranked, plugins), '')}".strip() if ranked else ""

@@ -1,0 +1,61 @@
+"""The tables at the end of a page, which have no files: the failures, the environment and all the runs."""
+
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.measuring.status import is_solved
+from benchmarks.reports.items import Table, number
+
+MOST_CAUSES = 200  # the rows of the table of failures
+INSTANCES_PER_CAUSE = 3
+DIGITS = 6
+_TEXTS = {"instance": "Instance", "label": "Solver", "status": "Status"}
+_NUMBERS = {
+    "seed": "Seed",
+    "iterations": "Iterations",
+    "work": "Work",
+    "seconds": "Seconds",
+    "setup_seconds": "Set-up",
+    "objective": "Objective",
+    "gap": "Gap",
+    "residual": "Residual",
+}
+
+
+def runs_table(runs: pd.DataFrame) -> Table:
+    numbers = runs[list(_NUMBERS)].astype(float).map(lambda value: number(value, DIGITS))
+    numbers["seed"] = runs["seed"].astype(str)
+    rows = pd.concat([runs[list(_TEXTS)], numbers, runs["message"]], axis=1).to_numpy().tolist()
+    header = [*_TEXTS.values(), *_NUMBERS.values(), "Message"]
+    return Table("runs", f"The {len(runs)} rows of runs.csv", header, rows, text_columns=len(_TEXTS), look="folded")
+
+
+def failures_table(runs: pd.DataFrame) -> Table:
+    """Tabulate every run that is not `converged`, grouped by solver and cause."""
+    rows = []
+    for (label, status, message), group in runs[~is_solved(runs)].groupby(["label", "status", "message"]):
+        instances = group["instance"].unique()
+        shown = "; ".join(instances[:INSTANCES_PER_CAUSE])
+        if len(instances) > INSTANCES_PER_CAUSE:
+            shown += f"; and {len(instances) - INSTANCES_PER_CAUSE} more"
+        rows.append([label, status, message, shown, str(len(group))])
+    left_out = len(rows) - MOST_CAUSES
+    notes = [f"{left_out} more causes are under All runs; filter there by status."] if left_out > 0 else []
+    return Table(
+        "failures", "Failures", ["Solver", "Status", "Cause", "Instances", "Runs"], rows[:MOST_CAUSES], notes, 4
+    )
+
+
+def environment_table(environment: dict[str, Any], runs: pd.DataFrame) -> Table:
+    def text(value: Any) -> str:
+        if isinstance(value, dict):
+            return ", ".join(f"{key} {text(item)}" for key, item in value.items())
+        return "; ".join(map(text, value)) if isinstance(value, list) else str(value)
+
+    rows = [[key.replace("_", " "), text(value)] for key, value in environment.items() if value]
+    if "problem.data" in runs:
+        used = runs[runs["data_origin"] != ""].drop_duplicates("data_sha256")
+        for name, origin, digest in zip(used["problem.data"], used["data_origin"], used["data_sha256"], strict=True):
+            rows.append([f"data {name}", f"{origin}, SHA-256 {digest[:16]}"])
+    return Table("environment", "Environment", ["Item", "Value"], rows, text_columns=2)
