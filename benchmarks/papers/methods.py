@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from benchmarks.reports.items import where
+from benchmarks.reports.items import Caution, where
 
 
 def with_methods(runs: pd.DataFrame, methods: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
@@ -26,4 +26,6 @@ def added(names: pd.Series, known: Iterable[str]) -> list[str]:
 
 
 def not_run_note(missing: int, total: int, what: str = "rows") -> list[str]:
-    return [f"Not run: {missing} of the paper's {total} {what}. The paper scale has them all."] if missing else []
+    return (
+        [Caution(f"Not run: {missing} of the paper's {total} {what}. The paper scale has them all.")] if missing else []
+    )

@@ -107,7 +107,7 @@ def _for_page(folder: Path, part: Part, papers_of: dict[str, str]) -> page.Part:
     has_report = part.subfolder and (folder / part.subfolder / "report.html").is_file()
     blocks = saved_blocks(folder, part.items, part.subfolder)
     report = f"{part.subfolder}/report.html" if has_report else ""
-    return page.Part(part.heading, blocks, papers_of.get(part.subfolder, "All papers"), report)
+    return page.Part(part.heading, blocks, papers_of.get(part.subfolder, ""), report)
 
 
 def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
@@ -143,7 +143,7 @@ def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
     before = written_files(folder)
     for one in parts:
         save_items(folder / one.subfolder, one.items, typeset)
-    papers_of = {experiment.name: paper.name for paper in papers for experiment in paper.experiments}
+    papers_of = {e.name: paper.name for paper in papers if paper.layouts for e in paper.experiments}
     write_page(folder / "report.html", "Reproduction", [opening], [_for_page(folder, one, papers_of) for one in parts])
     replace_record(folder, before, [item for one in parts if not one.subfolder for item in one.items])
     return judged

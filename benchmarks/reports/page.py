@@ -51,7 +51,7 @@ class Part(NamedTuple):
 
     heading: str
     blocks: Sequence[Block]
-    group: str = ""  # its place in the list of contents
+    group: str = ""  # the paper under which the list of contents has it
     report: str = ""  # the address of a page that has more
 
 
@@ -112,8 +112,8 @@ def _plotly() -> Markup:
 
 def write_page(path: Path, title: str, opening: Sequence[str], parts: Sequence[Part]) -> None:
     """Write the page, with the paragraphs of its `opening` above the list of contents."""
-    anchored = [(f"part-{k}", part) for k, part in enumerate((part for part in parts if part.blocks), 1)]
-    contents: dict[str, list[tuple[str, Part]]] = {}
+    anchored = [(f"part-{k}", part) for k, part in enumerate((part for part in parts if part.blocks or part.report), 1)]
+    contents: dict[str, list[tuple[str, Part]]] = {"": []}
     for anchor, part in anchored:
         contents.setdefault(part.group, []).append((anchor, part))
     used: Counter[str] = Counter()

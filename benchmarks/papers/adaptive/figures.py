@@ -1,7 +1,6 @@
 """Figures 1 to 4, and the tables of their costs."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,8 +8,8 @@ import pandas as pd
 from benchmarks.measuring.status import Status
 from benchmarks.papers.adaptive.panels import FISTA, Figure, cost_of, curve_of, described, is_authors, tuned
 from benchmarks.reports.figures import Axis, Chart, Look, Panel, Series
-from benchmarks.reports.items import Data, Item, Picture, Table, number, reasons
-from benchmarks.reports.looks import BLACK, looks
+from benchmarks.reports.items import Caution, Data, Item, Picture, Table, number, reasons
+from benchmarks.reports.looks import looks
 
 _MEASURES = {"gap": "F − F*", "certificate": "‖v‖"}
 _MATHEMATICS = {"F − F*": "$F - F^*$", "‖v‖": r"$\Vert v \Vert$", "step size γ": r"step size $\gamma$"}
@@ -26,8 +25,6 @@ def _grid(runs: pd.DataFrame) -> tuple[int, list[str | None]]:
 def _looks(runs: pd.DataFrame) -> dict[str, tuple[str, Look]]:
     """Return each method's name in the legend, and its style. A method that has a tuned twin is a broad grey line."""
     look = looks(runs, "method")
-    if FISTA in look and BLACK not in {one.colour for one in look.values()}:
-        look[FISTA] = replace(look[FISTA], colour=BLACK)  # which sets it apart from the paper's methods
     return {
         method: (f"{method}, untuned", _UNTUNED) if f"{method} tuned" in look else (method, style)
         for method, style in look.items()
@@ -60,7 +57,7 @@ def _notes(figure: Figure, runs: pd.DataFrame) -> list[str]:
         "best value reaches the tolerance at least cost or, if none does, comes closest to it.",
     ]
     if not runs["seeded"][runs["tuned"] > 0].all():
-        notes.append("As in the paper, tuning saw the data sets that are shown.")
+        notes.append(Caution("As in the paper, tuning saw the data sets that are shown."))
     if "stop.max_work" in runs:
         notes.append("All methods in a panel have one budget of work, in which values of f are charged.")
     if is_authors(runs) and figure.doubled:
@@ -69,17 +66,20 @@ def _notes(figure: Figure, runs: pd.DataFrame) -> list[str]:
             f"{'Nesterov' if figure.number == 1 else 'MP-ls'} counts twice. So the curves end at different places."
         )
     if figure.number == 1:
-        notes.append("The lasso instances match the authors' in distribution only.")
+        notes.append(Caution("The lasso instances match the authors' in distribution only."))
     if FISTA in set(runs["method"]):
         notes.append(f"{FISTA} is our addition, and is not in the paper.")
     if absent := [name for name in figure.panels if name not in set(runs["panel"])]:
-        notes.append(f"Not run: the paper's panels for {'; '.join(absent)}. The paper scale has them all.")
+        notes.append(Caution(f"Not run: the paper's panels for {'; '.join(absent)}. The paper scale has them all."))
     return notes + data_notes(runs)
 
 
 def data_notes(runs: pd.DataFrame) -> list[str]:
     if (runs["data_origin"] == "scikit-learn").any():
-        return ["Sets from scikit-learn stand under their own names; they are not in the paper.", *reasons(runs)]
+        return [
+            Caution("Sets from scikit-learn stand under their own names; they are not in the paper."),
+            *reasons(runs),
+        ]
     return reasons(runs)
 
 
@@ -140,5 +140,5 @@ def figure4(data: Data) -> Iterator[Item]:
             window = data.trace(row.run).query("50 < iteration <= 100")
             panels[-1].series.append(Series(row.label, window["iteration"], window["step"], look[row.label]))
     chart = Chart(panels or [Panel("", x, y)], max(len(panels), 1), 3.8, mathematics=_MATHEMATICS)
-    notes = ["Assumed: t = 1 and iterations 51 to 100; the paper records neither.", *data_notes(data.runs)]
+    notes = [Caution("Assumed: t = 1 and iterations 51 to 100; the paper records neither."), *data_notes(data.runs)]
     yield Picture("figure4", "Adaptive paper, Figure 4: step sizes", chart, notes)

@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.papers.findings import Finding, Progress, cost_ratio, lead
 from benchmarks.papers.methods import with_methods
 from benchmarks.reports.figures import Axis, Chart, Panel, Series
-from benchmarks.reports.items import Data, Item, Picture, where
+from benchmarks.reports.items import Caution, Data, Item, Picture, where
 from benchmarks.reports.looks import looks
 
 ETAS = (1, 10)  # those of the paper's two panels
@@ -39,7 +39,7 @@ def figure1(data: Data) -> Iterator[Item]:
     notes = [
         "The problem is unbounded below, so there is no f* and every run ends on its budget. The paper's random draw "
         "gives either kind of start with equal chance, so both are shown and judged.",
-        "Assumed: FBF is Tseng's line search without the final projection.",
+        Caution("Assumed: FBF is Tseng's line search without the final projection."),
     ]
     yield Picture("figure1", "AFBF paper, Figure 1: linear fractional program", chart, notes)
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from benchmarks.measuring.status import Status
 from benchmarks.reports.figures import Axis, Chart, Look, Panel, Series
-from benchmarks.reports.items import Data, Item, Picture, Table, number, where
+from benchmarks.reports.items import Caution, Data, Item, Picture, Table, number, where
 from benchmarks.reports.looks import BLACK, MARKERS, PALETTE
 from problems.linalg import TINY
 
@@ -88,7 +88,11 @@ def rates(data: Data) -> Iterator[Item]:
             own.append(Series(name, trace["iteration"], trace["distance"], look))
         else:
             general.append(Series(name, trace["iteration"], trace["residual"].cummin(), look))
-    notes = ["Dotted lines have the proved slope. The paper gives no instances for these examples; ours are assumed."]
+    notes: list[str] = [
+        Caution(
+            "Dotted lines have the proved slope. The paper gives no instances for these examples; ours are assumed."
+        )
+    ]
     if len(others):
         notes.append("The theorems are about AFBF alone. Other solvers are dashed, and their residual stands for ‖u‖.")
     yield Picture("rates", "AFBF paper: the proved rates", Chart(panels, 2, 4.6, mathematics=_MATHEMATICS), notes)

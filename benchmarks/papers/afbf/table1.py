@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.papers.declaration import published
 from benchmarks.papers.findings import Finding, cheaper, faster, near, span
 from benchmarks.papers.methods import added, not_run_note, with_methods
-from benchmarks.reports.items import Data, Heading, Item, Table, beside, entry, mean, number, seed_note, where
+from benchmarks.reports.items import Caution, Data, Heading, Item, Table, beside, entry, mean, number, seed_note, where
 
 AFBF = "AFBF"
 INFERRED = "Tseng, inferred search"
@@ -28,13 +28,18 @@ DENSITY = "five entries per column"
 COUNT_TOLERANCE = 0.2  # our random draws differ from the authors', so a count may differ by this share
 FITTED = ((1000, 1000, 250), (1000, 500, 250))
 WITHOUT_TSENG = (1000, 500, 2000)  # the row for which the paper has no figure of Tseng's method
-BRACKETS = "Published values are in brackets. CPU is seconds, set-up included; theirs are from another machine."
+BRACKETS = Caution(
+    "Published values are in brackets. CPU is seconds, set-up included; theirs are from another machine."
+)
 INFERRED_NOTES = [
-    "Two settings are inferred from the paper's numbers. It states neither, and we have not seen the authors' code.",
-    "First, Rᵢ has five entries per column on average. That was fitted on the rows marked †; the others are "
-    "predictions. No Qᵢ is then definite.",
-    "Second, the inferred search squares β after each rejection. That was fitted on the first row, and on the six "
-    "trials per iteration of every published row. Tseng as printed multiplies the step by β.",
+    Caution(
+        "Two settings are inferred from the paper's numbers: the density, fitted on the rows marked †, and Tseng's "
+        "search, fitted on the first row and on the trials per iteration of all rows."
+    ),
+    "The paper states neither setting, and we have not seen the authors' code. First, Rᵢ has five entries per column "
+    "on average, so no Qᵢ is definite. The rows without † are predictions.",
+    "Second, the inferred search squares β after each rejection, which gives the six trials per iteration of every "
+    "published row. Tseng as printed multiplies the step by β.",
 ]
 
 
@@ -85,7 +90,7 @@ def _summary(runs: pd.DataFrame) -> list[str]:
             f"The counts: with the inferred settings, our iterations are {span(counts)} of the published ones."
         )
     if known := [f"{work} {words}" for words, work in works.items() if work]:
-        notes.append(f"The lead depends on Tseng's line search. Its work over AFBF's is {'; '.join(known)}.")
+        notes.append(Caution(f"The lead depends on Tseng's line search. Its work over AFBF's is {'; '.join(known)}."))
     return notes
 
 
@@ -123,7 +128,9 @@ def _table(runs: pd.DataFrame, density: str, name: str) -> Table:
         notes = _summary(runs) + notes + INFERRED_NOTES
     else:
         title = f"AFBF paper, Table 1: synthetic QCQPs, at {density}"
-        notes.append(f"These instances have {density}. The published counts fit {DENSITY}, so expect no match.")
+        notes.append(
+            Caution(f"These instances have {density}. The published counts fit {DENSITY}, so expect no match.")
+        )
     if WITHOUT_TSENG in sizes:
         notes.append(f"The paper gives no figure for Tseng at {WITHOUT_TSENG}, which took it over five hours.")
     if WARM in methods:
@@ -133,7 +140,10 @@ def _table(runs: pd.DataFrame, density: str, name: str) -> Table:
     if "auto" in methods:
         notes.append("auto is splitbench's default solver, and is not in the paper.")
     notes += not_run_note(len(set(theirs) - set(sizes)), len(theirs))
-    return Table(name, title, list(rows[0]), [list(row.values()) for row in rows], notes, 0, has_times=True)
+    ours = [key for key in rows[0] if isinstance(key, tuple) and (key[0] not in prefixes or key[1] == "Work")]
+    header = sorted(rows[0], key=ours.__contains__)
+    cells = [[row[key] for key in header] for row in rows]
+    return Table(name, title, header, cells, notes, 0, has_times=True, added_from=len(header) - len(ours))
 
 
 def table1(data: Data) -> Iterator[Item]:

@@ -11,6 +11,7 @@ from benchmarks.papers.declaration import published
 from benchmarks.papers.findings import Finding, cheaper, faster, gain, near, span
 from benchmarks.papers.methods import added, not_run_note, with_methods
 from benchmarks.reports.items import (
+    Caution,
     Data,
     Heading,
     Item,
@@ -41,7 +42,9 @@ FURTHER: dict[str, dict[str, Any]] = {
 SPLITS = 3  # a row with fewer is decided only by a ratio beyond the spread
 SPLIT_SPREAD = 2.0  # the factor by which the split alone moves a ratio of costs
 UNSEEN = "Ovarian"  # the one set that was not at hand when the settings were fitted
-STAND_IN = "Stand-in: a third party's copy of the set, whose subset and row order are assumed; not the OpenML file."
+STAND_IN = Caution(
+    "Stand-in: a third party's copy of the set, whose subset and row order are assumed; not the OpenML file."
+)
 
 
 class Row(NamedTuple):
@@ -154,13 +157,16 @@ def table2(data: Data) -> Iterator[Item]:
         "Test accuracies are in percent. TSA is that of the learnt kernel. TSA0 is that of one kernel with σ² = 7, "
         "divided by its trace as the others are; Standard SVM is the same kernel undivided, as a practitioner would "
         "use it. Majority is the share of the larger class. f* is certified by a duality gap below 1e-6.",
-        "Inferred from the published σ² and TSA0 of the first five sets: features scaled to [0, 1], a linear grid of "
-        "σ², and the unit trace in TSA0. That last one comes near the published TSA0, but does not explain it.",
+        Caution(
+            "Inferred from the published σ² and TSA0 of the first five sets: features scaled to [0, 1], a linear "
+            "grid of σ², and the unit trace in TSA0. That last one comes near the published TSA0, but does not "
+            "explain it."
+        ),
     ]
     if (runs["data_origin"] == "stand-in").any():
         notes.append(STAND_IN)
     if (runs["data_origin"] == "scikit-learn").any():
-        notes.append("Sets from scikit-learn are not in the paper.")
+        notes.append(Caution("Sets from scikit-learn are not in the paper."))
     cells = [list(row.values()) for row in rows]
     yield Table("table2", title, list(rows[0]), cells, notes + reasons(runs), has_times=True)
     yield _further(present, extra)

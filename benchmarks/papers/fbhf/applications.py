@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.papers.fbhf.labels import digits
 from benchmarks.reports.figures import Axis, Chart, Look, Panel, Series, Surfaces
-from benchmarks.reports.items import Data, Item, Picture, Table, number, where
+from benchmarks.reports.items import Caution, Data, Item, Picture, Table, number, where
 from benchmarks.reports.looks import looks
 from problems.families.obstacle import obstacle_height
 
@@ -72,7 +72,9 @@ def applications(data: Data) -> Iterator[Item]:
         n = int(row["problem.n"])
         method = _METHODS.get(row["label"], row["label"])
         height = where(data.solutions, {"run": row["run"]})["value"].to_numpy()[: n * n].reshape(n, n)
-        notes = [f"From {method}. The obstacle is assumed: the paper gives none. Orange marks where they touch."]
+        notes: list[str] = [
+            Caution(f"From {method}. The obstacle is assumed: the paper gives none. Orange marks where they touch.")
+        ]
         yield Picture("membrane", "FBHF paper, §6.1: a membrane over an obstacle", _membrane(height), notes)
     yield from _consensus(data)
     rows = [
@@ -89,6 +91,8 @@ def applications(data: Data) -> Iterator[Item]:
     ]
     header = ["Instance", "Solver", "Status", "Iterations", "Objective", "f*", "Residual"]
     notes = [
-        "f* comes from another method: an augmented Lagrangian, HiGHS, or least squares. The instances are assumed."
+        Caution(
+            "f* comes from another method: an augmented Lagrangian, HiGHS, or least squares. The instances are assumed."
+        )
     ]
     yield Table("applications", "FBHF paper, §6: applications", header, rows, notes, 3)

@@ -15,6 +15,7 @@ from benchmarks.papers.findings import Finding, Result, faster, holds_if, if_tim
 from benchmarks.papers.methods import added, not_run_note
 from benchmarks.reports.cases import times_compare
 from benchmarks.reports.items import (
+    Caution,
     Data,
     Item,
     Table,
@@ -35,11 +36,11 @@ AS_PUBLISHED = 1e-6  # the relative error in h at which a run is as accurate as 
 SAME_VALUE = 1e-4  # the relative error in h within which two methods reach "almost the same value"
 TABLE3_SIZE = 300
 CHOSEN_SEED = 68
-CHOSEN = (
+CHOSEN = Caution(
     "Chosen: the published instance is of a rarer kind, on which h is 0 at r = -0.4N. About one seed in seven is so, "
     f"and seed {CHOSEN_SEED} was picked for its likeness. This table is therefore a calibration, and no prediction."
 )
-ORDINARY = "This instance was not chosen. The published one is of a rarer kind, on which h is 0 at r = -0.4N."
+ORDINARY = Caution("This instance was not chosen. The published one is of a rarer kind, on which h is 0 at r = -0.4N.")
 
 
 def _theirs(table: str, conditions: dict[str, Any]) -> dict[str, Any]:
@@ -59,9 +60,11 @@ def _scipy_note(runs: pd.DataFrame) -> list[str]:
     if not len(targets):
         return []
     return [
-        "SciPy's trust-constr (FIP) and SLSQP (SQP), with exact derivatives, stand in for MATLAB's fmincon. They aim "
-        f"at a residual of {' or '.join(f'{target:g}' for target in targets)} and report once, so their iterations "
-        "are not shown; ‡ marks a run that fell short of it, by its own test or at our cap on its steps."
+        Caution(
+            "SciPy's trust-constr (FIP) and SLSQP (SQP), with exact derivatives, stand in for MATLAB's fmincon. They "
+            f"aim at a residual of {' or '.join(f'{target:g}' for target in targets)} and report once, so their "
+            "iterations are not shown; ‡ marks a run that fell short of it, by its own test or at our cap on its steps."
+        )
     ]
 
 
@@ -110,7 +113,7 @@ def _table4(runs: pd.DataFrame, labels: list[str]) -> Table:
     count = f"{seed_note(runs)} The paper averages over 20."
     notes = [assumed(), search_note(runs), count, *_scipy_note(runs), OUTSIDE]
     if mixed := [f"m = {m:.0f} at r = {level:g}N" for (m, level), own in groups if not times_compare(own)]:
-        notes.append(f"Times from unlike machines or thread counts decide no claim: {'; '.join(mixed)}.")
+        notes.append(Caution(f"Times from unlike machines or thread counts decide no claim: {'; '.join(mixed)}."))
     notes += not_run_note(sum(own.empty for _, _, own in _cells(runs)), len(SIZES) * len(LEVELS))
     title = "FBHF paper, Table 4: mean seconds with the entropy constraint"
     return Table("table4", title, header, rows, notes, 2, has_times=True)

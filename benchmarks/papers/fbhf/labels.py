@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from benchmarks.reports.items import Data, number, where
+from benchmarks.reports.items import Caution, Data, number, where
 
 SEARCHING = ("Tseng-LS", "FBHF-LS")
-OUTSIDE = "† Outside the convergence theory, as in the published run."
+OUTSIDE = Caution("† Outside the convergence theory, as in the published run.")
 CHANGE = "A small relative change does not show optimality, so the verified residual stands beside it."
 _STARTS = {
     "uniform": "So is a start that is uniform in the box.",
@@ -14,7 +14,7 @@ _STARTS = {
 
 
 def assumed(start: str = "uniform") -> str:
-    return (
+    return Caution(
         f"Published values are in brackets. Standard normal data are assumed. {_STARTS[start]} The paper's instances "
         "differ from ours, so compare ratios between methods, not values."
     )
@@ -42,7 +42,7 @@ def has_inferred_search(runs: pd.DataFrame) -> bool:
 
 def search_note(runs: pd.DataFrame) -> str:
     if has_inferred_search(runs):
-        return (
+        return Caution(
             "Inferred: each line search begins at 2βε, and not at the printed 2βεσ. That was fitted on the iterations "
             "of FBHF-LS over those of FBHF, in Tables 1 and 2."
         )

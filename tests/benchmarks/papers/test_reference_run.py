@@ -14,7 +14,7 @@ from benchmarks.papers import all_experiments, all_layouts, all_papers
 from benchmarks.papers.overview import build_overview
 from benchmarks.papers.verdicts import verdicts, with_reference
 from benchmarks.reports.build import layout_items, load_data
-from benchmarks.reports.items import Data, entry, where
+from benchmarks.reports.items import Caution, Data, entry, where
 from benchmarks.terminal import print_verdicts
 
 EXPERIMENTS = [experiment.name for experiment in all_experiments()]
@@ -200,18 +200,45 @@ def test_three_panels_of_nine_give_no_verdict_but_that_of_the_reference_run(stud
 
 
 @pytest.mark.slow
-def test_no_table_of_the_page_is_cut_off_at_1300_pixels(tmp_path, browser_page):
+def test_the_page_has_contents_by_paper_live_plots_and_no_table_cut_off_at_1300_pixels(tmp_path, open_page):
     folder = shutil.copytree(REFERENCE, tmp_path / "copy")
     build_overview(folder, all_papers())
-    browser_page.set_viewport_size({"width": 1300, "height": 900})
-    browser_page.goto((folder / "report.html").as_uri())
+    browser_page = open_page(folder)
+    browser_page.click("nav div:has(h2:text-is('Adaptive')) >> text=Figure 4")
+    browser_page.wait_for_selector("#figure4 .scatterlayer .trace")
+    assert browser_page.locator("#figure4 .plot").first.bounding_box()["y"] < 300
+    assert "FBHF paper, Table 2" in browser_page.inner_text(
+        browser_page.get_attribute("nav div:has(h2:text-is('FBHF')) a:text-is('Table 2')", "href") + " + section"
+    )
+    assert "are inferred" in browser_page.inner_text("#table1")
+    assert "squares β" not in browser_page.inner_text("#table1")
     browser_page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
+    assert "squares β" in browser_page.inner_text("#table1")
     overflows = browser_page.evaluate(
         "[...document.querySelectorAll('.scroll')].map(e => e.scrollWidth - e.clientWidth)"
     )
     assert len(overflows) > 20
     assert max(overflows) <= 1
     assert not re.search("thong_vuong|_authors|afbf_|fbhf_|delta=", browser_page.inner_text("body"))
+
+
+def test_table_1_has_the_papers_columns_first_and_ours_apart(studies):
+    table = drawn(studies["afbf_table1"])[0]
+    search = "Tseng, inferred search"
+    theirs = [*"npm", ("AFBF", "ITER"), ("AFBF", "CPU"), (search, "ITER"), (search, "LSE"), (search, "CPU")]
+    assert table.header[: table.added_from] == theirs
+    assert all("(" in cell for cell in table.rows[0][3 : table.added_from])
+    assert not [cell for row in table.rows for cell in row[table.added_from :] if "(" in cell]
+
+
+@pytest.mark.slow
+def test_no_note_on_an_assumed_setting_or_on_substitute_data_can_fold_away(studies):
+    notes = {note: type(note) for data in studies.values() for item in drawn(data) for note in item.notes}
+    kinds = [
+        kind for note, kind in notes.items() if re.search(r"(?i)assumed|inferred[: ]f?rom|inferred:|stand.in", note)
+    ]
+    assert len(kinds) > 8
+    assert set(kinds) == {Caution}
 
 
 def test_the_readmes_verdicts_are_those_of_claims_csv():
