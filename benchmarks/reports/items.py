@@ -42,6 +42,11 @@ class Table:
     own_rows: set[int] = field(default_factory=set)  # those of the user's solvers, which the page marks
     first_rows: int = 100  # how many the page shows until the reader asks for more
     added_from: int | None = None  # in a paper's table, the first of the columns that the paper does not have
+    writes_notes: bool = True  # in its files; the page always has them
+
+    @property
+    def written_notes(self) -> list[str]:
+        return self.notes if self.writes_notes else []
 
     @property
     def headings(self) -> list[tuple[str, str]]:

@@ -97,7 +97,7 @@ def to_markdown(table: Table) -> str:
     lines = ["| " + " | ".join(cells) + " |" for cells in (header, *_cells(table, markdown_text, "**%s**"))]
     rule = "|" + "|".join("---" if j < table.text_columns else "--:" for j in range(len(header))) + "|"
     grid = "\n".join([lines[0], rule, *lines[1:]])
-    notes = "\n".join(f"- {markdown_text(note)}" for note in table.notes)
+    notes = "\n".join(f"- {markdown_text(note)}" for note in table.written_notes)
     return f"**{markdown_text(table.title)}**\n\n{grid}\n\n{notes}".rstrip() + "\n"
 
 
@@ -119,6 +119,7 @@ def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> 
             top += [rf"\cmidrule(lr){{{start}-{start + width - 1}}}"] if title else []
             start += width
     longest = [max((len(row[j]) for row in table.rows), default=0) for j in range(len(table.header))]
+    notes = latex_text(" ".join(table.written_notes))
     alignment = ""
     for j, length in enumerate(longest):
         if length > LONGEST_UNWRAPPED:
@@ -131,6 +132,7 @@ def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> 
             r"\begin{table}",
             r"\centering",
             rf"\caption{{{latex_text(table.title)}}}",
+            rf"\label{{tab:{table.name or 'results'}}}",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{alignment}}}",
             r"\toprule",
@@ -140,7 +142,7 @@ def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> 
             *map(line, _cells(table, text, r"\textbf{%s}")),
             r"\bottomrule",
             r"\end{tabular}}",
-            rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {latex_text(' '.join(table.notes))}}}",
+            *([rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {notes}}}"] if notes else []),
             r"\end{table}",
             "",
         ]

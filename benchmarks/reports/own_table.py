@@ -121,6 +121,7 @@ def own_table(data: Data, spec: TableSpec) -> Table:
     if not as_rows:
         header = ["Instance", *((label, _title(column)) for label in labels for column in spec.columns)]
     table = Table(spec.name, spec.title or "Results", header, [], _notes(runs, spec, data) + notes, 2 if as_rows else 1)
+    table.writes_notes = spec.notes
     for instance, rows in runs.groupby("instance", sort=False):
         unlike = () if times_compare(rows) else _TIMES
         best = {c: [] if c in unlike else _best(rows, c, spec, data.noise.factor) for c in spec.columns}

@@ -54,6 +54,7 @@ class TableSpec(Shown):
     digits: Annotated[int, Field(ge=1, le=15)] = 3
     higher: tuple[str, ...] = ()
     lower: tuple[str, ...] = ()
+    notes: bool = True
 
 
 @dataclass(frozen=True)

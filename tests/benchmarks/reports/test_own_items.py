@@ -90,6 +90,19 @@ def test_a_table_holds_the_means_and_bolds_the_best(folder):
     assert wide["work", "tseng"].iloc[0] == row["work"]
 
 
+@pytest.mark.usefixtures("without_figures")
+def test_every_table_has_a_label_and_only_its_files_drop_their_notes(folder):
+    shutil.copytree(folder, "out")
+    splitbench.run(STUDY | {"tables": [{"name": "with_notes"}, {"name": "bare", "notes": False}]}, "out", quiet=True)
+    tables = {path.stem: path.read_text() for path in Path("out/tables").glob("*.tex")}
+    assert set(tables) == {"with_notes", "bare", "ranking", "summary"}
+    assert all(re.search(rf"\\caption.*\n\\label{{tab:{name}}}", text) for name, text in tables.items())
+    note = "Means over 4 seeds"
+    assert note in tables["with_notes"]
+    assert note not in tables["bare"] + Path("out/tables/bare.md").read_text()
+    assert note in Path("out/report.html").read_text().partition('id="bare"')[2].partition("</section>")[0]
+
+
 @pytest.mark.parametrize(("y", "scale"), [("objective", "linear"), ("residual", "semilogy")])
 def test_one_wild_curve_flattens_no_other(run, y, scale):
     wild = {"name": "forward_backward", "step": 50, "outside_theory": True}
