@@ -13,6 +13,7 @@ from rich.table import Table
 
 from benchmarks.measuring.status import FAULTS, GONE_WRONG, Status
 from benchmarks.papers.verdicts import CLAIM, FURTHER, summary
+from benchmarks.reports.budgets import count_endings
 from benchmarks.reports.cases import kept_apart
 from benchmarks.reports.items import for_reports
 from benchmarks.reports.ranking import basis, standings
@@ -61,7 +62,7 @@ def print_run(runs: pd.DataFrame) -> None:
         settings = "; ".join(own["setting"].unique())
         cost = " and ".join(own["tuned_by"].unique())
         print(f"Tuned over {own['tuned'].max()} settings: {label} with {settings}, by {cost}")
-    print(", ".join(f"{count} {status}" for status, count in runs["status"].value_counts().items()))
+    print(count_endings(runs))
     faults = runs[runs["status"].isin([*FAULTS, *GONE_WRONG, Status.OUT_OF_MEMORY])]
     for row in faults.drop_duplicates(["label", "status"]).head(MOST_FAULTS).itertuples():
         print(f"{row.status}: {row.label} on {row.instance}: {row.message}")

@@ -10,6 +10,7 @@ import pandas as pd
 
 from benchmarks.reports.against import Joined, with_baselines
 from benchmarks.reports.answer import answer
+from benchmarks.reports.budgets import count_endings
 from benchmarks.reports.cases import kept_apart, times_compare
 from benchmarks.reports.chosen import NothingToShow
 from benchmarks.reports.citations import bibliography, sources_table
@@ -125,11 +126,10 @@ def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Lay
         "Environment": environment_table(load_environment(folder), everything.runs),
         "All runs": runs_table(runs),
     }
-    counts = ", ".join(f"{count} {status}" for status, count in runs["status"].value_counts().items())
     write_page(
         folder / "report.html",
         runs["study"].iloc[0],
-        [answer(ranked, by, plugins), f"{len(runs)} runs: {counts}.", *undrawn],
+        [answer(ranked, by, plugins), f"{len(runs)} runs: {count_endings(runs)}.", *undrawn],
         [
             first,
             Part("Convergence", [block_of(plot) for plot in explorer(data, look, by, use_time)]),

@@ -8,16 +8,18 @@ import pandas as pd
 
 from benchmarks.measuring.columns import DUALITY_GAP
 from benchmarks.measuring.status import is_finished, is_solved
+from benchmarks.reports.budgets import has_no_tolerance, is_complete
 from benchmarks.reports.cases import attempted
 from benchmarks.reports.curves import Plot, convergence_panels, is_game, spread_note
 from benchmarks.reports.figures import Chart, Look
-from benchmarks.reports.items import Data, Item, Picture, Table, entry, number
+from benchmarks.reports.items import Data, Item, Picture, Table, mean_text, number, shortfall
 from benchmarks.reports.profiles import MEANINGS, profile_chart
 from benchmarks.reports.ranking import Standings
 
 MOST_PANELS_IN_A_ROW = 4
 MAX_SOLVERS = 12
 MAX_INSTANCES = 6
+OBJECTIVE_DIGITS = 8
 MAX_TABLE_ROWS = 120
 FIRST_ROWS = 20  # of those, on the page
 
@@ -67,14 +69,23 @@ def _plots(rows: pd.DataFrame, use_time: bool) -> list[Plot]:
 
 
 def _summary(runs: pd.DataFrame, use_time: bool) -> Table:
+    """Tabulate each solver on each instance. Runs on a fixed budget are told apart by their last values."""
+    runs = runs.assign(solved=is_solved(runs), complete=is_complete(runs), budgeted=has_no_tolerance(runs))
+    values = ["objective"] if runs["budgeted"].any() and runs["objective"].notna().any() else []
     rows = []
     for instance, group in runs.groupby("instance", sort=False):
         for label, own in group.groupby("label", sort=False):
-            solved = f"{is_solved(own).sum()}/{len(own)}"
-            costs = [entry(own, "iterations"), entry(own, "work"), entry(own, "total_seconds") if use_time else "–"]
-            rows.append([instance, label, solved, *costs, number(own["residual"].astype(float).max(), 2)])
-    header = ["Instance", "Solver", "Solved", "Iterations", "Work", "Time (s)", "Largest residual"]
+            solved = "–" if own["budgeted"].all() else f"{own['solved'].sum()}/{len(own)}"
+            cause = shortfall(own, own["complete"])
+            costs = [cause or mean_text(own, column) for column in ("iterations", "work", "total_seconds")]
+            last = [number(own[column].mean(skipna=False), OBJECTIVE_DIGITS) for column in values]
+            residual = number(own["residual"].astype(float).max(), 2)
+            rows.append([instance, label, solved, *costs[:2], costs[2] if use_time else "–", *last, residual])
+    header = ["Instance", "Solver", "Solved", "Iterations", "Work", "Time (s)"]
+    header += [*map(str.capitalize, values), "Largest residual"]
     notes = ["Means over the seeds. Where one seed failed, its status stands in place of the mean."]
+    if runs["budgeted"].any():
+        notes.append("A run without a tolerance has nothing to solve, and its costs are those of its whole budget.")
     if (runs["repeats"] > 1).any():
         notes.append("Times are medians of repeated runs, with their range in square brackets.")
     return Table("summary", "Results by instance", header, rows, notes, 2, first_rows=FIRST_ROWS)

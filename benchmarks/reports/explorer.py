@@ -9,6 +9,7 @@ import pandas as pd
 from benchmarks.measuring.columns import DUALITY_GAP, METRIC_PREFIX
 from benchmarks.measuring.status import is_finished
 from benchmarks.reports import curves
+from benchmarks.reports.budgets import is_complete
 from benchmarks.reports.figures import Look, as_json
 from benchmarks.reports.items import Caution, Data, Explorer
 from benchmarks.reports.looks import MOST_AT_ONCE
@@ -82,7 +83,7 @@ def _instance(
             "seed": rows["seed"].astype(str),
             "setup": rows["setup_seconds"].astype(float).fillna(0),
             "is_finished": is_finished(rows),
-            "failure": rows["status"].mask(is_finished(rows), ""),
+            "failure": rows["status"].mask(is_complete(rows), ""),
             "start": np.cumsum(counts) - counts,
             "count": counts,
         }

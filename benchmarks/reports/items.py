@@ -163,19 +163,29 @@ def mean(rows: pd.DataFrame, column: str) -> float:
     return float(rows[column].mean()) if finished(rows) and column in rows else math.nan
 
 
-def entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number) -> str:
-    """Return a table's cell: the mean over the seeds, or why there is none. Repeated timings show their range."""
+def shortfall(rows: pd.DataFrame, is_done: pd.Series) -> str:
+    """Say why the `rows` have no mean, or return an empty string if all of them are done."""
     if rows.empty:
         return "not run"
-    if not finished(rows):
-        causes = list(map(str, rows["status"][~is_finished(rows)]))
-        count = causes.count(causes[0])
-        return f"{causes[0]} in {count} of {len(rows)}" if count < len(rows) else causes[0]
-    if math.isnan(mean(rows, column)):
+    causes = list(map(str, rows["status"][~is_done]))
+    if not causes:
+        return ""
+    count = causes.count(causes[0])
+    return f"{causes[0]} in {count} of {len(rows)}" if count < len(rows) else causes[0]
+
+
+def entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number) -> str:
+    """Return a table's cell: the mean over the seeds, or why there is none."""
+    return shortfall(rows, is_finished(rows)) or mean_text(rows, column, show)
+
+
+def mean_text(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number) -> str:
+    """Write the mean of a column, however the runs ended. Repeated timings show their range."""
+    if column not in rows or math.isnan(value := rows[column].mean()):
         return "–"
-    text = show(mean(rows, column))
+    text = show(float(value))
     if column == "total_seconds" and (rows["repeats"] > 1).any():
-        low, high = (mean(rows, name) + mean(rows, "setup_seconds") for name in ("seconds_min", "seconds_max"))
+        low, high = (rows[name].mean() + rows["setup_seconds"].mean() for name in ("seconds_min", "seconds_max"))
         text += f" [{number(low)}, {number(high)}]"
     return text
 

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from benchmarks.measuring.status import is_solved
+from benchmarks.reports.budgets import endings, spent_budget
 from benchmarks.reports.items import Table, number
 
 MOST_CAUSES = 200  # the rows of the table of failures
@@ -24,6 +25,7 @@ _NUMBERS = {
 
 
 def runs_table(runs: pd.DataFrame) -> Table:
+    runs = runs.assign(status=endings(runs), message=runs["message"].mask(spent_budget(runs), ""))
     numbers = runs[list(_NUMBERS)].astype(float).map(lambda value: number(value, DIGITS))
     numbers["seed"] = runs["seed"].astype(str)
     rows = pd.concat([runs[list(_TEXTS)], numbers, runs["message"]], axis=1).to_numpy().tolist()
@@ -32,9 +34,11 @@ def runs_table(runs: pd.DataFrame) -> Table:
 
 
 def failures_table(runs: pd.DataFrame) -> Table:
-    """Tabulate every run that is not `converged`, grouped by solver and cause."""
+    """Tabulate every run that neither converged nor ran its budget, grouped by solver and cause."""
     rows = []
-    for (label, status, message), group in runs[~is_solved(runs)].groupby(["label", "status", "message"]):
+    for (label, status, message), group in runs[~is_solved(runs) & ~spent_budget(runs)].groupby(
+        ["label", "status", "message"]
+    ):
         instances = group["instance"].unique()
         shown = "; ".join(instances[:INSTANCES_PER_CAUSE])
         if len(instances) > INSTANCES_PER_CAUSE:

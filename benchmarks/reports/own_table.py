@@ -8,10 +8,11 @@ import pandas as pd
 
 from benchmarks.measuring.columns import COLUMNS, column_of
 from benchmarks.measuring.status import is_solved
+from benchmarks.reports.budgets import has_no_tolerance, is_complete, spent_budget
 from benchmarks.reports.cases import cases, instances, times_compare, tried
 from benchmarks.reports.chosen import chosen_runs
 from benchmarks.reports.intervals import WIDEST_TIE, paired_ratio
-from benchmarks.reports.items import Caution, Data, Heading, Table, entry, finished, number, optimum_notes
+from benchmarks.reports.items import Caution, Data, Heading, Table, number, optimum_notes, shortfall
 from benchmarks.reports.noise import time_notes
 from benchmarks.reports.ranking_table import limit_notes
 from benchmarks.study.presentation import TableSpec
@@ -26,19 +27,19 @@ def _title(column: str) -> str:
 def _values(rows: pd.DataFrame, column: str) -> pd.Series:
     """Return a column's values by case.
 
-    A cost counts only if every run finished. A measure of the last point stands however the run ended.
+    A cost counts only if every run is complete. A measure of the last point stands however the run ended.
     """
     values = rows[column].astype(float).set_axis(cases(rows))
-    is_valid = finished(rows) or column_of(column).kind == "measure"
+    is_valid = is_complete(rows).all() or column_of(column).kind == "measure"
     return values if is_valid and values.notna().all() else values * math.nan
 
 
 def _text(rows: pd.DataFrame, column: str, spec: TableSpec) -> str:
     if column == "solved" and len(rows):
-        return f"{rows['solved'].sum()}/{len(rows)}"
+        return "–" if has_no_tolerance(rows).all() else f"{rows['solved'].sum()}/{len(rows)}"
     values = _values(rows, column)
     if values.isna().all():
-        return entry(rows, column) if not finished(rows) else "–"
+        return shortfall(rows, is_complete(rows)) or "–"
     text = number(values.mean(), spec.digits)
     if spec.spread == "none" or values.nunique() < 2:
         return text
@@ -55,7 +56,8 @@ def _have_the_same_cases(rows: pd.DataFrame) -> bool:
 def _best(rows: pd.DataFrame, column: str, spec: TableSpec, noise: float) -> list[str]:
     """Return the solver with the best mean on one instance, and the next ones that the seeds cannot tell from it."""
     has_best = column_of(column).best or column in spec.higher + spec.lower
-    if not (spec.bold and has_best and _have_the_same_cases(rows)):
+    is_prize = column_of(column).kind == "measure" or not has_no_tolerance(rows).any()  # a budget's cost wins nothing
+    if not (spec.bold and has_best and is_prize and _have_the_same_cases(rows)):
         return []
     each = {label: _values(own, column).groupby(level=0).mean() for label, own in rows.groupby("label", sort=False)}
     table = pd.DataFrame(each).dropna(axis=1, how="all") * (-1 if column in spec.higher else 1)
@@ -90,6 +92,8 @@ def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
         if ((runs.groupby("instance")["instance_id"].nunique() < 2) & (repeats < 2)).any():
             clock = f", or times within the clock's noise of {data.noise}" if set(spec.columns) & set(_TIMES) else ""
             notes.append(f"A single case is too few to tell, and there it marks the best value alone{clock}.")
+    if spent_budget(runs).any():
+        notes.append("The costs of a run without a tolerance are those of its whole budget, and are never bold.")
     if {"gap", "optimum"} & set(spec.columns):
         notes += optimum_notes(runs)
     if "seconds" in spec.columns:

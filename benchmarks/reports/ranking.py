@@ -9,6 +9,7 @@
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ import pandas as pd
 from benchmarks.measuring.best_known import FEASIBLE
 from benchmarks.measuring.columns import DUALITY_GAP
 from benchmarks.measuring.status import is_finished, is_solved
+from benchmarks.reports.budgets import is_complete
 from benchmarks.reports.cases import Field, cases, fields, instances, times_compare, tried
 from benchmarks.reports.intervals import WIDEST_TIE, Ratio, paired_ratio
 from benchmarks.study.nodes import nearest
@@ -55,12 +57,12 @@ class Standings(NamedTuple):
     rows: pd.DataFrame
 
 
-def costs(runs: pd.DataFrame, column: str) -> pd.DataFrame:
+def costs(runs: pd.DataFrame, column: str, is_done: Callable[[pd.DataFrame], Any] = is_finished) -> pd.DataFrame:
     """Return a table of costs, with a row for each case and a column for each solver.
 
     A cost is infinite where a solver failed, and NaN where it finished the case at an unknown cost.
     """
-    cost = runs[column].astype(float).where(is_finished(runs), np.inf)
+    cost = runs[column].astype(float).where(is_done(runs), np.inf)
     return cost.groupby([cases(runs), runs["label"]]).min().unstack(fill_value=np.inf)
 
 
@@ -104,14 +106,14 @@ def basis(runs: pd.DataFrame, by: str | None) -> str:
 
 
 def _measures(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return a row of measures for each solver. Its costs are those of the cases that it finished, and of no others."""
+    """Return a row of measures for each solver. Its costs are those of the runs that are complete, and of no others."""
     labels = runs["label"]
     count = cases(runs).nunique()
     result = pd.DataFrame({"solved": is_solved(runs).groupby(labels).sum(), "cases": count, "attempted": count})
     result["unverified"] = is_finished(runs).groupby(labels).sum() - result["solved"]
     result["share"] = result["solved"] / count
     for name, column in (("seconds", "total_seconds"), ("work", "work")):
-        table = costs(runs, column)[result.index].to_numpy()
+        table = costs(runs, column, is_complete)[result.index].to_numpy()
         result[name] = [shifted_geometric_mean(own[own != np.inf], SHIFTS[column]) for own in table.T]
     if not times_compare(runs):
         result["seconds"] = np.nan

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring.status import is_finished
+from benchmarks.reports.budgets import has_no_tolerance, spent_budget
 from benchmarks.reports.cases import TOLERANCE_COLUMNS, attempted, cases, instances, setting_words, times_compare, tried
 from benchmarks.reports.intervals import WIDEST_TIE
 from benchmarks.reports.items import Caution, Table, number, optimum_notes, where
@@ -60,7 +61,7 @@ def _rule_notes(rows: pd.DataFrame, by: str) -> Iterator[str]:
         yield f"Neighbours share a rank if they are within a factor of {WIDEST_TIE:g} and no interval separates them."
     if rows["place"].dropna().groupby(rows["field"]).size().max() > 1:
         yield (
-            "Solvers that finished no case are ordered by their mean place: by the last objective where all their "
+            "Solvers that met no tolerance are ordered by their mean place: by the last objective where all their "
             "points are feasible, and else by the residual. A game's duality gap takes the place of its objective."
         )
 
@@ -89,6 +90,8 @@ def _field_notes(runs: pd.DataFrame, ranked: list[Standings]) -> Iterator[str]:
     if tolerances := _differing(own, TOLERANCE_COLUMNS, instance):
         yield f"Different tolerances are ranked apart: {tolerances}."
     used = pd.concat([one.field.runs for one in ranked]).index
+    if (spent := spent_budget(own)).any() and is_finished(own).any():
+        yield f"The time and work of {_labels(own[spent])} include runs on a fixed budget, which solve nothing."
     if len(unused := own[~own.index.isin(used)]):
         yield f"{len(unused)} runs of {_labels(unused)} are in no group, since no rival ran all the same cases."
     if own["seed"].nunique() > 1 and instances(own).nunique() == 1:
@@ -217,11 +220,12 @@ def _ratio_text(row: Any) -> str:
     return f"{number(row.ratio)} [{number(row.ratio_low)}, {number(row.ratio_high)}]"
 
 
-def _cells(row: Any, is_shared: bool) -> list[str]:
+def _cells(row: Any, is_shared: bool, is_budgeted: bool) -> list[str]:
+    unverified = f", {row.unverified} unverified" if row.unverified else ""
     return [
         f"{row.rank:.0f}=" if is_shared else number(row.rank),
         row.label,
-        f"{row.solved}/{row.cases} ({row.share:.0%})" + (f", {row.unverified} unverified" if row.unverified else ""),
+        "no tolerance" if is_budgeted else f"{row.solved}/{row.cases} ({row.share:.0%}){unverified}",
         number(row.seconds),
         number(row.work),
         _ratio_text(row),
@@ -240,9 +244,12 @@ def ranking_table(ranked: list[Standings], notes: list[str], by: str) -> Table:
     for one in ranked:
         rows = one.rows
         is_shared = rows["rank"].duplicated(keep=False) & rows["rank"].notna()
+        is_budgeted = has_no_tolerance(one.field.runs).all() and not is_finished(one.field.runs).any()
         for k, row in enumerate(rows.itertuples()):
             if row.tied and row.solved and not row.unverified and row.pairs and len(rows) > 1:
                 table.bold.add((len(table.rows), header.index(f"Ratio of {by}")))
             name = ["" if k else field_name(one, ranked) for _ in lead]
-            table.rows.append([*name, *_cells(row, is_shared[row.Index]), *[number(row.place)] * has_places])
+            table.rows.append(
+                [*name, *_cells(row, is_shared[row.Index], is_budgeted), *[number(row.place)] * has_places]
+            )
     return table

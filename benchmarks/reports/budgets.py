@@ -1,0 +1,40 @@
+"""Runs on a fixed budget. They have no tolerance to meet, so reaching the limit is no failure."""
+
+import pandas as pd
+
+from benchmarks.measuring.status import Status, is_finished
+from benchmarks.reports.cases import TOLERANCE_COLUMNS
+
+SPENT = "ran its budget"  # what a report shows in place of the status
+
+
+def has_no_tolerance(runs: pd.DataFrame) -> pd.Series:
+    return runs[[name for name in TOLERANCE_COLUMNS if name in runs]].isna().all(axis=1)
+
+
+def spent_budget(runs: pd.DataFrame) -> pd.Series:
+    """Return whether each run had no tolerance, and ended on the limit that it was given.
+
+    Beside a budget of iterations or of work, a time limit is only a guard, and a run that meets it has been cut short.
+    """
+    counted, timed = (
+        runs[[name for name in limits if name in runs]].notna().any(axis=1)
+        for limits in (("stop.max_iterations", "stop.max_work"), ("stop.max_seconds",))
+    )
+    at_limit = runs["status"].isin([Status.MAX_ITERATIONS, Status.MAX_WORK])
+    return has_no_tolerance(runs) & (at_limit | ((runs["status"] == Status.TIMEOUT) & timed & ~counted))
+
+
+def is_complete(runs: pd.DataFrame) -> pd.Series:
+    """Return whether each run did what it was asked: it met its own stopping rule, or it ran its budget."""
+    return is_finished(runs) | spent_budget(runs)
+
+
+def endings(runs: pd.DataFrame) -> pd.Series:
+    """Return how each run ended, as a report says it."""
+    return runs["status"].mask(spent_budget(runs), SPENT)
+
+
+def count_endings(runs: pd.DataFrame) -> str:
+    counts = endings(runs).value_counts().rename({SPENT: "on a fixed budget"})
+    return ", ".join(f"{count} {ending}" for ending, count in counts.items())
