@@ -34,12 +34,6 @@ def axis_name(column: str) -> str:
     return column_of(column).axis or column
 
 
-def runs_axis_name(column: str) -> str:
-    """Name a column of runs.csv. There `seconds` has no set-up, which a curve of a trace includes."""
-    times = {"total_seconds": axis_name("seconds"), "seconds": "seconds, without set-up"}
-    return times.get(column, axis_name(column))
-
-
 def is_signed(column: str) -> bool:
     """Return whether a column may be negative, so that its axis is linear unless the user says otherwise."""
     return column == "objective" or column.startswith(METRIC_PREFIX)
@@ -53,6 +47,12 @@ def is_game(runs: pd.DataFrame) -> bool:
 def traced_axis(runs: pd.DataFrame, column: str, is_log: bool) -> Axis:
     is_uncertified = column == "gap" and (runs["optimum_kind"] == "uncertified").any()
     return Axis(axis_name(column) + (", f* uncertified" if is_uncertified else ""), is_log)
+
+
+def runs_axis(runs: pd.DataFrame, column: str) -> Axis:
+    """Return the axis of a column of runs.csv. There `seconds` has no set-up, which a curve of a trace includes."""
+    times = {"total_seconds": axis_name("seconds"), "seconds": "seconds, without set-up"}
+    return Axis(times[column]) if column in times else traced_axis(runs, column, is_log=False)
 
 
 def _path(data: Data, run: str, setup: float, plot: Plot) -> tuple[Vector, Vector]:

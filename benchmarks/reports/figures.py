@@ -32,6 +32,7 @@ class Axis:
     is_log: bool = False
     limits: Sequence[float] | None = None
     categories: Sequence[str] = ()
+    ticks: Sequence[float] = ()  # where the renderer should not choose them
 
 
 @dataclass

@@ -19,7 +19,7 @@ _MORE_COLOURS = (
 PALETTE = COLOURS + _MORE_COLOURS
 MOST_AT_ONCE = len(PALETTE)  # a plot of more solvers hides the rest at first
 BLACK = "#000000"  # for the first plug-in
-PLUGIN_WIDTH = 2.4  # points
+PLUGIN_WIDTH = 2.1  # points
 DASHES: tuple[Dash, ...] = get_args(Dash)
 MARKERS = (
     *("circle", "square", "triangle-up", "triangle-down", "diamond", "cross", "x"),

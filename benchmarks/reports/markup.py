@@ -133,6 +133,7 @@ def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> 
             r"\centering",
             rf"\caption{{{latex_text(table.title)}}}",
             rf"\label{{tab:{table.name or 'results'}}}",
+            r"\smallskip",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{alignment}}}",
             r"\toprule",

@@ -1,52 +1,118 @@
 """A figure that a config or a script asks for."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from benchmarks.measuring.columns import column_of
+from benchmarks.measuring.status import is_finished
+from benchmarks.reports.cases import times_compare, tried
 from benchmarks.reports.chosen import NothingToShow, chosen_runs
 from benchmarks.reports.curves import LOGARITHMIC, Plot, axis_name, convergence_panels, is_signed, spread_note
-from benchmarks.reports.figures import Chart
-from benchmarks.reports.items import Data, Picture, optimum_notes
+from benchmarks.reports.figures import Chart, HeatMap, Look, Panel
+from benchmarks.reports.items import Caution, Data, Picture, optimum_notes
 from benchmarks.reports.looks import looks
-from benchmarks.study.presentation import FigureSpec
+from benchmarks.reports.noise import time_notes
+from benchmarks.reports.profiles import MEANINGS, profile_chart
+from benchmarks.reports.ranking import standings
+from benchmarks.reports.ranking_table import limit_notes
+from benchmarks.reports.sweep_figures import heat_maps, sweep_panels
+from benchmarks.study.presentation import FigureSpec, is_parameter
 
 NARROWEST_PANEL = 2.2  # inches
 PANELS_PER_ROW = 3  # where no width is given
+HEAT_MAP_WIDTH = 4.2  # and likewise, in inches
 MAX_PANELS = 36
 
 
-def own_figure(data: Data, spec: FigureSpec) -> Picture:
-    """Draw the figure, with a panel for each instance."""
+def _looks(data: Data, runs: pd.DataFrame) -> dict[str, Look]:
+    every_look = looks(data.runs)
+    return {label: every_look[label] for label in runs["label"].unique()}
+
+
+def _cautions(runs: pd.DataFrame, column: str) -> list[str]:
+    """Say what makes the values of a column of runs.csv unequal or uncertain."""
+    is_time = not is_parameter(column) and column_of(column).kind == "time"
+    times = map(Caution, time_notes(runs)) if is_time else ()
+    return [*times, *(optimum_notes(runs) if column in ("gap", "optimum") else ()), *limit_notes(runs)]
+
+
+def _picture(
+    spec: FigureSpec, title: str, panels: Sequence[Panel | HeatMap | None], notes: list[str], hidden: Sequence[str] = ()
+) -> Picture:
+    """Lay the panels out, and give them the names and limits that the `spec` asks for."""
+    if len(panels) > MAX_PANELS:
+        notes = [
+            *notes,
+            Caution(f"The first {MAX_PANELS} of {len(panels)} panels are drawn; choose with `instances:`."),
+        ]
+    drawn = [
+        replace(
+            panel,
+            x=replace(panel.x, name=spec.xlabel or panel.x.name, limits=spec.xlim or panel.x.limits),
+            y=replace(panel.y, name=spec.ylabel or panel.y.name, limits=spec.ylim or panel.y.limits),
+        )
+        for panel in filter(None, panels[:MAX_PANELS])
+    ]
+    fitting = max(1, int(spec.width / NARROWEST_PANEL)) if spec.width else PANELS_PER_ROW
+    chart = Chart(drawn, min(len(drawn), spec.panels_per_row or fitting), width=spec.width, hidden=hidden)
+    if spec.kind == "heatmap":
+        chart.panel_width = HEAT_MAP_WIDTH
+    return Picture(spec.name, spec.title or title, chart, notes)
+
+
+def _convergence(data: Data, spec: FigureSpec) -> Picture:
+    """Draw one traced column against another, with a panel for each instance."""
     runs, notes = chosen_runs(data.runs, spec, (spec.x, spec.y))
     traced = data.traces[data.traces["run"].isin(runs["run"])].reindex(columns=list({"run", spec.x, spec.y}))
     has_curve = runs["run"].isin(traced.dropna()["run"])
     if not has_curve.any():
         raise NothingToShow(f"no run has a trace of both {spec.x} and {spec.y}")
     if len(without := sorted(set(runs["label"]) - set(runs["label"][has_curve]))):
-        notes.append(f"No trace of both {spec.x} and {spec.y}: {', '.join(without)}.")
-    names = list(runs["instance"].unique())
-    if len(names) > MAX_PANELS:
-        notes.append(f"The first {MAX_PANELS} of {len(names)} instances are drawn; choose with `instances:`.")
-        names = names[:MAX_PANELS]
-    columns = min(
-        len(names), spec.panels_per_row or (max(1, int(spec.width / NARROWEST_PANEL)) if spec.width else PANELS_PER_ROW)
-    )
+        notes.append(Caution(f"No trace of both {spec.x} and {spec.y}: {', '.join(without)}."))
     scale = spec.scale or ("linear" if is_signed(spec.y) else "semilogy")
     plot = Plot(spec.x, spec.y, LOGARITHMIC[scale], spec.spread, spec.best)
     if "y" in plot.log and (traced[spec.y] < 0).any():
         raise NothingToShow(
             f"{spec.y} takes negative values, which `scale: {scale}` cannot show; write `scale: linear`"
         )
-    every_look = looks(data.runs)
-    look = {label: every_look[label] for label in runs["label"].unique()}
-    panels = []
-    for name in names:
-        (panel,) = convergence_panels(data, runs[runs["instance"] == name], [plot], look)
-        panel.title = name
-        for axis, label, limits in ((panel.x, spec.xlabel, spec.xlim), (panel.y, spec.ylabel, spec.ylim)):
-            axis.name = label or axis.name
-            axis.limits = limits or axis.limits
-        panels.append(panel)
+    look = _looks(data, runs)
+    panels = [
+        replace(convergence_panels(data, own, [plot], look)[0], title=name) if k < MAX_PANELS else None
+        for k, (name, own) in enumerate(runs.groupby("instance", sort=False))
+    ]
     if "gap" in (spec.x, spec.y):
         notes += optimum_notes(runs)
     if spec.best:
         notes.append("Curves show the smallest value so far.")
-    title = spec.title or f"{axis_name(spec.y)} against {axis_name(spec.x)}"
-    return Picture(spec.name, title, Chart(panels, columns, width=spec.width), spread_note(runs, spec.spread) + notes)
+    title = f"{axis_name(spec.y)} against {axis_name(spec.x)}"
+    return _picture(spec, title, panels, spread_note(runs, spec.spread) + notes)
+
+
+def _profile(data: Data, spec: FigureSpec) -> Picture:
+    """Draw a profile of the chosen solvers, in which the best cost is the best of theirs."""
+    runs, notes = chosen_runs(data.runs, spec, (spec.x,))
+    if not (is_finished(runs) & runs[spec.x].notna()).any():
+        raise NothingToShow(f"none of its runs met a tolerance at a known cost in {spec.x}")
+    if column_of(spec.x).kind == "time" and not times_compare(runs):
+        raise NothingToShow("its times come from unlike machines or thread counts; write `x: work`")
+    chart, cautions = profile_chart(spec.kind, standings(runs, "work"), [spec.x], _looks(data, runs))
+    if len(idle := sorted(set(runs["label"]) - set(tried(runs)["label"]))):
+        notes.append(Caution(f"Left out, since they could attempt no case: {', '.join(idle)}."))
+    notes = [MEANINGS[spec.kind], *cautions, *notes, *_cautions(tried(runs), spec.x)]
+    title = "Performance profile" if spec.kind == "profile" else "Data profile"
+    return _picture(spec, title, chart.panels, notes, chart.hidden)
+
+
+def own_figure(data: Data, spec: FigureSpec) -> Picture:
+    if spec.kind in MEANINGS:
+        return _profile(data, spec)
+    if spec.kind == "heatmap":
+        maps, runs, notes = heat_maps(data, spec)
+        title = f"{maps[0].colour.name} by {maps[0].x.name} and {maps[0].y.name}"
+        return _picture(spec, title, maps, notes + _cautions(runs, spec.colour))
+    if is_parameter(spec.x):
+        panels, runs, notes = sweep_panels(data, spec)
+        return _picture(spec, f"{panels[0].y.name} against {panels[0].x.name}", panels, notes + _cautions(runs, spec.y))
+    return _convergence(data, spec)

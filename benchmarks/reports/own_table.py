@@ -10,11 +10,12 @@ from benchmarks.measuring.columns import COLUMNS, column_of
 from benchmarks.measuring.status import is_solved
 from benchmarks.reports.budgets import has_no_tolerance, is_complete, spent_budget
 from benchmarks.reports.cases import cases, instances, times_compare, tried
-from benchmarks.reports.chosen import chosen_runs
 from benchmarks.reports.intervals import WIDEST_TIE, paired_ratio
 from benchmarks.reports.items import Caution, Data, Heading, Table, number, optimum_notes, shortfall
 from benchmarks.reports.noise import time_notes
 from benchmarks.reports.ranking_table import limit_notes
+from benchmarks.reports.sweeps import short_name
+from benchmarks.reports.table_layout import INSTANCE, SOLVER, TableLayout, table_layout
 from benchmarks.study.presentation import TableSpec
 
 _TIMES = tuple(name for name, column in COLUMNS.items() if column.kind == "time")
@@ -30,7 +31,7 @@ def _values(rows: pd.DataFrame, column: str) -> pd.Series:
     A cost counts only if every run is complete. A measure of the last point stands however the run ended.
     """
     values = rows[column].astype(float).set_axis(cases(rows))
-    is_valid = is_complete(rows).all() or column_of(column).kind == "measure"
+    is_valid = rows["complete"].all() or column_of(column).kind == "measure"
     return values if is_valid and values.notna().all() else values * math.nan
 
 
@@ -39,7 +40,7 @@ def _text(rows: pd.DataFrame, column: str, spec: TableSpec) -> str:
         return "–" if has_no_tolerance(rows).all() else f"{rows['solved'].sum()}/{len(rows)}"
     values = _values(rows, column)
     if values.isna().all():
-        return shortfall(rows, is_complete(rows)) or "–"
+        return shortfall(rows, rows["complete"]) or "–"
     text = number(values.mean(), spec.digits)
     if spec.spread == "none" or values.nunique() < 2:
         return text
@@ -86,7 +87,7 @@ def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
             f"Bold marks the best, and its neighbours within a factor of {WIDEST_TIE:g} "
             "and a paired 95% interval of it."
         )
-        if apart := [name for name, rows in runs.groupby("instance", sort=False) if not _have_the_same_cases(rows)]:
+        if apart := [name for name, rows in runs.groupby("contest", sort=False) if not _have_the_same_cases(rows)]:
             notes.append(f"Nothing is bold for {'; '.join(apart)}, where the solvers' tolerances or seeds differ.")
         repeats = runs.groupby(["instance", "label"])["residual"].nunique().groupby("instance").max()
         if ((runs.groupby("instance")["instance_id"].nunique() < 2) & (repeats < 2)).any():
@@ -103,37 +104,82 @@ def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
     return notes + limit_notes(tried(runs))
 
 
+def _laid_out(data: Data, spec: TableSpec) -> TableLayout:
+    layout = table_layout(data, spec)
+    return layout._replace(runs=layout.runs.assign(solved=is_solved, complete=is_complete))
+
+
 def own_frame(data: Data, spec: TableSpec) -> pd.DataFrame:
     """Return the table's numbers, unrounded."""
-    runs = chosen_runs(data.runs, spec, spec.columns)[0].assign(solved=is_solved)
+    runs = _laid_out(data, spec).runs.astype({INSTANCE: object, SOLVER: object})
     statistics = {"std": ("std",), "range": ("min", "max"), "none": ()}[spec.spread]
     rows = {}
-    for key, own in runs.groupby(["instance", "label"], sort=False):
+    for key, own in runs.groupby([INSTANCE, SOLVER, *spec.parameters], sort=False, dropna=False):
         values = {column: _values(own, column) for column in spec.columns}
         rows[key] = {column: one.mean() for column, one in values.items()}
         rows[key] |= {f"{column}_{name}": one.agg(name) for column, one in values.items() for name in statistics}
-    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["instance", "label"])
-    return frame.unstack("label", sort=False) if spec.solvers_as == "columns" else frame.reset_index()
+    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["instance", "label", *spec.parameters])
+    if spec.solvers_as == "columns":
+        frame = frame.unstack("label", sort=False)
+    elif not spec.across:
+        return frame.reset_index()
+    return frame.unstack(spec.across) if spec.across else frame
+
+
+def _headings(layout: TableLayout, key: tuple[str, ...], spec: TableSpec) -> list[Heading]:
+    """Return the headings of the group of columns whose values of `layout.across` are the `key`."""
+    titles = list(map(_title, spec.columns))
+    if not spec.across:
+        return [(key[0], title) if key else title for title in titles]
+    *solver, value = key
+    name = short_name(spec.across)
+    if len(titles) == 1 and not solver:
+        return [(f"{titles[0]}, by {name}", value)]
+    if len(titles) == 1:
+        return [(solver[0], f"{name}={value}")]
+    return [(" ".join([*solver, f"{name}={value}"]), title) for title in titles]
+
+
+def _winners(runs: pd.DataFrame, spec: TableSpec, noise: float) -> dict[str, set[str]]:
+    """Return the ids of the runs that are bold in each column."""
+    winners: dict[str, set[str]] = {column: set() for column in spec.columns}
+    for _, rows in runs.groupby("contest", sort=False):
+        for column in spec.columns:
+            if column not in _TIMES or times_compare(rows):
+                winners[column] |= set(rows["run"][rows["label"].isin(_best(rows, column, spec, noise))])
+    return winners
+
+
+def _caption(layout: TableLayout, spec: TableSpec) -> str:
+    if not spec.parameters:
+        return "Results"
+    shown = _title(spec.columns[0]) if len(spec.columns) == 1 else "Results"
+    return f"{shown}{layout.subject}, by {' and '.join(map(short_name, spec.parameters))}"
 
 
 def own_table(data: Data, spec: TableSpec) -> Table:
-    runs, notes = chosen_runs(data.runs, spec, spec.columns)
-    runs = runs.assign(solved=is_solved(runs))
-    labels = list(runs["label"].unique())
-    as_rows = spec.solvers_as == "rows"
-    header: list[Heading] = ["Instance", "Solver", *map(_title, spec.columns)]
-    if not as_rows:
-        header = ["Instance", *((label, _title(column)) for label in labels for column in spec.columns)]
-    table = Table(spec.name, spec.title or "Results", header, [], _notes(runs, spec, data) + notes, 2 if as_rows else 1)
-    table.writes_notes = spec.notes
-    for instance, rows in runs.groupby("instance", sort=False):
-        unlike = () if times_compare(rows) else _TIMES
-        best = {c: [] if c in unlike else _best(rows, c, spec, data.noise.factor) for c in spec.columns}
-        for k, label in enumerate(rows["label"].unique() if as_rows else labels):
-            if as_rows or k == 0:
-                table.rows.append([instance if k == 0 else "", label] if as_rows else [instance])
+    layout = _laid_out(data, spec)
+    runs = layout.runs
+    groups = runs[layout.across].drop_duplicates().sort_values(layout.across)
+    keys = list(map(tuple, groups.to_numpy())) if layout.across else [()]
+    header = [*layout.down.values(), *(heading for key in keys for heading in _headings(layout, key, spec))]
+    notes = _notes(runs, spec, data) + layout.notes
+    if spec.title and layout.subject:
+        notes.insert(0, f"These are the results{layout.subject}.")
+    title = spec.title or _caption(layout, spec)
+    table = Table(spec.name, title, header, [], notes, len(layout.down), writes_notes=spec.notes)
+    winners = _winners(runs, spec, data.noise.factor)
+    above: tuple[str, ...] = ()
+    for names, rows in runs.groupby(list(layout.down), sort=False, observed=True):
+        repeated = sum(names[:k] == above[:k] for k in range(1, len(names)))
+        cells = [""] * repeated + list(names[repeated:])
+        above = names
+        by_key = dict(list(rows.groupby(layout.across, observed=True))) if layout.across else {(): rows}
+        for key in keys:
+            own = by_key.get(key, rows.iloc[:0])
             for column in spec.columns:
-                if label in best[column]:
-                    table.bold.add((len(table.rows) - 1, len(table.rows[-1])))
-                table.rows[-1].append(_text(rows[rows["label"] == label], column, spec))
+                if len(own) and winners[column].issuperset(own["run"]):
+                    table.bold.add((len(table.rows), len(cells)))
+                cells.append(_text(own, column, spec))
+        table.rows.append(cells)
     return table

@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.measuring.columns import column_of
 from benchmarks.measuring.status import is_finished
 from benchmarks.reports import ranking
-from benchmarks.reports.curves import runs_axis_name
+from benchmarks.reports.curves import runs_axis
 from benchmarks.reports.figures import Axis, Chart, Look, Panel, Series
 from benchmarks.reports.items import Caution
 from benchmarks.reports.looks import MOST_AT_ONCE
@@ -60,7 +60,7 @@ def profile_chart(
     is_relative = kind == "profile"
     panels = []
     for one, column in itertools.product(drawn, columns):
-        cost = runs_axis_name(column) + (", as a multiple of the best" if is_relative else "")
+        cost = runs_axis(one.field.runs, column).name + (", as a multiple of the best" if is_relative else "")
         share = "share finished, unverified" if one.rows["unverified"].any() else "share solved"
         title = field_name(one, ranked) if len(ranked) > 1 else ""
         series = list(_curves(one.field.runs, column, is_relative, look))

@@ -176,8 +176,20 @@ def read_study(
     notes = dict.fromkeys(note for entry, solvers in plan for one in (entry, *solvers) for note in one.notes)
     added_names = frozenset(entry.component.code.name for entry in extra)
     names = [name for cell in cells for name in (cell.solver.group, cell.solver.label, cell.solver.code.name)]
-    presentation = read_presentation(keys, dict.fromkeys([*names, *BUNDLED_SOLVERS]))  # those may be stored baselines
+    names += BUNDLED_SOLVERS  # those may be stored baselines
+    # Another scale may have the parameter that this one lacks. The report then says that it left the item out.
+    presentation = read_presentation(keys, dict.fromkeys(names), None if "scales" in keys else _parameters(cells))
     return Study(name, report, _distinct(cells, root), added_names, list(notes), tuning, presentation)
+
+
+def _parameters(cells: list[Cell]) -> list[str]:
+    """Return the columns of runs.csv that hold the parameters of these cells."""
+    found: dict[str, dict[str, Any]] = {"problem": {}, "solver": {}, "stop": {}}
+    for cell in cells:
+        found["problem"] |= cell.problem.shown
+        found["solver"] |= cell.solver.shown
+        found["stop"] |= cell.stop.given()
+    return [f"{role}.{key}" for role, keys in found.items() for key in keys]
 
 
 def _is_fallback(problem: Entry) -> bool:

@@ -16,12 +16,13 @@ from benchmarks.reports.drawing.text import SIZE
 from benchmarks.reports.figures import Axis, HeatMap, Panel, Series
 
 NARROW_AXIS = 30  # a logarithmic axis that spans a smaller factor gets ticks at 1, 2 and 5
-NARROWEST_AXIS = 3  # and one that spans a smaller factor than this gets evenly spaced values
+SHORT_AXIS = 100  # the same for an upright axis, which has more room for them
+NARROWEST_AXIS = 3  # an axis that spans a smaller factor than this gets evenly spaced values
 MOST_TICKS = 6
 MARKER_SPACING = 0.2  # along a curve, as a share of the panel's diagonal
 SMALL_SIZE = 7  # points
 FAILED_TILE = "#E4E4E4"
-FAILED_MARK = "#B3330B"
+FAILED_MARK = "#E8431F"
 DARKEST_TILE_FOR_BLACK_TEXT = 0.55  # of the way along the colour scale
 _DASHES = {"solid": "-", "dash": "--", "dashdot": "-.", "dot": ":", "longdashdot": (0, (5, 1, 1, 1, 1, 1))}
 _MARKERS = {
@@ -53,9 +54,12 @@ def _set_ticks(drawn: matplotlib.axis.Axis, axis: Axis) -> None:
         drawn.set_major_locator(FixedLocator(range(len(axis.categories))))
         names = [name.replace("$", r"\$") for name in axis.categories]
         drawn.set_major_formatter(FuncFormatter(lambda place, _: names[round(place)]))
+    elif axis.ticks:
+        drawn.set_major_locator(FixedLocator(axis.ticks))
+        drawn.set_major_formatter("{x:g}")
     elif drawn.get_scale() != "log":
         drawn.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
-    elif high < NARROW_AXIS * low:
+    elif high < (NARROW_AXIS if isinstance(drawn, matplotlib.axis.XAxis) else SHORT_AXIS) * low:
         is_narrowest = high < NARROWEST_AXIS * low
         drawn.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]) if is_narrowest else LogLocator(subs=(1, 2, 5)))
         drawn.set_major_formatter("{x:g}")
@@ -131,7 +135,7 @@ def draw_tiles(axes: Axes, bar: Axes, heat_map: HeatMap) -> None:
     edges = [np.arange(count + 1) - 0.5 for count in reversed(values.shape)]
     mesh = axes.pcolormesh(*edges, values, norm=norm, cmap="viridis")
     for tile in heat_map.tiles:
-        if tile.has_failed:
+        if tile.has_failed and tile.value is None:
             corner = (tile.column - 0.5, tile.row - 0.5)
             axes.add_patch(Rectangle(corner, 1, 1, color=FAILED_TILE, linewidth=0))
     if failed := [(tile.column, tile.row) for tile in heat_map.tiles if tile.has_failed]:

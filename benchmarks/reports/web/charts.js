@@ -55,7 +55,7 @@ function showChart(place) {
   const hidden = new Set(chart.hidden);
   const looks = new Map();
   for (const series of panels.flatMap(panel => panel.series ?? [])) {
-    if (series.label && !looks.has(series.label)) looks.set(series.label, series.look);
+    if (series.label && series.x.length && !looks.has(series.label)) looks.set(series.label, series.look);
   }
   plots.forEach((plot, k) => { plot.caption.textContent = panels[k].title; });
   const figureOf = panel => panel ? plots[panels.indexOf(panel)].figure : element("div", {className: "gap"});

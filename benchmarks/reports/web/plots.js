@@ -3,7 +3,7 @@
 const PIXELS_PER_POINT = 1.35;
 const MARKERS_ON_A_CURVE = 6;
 const ZOOM = 2;
-const FAILED = {colour: "#B3330B", dash: "solid", marker: "x-thin", width: 1.4};
+const FAILED_MARK = "#E8431F";
 const isTouched = matchMedia("(pointer: coarse)").matches;
 
 // Plotly reads a few HTML tags in any text.
@@ -31,6 +31,7 @@ function axisLayout(axis) {
     const ticks = {tickvals: axis.categories.map((_, place) => place), ticktext: axis.categories.map(escaped)};
     return {...layout, ...ticks, range: [-0.5, axis.categories.length - 0.5]};
   }
+  if (axis.ticks?.length) Object.assign(layout, {tickvals: axis.ticks, ticktext: axis.ticks.map(tick => written(tick))});
   return axis.limits ? {...layout, range: axis.limits.map(axis.is_log ? Math.log10 : Number)} : {...layout, autorange: true};
 }
 
@@ -85,8 +86,9 @@ function heatMapTraces(map) {
   const readings = map.tiles.map(tile => [
     reading(map.x, tile.column), reading(map.y, tile.row),
     tile.value === null ? `${map.colour.name}: ${tile.text}` : reading(map.colour, tile.value),
+    ...(tile.has_failed && tile.value !== null ? [tile.text] : []),
   ].join("\n"));
-  const marker = {...crossMarker(FAILED.colour), opacity: map.tiles.map(tile => Number(tile.has_failed))};
+  const marker = {...crossMarker(FAILED_MARK), opacity: map.tiles.map(tile => Number(tile.has_failed))};
   const [x, y] = ["column", "row"].map(side => map.tiles.map(tile => tile[side]));
   return [greys, colours, pointTrace("", x, y, readings, {mode: "markers", marker})];
 }
