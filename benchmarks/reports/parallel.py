@@ -1,7 +1,8 @@
 """Drawing on several cores, with joblib."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextvars import ContextVar
 from typing import Any, TypeVar
@@ -38,6 +39,18 @@ def _as_helper(job: Callable[[], Result], settings: dict[Any, Any]) -> Result:
         return job()
 
 
+@contextlib.contextmanager
+def _safe_path() -> Iterator[None]:
+    """Start Python without the current folder on its path, where a user's random.py would shadow the library's."""
+    was_set = "PYTHONSAFEPATH" in os.environ
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
+    try:
+        yield
+    finally:
+        if not was_set:
+            os.environ.pop("PYTHONSAFEPATH", None)
+
+
 def in_parallel(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
     """Return the results of the jobs. They are done here if there is one core, or if no other process can start."""
     import joblib
@@ -45,7 +58,7 @@ def in_parallel(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
     count = min(joblib.cpu_count(), MOST_PROCESSES)
     if count > 1 and len(jobs) > 1 and not _is_helper.get():
         settings = drawing_settings()
-        with contextlib.suppress(BrokenExecutor, OSError):
+        with contextlib.suppress(BrokenExecutor, OSError), _safe_path():
             pool = joblib.Parallel(count, backend="loky", batch_size=1, max_nbytes=None)
             return list(pool(joblib.delayed(_as_helper)(job, settings) for job in jobs))
     return [job() for job in jobs]

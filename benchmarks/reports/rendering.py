@@ -3,10 +3,14 @@
 import hashlib
 import json
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
-from benchmarks.reports.figures import Chart, Figure, as_json
+import numpy as np
+
+from benchmarks.reports.figures import Chart, Figure
 from benchmarks.reports.parallel import drawing_settings, drawn_files, in_parallel
 from benchmarks.running.store import write_file
 
@@ -22,10 +26,18 @@ def _renderer() -> list[str]:
     return [matplotlib.__version__, *(path.read_text(encoding="utf-8") for path in sources)]
 
 
+def _hashable(value: Any) -> Any:
+    """Stand in for what JSON cannot hold. To hash an array's bytes is far quicker than to write its numbers."""
+    if is_dataclass(value):
+        return vars(value)
+    array = np.asarray(value)
+    return array.tolist() if array.dtype == object else [array.shape, hashlib.sha256(array.tobytes()).hexdigest()]
+
+
 def fingerprint(figure: Figure) -> str:
     """Hash everything that the figure's files depend on."""
-    parts = [as_json(figure), _renderer(), repr(drawing_settings())]
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+    parts = [figure, _renderer(), repr(drawing_settings())]
+    return hashlib.sha256(json.dumps(parts, default=_hashable).encode()).hexdigest()
 
 
 def _is_current(stem: Path, mark: str) -> bool:

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import shutil
 from concurrent.futures import BrokenExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +13,7 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+from benchmarks import REFERENCE
 from benchmarks.reports.drawing import draw
 from benchmarks.reports.figures import Axis, Chart, HeatMap, Look, Panel, Series, Tile, as_json
 from benchmarks.reports.rendering import render
@@ -65,6 +67,17 @@ def test_the_files_are_the_same_on_one_core_on_two_and_if_no_process_can_start(m
             render({Path(folder, str(k)): chart(k + 1, panels=4) for k in range(4)})
     assert len(set(files("one").values())) == 8
     assert files("one") == files("two") == files("broken")
+
+
+@pytest.mark.slow
+def test_the_helpers_run_no_file_of_the_users(write, command):
+    for name in ("random", "joblib", "solvers"):
+        write(f"{name}.py", "open('shadowed', 'w').close()")
+    shutil.copytree(REFERENCE / "compare_qcqp", "out")
+    done = command("report", "out")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert len(list(Path("out/figures").glob("*.pdf"))) >= 5
+    assert not Path("shadowed").exists()
 
 
 def test_a_file_that_cannot_be_written_is_named():
