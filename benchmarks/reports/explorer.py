@@ -1,6 +1,7 @@
 """The traces behind the page's large plot. web/explorer.js makes curves of those that the reader chooses."""
 
 import base64
+import itertools
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from benchmarks.reports.looks import MOST_AT_ONCE
 
 COSTS = ("work", "seconds", "iteration", "operator_evals", "value_evals", "linear_ops")
 MEASURES = ("residual", "gap", "kkt", "objective", "feasibility", "certificate", "best_certificate", "distance", "step")
-MOST_BYTES = 12_000_000  # of numbers; base64 adds a third to that, and Plotly's script adds 5 MB
+MOST_BYTES = 10_000_000  # of numbers; base64 adds a third to that, and Plotly's script adds 5 MB
 FEWEST_POINTS = 4  # of a thinned trace
 _RULES = {
     "points": curves.MAX_POINTS,
@@ -59,8 +60,20 @@ def _first_measure(rows: pd.DataFrame) -> str:
     return asked[0] if asked else DUALITY_GAP if curves.is_game(rows) else "residual"
 
 
+def _records(runs: pd.DataFrame, labels: list[str]) -> list[dict[Any, Any]]:
+    """Return what the plot needs to know of each run, apart from its trace."""
+    columns = {
+        "solver": runs["label"].map(labels.index),
+        "seed": runs["seed"].astype(str),
+        "setup": runs["setup_seconds"].astype(float).fillna(0),
+        "is_finished": is_finished(runs),
+        "failure": runs["status"].mask(is_complete(runs), ""),
+    }
+    return list(pd.DataFrame(columns).to_dict("records"))
+
+
 def _instance(
-    data: Data, rows: pd.DataFrame, widths: dict[str, int], most: int, labels: list[str], first_cost: str
+    data: Data, rows: pd.DataFrame, widths: dict[str, int], most: int, first_cost: str
 ) -> dict[str, Any] | None:
     """Return one instance's runs and traced columns, or None if it has nothing to draw."""
     places = [_thinned(data.places(run), most) for run in rows["run"]]
@@ -76,22 +89,12 @@ def _instance(
     measures = [name for name in names if name not in COSTS]
     if "iteration" not in columns or not measures:
         return None
-    counts = [len(own) for own in places]
-    runs = pd.DataFrame(
-        {
-            "solver": rows["label"].map(labels.index),
-            "seed": rows["seed"].astype(str),
-            "setup": rows["setup_seconds"].astype(float).fillna(0),
-            "is_finished": is_finished(rows),
-            "failure": rows["status"].mask(is_complete(rows), ""),
-            "start": np.cumsum(counts) - counts,
-            "count": counts,
-        }
-    )
+    starts = itertools.accumulate(map(len, places), initial=0)
+    runs = zip(rows["record"], starts, places, strict=False)
     return {
         "name": rows["instance"].iloc[0],
         "is_seeded": not rows["seeded"].eq(False).all(),
-        "runs": runs.to_dict("records"),
+        "runs": [record | {"start": start, "count": len(own)} for record, start, own in runs],
         "columns": columns,
         "costs": [name for name in names if name in COSTS],
         "measures": measures,
@@ -117,10 +120,9 @@ def explorer(data: Data, looks: dict[str, Look], by: str, use_time: bool) -> lis
     if most < lengths.max():
         notes.append(Caution(f"The plot has at most {most} points of each run; traces.csv has them all."))
     labels = list(looks)
+    runs = runs.assign(record=_records(runs, labels))
     first_cost = "seconds" if by == "time" else "work"
-    instances = [
-        _instance(data, rows, widths, most, labels, first_cost) for _, rows in runs.groupby("instance", sort=False)
-    ]
+    instances = [_instance(data, rows, widths, most, first_cost) for _, rows in runs.groupby("instance", sort=False)]
     content = {
         "solvers": [{"label": label, "look": as_json(look)} for label, look in looks.items()],
         "hidden": labels[MOST_AT_ONCE:],

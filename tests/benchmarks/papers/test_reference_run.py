@@ -14,7 +14,8 @@ from benchmarks.papers import all_experiments, all_layouts, all_papers
 from benchmarks.papers.overview import build_overview
 from benchmarks.papers.verdicts import verdicts, with_reference
 from benchmarks.reports.build import layout_items, load_data
-from benchmarks.reports.items import Caution, Data, entry, where
+from benchmarks.reports.figures import Chart
+from benchmarks.reports.items import Caution, Data, Picture, entry, where
 from benchmarks.terminal import print_verdicts
 
 EXPERIMENTS = [experiment.name for experiment in all_experiments()]
@@ -239,6 +240,18 @@ def test_no_note_on_an_assumed_setting_or_on_substitute_data_can_fold_away(studi
     ]
     assert len(kinds) > 8
     assert set(kinds) == {Caution}
+
+
+@pytest.mark.slow
+def test_no_two_solvers_of_a_papers_figure_share_a_colour(studies):
+    figures = [item.figure for data in studies.values() for item in drawn(data) if isinstance(item, Picture)]
+    charts = [figure for figure in figures if isinstance(figure, Chart)]
+    assert len(charts) > 10
+    for chart in charts:
+        pairs = {
+            (one.label, one.look.colour) for panel in filter(None, chart.panels) for one in panel.series if one.label
+        }
+        assert len(pairs) == len(dict(pairs)) == len({colour for _, colour in pairs})
 
 
 def test_the_readmes_verdicts_are_those_of_claims_csv():
