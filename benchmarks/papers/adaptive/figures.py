@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.measuring.status import Status
@@ -42,7 +43,7 @@ def _panel(name: str, figure: Figure, best: pd.DataFrame, runs: pd.DataFrame, da
     look = _looks(runs)
     for row in best[best["panel"] == name].to_dict("records"):
         costs, values = curve_of(figure, row, data)
-        if costs.notna().any():
+        if not np.isnan(costs).all():
             label, own_look = look[row["method"]]
             panel.series.append(Series(label, costs, values, own_look))
             if _choice(row).startswith("t "):

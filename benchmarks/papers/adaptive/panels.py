@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from benchmarks.measuring.status import is_solved
 from benchmarks.papers.findings import Progress
 from benchmarks.reports.items import Data
+from problems.types import Vector
 
 FISTA = "Restarted FISTA"  # the label of the one method that the paper does not have
 FLOOR = 1e-14  # smaller values are rounding, and are drawn and compared as this
@@ -136,18 +138,22 @@ def tuned(figure: Figure, runs: pd.DataFrame) -> pd.DataFrame:
     return runs.sort_values(["missed", "score"], kind="stable").drop_duplicates(["panel", "method"]).sort_index()
 
 
-def curve_of(figure: Figure, row: dict[str, Any], data: Data) -> tuple[pd.Series, pd.Series]:
+def curve_of(figure: Figure, row: dict[str, Any], data: Data) -> tuple[Vector, Vector]:
     """Return a run's costs and its best values so far. A method without a certificate is shown by its residual."""
-    trace = data.trace(row["run"])
-    values = trace["gap"] if figure.measure == "gap" else trace["best_certificate"].fillna(trace["certificate"])
-    values = values.fillna(trace["residual"].where(trace["iteration"] > 0)).dropna()
-    return trace[cost_of(figure, data.runs)[0]][values.index] * row["factor"], values.cummin().clip(lower=FLOOR)
+    names = ["gap"] if figure.measure == "gap" else ["best_certificate", "certificate"]
+    traced = partial(data.traced, row["run"])
+    values = np.where(traced("iteration") > 0, traced("residual"), np.nan)
+    for name in reversed(names):
+        values = np.where(np.isnan(traced(name)), values, traced(name))
+    is_known = ~np.isnan(values)
+    costs = traced(cost_of(figure, data.runs)[0])[is_known] * row["factor"]
+    return costs, np.minimum.accumulate(values[is_known]).clip(min=FLOOR)
 
 
 def progress(figure: Figure, row: dict[str, Any], data: Data) -> Progress:
     """Return a run's curve for comparing, or only its end if its trace was not kept."""
     costs, best = curve_of(figure, row, data)
-    if costs.empty:
-        costs = pd.Series([row["cost"]])
-        best = pd.Series([row["best"]])
-    return Progress(costs.to_numpy(float), np.log(best.to_numpy(float)), not row["missed"])
+    if not costs.size:
+        costs = np.array([row["cost"]], float)
+        best = np.array([row["best"]], float)
+    return Progress(costs, np.log(best), not row["missed"])
