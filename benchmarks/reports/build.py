@@ -129,7 +129,7 @@ def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Lay
     write_page(
         folder / "report.html",
         runs["study"].iloc[0],
-        [answer(ranked, by, plugins), f"{len(runs)} runs: {count_endings(runs)}.", *undrawn],
+        [answer(ranked, by, plugins), f"Runs: {count_endings(runs)}.", *undrawn],
         [
             first,
             Part("Convergence", [block_of(plot) for plot in explorer(data, look, by, use_time)]),

@@ -65,5 +65,7 @@ def table_layout(data: Data, spec: TableSpec) -> TableLayout:
     across = [SOLVER] if spec.solvers_as == "columns" and SOLVER in down else []
     down = {key: heading for key, heading in down.items() if key not in across}
     down |= {"row_value": short_name(spec.rows)} if spec.rows else {}
+    if SOLVER in down and not spec.rows.startswith("solver."):  # so that rivals on one case stand together
+        down[SOLVER] = down.pop(SOLVER)
     across += ["column_value"] if spec.across else []
     return TableLayout(runs.sort_values(list(down), kind="stable"), down, across, subject, notes)

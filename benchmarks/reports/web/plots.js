@@ -6,9 +6,9 @@ const ZOOM = 2;
 const FAILED_MARK = "#E8431F";
 const isTouched = matchMedia("(pointer: coarse)").matches;
 
-// Plotly reads a few HTML tags in any text.
+// Plotly reads a few HTML tags in any text, and mathematics between dollar signs.
 function escaped(text) {
-  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("\n", "<br>");
+  return text.replace(/[&<>$]/g, character => `&#${character.charCodeAt(0)};`).replaceAll("\n", "<br>");
 }
 
 function written(value, digits = 7) {

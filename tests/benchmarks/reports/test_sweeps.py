@@ -147,6 +147,16 @@ def test_a_table_of_sizes_has_the_solvers_across(folder, runs):
     assert_allclose(frame["work", "fbhf"].droplevel(0).sort_index(), expected)
 
 
+def test_rivals_on_one_size_stand_together(folder):
+    frame = splitbench.table(folder, rows="problem.m", columns="work", solvers=["fbhf", "fista growth=1.1"])
+    assert [row[:2] for row in cells(frame)[:4]] == [
+        ["m", "Solver"],
+        ["20", "fbhf"],
+        ["", "fista growth=1.1"],
+        ["40", "fbhf"],
+    ]
+
+
 def test_sizes_that_grow_together_make_one_curve_and_others_a_panel_each(run):
     sizes = [{"name": "lasso", "n": n, "m": 2 * n, "nonzeros": [1, 2]} for n in (5, 10)]
     run(LASSO | {"problems": [*sizes, {"name": "logistic", "data": "wine_0_1_scale"}]})
