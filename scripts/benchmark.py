@@ -15,6 +15,7 @@ from speed import (
     peers,
     programs,
     ranking,
+    reports,
     sums,
     tables,
     terms,
@@ -39,6 +40,7 @@ SECTIONS = {
     "logistic": logistic,
     "tables": tables,
     "ranking": ranking,
+    "reports": reports,
 }
 
 if __name__ == "__main__":
