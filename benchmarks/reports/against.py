@@ -16,6 +16,8 @@ from benchmarks.running.results import Folder, load_runs, load_traces
 from benchmarks.study.components import bundled_component, declaration_of
 from problems.errors import InputError
 
+_STORED = "stored "  # in front of the id of a stored row
+
 
 def _folders(against: Folder) -> list[Path]:
     root = Path(against)
@@ -35,6 +37,11 @@ class Joined(NamedTuple):
     compared: Data  # the cases that both sides have
     everything: Data  # all of the run's rows, and the baselines that a paper's layout would show beside them
     notes: list[str]
+
+
+def is_stored(runs: pd.DataFrame) -> pd.Series:
+    """Return whether each row is a stored baseline, and not one of the run's own."""
+    return runs["run"].str.startswith(_STORED)
 
 
 def _identity(row: dict[str, Any]) -> str:
@@ -75,11 +82,11 @@ def _on_the_same_instances(runs: pd.DataFrame, against: Folder) -> Data:
         stored = stored[is_alike]  # two experiments may give one label to different settings
     is_taken = stored["label"].isin(runs["label"])
     stored = stored.drop_duplicates("run").assign(
-        run="stored " + stored["run"],
+        run=_STORED + stored["run"],
         label=stored["label"].mask(is_taken, stored["label"] + " (stored)"),
         latex=stored["latex"].mask(is_taken, ""),
     )
-    return Data(stored, trace.assign(run="stored " + trace["run"]), pd.DataFrame())
+    return Data(stored, trace.assign(run=_STORED + trace["run"]), pd.DataFrame())
 
 
 def _mismatch(against: Folder, cause: str) -> InputError:

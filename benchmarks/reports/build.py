@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.reports.against import Joined, with_baselines
+from benchmarks.reports.against import Joined, is_stored, with_baselines
 from benchmarks.reports.answer import answer
 from benchmarks.reports.budgets import count_endings
 from benchmarks.reports.cases import kept_apart, times_compare
@@ -101,7 +101,7 @@ def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Lay
     notes += ranking_notes(runs, ranked, by)
     table = ranking_table(ranked, notes, by)
     order = list(ranking.sort_values("rank", kind="stable")["label"])  # the best of every field come first
-    plugins = set(runs["label"][runs["solver_is_plugin"]])
+    plugins = set(runs["label"][runs["solver_is_plugin"] & ~is_stored(runs)])
     table.own_rows = {k for k, row in enumerate(table.rows) if row[table.text_columns - 1] in plugins}
     labelled = with_distinct_labels(everything)
     look = looks(pd.concat([labelled.runs, runs]))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from benchmarks.measuring.status import is_finished
+from benchmarks.reports.against import is_stored
 from benchmarks.reports.items import Caution, Data, Table
 
 
@@ -24,7 +25,7 @@ def _edges(winner: pd.Series, trials: pd.DataFrame) -> str:
 
 
 def tuning_table(data: Data) -> Iterator[Table]:
-    runs = data.runs[~data.runs["run"].str.startswith("stored ")]
+    runs = data.runs[~is_stored(data.runs)]
     if data.tuning is None:
         return
     trials = data.tuning.runs

@@ -76,6 +76,14 @@ def test_it_opens_with_the_ranking_and_the_plot_and_marks_the_users_solver(folde
     assert "stuck (max_iterations in 4 of 4)" in page.text_content("#explorer .status")
 
 
+def test_a_stored_plugin_is_drawn_as_a_baseline_and_is_not_called_the_users(folder, run, open_page):
+    run(STUDY | {"solvers": ["fista"]})
+    splitbench.report("out", against=folder)
+    page = open_page("out")
+    assert set(curves(page)) == {"fista", "adapgm", "tseng", "stuck", "mine"}
+    assert page.locator("tr.own").count() == 0
+
+
 @pytest.mark.parametrize(("cost", "measure"), [("work", "gap"), ("seconds", "residual"), ("iteration", "objective")])
 def test_the_plotted_numbers_are_those_of_traces_csv(folder, open_page, cost, measure):
     page = open_page(folder)
