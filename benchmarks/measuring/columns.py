@@ -169,9 +169,20 @@ NUMERIC = tuple(name for name, column in RESULTS.items() if column.kind not in (
 COUNTS = tuple(name for name, column in RESULTS.items() if column.kind == "count")
 
 
+def is_parameter(column: str) -> bool:
+    return column.startswith(("problem.", "solver.", "stop."))
+
+
+def short_name(parameter: str) -> str:
+    """Return the key of a parameter's column, such as `m` for `problem.m`."""
+    return parameter.partition(".")[2]
+
+
 def column_of(name: str) -> Column:
     """Return the declaration of a column. A problem's own metric is a measure with no better end."""
     if name.startswith(METRIC_PREFIX):
         own_name = name.removeprefix(METRIC_PREFIX)
         return Column("measure", "A measure of the problem's own", title=own_name, axis=own_name)
+    if is_parameter(name):
+        return Column("number", "A parameter of the cell", axis=short_name(name))
     return COLUMNS[name]

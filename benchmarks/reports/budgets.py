@@ -8,8 +8,12 @@ from benchmarks.reports.cases import TOLERANCE_COLUMNS
 SPENT = "ran its budget"  # what a report shows in place of the status
 
 
+def _has_any(runs: pd.DataFrame, *columns: str) -> pd.Series:
+    return runs[[name for name in columns if name in runs]].notna().any(axis=1)
+
+
 def has_no_tolerance(runs: pd.DataFrame) -> pd.Series:
-    return runs[[name for name in TOLERANCE_COLUMNS if name in runs]].isna().all(axis=1)
+    return ~_has_any(runs, *TOLERANCE_COLUMNS)
 
 
 def spent_budget(runs: pd.DataFrame) -> pd.Series:
@@ -17,10 +21,8 @@ def spent_budget(runs: pd.DataFrame) -> pd.Series:
 
     Beside a budget of iterations or of work, a time limit is only a guard, and a run that meets it has been cut short.
     """
-    counted, timed = (
-        runs[[name for name in limits if name in runs]].notna().any(axis=1)
-        for limits in (("stop.max_iterations", "stop.max_work"), ("stop.max_seconds",))
-    )
+    counted = _has_any(runs, "stop.max_iterations", "stop.max_work")
+    timed = _has_any(runs, "stop.max_seconds")
     at_limit = runs["status"].isin([Status.MAX_ITERATIONS, Status.MAX_WORK])
     return has_no_tolerance(runs) & (at_limit | ((runs["status"] == Status.TIMEOUT) & timed & ~counted))
 

@@ -17,10 +17,9 @@ from benchmarks.reports.citations import bibliography, sources_table
 from benchmarks.reports.comparison import comparison_items
 from benchmarks.reports.explorer import explorer
 from benchmarks.reports.images import image_items
-from benchmarks.reports.items import Caution, Data, Item, Layout, Table, for_reports
+from benchmarks.reports.items import Data, Item, Layout, Table, for_reports, time_notes
 from benchmarks.reports.listings import environment_table, failures_table, runs_table
 from benchmarks.reports.looks import looks
-from benchmarks.reports.noise import time_notes
 from benchmarks.reports.own_figure import own_figure
 from benchmarks.reports.own_table import own_table
 from benchmarks.reports.page import Part, block_of, save_items, saved_blocks, write_page
@@ -66,7 +65,7 @@ def layout_items(data: Data, layouts: Mapping[str, Layout]) -> list[Item]:
     items = list(layout.draw(replace(data, runs=runs))) if layout and len(runs) else []
     for item in items:
         if isinstance(item, Table) and item.has_times:
-            item.notes = [*item.notes, *map(Caution, time_notes(runs))]
+            item.notes = item.notes + time_notes(runs)
     return items
 
 

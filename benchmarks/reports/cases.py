@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from benchmarks.measuring.columns import short_name
 from benchmarks.measuring.status import NOT_ATTEMPTED
 from benchmarks.measuring.stop import TOLERANCES
+from benchmarks.study.entries import value_text
 
 TOLERANCE_COLUMNS = [f"stop.{name}" for name in TOLERANCES]
 
@@ -76,10 +78,8 @@ def fields(runs: pd.DataFrame) -> list[Field]:
 
 def setting_words(row: pd.Series) -> str:
     """Write some parameters or keys of `stop:`, given under the names of their columns."""
-    values = {str(name).partition(".")[2]: value for name, value in row.dropna().items()}
-    return " ".join(
-        f"{key}={value:.12g}" if isinstance(value, float) else f"{key}={value}" for key, value in values.items()
-    )
+    values = {short_name(str(name)): value for name, value in row.dropna().items()}
+    return " ".join(f"{key}={value_text(value)}" for key, value in values.items())
 
 
 def _with_settings(runs: pd.DataFrame, columns: list[str]) -> pd.Series:

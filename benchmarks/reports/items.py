@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring.status import Status, is_finished
+from benchmarks.reports.cases import times_compare
 from benchmarks.reports.figures import Figure
-from benchmarks.reports.noise import Noise, clock_noise
+from benchmarks.reports.noise import Noise, clock_noise, clock_notes
 from benchmarks.study.components import plugin_name
 from problems.types import Vector
 
@@ -125,7 +126,7 @@ def for_reports(runs: pd.DataFrame) -> pd.DataFrame:
         for role in ("problem", "solver")
     }
     runs = with_total_time(runs).assign(**names)
-    # A report selects rows thousands of times. That is five times as fast if like columns lie in one array.
+    # A report selects rows thousands of times. That is much faster if like columns lie in one array.
     texts = [name for name, kind in runs.dtypes.items() if isinstance(kind, pd.StringDtype)]
     return runs.astype(dict.fromkeys(texts, object)).copy()
 
@@ -216,6 +217,12 @@ def instance_seeds(rows: pd.DataFrame) -> set[int]:
 def seed_note(rows: pd.DataFrame) -> str:
     count = len(instance_seeds(rows))
     return "One random instance." if count <= 1 else f"Means over {count} random instances."
+
+
+def time_notes(runs: pd.DataFrame) -> list[str]:
+    """Return the cautions for a table or figure that shows the times of these `runs`."""
+    unlike = "The times come from unlike machines or thread counts, so compare the counts."
+    return [Caution(note) for note in clock_notes(runs) + ([] if times_compare(runs) else [unlike])]
 
 
 def optimum_notes(runs: pd.DataFrame) -> list[str]:

@@ -6,8 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from benchmarks.reports.cases import times_compare
-
 SHORTEST_SECONDS = 0.1  # a shorter run has too few ticks of the scheduler to show its pace
 FEWEST_ROWS = 10  # nor does a trace with no more rows than this
 STRETCHES = 4  # of equal work, after one more that is left out as warming up
@@ -53,9 +51,3 @@ def clock_notes(runs: pd.DataFrame) -> list[str]:
     if (runs["jobs"] > 1).any():
         notes.append("Several jobs ran at once, which disturbs times; use one job for times that you will cite.")
     return notes
-
-
-def time_notes(runs: pd.DataFrame) -> list[str]:
-    """Return the notes for a table that shows the times of these `runs`."""
-    unlike = "The times come from unlike machines or thread counts, so compare the counts."
-    return clock_notes(runs) + ([] if times_compare(runs) else [unlike])

@@ -5,20 +5,19 @@ from dataclasses import replace
 
 import pandas as pd
 
-from benchmarks.measuring.columns import column_of
+from benchmarks.measuring.columns import column_of, is_parameter
 from benchmarks.measuring.status import is_finished
 from benchmarks.reports.cases import times_compare, tried
 from benchmarks.reports.chosen import NothingToShow, chosen_runs
 from benchmarks.reports.curves import LOGARITHMIC, Plot, axis_name, convergence_panels, is_signed, spread_note
 from benchmarks.reports.figures import Chart, HeatMap, Look, Panel
-from benchmarks.reports.items import Caution, Data, Picture, optimum_notes
+from benchmarks.reports.items import Caution, Data, Picture, optimum_notes, time_notes
 from benchmarks.reports.looks import looks
-from benchmarks.reports.noise import time_notes
 from benchmarks.reports.profiles import MEANINGS, profile_chart
 from benchmarks.reports.ranking import standings
 from benchmarks.reports.ranking_table import limit_notes
 from benchmarks.reports.sweep_figures import heat_maps, sweep_panels
-from benchmarks.study.presentation import FigureSpec, is_parameter
+from benchmarks.study.presentation import FigureSpec
 
 NARROWEST_PANEL = 2.2  # inches
 PANELS_PER_ROW = 3  # where no width is given
@@ -33,8 +32,7 @@ def _looks(data: Data, runs: pd.DataFrame) -> dict[str, Look]:
 
 def _cautions(runs: pd.DataFrame, column: str) -> list[str]:
     """Say what makes the values of a column of runs.csv unequal or uncertain."""
-    is_time = not is_parameter(column) and column_of(column).kind == "time"
-    times = map(Caution, time_notes(runs)) if is_time else ()
+    times = time_notes(runs) if column_of(column).kind == "time" else ()
     return [*times, *(optimum_notes(runs) if column in ("gap", "optimum") else ()), *limit_notes(runs)]
 
 

@@ -6,15 +6,13 @@ import math
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring.columns import COLUMNS, column_of
+from benchmarks.measuring.columns import COLUMNS, column_of, short_name
 from benchmarks.measuring.status import is_solved
 from benchmarks.reports.budgets import has_no_tolerance, is_complete, spent_budget
 from benchmarks.reports.cases import cases, instances, times_compare, tried
 from benchmarks.reports.intervals import WIDEST_TIE, paired_ratio
-from benchmarks.reports.items import Caution, Data, Heading, Table, number, optimum_notes, shortfall
-from benchmarks.reports.noise import time_notes
+from benchmarks.reports.items import Data, Heading, Table, number, optimum_notes, shortfall, time_notes
 from benchmarks.reports.ranking_table import limit_notes
-from benchmarks.reports.sweeps import short_name
 from benchmarks.reports.table_layout import INSTANCE, SOLVER, TableLayout, table_layout
 from benchmarks.study.presentation import TableSpec
 
@@ -100,7 +98,7 @@ def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
     if "seconds" in spec.columns:
         notes.append(f"Seconds leave out set-up, which is at most {number(runs['setup_seconds'].max(), 2)} s.")
     if set(spec.columns) & set(_TIMES):
-        notes += map(Caution, time_notes(runs))
+        notes += time_notes(runs)
     return notes + limit_notes(tried(runs))
 
 

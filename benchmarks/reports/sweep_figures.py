@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring.columns import column_of
+from benchmarks.measuring.columns import column_of, is_parameter, short_name
 from benchmarks.measuring.status import is_solved
 from benchmarks.reports.budgets import is_complete
 from benchmarks.reports.cases import tried
@@ -16,9 +16,9 @@ from benchmarks.reports.curves import LARGEST_VALUE, LOGARITHMIC, SMALLEST_VALUE
 from benchmarks.reports.figures import Axis, HeatMap, Look, Panel, Series, Tile
 from benchmarks.reports.items import Caution, Data, number, shortfall
 from benchmarks.reports.looks import looks
-from benchmarks.reports.sweeps import as_categories, has_parameter, only_with, short_name, swept_runs
+from benchmarks.reports.sweeps import as_categories, has_parameter, only_with, swept_runs
 from benchmarks.reports.typesetting import ON
-from benchmarks.study.presentation import FigureSpec, is_parameter
+from benchmarks.study.presentation import FigureSpec
 
 CROSS_SPACING = 0.06  # between the solvers' rows of crosses, as a share of the span of the values
 WIDEST_LINEAR_COLOURS = 10  # values that span a larger factor get logarithmic colours
@@ -39,7 +39,7 @@ def _arranged(data: Data, spec: FigureSpec, parameters: list[str], column: str) 
         labels = everything["label"].drop(runs.index).unique()
         notes.append(Caution(f"Some runs could not be attempted, and are left out: {'; '.join(labels)}."))
     runs = runs.assign(complete=is_complete(runs), solved=is_solved(runs).astype(float))
-    is_cost = not is_parameter(column) and column_of(column).kind in ("count", "cost", "time")
+    is_cost = column_of(column).kind in ("count", "cost", "time")
     if len(unknown := runs["label"][runs["complete"] & runs[column].isna()].unique()):
         notes.append(Caution(f"The value of {column} is unknown for {'; '.join(unknown)}."))
     return runs.assign(value=runs[column].where(runs["complete"] | (not is_cost))), notes
@@ -52,7 +52,7 @@ def _is_numeric(values: pd.Series) -> bool:
 def _on_axis(values: pd.Series, axis: Axis, column: str) -> pd.Series:
     """Return the values as the axis can show them. On a logarithmic one, a measure of zero is drawn as a tiny one."""
     values = values.astype(float).clip(-LARGEST_VALUE, LARGEST_VALUE)
-    is_measure = not is_parameter(column) and column_of(column).kind == "measure"
+    is_measure = column_of(column).kind == "measure"
     if axis.is_log and ((values < 0).any() or ((values == 0).any() and not is_measure)):
         raise NothingToShow(f"{column} is not always positive, so it cannot have a logarithmic `scale`")
     return values.clip(lower=SMALLEST_VALUE) if axis.is_log and is_measure else values
@@ -83,7 +83,7 @@ def _placed(runs: pd.DataFrame, spec: FigureSpec) -> tuple[pd.DataFrame, Axis, A
         names = as_categories(runs[has], spec.x)
         x = Axis(x.name, categories=list(names.cat.categories))
         across = names.cat.codes.astype(float)
-    y = Axis(short_name(spec.y)) if is_parameter(spec.y) else runs_axis(runs, spec.y)
+    y = runs_axis(runs, spec.y)
     if _is_numeric(runs["value"]):
         y.is_log = "y" in log if spec.scale else _suits_logarithms(runs["value"], spec.y)
         up = _on_axis(runs["value"], y, spec.y)
@@ -104,7 +104,7 @@ def _cross_heights(values: pd.Series, is_log: bool) -> Iterator[float]:
 
 
 def _sweep_panel(title: str, runs: pd.DataFrame, x: Axis, y: Axis, look: dict[str, Look]) -> Panel:
-    panel = Panel(title, replace(x), replace(y))
+    panel = Panel(title, x, y)
     ends = [runs["x"].min(), runs["x"].max()]
     heights = _cross_heights(runs["y"], y.is_log)
     for name, own in runs.groupby("solver_family", sort=False):
@@ -132,8 +132,9 @@ def _sweep_panel(title: str, runs: pd.DataFrame, x: Axis, y: Axis, look: dict[st
 def sweep_panels(data: Data, spec: FigureSpec) -> tuple[list[Panel], pd.DataFrame, list[str]]:
     """Return a panel for each family of instances, with the runs that they show and the notes."""
     runs, notes = _arranged(data, spec, [spec.x], spec.y)
-    shown = has_parameter(runs, spec.x).groupby(runs["instance_family"]).transform("any")
-    notes += only_with(runs[~shown | has_parameter(runs, spec.x)], [spec.x])[1]
+    has = has_parameter(runs, spec.x)
+    shown = has.groupby(runs["instance_family"]).transform("any")
+    notes += only_with(runs[~shown | has], [spec.x])[1]
     runs, x, y = _placed(runs[shown], spec)
     if runs["y"].isna().all() and runs["complete"].all():
         raise NothingToShow(f"no run has a value of {spec.y}")

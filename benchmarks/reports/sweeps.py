@@ -6,17 +6,15 @@ from typing import Any
 
 import pandas as pd
 
+from benchmarks.measuring.columns import is_parameter, short_name
 from benchmarks.reports.cases import kept_apart, setting_words
 from benchmarks.reports.chosen import NothingToShow, chosen_runs
 from benchmarks.reports.items import Caution, Data
+from benchmarks.study.entries import value_text
 from benchmarks.study.nodes import nearest
-from benchmarks.study.presentation import Shown, is_parameter
+from benchmarks.study.presentation import Shown
 
 STAND_IN = "(stand-in)"
-
-
-def short_name(parameter: str) -> str:
-    return parameter.partition(".")[2]
 
 
 def _without(names: pd.Series, parameters: Sequence[str]) -> pd.Series:
@@ -106,7 +104,7 @@ def only_with(runs: pd.DataFrame, parameters: Sequence[str]) -> tuple[pd.DataFra
 
 
 def _text(value: Any) -> str:
-    return "none" if pd.isna(value) else f"{value:.12g}" if isinstance(value, float) else str(value)
+    return "none" if pd.isna(value) else value_text(value)
 
 
 def as_categories(runs: pd.DataFrame, column: str) -> pd.Series:

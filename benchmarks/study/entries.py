@@ -58,7 +58,7 @@ class Entry:
         given = self.options.get("label")
         keys = [key for key in arguments if (len(self.values[key]) > 1 if given else key in distinguishing)]
         name = TEXT.convert(given) if given else default_label
-        words = {key: f"{key}={_short(arguments[key])}" for key in keys}
+        words = {key: f"{key}={value_text(arguments[key])}" for key in keys}
         swept = [word for key, word in words.items() if len(self.values[key]) > 1]
         group = " ".join([name, *(word for word in words.values() if word not in swept)])
         defaults = {
@@ -80,7 +80,7 @@ def _names_a_file(value: Any, parameter: Parameter) -> bool:
     return value not in (None, REQUIRED) and not (isinstance(value, str) and value in parameter.kinds)
 
 
-def _short(value: Any) -> str:
+def value_text(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import Field
 
-from benchmarks.measuring.columns import COLUMNS, METRIC_PREFIX, NUMERIC, RUN_COLUMNS, TRACE
+from benchmarks.measuring.columns import COLUMNS, METRIC_PREFIX, NUMERIC, RUN_COLUMNS, TRACE, is_parameter
 from benchmarks.study.nodes import Node, match_name, nearest
 from benchmarks.study.parameters import Parameter
 from problems.errors import InputError
@@ -30,10 +30,6 @@ _SORTS = {
     "profile": ("a profile", ("y", "colour", "spread", "best", "scale"), ()),
 }
 Limits = Annotated[tuple[float, ...], Field(min_length=2, max_length=2)] | None
-
-
-def is_parameter(column: str) -> bool:
-    return column.startswith(("problem.", "solver.", "stop."))
 
 
 @dataclass(frozen=True)
