@@ -150,7 +150,7 @@ def case(name, *others):
 def drive_instance(instance, method, stop, trace=10, **parameters):
     method = solver(method) if isinstance(method, str) else method
     with np.errstate(all="ignore"):
-        run = Run(instance, Stop(**stop), Settings(trace=trace, audit=True), lambda *_: None)
+        run = Run(instance, instance.absolute(Stop(**stop)), Settings(trace=trace, audit=True), lambda *_: None)
         outcome = run.drive(functools.partial(method, **parameters))
     outcome.row["written_inputs"] = run.meter.written_inputs()
     return outcome

@@ -99,6 +99,15 @@ RESULTS = {
     ),
     "below_optimum": Column("cost", "How far a verified point lies below f*, if it refutes f*", is_optional=True),
     "kkt": Column("measure", "The relative KKT error of a quadratic program", "lowest", is_optional=True),
+    "work_coarse": Column(
+        "measure",
+        "Under `relative_residual`, the work to a third of its digits: to 1e-2 on the way to 1e-6",
+        "lowest",
+        is_optional=True,
+    ),
+    "work_medium": Column("measure", "The same to two thirds of them, such as 1e-4", "lowest", is_optional=True),
+    "seconds_coarse": Column("measure", "The time to the coarse accuracy, with set-up", "lowest", is_optional=True),
+    "seconds_medium": Column("measure", "The time to the medium accuracy, with set-up", "lowest", is_optional=True),
     "optimum_kind": Column(
         "text",
         "`certified`, `published`, `given` by the user, or `uncertified` for the best known value",

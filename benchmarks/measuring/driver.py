@@ -9,6 +9,7 @@ from benchmarks.measuring.clock import Clock
 from benchmarks.measuring.feeds import Feed
 from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.meter import Meter
+from benchmarks.measuring.milestones import Milestones
 from benchmarks.measuring.outcome import Ending, Heartbeat, Outcome, Settings, Watch, classify
 from benchmarks.measuring.pace import Horizon, Pace
 from benchmarks.measuring.progress import Progress
@@ -37,7 +38,7 @@ class Run:
 
     Args:
         instance: The problem.
-        stop: When the run ends.
+        stop: When the run ends, as `Instance.absolute` gives it.
         settings: How it is recorded. The trace keeps `settings.trace` iterations for each factor of e in their number.
         watch: Takes the heartbeats for the watchdog.
     """
@@ -54,6 +55,8 @@ class Run:
         self._setup = Clock(self.meter.ledger)
         self.meter.ledger.seconds_left = self._seconds_left
         self._trace = Trace(instance, stop, watch)
+        self._milestones = Milestones(instance, stop)
+        self._last_residual = 0, math.nan  # with the number of its iterate
         self._spacing = 1 + 1 / settings.trace
         self._next_record = 1.0
         self._checks = Pace(self.meter.tally, instance.sizes.samples, 1.0)
@@ -136,8 +139,8 @@ class Run:
             return self._timeout()
         work_left = stop.max_work - self.meter.tally.work() if stop.max_work else math.inf
         is_last = work_left <= 0 or self.progress.iterations == stop.max_iterations
-        is_due = self._checks.is_due() or is_last
-        if is_due and not work_left < 0 and self._may_be_done() and (ending := self._check_point()):
+        is_due = (self._checks.is_due() or is_last) and not work_left < 0
+        if is_due and (ending := self._check_point()):
             return ending
         if work_left <= 0:
             return Ending.advised(Status.MAX_WORK, f"it used up max_work = {stop.max_work:g}")
@@ -174,14 +177,28 @@ class Run:
             return False
         return bool(stop.tolerance or stop.change)
 
+    def _residual(self) -> float:
+        """Return the residual of the latest iterate, which is computed only once."""
+        if self._last_residual[0] != self.progress.iterations:
+            self._last_residual = self.progress.iterations, self.instance.residual(self.progress.point)
+        return self._last_residual[1]
+
+    def _note_milestones(self) -> None:
+        for name in self._milestones.reached(self.progress.point, self._residual()):
+            self._milestones.note(name, self.meter.tally.work(), self.clock.seconds + self._setup_seconds())
+
     def _check_point(self) -> Ending | None:
         stop = self.stop
+        if self._milestones.ahead:
+            self._note_milestones()
+        if not self._may_be_done():
+            return None
         if not stop.tolerance:
             cause = "the relative change is small, which proves nothing"
             return Ending(Status.STOPPED, cause, "see `residual`", is_by_change=True)
         point = self.progress.point
         certificate = self.progress.certificate
-        residual = self.instance.residual(point) if stop.residual_target else math.nan
+        residual = self._residual() if stop.residual_target else math.nan
         claims_success = residual > stop.residual_target >= certificate
         if claims_success and (ending := false_certificate(self.instance, point, certificate, residual)):
             return ending
@@ -192,7 +209,7 @@ class Run:
         if not self.progress.iterations:
             return Ending(Status.ERROR, "the solver ended without yielding an iterate or calling its callback")
         self.progress.change = 0.0
-        if self.stop.tolerance and self._may_be_done() and (ending := self._check_point()):
+        if self.stop.tolerance and (ending := self._check_point()):
             return ending
         cause = f"{'the solver ended' if word is None else word}, and no tolerance was verified at its last point"
         return Ending(Status.STOPPED, cause, is_at_cap=isinstance(word, OutOfSteps))
@@ -221,6 +238,7 @@ class Run:
             "seconds": self.clock.seconds,
             "cpu_seconds": self.clock.cpu_seconds,
             "setup_seconds": self._setup_seconds(),
+            **self._milestones.columns(not tally.uncounted()),
             "uncounted": ", ".join(tally.uncounted()),
             "replayed": is_replayed(self._spent_at_first, spent_at_last, self.progress.iterations),
         }

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +15,7 @@ from benchmarks.measuring.copies import private_copy
 from benchmarks.measuring.kkt import KKT, has_kkt
 from benchmarks.measuring.oracles import MEMBERS, Oracle
 from benchmarks.measuring.shapes import VECTORS, sizes_of
+from benchmarks.measuring.stop import Stop
 from problems.arrays import real_array, require_finite
 from problems.errors import Caution, InputError
 from problems.forms.form import Form
@@ -122,6 +124,18 @@ class Instance:
     def residual(self, z: Vector) -> float:
         """Return ‖z − J(z − Fz)‖."""
         return norm(z - self.call("resolvent", z - self.call("forward", z), 1.0))
+
+    @cached_property
+    def start_residual(self) -> float:
+        """The residual at the problem's own start."""
+        return self.residual(self.start)
+
+    def absolute(self, stop: Stop) -> Stop:
+        """Return the rule with a `residual` that implies its `relative_residual`, if it has one."""
+        if not stop.relative_residual:
+            return stop
+        target = stop.relative_residual * self.start_residual
+        return replace(stop, residual=min(target, stop.residual or target))
 
     def feasibility(self, z: Vector) -> float:
         """Return the largest violation of a constraint at z."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-TOLERANCES = ("residual", "certificate", "gap", "feasibility", "change", "kkt")
+TOLERANCES = ("residual", "certificate", "gap", "feasibility", "change", "kkt", "relative_residual")
 DEFAULT_SECONDS = 3600.0
 DEFAULT_BUILD_SECONDS = 600.0
 LEAST_SEARCH_SECONDS = 2.0  # the search for f* may always take this long
@@ -25,10 +25,11 @@ class Stop:
     max_build_seconds: float | None = None
     max_work: float | None = None  # in evaluations of F
     kkt: float | None = None
+    relative_residual: float | None = None
 
     @property
     def tolerance(self) -> float | None:
-        """The tightest tolerance that the harness can verify."""
+        """The tightest tolerance that the harness can verify. A relative one counts only after `Instance.absolute`."""
         return min(filter(None, (self.residual, self.certificate, self.gap, self.feasibility, self.kkt)), default=None)
 
     @property

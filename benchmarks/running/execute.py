@@ -1,10 +1,12 @@
 """What a worker does with a cell: build the instance or reuse it, warm the solver up, and run it."""
 
 import contextlib
+import math
 import random
 import statistics
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,6 +39,8 @@ def why_unsupported(solver: Callable[..., Any], instance: Instance, stop: Stop) 
     """Say why the solver cannot run on this instance under this stopping rule, or return None."""
     if stop.kkt and not has_kkt(instance.problem):
         return "`kkt` is defined for quadratic programs only; use `residual`"
+    if stop.relative_residual and not 0 < instance.start_residual < math.inf:
+        return f"the residual at the start is {instance.start_residual:g}, so none is relative to it; use `residual`"
     if stop.gap and instance.optimum_kind in ("uncertified", "") and not mismatch(solver, instance.problem):
         reason = instance.defect or instance.warning or f"none is known to {CERTIFIED:g}; use `residual`"
         return f"`gap` needs an optimal value, and {reason}"
@@ -75,7 +79,9 @@ class Executor:
 
     def _solve(self, instance: Instance, function: Callable[..., Any], cell: Cell, watch: Watch) -> Outcome:
         solver = cell.solver.bound(function, cell.seed)
-        stop = cell.stop
+        stop = instance.absolute(cell.stop)
+        if cell.solver.awaits_tolerance:
+            solver = partial(solver, tolerance=stop.tolerance)
         settings = cell.settings
 
         def attempt(rule: Stop) -> tuple[Outcome, Run]:

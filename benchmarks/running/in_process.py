@@ -106,13 +106,14 @@ def solve(
         cause = "write make_problem('lasso') for a name" if isinstance(problem, str) else not_a_problem(problem)
         raise InputError(f"solve needs a built problem: {cause}")
     rule = updated_stop(Stop(max_seconds=DEFAULT_SECONDS), None if stop is None else from_python(stop, "solve", "stop"))
-    if not (rule.tolerance or rule.change or rule.max_iterations or rule.max_work):
+    if not (rule.tolerance or rule.relative_residual or rule.change or rule.max_iterations or rule.max_work):
         rule = replace(rule, residual=DEFAULT_RESIDUAL)
-    function, bound = _bound(solver, parameters, rule, seed)
     settings = Settings(trace=Parameter(Count).convert(from_python(trace, "solve", "trace")))
     # Where a solver calls this function, the new ledger keeps the constants of the two problems apart.
     with np.errstate(all="ignore"), Ledger():
         instance = Instance(problem)
+        rule = instance.absolute(rule)
+        function, bound = _bound(solver, parameters, rule, seed)
         if rule.gap or getattr(problem, "optimum", None) is not None or not missing_members(Quadratic, problem):
             settle(instance, rule.search_seconds)
         if reason := why_unsupported(function, instance, rule):

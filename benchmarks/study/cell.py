@@ -34,6 +34,7 @@ class Call:
     group: str = ""  # its label without the swept parameters
     setting: str = ""  # those parameters
     latex: str = ""
+    awaits_tolerance: bool = False  # whether it takes a `tolerance` that is known only once the instance is built
 
     @cached_property
     def identity(self) -> str:

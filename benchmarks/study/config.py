@@ -15,7 +15,7 @@ from benchmarks.measuring.kkt import KKT_STRUCTURES
 from benchmarks.measuring.outcome import Ending, Settings
 from benchmarks.measuring.status import Status
 from benchmarks.measuring.stop import TOLERANCES, Stop
-from benchmarks.study.cell import Cell
+from benchmarks.study.cell import Call, Cell
 from benchmarks.study.code import Code
 from benchmarks.study.components import is_built
 from benchmarks.study.entries import TEXT, Entry, Library, problem_calls, read_entry, solver_calls
@@ -209,6 +209,14 @@ def _check_stop(stop: Stop, problem: Code, node: Node) -> None:
         raise node.error(f"`kkt` needs a quadratic program, and {problem.name} is none; use `residual`")
 
 
+def _with_tolerance(solver: Call, stop: Stop) -> Call:
+    """Return the `solver` with the tolerance of the stopping rule as its parameter."""
+    if stop.relative_residual:
+        defaults = {key: value for key, value in solver.defaults.items() if key != "tolerance"}
+        return replace(solver, defaults=defaults, awaits_tolerance=True)
+    return replace(solver, arguments=solver.arguments | {"tolerance": stop.tolerance}) if stop.tolerance else solver
+
+
 def _cells(problem: Entry, solvers: list[Entry], shared: _Shared) -> list[Cell]:
     code = problem.component.code
     runs = []
@@ -216,8 +224,8 @@ def _cells(problem: Entry, solvers: list[Entry], shared: _Shared) -> list[Cell]:
         layers = shared.stop, problem.options.get("stop"), entry.options.get("stop"), shared.stop_override
         stop = reduce(updated_stop, layers, Stop())
         _check_stop(stop, code, problem.options.get("stop", shared.stop or shared.root))
-        if "tolerance" in entry.component.parameters and "tolerance" not in call.arguments and stop.tolerance:
-            call = replace(call, arguments=call.arguments | {"tolerance": stop.tolerance})
+        if "tolerance" in entry.component.parameters and "tolerance" not in call.arguments:
+            call = _with_tolerance(call, stop)
         reason = declared_mismatch(entry.component.function, code.declaration.offers) if code.is_bundled else None
         runs.append((call, stop, Ending(Status.UNSUPPORTED, reason) if reason else None))
     return [

@@ -68,7 +68,11 @@ class Entry:
         }
         label = " ".join([name, *words.values()])
         latex = self.options.get("latex")
-        names = {"group": group, "setting": " ".join(swept), "latex": TEXT.convert(latex) if latex else ""}
+        names: dict[str, Any] = {
+            "group": group,
+            "setting": " ".join(swept),
+            "latex": TEXT.convert(latex) if latex else "",
+        }
         paths = {key: arguments.get(key, one.default) for key, one in parameters.items() if one.is_path}
         with self.node.locate_errors():
             files = {key: self._file(path) for key, path in paths.items() if _names_a_file(path, parameters[key])}
