@@ -71,6 +71,7 @@ def run(
     max_seeds: int | None = None,
     seeds: Any = None,
     stop: Any = None,
+    perturb: Any = None,
     force: bool = False,
     with_report: bool = True,
     quiet: bool = False,
@@ -93,6 +94,7 @@ def run(
         max_seeds: Use only this many of the seeds, from the first.
         seeds: Seeds in place of the config's: a list, or text such as "0-9".
         stop: Keys that go on top of every stopping rule, such as {"max_seconds": 10}.
+        perturb: Keys in place of the config's `perturb:`, such as {"units": 1024}.
         force: Whether to run finished cells again.
         with_report: Whether to write report.html, with its tables and figures.
         quiet: Whether to print no progress.
@@ -112,6 +114,7 @@ def run(
         max_seeds=max_seeds,
         seeds=seeds,
         stop=stop,
+        perturb=perturb,
         is_local=not scheduler,
     )
     with store.locked(folder):
@@ -138,6 +141,7 @@ def cells(
     max_seeds: int | None = None,
     seeds: Any = None,
     stop: Any = None,
+    perturb: Any = None,
     force: bool = False,
 ) -> pd.DataFrame:
     """Return the cells of a config, without running any. The column `action` says what `run` would do with each.
@@ -153,9 +157,10 @@ def cells(
         max_seeds: Use only this many of the seeds, from the first.
         seeds: Seeds in place of the config's: a list, or text such as "0-9".
         stop: Keys that go on top of every stopping rule, such as {"max_seconds": 10}.
+        perturb: Keys in place of the config's `perturb:`, such as {"units": 1024}.
         force: Whether finished cells count as cells to run.
     """
-    options = {"repeats": repeats, "max_seeds": max_seeds, "seeds": seeds, "stop": stop}
+    options = {"repeats": repeats, "max_seeds": max_seeds, "seeds": seeds, "stop": stop, "perturb": perturb}
     study, folder = _prepare(config, out, scale, solvers, only, **options)
     return pd.DataFrame(planned_cells(study, folder, force))
 

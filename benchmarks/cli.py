@@ -65,13 +65,13 @@ def _solver_entry(text: str) -> Any:
     return from_yaml(text, "--solver") if text.lstrip().startswith("{") else text
 
 
-def _stop_keys(terms: list[str]) -> dict[str, str]:
+def _keys(option: str, example: str, terms: list[str] | None) -> dict[str, str]:
     keys = {}
-    for term in terms:
+    for term in terms or ():
         for part in re.split(r",(?=[^,]*=)", term):
             key, equals, value = part.partition("=")
             if not equals:
-                raise InputError(f"--stop {term}: write KEY=VALUE, as in --stop max_seconds=10; `null` removes a key")
+                raise InputError(f"{option} {term}: write KEY=VALUE, as in {option} {example}")
             keys[key] = value
     return keys
 
@@ -128,6 +128,10 @@ def run(
     stop: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="Change a key of every stopping rule. Repeatable.")
     ] = None,
+    perturb: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUE", help="Show solvers other units (units=1024) or a far start (start=100)."),
+    ] = None,
     force: Force = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List the cells, and run nothing.")] = False,
 ) -> None:
@@ -138,7 +142,8 @@ def run(
 
         options: dict[str, Any] = {"scale": scale, "solvers": [_solver_entry(text) for text in solver or ()]}
         options |= {"only": only or (), "repeats": repeats, "max_seeds": max_seeds, "force": force}
-        options |= {"seeds": seeds, "stop": _stop_keys(stop or [])}
+        options |= {"seeds": seeds, "stop": _keys("--stop", "max_seconds=10; `null` removes a key", stop)}
+        options["perturb"] = _keys("--perturb", "units=1024", perturb)
         if dry_run:
             cells = api.cells(config, out, **options)
             terminal.print_table(

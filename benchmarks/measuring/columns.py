@@ -134,6 +134,7 @@ CONTEXT = {
     "tuned": Column("number", "The number of settings that this one was chosen from, or 0", is_optional=True),
     "tuned_by": Column("text", "The cost by which those settings were compared", is_optional=True),
     "seeded": Column("flag", "Whether the problem takes the cell's seed, and has no pinned one", is_optional=True),
+    "perturbation": Column("text", "The keys under `perturb:` with their values", is_optional=True),
     "instance_id": Column("text", "A stable id of the instance"),
     "data_origin": Column("text", "Where the data came from"),
     "data_sha256": Column("text", "The hash of the decompressed data"),

@@ -12,6 +12,7 @@ from benchmarks.measuring.meter import Meter
 from benchmarks.measuring.milestones import Milestones
 from benchmarks.measuring.outcome import Ending, Heartbeat, Outcome, Settings, Watch, classify
 from benchmarks.measuring.pace import Horizon, Pace
+from benchmarks.measuring.perturbation import perturbed_start, perturbed_view
 from benchmarks.measuring.progress import Progress
 from benchmarks.measuring.remarks import message
 from benchmarks.measuring.replay import is_replayed, spent
@@ -49,7 +50,9 @@ class Run:
         cautions_of(instance)  # the trials call the oracles, so they are made before the clock starts
         self.meter = Meter(instance, settings.audit)
         self.clock = Clock(self.meter.ledger)
-        self.progress = Progress(instance.start, bool(stop.change))
+        start = perturbed_start(instance, settings.perturbation)
+        self.progress = Progress(start, bool(stop.change), settings.perturbation.units)
+        self._view = perturbed_view(self.meter.view, settings.perturbation, start)
         self._watch = watch
         self._is_audited = settings.audit
         self._setup = Clock(self.meter.ledger)
@@ -70,7 +73,7 @@ class Run:
         self._record()
         self._watch(Heartbeat("solve", self.stop.seconds, {}))
         try:
-            last = Feed(self.observe, self.passes_over, self.clock, self._setup).run(solver, self.meter.view)
+            last = Feed(self.observe, self.passes_over, self.clock, self._setup).run(solver, self._view)
             ending = last if isinstance(last, Ending) else self._after_the_last(last)
         except NoSolution as claim:
             ending = judge_claim(self.instance, claim)

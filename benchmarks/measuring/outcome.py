@@ -23,12 +23,30 @@ _STATUS_OF_ERROR: dict[type, Status] = {
 
 
 @dataclass(frozen=True)
+class Perturbation:
+    """The keys under `perturb:`.
+
+    Attributes:
+        units: The factor c in 0 ∈ cFz + cCz. It multiplies an objective and its constraints, and changes no solution.
+        start: How far the start is moved, as a multiple of its norm, or of 1 if that is more.
+    """
+
+    units: float = 1.0
+    start: float = 0.0
+
+    def __str__(self) -> str:
+        changed = {key: value for key, value in vars(self).items() if value != getattr(Perturbation, key)}
+        return " ".join(f"{key}={value:.12g}" for key, value in changed.items())
+
+
+@dataclass(frozen=True)
 class Settings:
     repeats: int = 1
     threads: int = 1
     trace: int = 10
     keep_solutions: bool = False
     audit: bool = False  # whether to report what `splitbench check` needs, such as the arrays that were written into
+    perturbation: Perturbation = Perturbation()
 
 
 class Ending(NamedTuple):

@@ -20,11 +20,13 @@ class Progress:
     """What the solver has reported so far. A number that it has not reported is NaN.
 
     Args:
-        start: The problem's starting point.
+        start: The solver's starting point.
         watches_change: Whether to measure the relative change from one iterate to the next.
+        units: The factor by which the solver sees the inclusion multiplied, and so its certificates too.
     """
 
-    def __init__(self, start: Vector, watches_change: bool) -> None:
+    def __init__(self, start: Vector, watches_change: bool, units: float = 1.0) -> None:
+        self._units = units
         self.point = start.copy()
         self.iterations = 0
         self.trials = 0
@@ -40,7 +42,7 @@ class Progress:
         self.point[:] = self._checked(iterate.point)
         self.iterations += 1
         self.trials += iterate.trials
-        self.certificate = math.nan if iterate.certificate is None else float(iterate.certificate)
+        self.certificate = math.nan if iterate.certificate is None else float(iterate.certificate) / self._units
         if self.certificate < self.best_certificate or math.isnan(self.best_certificate):
             self.best_certificate = self.certificate
         self.step = math.nan if iterate.step is None else float(iterate.step)

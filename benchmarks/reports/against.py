@@ -47,7 +47,8 @@ def is_stored(runs: pd.DataFrame) -> pd.Series:
 def _identity(row: dict[str, Any]) -> str:
     """Identify an instance by its row. Its stored id may come from another way of writing the same parameters."""
     canonical = declaration_of("problem", row["problem"]).canonical
-    if canonical is None or pd.notna(row.get("problem.seed")):  # a pinned instance is not that of the row's seed
+    is_pinned = pd.notna(row.get("problem.seed"))  # the instance is then not that of the row's seed
+    if canonical is None or is_pinned or row["perturbation"]:
         return str(row["instance_id"])
     names = [name for name in bundled_component("problem", row["problem"]).parameters if name != "seed"]
     given = {name: row.get(f"problem.{name}", math.nan) for name in names}

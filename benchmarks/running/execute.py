@@ -80,9 +80,9 @@ class Executor:
     def _solve(self, instance: Instance, function: Callable[..., Any], cell: Cell, watch: Watch) -> Outcome:
         solver = cell.solver.bound(function, cell.seed)
         stop = instance.absolute(cell.stop)
-        if cell.solver.awaits_tolerance:
-            solver = partial(solver, tolerance=stop.tolerance)
         settings = cell.settings
+        if cell.solver.awaits_tolerance and stop.tolerance:
+            solver = partial(solver, tolerance=settings.perturbation.units * stop.tolerance)
 
         def attempt(rule: Stop) -> tuple[Outcome, Run]:
             _seed_globals(cell.seed)

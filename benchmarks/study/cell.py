@@ -34,7 +34,7 @@ class Call:
     group: str = ""  # its label without the swept parameters
     setting: str = ""  # those parameters
     latex: str = ""
-    awaits_tolerance: bool = False  # whether it takes a `tolerance` that is known only once the instance is built
+    awaits_tolerance: bool = False  # whether the worker is to give it a `tolerance`, once the instance is built
 
     @cached_property
     def identity(self) -> str:
@@ -97,7 +97,13 @@ class Cell:
         code = self.problem.code
         may_draw = self.problem.takes_seed or not (code.is_bundled or code.is_built)
         seed = self.problem.own_seed(self.seed) if may_draw else None
-        return "i" + digest(self.problem.identity, seed, "" if code.is_bundled else code.fingerprint)[:12]
+        source = "" if code.is_bundled else code.fingerprint
+        return "i" + digest(self.problem.identity, seed, source, *self._perturbation)[:12]
+
+    @property
+    def _perturbation(self) -> list[str]:
+        """The perturbation, as a part of an id. Without one it is empty, and leaves the id as it would be."""
+        return str(self.settings.perturbation).split()
 
     @cached_property
     def run(self) -> str:
@@ -106,7 +112,8 @@ class Cell:
         # Functions from Python may share a name, and two files may hold the same data.
         origins = [call.code.fingerprint if call.code.pickled else call.code.name for call in (problem, solver)]
         files = [value.name for value in problem.arguments.values() if isinstance(value, File)]
-        return "r" + digest(origins, files, problem.identity, solver.identity, self.seed, self.stop.given())[:12]
+        parts = origins, files, problem.identity, solver.identity, self.seed, self.stop.given()
+        return "r" + digest(*parts, *self._perturbation)[:12]
 
     @cached_property
     def key(self) -> str:
@@ -121,12 +128,13 @@ class Cell:
 
     def columns(self) -> dict[str, Any]:
         sources = [value for value in self.problem.arguments.values() if isinstance(value, File)]
+        perturbation = str(self.settings.perturbation)
         return {
             "run": self.run,
             "problem": self.problem.code.name,
             "solver": self.solver.code.name,
             "seed": self.seed,
-            "instance": self.problem.label,
+            "instance": self.problem.label + (f" ({perturbation})" if perturbation else ""),
             "label": self.solver.label,
             **{f"problem.{key}": value for key, value in self.problem.shown.items()},
             **{f"solver.{key}": value for key, value in self.solver.shown.items()},
@@ -136,6 +144,7 @@ class Cell:
             "tuned": self.tuned,
             "tuned_by": self.tuned_by,
             "seeded": self.problem.follows_seed,
+            "perturbation": perturbation,
             "instance_id": self.instance_id,
             "data_origin": "; ".join(source.origin for source in sources),
             "data_sha256": "; ".join(source.sha256 for source in sources),

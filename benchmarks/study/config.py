@@ -12,7 +12,7 @@ from pydantic import Field
 from benchmarks import CONFIGS
 from benchmarks.measuring.compatibility import declared_mismatch, not_a_problem
 from benchmarks.measuring.kkt import KKT_STRUCTURES
-from benchmarks.measuring.outcome import Ending, Settings
+from benchmarks.measuring.outcome import Ending, Perturbation, Settings
 from benchmarks.measuring.status import Status
 from benchmarks.measuring.stop import TOLERANCES, Stop
 from benchmarks.study.cell import Call, Cell
@@ -28,7 +28,7 @@ from benchmarks.study.tuning import Tuning, read_tuning
 from problems.data.text import decode
 from problems.errors import InputError
 from problems.structures import Inclusion
-from problems.types import Count
+from problems.types import Count, NonNegative, Positive
 from solvers import MODULES as BUNDLED_SOLVERS
 
 Config = str | os.PathLike[str] | Mapping[str, Any] | Inclusion
@@ -42,7 +42,8 @@ _SETTINGS = {
     "trace": Parameter(Annotated[int, Field(ge=1, le=1000)]),
     "keep_solutions": Parameter(bool),
 }
-_KEYS = ("name", "problems", "solvers", "seeds", "stop", "report", "tune", "figures", "tables", *_SETTINGS)
+_PERTURBATIONS = {"units": Parameter(Positive), "start": Parameter(NonNegative)}
+_KEYS = ("name", "problems", "solvers", "seeds", "stop", "report", "tune", "figures", "tables", "perturb", *_SETTINGS)
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,11 @@ def _report(node: Node, reports: Sequence[str] | None) -> str:
     return name
 
 
+def _perturbation(node: Node) -> Perturbation:
+    keys = node.fields(_PERTURBATIONS, "{units: 1024}")
+    return Perturbation(**{key: _PERTURBATIONS[key].convert(item) for key, item in keys.items()})
+
+
 def read_study(
     config: Config,
     scale: str = "default",
@@ -134,6 +140,7 @@ def read_study(
     max_seeds: int | None = None,
     seeds: Any = None,
     stop: Mapping[str, Any] | Node | None = None,
+    perturb: Mapping[str, Any] | None = None,
     is_local: bool = True,
 ) -> Study:
     """Check a config and expand it into cells. The options are those of `splitbench.run`."""
@@ -142,6 +149,10 @@ def read_study(
     if repeats is not None:
         keys["repeats"] = from_python(repeats, "the options", "repeats")
     settings = Settings(**{key: parameter.convert(keys[key]) for key, parameter in _SETTINGS.items() if key in keys})
+    if perturb:
+        keys["perturb"] = from_python(perturb, "the options", "perturb")
+    if "perturb" in keys:
+        settings = replace(settings, perturbation=_perturbation(keys["perturb"]))
     if seeds is not None:
         keys["seeds"] = from_python(seeds.split(",") if isinstance(seeds, str) else seeds, "the options", "seeds")
     seeds = read_seeds(keys["seeds"]) if "seeds" in keys else [0]
@@ -209,9 +220,9 @@ def _check_stop(stop: Stop, problem: Code, node: Node) -> None:
         raise node.error(f"`kkt` needs a quadratic program, and {problem.name} is none; use `residual`")
 
 
-def _with_tolerance(solver: Call, stop: Stop) -> Call:
+def _with_tolerance(solver: Call, stop: Stop, settings: Settings) -> Call:
     """Return the `solver` with the tolerance of the stopping rule as its parameter."""
-    if stop.relative_residual:
+    if stop.relative_residual or (stop.tolerance and settings.perturbation.units != 1):
         defaults = {key: value for key, value in solver.defaults.items() if key != "tolerance"}
         return replace(solver, defaults=defaults, awaits_tolerance=True)
     return replace(solver, arguments=solver.arguments | {"tolerance": stop.tolerance}) if stop.tolerance else solver
@@ -225,7 +236,7 @@ def _cells(problem: Entry, solvers: list[Entry], shared: _Shared) -> list[Cell]:
         stop = reduce(updated_stop, layers, Stop())
         _check_stop(stop, code, problem.options.get("stop", shared.stop or shared.root))
         if "tolerance" in entry.component.parameters and "tolerance" not in call.arguments:
-            call = _with_tolerance(call, stop)
+            call = _with_tolerance(call, stop, shared.settings)
         reason = declared_mismatch(entry.component.function, code.declaration.offers) if code.is_bundled else None
         runs.append((call, stop, Ending(Status.UNSUPPORTED, reason) if reason else None))
     return [
