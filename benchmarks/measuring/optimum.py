@@ -49,11 +49,11 @@ def certified_optimum(instance: Instance) -> tuple[float, float]:
     return (found.value, found.gap) if found.kind == "certified" else (math.nan, math.nan)
 
 
-def settle(instance: Instance, seconds: float = math.inf) -> None:
-    """Give the instance its f*, or what is known of why it has none. The search gets `seconds`."""
+def settle(instance: Instance, seconds: float = math.inf, seeks: bool = True) -> None:
+    """Give the instance its f*, or what is known of why it has none. The search, if it `seeks`, gets `seconds`."""
     if seconds <= instance.searched_seconds:
         return
-    found = _find_optimum(instance, seconds)
+    found = _find_optimum(instance, seconds, seeks)
     instance.optimum = found.value
     instance.optimum_gap = found.gap
     instance.optimum_kind = found.kind
@@ -67,7 +67,7 @@ def settle(instance: Instance, seconds: float = math.inf) -> None:
         instance.warning = "" if found.is_cut_short else found.warning
 
 
-def _find_optimum(instance: Instance, seconds: float) -> Optimum:
+def _find_optimum(instance: Instance, seconds: float, seeks: bool = True) -> Optimum:
     problem = instance.problem
     if getattr(problem, "optimum", None) is not None:
         value = as_number("the problem's optimum", problem.optimum)
@@ -76,7 +76,7 @@ def _find_optimum(instance: Instance, seconds: float) -> Optimum:
         return _tried(instance, value, seconds)
     if isinstance(problem, Form) and not math.isnan(problem.published_optimum):
         return Optimum(problem.published_optimum, PUBLISHED_SHARE * abs(problem.published_optimum), kind="published")
-    return _searched(instance, seconds)
+    return _searched(instance, seconds) if seeks else Optimum()
 
 
 def _tried(instance: Instance, given: float, seconds: float) -> Optimum:

@@ -46,6 +46,7 @@ class Settings:
     trace: int = 10
     keep_solutions: bool = False
     audit: bool = False  # whether to report what `splitbench check` needs, such as the arrays that were written into
+    seek_optimum: bool = True
     perturbation: Perturbation = Perturbation()
 
 

@@ -52,7 +52,7 @@ class Executor:
 
     def __init__(self) -> None:
         self._instance: Instance | None = None
-        self._instance_id = ""
+        self._built_for = "", False
         self._warm: set[tuple[str, ...]] = set()
 
     def execute(self, cell: Cell, watch: Watch) -> Outcome:
@@ -69,12 +69,14 @@ class Executor:
             return failure(*classify(error))
 
     def _build(self, builder: Callable[..., Any], cell: Cell) -> Instance:
-        if self._instance is None or self._instance.is_exposed or self._instance_id != cell.instance_id:
+        seeks_optimum = cell.settings.seek_optimum or bool(cell.stop.gap)
+        wanted = cell.instance_id, seeks_optimum
+        if self._instance is None or self._instance.is_exposed or self._built_for != wanted:
             self._instance = None  # freed before the next is built
             _seed_globals(cell.problem.own_seed(cell.seed))
             self._instance = Instance(cell.problem.bound(builder, cell.seed)())
-            self._instance_id = cell.instance_id
-        settle(self._instance, cell.stop.search_seconds)
+            self._built_for = wanted
+        settle(self._instance, cell.stop.search_seconds, seeks_optimum)
         return self._instance
 
     def _solve(self, instance: Instance, function: Callable[..., Any], cell: Cell, watch: Watch) -> Outcome:

@@ -41,6 +41,7 @@ _SETTINGS = {
     "threads": Parameter(Count),
     "trace": Parameter(Annotated[int, Field(ge=1, le=1000)]),
     "keep_solutions": Parameter(bool),
+    "seek_optimum": Parameter(bool),
 }
 _PERTURBATIONS = {"units": Parameter(Positive), "start": Parameter(NonNegative)}
 _KEYS = ("name", "problems", "solvers", "seeds", "stop", "report", "tune", "figures", "tables", "perturb", *_SETTINGS)

@@ -121,3 +121,12 @@ def test_the_search_ends_at_its_limit_says_so_and_goes_on_under_a_larger_one():
 )
 def test_the_limit_of_the_search_follows_the_users_limits(keys, seconds):
     assert Stop(**keys).search_seconds == seconds
+
+
+def test_a_config_can_do_without_the_search_unless_its_gap_needs_it(run):
+    config = {"problems": [{"name": "random_logistic", "m": 30, "n": 4}], "solvers": ["auto"]}
+    kinds = [
+        run(config | {"seek_optimum": seeks, "stop": {tolerance: 1e-4}})["optimum_kind"][0]
+        for seeks, tolerance in ((True, "residual"), (False, "residual"), (False, "gap"))
+    ]
+    assert kinds == ["certified", "", "certified"]
