@@ -66,6 +66,10 @@ SMALL = {
     "robust_pca": {"m": 5, "n": 4, "rank": 1, "corrupted": 0.1},
     "information_matrix": {"n": 3, "observations": 9, "lower": 0.75, "upper": 1.5, "mean": 1},
     "optimal_transport": {"m": 3, "n": 4},
+    "random_regression": {"m": 12, "n": 7, "condition": 3, "penalty": "groups"},
+    "robust_fit": {"m": 9, "n": 3, "condition": 2},
+    "random_affine": {"n": 6, "condition": 3, "nonnegative": True},
+    "random_program": {"n": 6, "m": 4, "equalities": 1, "rank": 4, "condition": 2},
     "program": {"file": ROOT / "examples/blend.mps"},
 }
 

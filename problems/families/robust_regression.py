@@ -58,7 +58,7 @@ class LinearDual:
         return -float(self._offset.dot(y)) * room / max(reach, room), model.objective(z)
 
 
-def _linear_model(matrix: Matrix, loss: DualBox | Distance, weight: float, norms: Norms) -> Form:
+def linear_model(matrix: Matrix, loss: DualBox | Distance, weight: float, norms: Norms) -> Form:
     """Return the problem of minimising loss(matrix·x) + weight·‖x‖₁."""
     terms = Terms(Zero(), L1(weight), loss, LinearMap(matrix), norms=norms)
     model = with_samples(three_terms(terms, np.zeros(matrix.shape[1])), terms.f, SkewRows(terms.L.matrix()))
@@ -80,8 +80,9 @@ def _simplex_solution(model: Form, box: DualBox, weight: float) -> Vector:
     return np.concatenate([result.eqlin.marginals, result.x[:-size]]) if result.success else np.array(model.start)
 
 
-def _piecewise_linear(matrix: Matrix, box: DualBox, weight: float, norms: Norms = "spectral") -> Form:
-    model = _linear_model(matrix, box, weight, norms)
+def piecewise_linear(matrix: Matrix, box: DualBox, weight: float, norms: Norms = "spectral") -> Form:
+    """Return `linear_model` for a loss that is the conjugate of a `box`, which makes it a linear program."""
+    model = linear_model(matrix, box, weight, norms)
     return extended(model, reference_point=partial(_simplex_solution, model, box, weight))
 
 
@@ -94,7 +95,7 @@ def lad(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") ->
         norms: "frobenius" declares the looser norm of the matrix that the paper's authors used.
     """
     target = data.targets()
-    return _piecewise_linear(
+    return piecewise_linear(
         with_ones(data.features), DualBox(target, -np.ones(target.size), np.ones(target.size)), weight, norms
     )
 
@@ -107,7 +108,7 @@ def sqrt_lasso(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectr
         weight: The weight of the ℓ₁ penalty.
         norms: "frobenius" declares the looser norm of the matrix that the paper's authors used.
     """
-    return _linear_model(with_ones(data.features), Distance(data.targets()), weight, norms)
+    return linear_model(with_ones(data.features), Distance(data.targets()), weight, norms)
 
 
 def hinge_risk(data: Labelled, weight: NonNegative = 0.0) -> Form:
@@ -122,7 +123,7 @@ def hinge_risk(data: Labelled, weight: NonNegative = 0.0) -> Form:
     matrix = with_ones(data.features)
     lengths = np.sqrt(squared_row_norms(matrix))
     box = DualBox(1 / lengths, -lengths, np.zeros(lengths.size))
-    return _piecewise_linear(sp.diags_array(data.signs() / lengths) @ matrix, box, weight)
+    return piecewise_linear(sp.diags_array(data.signs() / lengths) @ matrix, box, weight)
 
 
 DECLARATIONS = {

@@ -76,7 +76,7 @@ def test_the_primal_dual_oracles_make_the_inclusion(name):
     problem = small(name)
     for z in random_points(problem, 5):
         x, y = np.split(z, [problem.primal_size])
-        limits = problem.coefficients(False).limits if name in ("program", "optimal_transport") else 0
+        limits = problem.coefficients(False).limits if name in ("program", "optimal_transport", "random_program") else 0
         pulled = problem.gradient(x) + problem.adjoint(y)
         proximal = problem.dual_prox(3 * y + 0.7 * limits, 0.7)
         assert_allclose(problem.forward(z), np.r_[pulled, limits - problem.linear(x)], atol=1e-9)
