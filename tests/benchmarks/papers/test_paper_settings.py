@@ -55,7 +55,10 @@ def test_fbhfs_search_from_2_beta_epsilon():
     assert row["iterations"] == pytest.approx(10817, rel=0.01)
 
 
-@pytest.mark.parametrize("name", ["quick", "cross_paper", *sorted(path.stem for path in CONFIGS.glob("compare_*"))])
+COMPARISONS = sorted(path.stem for path in CONFIGS.iterdir() if path.stem.startswith(("compare_", "suite_")))
+
+
+@pytest.mark.parametrize("name", ["quick", "cross_paper", *COMPARISONS])
 def test_no_bundled_comparison_leaves_a_baseline_at_a_default_that_holds_it_back(name):
     for solver, rows in splitbench.cells(name, scale="smoke").groupby("solver"):
         defaults = bundled_component("solver", solver).parameters

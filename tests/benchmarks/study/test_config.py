@@ -132,7 +132,7 @@ def test_bundled_configs_are_valid_and_run_without_data(monkeypatch, scale):
         cells = read_study(name, scale).cells
         verdicts = [cell.skipped and cell.skipped.status for cell in cells]
         assert None in verdicts or name in ("maros_meszaros", "netlib"), name
-        if not name.startswith("compare_"):
+        if not name.startswith(("compare_", "suite_")):
             assert "unsupported" not in verdicts, name
         elif scale != "smoke":  # each solver fits some of the problems
             assert {c.solver.label for c in cells if not c.skipped} == {c.solver.label for c in cells}, name

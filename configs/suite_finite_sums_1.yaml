@@ -1,0 +1,62 @@
+# Version 1 of the suite `finite_sums` of `splitbench compare`: F is a mean of many terms, and work is epochs.
+# The problems, `tune`, `seeds` and `stop` never change. A label starts with its family, and the solvers are the rivals.
+name: suite_finite_sums_1
+problems:
+  # Many rows and few variables favour sampling. Few rows, or a bad conditioning, favour acceleration.
+  - {label: logistic-300x10, name: random_logistic, m: 300, n: 10, weight: 0.01, noise: 1}
+  - {label: logistic-3000x10, name: random_logistic, m: 3000, n: 10, weight: 0.003, noise: 1}
+  - {label: logistic-ill, name: random_logistic, m: 1000, n: 20, weight: 0.003, noise: 1, spread: 10}
+  - {label: logistic-sparse, name: random_logistic, m: 1000, n: 100, weight: 0.003, noise: 1, density: 0.05}
+  - {label: logistic-wide, name: random_logistic, m: 50, n: 100, weight: 0.03}
+  - {label: squares-200x10, name: random_regression, m: 200, n: 10, condition: 2, penalty: none}
+  - {label: squares-2000x20, name: random_regression, m: 2000, n: 20, condition: 10, penalty: none}
+  - {label: squares-ill, name: random_regression, m: 300, n: 30, condition: 30, penalty: none}
+  - {label: penalised-lasso, name: random_regression, m: 400, n: 40, condition: 10, penalty: l1}
+  - {label: penalised-wide, name: random_regression, m: 60, n: 150, condition: 3, penalty: l1, share: 0.1}
+  - {label: penalised-groups, name: random_regression, m: 1000, n: 30, condition: 5, penalty: groups}
+  - {label: penalised-sparse, name: random_regression, m: 800, n: 100, density: 0.05, condition: 3, penalty: nonnegative}
+  # The terms agree at the solution, so variance reduction only costs.
+  - {label: interpolation-200, name: interpolation, m: 200, n: 10}
+  - {label: interpolation-2000, name: interpolation, m: 2000, n: 40}
+  - {label: interpolation-square, name: interpolation, m: 100, n: 60}
+  # The terms are not gradients, so the theory of SVRG and SAGA does not hold.
+  - {label: affine-30, name: random_affine, n: 30, condition: 3, skew: 0.3}
+  - {label: affine-200, name: random_affine, n: 200, condition: 10, skew: 0.5, nonnegative: true}
+  - {label: affine-rotation, name: random_affine, n: 40, condition: 2, skew: 1}
+  - {label: harker_pang-20, name: harker_pang, n: 20}
+  - {label: harker_pang-100, name: harker_pang, n: 100}
+  # Neither smooth nor strongly monotone, so a high accuracy is out of reach for most.
+  - {label: game-20x20, name: matrix_game, m: 20, n: 20}
+  - {label: game-burglar, name: burglar_game, n: 50}
+  - {label: nonsmooth-lad, name: robust_fit, m: 100, n: 5, condition: 2, loss: absolute}
+  - {label: nonsmooth-hinge, name: robust_fit, m: 300, n: 10, condition: 2, loss: hinge, weight: 1}
+solvers:
+  - {name: sgd, batch: [1, 10], delta: [0.25, 1, 4], outside_theory: true}
+  - {name: svrg, batch: [1, 10], delta: [1, 2, 4, 8, 16], outside_theory: true}
+  - {name: saga, batch: [1, 10], delta: [0.5, 1, 2, 4, 8], outside_theory: true}
+  - {name: vr_extragradient, batch: [1, 10], delta: [0.99, 3, 9, 27, 81], outside_theory: true}
+  - adapgm
+  - adapgm_mm
+  - {name: forward_backward, delta: [1, 1.9]}
+  - {name: proximal_gradient, growth: [1, 1.1, 1.5, 2]}
+  - {name: nesterov, growth: [1, 1.1, 1.5, 2]}
+  - {name: fista, growth: [null, 1.1, 1.5, 2]}
+  - {name: panoc, pairs: [5, 20], adaptive: [false, true]}
+  - {name: proximal_lbfgs, pairs: [5, 20]}
+  - {name: afbf, alpha: [0.7, 0.99]}
+  - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
+  - anchored_extragradient
+  - {name: tseng, theta: [0.5, 0.7, 0.995], growth: 1.1}
+  - {name: thong_vuong, theta: [0.5, 0.7, 0.995], growth: 1.1, shrink: 0.5}
+  - {name: extragradient, theta: [0.5, 0.7, 0.9]}
+  - {name: forward_reflected, theta: [0.5, 0.7, 0.9]}
+  - {name: agraal, phi: [1.2, 1.5, 1.6]}
+  - {name: anderson, depth: [5, 20]}
+  - auto
+  # These libraries have no count of work, so they run only under --time.
+  - liblinear
+  - skglm
+tune: {seeds: [100], by: work, per: instance}
+seeds: 0
+seek_optimum: false
+stop: {relative_residual: 1e-6, max_work: 200, max_iterations: 1000000, max_seconds: 30}

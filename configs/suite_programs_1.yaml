@@ -1,0 +1,70 @@
+# Version 1 of the suite `programs` of `splitbench compare`: linear, quadratic and nonlinear programs.
+# The problems, `tune`, `seeds` and `stop` never change. A label starts with its family, and the solvers are the rivals.
+name: suite_programs_1
+problems:
+  # No curvature, so methods without restarts or a factorisation spiral.
+  - {label: lp-20, name: random_program, n: 20, m: 10, condition: 2}
+  - {label: lp-100, name: random_program, n: 100, m: 60, equalities: 20, condition: 10}
+  - {label: lp-sparse, name: random_program, n: 500, m: 300, density: 0.01, condition: 2}
+  - {label: lp-degenerate, name: random_program, n: 60, m: 60, condition: 3, degenerate: 0.5}
+  # Dense rows make a factorisation dear.
+  - {label: qp-20, name: random_program, n: 20, m: 10, rank: 20, condition: 2}
+  - {label: qp-200, name: random_program, n: 200, m: 50, equalities: 10, rank: 200, condition: 5}
+  - {label: qp-ill, name: random_program, n: 60, m: 30, rank: 60, condition: 100}
+  - {label: qp-singular, name: random_program, n: 80, m: 40, equalities: 10, rank: 10, condition: 3}
+  - {label: qp-sparse, name: random_program, n: 800, m: 300, rank: 800, density: 0.004, condition: 2}
+  # Rows of very different scales, for which no single step or penalty is right.
+  - {label: unscaled-qp, name: random_program, n: 40, m: 30, rank: 40, condition: 3, row_spread: 2}
+  - {label: unscaled-lp, name: random_program, n: 40, m: 30, condition: 3, row_spread: 4}
+  - {label: transport-4x6, name: optimal_transport, m: 4, n: 6}
+  - {label: transport-12x12, name: optimal_transport, m: 12, n: 12}
+  - {label: inequalities-30, name: linear_inequalities, m: 15, p: 4}
+  - {label: inequalities-120, name: linear_inequalities, m: 60, p: 15}
+  - {label: inequalities-wide, name: linear_inequalities, m: 120, p: 5}
+  # Nonlinear constraints. F has no Lipschitz constant, and a global bound on its growth is far too cautious.
+  - {label: qcqp-20, name: qcqp, n: 20, m: 4}
+  - {label: qcqp-100, name: qcqp, n: 100, m: 20, per_column: 5}
+  - {label: qcqp-singular, name: qcqp, n: 60, p: 20, m: 30, per_column: 3}
+  - {label: qcqp-sparse, name: qcqp, n: 300, m: 10}
+  - {label: svm-wine, name: mkl_svm, data: wine_0_1, max_train: 30}
+  - {label: svm-cancer, name: mkl_svm, data: breast_cancer, max_train: 60}
+  - {label: entropy-20, name: entropy, m: 10, level: -0.7}
+  - {label: entropy-100, name: entropy, m: 50, level: -0.5}
+solvers:
+  - {name: apdb, t: [0.3, 1, 3, 10], max_step: 1e6, keep_step: true}
+  - {name: augmented_lagrangian, pairs: [5, 15]}
+  - restarted_admm
+  - {name: vu_condat, t: &grid [0.01, 0.1, 1, 10, 100]}
+  - {name: pd3o, t: *grid, cap: 1.9}
+  - {name: adapdm, t: *grid}
+  - {name: adapdm_plus, t: *grid}
+  - {name: malitsky_pock, t: *grid}
+  - {name: fbhf_primal_dual, t: *grid}
+  - {name: fbhf_metric, t: *grid}
+  - {name: fbhf_variable_metric, t: *grid}
+  - {name: fbhf_blocks, t: *grid}
+  - fbhf_incremental
+  - restarted_pdhg
+  - {name: afbf, alpha: [0.7, 0.99]}
+  - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
+  - anchored_extragradient
+  - {name: tseng, theta: [0.5, 0.7, 0.995], growth: 1.1}
+  - {name: thong_vuong, theta: [0.5, 0.7, 0.995], growth: 1.1, shrink: 0.5}
+  - {name: extragradient, theta: [0.5, 0.7, 0.9]}
+  - {name: forward_reflected, theta: [0.5, 0.7, 0.9]}
+  - {name: agraal, phi: [1.2, 1.5, 1.6]}
+  - {name: anderson, depth: [5, 20]}
+  - auto
+  # These libraries have no count of work, so they run only under --time.
+  - {name: clarabel, accuracy: 1e-3, tries: 2}
+  - {name: scs, accuracy: 1e-2, tries: 3}
+  - {name: osqp, accuracy: 1e-2, tries: 3, options: {eps_prim_inf: 1e-15, eps_dual_inf: 1e-15}}
+  - {name: piqp, tries: 3}
+  - highs
+  - gurobi
+  - slsqp
+  - trust_constr
+tune: {seeds: [100], by: work, per: instance}
+seeds: 0
+seek_optimum: false
+stop: {relative_residual: 1e-6, max_work: 5000, max_iterations: 50000, max_seconds: 10}
