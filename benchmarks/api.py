@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -25,7 +26,6 @@ from benchmarks.running import store
 from benchmarks.running.grid import Execution, planned_cells, run_study
 from benchmarks.running.results import PRESENTATION, Folder, load_runs
 from benchmarks.running.store import write_file
-from benchmarks.running.supervisor import require_posix
 from benchmarks.running.tuning import FOLDER
 from benchmarks.study.config import Config, Study, read_study
 from benchmarks.study.nodes import from_python, nearest
@@ -99,11 +99,7 @@ def run(
         with_report: Whether to write report.html, with its tables and figures.
         quiet: Whether to print no progress.
     """
-    require_posix()
-    if not isinstance(jobs, int) or jobs < 1:
-        raise InputError(f"jobs must be a whole number of at least 1, not {jobs!r}")
-    if scheduler and jobs != 1:
-        raise InputError("give either jobs or a scheduler; on a cluster, the workers' threads set the number of jobs")
+    execution = Execution(jobs, scheduler, force, quiet)
     study, folder = _prepare(
         config,
         out,
@@ -118,8 +114,8 @@ def run(
         is_local=not scheduler,
     )
     with store.locked(folder):
-        execution = Execution(jobs, scheduler, force, quiet)
-        reused = run_study(study, folder, execution)
+        with closing(execution):
+            reused = run_study(study, folder, execution).reused
         undrawn = []
         if with_report and _is_out_of_date(folder):
             undrawn = report(folder).attrs["undrawn"]

@@ -1,7 +1,6 @@
 """Slots on a Dask distributed cluster. Each task hands its cell to a supervised process, as a local run does."""
 
 import contextlib
-import itertools
 import os
 import pickle
 import uuid
@@ -17,10 +16,10 @@ from benchmarks.study.cell import Cell
 from problems.errors import InputError
 
 CONNECT_SECONDS = 10
-_SUPERVISORS: dict[tuple[str, int], Supervisor] = {}  # on a Dask worker
+_SUPERVISORS: dict[tuple[str, str], Supervisor] = {}  # on a Dask worker
 
 
-def _run_on_worker(packed: bytes, token: str, slot: int, jobs: int) -> Outcome:
+def _run_on_worker(packed: bytes, token: str, slot: str, jobs: int) -> Outcome:
     if (token, slot) not in _SUPERVISORS:
         _SUPERVISORS[token, slot] = Supervisor(jobs)
     return _SUPERVISORS[token, slot].run(pickle.loads(packed))
@@ -46,26 +45,29 @@ class DaskPool:
         self.wait_seconds = float(os.environ.get("SPLITBENCH_CLUSTER_SECONDS", "600"))
         self.jobs = 0
         self._token = uuid.uuid4().hex
-        self._numbers = itertools.count()
+        self._taken: set[str] = set()
         self._workers: dict[str, int] = {}
         warnings.filterwarnings("ignore", "Sending large graph")  # a cell carries its data file
 
     def new_slots(self) -> list[Callable[[Cell], Outcome]]:
-        known = self._workers
         try:
             self._workers = dict(self._client.nthreads())
         except Exception:  # the scheduler is gone, and with it every worker
             self._workers = {}
             self.wait_seconds = 0.0
         self.jobs = max(self.jobs, sum(self._workers.values()))
+        known, self._taken = self._taken, set(self._workers)
         return [
-            partial(self._run, address, next(self._numbers), threads)
+            partial(self._run, address, f"{address} {k}", threads)
             for address, threads in self._workers.items()
             if address not in known
-            for _ in range(threads)
+            for k in range(threads)
         ]
 
-    def _run(self, address: str, slot: int, threads: int, cell: Cell) -> Outcome:
+    def rewind(self) -> None:
+        self._taken = set()
+
+    def _run(self, address: str, slot: str, threads: int, cell: Cell) -> Outcome:
         if address not in self._workers:
             raise SlotLost(address)
         future = self._client.submit(

@@ -28,6 +28,9 @@ class Pool(Protocol):
     def new_slots(self) -> list[Callable[[Cell], Outcome]]:
         """Return the slots that have appeared since the last call. Each runs one cell at a time."""
 
+    def rewind(self) -> None:
+        """Let `new_slots` return all the slots again, for another list of cells. Their workers stay warm."""
+
     def close(self) -> None: ...
 
 
@@ -36,13 +39,17 @@ class LocalPool:
 
     def __init__(self, jobs: int) -> None:
         self.jobs = jobs
-        self._supervisors: list[Supervisor] = []
+        self._supervisors = [Supervisor(jobs) for _ in range(jobs)]
+        self._are_taken = False
 
     def new_slots(self) -> list[Callable[[Cell], Outcome]]:
-        if self._supervisors:
+        if self._are_taken:
             return []
-        self._supervisors = [Supervisor(self.jobs) for _ in range(self.jobs)]
+        self._are_taken = True
         return [supervisor.run for supervisor in self._supervisors]
+
+    def rewind(self) -> None:
+        self._are_taken = False
 
     def close(self) -> None:
         for supervisor in self._supervisors:
@@ -81,6 +88,7 @@ class _Backlog:
 
 def run_cells(cells: list[Cell], pool: Pool) -> Generator[tuple[Cell, Outcome], None, None]:
     """Yield each cell as it finishes. A cell whose machine is lost is tried once more on another."""
+    pool.rewind()
     backlog = _Backlog(cells)
     finished = queue.SimpleQueue[tuple[Cell, Outcome]]()
     done = threading.Event()

@@ -89,3 +89,18 @@ def test_an_unknown_cost_gives_way_to_time(run, write, by, without_figures):
     runs = run(config | {"tune": {"seeds": [100], "by": by}}, with_report=True)
     assert runs[["setting", "tuned_by"]].to_numpy().tolist() == [["pause=0", "time"]]
     assert "| time |" in Path("out/tables/tuning.md").read_text()
+
+
+def test_the_trials_and_the_winners_share_one_worker(run, write):
+    write(
+        "mine.py",
+        """
+        import os
+        def told(problem, step=1.0):
+            raise ValueError(os.getpid())
+            yield
+        """,
+    )
+    solvers = [{"name": "mine.py:told", "step": [1, 2]}]
+    runs = run({"problems": ["minimax"], "solvers": solvers, "tune": {"seeds": [9]}, "stop": {"max_iterations": 1}})
+    assert set(runs["message"]) == set(splitbench.load_runs("out/tuning")["message"])
