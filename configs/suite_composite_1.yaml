@@ -23,8 +23,8 @@ problems:
   - {label: constrained-ball, name: random_regression, m: 100, n: 100, condition: 100, penalty: ball}
   - {label: constrained-nonnegative, name: random_regression, m: 300, n: 150, condition: 30, penalty: nonnegative}
   - {label: constrained-sparse, name: random_regression, m: 1000, n: 1000, density: 0.005, condition: 3, penalty: nonnegative}
-  # A proximal map costs as much as a gradient or more, so each trial of a search is dear.
-  - {label: spectral-completion, name: matrix_completion, m: 15, n: 15, rank: 2, seen: 0.6}
+  # A proximal map costs as much as a gradient or more, so each trial of a search is dear and the budget is larger.
+  - {label: spectral-completion, name: matrix_completion, m: 15, n: 15, rank: 2, seen: 0.6, stop: {max_work: 3e5}}
   - {label: spectral-information, name: information_matrix, n: 8, observations: 30, mean: 1}
   # No Lipschitz constant, so there is no safe constant step.
   - {label: holder-0.75, name: holder_regression, m: 100, n: 30, nu: 0.75}

@@ -31,7 +31,7 @@ problems:
   - {label: nonsmooth-lad, name: robust_fit, m: 100, n: 5, condition: 2, loss: absolute}
   - {label: nonsmooth-hinge, name: robust_fit, m: 300, n: 10, condition: 2, loss: hinge, weight: 1}
 solvers:
-  - {name: sgd, batch: [1, 10], delta: [0.25, 1, 4], outside_theory: true}
+  - {name: sgd, batch: [1, 10], delta: [0.06, 0.25, 1, 4, 16], outside_theory: true}
   - {name: svrg, batch: [1, 10], delta: [1, 2, 4, 8, 16], outside_theory: true}
   - {name: saga, batch: [1, 10], delta: [0.5, 1, 2, 4, 8], outside_theory: true}
   - {name: vr_extragradient, batch: [1, 10], delta: [0.99, 3, 9, 27, 81], outside_theory: true}

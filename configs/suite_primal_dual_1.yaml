@@ -25,15 +25,15 @@ problems:
   - {label: sqrt_lasso-wide, name: robust_fit, m: 60, n: 200, condition: 30, loss: norm, weight: 0.3}
   - {label: transport-5x5, name: optimal_transport, m: 5, n: 5}
   - {label: transport-15x20, name: optimal_transport, m: 15, n: 20}
-  # The proximal map is the cost, and L is the identity, so a search on its norm is wasted.
-  - {label: pca-10, name: robust_pca, m: 10, n: 10, rank: 1}
-  - {label: pca-20, name: robust_pca, m: 20, n: 20, rank: 2}
+  # The proximal map is the cost, so the budget is larger. L is the identity, so a search on its norm is wasted.
+  - {label: pca-10, name: robust_pca, m: 10, n: 10, rank: 1, stop: {max_work: 2e5}}
+  - {label: pca-20, name: robust_pca, m: 20, n: 20, rank: 2, stop: {max_work: 2e5}}
   # L_f is far above ‖L‖.
   - {label: inequalities-40, name: linear_inequalities, m: 20, p: 5}
   - {label: inequalities-160, name: linear_inequalities, m: 80, p: 20}
   - {label: inequalities-many, name: linear_inequalities, m: 30, p: 50}
 solvers:
-  - {name: vu_condat, t: &grid [0.01, 0.1, 1, 10, 100]}
+  - {name: vu_condat, t: &grid [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100]}
   - {name: pd3o, t: *grid, cap: 1.9}
   - {name: adapdm, t: *grid}
   - {name: adapdm_plus, t: *grid}

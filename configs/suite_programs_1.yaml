@@ -31,10 +31,10 @@ problems:
   - {label: entropy-20, name: entropy, m: 10, level: -0.7}
   - {label: entropy-100, name: entropy, m: 50, level: -0.5}
 solvers:
-  - {name: apdb, t: [0.3, 1, 3, 10], max_step: 1e6, keep_step: true}
+  - {name: apdb, t: [0.1, 0.3, 1, 3, 10, 30], max_step: 1e6, keep_step: true}
   - {name: augmented_lagrangian, pairs: [5, 15]}
   - restarted_admm
-  - {name: vu_condat, t: &grid [0.01, 0.1, 1, 10, 100]}
+  - {name: vu_condat, t: &grid [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100]}
   - {name: pd3o, t: *grid, cap: 1.9}
   - {name: adapdm, t: *grid}
   - {name: adapdm_plus, t: *grid}
