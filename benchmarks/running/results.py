@@ -121,6 +121,8 @@ def remove_results(folder: Path) -> None:
 
 def _read(folder: Folder, name: str, text: set[str], required: Sequence[str]) -> pd.DataFrame:
     path = Path(folder) / name
+    if not path.is_file() and (packed := path.with_name(f"{name}.gz")).is_file():
+        path = packed
     if not path.is_file():
         raise InputError(f"there is no {path}; give the folder that `splitbench run` wrote")
     load_environment(folder)
@@ -132,7 +134,7 @@ def _read(folder: Folder, name: str, text: set[str], required: Sequence[str]) ->
             na_values=[""],
             low_memory=False,
         )
-    except ValueError as error:
+    except (ValueError, EOFError, OSError) as error:
         raise InputError(f"{path} is damaged ({error}); run its config again to rewrite it") from None
     frame = frame.assign(**{column: math.nan for column in _OPTIONAL if column in required and column not in frame})
     if missing := [column for column in required if column not in frame]:

@@ -19,6 +19,7 @@ from problems.errors import InputError
 GRACE_SECONDS = 3.0  # beyond a limit, in which a run can still end by itself
 START_SECONDS = 120.0
 MEMORY_SHARE = 0.8  # of the machine's memory, which the workers divide among them by default
+LEAST_MEGABYTES = 1000  # for each worker, where their number is not given
 _POLL_SECONDS = 0.05
 
 
@@ -27,6 +28,14 @@ def require_posix() -> None:
         raise InputError(
             "runs need Linux or macOS, to isolate and stop their workers. On Windows, use WSL: wsl --install"
         )
+
+
+def usable_cores() -> int:
+    """Return how many workers this process may keep busy, as far as the memory allows."""
+    import joblib  # it knows the limits of a container
+
+    fitting = int(MEMORY_SHARE * psutil.virtual_memory().total / 2**20 / LEAST_MEGABYTES)
+    return max(min(int(joblib.cpu_count()), fitting), 1)
 
 
 class Supervisor:
