@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from benchmarks.api import cells, figure, report, reproduce, run, table
+    from benchmarks.api import cells, compare, figure, report, reproduce, run, table
     from benchmarks.running.conformance import check
     from benchmarks.running.in_process import Result, solve
     from benchmarks.running.results import load_runs, load_solutions, load_traces
@@ -107,6 +107,7 @@ __all__ = [
     "Vector",
     "cells",
     "check",
+    "compare",
     "constant",
     "figure",
     "list_problems",
@@ -126,7 +127,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "benchmarks.api": ("cells", "figure", "report", "reproduce", "run", "table"),
+    "benchmarks.api": ("cells", "compare", "figure", "report", "reproduce", "run", "table"),
     "benchmarks.study.catalogue": ("list_problems", "list_solvers", "make_problem"),
     "benchmarks.running.conformance": ("check",),
     "benchmarks.running.results": ("load_runs", "load_solutions", "load_traces"),

@@ -1,4 +1,4 @@
-"""Running a config or all the papers, and reporting on them, for the command and for Python alike."""
+"""Running a config, a comparison or all the papers, and reporting on them, for the command and for Python alike."""
 
 import re
 from collections.abc import Sequence
@@ -26,11 +26,15 @@ from benchmarks.running import store
 from benchmarks.running.grid import Execution, planned_cells, run_study
 from benchmarks.running.results import PRESENTATION, Folder, load_runs
 from benchmarks.running.store import write_file
+from benchmarks.running.supervisor import usable_cores
 from benchmarks.running.tuning import FOLDER
 from benchmarks.study.config import Config, Study, read_study
 from benchmarks.study.nodes import from_python, nearest
 from benchmarks.study.presentation import FigureSpec, TableSpec, read_spec
 from benchmarks.study.selection import select
+from benchmarks.suites.newcomer import plan_comparison, run_comparison
+from benchmarks.suites.record import RECORD, write_record
+from benchmarks.suites.report import SCORES, build_comparison
 from problems.errors import InputError
 
 LONGEST_FOLDER_NAME = 100
@@ -43,13 +47,16 @@ def _listed(items: Any) -> Sequence[Any]:
     return items if isinstance(items, list | tuple) else [items]
 
 
+def _folder(out: Folder | None, name: str) -> Path:
+    name = re.sub(r"[^\w.-]+", "-", name).strip(".-")[:LONGEST_FOLDER_NAME] or "study"
+    return Path("results", name) if out is None else Path(out)
+
+
 def _prepare(
     config: Config, out: Folder | None, scale: str, solvers: Any, only: Any, **options: Any
 ) -> tuple[Study, Path]:
     study = read_study(config, scale, _listed(solvers), reports=list(all_layouts()), **options)
-    name = re.sub(r"[^\w.-]+", "-", study.name).strip(".-")[:LONGEST_FOLDER_NAME] or "study"
-    folder = Path("results", name) if out is None else out
-    return replace(study, cells=select(study, _listed(only))), Path(folder)
+    return replace(study, cells=select(study, _listed(only))), _folder(out, study.name)
 
 
 def _is_out_of_date(folder: Path) -> bool:
@@ -126,6 +133,61 @@ def run(
     return runs
 
 
+def compare(
+    solver: Any,
+    suite: str | Sequence[str] | None = None,
+    out: Folder | None = None,
+    *,
+    time: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    max_seconds: float | None = None,
+    force: bool = False,
+    quiet: bool = False,
+    **parameters: Any,
+) -> pd.DataFrame:
+    """Compare a solver with the tuned baselines, write the page, and return a row for each suite and rival.
+
+    The columns are `suite`, `rival`, `instances`, `wins`, `ties`, `losses`, `ratio`, `ratio_low` and `ratio_high`. The
+    ratio is the solver's work over the rival's, on the instances that both solved. The frame's `attrs` hold the
+    `folder`, the `places` by suite, the number of `faults`, and the `summary` that the command prints. A solver that
+    fits no suite, or that raises or hangs in its first runs, raises InputError.
+
+    Args:
+        solver: A function, "file.py:function", a bundled name, or a dict with `name` and parameters.
+        suite: The name of a suite, or several. The default is every suite that the solver's structure fits.
+        out: The folder to write to. The default is results/compare-NAME, after the solver's name.
+        time: Whether to run the rivals here too, and to compare times as well as work.
+        jobs: How many cells run at once. The default is one for each core, and one alone while they are timed.
+        scheduler: The address of a Dask scheduler, to run the cells on its cluster.
+        max_seconds: The time limit of each run, in place of the suite's.
+        force: Whether to run finished cells again.
+        quiet: Whether to print no progress.
+        **parameters: The solver's parameters. The values of a list are tuned over. Give one that is named like an
+            argument above in the dict.
+    """
+    counting = Execution((1 if scheduler else usable_cores()) if jobs is None else jobs, scheduler, force, quiet, True)
+    timing = replace(counting, jobs=jobs or 1) if time else None
+    entry = from_python(solver, "the solver")
+    if parameters:
+        given = entry.value if isinstance(entry.value, dict) else {"name": entry}
+        entry = from_python(given | parameters, "the solver")
+    stop = {} if max_seconds is None else {"max_seconds": max_seconds}
+    plans = plan_comparison(entry, () if suite is None else _listed(suite), stop)
+    folder = _folder(out, f"compare-{plans[0].study.cells[0].solver.code.function}")
+    if (folder / "runs.csv").exists() or (folder / "scale.txt").exists():
+        raise InputError(f"{folder} holds another run, whose report would be lost; choose another --out")
+    with store.locked(folder):
+        try:
+            for name in (RECORD, SCORES):  # until the end, they would describe other runs than those in the folder
+                (folder / name).unlink(missing_ok=True)
+            write_record(folder, run_comparison(plans, folder, counting, timing))
+        except InputError:
+            replace_record(folder, written_files(folder), None)
+            raise
+        return build_comparison(folder)
+
+
 def cells(
     config: Config,
     out: Folder | None = None,
@@ -165,13 +227,18 @@ def report(folder: Folder, against: Folder | None = None, by: str | None = None)
     """Write report.html, tables/ and figures/ from a run's CSVs, and return the ranking.
 
     The frame has a row for each solver, and its `attrs["notes"]` say how to read it. Ranks compare only between rows
-    with the same `field`. For the folder of a whole reproduction, the verdicts are returned.
+    with the same `field`. For the folder of a whole reproduction, the verdicts are returned, and for that of a
+    comparison, the rows of `compare`.
 
     Args:
-        folder: The folder that `run` or `reproduce` wrote.
+        folder: The folder that `run`, `compare` or `reproduce` wrote.
         against: A folder of stored runs to set beside this one, or "reference" for the run that ships with splitbench.
         by: Whether to rank by "time" or by "work". The default is time, where the times can be compared.
     """
+    if Path(folder, RECORD).is_file() and not Path(folder, "runs.csv").exists():
+        if against is not None:
+            raise InputError(f"{folder} holds a comparison, which has its own baselines; leave --against out")
+        return build_comparison(Path(folder), by)
     names = [one.name for one in all_experiments() if Path(folder, one.name, "runs.csv").is_file()]
     if names and not Path(folder, "runs.csv").exists():
         if against is not None:

@@ -10,8 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from problems.errors import InputError
+from problems.errors import BrokenSolver, InputError
 
+FAULT = 1  # the exit status when a solver or a problem is broken
 BAD_INPUT = 2  # the exit status, as for a wrong option
 INTERRUPTED = 130  # the exit status that a shell gives after Ctrl-C
 app = typer.Typer(
@@ -52,7 +53,7 @@ def _exit_status() -> Iterator[None]:
         yield
     except InputError as error:
         print(f"splitbench: {error}", file=sys.stderr)
-        raise typer.Exit(BAD_INPUT) from None
+        raise typer.Exit(FAULT if isinstance(error, BrokenSolver) else BAD_INPUT) from None
     except KeyboardInterrupt:
         print("\nsplitbench: interrupted. Finished cells are kept; run the same command to go on.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
@@ -159,8 +160,43 @@ def run(
 
 
 @app.command()
+def compare(
+    solver: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE.py:NAME", help="Or an entry, whose lists are tuned: '{name: my.py:f, step: [0.1, 1]}'."
+        ),
+    ],
+    suite: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="inclusions, composite, primal_dual, programs or finite_sums. Repeatable; by default all that fit.",
+        ),
+    ] = None,
+    out: Out = None,
+    time: Annotated[bool, typer.Option("--time", help="Run the rivals here too, and compare times.")] = False,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Cells to run at once; by default all cores, but one for timing.")
+    ] = None,
+    scheduler: Scheduler = None,
+    max_seconds: Annotated[float | None, typer.Option(metavar="S", help="The time limit of each run.")] = None,
+    force: Force = False,
+) -> None:
+    """Tell a new solver where it stands against the tuned baselines."""
+    with _exit_status():
+        from benchmarks import api
+
+        options: dict[str, Any] = {"time": time, "jobs": jobs, "scheduler": scheduler, "max_seconds": max_seconds}
+        frame = api.compare(_solver_entry(solver), suite, out, force=force, **options)
+        print(frame.attrs["summary"])
+        print(f"Report: {Path(frame.attrs['folder'], 'report.html')}")
+    raise typer.Exit(bool(frame.attrs["faults"]))
+
+
+@app.command()
 def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that `run` or `reproduce` wrote.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run, a comparison or a reproduction.")],
     against: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Stored baselines to compare with: a folder, or `reference`.")
     ] = None,
@@ -173,6 +209,8 @@ def report(
         frame = api.report(folder, against, by)
         if "verdict" in frame:
             terminal.print_verdicts(frame)
+        elif "rival" in frame:
+            print(frame.attrs["summary"])
         else:
             terminal.print_table(**frame.attrs["table"])
             print(*frame.attrs["notes"], sep="\n")

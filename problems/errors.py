@@ -27,3 +27,7 @@ class Caution(NamedTuple):
     text: str
     error: float = 0.0
     explains_failure: bool = False
+
+
+class BrokenSolver(InputError):
+    """A solver raised, crashed or hung in its first runs, so that more of them would only waste time."""

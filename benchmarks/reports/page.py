@@ -51,7 +51,7 @@ class Part(NamedTuple):
 
     heading: str
     blocks: Sequence[Block]
-    group: str = ""  # the paper under which the list of contents has it
+    group: str = ""  # the paper or the suite under which the list of contents has it
     report: str = ""  # the address of a page that has more
 
 
@@ -110,8 +110,13 @@ def _plotly() -> Markup:
     return Markup(script.read_text(encoding="utf-8").replace("</script", r"<\/script"))
 
 
-def write_page(path: Path, title: str, opening: Sequence[str], parts: Sequence[Part]) -> None:
-    """Write the page, with the paragraphs of its `opening` above the list of contents."""
+def write_page(
+    path: Path, title: str, opening: Sequence[str], parts: Sequence[Part], overall: str = "All papers"
+) -> None:
+    """Write the page, with the paragraphs of its `opening` above the list of contents.
+
+    Where some of the `parts` have a group, that list has the others under the heading `overall`.
+    """
     anchored = [(f"part-{k}", part) for k, part in enumerate((part for part in parts if part.blocks or part.report), 1)]
     contents: dict[str, list[tuple[str, Part]]] = {"": []}
     for anchor, part in anchored:
@@ -130,6 +135,7 @@ def write_page(path: Path, title: str, opening: Sequence[str], parts: Sequence[P
         title=title,
         opening=list(filter(None, opening)),
         contents=contents,
+        overall=overall,
         parts=anchored,
         plotly=_plotly() if any(block.plotter for part in parts for block in part.blocks) else "",
         source=lambda name: Markup((WEB / name).read_text(encoding="utf-8")),

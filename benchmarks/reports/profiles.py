@@ -53,9 +53,12 @@ def _cautions(drawn: list[ranking.Standings], count: int, columns: Sequence[str]
 
 
 def profile_chart(
-    kind: str, ranked: list[ranking.Standings], columns: Sequence[str], look: dict[str, Look]
+    kind: str, ranked: list[ranking.Standings], columns: Sequence[str], look: dict[str, Look], most: int = MOST_AT_ONCE
 ) -> tuple[Chart, list[str]]:
-    """Return a profile of each of the `columns`, and the notes on it. Some run must have finished."""
+    """Return a profile of each of the `columns`, and the notes on it. Some run must have finished.
+
+    It shows the first `most` solvers of the `look`, and hides the rest.
+    """
     drawn = [one for one in ranked if is_finished(one.field.runs).any()][:MAX_FIELDS]
     is_relative = kind == "profile"
     panels = []
@@ -65,6 +68,6 @@ def profile_chart(
         title = field_name(one, ranked) if len(ranked) > 1 else ""
         series = list(_curves(one.field.runs, column, is_relative, look))
         panels.append(Panel(title, Axis(cost, is_log=True), Axis(share, limits=(-0.03, 1.03)), series))
-    hidden = list(look)[MOST_AT_ONCE:]
+    hidden = list(look)[most:]
     notes = _cautions(drawn, len(ranked), columns, len(hidden))
     return Chart(panels, len(columns), PANEL_WIDTH, hidden=hidden), list(map(Caution, notes))

@@ -143,8 +143,12 @@ def read_study(
     stop: Mapping[str, Any] | Node | None = None,
     perturb: Mapping[str, Any] | None = None,
     is_local: bool = True,
+    only_added: bool = False,
 ) -> Study:
-    """Check a config and expand it into cells. The options are those of `splitbench.run`."""
+    """Check a config and expand it into cells. The options are those of `splitbench.run`.
+
+    With `only_added`, the `added` solvers take the place of those under `solvers:`.
+    """
     root, folder, name = _open(config)
     keys = _top_level(root, scale)
     if repeats is not None:
@@ -169,7 +173,7 @@ def read_study(
         return [read_entry("solver", item, folder) for item in node.as_list()] if node else []
 
     extra = [read_entry("solver", from_python(one, "--solver"), Path.cwd()) for one in added]
-    common = solver_entries(keys.get("solvers"))
+    common = [] if only_added else solver_entries(keys.get("solvers"))
     plan = []
     for node in keys["problems"].as_list():
         entry = read_entry("problem", node, folder)

@@ -1,0 +1,85 @@
+"""A comparison's answer as text that fits one screen of 100 columns."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+
+import pandas as pd
+
+from benchmarks.reports.items import Table
+from benchmarks.suites import robustness, scores, tables
+from benchmarks.suites.joined import Joined
+
+WIDTH = 100
+MOST_PROBES = 6  # the page has the rest, and the rest of the failures
+MOST_FAILURES = 2
+
+
+def _aligned(rows: Sequence[Sequence[str]], gap: str = "  ") -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [gap.join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _side_by_side(header: list[str], rows: list[list[str]]) -> list[str]:
+    """Return the `rows` in two columns, if they fit."""
+    half = math.ceil(len(rows) / 2)
+    left, right = (_aligned([header, *part], " ") for part in (rows[:half], rows[half:]))
+    lines = _aligned(list(zip(left, [*right, ""], strict=False)), " | ")
+    return lines if max(map(len, lines)) <= WIDTH else _aligned([header, *rows])
+
+
+def _rivals(held: pd.DataFrame, by: str, is_pooled: bool) -> Iterator[str]:
+    rivals = scores.against_rivals(held)
+    scope = "in all suites" if is_pooled else "on the instances"
+    yield f"Wins-ties-losses {scope}, and your {by} over the rival's where both solved [95% interval]:"
+    rows = [
+        [row["rival"], "{wins}-{ties}-{losses}".format(**row), tables.ratio_text(row)]
+        for row in rivals.to_dict("records")
+        if row["undecided"] < row["instances"]
+    ]
+    yield from _side_by_side(["Rival", "W-T-L", "Ratio"], rows) if rows else ()
+    if undecided := rivals["undecided"].sum():
+        yield f"{undecided} of {len(held)} contests are undecided: a cost is unknown, or a limit cut a run short."
+
+
+def _probes(parts: Sequence[Joined]) -> Iterator[str]:
+    label = parts[0].label
+    rows = tables.own_probe_rows(robustness.effects(pd.concat([one.probes for one in parts], ignore_index=True)), label)
+    yield from _aligned([["Solved to the medium accuracy", label, "The median rival"], *rows[:MOST_PROBES]])
+    if len(rows) > MOST_PROBES:
+        yield f"The page has {len(rows) - MOST_PROBES} more changes of parameters, which do less harm."
+
+
+def _failures(parts: Sequence[Joined], commands: Mapping[str, str]) -> Iterator[str]:
+    failed = tables.failures(pd.concat([one.own for one in parts], ignore_index=True), commands)
+    if failed.empty:
+        return
+    counts = ", ".join(f"{count} {status}" for status, count in failed["status"].value_counts().items())
+    yield f"Not solved: {counts}. The page has a command that repeats each."
+    for row in failed.drop_duplicates("status").head(MOST_FAILURES).itertuples():
+        yield textwrap.shorten(f"{row.instance}: {row.message}", WIDTH, placeholder=" …")
+        yield f"  {row.command}"
+
+
+def tuning_sentence(parts: Sequence[Joined]) -> str:
+    runs = pd.concat([one.runs for one in parts])
+    settings = runs.groupby("label")["tuned"].max().clip(lower=1)
+    own = settings.pop(parts[0].label)
+    yours = f"the best of {own} settings" if own > 1 else "one setting"
+    return f"{parts[0].label} had {yours}, and each rival the best of up to {settings.max()}."
+
+
+def screen(parts: Sequence[Joined], places: Table, held: pd.DataFrame, by: str, commands: Mapping[str, str]) -> str:
+    """Return the answer for the suites in `parts`, from the table of `places` and the contests `held`."""
+    cautions = [f"{one.suite.name}: {note}" for one in parts for note in one.notes]
+    paragraphs = [
+        [
+            textwrap.fill(tuning_sentence(parts), WIDTH),
+            f"A place goes by the instances solved, and then by {by}. = marks a shared one.",
+            *_aligned([[name for _, name in places.headings], *places.rows]),
+        ],
+        list(_rivals(held, by, len(parts) > 1)),
+        list(_probes(parts)),
+        [*_failures(parts, commands), *(textwrap.fill(note, WIDTH) for note in cautions)],
+    ]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)

@@ -1,0 +1,219 @@
+"""`compare` on a tiny suite, whose baselines are built here as the bundled ones are."""
+
+import json
+import shutil
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import splitbench
+from benchmarks.running.grid import Execution
+from benchmarks.suites import baselines, catalogue, newcomer
+from problems.errors import BrokenSolver
+from solvers.proximal_gradient import fista
+from splitbench import Composite, InputError, Regression
+
+pytestmark = pytest.mark.usefixtures("without_figures")
+TINY = catalogue.Suite("tiny", 1)
+CONFIG = """
+problems:
+  - {label: squares-easy, name: random_regression, m: 20, n: 5, condition: 2, penalty: none}
+  - {label: squares-hard, name: random_regression, m: 20, n: 5, condition: 30, penalty: none}
+  - {label: logistic-small, name: random_logistic, m: 30, n: 4, weight: 0.02}
+  - {label: holder-small, name: holder_regression, m: 20, n: 5}
+solvers:
+  - adapgm
+  - {name: forward_backward, delta: [1, 1.9]}
+  - {name: fista, growth: [null, 1.1]}
+  - liblinear
+tune: {seeds: [100], by: work, per: instance}
+seek_optimum: false
+stop: {relative_residual: 1e-6, max_work: 600, max_iterations: 5000, max_seconds: 10}
+"""
+
+
+@pytest.fixture(scope="module", autouse=True)
+def tiny(tmp_path_factory):
+    root = tmp_path_factory.mktemp("suite")
+    (root / "suite_tiny_1.yaml").write_text(CONFIG)
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in {"CONFIGS": root, "STORED": root, "SUITES": [TINY], "LATEST": {"tiny": TINY}}.items():
+            patch.setattr(catalogue, name, value)
+        with closing(Execution(quiet=True)) as execution:
+            baselines.rebuild(TINY, root / "runs", execution)
+        yield root
+
+
+def compare(solver, **options):
+    return splitbench.compare(solver, **{"out": "out", "jobs": 1, "quiet": True} | options)
+
+
+def table(name):
+    lines = Path(f"out/tables/{name}.md").read_text().replace("\\", "").splitlines()
+    header, _, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line.startswith("|"))
+    return pd.DataFrame(rows, columns=header).set_index(header[0])
+
+
+def descent(problem: Composite, step: float = 0.02, repeats: int = 1):
+    x = problem.start
+    while True:
+        for _ in range(repeats):
+            x = problem.prox(x - step * problem.gradient(x), step)
+        yield x
+
+
+def test_a_copy_that_is_tuned_in_the_same_way_ties_and_is_not_run_again():
+    def copy(problem: Composite, growth: float | None = None):
+        return fista(problem, growth=growth)
+
+    frame = compare(copy, growth=[None, 1.1])
+    assert list(frame) == ["suite", "rival", "instances", "wins", "ties", "losses", "ratio", "ratio_low", "ratio_high"]
+    assert frame.set_index("rival").loc["fista"].tolist() == ["tiny", 4, 0, 4, 0, 1.0, 1.0, 1.0]
+    assert frame.set_index("rival")["instances"].to_dict() == {"fista": 4, "adapgm": 4, "forward_backward": 3}
+    ranking = table("tiny_1_ranking_work")
+    assert ranking["Settings tried"].to_dict() == {"copy": "2", "fista": "2", "adapgm": "1", "forward_backward": "2"}
+    assert ranking.loc["copy"].tolist() == ranking.loc["fista"].tolist()
+    assert ranking.loc["forward_backward", "To 1e-6 Place"] == "–"
+    probes = table("tiny_1_all_probes")
+    assert probes.loc["copy"][:4].tolist() == probes.loc["fista"][:4].tolist()
+    assert set(splitbench.load_runs("out/tiny_1/tuning")["seed"]) == {100}
+
+    ages = {path: path.stat().st_mtime_ns for path in Path("out").glob("**/cells/*")}
+    pd.testing.assert_frame_equal(compare(copy, growth=[None, 1.1]), frame)
+    assert {path: path.stat().st_mtime_ns for path in Path("out").glob("**/cells/*")} == ages
+    pd.testing.assert_frame_equal(splitbench.report(shutil.move("out", "moved")), frame)
+
+
+def test_the_ratios_are_those_of_separate_runs_to_each_accuracy(tiny):
+    compare(descent)
+    scores = pd.read_csv("out/comparison.csv").set_index("rival").loc["adapgm"]
+    for suffix, accuracy in (("_coarse", 1e-2), ("_medium", 1e-4), ("", 1e-6)):
+        options = {"solvers": [descent], "only": ["adapgm"], "stop": {"relative_residual": accuracy}}
+        runs = splitbench.run(TINY.config, "plain", with_report=False, quiet=True, **options)
+        work = runs.query("status == 'converged'").pivot(index="instance", columns="label", values="work").dropna()
+        assert scores["pairs" + suffix] == len(work) > 0
+        assert scores["ratio" + suffix] == pytest.approx(np.exp(np.log(work["descent"] / work["adapgm"]).mean()))
+
+
+def test_the_probes_show_a_fixed_step_for_what_it_is():
+    compare({"name": descent, "step": 0.04}, repeats=1)
+    own = table("tiny_1_probes")["descent"]
+    assert own["units × 1024"] == own["units / 1024"] == "0/3" != own["as stated"]
+    assert float(own["step halved"].split()[-1]) == pytest.approx(2, rel=0.2)
+    assert "repeats halved" not in own and "repeats doubled" in own
+    assert table("tiny_1_all_probes").loc["forward_backward", "Units × 1024"].endswith("work × 1")
+
+
+def test_a_bundled_solver_is_told_from_its_stored_self():
+    frame = compare("adapgm").set_index("rival")
+    assert frame.loc["adapgm", "ties"] == 4
+    assert {"adapgm", "adapgm (yours)"} <= set(table("tiny_1_ranking_work").index)
+
+
+def test_unknown_work_is_no_win_and_no_tie():
+    def reader(problem: Regression):
+        problem.linear_model()
+        yield from fista(problem)
+
+    frame = compare(reader)
+    assert frame[["instances", "wins", "ties", "losses"]].sum().tolist() == [3, 0, 0, 0]
+    assert frame["ratio"].isna().all() and np.isnan(frame.attrs["places"]["tiny"])
+    assert "work is unknown" in frame.attrs["summary"] and "3 of the 4 instances" in frame.attrs["summary"]
+
+
+def test_with_time_the_rivals_and_the_libraries_run_here():
+    counted = compare("adapgm")
+    timed = compare("adapgm", time=True)
+    pd.testing.assert_frame_equal(timed[timed["rival"] != "liblinear"].reset_index(drop=True), counted)
+    scores = pd.read_csv("out/comparison.csv").set_index(["by", "rival"])
+    assert scores.loc[("work", "liblinear"), "undecided"] == 1
+    assert scores.loc["time", "ratio"].gt(0).all()
+    assert "your time over" in timed.attrs["summary"]
+    assert "your work over" in splitbench.report("out", by="work").attrs["summary"]
+    compare("adapgm")
+    assert not Path("out/tables/places_time.md").exists()
+
+
+def test_an_instance_that_is_built_otherwise_here_is_left_out(monkeypatch):
+    monkeypatch.setitem(TINY.instances["squares-easy"], "signature", 1.0)
+    frame = compare("adapgm")
+    assert frame["instances"].max() == 3
+    assert "squares-easy" in frame.attrs["summary"]
+
+
+def test_a_solver_that_raises_on_one_family_is_compared_and_loses_there():
+    def fragile(problem: Composite):
+        if problem.smoothness == np.inf:
+            raise ValueError("no <b>constant</b>")
+        yield from fista(problem)
+
+    frame = compare(fragile)
+    assert frame.attrs["faults"] == 1
+    assert table("tiny_1_families").loc["holder"].tolist() == ["0/1", "0", "0", "2", "0%"]
+    assert (
+        "splitbench.run('suite_tiny_1', solvers=[{'name': fragile}], only=['fragile', 'holder-small'])"
+        in (frame.attrs["summary"])
+    )
+    assert "no &lt;b&gt;constant" in Path("out/report.html").read_text()
+
+
+def raises(problem: Composite):
+    yield problem.start + problem.gradient(problem.start, 1)
+
+
+def idles(problem: Composite):
+    while True:
+        yield problem.start
+
+
+def hangs(problem: Composite):
+    while True:
+        pass
+    yield
+
+
+@pytest.mark.parametrize(
+    ("solver", "cause"),
+    [(raises, r"line \d+: TypeError"), (idles, "without calling any oracle"), (hangs, "endless loop")],
+)
+def test_a_broken_solver_is_stopped_after_two_runs_and_leaves_no_old_answer(solver, cause, monkeypatch):
+    monkeypatch.setitem(newcomer.TRIAL_LIMITS, "max_seconds", 0.5)
+    compare("adapgm")
+    before = len(list(Path("out").glob("**/cells/*")))
+    with pytest.raises(BrokenSolver, match=cause):
+        compare(solver, jobs=2)
+    assert len(list(Path("out").glob("**/cells/*"))) == before + 2
+    assert not list(Path("out").glob("[rc]*.*"))
+
+
+def test_bad_requests_are_refused_before_anything_runs(run):
+    run({"problems": ["minimax"], "solvers": ["afbf"], "stop": {"max_iterations": 1}}, "taken")
+    for options, cause in [
+        ({"out": "taken"}, "holds another run"),
+        ({"repeat": 1}, "Did you mean `repeats`"),
+        ({"stop": {"max_work": 9}}, "one stopping rule"),
+        ({"max_seconds": -1}, "greater than 0"),
+        ({"jobs": 0}, "at least 1"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            compare(descent, **options)
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(("change", "cause"), [({"suites": ["../x"]}, "no suite"), ({"commands": 3}, "damaged")])
+def test_a_damaged_record_is_named(change, cause):
+    Path("out").mkdir()
+    record = {
+        "format": 1,
+        "label": "mine",
+        "suites": ["tiny_1"],
+        "is_timed": False,
+        "commands": {},
+        "unlike_stored": {},
+    }
+    Path("out/comparison.json").write_text(json.dumps(record | change))
+    with pytest.raises(InputError, match=cause):
+        splitbench.report("out")

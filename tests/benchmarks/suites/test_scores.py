@@ -1,0 +1,41 @@
+"""Who wins an instance."""
+
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.suites.scores import Effort, contest
+
+NEVER = math.inf
+OPPOSITE = {"wins": "losses", "losses": "wins", "ties": "ties", "undecided": "undecided"}
+
+
+@pytest.mark.parametrize(
+    ("own", "rival", "result"),
+    [
+        (Effort((90, 95, 100)), Effort((1, 2, 109)), "ties"),
+        (Effort((90, 95, 100)), Effort((1, 2, 111)), "wins"),
+        (Effort((90, 95, 4000)), Effort((1, 2, NEVER)), "wins"),
+        (Effort((1, 50, NEVER)), Effort((9, 20, NEVER)), "losses"),
+        (Effort((NEVER,) * 3, residual=0.1), Effort((NEVER,) * 3, residual=0.5), "wins"),
+        (Effort((NEVER,) * 3), Effort((NEVER,) * 3, residual=9.0), "losses"),
+        (Effort((math.nan,) * 3), Effort((1, 2, NEVER)), "undecided"),
+        (Effort((1, 2, NEVER), cut_at=50), Effort((1, 2, 100)), "undecided"),
+        (Effort((1, 2, NEVER), cut_at=500), Effort((1, 2, 100)), "losses"),
+        (Effort((1, 2, NEVER), cut_at=500), Effort((1, 9, NEVER)), "undecided"),
+    ],
+)
+def test_a_contest(own, rival, result):
+    assert contest(own, rival, 1.1) == result
+
+
+COSTS = st.lists(st.sampled_from([1.0, 1.05, 30.0, NEVER]), min_size=3, max_size=3).map(sorted).map(tuple)
+EFFORTS = st.builds(Effort, COSTS, st.sampled_from([30.0, 90.0, NEVER]), st.sampled_from([0.1, 1.0, NEVER]))
+
+
+@given(EFFORTS, EFFORTS)
+def test_both_sides_see_the_same_result(own, rival):
+    assert contest(own, rival, 1.1) == OPPOSITE[contest(rival, own, 1.1)]
+    assert contest(own, own, 1.1) in ("ties", "undecided")
