@@ -6,6 +6,7 @@ Usage: benchmark.py [SECTION ...]
 import sys
 
 from speed import (
+    compare,
     composite,
     edit_loop,
     harness,
@@ -41,6 +42,7 @@ SECTIONS = {
     "tables": tables,
     "ranking": ranking,
     "reports": reports,
+    "compare": compare,
 }
 
 if __name__ == "__main__":
