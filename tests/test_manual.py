@@ -71,7 +71,7 @@ def test_the_config_for_a_photograph_runs(write, command):
 @pytest.mark.slow
 def test_the_readmes_solver_passes_the_checks(write, command):
     write("mine.py", snippet("README.md", "python"))
-    done = command("check", "mine.py:extragradient")
+    done = command("check", "mine.py:inertial")
     assert done.returncode == 0, done.stdout
 
 
