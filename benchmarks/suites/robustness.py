@@ -19,9 +19,8 @@ def effects(probes: pd.DataFrame) -> pd.DataFrame:
     the `ratio` of the work on those that both runs solved. A value that the solver refuses has no instance.
     """
     keys = ["group", "setting"]
-    runs = tried(probes)
+    runs = tried(probes)[[*keys, "task", "status", "work"]]
     runs = runs.assign(solved=is_solved(runs), cost=runs["work"].astype(float).clip(lower=1).where(is_solved(runs)))
-    runs = runs[[*keys, "task", "solved", "cost"]]
     paired = runs.merge(runs[runs["setting"] == CONTROL], on=["group", "task"], suffixes=("", "_before"))
     rows = dict.fromkeys(probes[keys].itertuples(index=False, name=None), (0, 0, 0, np.nan))
     for key, own in paired.groupby(keys):

@@ -25,7 +25,9 @@ def power_text(accuracy: float) -> str:
 def ratio_text(row: Any, suffix: str = "") -> str:
     """Write the ratio of a `row` of `scores.against_rivals`, with its interval if it has one."""
     value, low, high = (row[name + suffix] for name in scores.RATIO_COLUMNS[:3])
-    return number(value) + ("" if math.isnan(low) else f" [{number(low, 2)}, {number(high, 2)}]")
+    if math.isnan(low):
+        return number(value) + (" (one pair)" if row["pairs" + suffix] == 1 else "")
+    return f"{number(value)} [{number(low, 2)}, {number(high, 2)}]"
 
 
 def _share_text(share: float) -> str:
@@ -196,7 +198,7 @@ def probe_tables(joined: Joined) -> list[Table]:
 
 def failures(runs: pd.DataFrame, commands: Mapping[str, str]) -> pd.DataFrame:
     """Return the unsolved `runs` with their `command`. Faults come first, then the runs that went wrong."""
-    failed = tried(runs)[~is_solved(tried(runs))]
+    failed = tried(runs[~is_solved(runs)])[["run", "task", "instance", "setting", "status", "message"]]
     gravity = 2 * failed["status"].isin(FAULTS) + failed["status"].isin(GONE_WRONG)
     messages = failed["message"].str.replace(f"; {Status.MAX_WORK.advice}", "")  # a suite's budget is fixed
     failed = failed.assign(command=failed["run"].map(commands), message=messages)

@@ -92,3 +92,12 @@ def test_a_solver_that_raises_gets_its_line_a_command_and_the_status_1(write, co
     assert (done.returncode, done.stdout) == (1, "")
     assert "mine.py, line 2: AttributeError" in done.stderr
     assert command(*shlex.split(re.search(r"splitbench (run .*)", done.stderr)[1])).returncode == 1
+
+
+@pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
+def test_several_suites_are_scored_apart_and_share_one_screen(without_figures):
+    frame = splitbench.compare("restarted_pdhg", quiet=True)
+    own = frame[frame["rival"] == "restarted_pdhg"]
+    assert own[["suite", "instances", "ties"]].to_numpy().tolist() == [["primal_dual", 24, 24], ["programs", 16, 16]]
+    assert re.search(r"restarted_pdhg +0-40-0 ", frame.attrs["summary"])
+    assert len(frame.attrs["summary"].splitlines()) <= 40
