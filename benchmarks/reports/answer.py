@@ -10,7 +10,8 @@ from benchmarks.reports.ranking_table import field_name
 MOST_NAMES = 3
 
 
-def _listed(names: list[str]) -> str:
+def listed_names(names: list[str]) -> str:
+    """Write the first few `names` as in a sentence, and count the rest."""
     if len(names) > MOST_NAMES:
         return f"{', '.join(names[:MOST_NAMES])} and {len(names) - MOST_NAMES} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
@@ -21,7 +22,7 @@ def _leaders(ranked: list[Standings], by: str) -> str:
     first = rows[rows["tied"] & rows["residual"].notna()]  # a tie of runs that all failed is no answer
     if len(rows) < 2 or first.empty:
         return ""
-    names = _listed(list(first["label"]))
+    names = listed_names(list(first["label"]))
     verb = "share the first rank" if len(first) > 1 else "ranks first"
     if first["place"].notna().all():
         is_budgeted = has_no_tolerance(ranked[0].field.runs).all()

@@ -9,6 +9,7 @@ import pandas as pd
 
 from benchmarks.measuring.columns import TRACE
 from benchmarks.measuring.status import FAULTS, is_solved
+from benchmarks.reports.answer import listed_names
 from benchmarks.reports.citations import bibliography, sources_table
 from benchmarks.reports.explorer import explorer
 from benchmarks.reports.figures import Chart, Look
@@ -49,6 +50,13 @@ def _scored(joined: Joined, by: str) -> Scored:
     fields = {name: scores.field_of(scores.at_accuracy(runs, name), joined.label, by) for name in scores.ACCURACIES}
     held = scores.contests(runs, joined.label, by)
     return Scored(by, fields, held, scores.against_rivals(held))
+
+
+def _unplaced_note(scored: Scored) -> list[str]:
+    """Name the rivals that the place leaves out although they are ahead, so that it does not flatter."""
+    rivals = scored.rivals[~scored.rivals["rival"].isin(scored.fields["fine"].rows["label"])]
+    ahead = list(rivals["rival"][rivals["losses"] > rivals["wins"]])
+    return [Caution(f"Ahead by {scored.by} where they fit, but not placed: {listed_names(ahead)}.")] if ahead else []
 
 
 def _looks(joined: Joined, scored: Scored) -> dict[str, Look]:
@@ -134,6 +142,8 @@ def build_comparison(folder: Path, by: str | None = None) -> pd.DataFrame:
     by = kinds[0] if basis(everything, by) == "time" else "work"
     costs = [{kind: _scored(joined, kind) for kind in kinds} for joined in parts]
     scored = list(zip(parts, costs, strict=True))
+    for joined, own in scored:
+        joined.notes += [note for one in own.values() for note in _unplaced_note(one)]
     places = {
         kind: tables.places_table(
             [tables.places_row(one, own[kind].fields, own[kind].held, kind) for one, own in scored], kind

@@ -99,7 +99,8 @@ def test_the_ratios_are_those_of_separate_runs_to_each_accuracy(tiny):
 
 
 def test_the_probes_show_a_fixed_step_for_what_it_is():
-    compare({"name": descent, "step": 0.04}, repeats=1)
+    frame = compare({"name": descent, "step": 0.04}, repeats=1)
+    assert "not placed: forward_backward" in frame.attrs["summary"]
     own = table("tiny_1_probes")["descent"]
     assert own["units × 1024"] == own["units / 1024"] == "0/3" != own["as stated"]
     assert float(own["step halved"].split()[-1]) == pytest.approx(2, rel=0.2)
