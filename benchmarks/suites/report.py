@@ -13,7 +13,7 @@ from benchmarks.reports.answer import listed_names
 from benchmarks.reports.citations import bibliography, sources_table
 from benchmarks.reports.explorer import explorer
 from benchmarks.reports.figures import Chart, Look
-from benchmarks.reports.items import Caution, Data, Item, Picture
+from benchmarks.reports.items import Caution, Data, Item, Picture, Table
 from benchmarks.reports.listings import environment_table
 from benchmarks.reports.looks import looks
 from benchmarks.reports.page import Part, block_of, save_items, saved_blocks, write_page
@@ -27,7 +27,7 @@ from benchmarks.suites import scores, tables
 from benchmarks.suites.baselines import CURVE
 from benchmarks.suites.catalogue import Suite
 from benchmarks.suites.joined import Joined, load_joined
-from benchmarks.suites.record import load_record
+from benchmarks.suites.record import Record, load_record
 from benchmarks.suites.screen import screen, tuning_sentence
 
 COLUMNS = ["suite", "rival", "instances", "wins", "ties", "losses", "ratio", "ratio_low", "ratio_high"]
@@ -43,6 +43,14 @@ class Scored(NamedTuple):
     fields: tables.Fields
     held: pd.DataFrame
     rivals: pd.DataFrame
+
+
+class Section(NamedTuple):
+    """One suite's part of the report: its runs, the scores by each cost, and the items that have files, by heading."""
+
+    joined: Joined
+    costs: dict[str, Scored]
+    items: dict[str, list[Item]]
 
 
 def _scored(joined: Joined, by: str) -> Scored:
@@ -83,7 +91,6 @@ def _profiles(joined: Joined, scored: Scored) -> list[Picture]:
 
 
 def _items(joined: Joined, costs: Mapping[str, Scored]) -> dict[str, list[Item]]:
-    """Return the tables and figures of one suite that have files, under their headings."""
     rivals = [tables.rivals_table(joined, one.rivals, by) for by, one in costs.items()]
     rivals[0].notes += joined.notes
     ranking: list[Item] = []
@@ -96,15 +103,19 @@ def _items(joined: Joined, costs: Mapping[str, Scored]) -> dict[str, list[Item]]
     }
 
 
-def _parts(
-    folder: Path, joined: Joined, scored: Scored, items: Mapping[str, list[Item]], commands: Mapping[str, str]
-) -> list[Part]:
+def _section(joined: Joined, kinds: list[str]) -> Section:
+    costs = {by: _scored(joined, by) for by in kinds}
+    joined.notes += [note for scored in costs.values() for note in _unplaced_note(scored)]
+    return Section(joined, costs, _items(joined, costs))
+
+
+def _parts(folder: Path, section: Section, commands: Mapping[str, str]) -> list[Part]:
+    joined, costs, items = section
+    look = _looks(joined, costs["work"])
     shared = ["run", *CURVE, *(["seconds"] if joined.has_times else [])]  # the columns that the rivals have too
     data = Data(joined.runs, joined.traces[shared].reindex(columns=["run", *TRACE]), pd.DataFrame())
     blocks = {heading: saved_blocks(folder, own) for heading, own in items.items()}
-    blocks["convergence"] = [
-        block_of(plot) for plot in explorer(data, _looks(joined, scored), "work", joined.has_times)
-    ]
+    blocks["convergence"] = [block_of(plot) for plot in explorer(data, look, "work", joined.has_times)]
     listings = tables.failures_table(joined, commands), tables.runs_table(joined)
     blocks["failures and runs"] = [block_of(table) for table in listings if table.rows]
     return [Part(f"{joined.suite}: {heading}", own, str(joined.suite)) for heading, own in blocks.items()]
@@ -118,11 +129,11 @@ def _citation(suite: Suite) -> str:
     )
 
 
-def _write_scores(folder: Path, parts: list[Joined], costs: list[dict[str, Scored]]) -> pd.DataFrame:
+def _write_scores(folder: Path, sections: list[Section]) -> pd.DataFrame:
     frames = [
-        one.rivals.assign(suite=joined.suite.name, version=joined.suite.version, by=by)
-        for joined, own in zip(parts, costs, strict=True)
-        for by, one in own.items()
+        scored.rivals.assign(suite=section.joined.suite.name, version=section.joined.suite.version, by=by)
+        for section in sections
+        for by, scored in section.costs.items()
     ]
     frame = pd.concat(frames, ignore_index=True).drop(columns="share")
     frame = frame[list(dict.fromkeys(["suite", "version", "by", *COLUMNS, *frame]))]
@@ -130,63 +141,53 @@ def _write_scores(folder: Path, parts: list[Joined], costs: list[dict[str, Score
     return frame
 
 
+def _places(sections: list[Section], by: str) -> Table:
+    rows = [tables.places_row(one.joined, one.costs[by].fields, one.costs[by].held, by) for one in sections]
+    return tables.places_table(rows, by)
+
+
+def _write_report(folder: Path, record: Record, sections: list[Section], everything: pd.DataFrame) -> None:
+    """Write the page, and the files beside it. `everything` has the runs of all the `sections`."""
+    places = [_places(sections, by) for by in sections[0].costs]
+    items = [*places, *(item for section in sections for own in section.items.values() for item in own)]
+    before = written_files(folder)
+    save_items(folder, items, typeset_labels(everything))
+    update_file(folder / "references.bib", "\n".join([bibliography(everything), *map(_citation, record.suites)]))
+    joined = [section.joined for section in sections]
+    origin = "The rivals ran on this machine." if record.is_timed else "The rivals' counts are stored with splitbench."
+    opening = [f"{tuning_sentence(joined)} {origin}"]
+    opening += [f"{one.suite}: {note}" for one in joined for note in one.notes]
+    environment = environment_table(load_environment(folder / record.suites[0].key), everything)
+    parts = [
+        Part("Places", saved_blocks(folder, places)),
+        *(part for section in sections for part in _parts(folder, section, record.commands)),
+        Part("Sources", [block_of(sources_table(everything))]),
+        Part("Environment", [block_of(environment)]),
+    ]
+    write_page(folder / "report.html", f"{record.label} against the field", opening, parts, "All suites")
+    replace_record(folder, before, items)
+
+
 def build_comparison(folder: Path, by: str | None = None) -> pd.DataFrame:
     """Write the report of the comparison in `folder`, and return the `COLUMNS` for each suite and rival, by work.
 
-    The frame's `attrs` have the `summary` for the screen, which goes `by` time if that is known and not refused.
+    The frame's `attrs` have the `summary` for the screen. That goes by time where it can, unless `by` asks for work.
     """
     record = load_record(folder)
-    parts = [load_joined(folder, suite, record) for suite in record.suites]
-    everything = pd.concat([joined.runs for joined in parts], ignore_index=True)
-    kinds = ["time", "work"] if all(joined.has_times for joined in parts) else ["work"]
+    joined = [load_joined(folder, suite, record) for suite in record.suites]
+    everything = pd.concat([one.runs for one in joined], ignore_index=True)
+    kinds = ["time", "work"] if all(one.has_times for one in joined) else ["work"]
     by = kinds[0] if basis(everything, by) == "time" else "work"
-    costs = [{kind: _scored(joined, kind) for kind in kinds} for joined in parts]
-    scored = list(zip(parts, costs, strict=True))
-    for joined, own in scored:
-        joined.notes += [note for one in own.values() for note in _unplaced_note(one)]
-    places = {
-        kind: tables.places_table(
-            [tables.places_row(one, own[kind].fields, own[kind].held, kind) for one, own in scored], kind
-        )
-        for kind in kinds
-    }
-    items = [_items(joined, own) for joined, own in scored]
-    saved = [*places.values(), *(item for own in items for listed in own.values() for item in listed)]
-    before = written_files(folder)
-    save_items(folder, saved, typeset_labels(everything))
-    update_file(folder / "references.bib", "\n".join([bibliography(everything), *map(_citation, record.suites)]))
-    frame = _write_scores(folder, parts, costs)
-    origin = "The rivals ran on this machine." if record.is_timed else "The rivals' counts are stored with splitbench."
-    environment = environment_table(load_environment(folder / record.suites[0].key), everything)
-    write_page(
-        folder / "report.html",
-        f"{record.label} against the field",
-        [
-            f"{tuning_sentence(parts)} {origin}",
-            *(Caution(f"{one.suite}: {note}") for one in parts for note in one.notes),
-        ],
-        [
-            Part("Places", saved_blocks(folder, places.values())),
-            *(
-                part
-                for (one, own), listed in zip(scored, items, strict=True)
-                for part in _parts(folder, one, own["work"], listed, record.commands)
-            ),
-            Part("Sources", [block_of(sources_table(everything))]),
-            Part("Environment", [block_of(environment)]),
-        ],
-        "All suites",
-    )
-    replace_record(folder, before, saved)
+    sections = [_section(one, kinds) for one in joined]
+    _write_report(folder, record, sections, everything)
+    frame = _write_scores(folder, sections)
+    held = pd.concat([section.costs[by].held for section in sections], ignore_index=True)
+    fields = {section.joined.suite.name: section.costs["work"].fields["fine"] for section in sections}
     result = frame.loc[frame["by"] == "work", COLUMNS].reset_index(drop=True)
     result.attrs |= {
         "folder": str(folder),
-        "summary": screen(
-            parts, places[by], pd.concat([own[by].held for own in costs], ignore_index=True), by, record.commands
-        ),
-        "places": {
-            one.suite.name: scores.place_in(own["work"].fields["fine"], one.label, "work") for one, own in scored
-        },
-        "faults": sum(int(joined.own["status"].isin(FAULTS).sum()) for joined in parts),
+        "summary": screen(joined, _places(sections, by), held, by, record.commands),
+        "places": {name: scores.place_in(field, record.label, "work") for name, field in fields.items()},
+        "faults": sum(int(one.own["status"].isin(FAULTS).sum()) for one in joined),
     }
     return result
