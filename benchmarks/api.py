@@ -166,7 +166,8 @@ def compare(
         **parameters: The solver's parameters. The values of a list are tuned over. Give one that is named like an
             argument above in the dict.
     """
-    counting = Execution((1 if scheduler else usable_cores()) if jobs is None else jobs, scheduler, force, quiet, True)
+    cores = 1 if scheduler else usable_cores()
+    counting = Execution(cores if jobs is None else jobs, scheduler, force, quiet, is_brief=True)
     timing = replace(counting, jobs=jobs or 1) if time else None
     entry = from_python(solver, "the solver")
     if parameters:

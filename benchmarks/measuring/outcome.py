@@ -34,9 +34,11 @@ class Perturbation:
     units: float = 1.0
     start: float = 0.0
 
+    def given(self) -> dict[str, float]:
+        return {key: value for key, value in vars(self).items() if value != getattr(Perturbation, key)}
+
     def __str__(self) -> str:
-        changed = {key: value for key, value in vars(self).items() if value != getattr(Perturbation, key)}
-        return " ".join(f"{key}={value:.12g}" for key, value in changed.items())
+        return " ".join(f"{key}={value:.12g}" for key, value in self.given().items())
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,11 @@ def is_stored(runs: pd.DataFrame) -> pd.Series:
     return runs["run"].str.startswith(_STORED)
 
 
+def as_stored(frame: pd.DataFrame) -> pd.DataFrame:
+    """Give stored runs or their traces ids of their own, since the same cell may also have run here."""
+    return frame.assign(run=_STORED + frame["run"])
+
+
 def _identity(row: dict[str, Any]) -> str:
     """Identify an instance by its row. Its stored id may come from another way of writing the same parameters."""
     canonical = declaration_of("problem", row["problem"]).canonical
@@ -83,11 +88,10 @@ def _on_the_same_instances(runs: pd.DataFrame, against: Folder) -> Data:
         stored = stored[is_alike]  # two experiments may give one label to different settings
     is_taken = stored["label"].isin(runs["label"])
     stored = stored.drop_duplicates("run").assign(
-        run=_STORED + stored["run"],
         label=stored["label"].mask(is_taken, stored["label"] + " (stored)"),
         latex=stored["latex"].mask(is_taken, ""),
     )
-    return Data(stored, trace.assign(run=_STORED + trace["run"]), pd.DataFrame())
+    return Data(as_stored(stored), as_stored(trace), pd.DataFrame())
 
 
 def _mismatch(against: Folder, cause: str) -> InputError:

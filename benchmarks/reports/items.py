@@ -125,10 +125,10 @@ def for_reports(runs: pd.DataFrame) -> pd.DataFrame:
         role: runs[role].mask(runs[f"{role}_is_plugin"], runs[role].map(partial(plugin_name, role)))
         for role in ("problem", "solver")
     }
+    runs = runs.assign(**names)
     # A report selects rows thousands of times. That is much faster if like columns lie in one array.
     texts = [name for name, kind in runs.dtypes.items() if isinstance(kind, pd.StringDtype)]
-    runs = with_total_time(runs.astype(dict.fromkeys(texts, object)).copy())
-    return runs.assign(**{role: own.astype(object) for role, own in names.items()}).copy()
+    return with_total_time(runs.astype(dict.fromkeys(texts, object)).copy())
 
 
 def where(frame: pd.DataFrame, conditions: dict[str, Any]) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from benchmarks.measuring.columns import TRACE, column_of
 from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.status import Status
 from benchmarks.running.grid import Execution, run_study
-from benchmarks.running.results import csv_text, load_runs, load_traces
+from benchmarks.running.results import csv_text, load_environment, load_runs, load_traces
 from benchmarks.running.store import locked, update_file, write_file
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study, read_study
@@ -106,6 +106,6 @@ def rebuild(suite: Suite, folder: Path, execution: Execution) -> None:
     _store_curves(folder, suite.stored)
     described = {label: _described(built(cell)) for label, cell in instances.items()}
     update_file(suite.stored / INSTANCES, json.dumps(described, indent=1) + "\n")
-    environment = json.loads((folder / "environment.json").read_bytes())
+    environment = load_environment(folder)
     kept = {key: environment[key] for key in ("cpu", "python", "packages", "blas")}
     update_file(suite.stored / "environment.json", json.dumps({"format": FORMAT, **kept}, indent=1) + "\n")

@@ -30,15 +30,15 @@ def repeating_command(suite: Suite, own_stop: Stop, cell: Cell) -> str:
     entry = _entry(cell)
     usual = own_stop.given()
     stop = {key: value for key, value in cell.stop.given().items() if value != usual.get(key)}
-    perturb = dict(term.split("=") for term in str(cell.settings.perturbation).split())
+    changes = {"stop": stop, "perturb": cell.settings.perturbation.given()}
     if cell.solver.code.pickled:
         parameters = "".join(f", {key!r}: {value!r}" for key, value in entry.items() if key != "name")
-        options = "".join(f", {key}={keys!r}" for key, keys in (("stop", stop), ("perturb", perturb)) if keys)
+        options = "".join(f", {key}={keys!r}" for key, keys in changes.items() if keys)
         only = [name, cell.problem.label]
         return f"splitbench.run({suite.config_name!r}, solvers=[{{'name': {name}{parameters}}}], only={only}{options})"
     written = "{" + ", ".join(f"{key}: {_as_yaml(key, value)}" for key, value in entry.items()) + "}"
     words = ["splitbench", "run", suite.config_name, "--solver", written if len(entry) > 1 else name]
     words += ["--only", name, "--only", cell.problem.label]
-    words += [word for key, value in stop.items() for word in ("--stop", f"{key}={value:.12g}")]
-    words += [word for key, value in perturb.items() for word in ("--perturb", f"{key}={value}")]
+    for option, keys in changes.items():
+        words += [word for key, value in keys.items() for word in (f"--{option}", f"{key}={value:.12g}")]
     return shlex.join(words)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from benchmarks.measuring.milestones import coarser_accuracies
 from benchmarks.measuring.status import Status
+from benchmarks.reports.against import as_stored
 from benchmarks.reports.cases import times_compare, tried
 from benchmarks.reports.items import Caution, for_reports
 from benchmarks.running.results import load_runs, load_traces
@@ -40,11 +41,6 @@ class Joined:
         """The three accuracies by name, from the coarsest."""
         finest = float(self.runs["stop.relative_residual"].iloc[0])
         return coarser_accuracies(finest) | {"fine": finest}
-
-
-def _stored(frame: pd.DataFrame) -> pd.DataFrame:
-    """Give stored rows ids of their own, since the new solver may be a bundled one."""
-    return frame.assign(run="stored " + frame["run"])
 
 
 def _on(instances: pd.Series, suite: Suite, *parts: pd.DataFrame) -> pd.DataFrame:
@@ -85,14 +81,16 @@ def load_joined(folder: Path, suite: Suite, record: Record) -> Joined:
     own = tried(runs[runs["label"] == record.label])
     other = record.unlike_stored.get(suite.key, [])
     instances = own["instance"][~own["instance"].isin(other)]
-    probed = _on(instances, suite, load_runs(folder / probes.FOLDER), _stored(load_runs(suite.stored / probes.FOLDER)))
+    probed = _on(
+        instances, suite, load_runs(folder / probes.FOLDER), as_stored(load_runs(suite.stored / probes.FOLDER))
+    )
     if record.is_timed:
         instances = own["instance"]
         other = []
         joined = _on(instances, suite, runs)
     else:
-        joined = _on(instances, suite, runs, _stored(load_runs(suite.stored)))
-        traces = pd.concat([traces, _stored(load_traces(suite.stored))], ignore_index=True)
+        joined = _on(instances, suite, runs, as_stored(load_runs(suite.stored)))
+        traces = pd.concat([traces, as_stored(load_traces(suite.stored))], ignore_index=True)
     notes = _cautions(suite, runs, own[own["instance"].isin(instances)], other)
     if instances.empty:
         causes = [*notes, *runs["message"][runs["label"] == record.label][:1]]

@@ -88,7 +88,7 @@ def _try(plan: Plan, folder: Path, execution: Execution) -> None:
     faults = [_fault(outcomes[cell.run].row) for cell in study.cells]
     if all(faults):
         cell = study.cells[0]
-        has_hung = faults[0].startswith(Status.TIMEOUT)
+        has_hung = outcomes[cell.run].row["status"] == Status.TIMEOUT
         advice = "\nIf one iteration does take that long, give --max-seconds." if has_hung else ""
         raise BrokenSolver(
             f"{plan.label} failed in its first runs on the suite {plan.suite.name}, so nothing was compared.\n"

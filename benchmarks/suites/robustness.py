@@ -6,6 +6,7 @@ import pandas as pd
 from benchmarks.measuring.status import is_solved
 from benchmarks.reports.cases import tried
 from benchmarks.reports.intervals import paired_ratio
+from benchmarks.reports.ranking import FLOORS
 from benchmarks.suites.probes import CONTROL, PERTURBATIONS
 
 WORST = "the worst parameter"  # stands for the halved or doubled parameter that harms a solver most
@@ -20,7 +21,8 @@ def effects(probes: pd.DataFrame) -> pd.DataFrame:
     """
     keys = ["group", "setting"]
     runs = tried(probes)[[*keys, "task", "status", "work"]]
-    runs = runs.assign(solved=is_solved(runs), cost=runs["work"].astype(float).clip(lower=1).where(is_solved(runs)))
+    work = runs["work"].astype(float).clip(lower=FLOORS["work"])
+    runs = runs.assign(solved=is_solved(runs), cost=work.where(is_solved(runs)))
     paired = runs.merge(runs[runs["setting"] == CONTROL], on=["group", "task"], suffixes=("", "_before"))
     rows = dict.fromkeys(probes[keys].itertuples(index=False, name=None), (0, 0, 0, np.nan))
     for key, own in paired.groupby(keys):

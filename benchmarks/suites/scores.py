@@ -12,7 +12,7 @@ from benchmarks.reports.intervals import paired_ratio
 from benchmarks.reports.ranking import COST_COLUMNS, FLOORS, Standings, standings
 from benchmarks.suites.catalogue import family_of
 
-ACCURACIES = ("coarse", "medium", "fine")
+ACCURACIES = {"coarse": "_coarse", "medium": "_medium", "fine": ""}  # with the ending of their ratios' columns
 # Costs within this factor are a tie. Rounding moves a count on another machine, and noise moves a time much further.
 MARGINS = {"work": 1.1, "time": 1.5}
 Result = Literal["wins", "ties", "losses", "undecided"]
@@ -105,10 +105,9 @@ def _tallies(held: pd.DataFrame, key: str) -> pd.DataFrame:
 def _ratios(held: pd.DataFrame) -> Iterator[dict[str, object]]:
     for rival, own in held.groupby("rival"):
         row: dict[str, object] = {"rival": rival, "instances": len(own)}
-        for accuracy in ACCURACIES:
+        for accuracy, suffix in ACCURACIES.items():
             ours, theirs = (own[f"{side}_{accuracy}"].to_numpy() for side in ("own", "rival"))
             ratio = paired_ratio(ours, theirs, np.arange(len(own), dtype=float))
-            suffix = "" if accuracy == "fine" else f"_{accuracy}"
             row |= {name + suffix: value for name, value in zip(RATIO_COLUMNS, ratio, strict=True)}
         yield row
 
@@ -122,6 +121,11 @@ def against_rivals(held: pd.DataFrame) -> pd.DataFrame:
 def on_families(held: pd.DataFrame) -> pd.DataFrame:
     """Return the results of the contests `held` on each family, from the best."""
     return _tallies(held, "family").sort_values("share", ascending=False, kind="stable")
+
+
+def settings_tried(runs: pd.DataFrame) -> pd.Series:
+    """Return the most settings that each solver was tuned over on one instance."""
+    return runs.groupby("label")["tuned"].max().clip(lower=1)
 
 
 def field_of(runs: pd.DataFrame, label: str, by: str) -> Standings:

@@ -62,8 +62,7 @@ def _failures(parts: Sequence[Joined], commands: Mapping[str, str]) -> Iterator[
 
 
 def tuning_sentence(parts: Sequence[Joined]) -> str:
-    runs = pd.concat([one.runs for one in parts])
-    settings = runs.groupby("label")["tuned"].max().clip(lower=1)
+    settings = scores.settings_tried(pd.concat([one.runs for one in parts]))
     own = settings.pop(parts[0].label)
     yours = f"the best of {own} settings" if own > 1 else "one setting"
     return f"{parts[0].label} had {yours}, and each rival the best of up to {settings.max()}."

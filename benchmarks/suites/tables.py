@@ -71,7 +71,7 @@ def places_table(rows: list[list[str]], by: str) -> Table:
 
 
 def rivals_table(joined: Joined, rivals: pd.DataFrame, by: str) -> Table:
-    suffixes = dict(zip(joined.accuracies.values(), ("_coarse", "_medium", ""), strict=True))
+    suffixes = {value: scores.ACCURACIES[name] for name, value in joined.accuracies.items()}
     counts = ["instances", *scores.RESULTS[: 3 + bool(rivals["undecided"].any())]]
     header: list[Heading] = ["Rival", *map(str.capitalize, counts)]
     header += [(f"Ratio of {by} to {power_text(value)}", name) for value in suffixes for name in ("Ratio", "Pairs")]
@@ -99,7 +99,7 @@ def rivals_table(joined: Joined, rivals: pd.DataFrame, by: str) -> Table:
 def ranking_table(joined: Joined, fields: Fields, by: str) -> Table:
     """Tabulate each solver's rank at the three accuracies, with the number of settings that it was tuned over."""
     ranks = {accuracy: field.rows.set_index("label") for accuracy, field in fields.items()}
-    settings = joined.runs.groupby("label")["tuned"].max().clip(lower=1)
+    settings = scores.settings_tried(joined.runs)
     labels = list(dict.fromkeys([*ranks["fine"].index, *settings.index]))
     solved = {name: is_solved(scores.at_accuracy(joined.runs, name)).groupby(joined.runs["label"]) for name in fields}
     counts = {name: own.sum().astype(str) + "/" + own.size().astype(str) for name, own in solved.items()}
