@@ -64,8 +64,12 @@ def print_run(runs: pd.DataFrame) -> None:
         print(f"Tuned over {own['tuned'].max()} settings: {label} with {settings}, by {cost}")
     print(count_endings(runs))
     faults = runs[runs["status"].isin([*FAULTS, *GONE_WRONG, Status.OUT_OF_MEMORY])]
+    shown = set()
     for row in faults.drop_duplicates(["label", "status"]).head(MOST_FAULTS).itertuples():
         print(f"{row.status}: {row.label} on {row.instance}: {row.message}")
+        if row.traceback and row.traceback not in shown:
+            shown.add(row.traceback)
+            print(textwrap.indent(row.traceback, "    "))
 
 
 def print_catalogue(title: str, frame: pd.DataFrame) -> None:

@@ -121,6 +121,7 @@ RESULTS = {
     "stopped_at_cap": Column("flag", "Whether a library stopped at our cap on its own steps", is_optional=True),
     "uncounted": Column("text", "The members of the problem whose use left `work` unknown", is_optional=True),
     "replayed": Column("flag", "Whether the solver seems to have computed its iterates in advance", is_optional=True),
+    "traceback": Column("text", "The user's frames of an exception, or of a run that was killed", is_optional=True),
 }
 
 # These come last.

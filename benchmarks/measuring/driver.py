@@ -10,7 +10,7 @@ from benchmarks.measuring.feeds import Feed
 from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.meter import Meter
 from benchmarks.measuring.milestones import Milestones
-from benchmarks.measuring.outcome import Ending, Heartbeat, Outcome, Settings, Watch, classify
+from benchmarks.measuring.outcome import Ending, Heartbeat, Outcome, Settings, Watch, ending_of
 from benchmarks.measuring.pace import Horizon, Pace
 from benchmarks.measuring.perturbation import perturbed_start, perturbed_view
 from benchmarks.measuring.progress import Progress
@@ -78,7 +78,7 @@ class Run:
         except NoSolution as claim:
             ending = judge_claim(self.instance, claim)
         except (Exception, SystemExit) as error:
-            ending = Ending(*classify(error))
+            ending = ending_of(error)
         if ending.status == Status.STOPPED and not ending.no_solution and self._seconds_left() < 0:
             ending = self._timeout()  # a library that ran into the limit may have no point to give
         self._watch(Heartbeat("check", self.stop.build_seconds, {}))
@@ -272,6 +272,7 @@ class Run:
             "stopped_on_change": ending.is_by_change,
             "no_solution": ending.no_solution,
             "stopped_at_cap": ending.is_at_cap,
+            "traceback": ending.traceback,
         }
         if has_point and ending.status not in UNMEASURED:
             row |= self._final_measures(ending)

@@ -1,17 +1,14 @@
 """What a run is given, and what becomes of it."""
 
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from benchmarks import PACKAGES, ROOT
 from benchmarks.measuring.status import Status
+from benchmarks.measuring.tracebacks import describe, traceback_of
 from problems.errors import UnavailableError, UnsupportedError
 from solvers.contract import SolverStopped
 
-LONGEST_MESSAGE = 1000  # characters of an exception's text
 _STATUS_OF_ERROR: dict[type, Status] = {
     UnavailableError: Status.UNAVAILABLE,
     UnsupportedError: Status.UNSUPPORTED,
@@ -61,6 +58,7 @@ class Ending(NamedTuple):
     is_by_change: bool = False  # whether it met `change`, the only rule that it had
     no_solution: str = ""  # infeasible or unbounded, by a ray that was checked
     is_at_cap: bool = False  # whether a library stopped at our cap on its own steps
+    traceback: str = ""
 
     @classmethod
     def advised(cls, status: Status, cause: str) -> "Ending":
@@ -99,24 +97,7 @@ def failure(status: Status, message: str, **known: Any) -> Outcome:
     return Outcome({"status": status.value, "message": message, **known})
 
 
-def describe(error: BaseException) -> str:
-    """Describe the error in one line, placed at the user's last line in the traceback if there is one."""
-    if isinstance(error, SyntaxError):
-        return f"{Path(error.filename or '').name}, line {error.lineno}: SyntaxError: {error.msg}"
-    ours = (*(str(ROOT / package) for package in PACKAGES), str(ROOT / "splitbench.py"), "<frozen", "<string")
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if not frame.filename.startswith((*ours, str(Path(traceback.__file__).parent)))
-        and "-packages" not in frame.filename
-        and not frame.filename.endswith(".pyx")
-    ]
-    place = f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}: " if frames else ""
-    kind = "" if type(error).__module__.startswith(PACKAGES) else f"{type(error).__name__}: "
-    return place + kind + " ".join(str(error).split())[:LONGEST_MESSAGE]
-
-
-def classify(error: BaseException) -> tuple[Status, str]:
-    """Return the status and the message that an exception stands for."""
+def ending_of(error: BaseException) -> Ending:
+    """Return the ending that an exception stands for."""
     statuses = (status for kind, status in _STATUS_OF_ERROR.items() if isinstance(error, kind))
-    return next(statuses, Status.ERROR), describe(error)
+    return Ending(next(statuses, Status.ERROR), describe(error), traceback=traceback_of(error))

@@ -44,6 +44,7 @@ class Table:
     first_rows: int = 100  # how many the page shows until the reader asks for more
     added_from: int | None = None  # in a paper's table, the first of the columns that the paper does not have
     writes_notes: bool = True  # in its files; the page always has them
+    tracebacks: dict[str, str] = field(default_factory=dict)  # by their titles; the page has them below the table
 
     @property
     def written_notes(self) -> list[str]:

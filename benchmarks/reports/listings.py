@@ -10,6 +10,7 @@ from benchmarks.reports.items import Table, number
 
 MOST_CAUSES = 200  # the rows of the table of failures
 INSTANCES_PER_CAUSE = 3
+MOST_TRACEBACKS = 20  # runs.csv has them all
 DIGITS = 6
 _TEXTS = {"instance": "Instance", "label": "Solver", "status": "Status"}
 _NUMBERS = {
@@ -33,6 +34,12 @@ def runs_table(runs: pd.DataFrame) -> Table:
     return Table("runs", f"The {len(runs)} rows of runs.csv", header, rows, text_columns=len(_TEXTS), look="folded")
 
 
+def tracebacks(runs: pd.DataFrame) -> dict[str, str]:
+    """Return the different tracebacks of the `runs`, each under the name of the first run that had it."""
+    raised = runs[runs["traceback"] != ""].drop_duplicates(["label", "traceback"]).head(MOST_TRACEBACKS)
+    return {f"{row.label} on {row.instance}, seed {row.seed}": row.traceback for row in raised.itertuples()}
+
+
 def failures_table(runs: pd.DataFrame) -> Table:
     """Tabulate every run that neither converged nor ran its budget, grouped by solver and cause."""
     rows = []
@@ -46,9 +53,8 @@ def failures_table(runs: pd.DataFrame) -> Table:
         rows.append([label, status, message, shown, str(len(group))])
     left_out = len(rows) - MOST_CAUSES
     notes = [f"{left_out} more causes are under All runs; filter there by status."] if left_out > 0 else []
-    return Table(
-        "failures", "Failures", ["Solver", "Status", "Cause", "Instances", "Runs"], rows[:MOST_CAUSES], notes, 4
-    )
+    header = ["Solver", "Status", "Cause", "Instances", "Runs"]
+    return Table("failures", "Failures", header, rows[:MOST_CAUSES], notes, 4, tracebacks=tracebacks(runs))
 
 
 def environment_table(environment: dict[str, Any], runs: pd.DataFrame) -> Table:

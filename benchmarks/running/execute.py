@@ -19,7 +19,7 @@ from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.kkt import has_kkt
 from benchmarks.measuring.optimum import settle
 from benchmarks.measuring.optimum_search import CERTIFIED
-from benchmarks.measuring.outcome import Outcome, Watch, classify, failure
+from benchmarks.measuring.outcome import Outcome, Watch, ending_of, failure
 from benchmarks.measuring.status import REPEATABLE, Status
 from benchmarks.measuring.stop import Stop
 from benchmarks.running.compile_watch import CompileAwareWatch
@@ -66,7 +66,8 @@ class Executor:
                     with event.install_listener("numba:compiler_lock", listener):
                         return self._solve(instance, solver, cell, listener)
         except (Exception, SystemExit) as error:
-            return failure(*classify(error))
+            ending = ending_of(error)
+            return failure(ending.status, ending.message, traceback=ending.traceback)
 
     def _build(self, builder: Callable[..., Any], cell: Cell) -> Instance:
         seeks_optimum = cell.settings.seek_optimum or bool(cell.stop.gap)

@@ -43,6 +43,7 @@ class Result:
         y: Its multipliers or dual variables, if there are any.
         status: How the run ended, such as "converged".
         message: Why it ended so, and what to try.
+        traceback: The traceback of the exception that ended it, with your own frames alone, or an empty string.
         objective: The objective at the last point, or NaN if the problem has none.
         residual: ‖z − J(z − Fz)‖ at the last point z.
         iterations: The number of iterates.
@@ -63,6 +64,7 @@ class Result:
     seconds: float
     row: dict[str, Any] = field(repr=False)
     trace: pd.DataFrame = field(repr=False)
+    traceback: str = field(default="", repr=False)
 
 
 def _bound(
@@ -127,7 +129,7 @@ def solve(
     return Result(
         x=point[:size].reshape(shape or -1),
         y=point[size:],
-        **{name: row[name] for name in ("status", "message", "iterations", "work")},
+        **{name: row[name] for name in ("status", "message", "traceback", "iterations", "work")},
         **{name: row.get(name, math.nan) for name in ("objective", "residual")},
         seconds=row["seconds"] + row["setup_seconds"],
         row=row,

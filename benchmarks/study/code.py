@@ -1,7 +1,6 @@
 """A solver's or a problem's function, in a form that can be hashed and sent to a worker on any machine."""
 
 import importlib
-import pickle
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,11 +13,11 @@ from types import ModuleType
 from typing import Any
 
 from benchmarks import PACKAGES, ROOT
-from benchmarks.measuring.outcome import describe
+from benchmarks.measuring.tracebacks import describe
 from benchmarks.study.fingerprints import own_fingerprint
 from benchmarks.study.imports import File, digest, fingerprint, local_imports, user_modules, users_folder
 from benchmarks.study.nodes import nearest
-from benchmarks.study.pickling import pack
+from benchmarks.study.pickling import pack, unpack
 from problems.declaration import Declaration
 from problems.errors import InputError
 
@@ -42,13 +41,17 @@ class _Snapshot(MetaPathFinder, Loader):
     def exec_module(self, module: ModuleType) -> None:
         file = self.files[module.__name__]
         module.__file__ = file.path
-        exec(compile(file.content, file.path, "exec"), vars(module))
+        compiled = compile(file.content, file.path, "exec")
+        file.remember_lines()
+        exec(compiled, vars(module))
         self.modules[module.__name__] = module
 
     @contextmanager
     def installed(self) -> Iterator[None]:
         hidden = {name: sys.modules.pop(name) for name in self.files if name in sys.modules}
         sys.modules.update(self.modules)
+        for name in self.modules:  # another version of the file may have run in between
+            self.files[name].remember_lines()
         sys.meta_path.insert(0, self)
         try:
             yield
@@ -72,6 +75,7 @@ class Code:
     files: dict[str, File] = field(default_factory=dict, repr=False)
     pickled: bytes = field(default=b"", repr=False)
     is_built: bool = False  # whether it returns a problem that was built beforehand, whatever the seed
+    origins: bytes = field(default=b"", repr=False, compare=False)  # where the pickled functions were written
 
     @property
     def is_bundled(self) -> bool:
@@ -90,9 +94,7 @@ class Code:
         """Provide the function. Its helpers can be imported while the context lasts."""
         if self.pickled:
             if self.pickled not in _UNPICKLED:
-                function, names = pickle.loads(self.pickled)
-                getattr(function, "__globals__", {}).update(names)
-                _UNPICKLED[self.pickled] = function
+                _UNPICKLED[self.pickled] = unpack(self.pickled, self.origins)
             with self._helpers().installed():
                 yield _UNPICKLED[self.pickled]
         elif self.files:
@@ -165,13 +167,13 @@ def file_code(reference: str, folder: Path) -> Code:
 def python_code(function: Callable[..., Any]) -> Code:
     name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
     try:
-        pickled, helpers = pack(function)
+        pickled, origins, helpers = pack(function)
     except Exception as error:
         raise InputError(
             f"`{name}` cannot be sent to a worker ({error}); put it in a file, and name it file.py:{name}"
         ) from None
     identity = digest(pickled, fingerprint(helpers)) if helpers else digest(pickled)
-    return Code(name, name, identity, files=helpers, pickled=pickled)
+    return Code(name, name, identity, files=helpers, pickled=pickled, origins=origins)
 
 
 def _given(problem: Any) -> Any:

@@ -2,11 +2,12 @@
 
 import ast
 import hashlib
+import linecache
 import sys
 import sysconfig
 from collections.abc import Callable, Iterator
 from functools import cache
-from importlib.util import find_spec, resolve_name
+from importlib.util import decode_source, find_spec, resolve_name
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
@@ -25,6 +26,11 @@ class File(NamedTuple):
     @property
     def is_package(self) -> bool:
         return self.path.endswith("__init__.py")
+
+    def remember_lines(self) -> None:
+        """Let tracebacks and debuggers quote these lines, whatever the disk holds by then."""
+        lines = [f"{line}\n" for line in decode_source(self.content).split("\n")]
+        linecache.cache[self.path] = len(self.content), None, lines, self.path
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:

@@ -3,9 +3,11 @@
 import copy
 import dis
 import io
+import linecache
+import pickle
 from collections.abc import Callable, Iterator
 from types import CodeType, FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 
@@ -20,12 +22,27 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
             yield from _instructions(inner)
 
 
+class Packed(NamedTuple):
+    """A function on its way to a worker.
+
+    Attributes:
+        pickled: The function with its global names. It does not depend on where the function was written.
+        origins: A sequel to that pickle, which gives the file and its text for each function in it.
+        helpers: The user's modules that it imports when it runs.
+    """
+
+    pickled: bytes
+    origins: bytes
+    helpers: dict[str, File]
+
+
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Notes the imports inside the functions that it packs. They run only once those are called."""
+    """Notes the functions that it packs, and the imports inside them, which run only once those are called."""
 
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
         self.imports: set[str] = set()
+        self.functions: list[FunctionType] = []
 
     def reducer_override(self, item: Any) -> Any:
         # The constants that an earlier solve left behind would change the problem's identity.
@@ -36,6 +53,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return bare.__reduce_ex__(cloudpickle.DEFAULT_PROTOCOL)
         reduced = super().reducer_override(item)
         if isinstance(item, FunctionType) and reduced is not NotImplemented:
+            self.functions.append(item)
             module = ""
             for step in _instructions(item.__code__):
                 if step.opname == "IMPORT_NAME":
@@ -52,8 +70,7 @@ def _helper_files(name: str) -> dict[str, File]:
     return {module: file for module, file in files.items() if module}
 
 
-def pack(function: Callable[..., Any]) -> tuple[bytes, dict[str, File]]:
-    """Return the pickle of the function with its global names, and the helpers that it imports when it runs."""
+def pack(function: Callable[..., Any]) -> Packed:
     modules = [m for n, m in user_modules().items() if n not in cloudpickle.list_registry_pickle_by_value()]
     scope = getattr(function, "__globals__", {})
     packed = io.BytesIO()
@@ -64,8 +81,32 @@ def pack(function: Callable[..., Any]) -> tuple[bytes, dict[str, File]]:
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
         pickler.dump((function, {key: scope[key] for key in names if key in scope}))
+        length = packed.tell()
+        paths = {one.__code__.co_filename for one in pickler.functions}
+        texts = {path: "".join(linecache.getlines(path)).encode() for path in paths}
+        pickler.dump(([(one, one.__code__.co_filename) for one in pickler.functions], texts))
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
     files = {module: file for name in sorted(pickler.imports) for module, file in _helper_files(name).items()}
-    return packed.getvalue(), files
+    content = packed.getvalue()
+    return Packed(content[:length], content[length:], files)
+
+
+def _placed(code: CodeType, path: str) -> CodeType:
+    constants = tuple(_placed(one, path) if isinstance(one, CodeType) else one for one in code.co_consts)
+    return code.replace(co_filename=path, co_consts=constants)
+
+
+def unpack(pickled: bytes, origins: bytes) -> Callable[..., Any]:
+    """Return the function. With its `origins`, a traceback or a debugger shows its file and its lines."""
+    unpickler = pickle.Unpickler(io.BytesIO(pickled + origins))
+    loaded: tuple[Callable[..., Any], dict[str, Any]] = unpickler.load()
+    function, names = loaded
+    getattr(function, "__globals__", {}).update(names)
+    paths, texts = unpickler.load() if origins else ([], {})
+    for one, path in paths:
+        one.__code__ = _placed(one.__code__, path)
+    for path, text in texts.items():
+        File(path, text).remember_lines()
+    return function

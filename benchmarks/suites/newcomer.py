@@ -90,9 +90,11 @@ def _try(plan: Plan, folder: Path, execution: Execution) -> None:
         cell = study.cells[0]
         has_hung = outcomes[cell.run].row["status"] == Status.TIMEOUT
         advice = "\nIf one iteration does take that long, give --max-seconds." if has_hung else ""
+        lines = [f"On {cell.problem.label}: {faults[0]}", outcomes[cell.run].row.get("traceback", "")]
+        details = "\n".join(filter(None, lines))
         raise BrokenSolver(
             f"{plan.label} failed in its first runs on the suite {plan.suite.name}, so nothing was compared.\n"
-            f"On {cell.problem.label}: {faults[0]}\nTo repeat it: {plan.command(cell)}{advice}"
+            f"{details}\nTo repeat it: {plan.command(cell)}{advice}"
         )
 
 

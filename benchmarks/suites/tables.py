@@ -9,6 +9,7 @@ import pandas as pd
 from benchmarks.measuring.status import FAULTS, GONE_WRONG, Status, is_solved
 from benchmarks.reports.cases import tried
 from benchmarks.reports.items import Caution, Heading, Table, number
+from benchmarks.reports.listings import tracebacks
 from benchmarks.reports.ranking import COST_COLUMNS, Standings
 from benchmarks.suites import robustness, scores
 from benchmarks.suites.catalogue import family_of
@@ -215,7 +216,7 @@ def failures_table(joined: Joined, commands: Mapping[str, str]) -> Table:
     header = ["Instance", "Probe", "Status", "Cause", "To repeat it"]
     notes = ["Run a command from the folder in which you ran the comparison."]
     title = f"The {len(rows)} runs that {joined.label} did not solve"
-    return Table("failures", title, header, rows, notes, len(header), first_rows=5)
+    return Table("failures", title, header, rows, notes, len(header), first_rows=5, tracebacks=tracebacks(joined.own))
 
 
 def runs_table(joined: Joined) -> Table:
