@@ -10,7 +10,7 @@ from benchmarks.measuring.feeds import Feed
 from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.meter import Meter
 from benchmarks.measuring.milestones import Milestones
-from benchmarks.measuring.outcome import Ending, Heartbeat, Outcome, Settings, Watch, ending_of
+from benchmarks.measuring.outcome import Ending, Heartbeat, Outcome, Settings, Traced, Watch, ending_of
 from benchmarks.measuring.pace import Horizon, Pace
 from benchmarks.measuring.perturbation import perturbed_start, perturbed_view
 from benchmarks.measuring.progress import Progress
@@ -19,7 +19,7 @@ from benchmarks.measuring.replay import is_replayed, spent
 from benchmarks.measuring.status import UNMEASURED, Status
 from benchmarks.measuring.stop import Stop
 from benchmarks.measuring.suitability import why_unsuited
-from benchmarks.measuring.trace import Trace
+from benchmarks.measuring.trace import Trace, by_column
 from benchmarks.measuring.trials import cautions_of
 from benchmarks.measuring.verification import (
     false_certificate,
@@ -41,7 +41,7 @@ class Run:
         instance: The problem.
         stop: When the run ends, as `Instance.absolute` gives it.
         settings: How it is recorded. The trace keeps `settings.trace` iterations for each factor of e in their number.
-        watch: Takes the heartbeats for the watchdog.
+        watch: Takes the heartbeats for the watchdog, and each row of the trace.
     """
 
     def __init__(self, instance: Instance, stop: Stop, settings: Settings, watch: Watch) -> None:
@@ -162,11 +162,25 @@ class Run:
         if perf_counter() - self._last_heartbeat > HEARTBEAT_SECONDS:
             self._last_heartbeat = perf_counter()
             counts = {"iterations": iterations, **self.meter.tally.counts()}
-            self._watch(Heartbeat("solve", self._seconds_left(), counts))
+            measured, residual = self._last_residual
+            latest = residual if measured == iterations else self._trace.rows[-1]["residual"]
+            self._watch(Heartbeat("solve", self._seconds_left(), counts, latest))
         return None
 
     def _record(self) -> None:
-        self._trace.record(self.progress, self.clock.seconds, self.meter.tally.counts())
+        counts = self.meter.tally.counts()
+        self._trace.record(self.progress, self.clock.seconds, counts)
+        known = {"iterations": self.progress.iterations, **counts, "setup_seconds": self._setup_seconds()}
+        self._watch(Traced(self._trace.rows[-1], known | self._optimum_columns()))
+
+    def _optimum_columns(self) -> dict[str, Any]:
+        instance = self.instance
+        return {
+            "optimum": instance.optimum,
+            "optimum_gap": instance.optimum_gap,
+            "optimum_kind": instance.optimum_kind,
+            "maximised": instance.is_maximised,
+        }
 
     def _lost_in_rounding(self) -> Ending | None:
         return lost_in_rounding(self.instance, self.stop, self.progress.point, self._trace.rows[-1]["residual"])
@@ -265,10 +279,7 @@ class Run:
         row = {
             "status": ending.status.value,
             **self._costs(),
-            "optimum": instance.optimum,
-            "optimum_gap": instance.optimum_gap,
-            "optimum_kind": instance.optimum_kind,
-            "maximised": instance.is_maximised,
+            **self._optimum_columns(),
             "stopped_on_change": ending.is_by_change,
             "no_solution": ending.no_solution,
             "stopped_at_cap": ending.is_at_cap,
@@ -281,4 +292,4 @@ class Run:
         row["message"] = message(instance, self.stop, ending, row, unsuited)
         if self._is_audited:
             row |= {"unsuited": unsuited, "sampled": self.meter.tally.has_sampled, "cause": ending.cause}
-        return Outcome(row, self._trace.columns(not row["uncounted"]) if has_point else {})
+        return Outcome(row, by_column(self._trace.rows, not row["uncounted"]) if has_point else {})

@@ -1,5 +1,6 @@
 """What a run is given, and what becomes of it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -87,9 +88,17 @@ class Heartbeat(NamedTuple):
     phase: Literal["start", "build", "solve", "check"]
     seconds: float  # that may pass before the next word
     counts: dict[str, Any]
+    residual: float = math.nan  # the latest that was measured
 
 
-Watch = Callable[[Heartbeat], None]
+class Traced(NamedTuple):
+    """A `row` of the trace as it is made, with the columns of runs.csv that are `known` by then."""
+
+    row: dict[str, float]
+    known: dict[str, Any]
+
+
+Watch = Callable[[Heartbeat | Traced], None]
 
 
 def failure(status: Status, message: str, **known: Any) -> Outcome:

@@ -64,6 +64,11 @@ def is_solved(runs: Any) -> Any:
     return runs["status"] == Status.CONVERGED
 
 
+def has_hung(row: Any) -> bool:
+    """Tell whether the run of one row was killed at its time limit, so that its last point was not measured."""
+    return row["status"] == Status.TIMEOUT and "residual" not in row
+
+
 def is_finished(runs: Any) -> Any:
     """Tell whether a run met its own stopping rule, which may be `change`, for one row or for each of a DataFrame."""
     return is_solved(runs) | runs.get("stopped_on_change", False)

@@ -56,8 +56,9 @@ class Trace:
         finally:
             self._watch(Heartbeat("solve", self._stop.seconds - seconds, {}))
 
-    def columns(self, is_work_known: bool) -> dict[str, list[float]]:
-        """Return the rows by column. Unless `is_work_known` at the end, the earlier work is left empty too."""
-        names = dict.fromkeys(name for row in self.rows for name in row)
-        columns = {name: [row.get(name, math.nan) for row in self.rows] for name in names}
-        return columns if is_work_known else columns | {"work": [math.nan] * len(self.rows)}
+
+def by_column(rows: list[dict[str, float]], is_work_known: bool) -> dict[str, list[float]]:
+    """Return the `rows` of a trace by column. Unless `is_work_known` at the end, the earlier work is left empty too."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    columns = {name: [row.get(name, math.nan) for row in rows] for name in names}
+    return columns if is_work_known else columns | {"work": [math.nan] * len(rows)}

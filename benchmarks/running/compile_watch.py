@@ -5,7 +5,7 @@ from typing import Any
 
 from numba.core import event
 
-from benchmarks.measuring.outcome import Heartbeat, Watch
+from benchmarks.measuring.outcome import Heartbeat, Traced, Watch
 
 
 class CompileAwareWatch(event.Listener):  # type: ignore[misc]
@@ -18,10 +18,11 @@ class CompileAwareWatch(event.Listener):  # type: ignore[misc]
         self._sent = perf_counter()
         self._depth = 0
 
-    def __call__(self, beat: Heartbeat) -> None:
-        self._last = beat
-        self._sent = perf_counter()
-        self._watch(beat)
+    def __call__(self, message: Heartbeat | Traced) -> None:
+        if isinstance(message, Heartbeat):
+            self._last = message
+            self._sent = perf_counter()
+        self._watch(message)
 
     def on_start(self, _: Any) -> None:
         if self._depth == 0 and self._last.phase == "solve":

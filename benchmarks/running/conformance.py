@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring.outcome import Outcome
-from benchmarks.measuring.status import FAULTS, Status, is_solved
+from benchmarks.measuring.status import FAULTS, Status, has_hung, is_solved
 from benchmarks.running.supervisor import Supervisor, require_posix
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import read_study
@@ -78,7 +78,7 @@ def _checks(cells: list[Cell], worker: Supervisor) -> Iterator[Finding]:
         if reason := _why_unsuited(cell, outcome):
             yield Finding(label, "suits the solver", True, reason, skipped=True)
             continue
-        if outcome.row["status"] in FAULTS or not outcome.trace:
+        if outcome.row["status"] in (*FAULTS, Status.OUT_OF_MEMORY) or has_hung(outcome.row) or not outcome.trace:
             yield Finding(label, "runs", False, f"{outcome.row['status']}: {outcome.row['message']}")
             return  # every problem would report the same fault
         yield from (Finding(label, *result) for result in _judge(cell, outcome, worker))
@@ -93,7 +93,7 @@ def _why_unsuited(cell: Cell, outcome: Outcome) -> str:
     if row["status"] == Status.UNSUPPORTED:
         return str(row["message"])
     is_noisy = row.get("sampled") and cell.problem.code.name != NOISELESS
-    if is_noisy and row["status"] in _LIMITS and outcome.trace and row["residual"] < outcome.trace["residual"][0]:
+    if is_noisy and row["status"] in _LIMITS and "residual" in row and row["residual"] < outcome.trace["residual"][0]:
         return (
             f"it came to a residual of {row['residual']:.1e}. The terms of this sum differ at the solution, so only a "
             "method that reduces the variance gets much closer; if yours should, this is a fault"

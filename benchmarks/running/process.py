@@ -12,6 +12,7 @@ from typing import Any
 import psutil
 
 from benchmarks import ROOT
+from benchmarks.running.journal import Journal
 
 RECOUNT_SECONDS = 0.5  # listing a worker's children is slow, so it is done no more often
 _THREAD_VARIABLES = (
@@ -30,7 +31,8 @@ class WorkerProcess:
     def __init__(self, threads: int) -> None:
         self.connection, theirs = Pipe()
         lifeline, self._lifeline = os.pipe()
-        descriptors = theirs.fileno(), lifeline
+        self.journal = Journal()
+        descriptors = theirs.fileno(), lifeline, *self.journal.descriptors
         # With our root first and without the current folder, no solvers.py of the user's can shadow our packages.
         paths = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
         self.process = subprocess.Popen(
@@ -58,6 +60,9 @@ class WorkerProcess:
         return total / 2**20
 
     def kill(self) -> None:
+        """End the worker and all that it has started. Its journal can still be read."""
+        if self.connection.closed:
+            return
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()

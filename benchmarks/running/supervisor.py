@@ -11,6 +11,7 @@ import psutil
 
 from benchmarks.measuring.outcome import Heartbeat, Outcome, failure
 from benchmarks.measuring.status import Status
+from benchmarks.measuring.tracebacks import place_of, stack_text
 from benchmarks.running.environment import Ready
 from benchmarks.running.process import WorkerProcess
 from benchmarks.study.cell import Cell
@@ -69,6 +70,7 @@ class Supervisor:
     def _discard(self) -> None:
         if self._worker:
             self._worker.kill()
+            self._worker.journal.close()
         self._worker = None
 
     def _watch(self, worker: WorkerProcess, cell: Cell, limit: float) -> tuple[Outcome, bool]:
@@ -81,6 +83,7 @@ class Supervisor:
             message = None
             try:
                 if phase == "start" and worker.environment:
+                    worker.journal.clear()
                     worker.connection.send(cell)
                     phase = "build"
                     deadline = monotonic() + cell.stop.build_seconds
@@ -89,7 +92,7 @@ class Supervisor:
                 elif worker.process.poll() is not None:
                     raise EOFError
             except (EOFError, OSError):
-                return failure(Status.CRASHED, _cause_of_death(worker.process), **known), False
+                return _killed(worker, failure(Status.CRASHED, _cause_of_death(worker.process), **known)), False
             if isinstance(message, Ready):
                 worker.environment = message.environment
             elif isinstance(message, Heartbeat):
@@ -99,13 +102,26 @@ class Supervisor:
             peak = max(peak, worker.megabytes(), message.row["peak_memory_mb"] if isinstance(message, Outcome) else 0)
             if peak > limit:
                 reason = f"it took {peak:.0f} MB, over the limit of {limit:.0f} MB; {Status.OUT_OF_MEMORY.advice}"
-                return failure(Status.OUT_OF_MEMORY, reason, peak_memory_mb=peak, **known), False
+                return _killed(worker, failure(Status.OUT_OF_MEMORY, reason, peak_memory_mb=peak, **known)), False
             if isinstance(message, Outcome):
                 message.row["peak_memory_mb"] = peak
                 return message, message.row["status"] != Status.OUT_OF_MEMORY
             if monotonic() > deadline:
-                return _overdue(phase, cell, known | {"peak_memory_mb": peak}), False
+                return _killed(worker, _overdue(phase, cell, known | {"peak_memory_mb": peak})), False
         return failure(Status.CRASHED, "the run was interrupted"), False
+
+
+def _killed(worker: WorkerProcess, outcome: Outcome) -> Outcome:
+    """End the `worker`, and add to the `outcome` what its journal has: the trace so far, and where it was."""
+    if worker.process.poll() is None:
+        worker.journal.ask_for_stack(worker.process.pid)
+    worker.kill()
+    traced, trace = worker.journal.last_run()
+    is_trace_later = traced.get("iterations", 0) > outcome.row.get("iterations", 0)
+    row = outcome.row | traced if is_trace_later else traced | outcome.row
+    frames = worker.journal.frames()
+    message = ": ".join(filter(None, [place_of(frames), row["message"]]))
+    return Outcome(row | {"message": message, "traceback": stack_text(frames)}, trace)
 
 
 def _overdue(phase: str, cell: Cell, known: dict[str, Any]) -> Outcome:

@@ -46,14 +46,24 @@ def _peak_megabytes() -> float:
     return 0.0
 
 
-def serve(channel: int, lifeline: int) -> None:
+def serve(channel: int, lifeline: int, *journal_files: int) -> None:
     _guard(lifeline, channel)
     keep_freed_memory()
     connection = Connection(channel)
     # Imported after the fork, so that the guard stays small.
+    from benchmarks.measuring.outcome import Heartbeat, Traced
     from benchmarks.running.environment import Ready, describe_environment
     from benchmarks.running.execute import Executor
+    from benchmarks.running.journal import JournalWriter
     from benchmarks.study.imports import loaded_helpers
+
+    journal = JournalWriter(*journal_files)
+
+    def watch(message: Heartbeat | Traced) -> None:
+        if isinstance(message, Traced):
+            journal.add(message)
+        else:
+            connection.send(message)
 
     executor = Executor()
     connection.send(Ready(describe_environment()))
@@ -61,7 +71,7 @@ def serve(channel: int, lifeline: int) -> None:
         while True:
             cell = connection.recv()
             _reset_peak()
-            outcome = executor.execute(cell, connection.send)
+            outcome = executor.execute(cell, watch)
             if not (cell.problem.code.is_bundled and cell.solver.code.is_bundled):
                 outcome.helpers = loaded_helpers()
             outcome.row["peak_memory_mb"] = _peak_megabytes()
@@ -70,4 +80,4 @@ def serve(channel: int, lifeline: int) -> None:
 
 
 if __name__ == "__main__":
-    serve(int(sys.argv[1]), int(sys.argv[2]))
+    serve(*map(int, sys.argv[1:]))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import solvers
 from benchmarks.measuring.compatibility import wanted_structure
-from benchmarks.measuring.status import FAULTS, Status, is_solved
+from benchmarks.measuring.status import FAULTS, Status, has_hung, is_solved
 from benchmarks.running.grid import Execution, Finished, run_study
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study, read_study
@@ -67,8 +67,7 @@ def plan_comparison(solver: Node, names: Sequence[Any], stop: dict[str, Any]) ->
 
 def _fault(row: dict[str, Any]) -> str:
     """Say why a run shows the solver to be broken, or return an empty string."""
-    has_hung = row["status"] == Status.TIMEOUT and "residual" not in row
-    if has_hung or row["status"] in (*FAULTS, Status.UNAVAILABLE):
+    if has_hung(row) or row["status"] in (*FAULTS, Status.UNAVAILABLE):
         return f"{row['status']}: {row['message']}"
     if row["status"] == Status.MAX_ITERATIONS and row["work"] == 0:
         return f"it gave {row['iterations']} iterates without calling any oracle that has a cost"
@@ -88,8 +87,8 @@ def _try(plan: Plan, folder: Path, execution: Execution) -> None:
     faults = [_fault(outcomes[cell.run].row) for cell in study.cells]
     if all(faults):
         cell = study.cells[0]
-        has_hung = outcomes[cell.run].row["status"] == Status.TIMEOUT
-        advice = "\nIf one iteration does take that long, give --max-seconds." if has_hung else ""
+        is_slow = outcomes[cell.run].row["status"] == Status.TIMEOUT
+        advice = "\nIf one iteration does take that long, give --max-seconds." if is_slow else ""
         lines = [f"On {cell.problem.label}: {faults[0]}", outcomes[cell.run].row.get("traceback", "")]
         details = "\n".join(filter(None, lines))
         raise BrokenSolver(

@@ -1,5 +1,6 @@
 """Other people's unfinished solvers, in real processes."""
 
+import math
 import os
 import textwrap
 
@@ -114,6 +115,16 @@ def hangs(problem):
     ctypes.PyDLL(None).sleep(600)
     yield
 
+def hangs_later(problem):
+    for k, x in enumerate(good(problem), 1):
+        while k > 8:
+            pass
+        yield x
+
+def crashes_later(problem):
+    for k, x in enumerate(good(problem), 1):
+        yield x if k <= 8 else ctypes.string_at(0)
+
 def last(problem):
     yield from good(problem)
 """
@@ -135,6 +146,8 @@ EXPECTED = {
     "segfault": ("crashed", "SIGSEGV"),
     "hog": ("out_of_memory", "max_memory"),
     "hangs": ("timeout", "did not yield"),
+    "hangs_later": ("timeout", "faults.py, line"),
+    "crashes_later": ("crashed", "faults.py, line"),
     "last": ("converged", ""),
 }
 
@@ -143,7 +156,7 @@ EXPECTED = {
 def grid(tmp_path_factory):
     folder = tmp_path_factory.mktemp("faults")
     (folder / "faults.py").write_text(textwrap.dedent(FAULTS))
-    limits = {"slow": 1, "hangs": 1}
+    limits = {"slow": 1, "hangs": 1, "hangs_later": 1}
     config = {
         "problems": [f"{folder}/faults.py:build"],
         "solvers": [
@@ -179,8 +192,25 @@ def test_constants_are_charged_to_each_reader(grid):
 
 def test_an_instance_is_built_once_for_each_worker(grid):
     builders = (grid[0] / "builds").read_text().split()
-    assert len(builders) == len(set(builders)) == 5  # the first worker, and one after each of the four that died
+    assert len(builders) == len(set(builders)) == 7  # the first worker, and one after each of the six that died
     assert str(os.getpid()) not in builders
+
+
+@pytest.mark.parametrize("name", ["hangs_later", "crashes_later"])
+def test_a_killed_cell_keeps_its_trace_and_where_it_was(grid, name):
+    row = grid[1].loc[name]
+    trace = splitbench.load_traces(grid[0] / "out").query("run == @row.run")
+    assert list(trace["iteration"]) == list(range(9))
+    assert list(trace["residual"]) == pytest.approx([3**0.5 / 2**k for k in range(9)])
+    assert (row["iterations"], row["operator_evals"]) == (8, 8)
+    assert math.isnan(row["residual"])  # its last point was never checked
+    assert f", in {name}" in row["traceback"]
+    assert "driver.py" not in row["traceback"]
+
+
+def test_a_cell_that_is_stuck_in_compiled_code_names_its_line(grid):
+    assert "PyDLL(None).sleep(600)" in grid[1].loc["hangs", "traceback"]
+    assert grid[1].loc["hangs", "run"] not in set(splitbench.load_traces(grid[0] / "out")["run"])
 
 
 def test_no_process_is_left(grid):
