@@ -15,6 +15,7 @@ from typing import Any
 from benchmarks import PACKAGES, ROOT
 from benchmarks.measuring.tracebacks import describe
 from benchmarks.study.fingerprints import own_fingerprint
+from benchmarks.study.import_limit import limited_import
 from benchmarks.study.imports import File, digest, fingerprint, local_imports, user_modules, users_folder
 from benchmarks.study.nodes import nearest
 from benchmarks.study.pickling import pack, unpack
@@ -148,7 +149,7 @@ def file_code(reference: str, folder: Path) -> Code:
     importlib.invalidate_caches()
     try:
         file = File(str(path), path.read_bytes())
-        with _Snapshot(_sources(module, file, has_run=False)).installed():
+        with limited_import(reference), _Snapshot(_sources(module, file, has_run=False)).installed():
             importlib.import_module(module)
         # No import statement need name these, since the file may have loaded them in another way.
         loaded = {name: str(sys.modules.pop(name).__file__) for name in user_modules().keys() - before}
@@ -156,7 +157,7 @@ def file_code(reference: str, folder: Path) -> Code:
         files |= _sources(module, file, has_run=True)
         helpers = {name: helper for name, helper in files.items() if name != module}
         code = Code(reference, function, digest(file.content, fingerprint(helpers)), module, files)
-        with code.loaded():
+        with limited_import(reference), code.loaded():
             return code
     except InputError:
         raise
