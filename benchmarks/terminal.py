@@ -63,7 +63,8 @@ def print_run(runs: pd.DataFrame) -> None:
         cost = " and ".join(own["tuned_by"].unique())
         print(f"Tuned over {own['tuned'].max()} settings: {label} with {settings}, by {cost}")
     print(count_endings(runs))
-    faults = runs[runs["status"].isin([*FAULTS, *GONE_WRONG, Status.OUT_OF_MEMORY]) | (runs["traceback"] != "")]
+    has_failed = runs["status"].isin([*FAULTS, *GONE_WRONG, Status.OUT_OF_MEMORY])
+    faults = runs[has_failed | (runs["traceback"] != "") | runs["stall_period"].notna()]
     shown = set()
     for row in faults.drop_duplicates(["label", "status"]).head(MOST_FAULTS).itertuples():
         print(f"{row.status}: {row.label} on {row.instance}: {row.message}")

@@ -121,6 +121,9 @@ RESULTS = {
     "stopped_at_cap": Column("flag", "Whether a library stopped at our cap on its own steps", is_optional=True),
     "uncounted": Column("text", "The members of the problem whose use left `work` unknown", is_optional=True),
     "replayed": Column("flag", "Whether the solver seems to have computed its iterates in advance", is_optional=True),
+    "stall_period": Column(
+        "number", "At a limit, 1 if the iterate had stopped moving, or the length of its cycle", is_optional=True
+    ),
     "traceback": Column("text", "The user's frames of an exception, or of a run that was killed", is_optional=True),
 }
 
@@ -176,7 +179,7 @@ TRACE = (
     "kkt",
 )
 
-NUMERIC = tuple(name for name, column in RESULTS.items() if column.kind not in ("text", "flag"))
+NUMERIC = tuple(name for name, column in RESULTS.items() if column.kind not in ("text", "flag", "number"))
 COUNTS = tuple(name for name, column in RESULTS.items() if column.kind == "count")
 
 

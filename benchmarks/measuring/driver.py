@@ -16,7 +16,8 @@ from benchmarks.measuring.perturbation import perturbed_start, perturbed_view
 from benchmarks.measuring.progress import Progress
 from benchmarks.measuring.remarks import message
 from benchmarks.measuring.replay import is_replayed, spent
-from benchmarks.measuring.status import UNMEASURED, Status
+from benchmarks.measuring.stall import Movement, stalled
+from benchmarks.measuring.status import LIMITS, UNMEASURED, Status
 from benchmarks.measuring.stop import Stop
 from benchmarks.measuring.suitability import why_unsuited
 from benchmarks.measuring.trace import Trace, by_column
@@ -31,6 +32,7 @@ from benchmarks.measuring.verification import (
 from solvers.contract import NoSolution, OutOfSteps
 
 HEARTBEAT_SECONDS = 0.25
+ARRIVED = 1e-8  # of the first residual: on a fixed budget, a run that rests below this has solved its problem
 _FINAL_MEASURES = ("objective", "gap", "feasibility", "residual", "certificate", "best_certificate", "distance", "kkt")
 
 
@@ -59,6 +61,7 @@ class Run:
         self.meter.ledger.seconds_left = self._seconds_left
         self._trace = Trace(instance, stop, watch)
         self._milestones = Milestones(instance, stop)
+        self._movement = Movement(start.size)
         self._last_residual = 0, math.nan  # with the number of its iterate
         self._spacing = 1 + 1 / settings.trace
         self._next_record = 1.0
@@ -91,6 +94,7 @@ class Run:
         if iterations == 1:
             self._spent_at_first = spent(self.meter.tally, self.clock.seconds + self._setup.seconds)
         if is_finite:
+            self._movement.note(self.progress.point)
             ending = self._apply_rules() or self._keep_records()
         else:
             ending = Ending.advised(Status.DIVERGED, f"iteration {iterations} gave NaN or infinity")
@@ -245,6 +249,15 @@ class Run:
             return lost
         return false_certificate(self.instance, progress.point, progress.certificate, last["residual"]) or ending
 
+    def _period(self, ending: Ending) -> int:
+        """Return the period with which the iterates repeat, where they do so short of a solution at a limit, or 0."""
+        first, last = (self._trace.rows[k]["residual"] for k in (0, -1))
+        has_arrived = not self.stop.tolerance and last <= ARRIVED * first
+        if ending.status not in LIMITS or has_arrived:
+            return 0
+        period = self._movement.period(self.progress.point)
+        return 0 if period > 1 and self.meter.tally.has_sampled else period  # then only some iterates were seen
+
     def _costs(self) -> dict[str, Any]:
         tally = self.meter.tally
         spent_at_last = spent(tally, self.clock.seconds + self._setup.seconds)
@@ -276,6 +289,8 @@ class Run:
         has_point = self.progress.iterations > 0
         if has_point and ending.status not in UNMEASURED:
             ending = self._last_look(ending)
+        if period := self._period(ending):
+            ending = stalled(ending, period, self._trace.rows[-1]["residual"])
         row = {
             "status": ending.status.value,
             **self._costs(),
@@ -283,6 +298,7 @@ class Run:
             "stopped_on_change": ending.is_by_change,
             "no_solution": ending.no_solution,
             "stopped_at_cap": ending.is_at_cap,
+            "stall_period": period or math.nan,
             "traceback": ending.traceback,
         }
         if has_point and ending.status not in UNMEASURED:

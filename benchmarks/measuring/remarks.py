@@ -6,14 +6,14 @@ from typing import Any
 from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.outcome import Ending
 from benchmarks.measuring.replay import REPLAY_NOTE
-from benchmarks.measuring.status import INTERRUPTED, Status
+from benchmarks.measuring.status import INTERRUPTED, LIMITS, Status
 from benchmarks.measuring.stop import Stop
 from benchmarks.measuring.trials import cautions_of, wrong_constants
 
 # An objective is far from the published one beyond this relative distance, and beyond this many tolerances.
 FAR_FROM_PUBLISHED = 1e-4
 TOLERANCES_FROM_PUBLISHED = 100
-_MAY_BE_THE_CONSTANTS = (Status.MAX_ITERATIONS, Status.MAX_WORK, Status.TIMEOUT, Status.DIVERGED)
+_MAY_BE_THE_CONSTANTS = (*LIMITS, Status.DIVERGED)
 
 
 def _on_the_optimum(instance: Instance) -> list[str]:

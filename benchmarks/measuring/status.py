@@ -53,6 +53,8 @@ NOT_ATTEMPTED = (Status.UNAVAILABLE, Status.UNSUPPORTED)
 INTERRUPTED = (*NOT_ATTEMPTED, *FAULTS, Status.OUT_OF_MEMORY)
 # The method itself went wrong, and no larger limit would help.
 GONE_WRONG = (Status.DIVERGED, Status.UNVERIFIED)
+# A limit ended the run.
+LIMITS = (Status.MAX_ITERATIONS, Status.MAX_WORK, Status.TIMEOUT)
 # The last point is not worth measuring.
 UNMEASURED = (Status.DIVERGED, Status.ERROR, Status.OUT_OF_MEMORY)
 # The ending does not depend on the clock, so a second timing ends in the same place.

@@ -25,8 +25,13 @@ _NUMBERS = {
 }
 
 
+def _is_uneventful(runs: pd.DataFrame) -> pd.Series:
+    """Return whether each run spent its fixed budget, without stalling or hanging on the way."""
+    return spent_budget(runs) & runs["stall_period"].isna() & (runs["traceback"] == "")
+
+
 def runs_table(runs: pd.DataFrame) -> Table:
-    runs = runs.assign(status=endings(runs), message=runs["message"].mask(spent_budget(runs), ""))
+    runs = runs.assign(status=endings(runs), message=runs["message"].mask(_is_uneventful(runs), ""))
     numbers = runs[list(_NUMBERS)].astype(float).map(lambda value: number(value, DIGITS))
     numbers["seed"] = runs["seed"].astype(str)
     rows = pd.concat([runs[list(_TEXTS)], numbers, runs["message"]], axis=1).to_numpy().tolist()
@@ -43,7 +48,7 @@ def tracebacks(runs: pd.DataFrame) -> dict[str, str]:
 def failures_table(runs: pd.DataFrame) -> Table:
     """Tabulate every run that neither converged nor ran its budget, grouped by solver and cause."""
     rows = []
-    for (label, status, message), group in runs[~is_solved(runs) & ~spent_budget(runs)].groupby(
+    for (label, status, message), group in runs[~is_solved(runs) & ~_is_uneventful(runs)].groupby(
         ["label", "status", "message"]
     ):
         instances = group["instance"].unique()

@@ -13,6 +13,7 @@ from benchmarks.suites.joined import Joined
 WIDTH = 100
 MOST_PROBES = 6  # the page has the rest, and the rest of the failures
 MOST_FAILURES = 2
+CAUSE_LINES = 2
 
 
 def _aligned(rows: Sequence[Sequence[str]], gap: str = "  ") -> list[str]:
@@ -57,7 +58,7 @@ def _failures(parts: Sequence[Joined], commands: Mapping[str, str]) -> Iterator[
     counts = ", ".join(f"{count} {status}" for status, count in failed["status"].value_counts().items())
     yield f"Not solved: {counts}. The page has a command that repeats each."
     for row in failed.drop_duplicates("status").head(MOST_FAILURES).itertuples():
-        yield textwrap.shorten(f"{row.instance}: {row.message}", WIDTH, placeholder=" …")
+        yield textwrap.fill(f"{row.instance}: {row.message}", WIDTH, max_lines=CAUSE_LINES, placeholder=" …")
         yield f"  {row.command}"
 
 

@@ -199,8 +199,9 @@ def probe_tables(joined: Joined) -> list[Table]:
 
 def failures(runs: pd.DataFrame, commands: Mapping[str, str]) -> pd.DataFrame:
     """Return the unsolved `runs` with their `command`. Faults come first, then the runs that went wrong."""
-    failed = tried(runs[~is_solved(runs)])[["run", "task", "instance", "setting", "status", "message"]]
-    gravity = 2 * failed["status"].isin(FAULTS) + failed["status"].isin(GONE_WRONG)
+    failed = tried(runs[~is_solved(runs)])
+    gravity = 2 * failed["status"].isin(FAULTS) + (failed["status"].isin(GONE_WRONG) | failed["stall_period"].notna())
+    failed = failed[["run", "task", "instance", "setting", "status", "message"]]
     messages = failed["message"].str.replace(f"; {Status.MAX_WORK.advice}", "")  # a suite's budget is fixed
     failed = failed.assign(command=failed["run"].map(commands), message=messages)
     return failed.loc[(-gravity).sort_values(kind="stable").index]
