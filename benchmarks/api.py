@@ -82,6 +82,7 @@ def run(
     force: bool = False,
     with_report: bool = True,
     quiet: bool = False,
+    debug: bool = False,
 ) -> pd.DataFrame:
     """Run a config, write its CSVs and its report, and return runs.csv as a DataFrame.
 
@@ -105,8 +106,9 @@ def run(
         force: Whether to run finished cells again.
         with_report: Whether to write report.html, with its tables and figures.
         quiet: Whether to print no progress.
+        debug: Whether to run the cells in this process, where `breakpoint()` works. The first error is then raised.
     """
-    execution = Execution(jobs, scheduler, force, quiet)
+    execution = Execution(jobs, scheduler, force, quiet, debug=debug)
     study, folder = _prepare(
         config,
         out,

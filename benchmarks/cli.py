@@ -135,6 +135,7 @@ def run(
     ] = None,
     force: Force = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List the cells, and run nothing.")] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Run in this process, where breakpoint() works.")] = False,
 ) -> None:
     """Run one config, and write its CSVs and its report."""
     with _exit_status():
@@ -153,7 +154,7 @@ def run(
             actions = list(cells["action"])
             print(f"{len(cells)} cells: {actions.count('run')} to run, {actions.count('reuse')} reused")
             return
-        runs = api.run(config, out, jobs=jobs, scheduler=scheduler, **options)
+        runs = api.run(config, out, jobs=jobs, scheduler=scheduler, debug=debug, **options)
         terminal.print_run(runs)
         print(f"Report: {Path(runs.attrs['folder'], 'report.html')}")
     raise typer.Exit(bool(runs["status"].isin(FAULTS).any()))

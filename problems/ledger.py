@@ -63,8 +63,8 @@ def charge_constants(costs: Iterable[Cost]) -> None:
                 ledger.setup_seconds += cost.seconds
 
 
-def set_aside_compilation(seconds: float) -> None:
-    """Take `seconds` off every clock that is going, since no method is to blame for the compiler."""
+def set_aside(seconds: float) -> None:
+    """Take `seconds` off every clock that is going, since no method is to blame for a compiler or a debugger."""
     for ledger in _OPEN.get():
         ledger.set_aside += seconds
 

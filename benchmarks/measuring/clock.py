@@ -6,7 +6,7 @@ from typing import Any
 
 from numba.core import event
 
-from problems.ledger import Ledger, set_aside_compilation
+from problems.ledger import Ledger, set_aside
 
 
 class _Compilation(event.Listener, threading.local):  # type: ignore[misc]
@@ -23,7 +23,7 @@ class _Compilation(event.Listener, threading.local):  # type: ignore[misc]
     def on_end(self, _: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
-            set_aside_compilation(perf_counter() - self._began)
+            set_aside(perf_counter() - self._began)
 
 
 event.register("numba:compiler_lock", _Compilation())

@@ -145,6 +145,9 @@ CONTEXT = {
     "repeats": Column("number", "How many times the run was timed"),
     "threads": Column("number", "The threads that the solver could use"),
     "jobs": Column("number", "How many cells ran at once"),
+    "debugged": Column(
+        "flag", "Whether the cell ran under `--debug`, whose times are not to be cited", is_optional=True
+    ),
     "machine": Column("text", "An id of the kind of machine. Times compare only where it is the same"),
     "problem_is_plugin": Column("flag", "Whether the problem is the user's own", is_optional=True),
     "solver_is_plugin": Column("flag", "Whether the solver is the user's own", is_optional=True),

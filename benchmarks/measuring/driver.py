@@ -44,9 +44,18 @@ class Run:
         stop: When the run ends, as `Instance.absolute` gives it.
         settings: How it is recorded. The trace keeps `settings.trace` iterations for each factor of e in their number.
         watch: Takes the heartbeats for the watchdog, and each row of the trace.
+        on_error: Takes the exception that ends the run, if one does.
     """
 
-    def __init__(self, instance: Instance, stop: Stop, settings: Settings, watch: Watch) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        stop: Stop,
+        settings: Settings,
+        watch: Watch,
+        on_error: Callable[[BaseException], None] = lambda _: None,
+    ) -> None:
+        self._on_error = on_error
         self.instance = instance
         self.stop = stop
         cautions_of(instance)  # the trials call the oracles, so they are made before the clock starts
@@ -81,6 +90,7 @@ class Run:
         except NoSolution as claim:
             ending = judge_claim(self.instance, claim)
         except (Exception, SystemExit) as error:
+            self._on_error(error)
             ending = ending_of(error)
         if ending.status == Status.STOPPED and not ending.no_solution and self._seconds_left() < 0:
             ending = self._timeout()  # a library that ran into the limit may have no point to give

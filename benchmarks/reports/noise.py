@@ -50,4 +50,8 @@ def clock_notes(runs: pd.DataFrame) -> list[str]:
         notes.append(f"Runs whose time exceeds their CPU time by over 20%, as on a busy machine: {waited}.")
     if (runs["jobs"] > 1).any():
         notes.append("Several jobs ran at once, which disturbs times; use one job for times that you will cite.")
+    if "debugged" in runs and runs["debugged"].eq(True).any():
+        notes.append(
+            "Some cells ran under --debug, without a warm-up; run again without it for times that you will cite."
+        )
     return notes

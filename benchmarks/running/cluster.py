@@ -11,7 +11,7 @@ from functools import partial
 
 from benchmarks.measuring.outcome import Outcome
 from benchmarks.running.schedule import SlotLost
-from benchmarks.running.supervisor import Supervisor
+from benchmarks.running.supervisor import Activity, Supervisor
 from benchmarks.study.cell import Cell
 from problems.errors import InputError
 
@@ -66,6 +66,9 @@ class DaskPool:
 
     def rewind(self) -> None:
         self._taken = set()
+
+    def activities(self) -> list[Activity]:
+        return []  # the heartbeats stay on the workers' machines
 
     def _run(self, address: str, slot: str, threads: int, cell: Cell) -> Outcome:
         if address not in self._workers:

@@ -48,14 +48,21 @@ def why_unsupported(solver: Callable[..., Any], instance: Instance, stop: Stop) 
 
 
 class Executor:
-    """Runs cells one after another, and keeps the last instance for the next cell."""
+    """Runs cells one after another, and keeps the last instance for the next cell.
 
-    def __init__(self) -> None:
+    Attributes:
+        error: The exception that ended the last cell. It is kept only if the executor `is_debugged`.
+    """
+
+    def __init__(self, is_debugged: bool = False) -> None:
+        self.error: BaseException | None = None
+        self._is_debugged = is_debugged
         self._instance: Instance | None = None
         self._built_for = "", False
         self._warm: set[tuple[str, ...]] = set()
 
     def execute(self, cell: Cell, watch: Watch) -> Outcome:
+        self.error = None
         try:
             with np.errstate(all="ignore"), cell.problem.code.loaded() as builder:
                 instance = self._build(builder, cell)
@@ -66,8 +73,13 @@ class Executor:
                     with event.install_listener("numba:compiler_lock", listener):
                         return self._solve(instance, solver, cell, listener)
         except (Exception, SystemExit) as error:
+            self._keep(error)
             ending = ending_of(error)
             return failure(ending.status, ending.message, traceback=ending.traceback)
+
+    def _keep(self, error: BaseException) -> None:
+        if self._is_debugged:  # otherwise its frames would only hold memory
+            self.error = error
 
     def _build(self, builder: Callable[..., Any], cell: Cell) -> Instance:
         seeks_optimum = cell.settings.seek_optimum or bool(cell.stop.gap)
@@ -89,13 +101,13 @@ class Executor:
 
         def attempt(rule: Stop) -> tuple[Outcome, Run]:
             _seed_globals(cell.seed)
-            run = Run(instance, rule, settings, watch)
+            run = Run(instance, rule, settings, watch, self._keep)
             return run.drive(solver), run
 
         if library := cell.solver.code.declaration.library:
             peer(library)
         pair = cell.solver.code.fingerprint, cell.solver.identity, cell.problem.code.fingerprint
-        if pair not in self._warm and not cell.solver.code.declaration.is_one_shot:
+        if pair not in self._warm and not (cell.solver.code.declaration.is_one_shot or self._is_debugged):
             self._warm.add(pair)
             outcome, _ = attempt(
                 replace(stop, max_iterations=min(stop.max_iterations or WARM_UP_ITERATIONS, WARM_UP_ITERATIONS))

@@ -1,21 +1,18 @@
 """Runs a study's missing cells, stores each as it finishes, and writes the tables."""
 
 import json
-import sys
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
-
 from benchmarks.measuring.best_known import with_best_known
 from benchmarks.measuring.outcome import Ending, Outcome, failure
 from benchmarks.measuring.status import Status
 from benchmarks.running import store
 from benchmarks.running.cluster import DaskPool
+from benchmarks.running.display import Display, say
 from benchmarks.running.results import PRESENTATION, load_environment, remove_results, write_results
 from benchmarks.running.schedule import LocalPool, Pool, run_cells
 from benchmarks.running.supervisor import require_posix
@@ -26,12 +23,6 @@ from benchmarks.study.presentation import Presentation, as_config
 from benchmarks.study.tuning import contests
 from problems.errors import InputError
 
-PROGRESS_LINES = 50  # about how many are printed where there is no terminal for a bar
-
-
-def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
-
 
 @dataclass
 class Execution:
@@ -39,6 +30,7 @@ class Execution:
 
     Attributes:
         is_brief: Whether to leave out the lines that stand in for the progress bar, and those on skipped cells.
+        debug: Whether to run the cells in this process. Those of plug-ins then always run, and none is stored.
     """
 
     jobs: int = 1
@@ -46,6 +38,7 @@ class Execution:
     force: bool = False
     quiet: bool = False
     is_brief: bool = False
+    debug: bool = False
 
     def __post_init__(self) -> None:
         require_posix()
@@ -55,7 +48,12 @@ class Execution:
             raise InputError(
                 "give either jobs or a scheduler; on a cluster, the workers' threads set the number of jobs"
             )
+        if self.debug and (self.scheduler or self.jobs != 1):
+            raise InputError("--debug runs one cell at a time in this process; leave out --jobs and --scheduler")
         self._pool: Pool | None = None
+
+    def may_reuse(self, cell: Cell) -> bool:
+        return not self.force and (cell.is_bundled or not self.debug)
 
     @property
     def pool(self) -> Pool:
@@ -120,7 +118,7 @@ def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
     for cell in study.cells:
         if cell.skipped:
             outcomes[cell.run] = failure(cell.skipped.status, cell.skipped.message)
-        elif not force and (stored := store.reusable(folder, cell)):
+        elif execution.may_reuse(cell) and (stored := store.reusable(folder, cell)):
             outcomes[cell.run] = stored
             reused += 1
     todo = [cell for cell in study.cells if cell.run not in outcomes]
@@ -132,22 +130,31 @@ def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
         for note in dict.fromkeys(_note(cell, cell.skipped) for cell in study.cells if cell.skipped):
             say(note)
     if todo:
-        console = Console(stderr=True, quiet=quiet)
-        columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-        progress = Progress(*columns, console=console, disable=not sys.stderr.isatty(), refresh_per_second=2)
-        pool = execution.pool
-        with closing(run_cells(todo, pool)) as finished, progress:
-            task = progress.add_task(study.name, total=len(todo))
-            for count, (cell, outcome) in enumerate(finished, 1):
-                outcome.row |= {"jobs": pool.jobs, "machine": (outcome.environment or {}).get("machine")}
-                store.save(folder, cell, outcome)
-                outcomes[cell.run] = outcome
-                progress.advance(task)
-                if is_detailed and progress.disable and count % max(len(todo) // PROGRESS_LINES, 1) == 0:
-                    say(f"  [{count}/{len(todo)}] {cell.solver.label} on {cell.problem.label}: {outcome.row['status']}")
+        outcomes |= _run_missing(study.name, todo, folder, execution)
     outcomes = _with_best_known(study.cells, outcomes)
     write_results(folder, [(cell, outcomes[cell.run]) for cell in study.cells], study.name, study.report)
     return Finished(study.cells, outcomes, reused)
+
+
+def _run_missing(title: str, cells: list[Cell], folder: Path, execution: Execution) -> dict[str, Outcome]:
+    """Run the `cells`, store each in the `folder` as it finishes, and return their outcomes by their `run`."""
+    outcomes = {}
+    display = Display(title, len(cells), execution.quiet, execution.is_brief, has_bar=not execution.debug)
+    if execution.debug:
+        from benchmarks.running.debugging import run_here  # it imports all that a worker does
+
+        running = run_here(cells)
+    else:
+        running = run_cells(cells, execution.pool, lambda: display.show_running(execution.pool.activities()))
+    with closing(running), display:
+        for cell, outcome in running:
+            jobs = 1 if execution.debug else execution.pool.jobs
+            outcome.row |= {"jobs": jobs, "machine": (outcome.environment or {}).get("machine")}
+            if not execution.debug:
+                store.save(folder, cell, outcome)
+            outcomes[cell.run] = outcome
+            display.show_finished(cell, outcome)
+    return outcomes
 
 
 def _with_best_known(cells: list[Cell], outcomes: dict[str, Outcome]) -> dict[str, Outcome]:

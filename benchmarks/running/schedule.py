@@ -9,12 +9,12 @@ from typing import Protocol
 
 from benchmarks.measuring.outcome import Outcome, failure
 from benchmarks.measuring.status import Status
-from benchmarks.running.supervisor import Supervisor
+from benchmarks.running.supervisor import Activity, Supervisor
 from benchmarks.study.cell import Cell
 
 LOOK_SECONDS = 1  # between two looks for new slots
 IDLE_SECONDS = 0.2  # how long a slot waits before it asks for a cell again
-POLL_SECONDS = 0.5  # how long the main thread waits for an outcome
+POLL_SECONDS = 0.2  # how long the main thread waits for an outcome
 
 
 class SlotLost(Exception):
@@ -30,6 +30,9 @@ class Pool(Protocol):
 
     def rewind(self) -> None:
         """Let `new_slots` return all the slots again, for another list of cells. Their workers stay warm."""
+
+    def activities(self) -> list[Activity]:
+        """Return how far the running cells have come, where that is known."""
 
     def close(self) -> None: ...
 
@@ -50,6 +53,9 @@ class LocalPool:
 
     def rewind(self) -> None:
         self._are_taken = False
+
+    def activities(self) -> list[Activity]:
+        return [activity for supervisor in self._supervisors if (activity := supervisor.activity)]
 
     def close(self) -> None:
         for supervisor in self._supervisors:
@@ -86,8 +92,13 @@ class _Backlog:
             return cell
 
 
-def run_cells(cells: list[Cell], pool: Pool) -> Generator[tuple[Cell, Outcome], None, None]:
-    """Yield each cell as it finishes. A cell whose machine is lost is tried once more on another."""
+def run_cells(
+    cells: list[Cell], pool: Pool, meanwhile: Callable[[], None]
+) -> Generator[tuple[Cell, Outcome], None, None]:
+    """Yield each cell as it finishes. A cell whose machine is lost is tried once more on another.
+
+    The function `meanwhile` is called several times a second, in this thread.
+    """
     pool.rewind()
     backlog = _Backlog(cells)
     finished = queue.SimpleQueue[tuple[Cell, Outcome]]()
@@ -122,6 +133,7 @@ def run_cells(cells: list[Cell], pool: Pool) -> Generator[tuple[Cell, Outcome], 
     staffed = monotonic()
     try:
         while left:
+            meanwhile()
             if monotonic() - looked > LOOK_SECONDS:
                 for slot in pool.new_slots():
                     threads.append(threading.Thread(target=work, args=(slot,), daemon=True))

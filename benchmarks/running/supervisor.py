@@ -1,11 +1,12 @@
 """Holds one worker process to its limits on time and memory, and turns whatever happens to it into a row."""
 
+import math
 import platform
 import signal
 import subprocess
 import threading
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -39,10 +40,30 @@ def usable_cores() -> int:
     return max(min(int(joblib.cpu_count()), fitting), 1)
 
 
+class Activity(NamedTuple):
+    """How far a running cell has come, by its last heartbeat. It `began` at that time on `monotonic`."""
+
+    cell: Cell
+    began: float
+    phase: str = "start"
+    iterations: int = 0
+    residual: float = math.nan
+
+    def after(self, beat: Heartbeat) -> "Activity":
+        if not beat.counts:
+            return self._replace(phase=beat.phase)
+        return self._replace(phase=beat.phase, iterations=beat.counts["iterations"], residual=beat.residual)
+
+
 class Supervisor:
-    """Runs cells in one worker process. `jobs` is the number of workers that share this machine's memory."""
+    """Runs cells in one worker process. `jobs` is the number of workers that share this machine's memory.
+
+    Attributes:
+        activity: That of the cell which is running, if there is one.
+    """
 
     def __init__(self, jobs: int) -> None:
+        self.activity: Activity | None = None
         self._worker: WorkerProcess | None = None
         self._share = MEMORY_SHARE * psutil.virtual_memory().total / 2**20 / jobs
         self._closed = threading.Event()
@@ -56,6 +77,7 @@ class Supervisor:
                 self._discard()
             worker = self._worker = self._worker or WorkerProcess(cell.settings.threads)
             outcome, is_reusable = self._watch(worker, cell, limit)
+            self.activity = None
             if not is_reusable:
                 self._discard()
         outcome.environment = worker.environment
@@ -75,17 +97,18 @@ class Supervisor:
 
     def _watch(self, worker: WorkerProcess, cell: Cell, limit: float) -> tuple[Outcome, bool]:
         """Run the cell, and return its outcome and whether the worker can be used again."""
-        phase = "start"
+        activity = Activity(cell, monotonic())
         deadline = monotonic() + START_SECONDS
         peak = 0.0
         known: dict[str, Any] = {}
         while not self._closed.is_set():
+            self.activity = activity
             message = None
             try:
-                if phase == "start" and worker.environment:
+                if activity.phase == "start" and worker.environment:
                     worker.journal.clear()
                     worker.connection.send(cell)
-                    phase = "build"
+                    activity = Activity(cell, monotonic(), "build")
                     deadline = monotonic() + cell.stop.build_seconds
                 if worker.connection.poll(_POLL_SECONDS):
                     message = worker.connection.recv()
@@ -96,7 +119,7 @@ class Supervisor:
             if isinstance(message, Ready):
                 worker.environment = message.environment
             elif isinstance(message, Heartbeat):
-                phase = message.phase
+                activity = activity.after(message)
                 known = message.counts or known
                 deadline = monotonic() + message.seconds + GRACE_SECONDS
             peak = max(peak, worker.megabytes(), message.row["peak_memory_mb"] if isinstance(message, Outcome) else 0)
@@ -107,7 +130,7 @@ class Supervisor:
                 message.row["peak_memory_mb"] = peak
                 return message, message.row["status"] != Status.OUT_OF_MEMORY
             if monotonic() > deadline:
-                return _killed(worker, _overdue(phase, cell, known | {"peak_memory_mb": peak})), False
+                return _killed(worker, _overdue(activity.phase, cell, known | {"peak_memory_mb": peak})), False
         return failure(Status.CRASHED, "the run was interrupted"), False
 
 

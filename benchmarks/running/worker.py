@@ -46,9 +46,17 @@ def _peak_megabytes() -> float:
     return 0.0
 
 
+def _refuse_breakpoint() -> None:
+    from problems.errors import InputError
+
+    raise InputError("breakpoint() cannot stop a worker; run again with --debug")
+
+
 def serve(channel: int, lifeline: int, *journal_files: int) -> None:
     _guard(lifeline, channel)
     keep_freed_memory()
+    if not os.environ.get("PYTHONBREAKPOINT"):
+        sys.breakpointhook = _refuse_breakpoint
     connection = Connection(channel)
     # Imported after the fork, so that the guard stays small.
     from benchmarks.measuring.outcome import Heartbeat, Traced
@@ -72,7 +80,7 @@ def serve(channel: int, lifeline: int, *journal_files: int) -> None:
             cell = connection.recv()
             _reset_peak()
             outcome = executor.execute(cell, watch)
-            if not (cell.problem.code.is_bundled and cell.solver.code.is_bundled):
+            if not cell.is_bundled:
                 outcome.helpers = loaded_helpers()
             outcome.row["peak_memory_mb"] = _peak_megabytes()
             sys.stdout.flush()

@@ -91,6 +91,11 @@ class Cell:
     tuned: int = 0  # how many settings its solver's was chosen from
     tuned_by: str = ""  # the cost by which they were compared
 
+    @property
+    def is_bundled(self) -> bool:
+        """Whether it runs none of the user's code."""
+        return self.problem.code.is_bundled and self.solver.code.is_bundled
+
     @cached_property
     def instance_id(self) -> str:
         """An id that is the same in every run that solves the same instance."""
@@ -120,7 +125,7 @@ class Cell:
         """Hash everything that could change the outcome. A stored cell is reused only if its key is the same."""
         calls = (self.problem, self.solver)
         sources = [harness_fingerprint(), *(call.code.fingerprint for call in calls)]
-        if not all(call.code.is_bundled for call in calls):
+        if not self.is_bundled:
             sources.append(library_fingerprint())
         files = [value for call in calls for value in call.arguments.values() if isinstance(value, File)]
         readers = [(own_fingerprint(type(file).__module__), file.annotations) for file in files]
