@@ -1,6 +1,7 @@
 """Running a config, a comparison or all the papers, and reporting on them, for the command and for Python alike."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -13,8 +14,10 @@ import pandas as pd
 from benchmarks.measuring.status import FAULTS
 from benchmarks.papers import all_experiments, all_layouts, all_papers
 from benchmarks.papers.declaration import Paper
-from benchmarks.papers.overview import build_overview
+from benchmarks.papers.overview import UNDER_WAY, build_overview
 from benchmarks.reports.build import build_report, load_joined, with_distinct_labels
+from benchmarks.reports.items import Data, with_partial_note
+from benchmarks.reports.loading import is_reportable
 from benchmarks.reports.markup import to_latex, to_markdown
 from benchmarks.reports.own_figure import own_figure
 from benchmarks.reports.own_table import own_frame, own_table
@@ -33,8 +36,8 @@ from benchmarks.study.nodes import from_python, nearest
 from benchmarks.study.presentation import FigureSpec, TableSpec, read_spec
 from benchmarks.study.selection import select
 from benchmarks.suites.newcomer import plan_comparison, run_comparison
-from benchmarks.suites.record import RECORD, write_record
-from benchmarks.suites.report import SCORES, build_comparison
+from benchmarks.suites.record import RECORD
+from benchmarks.suites.report import SCORES, build_comparison, report_comparison
 from problems.errors import InputError
 
 LONGEST_FOLDER_NAME = 100
@@ -182,10 +185,11 @@ def compare(
         raise InputError(f"{folder} holds another run, whose report would be lost; choose another --out")
     with store.locked(folder):
         try:
-            for name in (RECORD, SCORES):  # until the end, they would describe other runs than those in the folder
-                (folder / name).unlink(missing_ok=True)
-            write_record(folder, run_comparison(plans, folder, counting, timing))
+            (folder / SCORES).unlink(missing_ok=True)  # it would describe other runs than those in the folder
+            with closing(counting), closing(timing or counting):
+                run_comparison(plans, folder, counting, timing)
         except InputError:
+            (folder / RECORD).unlink(missing_ok=True)
             replace_record(folder, written_files(folder), None)
             raise
         return build_comparison(folder)
@@ -241,14 +245,21 @@ def report(folder: Folder, against: Folder | None = None, by: str | None = None)
     if Path(folder, RECORD).is_file() and not Path(folder, "runs.csv").exists():
         if against is not None:
             raise InputError(f"{folder} holds a comparison, which has its own baselines; leave --against out")
-        return build_comparison(Path(folder), by)
-    names = [one.name for one in all_experiments() if Path(folder, one.name, "runs.csv").is_file()]
+        return report_comparison(Path(folder), by)
+    names = [one.name for one in all_experiments() if is_reportable(Path(folder, one.name))]
     if names and not Path(folder, "runs.csv").exists():
         if against is not None:
             raise InputError(f"--against compares one experiment; give one of the folders in {folder}")
         in_parallel([partial(build_report, Path(folder, name).absolute(), None, all_layouts(), by) for name in names])
         return build_overview(Path(folder), all_papers())
     return build_report(Path(folder), against, all_layouts(), by)
+
+
+def _data_to_show(folder: Folder, against: Folder | None) -> Data:
+    data = with_distinct_labels(load_joined(Path(folder), against).everything)
+    if data.partial_note:
+        warnings.warn(data.partial_note, stacklevel=3)
+    return data
 
 
 def figure(folder: Folder, against: Folder | None = None, **keys: Any) -> "Figure":
@@ -263,7 +274,7 @@ def figure(folder: Folder, against: Folder | None = None, **keys: Any) -> "Figur
     from benchmarks.reports.drawing import draw  # Matplotlib is slow to import
 
     spec = read_spec(FigureSpec, from_python(keys, "figure"))
-    data = with_distinct_labels(load_joined(Path(folder), against).everything)
+    data = _data_to_show(folder, against)
     picture = own_figure(data, spec)
     typeset = typeset_labels(data.runs)
     if spec.name:
@@ -283,8 +294,9 @@ def table(folder: Folder, against: Folder | None = None, **keys: Any) -> pd.Data
             in the folder.
     """
     spec = read_spec(TableSpec, from_python(keys, "table"))
-    data = with_distinct_labels(load_joined(Path(folder), against).everything)
+    data = _data_to_show(folder, against)
     shown = own_table(data, spec)
+    with_partial_note([shown], data)
     frame = own_frame(data, spec)
     typeset = typeset_labels(data.runs)
     if spec.name:
@@ -340,8 +352,10 @@ def reproduce(
             force=force,
             quiet=quiet,
         )
+        write_file(folder / UNDER_WAY, "The reproduction is still going, or it was interrupted.\n")
         faults += int(runs["status"].isin(FAULTS).sum())
     write_file(folder / "scale.txt", f"{scale}\n")
+    (folder / UNDER_WAY).unlink(missing_ok=True)
     judged = build_overview(folder, chosen)
     judged.attrs |= {"folder": str(folder), "faults": faults}
     return judged

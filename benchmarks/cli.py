@@ -215,7 +215,7 @@ def report(
         else:
             terminal.print_table(**frame.attrs["table"])
             print(*frame.attrs["notes"], sep="\n")
-        print(f"Report: {folder / 'report.html'}")
+        print(f"Report: {Path(frame.attrs.get('folder', folder), 'report.html')}")
 
 
 @app.command()

@@ -46,6 +46,8 @@ def print_verdicts(judged: pd.DataFrame) -> None:
             print_table(list(columns.values()), rows[list(columns)].to_numpy())
             print()
     print(summary(judged))
+    if partial := judged.attrs.get("partial"):
+        print(partial)
 
 
 def print_run(runs: pd.DataFrame) -> None:

@@ -10,17 +10,20 @@ from benchmarks import REFERENCE
 from benchmarks.papers.declaration import Experiment, Paper
 from benchmarks.papers.verdicts import CLAIM, FURTHER, summary, verdicts, with_reference
 from benchmarks.reports import page
-from benchmarks.reports.build import layout_items, load_data
+from benchmarks.reports.build import layout_items
 from benchmarks.reports.citations import bibliography
 from benchmarks.reports.items import Item, Table
 from benchmarks.reports.listings import environment_table
+from benchmarks.reports.loading import is_reportable, load_data
 from benchmarks.reports.markup import markdown_text, to_markdown
 from benchmarks.reports.page import save_items, saved_blocks, write_page
 from benchmarks.reports.stale import replace_record, written_files
 from benchmarks.reports.typesetting import typeset_labels
 from benchmarks.running.results import csv_text, load_environment
 from benchmarks.running.store import write_file
+from benchmarks.running.unfinished import is_unfinished
 
+UNDER_WAY = "unfinished.txt"  # it is there until the last experiment has ended
 MEANING = [
     "Reproduced: the test holds in every row that it decides. Partly: it holds in some. Smaller effect: every row has "
     "the right sign, but under half of the published size. Not reproduced: no row holds, and some have the wrong sign.",
@@ -43,6 +46,13 @@ def scale_note(scale: str) -> str:
     if scale in ("paper", ""):
         return ""
     return f"This is the {scale} scale: it has fewer rows and instances than the papers."
+
+
+def _partial_note(folder: Path, papers: Sequence[Paper]) -> str:
+    is_any_unfinished = any(is_unfinished(folder / one.name) for paper in papers for one in paper.experiments)
+    if is_any_unfinished or (folder / UNDER_WAY).is_file():
+        return "This report is partial: the run is still going or was interrupted."
+    return ""
 
 
 def _words(path: Path) -> str:
@@ -112,9 +122,10 @@ def _for_page(folder: Path, part: Part, papers_of: dict[str, str]) -> page.Part:
 
 def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
     """Write report.html, README.md and claims.csv from the runs in the subfolders, and return the verdicts."""
-    experiments = [e for paper in papers for e in paper.experiments if (folder / e.name / "runs.csv").is_file()]
+    experiments = [e for paper in papers for e in paper.experiments if is_reportable(folder / e.name)]
     studies = {experiment.name: load_data(folder / experiment.name) for experiment in experiments}
     layouts = {name: layout for paper in papers for name, layout in paper.layouts.items()}
+    partial = _partial_note(folder, papers)
     judged = verdicts(papers, studies)
     if folder.resolve() != REFERENCE:
         judged = with_reference(judged)
@@ -136,7 +147,8 @@ def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
         *(part(experiment) for experiment in experiments if not experiment.is_headline),
         Part("Environment", [environment]),
     ]
-    opening = f"{summary(judged)} {scale_note(_words(folder / 'scale.txt'))}".strip()
+    sentences = [summary(judged), scale_note(_words(folder / "scale.txt")), partial]
+    opening = " ".join(filter(None, sentences))
     text = ["# Reproduction", markdown_text(opening), *(piece for one in parts for piece in _markdown(one))]
     write_file(folder / "references.bib", bibliography(everything))
     write_file(folder / "README.md", "\n\n".join(piece.strip() for piece in text) + "\n")
@@ -146,4 +158,5 @@ def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
     papers_of = {e.name: paper.name for paper in papers if paper.layouts for e in paper.experiments}
     write_page(folder / "report.html", "Reproduction", [opening], [_for_page(folder, one, papers_of) for one in parts])
     replace_record(folder, before, [item for one in parts if not one.subfolder for item in one.items])
+    judged.attrs["partial"] = partial
     return judged

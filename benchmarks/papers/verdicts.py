@@ -92,6 +92,8 @@ def _assumed(claim: Claim, studies: Sequence[Data]) -> str:
     parts = [text for text in dict.fromkeys(texts) if text]
     if any((data.runs["data_origin"] == "stand-in").any() for data in studies):
         parts.append("stand-in data")
+    if any(data.partial_note for data in studies):
+        parts.append("a partial run")
     seeds = min((len(instance_seeds(data.runs)) for data in studies), default=claim.instances)
     if seeds < claim.instances:
         parts.append(f"{seeds} of the paper's {claim.instances} random instances")

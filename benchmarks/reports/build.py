@@ -17,8 +17,9 @@ from benchmarks.reports.citations import bibliography, sources_table
 from benchmarks.reports.comparison import comparison_items
 from benchmarks.reports.explorer import explorer
 from benchmarks.reports.images import image_items
-from benchmarks.reports.items import Data, Item, Layout, Table, for_reports, time_notes
+from benchmarks.reports.items import Data, Item, Layout, Table, time_notes, with_partial_note
 from benchmarks.reports.listings import environment_table, failures_table, runs_table
+from benchmarks.reports.loading import load_data
 from benchmarks.reports.looks import looks
 from benchmarks.reports.own_figure import own_figure
 from benchmarks.reports.own_table import own_table
@@ -28,24 +29,11 @@ from benchmarks.reports.ranking_table import ranking_notes, ranking_table
 from benchmarks.reports.stale import replace_record, written_files
 from benchmarks.reports.tuning import tuning_table
 from benchmarks.reports.typesetting import typeset_labels
-from benchmarks.running.results import (
-    Folder,
-    load_environment,
-    load_presentation,
-    load_runs,
-    load_solutions,
-    load_traces,
-)
+from benchmarks.running.results import Folder, load_environment, load_presentation
 from benchmarks.running.store import update_file
-from benchmarks.running.tuning import FOLDER
+from benchmarks.running.unfinished import is_unfinished
 from benchmarks.study.presentation import Presentation
 from problems.errors import InputError
-
-
-def load_data(folder: Path) -> Data:
-    runs = for_reports(load_runs(folder))
-    is_tuned = runs["tuned"].any() and (folder / FOLDER / "runs.csv").is_file()
-    return Data(runs, load_traces(folder), load_solutions(folder), load_data(folder / FOLDER) if is_tuned else None)
 
 
 def with_distinct_labels(data: Data) -> Data:
@@ -66,7 +54,7 @@ def layout_items(data: Data, layouts: Mapping[str, Layout]) -> list[Item]:
     for item in items:
         if isinstance(item, Table) and item.has_times:
             item.notes = item.notes + time_notes(runs)
-    return items
+    return with_partial_note(items, data)
 
 
 def _asked_items(data: Data, presentation: Presentation, notes: list[str]) -> Iterator[Item]:
@@ -87,16 +75,19 @@ def _require_distinct(parts: Mapping[str, list[Item]]) -> None:
             raise InputError(f"the report has a table or figure `{name}` of its own; rename yours. The runs are kept")
 
 
-def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Layout], by: str | None) -> pd.DataFrame:
+def build_report(
+    folder: Path, against: Folder | None, layouts: Mapping[str, Layout], asked_by: str | None
+) -> pd.DataFrame:
     """Write the report of the run in `folder`, and return its ranking."""
     data, everything, notes = load_joined(folder, against)
     data = with_distinct_labels(data)
     runs = data.runs
     presentation = load_presentation(folder)
-    by = basis(runs, by)
+    by = basis(runs, asked_by)
     ranked = standings(runs, by)
     ranking = ranking_frame(runs, ranked)
     use_time = times_compare(runs)
+    cautions = [data.partial_note] if data.partial_note else []
     notes += ranking_notes(runs, ranked, by)
     table = ranking_table(ranked, notes, by)
     order = list(ranking.sort_values("rank", kind="stable")["label"])  # the best of every field come first
@@ -110,11 +101,14 @@ def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Lay
         "Ranking": [table],
         "Your tables and figures": list(_asked_items(labelled, presentation, undrawn)),
         "The paper's layout": layout_items(everything, layouts),
-        "Comparison": [*image_items(folder, runs, order), *comparison_items(data, ranked, look, use_time)],
+        "Comparison": [
+            *([] if data.partial_note else image_items(folder, runs, order)),
+            *comparison_items(data, ranked, look, use_time),
+        ],
         "Tuning": list(tuning_table(everything)),
     }
     _require_distinct(parts)
-    items = [item for own in parts.values() for item in own]
+    items = with_partial_note([item for own in parts.values() for item in own], data)
     before = written_files(folder)
     update_file(folder / "references.bib", bibliography(everything.runs))
     save_items(folder, items, typeset_labels(everything.runs))
@@ -122,13 +116,13 @@ def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Lay
     listings = {
         "Failures": failures_table(runs),
         "Sources": sources_table(everything.runs),
-        "Environment": environment_table(load_environment(folder), everything.runs),
+        "Environment": environment_table({} if data.partial_note else load_environment(folder), everything.runs),
         "All runs": runs_table(runs),
     }
     write_page(
         folder / "report.html",
         runs["study"].iloc[0],
-        [answer(ranked, by, plugins), f"Runs: {count_endings(runs)}.", *undrawn],
+        [*cautions, answer(ranked, by, plugins), f"Runs: {count_endings(runs)}.", *undrawn],
         [
             first,
             Part("Convergence", [block_of(plot) for plot in explorer(data, look, by, use_time)]),
@@ -137,6 +131,11 @@ def build_report(folder: Path, against: Folder | None, layouts: Mapping[str, Lay
         ],
     )
     replace_record(folder, before, items)
+    if data.partial_note and not is_unfinished(
+        folder
+    ):  # it has ended meanwhile, and this page may have replaced its own
+        return build_report(folder, against, layouts, asked_by)
     shown = {"header": list(table.header), "rows": table.rows, "text_columns": table.text_columns}
-    ranking.attrs |= {"notes": list(map(str, notes + undrawn)), "by": by, "undrawn": undrawn, "table": shown}
+    ranking.attrs |= {"notes": list(map(str, cautions + notes + undrawn)), "by": by, "undrawn": undrawn, "table": shown}
+    ranking.attrs["folder"] = str(folder)
     return ranking

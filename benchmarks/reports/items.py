@@ -80,6 +80,7 @@ class Data:
     traces: pd.DataFrame
     solutions: pd.DataFrame
     tuning: "Data | None" = None  # the runs in which settings competed
+    partial_note: str = ""  # a caution, if the run is not complete
 
     @cached_property
     def _positions(self) -> dict[str, Any]:
@@ -190,6 +191,14 @@ def mean_text(rows: pd.DataFrame, column: str, show: Callable[[float], str] = nu
         low, high = (rows[name].mean() + rows["setup_seconds"].mean() for name in ("seconds_min", "seconds_max"))
         text += f" [{number(low)}, {number(high)}]"
     return text
+
+
+def with_partial_note(items: list[Item], data: Data) -> list[Item]:
+    """Let each table say that the run is not complete, if so, since its file may be read without the page."""
+    for item in items:
+        if isinstance(item, Table) and data.partial_note and data.partial_note not in item.notes:
+            item.notes = [data.partial_note, *item.notes]
+    return items
 
 
 def beside(ours: str, theirs: Any, digits: int = 6) -> str:

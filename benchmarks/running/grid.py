@@ -7,13 +7,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.measuring.best_known import with_best_known
 from benchmarks.measuring.outcome import Ending, Outcome, failure
 from benchmarks.measuring.status import Status
-from benchmarks.running import store
+from benchmarks.running import store, unfinished
 from benchmarks.running.cluster import DaskPool
 from benchmarks.running.display import Display, say
-from benchmarks.running.results import PRESENTATION, load_environment, remove_results, write_results
+from benchmarks.running.results import PRESENTATION, UNFINISHED, load_environment, remove_results, write_results
 from benchmarks.running.schedule import LocalPool, Pool, run_cells
 from benchmarks.running.supervisor import require_posix
 from benchmarks.running.tuning import FOLDER, with_winners
@@ -74,18 +73,19 @@ class Finished(NamedTuple):
 
 def run_study(study: Study, folder: Path, execution: Execution) -> Finished:
     """Tune, and run the winners. The caller holds the folder's lock."""
+    if not execution.force:
+        load_environment(folder)  # refuses a folder of a later format
+    if study.presentation != Presentation() or (folder / PRESENTATION).exists():
+        store.update_file(folder / PRESENTATION, json.dumps(as_config(study.presentation), indent=2) + "\n")
+    (folder / FOLDER / UNFINISHED).unlink(missing_ok=True)  # left by another config
     reused = 0
     if study.tuning and (held := contests(study.cells, study.tuning)):
-        if not execution.force:
-            load_environment(folder)
         trials = replace(study, name=f"{study.name} (tuning)", cells=[c for contest in held for c in contest.trials])
         _, outcomes, reused = _run_grid(trials, folder / FOLDER, execution)
         study = replace(study, cells=with_winners(study.cells, held, outcomes, study.tuning.by))
     finished = _run_grid(study, folder, execution)
     if not any(cell.tuned for cell in study.cells):
         remove_results(folder / FOLDER)
-    if study.presentation != Presentation() or (folder / PRESENTATION).exists():
-        store.update_file(folder / PRESENTATION, json.dumps(as_config(study.presentation), indent=2) + "\n")
     return finished._replace(reused=reused + finished.reused)
 
 
@@ -108,11 +108,8 @@ def planned_cells(study: Study, folder: Path, force: bool) -> Iterator[dict[str,
 
 
 def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
-    force = execution.force
     quiet = execution.quiet
     is_detailed = not (quiet or execution.is_brief)
-    if not force:
-        load_environment(folder)  # refuses a folder of a later format
     outcomes: dict[str, Outcome] = {}
     reused = 0
     for cell in study.cells:
@@ -129,11 +126,13 @@ def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
             say(f"  note: {note}")
         for note in dict.fromkeys(_note(cell, cell.skipped) for cell in study.cells if cell.skipped):
             say(note)
+    context = {"study": study.name, "report": study.report}
+    if todo and not execution.debug:
+        unfinished.begin(folder, study.cells, context, outcomes)
     if todo:
         outcomes |= _run_missing(study.name, todo, folder, execution)
-    outcomes = _with_best_known(study.cells, outcomes)
-    write_results(folder, [(cell, outcomes[cell.run]) for cell in study.cells], study.name, study.report)
-    return Finished(study.cells, outcomes, reused)
+    entries = [(cell.columns() | context, outcomes[cell.run]) for cell in study.cells]
+    return Finished(study.cells, write_results(folder, entries), reused)
 
 
 def _run_missing(title: str, cells: list[Cell], folder: Path, execution: Execution) -> dict[str, Outcome]:
@@ -155,17 +154,6 @@ def _run_missing(title: str, cells: list[Cell], folder: Path, execution: Executi
             outcomes[cell.run] = outcome
             display.show_finished(cell, outcome)
     return outcomes
-
-
-def _with_best_known(cells: list[Cell], outcomes: dict[str, Outcome]) -> dict[str, Outcome]:
-    by_instance: dict[str, list[Cell]] = {}
-    for cell in cells:
-        by_instance.setdefault(cell.instance_id, []).append(cell)
-    return {
-        cell.run: outcome
-        for own in by_instance.values()
-        for cell, outcome in zip(own, with_best_known([(outcomes[one.run], one.stop) for one in own]), strict=True)
-    }
 
 
 def _note(cell: Cell, ending: Ending) -> str:

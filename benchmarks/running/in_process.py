@@ -121,7 +121,7 @@ def solve(
         if reason := why_unsupported(function, instance, rule):
             raise InputError(reason)
         run = Run(instance, rule, settings, lambda _: None)
-        (outcome,) = with_best_known([(run.drive(bound), rule)])
+        (outcome,) = with_best_known([(run.drive(bound), rule.gap)])
     row = outcome.row
     size = getattr(problem, "primal_size", run.progress.point.size)
     point = instance.in_own_units(run.progress.point)

@@ -15,11 +15,11 @@ from typing import Any
 import pandas as pd
 
 from benchmarks import FORMAT
+from benchmarks.measuring.best_known import with_best_known
 from benchmarks.measuring.columns import CONTEXT, METRIC_PREFIX, NAMES, RESULTS, RUN_COLUMNS, TRACE
 from benchmarks.measuring.outcome import Outcome
 from benchmarks.running.store import check_format, update_file, write_file
 from benchmarks.running.upgrades import upgraded
-from benchmarks.study.cell import Cell
 from benchmarks.study.imports import digest
 from benchmarks.study.nodes import from_python
 from benchmarks.study.presentation import Presentation, read_presentation
@@ -28,7 +28,9 @@ from problems.errors import InputError
 TRACE_DIGITS = 10
 OBJECTIVE_DIGITS = 15  # a reader may subtract f* from the objective, which cancels the leading ones
 Folder = str | os.PathLike[str]
+Entry = tuple[dict[str, Any], Outcome]  # the columns that name a cell, and what became of it
 PRESENTATION = "presentation.json"
+UNFINISHED = "unfinished.json"  # it is there from the start of a run until runs.csv is written
 
 _PARAMETERS_THAT_NAME_FILES = ("problem.data", "problem.target", "problem.file")
 _TEXT = {*_PARAMETERS_THAT_NAME_FILES, *(name for name, column in RUN_COLUMNS.items() if column.kind == "text")}
@@ -53,14 +55,14 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def _traces_text(finished: list[tuple[Cell, Outcome]]) -> str:
+def _traces_text(finished: list[Entry]) -> str:
     metrics = dict.fromkeys(name for _, outcome in finished for name in outcome.trace if name.startswith(METRIC_PREFIX))
     names = [*TRACE, *metrics]
     rows = []
-    for cell, outcome in finished:
+    for columns, outcome in finished:
         missing = [math.nan] * len(outcome.trace.get("iteration", ()))
-        columns = [[_rounded(name, value) for value in outcome.trace.get(name, missing)] for name in names]
-        rows += [(cell.run, *values) for values in zip(*columns, strict=True)]
+        traced = [[_rounded(name, value) for value in outcome.trace.get(name, missing)] for name in names]
+        rows += [(columns["run"], *values) for values in zip(*traced, strict=True)]
     return csv_text(["run", *names], rows)
 
 
@@ -69,12 +71,12 @@ def _rounded(name: str, value: float) -> float:
     return float(f"{value:.{digits}g}") if isinstance(value, float) else value
 
 
-def _write_images(folder: Path, finished: list[tuple[Cell, Outcome]]) -> None:
+def _write_images(folder: Path, finished: list[Entry]) -> None:
     """Write images.csv and the images. A file is named by its content, so a shared image is stored once."""
     rows = []
-    for cell, outcome in finished:
+    for columns, outcome in finished:
         for name, content in outcome.images.items():
-            rows.append((cell.run, name, f"{digest(content)}.png", name in outcome.fixed_images))
+            rows.append((columns["run"], name, f"{digest(content)}.png", name in outcome.fixed_images))
             if not (path := folder / "images" / rows[-1][2]).is_file():
                 write_file(path, base64.b64decode(content))
     with contextlib.suppress(InputError):  # a damaged list is rewritten all the same
@@ -84,9 +86,21 @@ def _write_images(folder: Path, finished: list[tuple[Cell, Outcome]]) -> None:
         write_file(folder / "images.csv", csv_text(["run", "name", "file", "is_fixed"], rows))
 
 
-def write_results(folder: Path, finished: list[tuple[Cell, Outcome]], study: str, report: str) -> None:
-    """Write the CSVs and environment.json. runs.csv comes last, so that it marks a complete folder."""
-    rows = [cell.columns() | outcome.row | {"study": study, "report": report} for cell, outcome in finished]
+def _with_best_known(finished: list[Entry]) -> list[Entry]:
+    by_instance: dict[str, list[Entry]] = {}
+    for entry in finished:
+        by_instance.setdefault(entry[0]["instance_id"], []).append(entry)
+    outcomes: dict[str, Outcome] = {}
+    for own in by_instance.values():
+        revised = with_best_known([(outcome, columns.get("stop.gap")) for columns, outcome in own])
+        outcomes |= {columns["run"]: outcome for (columns, _), outcome in zip(own, revised, strict=True)}
+    return [(columns, outcomes[columns["run"]]) for columns, _ in finished]
+
+
+def write_results(folder: Path, finished: list[Entry]) -> dict[str, Outcome]:
+    """Write the CSVs and environment.json, and return the outcomes by their `run`, with the best known f*."""
+    finished = _with_best_known(finished)
+    rows = [columns | outcome.row for columns, outcome in finished]
     seen = list(dict.fromkeys(key for row in rows for key in row))
     problem, solver, stop, metric = (
         [key for key in seen if key.startswith(p + ".")] for p in ("problem", "solver", "stop", "metric")
@@ -95,7 +109,9 @@ def write_results(folder: Path, finished: list[tuple[Cell, Outcome]], study: str
     runs = csv_text(header, ([row.get(key) for key in header] for row in rows))
     write_file(folder / "traces.csv", _traces_text(finished))
     _write_images(folder, finished)
-    points = [(cell.run, i, value) for cell, outcome in finished for i, value in enumerate(outcome.solution or ())]
+    points = [
+        (columns["run"], i, value) for columns, outcome in finished for i, value in enumerate(outcome.solution or ())
+    ]
     if points or (folder / "solutions.csv").exists():
         write_file(folder / "solutions.csv", csv_text(["run", "index", "value"], points))
     found = list({repr(o.environment): o.environment for _, o in finished if o.environment}.values())
@@ -109,6 +125,8 @@ def write_results(folder: Path, finished: list[tuple[Cell, Outcome]], study: str
         folder / "environment.json", json.dumps(environment | {"other_environments": found[1:]}, indent=2) + "\n"
     )
     update_file(folder / "runs.csv", runs)
+    (folder / UNFINISHED).unlink(missing_ok=True)
+    return {columns["run"]: outcome for columns, outcome in finished}
 
 
 def remove_results(folder: Path) -> None:
@@ -123,6 +141,8 @@ def _read(folder: Folder, name: str, text: set[str], required: Sequence[str]) ->
     path = Path(folder) / name
     if not path.is_file() and (packed := path.with_name(f"{name}.gz")).is_file():
         path = packed
+    if not path.is_file() and Path(folder, UNFINISHED).is_file():
+        raise InputError(f"the run in {folder} is not complete; `splitbench report` shows its finished cells")
     if not path.is_file():
         raise InputError(f"there is no {path}; give the folder that `splitbench run` wrote")
     load_environment(folder)

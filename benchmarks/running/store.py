@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks import FORMAT
 from benchmarks.measuring.outcome import Outcome
-from benchmarks.measuring.status import RETRIED
+from benchmarks.measuring.status import RETRIED, Status
 from benchmarks.study.cell import Cell
 from benchmarks.study.imports import has_changed
 from problems.errors import InputError
@@ -62,20 +62,29 @@ def locked(folder: Path) -> Iterator[None]:
         yield
 
 
+def cell_path(folder: Path, key: str) -> Path:
+    return folder / "cells" / f"{key}.json"
+
+
 def save(folder: Path, cell: Cell, outcome: Outcome) -> None:
-    write_file(folder / "cells" / f"{cell.key}.json", json.dumps({"format": FORMAT, **vars(outcome)}))
+    write_file(cell_path(folder, cell.key), json.dumps({"format": FORMAT, **vars(outcome)}))
 
 
-def reusable(folder: Path, cell: Cell) -> Outcome | None:
-    """Return the cell's stored outcome, or None if that is missing, damaged, or of a kind that is tried again."""
-    path = folder / "cells" / f"{cell.key}.json"
+def stored(path: Path) -> Outcome | None:
+    """Return the outcome in a cell's file, or None if that is missing or damaged."""
     try:
-        stored = json.loads(path.read_bytes())
-        version = stored.pop("format")
-        outcome = Outcome(**stored) if version == FORMAT else None
-        if outcome and (outcome.row["status"] in RETRIED or has_changed(outcome.helpers)):
+        content = json.loads(path.read_bytes())
+        version = content.pop("format")
+        outcome = Outcome(**content) if version == FORMAT else None
+        if outcome and not (outcome.row["status"] in set(Status) and isinstance(outcome.helpers, dict)):
             return None
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
     check_format(version, path)
     return outcome
+
+
+def reusable(folder: Path, cell: Cell) -> Outcome | None:
+    """Return the cell's stored outcome, or None if there is none, or if it is of a kind that is tried again."""
+    outcome = stored(cell_path(folder, cell.key))
+    return None if not outcome or outcome.row["status"] in RETRIED or has_changed(outcome.helpers) else outcome

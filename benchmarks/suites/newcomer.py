@@ -1,7 +1,6 @@
 """A new solver's runs on the suites: a short trial, its tuning, the suite itself, the probes, and the timing."""
 
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,7 +17,7 @@ from benchmarks.suites import probes
 from benchmarks.suites.baselines import is_library, tuned_rivals, unlike_stored
 from benchmarks.suites.catalogue import Suite, fitting_suites
 from benchmarks.suites.commands import repeating_command
-from benchmarks.suites.record import TIMED, Record
+from benchmarks.suites.record import TIMED, Record, write_record
 from problems.errors import BrokenSolver
 
 TRIAL = "trial"  # the folder of the two runs that show whether the solver works at all
@@ -110,24 +109,32 @@ def _commands(plan: Plan, finished: Finished) -> dict[str, str]:
     return {cell.run: plan.command(cell) for cell in own if not is_solved(finished.outcomes[cell.run].row)}
 
 
-def run_comparison(plans: list[Plan], folder: Path, counting: Execution, timing: Execution | None) -> Record:
-    """Run the `plans` in the `folder`, whose lock the caller holds. With a `timing`, the rivals run too."""
-    commands: dict[str, str] = {}
+def run_comparison(plans: list[Plan], folder: Path, counting: Execution, timing: Execution | None) -> None:
+    """Run the `plans` in the `folder`, whose lock the caller holds. With a `timing`, the rivals run too.
+
+    The record is written after each suite, so that a report can show those that are finished.
+    """
+    pending = [plan.suite.key for plan in plans]
+    pending += [f"{key}/{TIMED}" for key in pending] if timing else []
+    record = Record(plans[0].label, [], False, {}, {}, pending)
+    write_record(folder, record)
+    for plan in plans:
+        _try(plan, folder / plan.suite.key, counting)
     tuned = {}
-    with closing(counting):
-        for plan in plans:
-            _try(plan, folder / plan.suite.key, counting)
-        for plan in plans:
-            finished = run_study(plan.study, folder / plan.suite.key, counting)
-            probed = probes.probe_study(plan.study, finished.cells, list(plan.suite.instances))
-            commands |= _commands(plan, finished)
-            commands |= _commands(plan, run_study(probed, folder / plan.suite.key / probes.FOLDER, counting))
-            tuned[plan.suite] = finished.cells
+    for plan in plans:
+        key = plan.suite.key
+        finished = run_study(plan.study, folder / key, counting)
+        probed = probes.probe_study(plan.study, finished.cells, list(plan.suite.instances))
+        record.commands.update(_commands(plan, finished))
+        record.commands.update(_commands(plan, run_study(probed, folder / key / probes.FOLDER, counting)))
+        record.unlike_stored[key] = unlike_stored(plan.suite, finished.cells)
+        record.suites.append(plan.suite)
+        record.pending.remove(key)
+        write_record(folder, record)
+        tuned[key] = finished.cells
     if timing:
-        with closing(timing):
-            for plan in plans:
-                commands |= _commands(
-                    plan, run_study(_timed_study(plan, tuned[plan.suite]), folder / plan.suite.key / TIMED, timing)
-                )
-    unlike = {suite.key: unlike_stored(suite, cells) for suite, cells in tuned.items()}
-    return Record(plans[0].label, list(tuned), bool(timing), commands, unlike)
+        counting.close()  # so that its workers' memory is free
+        for plan in plans:
+            study = _timed_study(plan, tuned[plan.suite.key])
+            record.commands.update(_commands(plan, run_study(study, folder / plan.suite.key / TIMED, timing)))
+        write_record(folder, record._replace(is_timed=True, pending=[]))

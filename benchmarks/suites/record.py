@@ -14,13 +14,14 @@ TIMED = "timed"  # the folder in which the new solver and its rivals ran side by
 
 
 class Record(NamedTuple):
-    """A finished comparison. Each of its `suites` has a folder of runs, named by its key.
+    """A comparison. Each of its finished `suites` has a folder of runs, named by its key.
 
     Attributes:
         label: The new solver's name in those runs.
         is_timed: Whether the rivals ran here too.
         commands: What repeats each run that was not solved, by its id.
         unlike_stored: Under each suite's key, the instances that were built otherwise than for its baselines.
+        pending: The keys of the folders whose runs are still going, or were interrupted.
     """
 
     label: str
@@ -28,6 +29,7 @@ class Record(NamedTuple):
     is_timed: bool
     commands: dict[str, str]
     unlike_stored: dict[str, list[str]]
+    pending: list[str]
 
 
 def write_record(folder: Path, record: Record) -> None:
@@ -42,7 +44,10 @@ def load_record(folder: Path) -> Record:
         check_format(content["format"], path)
         suites = [find_suite(key) for key in content["suites"]]
         unlike = {key: list(labels) for key, labels in dict(content["unlike_stored"]).items()}
-        return Record(str(content["label"]), suites, bool(content["is_timed"]), dict(content["commands"]), unlike)
+        pending = list(map(str, content.get("pending", ())))
+        return Record(
+            str(content["label"]), suites, bool(content["is_timed"]), dict(content["commands"]), unlike, pending
+        )
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -10,11 +10,13 @@ import pandas as pd
 from benchmarks.measuring.columns import TRACE
 from benchmarks.measuring.status import FAULTS, is_solved
 from benchmarks.reports.answer import listed_names
+from benchmarks.reports.build import build_report
 from benchmarks.reports.citations import bibliography, sources_table
 from benchmarks.reports.explorer import explorer
 from benchmarks.reports.figures import Chart, Look
 from benchmarks.reports.items import Caution, Data, Item, Picture, Table
 from benchmarks.reports.listings import environment_table
+from benchmarks.reports.loading import is_reportable
 from benchmarks.reports.looks import looks
 from benchmarks.reports.page import Part, block_of, save_items, saved_blocks, write_page
 from benchmarks.reports.profiles import MEANINGS, profile_chart
@@ -25,10 +27,11 @@ from benchmarks.running.results import csv_text, load_environment
 from benchmarks.running.store import update_file
 from benchmarks.suites import scores, tables
 from benchmarks.suites.baselines import CURVE
-from benchmarks.suites.catalogue import Suite
+from benchmarks.suites.catalogue import Suite, find_suite
 from benchmarks.suites.joined import Joined, load_joined
 from benchmarks.suites.record import Record, load_record
 from benchmarks.suites.screen import screen, tuning_sentence
+from problems.errors import InputError
 
 COLUMNS = ["suite", "rival", "instances", "wins", "ties", "losses", "ratio", "ratio_low", "ratio_high"]
 SCORES = "comparison.csv"
@@ -146,6 +149,12 @@ def _places(sections: list[Section], by: str) -> Table:
     return tables.places_table(rows, by)
 
 
+def _partial_note(record: Record) -> str:
+    if not record.pending:
+        return ""
+    return f"This report is partial: the run is still going or was interrupted. It lacks {', '.join(record.pending)}."
+
+
 def _write_report(folder: Path, record: Record, sections: list[Section], everything: pd.DataFrame) -> None:
     """Write the page, and the files beside it. `everything` has the runs of all the `sections`."""
     places = [_places(sections, by) for by in sections[0].costs]
@@ -155,7 +164,7 @@ def _write_report(folder: Path, record: Record, sections: list[Section], everyth
     update_file(folder / "references.bib", "\n".join([bibliography(everything), *map(_citation, record.suites)]))
     joined = [section.joined for section in sections]
     origin = "The rivals ran on this machine." if record.is_timed else "The rivals' counts are stored with splitbench."
-    opening = [f"{tuning_sentence(joined)} {origin}"]
+    opening = [_partial_note(record), f"{tuning_sentence(joined)} {origin}"]
     opening += [f"{one.suite}: {note}" for one in joined for note in one.notes]
     environment = environment_table(load_environment(folder / record.suites[0].key), everything)
     parts = [
@@ -183,11 +192,25 @@ def build_comparison(folder: Path, by: str | None = None) -> pd.DataFrame:
     frame = _write_scores(folder, sections)
     held = pd.concat([section.costs[by].held for section in sections], ignore_index=True)
     fields = {section.joined.suite.name: section.costs["work"].fields["fine"] for section in sections}
+    summary = screen(joined, _places(sections, by), held, by, record.commands)
     result = frame.loc[frame["by"] == "work", COLUMNS].reset_index(drop=True)
     result.attrs |= {
         "folder": str(folder),
-        "summary": screen(joined, _places(sections, by), held, by, record.commands),
+        "summary": f"{summary}\n{_partial_note(record)}".rstrip(),
         "places": {name: scores.place_in(field, record.label, "work") for name, field in fields.items()},
         "faults": sum(int(one.own["status"].isin(FAULTS).sum()) for one in joined),
     }
     return result
+
+
+def report_comparison(folder: Path, by: str | None) -> pd.DataFrame:
+    """Report on a comparison that may be partial. Until a suite can be scored, that is the report of its cells."""
+    record = load_record(folder)
+    if record.suites:
+        return build_comparison(folder, by)
+    first = folder / find_suite(next(iter(record.pending), "")).key
+    if not is_reportable(first):
+        raise InputError(f"the comparison in {folder} is partial, and has finished no cell of a suite yet")
+    ranking = build_report(first, None, {}, by)
+    ranking.attrs["notes"].append(f"{_partial_note(record)} The rivals join a suite once it is finished.")
+    return ranking

@@ -9,9 +9,10 @@ from matplotlib.text import Text
 import splitbench
 from benchmarks import REFERENCE
 from benchmarks.papers import all_experiments, all_layouts
-from benchmarks.reports.build import layout_items, load_data, load_joined
+from benchmarks.reports.build import layout_items, load_joined
 from benchmarks.reports.drawing import draw
 from benchmarks.reports.items import Table
+from benchmarks.reports.loading import load_data
 from benchmarks.running import environment
 
 

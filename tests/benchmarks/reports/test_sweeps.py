@@ -11,7 +11,7 @@ import yaml
 from numpy.testing import assert_allclose
 
 import splitbench
-from benchmarks.reports.build import load_data
+from benchmarks.reports.loading import load_data
 from benchmarks.reports.own_figure import own_figure
 from benchmarks.running.results import load_presentation
 from benchmarks.study.config import read_study

@@ -218,3 +218,21 @@ def test_a_damaged_record_is_named(change, cause):
     Path("out/comparison.json").write_text(json.dumps(record | change))
     with pytest.raises(InputError, match=cause):
         splitbench.report("out")
+
+
+@pytest.mark.parametrize(("stopped_in", "column"), [("probes", "label"), ("timed", "rival")])
+def test_an_interrupted_comparison_is_reported_as_partial(monkeypatch, stopped_in, column):
+    run_study = newcomer.run_study
+
+    def interrupting(study, folder, execution):
+        if folder.name == stopped_in:
+            raise KeyboardInterrupt
+        return run_study(study, folder, execution)
+
+    monkeypatch.setattr(newcomer, "run_study", interrupting)
+    with pytest.raises(KeyboardInterrupt):
+        compare(descent, time=True)
+    frame = splitbench.report("out")
+    assert column in frame
+    assert "partial" in (frame.attrs.get("summary") or frame.attrs["notes"][-1])
+    assert Path(frame.attrs["folder"], "report.html").is_file()

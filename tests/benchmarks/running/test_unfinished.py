@@ -1,0 +1,102 @@
+"""A report on a run that is still going, or was interrupted."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import splitbench
+from benchmarks.running import store
+from splitbench import InputError
+
+pytestmark = pytest.mark.usefixtures("without_figures")
+STUDY = {
+    "problems": [{"name": "minimax", "n": [3, 4]}],
+    "solvers": ["afbf", "tseng"],
+    "stop": {"residual": 1e-3},
+    "tables": [{"name": "costs"}],
+}
+
+
+@pytest.fixture
+def interrupted(run, monkeypatch):
+    """Run a config until so many cells are stored. `meanwhile` is called then, while the folder is still locked."""
+
+    def interrupted(config, cells, meanwhile=lambda: None, runner=run, **options):
+        save = store.save
+        left = [cells]
+
+        def counting(*arguments):
+            if not left[0]:
+                meanwhile()
+                raise KeyboardInterrupt
+            left[0] -= 1
+            save(*arguments)
+
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            patch.setattr(store, "save", counting)
+            runner(config, **options)
+
+    return interrupted
+
+
+def test_the_finished_cells_are_reported_during_the_run_and_after_it(run, interrupted):
+    rankings = []
+    interrupted(STUDY, 2, lambda: rankings.append(splitbench.report("out", by="work")))
+    rankings.append(splitbench.report("out", by="work"))
+    for name in ("report.html", "tables/ranking.tex", "tables/costs.md"):
+        assert "partial" in Path("out", name).read_text()
+    assert not Path("out/runs.csv").exists()
+    with pytest.warns(UserWarning, match="2 of the 4"):
+        assert len(splitbench.table("out")) == 2
+    whole = run(STUDY, with_report=True)
+    assert whole.attrs["reused"] == 2
+    for ranking in rankings:
+        assert "2 of the 4 cells" in ranking.attrs["notes"][0]
+        assert ranking.set_index("label")["work"].to_dict() == pytest.approx(
+            whole[:2].set_index("label")["work"].to_dict()
+        )
+    assert "report is partial" not in Path("out/report.html").read_text() + Path("out/tables/costs.md").read_text()
+
+
+def test_cells_of_an_earlier_run_are_not_taken_for_this_ones(run, interrupted):
+    earlier = run(STUDY)
+    interrupted(STUDY, 1, force=True)
+    assert list(splitbench.report("out")["label"]) == ["afbf"]
+    assert splitbench.load_runs("out").equals(earlier)
+
+
+def test_before_the_first_cell_there_is_only_the_last_complete_run(run, interrupted):
+    interrupted(STUDY, 0)
+    with pytest.raises(InputError, match="none of its 4 cells"):
+        splitbench.report("out")
+    with pytest.raises(InputError, match="not complete"):
+        splitbench.load_runs("out")
+    run(STUDY)
+    interrupted(STUDY | {"seeds": [1]}, 0)
+    assert "last complete run" in splitbench.report("out").attrs["notes"][0]
+
+
+def test_tuning_trials_are_called_so(run, interrupted):
+    tuned = STUDY | {"solvers": [{"name": "tseng", "growth": [1.1, 1.5]}], "tune": {"seeds": [9]}}
+    interrupted(tuned, 3)
+    assert "3 of the 4 trials" in splitbench.report("out").attrs["notes"][0]
+    run(STUDY)
+    assert not any("partial" in note for note in splitbench.report("out").attrs["notes"])
+
+
+def test_an_interrupted_reproduction_says_so(interrupted):
+    interrupted("smoke", 2, runner=splitbench.reproduce, out="out", papers=["afbf"], quiet=True)
+    judged = splitbench.report("out")
+    assert "partial" in judged.attrs["partial"]
+    assert "a partial run" in judged["assumed"][0]
+    assert "report is partial" in Path("out/README.md").read_text()
+
+
+def test_a_key_cannot_name_a_file_elsewhere(interrupted):
+    interrupted(STUDY, 1)
+    content = json.loads(Path("out/unfinished.json").read_text())
+    content["cells"][0]["key"] = "../../other"
+    Path("out/unfinished.json").write_text(json.dumps(content))
+    with pytest.raises(InputError, match="damaged"):
+        splitbench.report("out")
