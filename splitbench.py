@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from benchmarks.api import cells, compare, figure, report, reproduce, run, table
+    from benchmarks.api import cells, compare, figure, report, reproduce, rerun, run, table
     from benchmarks.running.conformance import check
     from benchmarks.running.in_process import Result, solve
     from benchmarks.running.results import load_runs, load_solutions, load_traces
@@ -120,6 +120,7 @@ __all__ = [
     "psnr",
     "report",
     "reproduce",
+    "rerun",
     "run",
     "solve",
     "ssim",
@@ -127,7 +128,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "benchmarks.api": ("cells", "compare", "figure", "report", "reproduce", "run", "table"),
+    "benchmarks.api": ("cells", "compare", "figure", "report", "reproduce", "rerun", "run", "table"),
     "benchmarks.study.catalogue": ("list_problems", "list_solvers", "make_problem"),
     "benchmarks.running.conformance": ("check",),
     "benchmarks.running.results": ("load_runs", "load_solutions", "load_traces"),

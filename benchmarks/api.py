@@ -1,16 +1,15 @@
 """Running a config, a comparison or all the papers, and reporting on them, for the command and for Python alike."""
 
-import re
 import warnings
 from collections.abc import Sequence
-from contextlib import closing
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from benchmarks import rerunning
+from benchmarks.jobs import CompareJob, RunJob, comparing, listed, output_folder
 from benchmarks.measuring.status import FAULTS
 from benchmarks.papers import all_experiments, all_layouts, all_papers
 from benchmarks.papers.declaration import Paper
@@ -23,49 +22,20 @@ from benchmarks.reports.own_figure import own_figure
 from benchmarks.reports.own_table import own_frame, own_table
 from benchmarks.reports.page import save_items
 from benchmarks.reports.parallel import in_parallel
-from benchmarks.reports.stale import replace_record, written_files
 from benchmarks.reports.typesetting import typeset_labels, with_mathematics
-from benchmarks.running import store
-from benchmarks.running.grid import Execution, planned_cells, run_study
-from benchmarks.running.results import PRESENTATION, Folder, load_runs
+from benchmarks.running.grid import Execution, planned_cells
+from benchmarks.running.results import Folder
 from benchmarks.running.store import write_file
-from benchmarks.running.supervisor import usable_cores
-from benchmarks.running.tuning import FOLDER
-from benchmarks.study.config import Config, Study, read_study
+from benchmarks.study.config import Config
+from benchmarks.study.inputs import Inputs
 from benchmarks.study.nodes import from_python, nearest
 from benchmarks.study.presentation import FigureSpec, TableSpec, read_spec
-from benchmarks.study.selection import select
-from benchmarks.suites.newcomer import plan_comparison, run_comparison
 from benchmarks.suites.record import RECORD
-from benchmarks.suites.report import SCORES, build_comparison, report_comparison
+from benchmarks.suites.report import report_comparison
 from problems.errors import InputError
-
-LONGEST_FOLDER_NAME = 100
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-def _listed(items: Any) -> Sequence[Any]:
-    return items if isinstance(items, list | tuple) else [items]
-
-
-def _folder(out: Folder | None, name: str) -> Path:
-    name = re.sub(r"[^\w.-]+", "-", name).strip(".-")[:LONGEST_FOLDER_NAME] or "study"
-    return Path("results", name) if out is None else Path(out)
-
-
-def _prepare(
-    config: Config, out: Folder | None, scale: str, solvers: Any, only: Any, **options: Any
-) -> tuple[Study, Path]:
-    study = read_study(config, scale, _listed(solvers), reports=list(all_layouts()), **options)
-    return replace(study, cells=select(study, _listed(only))), _folder(out, study.name)
-
-
-def _is_out_of_date(folder: Path) -> bool:
-    page = folder / "report.html"
-    sources = [folder / name for name in ("runs.csv", PRESENTATION, f"{FOLDER}/runs.csv")]
-    return not page.is_file() or any(s.is_file() and s.stat().st_mtime_ns > page.stat().st_mtime_ns for s in sources)
 
 
 def run(
@@ -111,31 +81,8 @@ def run(
         quiet: Whether to print no progress.
         debug: Whether to run the cells in this process, where `breakpoint()` works. The first error is then raised.
     """
-    execution = Execution(jobs, scheduler, force, quiet, debug=debug)
-    study, folder = _prepare(
-        config,
-        out,
-        scale,
-        solvers,
-        only,
-        repeats=repeats,
-        max_seeds=max_seeds,
-        seeds=seeds,
-        stop=stop,
-        perturb=perturb,
-        is_local=not scheduler,
-    )
-    with store.locked(folder):
-        with closing(execution):
-            reused = run_study(study, folder, execution).reused
-        undrawn = []
-        if with_report and _is_out_of_date(folder):
-            undrawn = report(folder).attrs["undrawn"]
-        elif _is_out_of_date(folder):
-            replace_record(folder, written_files(folder), None)
-        runs = load_runs(folder)
-    runs.attrs |= {"folder": str(folder), "reused": reused, "notes": study.notes, "undrawn": undrawn}
-    return runs
+    job = RunJob(config, scale, solvers, only, repeats, max_seeds, seeds, stop, perturb)
+    return job.perform(out, Execution(jobs, scheduler, force, quiet, debug=debug), Inputs(), with_report)
 
 
 def compare(
@@ -171,28 +118,27 @@ def compare(
         **parameters: The solver's parameters. The values of a list are tuned over. Give one that is named like an
             argument above in the dict.
     """
-    cores = 1 if scheduler else usable_cores()
-    counting = Execution(cores if jobs is None else jobs, scheduler, force, quiet, is_brief=True)
-    timing = replace(counting, jobs=jobs or 1) if time else None
-    entry = from_python(solver, "the solver")
-    if parameters:
-        given = entry.value if isinstance(entry.value, dict) else {"name": entry}
-        entry = from_python(given | parameters, "the solver")
-    stop = {} if max_seconds is None else {"max_seconds": max_seconds}
-    plans = plan_comparison(entry, () if suite is None else _listed(suite), stop)
-    folder = _folder(out, f"compare-{plans[0].study.cells[0].solver.code.function}")
-    if (folder / "runs.csv").exists() or (folder / "scale.txt").exists():
-        raise InputError(f"{folder} holds another run, whose report would be lost; choose another --out")
-    with store.locked(folder):
-        try:
-            (folder / SCORES).unlink(missing_ok=True)  # it would describe other runs than those in the folder
-            with closing(counting), closing(timing or counting):
-                run_comparison(plans, folder, counting, timing)
-        except InputError:
-            (folder / RECORD).unlink(missing_ok=True)
-            replace_record(folder, written_files(folder), None)
-            raise
-        return build_comparison(folder)
+    job = CompareJob(solver, suite, time, max_seconds, parameters, timing_jobs=jobs or 1)
+    return job.perform(out, comparing(jobs, scheduler, force, quiet), Inputs())
+
+
+def rerun(
+    folder: Folder, out: Folder | None = None, *, jobs: int = 1, scheduler: str | None = None, quiet: bool = False
+) -> pd.DataFrame:
+    """Run again what a results folder holds, write replication.csv, and return its rows.
+
+    This executes the code in the folder, so use it only on a folder that you trust. The column `agrees` says whether a
+    cell has the stored status and counts, and is missing where the two cannot be compared. The frame's `attrs` hold
+    the new `folder`, and the files that were `edited` after the stored run.
+
+    Args:
+        folder: The folder that `run`, `compare` or `reproduce` wrote. It is only read.
+        out: The folder to write to. The default is results/NAME-rerun, after the name of the first.
+        jobs: How many cells run at once.
+        scheduler: The address of a Dask scheduler, to run the cells on its cluster.
+        quiet: Whether to print no progress.
+    """
+    return rerunning.rerun(Path(folder), out, Execution(jobs, scheduler, quiet=quiet))
 
 
 def cells(
@@ -225,9 +171,8 @@ def cells(
         perturb: Keys in place of the config's `perturb:`, such as {"units": 1024}.
         force: Whether finished cells count as cells to run.
     """
-    options = {"repeats": repeats, "max_seeds": max_seeds, "seeds": seeds, "stop": stop, "perturb": perturb}
-    study, folder = _prepare(config, out, scale, solvers, only, **options)
-    return pd.DataFrame(planned_cells(study, folder, force))
+    study = RunJob(config, scale, solvers, only, repeats, max_seeds, seeds, stop, perturb).study(Inputs())
+    return pd.DataFrame(planned_cells(study, output_folder(out, study.name), force))
 
 
 def report(folder: Folder, against: Folder | None = None, by: str | None = None) -> pd.DataFrame:
@@ -340,7 +285,7 @@ def reproduce(
     """
     folder = Path("results", scale) if out is None else Path(out)
     faults = 0
-    chosen = _papers(_listed(papers))
+    chosen = _papers(listed(papers))
     for experiment in [experiment for paper in chosen for experiment in paper.experiments]:
         runs = run(
             experiment.config,

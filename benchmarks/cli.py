@@ -59,13 +59,6 @@ def _exit_status() -> Iterator[None]:
         raise typer.Exit(INTERRUPTED) from None
 
 
-def _solver_entry(text: str) -> Any:
-    """Read the value of --solver, which is a name or a config's entry in braces."""
-    from benchmarks.study.nodes import from_yaml
-
-    return from_yaml(text, "--solver") if text.lstrip().startswith("{") else text
-
-
 def _keys(option: str, example: str, terms: list[str] | None) -> dict[str, str]:
     keys = {}
     for term in terms or ():
@@ -142,7 +135,7 @@ def run(
         from benchmarks import api, terminal
         from benchmarks.measuring.status import FAULTS
 
-        options: dict[str, Any] = {"scale": scale, "solvers": [_solver_entry(text) for text in solver or ()]}
+        options: dict[str, Any] = {"scale": scale, "solvers": solver or ()}
         options |= {"only": only or (), "repeats": repeats, "max_seeds": max_seeds, "force": force}
         options |= {"seeds": seeds, "stop": _keys("--stop", "max_seconds=10; `null` removes a key", stop)}
         options["perturb"] = _keys("--perturb", "units=1024", perturb)
@@ -189,7 +182,7 @@ def compare(
         from benchmarks import api
 
         options: dict[str, Any] = {"time": time, "jobs": jobs, "scheduler": scheduler, "max_seconds": max_seconds}
-        frame = api.compare(_solver_entry(solver), suite, out, force=force, **options)
+        frame = api.compare(solver, suite, out, force=force, **options)
         print(frame.attrs["summary"])
         print(f"Report: {Path(frame.attrs['folder'], 'report.html')}")
     raise typer.Exit(bool(frame.attrs["faults"]))
@@ -219,6 +212,25 @@ def report(
 
 
 @app.command()
+def rerun(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run, a comparison or a reproduction.")],
+    out: Out = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run again what a results folder holds, and say which cells agree. This executes the folder's code."""
+    with _exit_status():
+        from benchmarks import api, terminal
+        from benchmarks.reports.replication import REPLICATION, is_replicated
+
+        frame = api.rerun(folder, out, jobs=jobs, scheduler=scheduler)
+        terminal.print_replication(frame)
+        print(f"Every cell: {Path(frame.attrs['folder'], REPLICATION)}")
+        print(f"Report: {Path(frame.attrs['folder'], 'report.html')}")
+    raise typer.Exit(not is_replicated(frame))
+
+
+@app.command()
 def check(
     solver: Annotated[
         str, typer.Argument(metavar="FILE.py:NAME", help="Or an entry: '{name: my.py:method, step: 0.1}'.")
@@ -229,7 +241,7 @@ def check(
         from benchmarks import terminal
         from benchmarks.running import conformance
 
-        results = conformance.check(_solver_entry(solver))
+        results = conformance.check(solver)
         words = results["passed"].map({True: "ok", False: "FAILED"}).mask(results["skipped"], "skipped")
         shown = results.assign(passed=words).drop(columns="skipped")
         made = results["passed"][~results["skipped"]]

@@ -1,5 +1,6 @@
 """What the command prints. Users' text is never read as markup."""
 
+import itertools
 import math
 import shutil
 import textwrap
@@ -18,9 +19,11 @@ from benchmarks.reports.cases import kept_apart
 from benchmarks.reports.items import for_reports
 from benchmarks.reports.ranking import basis, standings
 from benchmarks.reports.ranking_table import ranking_notes, ranking_table
+from benchmarks.reports.replication import RULE, drifted
 
 PIPED_WIDTH = 250  # of output that goes to no terminal, so that rows are not wrapped
 MOST_FAULTS = 10
+MOST_CELLS = 20
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: float = math.inf) -> None:
@@ -73,6 +76,32 @@ def print_run(runs: pd.DataFrame) -> None:
         if row.traceback and row.traceback not in shown:
             shown.add(row.traceback)
             print(textwrap.indent(row.traceback, "    "))
+
+
+def _print_cells(rows: pd.DataFrame, heading: str, details: Iterable[str]) -> None:
+    named = zip(rows["instance"], rows["label"], rows["seed"], details, strict=True)
+    print_table(["Instance", "Solver", "Seed", heading], itertools.islice(named, MOST_CELLS))
+    if len(rows) > MOST_CELLS:
+        print(f"and {len(rows) - MOST_CELLS} more")
+
+
+def print_replication(frame: pd.DataFrame) -> None:
+    """Name the cells that differ from their stored twins, and count the rest."""
+    compared = frame[frame["agrees"].notna()]
+    if edited := frame.attrs["edited"]:
+        print(f"Edited after the stored run: {', '.join(edited)}")
+    if len(differing := compared[~compared["agrees"]]):
+        _print_cells(differing, "Differs: stored → now", differing["reason"])
+    if len(moved := drifted(frame)):
+        print("A limit fixes the counts of these cells, so they agree, but they end at another residual:")
+        residuals = (f"{row.stored_residual:.3g} → {row.residual:.3g}" for row in moved.itertuples())
+        _print_cells(moved, "Residual: stored → now", residuals)
+    for reason, count in frame["reason"][frame["agrees"].isna()].value_counts().items():
+        print(f"Not compared, since {reason}: {count}.")
+    if compared.empty:
+        print("No cell could be compared.")
+    else:
+        print(f"{compared['agrees'].sum()} of {len(compared)} compared cells agree. {RULE}")
 
 
 def print_catalogue(title: str, frame: pd.DataFrame) -> None:

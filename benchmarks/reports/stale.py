@@ -8,7 +8,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from benchmarks.reports.items import Item, Table
+from benchmarks.running.results import PRESENTATION
 from benchmarks.running.store import write_file
+from benchmarks.running.tuning import FOLDER
 
 RECORD = ".written.json"
 _OURS = re.compile(r"tables/[\w-]+\.(md|tex)|figures/[\w-]+\.(png|pdf)|report\.html|references\.bib")
@@ -38,6 +40,13 @@ def written_files(folder: Path) -> set[str]:
             names = [file for name in shown for is_table in (True, False) for file in files_of(name, is_table)]
             names = [*names, "report.html"]
     return set(names)
+
+
+def is_out_of_date(folder: Path) -> bool:
+    """Tell whether the report in a run's `folder` is older than what it is drawn from."""
+    page = folder / "report.html"
+    sources = [folder / name for name in ("runs.csv", PRESENTATION, f"{FOLDER}/runs.csv")]
+    return not page.is_file() or any(s.is_file() and s.stat().st_mtime_ns > page.stat().st_mtime_ns for s in sources)
 
 
 def replace_record(folder: Path, before: set[str], items: Iterable[Item] | None) -> None:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from benchmarks.running.supervisor import require_posix
 from benchmarks.running.tuning import FOLDER, with_winners
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study
+from benchmarks.study.inputs import Inputs
 from benchmarks.study.presentation import Presentation, as_config
 from benchmarks.study.tuning import contests
 from problems.errors import InputError
@@ -30,6 +31,7 @@ class Execution:
     Attributes:
         is_brief: Whether to leave out the lines that stand in for the progress bar, and those on skipped cells.
         debug: Whether to run the cells in this process. Those of plug-ins then always run, and none is stored.
+        stays_warm: Whether the workers outlast a job, and wait for the next.
     """
 
     jobs: int = 1
@@ -38,6 +40,7 @@ class Execution:
     quiet: bool = False
     is_brief: bool = False
     debug: bool = False
+    stays_warm: bool = False
 
     def __post_init__(self) -> None:
         require_posix()
@@ -50,6 +53,17 @@ class Execution:
         if self.debug and (self.scheduler or self.jobs != 1):
             raise InputError("--debug runs one cell at a time in this process; leave out --jobs and --scheduler")
         self._pool: Pool | None = None
+        self.inputs = Inputs()
+
+    @contextmanager
+    def serving(self, inputs: Inputs) -> Iterator[None]:
+        """Run the studies of one job, whose `inputs` are told of the helpers that show only while cells run."""
+        self.inputs = inputs
+        try:
+            yield
+        finally:
+            if not self.stays_warm:
+                self.close()
 
     def may_reuse(self, cell: Cell) -> bool:
         return not self.force and (cell.is_bundled or not self.debug)
@@ -131,6 +145,8 @@ def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
         unfinished.begin(folder, study.cells, context, outcomes)
     if todo:
         outcomes |= _run_missing(study.name, todo, folder, execution)
+    for outcome in outcomes.values():
+        execution.inputs.late_helpers |= outcome.helpers
     entries = [(cell.columns() | context, outcomes[cell.run]) for cell in study.cells]
     return Finished(study.cells, write_results(folder, entries), reused)
 

@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,6 +20,7 @@ from benchmarks.measuring.stop import Stop
 from benchmarks.running.execute import why_unsupported
 from benchmarks.study.components import is_built
 from benchmarks.study.entries import read_entry, solver_calls
+from benchmarks.study.inputs import Home
 from benchmarks.study.nodes import from_python
 from benchmarks.study.parameters import Parameter
 from benchmarks.study.stop_rule import updated_stop
@@ -43,7 +43,6 @@ class Result:
         y: Its multipliers or dual variables, if there are any.
         status: How the run ended, such as "converged".
         message: Why it ended so, and what to try.
-        traceback: The traceback of the exception that ended it, with your own frames alone, or an empty string.
         objective: The objective at the last point, or NaN if the problem has none.
         residual: ‖z − J(z − Fz)‖ at the last point z.
         iterations: The number of iterates.
@@ -51,6 +50,7 @@ class Result:
         seconds: The solver's time, with its set-up.
         row: Every measure that runs.csv would have.
         trace: The rows that traces.csv would have.
+        traceback: The traceback of the exception that ended it, with your own frames alone, or an empty string.
     """
 
     x: Vector = field(repr=False)
@@ -76,7 +76,7 @@ def _bound(
         arguments = parameters
     else:
         given = (dict(solver) if isinstance(solver, Mapping) else {"name": solver}) | parameters
-        entry = read_entry("solver", from_python(given, "solve"), Path.cwd())
+        entry = read_entry("solver", from_python(given, "solve"), Home())
         if entry.size > 1:
             raise InputError("solve makes one run; give each parameter one value, or use `run`")
         ((_, call),) = solver_calls([entry])

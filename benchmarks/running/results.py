@@ -124,7 +124,8 @@ def write_results(folder: Path, finished: list[Entry]) -> dict[str, Outcome]:
     write_file(
         folder / "environment.json", json.dumps(environment | {"other_environments": found[1:]}, indent=2) + "\n"
     )
-    update_file(folder / "runs.csv", runs)
+    # After an unfinished run the page may be partial, so it must look older than runs.csv.
+    (write_file if (folder / UNFINISHED).exists() else update_file)(folder / "runs.csv", runs)
     (folder / UNFINISHED).unlink(missing_ok=True)
     return {columns["run"]: outcome for columns, outcome in finished}
 
@@ -156,7 +157,8 @@ def _read(folder: Folder, name: str, text: set[str], required: Sequence[str]) ->
         )
     except (ValueError, EOFError, OSError) as error:
         raise InputError(f"{path} is damaged ({error}); run its config again to rewrite it") from None
-    frame = frame.assign(**{column: math.nan for column in _OPTIONAL if column in required and column not in frame})
+    if absent := [column for column in _OPTIONAL if column in required and column not in frame]:
+        frame = frame.reindex(columns=[*frame, *absent])
     if missing := [column for column in required if column not in frame]:
         raise InputError(f"{path} lacks the columns {', '.join(missing[:5])}; run its config again to rewrite it")
     return frame

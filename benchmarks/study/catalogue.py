@@ -1,7 +1,6 @@
 """What is bundled: problems, solvers, their parameters, and which solver fits which problem."""
 
 import inspect
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -15,6 +14,7 @@ from benchmarks.study.components import (
     bundled_component,
 )
 from benchmarks.study.entries import Library, problem_calls, read_entry
+from benchmarks.study.inputs import Home
 from benchmarks.study.nodes import from_python
 from benchmarks.study.parameters import REQUIRED
 from problems.errors import InputError, UnavailableError
@@ -74,10 +74,10 @@ def make_problem(name: str, seed: int = 0, **parameters: Any) -> Any:
         seed: The seed, for a problem that takes one.
         **parameters: The problem's parameters, with one value each.
     """
-    entry = read_entry("problem", from_python({"name": name, **parameters}, "make_problem"), Path.cwd())
+    entry = read_entry("problem", from_python({"name": name, **parameters}, "make_problem"), Home())
     if entry.size > 1:
         raise InputError("make_problem builds one instance; give each parameter one value")
-    ((call, missing),) = problem_calls(entry, Library(Path.cwd()), True)
+    ((call, missing),) = problem_calls(entry, Library(Home()), True)
     if missing:
         raise UnavailableError(missing)
     return call.bound(entry.component.function, seed)()

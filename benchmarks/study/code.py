@@ -138,23 +138,42 @@ def _sources(module: str, file: File, has_run: bool) -> dict[str, File]:
     return files
 
 
-def file_code(reference: str, folder: Path) -> Code:
-    """Return the code of `file.py:function`, with its helpers. The file is run here, to find mistakes early."""
-    location, _, function = reference.rpartition(":")
-    path = (folder / Path(location).expanduser()).resolve()
-    if not path.is_file():
-        raise InputError(f"there is no file {path}; write file.py:function, relative to {folder.resolve()}")
-    module = f"splitbench_plugin_{digest(str(path))}"
+def _loaded_beside(module: str, files: dict[str, File]) -> dict[str, File]:
+    """Run a plug-in, and return the user's modules that it loaded from the disk. No import statement need name those.
+
+    They are unloaded even if it fails, so that the next try sees their next version.
+    """
     before = set(user_modules())
+    try:
+        with _Snapshot(files).installed():
+            importlib.import_module(module)
+    finally:
+        loaded = {name: str(sys.modules.pop(name).__file__) for name in user_modules().keys() - before}
+    return {name: File(path, Path(path).read_bytes()) for name, path in loaded.items()}
+
+
+def file_code(reference: str, path: Path, kept: dict[str, File]) -> Code:
+    """Return the code of `file.py:function`, with its helpers. The file is run here, to find mistakes early.
+
+    Args:
+        reference: The file and the function, as the user wrote them.
+        path: Where the file is.
+        kept: Helpers that take the place of any others with the same names.
+    """
+    function = reference.rpartition(":")[2]
+    path = path.resolve()
+    if not path.is_file():
+        raise InputError(
+            f"there is no file {path}; write file.py:function, relative to the config or, in an option, to the "
+            "working folder"
+        )
+    module = f"splitbench_plugin_{digest(str(path))}"
     importlib.invalidate_caches()
     try:
         file = File(str(path), path.read_bytes())
-        with limited_import(reference), _Snapshot(_sources(module, file, has_run=False)).installed():
-            importlib.import_module(module)
-        # No import statement need name these, since the file may have loaded them in another way.
-        loaded = {name: str(sys.modules.pop(name).__file__) for name in user_modules().keys() - before}
-        files = {name: File(other, Path(other).read_bytes()) for name, other in loaded.items()}
-        files |= _sources(module, file, has_run=True)
+        with limited_import(reference):
+            files = _loaded_beside(module, _sources(module, file, has_run=False) | kept)
+        files |= _sources(module, file, has_run=True) | kept
         helpers = {name: helper for name, helper in files.items() if name != module}
         code = Code(reference, function, digest(file.content, fingerprint(helpers)), module, files)
         with limited_import(reference), code.loaded():
@@ -165,6 +184,11 @@ def file_code(reference: str, folder: Path) -> Code:
         raise InputError(f"{reference} cannot be loaded: {describe(error)}") from None
 
 
+def pickled_code(name: str, pickled: bytes, helpers: dict[str, File], origins: bytes = b"") -> Code:
+    identity = digest(pickled, fingerprint(helpers)) if helpers else digest(pickled)
+    return Code(name, name, identity, files=helpers, pickled=pickled, origins=origins)
+
+
 def python_code(function: Callable[..., Any]) -> Code:
     name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
     try:
@@ -173,8 +197,7 @@ def python_code(function: Callable[..., Any]) -> Code:
         raise InputError(
             f"`{name}` cannot be sent to a worker ({error}); put it in a file, and name it file.py:{name}"
         ) from None
-    identity = digest(pickled, fingerprint(helpers)) if helpers else digest(pickled)
-    return Code(name, name, identity, files=helpers, pickled=pickled, origins=origins)
+    return pickled_code(name, pickled, helpers, origins)
 
 
 def _given(problem: Any) -> Any:

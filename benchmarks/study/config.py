@@ -19,7 +19,9 @@ from benchmarks.study.cell import Call, Cell
 from benchmarks.study.code import Code
 from benchmarks.study.components import is_built
 from benchmarks.study.entries import TEXT, Entry, Library, problem_calls, read_entry, solver_calls
-from benchmarks.study.nodes import Node, from_python, from_yaml, match_name, nearest
+from benchmarks.study.imports import File
+from benchmarks.study.inputs import Home, Inputs
+from benchmarks.study.nodes import Node, from_python, from_solver_option, from_yaml, match_name, nearest
 from benchmarks.study.parameters import Parameter
 from benchmarks.study.presentation import Presentation, read_presentation
 from benchmarks.study.seeds import read_seeds
@@ -87,18 +89,20 @@ def find_config(config: str | os.PathLike[str]) -> Path:
     return bundled[name]
 
 
-def _open(config: Config) -> tuple[Node, Path, str]:
-    if is_built(config):
+def _open(config: Config, inputs: Inputs) -> tuple[Node, Path, str]:
+    if is_built(config) or isinstance(config, Code):
         config = {"problems": [config]}
     if isinstance(config, Mapping):
         return from_python(config, "the config"), Path.cwd(), "study"
     if not isinstance(config, str | os.PathLike):
         raise InputError(f"a config is a path, a bundled name, a dict or a built problem, but {not_a_problem(config)}")
     path = find_config(config)
+    inputs.note(path)
     try:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {config}: {error.strerror}") from None
+    inputs.config = File(str(path.absolute()), content)
     return from_yaml(decode(content, str(config)), str(config)), path.parent, path.stem
 
 
@@ -144,12 +148,16 @@ def read_study(
     perturb: Mapping[str, Any] | None = None,
     is_local: bool = True,
     only_added: bool = False,
+    inputs: Inputs | None = None,
 ) -> Study:
     """Check a config and expand it into cells. The options are those of `splitbench.run`.
 
-    With `only_added`, the `added` solvers take the place of those under `solvers:`.
+    With `only_added`, the `added` solvers take the place of those under `solvers:`. The `inputs` take note of
+    every file that is read.
     """
-    root, folder, name = _open(config)
+    inputs = inputs or Inputs()
+    root, folder, name = _open(config, inputs)
+    home = Home(folder, inputs)
     keys = _top_level(root, scale)
     if repeats is not None:
         keys["repeats"] = from_python(repeats, "the options", "repeats")
@@ -165,18 +173,18 @@ def read_study(
         seeds = seeds[: Parameter(Count).convert(from_python(max_seeds, "the options", "max_seeds"))]
     tuning = read_tuning(keys["tune"], seeds) if "tune" in keys and keys["tune"].value not in (None, "null") else None
     override = None if stop is None else from_python(stop, "the options", "stop")
-    shared = _Shared(seeds, settings, Library(folder), is_local, root, keys.get("stop"), override)
+    shared = _Shared(seeds, settings, Library(home), is_local, root, keys.get("stop"), override)
     name = TEXT.convert(keys["name"]) if "name" in keys else name
     report = _report(keys["report"], reports) if "report" in keys else ""
 
     def solver_entries(node: Node | None) -> list[Entry]:
-        return [read_entry("solver", item, folder) for item in node.as_list()] if node else []
+        return [read_entry("solver", item, home) for item in node.as_list()] if node else []
 
-    extra = [read_entry("solver", from_python(one, "--solver"), Path.cwd()) for one in added]
+    extra = [read_entry("solver", from_solver_option(one, "--solver"), Home(inputs=inputs)) for one in added]
     common = [] if only_added else solver_entries(keys.get("solvers"))
     plan = []
     for node in keys["problems"].as_list():
-        entry = read_entry("problem", node, folder)
+        entry = read_entry("problem", node, home)
         plan.append((entry, (solver_entries(entry.options.get("solvers")) or common) + extra))
         if not plan[-1][1]:
             raise root.error("`solvers:` is missing; write, for example, `solvers: [afbf, tseng]`")
@@ -187,7 +195,8 @@ def read_study(
         raise root.error(f"the grid has {size:,} cells, and the limit is {MAX_CELLS:,}; split it or shorten its lists")
 
     cells = [cell for entry, solvers in plan if not _is_fallback(entry) for cell in _cells(entry, solvers, shared)]
-    if any(cell.skipped and cell.skipped.status == Status.UNAVAILABLE for cell in cells):
+    inputs.with_fallbacks |= any(cell.skipped and cell.skipped.status == Status.UNAVAILABLE for cell in cells)
+    if inputs.with_fallbacks:
         cells += [cell for entry, solvers in plan if _is_fallback(entry) for cell in _cells(entry, solvers, shared)]
     notes = dict.fromkeys(note for entry, solvers in plan for one in (entry, *solvers) for note in one.notes)
     added_names = frozenset(entry.component.code.name for entry in extra)

@@ -2,10 +2,11 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal, TypeVar, get_args
 
 import psutil
 
@@ -13,6 +14,7 @@ from benchmarks.study.array_value import is_array
 from benchmarks.study.cell import Call
 from benchmarks.study.code import Code
 from benchmarks.study.components import Component, Role, find_component, plugin_name
+from benchmarks.study.inputs import Home
 from benchmarks.study.latex import read_latex
 from benchmarks.study.nodes import Node, match_name
 from benchmarks.study.parameters import REQUIRED, Parameter
@@ -20,13 +22,17 @@ from benchmarks.study.path_file import PathFile, path_value
 from benchmarks.study.seeds import SEED
 from problems.data.data_file import DataFile
 from problems.data.dataset import Dataset
-from problems.data.program_sources import find_program
+from problems.data.program_file import ProgramFile
+from problems.data.program_sources import Collection, find_program
 from problems.data.sources import canonical_name, find_source
 from problems.errors import InputError, UnavailableError
 
 ABSURD_BYTES = 1e30  # a larger size is not written out in a message
 TEXT = Parameter(str)
-_DATA_OPTIONS = {"target": TEXT, "decimal": Parameter(Literal["comma", "point"])}
+DECIMAL = Parameter(Literal["comma", "point"])
+DECIMAL_MARKS = {"comma": ",", "point": "."}
+_DATA_OPTIONS = {"target": TEXT, "decimal": DECIMAL}
+Found = TypeVar("Found", DataFile, ProgramFile)
 
 
 @dataclass
@@ -36,7 +42,7 @@ class Entry:
     values: dict[str, list[Any]]  # each parameter's values, whose product is the entry's part of the grid
     options: dict[str, Node]  # label, stop, solvers, fallback
     notes: list[str]  # on how it was read, where that may surprise
-    folder: Path  # that its paths are relative to
+    home: Home
     _files: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -49,7 +55,7 @@ class Entry:
     def _file(self, path: Any) -> Any:
         """Read a path once, however many calls have it."""
         if repr(path) not in self._files:
-            self._files[repr(path)] = path_value(path, self.folder)
+            self._files[repr(path)] = path_value(path, self.home)
         return self._files[repr(path)]
 
     def call(self, arguments: dict[str, Any], default_label: str, distinguishing: set[str]) -> Call:
@@ -88,12 +94,12 @@ def value_text(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def read_entry(role: Role, node: Node, folder: Path) -> Entry:
+def read_entry(role: Role, node: Node, home: Home) -> Entry:
     """Read an entry, which is a name or `{name: …, parameter: value, …}`."""
     name_key = match_name("name", node.value) if isinstance(node.value, dict) else None
     if isinstance(node.value, dict) and name_key is None:
         raise node.error(f"a {role} needs `name:`, as in {{name: {'qcqp, n: 100' if role == 'problem' else 'afbf'}}}")
-    component = find_component(role, node.value[name_key] if name_key else node, folder)
+    component = find_component(role, node.value[name_key] if name_key else node, home)
     parameters = {key: parameter for key, parameter in component.parameters.items() if key != "seed"}
     if any(parameter.is_data for parameter in parameters.values()):
         parameters = _DATA_OPTIONS | parameters
@@ -127,7 +133,7 @@ def read_entry(role: Role, node: Node, folder: Path) -> Entry:
     for key, parameter in component.parameters.items():
         if parameter.default is REQUIRED and key not in (*values, "seed", *(["tolerance"] if role == "solver" else [])):
             raise node.error(f"`{component.code.name}` needs a value for `{key}`; write {{name: …, {key}: …}}")
-    return Entry(node, component, values, {key: fields[key] for key in reserved if key in fields}, notes, folder)
+    return Entry(node, component, values, {key: fields[key] for key in reserved if key in fields}, notes, home)
 
 
 def _distinct_name(code: Code) -> str:
@@ -163,15 +169,33 @@ def solver_calls(entries: list[Entry]) -> list[tuple[Entry, Call]]:
 class Library:
     """The data sets of one config, each found and read once."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, home: Home) -> None:
+        self._home = home
         self._found: dict[tuple[Any, ...], tuple[DataFile, Dataset] | UnavailableError] = {}
+
+    def _find(self, reference: str, find: Callable[[str, Path], Found]) -> Found:
+        """Return the file that `find` gives for a reference and a folder, and note it if it is one of the user's."""
+        path = self._home.path(reference)
+        if reference in self._home.inputs.moved:
+            file = replace(find(str(path), self._home.folder), name=reference)
+        else:
+            file = find(reference, self._home.folder)
+        if file.origin in ("file", "stand-in") and path.is_file():
+            self._home.note_data(reference, path, file.sha256)
+        return file
+
+    def program(self, reference: str, collection: Collection | None) -> ProgramFile:
+        if collection:
+            return find_program(reference, self._home.folder, collection)
+        return self._find(reference, partial(find_program, collection=None))
 
     def get(self, reference: str, target: str | None, decimal: str | None) -> tuple[DataFile, Dataset]:
         key = reference, target, decimal
         if key not in self._found:
             try:
-                source = find_source(reference, self.folder, target, decimal and {"comma": ",", "point": "."}[decimal])
+                source = self._find(
+                    reference, partial(find_source, target=target, decimal=decimal and DECIMAL_MARKS[decimal])
+                )
                 self._found[key] = source, source.parsed
             except UnavailableError as error:
                 self._found[key] = error
@@ -199,7 +223,7 @@ def problem_calls(entry: Entry, library: Library, is_local: bool) -> Iterator[tu
                     for check in filter(callable, get_args(parameter.annotation)[1:]):
                         check(loaded[key])
                 elif parameter.is_program and isinstance(loaded.get(key), str):
-                    arguments[key] = find_program(loaded[key], library.folder, parameter.collection)
+                    arguments[key] = library.program(loaded[key], parameter.collection)
                     if not parameter.collection:  # a fault in a user's file is refused before anything runs
                         entry.notes += [f"{loaded[key]}: {note}" for note in arguments[key].read().notes]
                 elif isinstance(loaded.get(key), PathFile):

@@ -11,6 +11,8 @@ _FINDERS = (
     "benchmarks.study.components",
     "benchmarks.study.config",
     "benchmarks.study.entries",
+    "benchmarks.study.import_limit",
+    "benchmarks.study.inputs",
     "benchmarks.study.nodes",
     "benchmarks.study.parameters",
     "benchmarks.study.pickling",

@@ -116,6 +116,15 @@ def from_yaml(text: str, file: str) -> Node:
         raise InputError(str(error) if isinstance(error, InputError) else f"{file}: not valid YAML: {error}") from None
 
 
+def from_solver_option(value: Any, file: str) -> Node:
+    """Read a solver that comes from outside a config. Text in braces is an entry, as a config would write it."""
+    return (
+        from_yaml(value, file)
+        if isinstance(value, str) and value.lstrip().startswith("{")
+        else from_python(value, file)
+    )
+
+
 class _Converter:
     def __init__(self, file: str) -> None:
         self.file = file

@@ -12,6 +12,7 @@ from benchmarks.running.grid import Execution, Finished, run_study
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study, read_study
 from benchmarks.study.entries import read_entry
+from benchmarks.study.inputs import Home, Inputs
 from benchmarks.study.nodes import Node
 from benchmarks.suites import probes
 from benchmarks.suites.baselines import is_library, tuned_rivals, unlike_stored
@@ -49,15 +50,15 @@ def _apart_from_rivals(cell: Cell) -> Cell:
     return replace(cell, solver=replace(solver, group=group, label=solver.label.replace(solver.group, group, 1)))
 
 
-def plan_comparison(solver: Node, names: Sequence[Any], stop: dict[str, Any]) -> list[Plan]:
+def plan_comparison(solver: Node, names: Sequence[Any], stop: dict[str, Any], inputs: Inputs) -> list[Plan]:
     """Check the `solver`'s entry, and return its cells on the suites with these `names`, or on those that it fits."""
-    entry = read_entry("solver", solver, Path.cwd())
+    entry = read_entry("solver", solver, Home(inputs=inputs))
     if "stop" in entry.options:
         raise solver.error("a suite has one stopping rule for every solver; leave `stop` out")
     structure = wanted_structure(entry.component.function)
     plans = []
     for suite in fitting_suites(structure, names):
-        study = read_study(suite.config, added=[solver], only_added=True, stop=stop or None)
+        study = read_study(suite.config, added=[solver], only_added=True, stop=stop or None, inputs=inputs)
         fitting = suite.offering(structure)
         cells = [_apart_from_rivals(cell) for cell in study.cells if cell.problem.label in fitting]
         plans.append(Plan(suite, replace(study, name=str(suite), cells=cells), stop))

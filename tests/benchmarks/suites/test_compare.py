@@ -1,5 +1,6 @@
 """`compare` on a tiny suite, whose baselines are built here as the bundled ones are."""
 
+import inspect
 import json
 import shutil
 from contextlib import closing
@@ -236,3 +237,12 @@ def test_an_interrupted_comparison_is_reported_as_partial(monkeypatch, stopped_i
     assert column in frame
     assert "partial" in (frame.attrs.get("summary") or frame.attrs["notes"][-1])
     assert Path(frame.attrs["folder"], "report.html").is_file()
+
+
+def test_a_comparison_reruns(write):
+    path = write("mine.py", "from splitbench import Composite\n" + inspect.getsource(descent))
+    first = compare("{name: mine.py:descent, step: [0.02, 0.05]}")
+    path.unlink()
+    frame = splitbench.rerun("out", "again", quiet=True)
+    assert list(frame["agrees"]) == 4 * [True]
+    assert splitbench.report("again").equals(first)

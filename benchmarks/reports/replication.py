@@ -1,0 +1,118 @@
+"""replication.csv: whether the cells of a run agree with their stored twins."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.measuring.columns import COUNTS
+from benchmarks.measuring.status import Status
+from benchmarks.reports.items import number
+from benchmarks.reports.sweeps import STAND_IN
+from benchmarks.running.results import csv_text
+from benchmarks.running.store import write_file
+
+REPLICATION = "replication.csv"
+ALLOWANCE = 0.01  # of a count, or one iteration's worth if that is more: rounding can move the last step of a run
+RULE = f"Statuses must be equal, and counts within {ALLOWANCE:.0%} or one iteration. Times are not compared."
+ROUNDING = 1e-10  # residuals that differ by less are the same
+COMPARED = ("iterations", "work", *COUNTS, "line_search_evals")
+_NAMES = ("study", "run", "instance", "label", "seed")
+_SHOWN = ("status", "iterations", "work", "residual")
+COLUMNS = [*_NAMES, "agrees", "reason", *(prefix + name for name in _SHOWN for prefix in ("stored_", ""))]
+# These endings depend on the machine, and not on the method alone.
+_OF_THE_MACHINE = {
+    Status.TIMEOUT: "ended on a clock",
+    Status.OUT_OF_MEMORY: "ran out of memory",
+    Status.UNAVAILABLE: "lacked a package, a licence or data",
+}
+Row = dict[str, Any]
+
+
+def _plain_name(row: Row) -> tuple[Any, ...]:
+    return row["instance"].replace(STAND_IN, "").strip(), row["label"], row["seed"]
+
+
+def _twins(stored: list[Row], new: list[Row]) -> Iterator[tuple[Row, Row | None]]:
+    """Pair the rows by their ids. An edit to the config changes the id, so the rest are paired by their names."""
+    by_run = {row["run"]: row for row in new}
+    taken = {row["run"] for row in stored}
+    by_name = {_plain_name(row): row for row in new if row["run"] not in taken}
+    for row in stored:
+        yield row, by_run.get(row["run"]) or by_name.pop(_plain_name(row), None)
+
+
+def _allowance(row: Row, name: str) -> float:
+    steps = row["iterations"] if row["iterations"] > 1 else 1
+    return float(max(ALLOWANCE * row[name], row[name] / steps if name != "iterations" else 1))
+
+
+def _differences(stored: Row, new: Row) -> Iterator[str]:
+    for name in COMPARED:
+        if math.isnan(stored[name]) and math.isnan(new[name]):
+            continue
+        is_close = abs(new[name] - stored[name]) <= _allowance(stored, name) * (1 + 1e-9)
+        if not is_close:
+            yield f"{name} {number(stored[name], 6)} → {number(new[name], 6)}"
+
+
+def _has_overshot(cut: Row, whole: Row) -> bool:
+    """Tell whether a run that a clock `cut` had already gone past the end of its twin. No clock explains that."""
+    if cut["status"] != Status.TIMEOUT or whole["status"] != Status.CONVERGED:
+        return False
+    return bool(cut["iterations"] > whole["iterations"] + _allowance(whole, "iterations"))
+
+
+def _judged(stored: Row, new: Row | None) -> tuple[bool | None, str]:
+    """Return whether the two agree, which is None if they cannot be compared, and the reason unless they do."""
+    if new is None:
+        if stored["status"] == Status.UNAVAILABLE:
+            return None, f"the stored run {_OF_THE_MACHINE[Status.UNAVAILABLE]}"
+        return False, "the config no longer has this cell"
+    if not (_has_overshot(stored, new) or _has_overshot(new, stored)):
+        for side, row in (("stored", stored), ("new", new)):
+            if cause := _OF_THE_MACHINE.get(row["status"]):
+                return None, f"the {side} run {cause}"
+    causes = []
+    if stored["setting"] != new["setting"] and stored["tuned"]:
+        if "time" in (stored["tuned_by"], new["tuned_by"]):
+            return None, "tuning by time chose another setting"
+        causes.append(f"tuning chose {new['setting']} in place of {stored['setting']}")
+    if stored["data_sha256"] != new["data_sha256"]:
+        causes.append("the data have another hash")
+    # The counts of a crash are only those of its last report.
+    differences = [] if stored["status"] == Status.CRASHED else list(_differences(stored, new))[:2]
+    if stored["status"] != new["status"]:
+        differences.insert(0, f"{stored['status']} → {new['status']}")
+        causes += [new["message"]] if new["status"] in (Status.ERROR, Status.CRASHED, Status.UNSUPPORTED) else []
+    return not differences, "; ".join(differences + causes)
+
+
+def replicate(stored: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each of the `stored` runs, which says whether its twin among the `new` ones agrees."""
+    rows = []
+    for old, twin in _twins(stored.to_dict("records"), new.to_dict("records")):
+        agrees, reason = _judged(old, twin)
+        row = {name: old[name] for name in _NAMES} | {"agrees": agrees, "reason": reason}
+        row |= {f"stored_{name}": old[name] for name in _SHOWN}
+        rows.append(row | {name: twin[name] for name in _SHOWN if twin})
+    return pd.DataFrame(rows, columns=COLUMNS).astype({"agrees": "boolean"})
+
+
+def write_replication(folder: Path, frame: pd.DataFrame) -> None:
+    rows = frame.astype(object).where(frame.notna(), "").itertuples(index=False)
+    write_file(folder / REPLICATION, csv_text(COLUMNS, rows))
+
+
+def is_replicated(frame: pd.DataFrame) -> bool:
+    """Tell whether some cells were compared, and all of those agree."""
+    return bool(frame["agrees"].notna().any() and frame["agrees"].dropna().all())
+
+
+def drifted(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the cells that agree only because a limit fixes their counts, while their last residuals differ."""
+    is_fixed = frame["status"].isin([Status.MAX_ITERATIONS, Status.MAX_WORK]) & frame["agrees"].fillna(False)
+    apart = (frame["residual"] - frame["stored_residual"]).abs()
+    return frame[is_fixed & (apart > ALLOWANCE * frame["stored_residual"] + ROUNDING)]

@@ -1,0 +1,89 @@
+"""The files and objects that a config names: where they are found, and a record of those that were."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from benchmarks.study.code import Code, file_code
+from benchmarks.study.imports import File, digest
+
+LARGEST_HASHED = 2**22  # bytes; a larger file is known by its size and its time
+
+
+def stamp(path: Path) -> str:
+    """Return what tells one state of a file from another. That of a folder lists its Python files."""
+    try:
+        if path.is_dir():
+            return digest(sorted(one.name for one in path.glob("*.py")))
+        status = path.stat()
+        is_small = path.is_file() and status.st_size <= LARGEST_HASHED
+        return digest(path.read_bytes()) if is_small else digest(status.st_size, status.st_mtime_ns)
+    except (OSError, ValueError):
+        return ""
+
+
+class UsedData(NamedTuple):
+    """A data file of the user's. The hash is empty for a folder."""
+
+    path: Path
+    sha256: str
+
+
+@dataclass
+class Inputs:
+    """What one command reads. A reference is a path as the config or an option writes it.
+
+    Attributes:
+        moved: Where a reference leads, if not to the path that it names. A rerun sets this, and the next two.
+        moved_helpers: The helpers of each plug-in, under its reference, by the names of their modules.
+        with_fallbacks: Whether the problems marked `fallback` run. It becomes true if some data are unavailable.
+        config: The config's file, if it has one.
+        plugins: The code of each plug-in, under the reference to its file.
+        objects: The code of each function or built problem that came from Python, under the object's id.
+        attachments: The files that belong to the config, such as its published values, by their references.
+        data: The user's data files, by their references.
+        late_helpers: The hashes of the user's modules that showed only while cells ran, by their paths.
+        stamps: The state of each path when it was read, or looked for in vain.
+    """
+
+    moved: dict[str, Path] = field(default_factory=dict)
+    moved_helpers: dict[str, dict[str, File]] = field(default_factory=dict)
+    with_fallbacks: bool = False
+    config: File | None = None
+    plugins: dict[str, Code] = field(default_factory=dict)
+    objects: dict[int, Code] = field(default_factory=dict)
+    attachments: dict[str, File] = field(default_factory=dict)
+    data: dict[str, UsedData] = field(default_factory=dict)
+    late_helpers: dict[str, str] = field(default_factory=dict)
+    stamps: dict[Path, str] = field(default_factory=dict)
+
+    def note(self, path: Path) -> None:
+        """Remember the state of a `path` that is about to be read."""
+        if path.absolute() not in self.stamps:
+            self.stamps[path.absolute()] = stamp(path)
+
+
+@dataclass(frozen=True)
+class Home:
+    """The `folder` that some references are relative to, which is the config's or the working folder."""
+
+    folder: Path = field(default_factory=Path.cwd)
+    inputs: Inputs = field(default_factory=Inputs)
+
+    def path(self, reference: Any) -> Path:
+        path = self.inputs.moved.get(str(reference)) or self.folder / Path(reference).expanduser()
+        self.inputs.note(path)
+        return path
+
+    def note_data(self, reference: Any, path: Path, sha256: str) -> None:
+        self.inputs.data[str(reference)] = UsedData(path.resolve(), sha256)
+
+    def code(self, reference: str) -> Code:
+        """Load `file.py:function`."""
+        location = reference.rpartition(":")[0]
+        code = file_code(reference, self.path(location), self.inputs.moved_helpers.get(location, {}))
+        self.inputs.plugins[location] = code
+        for file in code.files.values():
+            is_read = file.content and len(file.content) <= LARGEST_HASHED  # an empty __init__.py may be made up
+            self.inputs.stamps.setdefault(Path(file.path), digest(file.content) if is_read else stamp(Path(file.path)))
+        return code
