@@ -28,6 +28,7 @@ Scale = Annotated[str, typer.Option(metavar="S", help="smoke, default or paper."
 Jobs = Annotated[int, typer.Option(metavar="N", help="Cells to run at once. More than one disturbs the times.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 MaxSeeds = Annotated[int | None, typer.Option(metavar="N", help="Use only the first N seeds.")]
+Watch = Annotated[bool, typer.Option("--watch", help="Stay, and run what has changed after each save.")]
 Force = Annotated[bool, typer.Option("--force", help="Run finished cells again.")]
 
 
@@ -129,6 +130,7 @@ def run(
     force: Force = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List the cells, and run nothing.")] = False,
     debug: Annotated[bool, typer.Option("--debug", help="Run in this process, where breakpoint() works.")] = False,
+    watch: Watch = False,
 ) -> None:
     """Run one config, and write its CSVs and its report."""
     with _exit_status():
@@ -136,18 +138,26 @@ def run(
         from benchmarks.measuring.status import FAULTS
 
         options: dict[str, Any] = {"scale": scale, "solvers": solver or ()}
-        options |= {"only": only or (), "repeats": repeats, "max_seeds": max_seeds, "force": force}
+        options |= {"only": only or (), "repeats": repeats, "max_seeds": max_seeds}
         options |= {"seeds": seeds, "stop": _keys("--stop", "max_seconds=10; `null` removes a key", stop)}
         options["perturb"] = _keys("--perturb", "units=1024", perturb)
+        if watch and (debug or dry_run):
+            raise InputError("--watch goes with neither --debug nor --dry-run")
+        if watch:
+            from benchmarks import watching
+            from benchmarks.jobs import RunJob
+            from benchmarks.running.grid import Execution
+
+            return watching.watch(RunJob(config, **options), out, Execution(jobs, scheduler, force, is_brief=True))
         if dry_run:
-            cells = api.cells(config, out, **options)
+            cells = api.cells(config, out, force=force, **options)
             terminal.print_table(
                 ["Action", "Instance", "Solver", "Seed"], cells[["action", "instance", "label", "seed"]].to_numpy()
             )
             actions = list(cells["action"])
             print(f"{len(cells)} cells: {actions.count('run')} to run, {actions.count('reuse')} reused")
-            return
-        runs = api.run(config, out, jobs=jobs, scheduler=scheduler, debug=debug, **options)
+            return None
+        runs = api.run(config, out, jobs=jobs, scheduler=scheduler, force=force, debug=debug, **options)
         terminal.print_run(runs)
         print(f"Report: {Path(runs.attrs['folder'], 'report.html')}")
     raise typer.Exit(bool(runs["status"].isin(FAULTS).any()))
@@ -176,11 +186,18 @@ def compare(
     scheduler: Scheduler = None,
     max_seconds: Annotated[float | None, typer.Option(metavar="S", help="The time limit of each run.")] = None,
     force: Force = False,
+    watch: Watch = False,
 ) -> None:
     """Tell a new solver where it stands against the tuned baselines."""
     with _exit_status():
         from benchmarks import api
 
+        if watch:
+            from benchmarks import watching
+            from benchmarks.jobs import CompareJob, comparing
+
+            job = CompareJob(solver, suite, time, max_seconds, timing_jobs=jobs or 1)
+            return watching.watch(job, out, comparing(jobs, scheduler, force, quiet=False))
         options: dict[str, Any] = {"time": time, "jobs": jobs, "scheduler": scheduler, "max_seconds": max_seconds}
         frame = api.compare(solver, suite, out, force=force, **options)
         print(frame.attrs["summary"])

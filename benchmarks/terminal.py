@@ -14,9 +14,9 @@ from rich.table import Table
 
 from benchmarks.measuring.status import FAULTS, GONE_WRONG, Status
 from benchmarks.papers.verdicts import CLAIM, FURTHER, summary
+from benchmarks.reports import items
 from benchmarks.reports.budgets import count_endings
 from benchmarks.reports.cases import kept_apart
-from benchmarks.reports.items import for_reports
 from benchmarks.reports.ranking import basis, standings
 from benchmarks.reports.ranking_table import ranking_notes, ranking_table
 from benchmarks.reports.replication import RULE, drifted
@@ -53,14 +53,48 @@ def print_verdicts(judged: pd.DataFrame) -> None:
         print(partial)
 
 
-def print_run(runs: pd.DataFrame) -> None:
-    """Print the ranking, the count of each status, and the cause of each kind of fault."""
+def _named_rows(table: items.Table) -> dict[tuple[str, int], list[str]]:
+    """Return the rows by their last text, which may recur in another group of rows."""
+    names = [row[table.text_columns - 1] for row in table.rows]
+    return {(name, names[:k].count(name)): row for k, (name, row) in enumerate(zip(names, table.rows, strict=True))}
+
+
+def _print_beside(table: items.Table, last: items.Table | None) -> None:
+    """Print a `table`. Below each row that has changed stands what it was in the `last` one."""
+    now = _named_rows(table)
+    before = _named_rows(last) if last else {}
+    rows = []
+    for key in now | before:
+        rows += [now[key]] if key in now else []
+        if last and key in before:
+            cells = dict(zip(last.header, before[key], strict=True))
+            earlier = [cells.get(heading, "") for heading in table.header]
+            if earlier != now.get(key):
+                earlier[table.text_columns - 1] = "  last time" if key in now else f"{key[0]}, last time"
+                rows.append(earlier)
+    print_table([name for _, name in table.headings], rows, table.text_columns)
+    if last and rows == last.rows:
+        print("That is the same as last time.")
+
+
+def print_comparison(frame: pd.DataFrame, last: items.Table | None) -> items.Table:
+    """Print the answer of `compare`, and then its places beside the `last` ones. Return those places."""
+    print(frame.attrs["summary"])
+    places = items.Table("standing", "", **frame.attrs["standing"])
+    if last:
+        print()
+        _print_beside(places, last)
+    return places
+
+
+def print_run(runs: pd.DataFrame, last: items.Table | None = None) -> items.Table:
+    """Print the ranking beside the `last` one, the count of each status, and each kind of fault. Return the ranking."""
     undrawn = runs.attrs["undrawn"]
-    runs = kept_apart(for_reports(runs))
+    runs = kept_apart(items.for_reports(runs))
     by = basis(runs, None)
     ranked = standings(runs, by)
     table = ranking_table(ranked, ranking_notes(runs, ranked, by), by)
-    print_table([name for _, name in table.headings], table.rows, table.text_columns)
+    _print_beside(table, last)
     print(*table.notes, *undrawn, sep="\n")
     winners = runs[runs["tuned"] > 0].groupby("label", sort=False)
     for label, own in winners:
@@ -76,6 +110,7 @@ def print_run(runs: pd.DataFrame) -> None:
         if row.traceback and row.traceback not in shown:
             shown.add(row.traceback)
             print(textwrap.indent(row.traceback, "    "))
+    return table
 
 
 def _print_cells(rows: pd.DataFrame, heading: str, details: Iterable[str]) -> None:

@@ -2,7 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import is_dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -15,6 +17,8 @@ from benchmarks.reports.parallel import drawing_settings, drawn_files, in_parall
 from benchmarks.running.store import write_file
 
 FEWEST_PANELS_TO_SHARE = 16  # fewer are drawn before another process has started
+_SUFFIXES = (".png", ".pdf")
+_has_time = ContextVar[Callable[[], bool] | None]("has time", default=None)
 
 
 @cache
@@ -41,7 +45,7 @@ def fingerprint(figure: Figure) -> str:
 
 
 def _is_current(stem: Path, mark: str) -> bool:
-    paths = [stem.with_suffix(suffix) for suffix in (".png", ".pdf")]
+    paths = [stem.with_suffix(suffix) for suffix in _SUFFIXES]
     return all(path.is_file() and mark.encode() in path.read_bytes() for path in paths)
 
 
@@ -49,13 +53,35 @@ def _panels(figure: Figure) -> int:
     return len(figure.panels) if isinstance(figure, Chart) else 1
 
 
+@contextmanager
+def drawing_only_while(has_time: Callable[[], bool]) -> Iterator[None]:
+    """Within this block, draw the files of a chart only if `has_time` says so. The page draws charts by itself."""
+    token = _has_time.set(has_time)
+    try:
+        yield
+    finally:
+        _has_time.reset(token)
+
+
+def _write(stem: Path, files: dict[str, bytes]) -> None:
+    for suffix, content in files.items():
+        write_file(stem.with_suffix(suffix), content)
+
+
 def render(figures: Mapping[Path, Figure]) -> None:
     """Write each figure as PNG and PDF, at its path with those suffixes, unless the files there already show it."""
     marks = {stem: fingerprint(figure) for stem, figure in figures.items()}
     stale = [stem for stem in figures if not _is_current(stem, marks[stem])]
     stale.sort(key=lambda stem: -_panels(figures[stem]))
-    jobs = [partial(drawn_files, figures[stem], marks[stem]) for stem in stale]
-    is_long = sum(_panels(figures[stem]) for stem in stale) >= FEWEST_PANELS_TO_SHARE
-    for stem, files in zip(stale, in_parallel(jobs) if is_long else (job() for job in jobs), strict=True):
-        for suffix, content in files.items():
-            write_file(stem.with_suffix(suffix), content)
+    jobs = {stem: partial(drawn_files, figures[stem], marks[stem]) for stem in stale}
+    has_time = _has_time.get()
+    if has_time is None and sum(_panels(figures[stem]) for stem in stale) >= FEWEST_PANELS_TO_SHARE:
+        for stem, files in zip(jobs, in_parallel(list(jobs.values())), strict=True):
+            _write(stem, files)
+        return
+    for stem, job in jobs.items():
+        if has_time is None or not isinstance(figures[stem], Chart) or has_time():
+            _write(stem, job())
+        else:  # its files would show an earlier result
+            for suffix in _SUFFIXES:
+                stem.with_suffix(suffix).unlink(missing_ok=True)

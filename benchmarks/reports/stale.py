@@ -43,7 +43,10 @@ def written_files(folder: Path) -> set[str]:
 
 
 def is_out_of_date(folder: Path) -> bool:
-    """Tell whether the report in a run's `folder` is older than what it is drawn from."""
+    """Tell whether the report in a run's `folder` is older than what it is drawn from, or has files left undrawn."""
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        if "" in json.loads((folder / RECORD).read_bytes()).values():
+            return True
     page = folder / "report.html"
     sources = [folder / name for name in ("runs.csv", PRESENTATION, f"{FOLDER}/runs.csv")]
     return not page.is_file() or any(s.is_file() and s.stat().st_mtime_ns > page.stat().st_mtime_ns for s in sources)

@@ -49,7 +49,7 @@ def _pausing_breakpoints() -> Iterator[None]:
 
 
 def _give_up(cell: Cell, outcome: Outcome, error: BaseException | None) -> BrokenSolver:
-    """Return the error that ends the session. On a terminal, the debugger opens first, where it was raised."""
+    """Return the error that ends the run. On a terminal, the debugger opens first, where it was raised."""
     title = f"{cell.solver.label} on {cell.problem.label}, seed {cell.seed}: {outcome.row['message']}"
     details = outcome.row.get("traceback", "")
     if error and details and sys.stdin and sys.stdin.isatty():

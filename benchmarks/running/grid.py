@@ -1,7 +1,7 @@
 """Runs a study's missing cells, stores each as it finishes, and writes the tables."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -32,6 +32,7 @@ class Execution:
         is_brief: Whether to leave out the lines that stand in for the progress bar, and those on skipped cells.
         debug: Whether to run the cells in this process. Those of plug-ins then always run, and none is stored.
         stays_warm: Whether the workers outlast a job, and wait for the next.
+        meanwhile: It is called several times a second while workers run cells, and may end that by raising.
     """
 
     jobs: int = 1
@@ -41,6 +42,7 @@ class Execution:
     is_brief: bool = False
     debug: bool = False
     stays_warm: bool = False
+    meanwhile: Callable[[], None] = lambda: None
 
     def __post_init__(self) -> None:
         require_posix()
@@ -155,12 +157,17 @@ def _run_missing(title: str, cells: list[Cell], folder: Path, execution: Executi
     """Run the `cells`, store each in the `folder` as it finishes, and return their outcomes by their `run`."""
     outcomes = {}
     display = Display(title, len(cells), execution.quiet, execution.is_brief, has_bar=not execution.debug)
+
+    def meanwhile() -> None:
+        execution.meanwhile()
+        display.show_running(execution.pool.activities())
+
     if execution.debug:
         from benchmarks.running.debugging import run_here  # it imports all that a worker does
 
         running = run_here(cells)
     else:
-        running = run_cells(cells, execution.pool, lambda: display.show_running(execution.pool.activities()))
+        running = run_cells(cells, execution.pool, meanwhile)
     with closing(running), display:
         for cell, outcome in running:
             jobs = 1 if execution.debug else execution.pool.jobs

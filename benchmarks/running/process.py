@@ -44,6 +44,8 @@ class WorkerProcess:
         )
         theirs.close()
         os.close(lifeline)
+        self.threads = threads
+        self.helpers: dict[str, str] = {}  # the hashes of the user's modules that it has loaded from the disk
         self.environment: dict[str, Any] | None = None
         self._family = [psutil.Process(self.process.pid)]
         self._counted = monotonic()

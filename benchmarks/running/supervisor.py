@@ -16,6 +16,7 @@ from benchmarks.measuring.tracebacks import place_of, stack_text
 from benchmarks.running.environment import Ready
 from benchmarks.running.process import WorkerProcess
 from benchmarks.study.cell import Cell
+from benchmarks.study.imports import has_changed
 from problems.errors import InputError
 
 GRACE_SECONDS = 3.0  # beyond a limit, in which a run can still end by itself
@@ -72,14 +73,14 @@ class Supervisor:
     def run(self, cell: Cell) -> Outcome:
         limit = cell.stop.max_memory or self._share
         with self._busy:
-            # What earlier cells left behind must not count against this one.
-            if self._worker and (self._worker.process.poll() is not None or self._worker.megabytes() > limit / 2):
+            if self._worker and not _can_serve(self._worker, cell, limit):
                 self._discard()
             worker = self._worker = self._worker or WorkerProcess(cell.settings.threads)
             outcome, is_reusable = self._watch(worker, cell, limit)
             self.activity = None
             if not is_reusable:
                 self._discard()
+            worker.helpers |= outcome.helpers
         outcome.environment = worker.environment
         return outcome
 
@@ -132,6 +133,13 @@ class Supervisor:
             if monotonic() > deadline:
                 return _killed(worker, _overdue(activity.phase, cell, known | {"peak_memory_mb": peak})), False
         return failure(Status.CRASHED, "the run was interrupted"), False
+
+
+def _can_serve(worker: WorkerProcess, cell: Cell, limit: float) -> bool:
+    """Tell whether a used `worker` can run the `cell`. The memory and the code of earlier cells must not affect it."""
+    is_alive = worker.process.poll() is None
+    is_current = worker.threads == cell.settings.threads and not has_changed(worker.helpers)
+    return is_alive and is_current and worker.megabytes() <= limit / 2
 
 
 def _killed(worker: WorkerProcess, outcome: Outcome) -> Outcome:

@@ -6,6 +6,7 @@ import os
 import re
 import signal
 import sys
+import time
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -73,15 +74,18 @@ def serve(channel: int, lifeline: int, *journal_files: int) -> None:
         else:
             connection.send(message)
 
+    # Python takes a file for unchanged if it has the same size in the same second, and would load the old bytecode.
+    sys.dont_write_bytecode = True
     executor = Executor()
     connection.send(Ready(describe_environment()))
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
             cell = connection.recv()
+            began = time.time()
             _reset_peak()
             outcome = executor.execute(cell, watch)
             if not cell.is_bundled:
-                outcome.helpers = loaded_helpers()
+                outcome.helpers = loaded_helpers(began)
             outcome.row["peak_memory_mb"] = _peak_megabytes()
             sys.stdout.flush()
             connection.send(outcome)

@@ -5,6 +5,7 @@ import hashlib
 import linecache
 import sys
 import sysconfig
+import time
 from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.util import decode_source, find_spec, resolve_name
@@ -134,15 +135,20 @@ def user_modules() -> dict[str, ModuleType]:
     }
 
 
-@cache
-def _first_hash(path: str) -> str:
-    """Hash a file as it was when this process first asked, which is the nearest to what it imported."""
-    return digest(Path(path).read_bytes()) if Path(path).is_file() else ""
+_FIRST_HASHES: dict[str, str] = {}
 
 
-def loaded_helpers() -> dict[str, str]:
-    """Return the hash of each of the user's modules that is loaded from the disk, by its path."""
-    return {str(module.__file__): _first_hash(str(module.__file__)) for module in user_modules().values()}
+def loaded_helpers(since: float) -> dict[str, str]:
+    """Return the hash of each of the user's modules that is loaded from the disk, by its path.
+
+    A file is hashed when it is first seen. If it was saved after the time `since`, when it was not loaded yet, its
+    loaded version is unknown, and so is its hash.
+    """
+    paths = [str(module.__file__) for module in user_modules().values()]
+    for path in set(paths) - set(_FIRST_HASHES):
+        is_known = Path(path).is_file() and not since <= Path(path).stat().st_mtime <= time.time()
+        _FIRST_HASHES[path] = digest(Path(path).read_bytes()) if is_known else ""
+    return {path: _FIRST_HASHES[path] for path in paths}
 
 
 def has_changed(helpers: dict[str, str]) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -14,13 +14,13 @@ from benchmarks.reports.build import build_report
 from benchmarks.reports.citations import bibliography, sources_table
 from benchmarks.reports.explorer import explorer
 from benchmarks.reports.figures import Chart, Look
-from benchmarks.reports.items import Caution, Data, Item, Picture, Table
+from benchmarks.reports.items import Caution, Data, Item, Picture, Table, number
 from benchmarks.reports.listings import environment_table
 from benchmarks.reports.loading import is_reportable
 from benchmarks.reports.looks import looks
 from benchmarks.reports.page import Part, block_of, save_items, saved_blocks, write_page
 from benchmarks.reports.profiles import MEANINGS, profile_chart
-from benchmarks.reports.ranking import COST_COLUMNS, basis
+from benchmarks.reports.ranking import COST_COLUMNS, basis, shifted_geometric_mean
 from benchmarks.reports.stale import replace_record, written_files
 from benchmarks.reports.typesetting import typeset_labels
 from benchmarks.running.results import csv_text, load_environment
@@ -149,6 +149,19 @@ def _places(sections: list[Section], by: str) -> Table:
     return tables.places_table(rows, by)
 
 
+def _standing(sections: list[Section], by: str) -> dict[str, Any]:
+    """Return the header and the rows of a table with one line for each suite, which `--watch` sets beside the last."""
+    places = _places(sections, by)
+    kept = [list(places.header).index(name) for name in ("Suite", "Solved", "Place")]
+    rows = []
+    for section, row in zip(sections, places.rows, strict=True):
+        rivals = section.costs[by].rivals
+        record = "-".join(str(rivals[name].sum()) for name in ("wins", "ties", "losses"))
+        ratio = shifted_geometric_mean(rivals["ratio"].dropna().to_numpy(float), 0.0)
+        rows.append([*(row[k] for k in kept), record, number(ratio)])
+    return {"header": ["Suite", "Solved", "Place", "W-T-L, all rivals", f"Mean ratio of {by}"], "rows": rows}
+
+
 def _partial_note(record: Record) -> str:
     if not record.pending:
         return ""
@@ -198,6 +211,7 @@ def build_comparison(folder: Path, by: str | None = None) -> pd.DataFrame:
         "folder": str(folder),
         "summary": f"{summary}\n{_partial_note(record)}".rstrip(),
         "places": {name: scores.place_in(field, record.label, "work") for name, field in fields.items()},
+        "standing": _standing(sections, by),
         "faults": sum(int(one.own["status"].isin(FAULTS).sum()) for one in joined),
     }
     return result

@@ -6,8 +6,11 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -78,35 +81,77 @@ class Solver(BaseSolver):
         return dict(x=self.x)
 """
 BENCHOPT_POINTS = 17  # the last of these samples is at iteration 711
+BENCHOPT = [sys.executable, "-m", "benchopt", "run", ".", "--no-display", "-n", str(BENCHOPT_POINTS)]
+RUN = [sys.executable, "-m", "splitbench", "run", "study.yaml"]
+DRAWING_SECONDS = 7  # a pause in which --watch draws its figures' files, so that this does not slow benchopt down
+# Or a checkout would be compiled on every run, and an installed package never.
+ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
 
 
-def _loop(folder: Path, files: dict[str, str], solver: tuple[str, str], command: list[str]) -> Callable[[], float]:
-    """Write the study, and return a function that edits its last solver and times the command."""
+def _editor(folder: Path, files: dict[str, str], solver: tuple[str, str]) -> Callable[[], None]:
+    """Write the study, and return a function that edits its last solver."""
     name, template = solver
-    edits = itertools.count()
+    edits = itertools.count(1)
     files = files | {name.format(k=k): template.format(k=k, step=step) for k, step in enumerate(STEPS)}
     for path, text in files.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_text(text)
-    # Or a checkout would be compiled on every run, and an installed package never.
-    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+
+    def edit() -> None:
+        (folder / name.format(k=2)).write_text(template.format(k=2, step=STEPS[2] + next(edits) / 100))
+
+    return edit
+
+
+def _command_loop(folder: Path, edit: Callable[[], None], command: list[str]) -> Callable[[], float]:
+    """Return a function that makes an edit, and times the whole command."""
 
     def edit_and_run() -> float:
-        (folder / name.format(k=2)).write_text(template.format(k=2, step=STEPS[2] + next(edits) / 100))
-        return seconds(lambda: subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True))
+        edit()
+        return seconds(lambda: subprocess.run(command, cwd=folder, env=ENVIRONMENT, check=True, capture_output=True))
 
     return edit_and_run
 
 
+@contextmanager
+def _watch_loop(folder: Path, edit: Callable[[], None]) -> Iterator[Callable[[], float]]:
+    """Provide a function that times the way from a save to the new ranking and page, under --watch."""
+    pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
+    process = subprocess.Popen([*RUN, "--watch"], cwd=folder, env=ENVIRONMENT, **pipes)
+
+    def answer() -> None:
+        if not any(line.startswith("Watching") for line in process.stdout or ()):
+            raise RuntimeError("the command has ended")
+
+    def save_and_wait() -> float:
+        edit()
+        taken = seconds(answer)
+        time.sleep(DRAWING_SECONDS)
+        return taken
+
+    try:
+        answer()
+        yield save_and_wait
+    finally:
+        process.kill()
+        process.communicate()
+
+
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as root:
-        command = [sys.executable, "-m", "splitbench", "run", "study.yaml"]
-        ours = _loop(Path(root, "ours"), {"study.yaml": CONFIG}, ("method_{k}.py", PLUGIN), command)
-        command = [sys.executable, "-m", "benchopt", "run", ".", "--no-display", "-n", str(BENCHOPT_POINTS)]
+        folders = [Path(root, name) for name in ("ours", "watched", "theirs")]
+        edits = [_editor(folder, {"study.yaml": CONFIG}, ("method_{k}.py", PLUGIN)) for folder in folders[:2]]
         files = {"objective.py": OBJECTIVE, "datasets/stored.py": DATASET}
-        theirs = _loop(Path(root, "theirs"), files, ("solvers/method_{k}.py", SOLVER), command)
+        edits.append(_editor(folders[2], files, ("solvers/method_{k}.py", SOLVER)))
         model = make_problem("lasso").linear_model()
-        np.savez(Path(root, "theirs", "lasso.npz"), A=model.matrix, b=model.targets)
-        _, *rounds = [(ours(), theirs()) for _ in range(8)]
-    yield Figure("Edit loop (s)", statistics.median(first for first, _ in rounds))
-    yield Figure("Edit loop: splitbench / benchopt", statistics.median(a / b for a, b in rounds), at_most=1)
+        np.savez(folders[2] / "lasso.npz", A=model.matrix, b=model.targets)
+        ours = _command_loop(folders[0], edits[0], RUN)
+        theirs = _command_loop(folders[2], edits[2], BENCHOPT)
+        with _watch_loop(folders[1], edits[1]) as watched:
+            _, *rounds = [(watched(), theirs(), ours()) for _ in range(8)]
+    under_watch, benchopt, whole = np.array(rounds).T
+    yield Figure("benchopt's command (s)", statistics.median(benchopt))
+    yield Figure("From a save to the ranking and the page, under --watch (s)", statistics.median(under_watch))
+    yield Figure("Under --watch: splitbench / benchopt", statistics.median(under_watch / benchopt), at_most=0.5)
+    yield Figure("The whole command (s)", statistics.median(whole))
+    yield Figure("The whole command: splitbench / benchopt", statistics.median(whole / benchopt), at_most=1)

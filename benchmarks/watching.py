@@ -1,0 +1,201 @@
+"""`--watch`: does a job again whenever one of its files is saved, in workers that stay warm."""
+
+import contextlib
+import os
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+import watchfiles
+
+from benchmarks import PACKAGES, ROOT, terminal
+from benchmarks.jobs import CompareJob, Job
+from benchmarks.measuring.tracebacks import users_frames
+from benchmarks.reports.items import Table
+from benchmarks.reports.rendering import drawing_only_while
+from benchmarks.running import store
+from benchmarks.running.grid import Execution
+from benchmarks.running.results import Folder
+from benchmarks.study.inputs import Inputs, stamp
+from problems.errors import InputError
+
+QUIET_MILLISECONDS = 25  # an editor has finished saving once the folder has been still for this long
+LOOK_SECONDS = 0.25  # between two looks at the files, for a change of which the system gave no notice
+IDLE_SECONDS = 2.0  # after this long without a save, the figures' files are drawn
+
+
+class _Outdated(BaseException):
+    """A file was saved while its old version ran. It is no `Exception`, so that nothing takes it for a result."""
+
+
+def _times(paths: list[Path]) -> dict[Path, int]:
+    times = {}
+    for path in paths:
+        with contextlib.suppress(OSError):
+            times[path] = path.stat().st_mtime_ns
+    return times
+
+
+def _files_in(error: BaseException | None) -> Iterator[Path]:
+    """Yield the user's files that an error names, or one that led to it."""
+    while error:
+        yield from (Path(frame.filename) for frame in users_frames(traceback.extract_tb(error.__traceback__)))
+        if isinstance(error, SyntaxError) and error.filename:
+            yield Path(error.filename)
+        error = error.__context__
+
+
+class _Files:
+    """The files of one round, each as it was when the round read it."""
+
+    def __init__(self, earlier: list[Path]) -> None:
+        self.inputs = Inputs()
+        self._earlier = {path: stamp(path) for path in earlier}
+        self._times: dict[Path, int] = {}
+        self._looked = time.monotonic()
+
+    @property
+    def stamps(self) -> dict[Path, str]:
+        return {Path(path): known for path, known in self.inputs.late_helpers.items()} | self.inputs.stamps
+
+    def widen(self, error: BaseException | None = None) -> None:
+        """After a failure, also watch what the round may not have got to: the last round's files, and neighbours."""
+        self.inputs.stamps = self._earlier | self.inputs.stamps
+        for path in _files_in(error):
+            self.inputs.note(path)
+        for folder in {path.parent for path in self.stamps if path.suffix == ".py"}:
+            for path in (folder, *folder.glob("*.py")):
+                self.inputs.note(path)
+
+    def settle(self) -> None:
+        """From now on a save counts even if it changes nothing, so that it tries a failed cell again."""
+        self._times = _times([path for path in self.stamps if path.is_file()])
+
+    def changed(self) -> list[Path]:
+        times = _times(list(self._times))
+        return [
+            path
+            for path, known in self.stamps.items()
+            if stamp(path) != known or times.get(path) != self._times.get(path)
+        ]
+
+    def require_unchanged(self) -> None:
+        if self.changed():
+            raise _Outdated
+
+    def look_now_and_then(self) -> None:
+        if time.monotonic() - self._looked > LOOK_SECONDS:
+            self._looked = time.monotonic()
+            self.require_unchanged()
+
+    def wait(self, seconds: float) -> list[Path]:
+        """Return the files that have changed, as soon as there are any, or none after these `seconds`."""
+        deadline = time.monotonic() + seconds
+        folders = {path.parent for path in self.stamps if path.parent.is_dir()} or {Path.cwd()}
+        longest = int(1000 * LOOK_SECONDS)
+        notices = watchfiles.watch(
+            *folders,
+            watch_filter=None,
+            recursive=False,
+            step=QUIET_MILLISECONDS,
+            debounce=longest,
+            rust_timeout=longest,
+            yield_on_timeout=True,
+        )
+        with contextlib.closing(notices):
+            while not (changed := self.changed()) and time.monotonic() < deadline:
+                try:
+                    next(notices)
+                except (OSError, StopIteration):  # the system has no watches left, or a folder has gone
+                    time.sleep(LOOK_SECONDS)
+        return changed
+
+
+class _Loop:
+    def __init__(self, job: Job, out: Folder | None, execution: Execution) -> None:
+        self._job = job
+        self._out = out
+        self._execution = execution
+        self._files = _Files([])
+        self._last: Table | None = None
+        self._undrawn: Path | None = None  # the folder whose figures have no files yet
+        self._own = _times([path for package in PACKAGES for path in (ROOT / package).rglob("*.py")])
+
+    def _restart_if_splitbench_changed(self) -> None:
+        """Start afresh after an edit to a bundled solver or to the harness, since this process has the old code."""
+        if _times(list(self._own)) != self._own:
+            print("The source of splitbench has changed, so it starts again.", flush=True)
+            self._execution.close()
+            os.execv(sys.executable, sys.orig_argv)
+
+    def _show(self, frame: pd.DataFrame) -> None:
+        if isinstance(self._job, CompareJob):
+            self._last = terminal.print_comparison(frame, self._last)
+            has_faults = bool(frame.attrs["faults"])
+        else:
+            self._last = terminal.print_run(frame, self._last)
+            has_faults = bool((frame["traceback"] != "").any())
+        if has_faults:
+            self._files.widen()
+        self._undrawn = Path(frame.attrs["folder"])
+        print(f"Report: {self._undrawn / 'report.html'}")
+
+    def round(self) -> None:
+        """Do the job once. A result is shown only if its files are still as they were read."""
+        self._restart_if_splitbench_changed()
+        files = self._files = _Files(list(self._files.stamps))
+        self._execution.meanwhile = files.look_now_and_then
+        try:
+            with drawing_only_while(lambda: False):
+                frame = self._job.perform(self._out, self._execution, files.inputs)
+            files.require_unchanged()
+            self._show(frame)
+            self._execution.force = False
+        except _Outdated:
+            self._undrawn = None
+            self._execution.close()  # its workers are busy with the old code
+            print("A file was saved meanwhile, so that run is dropped.")
+        except InputError as error:
+            files.widen(error)
+            if not files.stamps:  # no save could mend it
+                raise
+            print(f"splitbench: {error}", file=sys.stderr)
+            if self._last:
+                print("There is no new result, so the last one is from before this save.")
+        files.settle()
+
+    def draw(self, is_last: bool = False) -> None:
+        """Draw the files of the figures, which the page does not need. Unless it `is_last`, a save cuts that short."""
+
+        def may_go_on() -> bool:
+            return is_last or not self._files.changed()
+
+        if self._undrawn:
+            with contextlib.suppress(InputError), store.locked(self._undrawn), drawing_only_while(may_go_on):
+                self._job.report(self._undrawn)
+            if may_go_on():
+                self._undrawn = None
+
+    def wait(self) -> None:
+        print("Watching for a save. Ctrl-C ends this.", flush=True)
+        while not (changed := self._files.wait(IDLE_SECONDS)):
+            self._restart_if_splitbench_changed()
+            self.draw()
+        print(f"\n{time.strftime('%H:%M:%S')} Saved: {', '.join(path.name for path in changed)}", flush=True)
+
+
+def watch(job: Job, out: Folder | None, execution: Execution) -> None:
+    """Do the `job` now and after each save, until Ctrl-C."""
+    sys.dont_write_bytecode = True  # as in a worker, since bytecode can hide an edit within the same second
+    execution.stays_warm = True
+    loop = _Loop(job, out, execution)
+    with contextlib.closing(execution):
+        while True:
+            loop.round()
+            try:
+                loop.wait()
+            except KeyboardInterrupt:
+                return loop.draw(is_last=True)
