@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from benchmarks import rerunning
-from benchmarks.jobs import CompareJob, RunJob, comparing, listed, output_folder
+from benchmarks.jobs import CompareJob, RunJob, comparing, listed, output_folder, report_run
 from benchmarks.measuring.status import FAULTS
-from benchmarks.papers import all_experiments, all_layouts, all_papers
+from benchmarks.papers import all_experiments, all_papers
 from benchmarks.papers.declaration import Paper
 from benchmarks.papers.overview import UNDER_WAY, build_overview
-from benchmarks.reports.build import build_report, load_joined, with_distinct_labels
+from benchmarks.reports.build import load_joined, with_distinct_labels
 from benchmarks.reports.items import Data, with_partial_note
 from benchmarks.reports.loading import is_reportable
 from benchmarks.reports.markup import to_latex, to_markdown
@@ -59,8 +59,8 @@ def run(
 ) -> pd.DataFrame:
     """Run a config, write its CSVs and its report, and return runs.csv as a DataFrame.
 
-    The frame's `attrs` hold the `folder` and the number of cells `reused`. Bad input raises InputError before anything
-    runs.
+    The frame's `attrs` hold the `folder`, the number of cells `reused`, and the rows of claims.csv as `claims`. Bad
+    input raises InputError before anything runs.
 
     Args:
         config: A YAML file, the name of a bundled config, a dict with a config's keys, or a built problem.
@@ -195,9 +195,9 @@ def report(folder: Folder, against: Folder | None = None, by: str | None = None)
     if names and not Path(folder, "runs.csv").exists():
         if against is not None:
             raise InputError(f"--against compares one experiment; give one of the folders in {folder}")
-        in_parallel([partial(build_report, Path(folder, name).absolute(), None, all_layouts(), by) for name in names])
+        in_parallel([partial(report_run, Path(folder, name).absolute(), None, by) for name in names])
         return build_overview(Path(folder), all_papers())
-    return build_report(Path(folder), against, all_layouts(), by)
+    return report_run(Path(folder), against, by)
 
 
 def _data_to_show(folder: Folder, against: Folder | None) -> Data:

@@ -10,7 +10,9 @@ from typing import Any
 import pandas as pd
 
 from benchmarks.papers import all_layouts
-from benchmarks.reports.build import build_report
+from benchmarks.papers.own_claims import claim_tables, judge
+from benchmarks.reports.build import build_report, with_distinct_labels
+from benchmarks.reports.loading import load_data
 from benchmarks.reports.stale import is_out_of_date, replace_record, written_files
 from benchmarks.running import store
 from benchmarks.running.as_run import write_as_run
@@ -37,6 +39,11 @@ def output_folder(out: Folder | None, name: str) -> Path:
     """Return the folder that the user chose, or else one under results/ that is called after the `name`."""
     name = re.sub(r"[^\w.-]+", "-", name).strip(".-")[:LONGEST_FOLDER_NAME] or "study"
     return Path("results", name) if out is None else Path(out)
+
+
+def report_run(folder: Path, against: Folder | None = None, by: str | None = None) -> pd.DataFrame:
+    """Write the report of one run, with the paper's layout and the verdicts that its config asks for."""
+    return build_report(folder, against, all_layouts(), by, claim_tables)
 
 
 @dataclass(frozen=True)
@@ -82,11 +89,13 @@ class RunJob:
             elif is_out_of_date(folder):
                 replace_record(folder, written_files(folder), None)
             runs = load_runs(folder)
+            judged = judge(folder, with_distinct_labels(load_data(folder))) if study.paper.claims else pd.DataFrame()
+        runs.attrs["claims"] = judged.to_dict("records")
         runs.attrs |= {"folder": str(folder), "reused": reused, "notes": study.notes, "undrawn": undrawn}
         return runs
 
     def report(self, folder: Path) -> pd.DataFrame:
-        return build_report(folder, None, all_layouts(), None)
+        return report_run(folder)
 
 
 def comparing(jobs: int | None, scheduler: str | None, force: bool, quiet: bool) -> Execution:

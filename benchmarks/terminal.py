@@ -90,6 +90,7 @@ def print_comparison(frame: pd.DataFrame, last: items.Table | None) -> items.Tab
 def print_run(runs: pd.DataFrame, last: items.Table | None = None) -> items.Table:
     """Print the ranking beside the `last` one, the count of each status, and each kind of fault. Return the ranking."""
     undrawn = runs.attrs["undrawn"]
+    claims = runs.attrs["claims"]
     runs = kept_apart(items.for_reports(runs))
     by = basis(runs, None)
     ranked = standings(runs, by)
@@ -110,6 +111,12 @@ def print_run(runs: pd.DataFrame, last: items.Table | None = None) -> items.Tabl
         if row.traceback and row.traceback not in shown:
             shown.add(row.traceback)
             print(textwrap.indent(row.traceback, "    "))
+    if claims:
+        print()
+        print_table(
+            ["Claim", "Verdict", "Its test", "Assumed"],
+            ([row[key] for key in ("claim", "verdict", "tally", "assumed")] for row in claims),
+        )
     return table
 
 

@@ -66,7 +66,7 @@ def lead(ratio: float, published: float = math.nan, noise: float = 1.0) -> Findi
     return replace(gain(ratio * noise - 1 if ratio > 1 else ratio - 1, published - 1), value=ratio)
 
 
-def _ratio(top: float, bottom: float) -> float:
+def ratio_of(top: float, bottom: float) -> float:
     with np.errstate(all="ignore"):
         return float(np.divide(top, bottom))
 
@@ -87,7 +87,7 @@ def cheaper(
 
     A side that ended short of its target would have spent more, so it can lose but cannot win.
     """
-    finding = lead(_ratio(_cost(rival, column), _cost(ours, column)), published, noise)
+    finding = lead(ratio_of(_cost(rival, column), _cost(ours, column)), published, noise)
     if finding.result is Result.MISSING:
         return finding
     winner = ours if finding.value > 1 else rival
@@ -106,13 +106,26 @@ def if_timed_alike(finding: Finding, ours: pd.DataFrame, rival: pd.DataFrame) ->
 
 def faster(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, published: float = math.nan) -> Finding:
     """Test whether our side takes less time, and note the ratio of work beside it."""
-    work = _ratio(_cost(rival, "work"), _cost(ours, "work"))
+    work = ratio_of(_cost(rival, "work"), _cost(ours, "work"))
     return if_timed_alike(replace(cheaper(ours, rival, "total_seconds", published, noise), work=work), ours, rival)
+
+
+def is_time(column: str) -> bool:
+    return column in ("seconds", "total_seconds")
+
+
+def less(ours: pd.DataFrame, rival: pd.DataFrame, column: str, noise: float, published: float = math.nan) -> Finding:
+    """Test whether our side has less of any cost. A time is held to the clock's `noise`, and includes the set-up."""
+    if is_time(column):
+        return faster(ours, rival, noise, published)
+    if "seconds" in column:
+        return if_timed_alike(cheaper(ours, rival, column, published, noise), ours, rival)
+    return cheaper(ours, rival, column, published)
 
 
 def comparable(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, factor: float) -> Finding:
     """Test whether the times are within `factor` of each other. A clock that is noisier than that cannot tell."""
-    ratio = _ratio(mean(rival, "total_seconds"), mean(ours, "total_seconds"))
+    ratio = ratio_of(mean(rival, "total_seconds"), mean(ours, "total_seconds"))
     if math.isnan(ratio):
         return Finding()
     apart = max(ratio, 1 / ratio)
@@ -120,7 +133,7 @@ def comparable(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, factor: fl
         result = Result.FAILS
     else:
         result = Result.HOLDS if max(apart, noise) <= factor else Result.UNDECIDED
-    return if_timed_alike(Finding(result, ratio, _ratio(mean(rival, "work"), mean(ours, "work"))), ours, rival)
+    return if_timed_alike(Finding(result, ratio, ratio_of(mean(rival, "work"), mean(ours, "work"))), ours, rival)
 
 
 class Progress(NamedTuple):
@@ -147,7 +160,7 @@ def cost_ratio(ours: Progress, rival: Progress) -> float:
     Compared in this way, no budget favours a side.
     """
     if ours.is_solved and rival.is_solved:
-        return _ratio(rival.costs[-1], ours.costs[-1])
+        return ratio_of(rival.costs[-1], ours.costs[-1])
     if (not ours.is_solved, ours.best[-1]) <= (not rival.is_solved, rival.best[-1]):
-        return _ratio(rival.costs[-1], ours.cost_to(rival.best[-1]))
-    return _ratio(rival.cost_to(ours.best[-1]), ours.costs[-1])
+        return ratio_of(rival.costs[-1], ours.cost_to(rival.best[-1]))
+    return ratio_of(rival.cost_to(ours.best[-1]), ours.costs[-1])

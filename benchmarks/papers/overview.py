@@ -8,7 +8,8 @@ import pandas as pd
 
 from benchmarks import REFERENCE
 from benchmarks.papers.declaration import Experiment, Paper
-from benchmarks.papers.verdicts import CLAIM, FURTHER, summary, verdicts, with_reference
+from benchmarks.papers.verdict_tables import tests_table, verdict_table
+from benchmarks.papers.verdicts import CLAIM, FURTHER, summary, verdicts, with_reference, write_claims
 from benchmarks.reports import page
 from benchmarks.reports.build import layout_items
 from benchmarks.reports.citations import bibliography
@@ -19,21 +20,11 @@ from benchmarks.reports.markup import markdown_text, to_markdown
 from benchmarks.reports.page import save_items, saved_blocks, write_page
 from benchmarks.reports.stale import replace_record, written_files
 from benchmarks.reports.typesetting import typeset_labels
-from benchmarks.running.results import csv_text, load_environment
+from benchmarks.running.results import load_environment
 from benchmarks.running.store import write_file
 from benchmarks.running.unfinished import is_unfinished
 
 UNDER_WAY = "unfinished.txt"  # it is there until the last experiment has ended
-MEANING = [
-    "Reproduced: the test holds in every row that it decides. Partly: it holds in some. Smaller effect: every row has "
-    "the right sign, but under half of the published size. Not reproduced: no row holds, and some have the wrong sign.",
-    "A verdict that names a rival or a setting was reached with it. With “only”, the claim does worse without it.",
-    "Too few rows: under half of the paper's rows were run. Undecided: they were, but too many ratios of times lie "
-    "inside the clock's noise, or rest on a run that ended short of its target.",
-    "Calibrated: an unstated setting was chosen to fit those very rows, so they confirm nothing. The other rows are "
-    "predictions, and decide the verdict.",
-    "A verdict is about our implementation, under the settings that we had to assume. The authors' may differ.",
-]
 
 
 class Part(NamedTuple):
@@ -73,29 +64,16 @@ def _environment(folder: Path, experiments: Sequence[Experiment]) -> dict[str, A
     return merged
 
 
-def _verdict_table(name: str, title: str, judged: pd.DataFrame) -> Table:
-    columns = {"claim": "Claim", "verdict": "Verdict"}
-    if judged["reference"].any():
-        columns["reference"] = "Reference run"
-    columns |= {"tally": "Rows", "figures": "Ours"}
-    if judged["source"].any():
-        columns |= {"published": "Published", "source": "Where"}
-    rows = judged[list(columns)].to_numpy().tolist()
-    return Table(name, title, list(columns.values()), rows, text_columns=len(columns), look="verdicts")
-
-
 def _verdict_tables(judged: pd.DataFrame) -> Iterator[Table]:
     for paper, rows in judged[judged["kind"] == CLAIM].groupby("paper", sort=False):
-        yield _verdict_table(f"claims_{paper.lower()}", f"{paper} paper", rows)
-    header = ["Claim or question", "Test", "Assumed", "Also tried"]
-    rows = judged[["claim", "test", "assumed", "tried"]].to_numpy().tolist()
-    if rows:
-        yield Table("tests", "How each was tested", header, rows, MEANING, len(header), look="folded")
+        yield verdict_table(f"claims_{paper.lower()}", f"{paper} paper", rows)
+    if len(judged):
+        yield tests_table(judged)
 
 
 def _further_tables(judged: pd.DataFrame) -> Iterator[Table]:
     for paper, rows in judged[judged["kind"] == FURTHER].groupby("paper", sort=False):
-        table = _verdict_table(f"further_{paper.lower()}", f"Our own questions on the {paper} paper", rows)
+        table = verdict_table(f"further_{paper.lower()}", f"Our own questions on the {paper} paper", rows)
         table.header = ["Question", "Finding", *table.header[2:]]
         yield table
 
@@ -129,7 +107,7 @@ def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
     judged = verdicts(papers, studies)
     if folder.resolve() != REFERENCE:
         judged = with_reference(judged)
-    write_file(folder / "claims.csv", csv_text(list(judged.columns), judged.to_numpy().tolist()))
+    write_claims(folder, judged)
 
     def part(experiment: Experiment) -> Part:
         return Part(experiment.title, layout_items(studies[experiment.name], layouts), experiment.name)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import pandas as pd
 
@@ -9,6 +10,9 @@ from benchmarks import REFERENCE
 from benchmarks.papers.declaration import Check, Claim, Paper
 from benchmarks.papers.findings import Finding, Result, span
 from benchmarks.reports.items import Data, instance_seeds
+from benchmarks.running.results import csv_text
+from benchmarks.running.showing import CLAIMS
+from benchmarks.running.store import write_file
 
 CLAIM = "claim"
 FURTHER = "further finding"
@@ -141,9 +145,13 @@ def verdicts(papers: Sequence[Paper], studies: Mapping[str, Data]) -> pd.DataFra
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
+def write_claims(folder: Path, judged: pd.DataFrame) -> None:
+    write_file(folder / CLAIMS, csv_text(list(judged.columns), judged.to_numpy().tolist()))
+
+
 def with_reference(judged: pd.DataFrame) -> pd.DataFrame:
     """Add the verdict of the run that ships with splitbench, wherever this run has too few rows for its own."""
-    stored = pd.read_csv(REFERENCE / "claims.csv")
+    stored = pd.read_csv(REFERENCE / CLAIMS)
     theirs = {(row.paper, row.claim): row.verdict for row in stored.itertuples()}
     beside = [
         theirs.get((row.paper, row.claim), "") if row.verdict in WITHOUT_A_VERDICT else ""
@@ -156,4 +164,4 @@ def summary(judged: pd.DataFrame) -> str:
     """Count the verdicts on the papers' claims. Questions of our own are left out."""
     claims = judged[judged["kind"] == CLAIM]
     counts = ", ".join(f"{count} {word}" for word, count in claims["verdict"].value_counts().items())
-    return f"{len(claims)} published claims: {counts}." if len(claims) else ""
+    return f"{len(claims)} published claim{'s' * (len(claims) > 1)}: {counts}." if len(claims) else ""

@@ -24,12 +24,14 @@ from benchmarks.reports.looks import looks
 from benchmarks.reports.own_figure import own_figure
 from benchmarks.reports.own_table import own_table
 from benchmarks.reports.page import Part, block_of, save_items, saved_blocks, write_page
+from benchmarks.reports.published import published_table
 from benchmarks.reports.ranking import basis, ranking_frame, standings
 from benchmarks.reports.ranking_table import ranking_notes, ranking_table
 from benchmarks.reports.stale import replace_record, written_files
 from benchmarks.reports.tuning import tuning_table
 from benchmarks.reports.typesetting import typeset_labels
-from benchmarks.running.results import Folder, load_environment, load_presentation
+from benchmarks.running.results import Folder, load_environment
+from benchmarks.running.showing import load_presentation
 from benchmarks.running.store import update_file
 from benchmarks.running.unfinished import is_unfinished
 from benchmarks.study.presentation import Presentation
@@ -59,7 +61,11 @@ def layout_items(data: Data, layouts: Mapping[str, Layout]) -> list[Item]:
 
 def _asked_items(data: Data, presentation: Presentation, notes: list[str]) -> Iterator[Item]:
     """Yield the config's own tables and figures. One that cannot be drawn adds to the notes, and the rest go on."""
-    drawers: list[tuple[str, Callable[[], Item]]] = [(s.name, partial(own_table, data, s)) for s in presentation.tables]
+    tables = list(presentation.tables)
+    if data.paper.columns and (usual := published_table(data.paper)).name not in [s.name.casefold() for s in tables]:
+        tables.insert(0, usual)
+    notes += data.paper.notes
+    drawers: list[tuple[str, Callable[[], Item]]] = [(spec.name, partial(own_table, data, spec)) for spec in tables]
     drawers += [(spec.name, partial(own_figure, data, spec)) for spec in presentation.figures]
     for name, draw in drawers:
         try:
@@ -76,9 +82,13 @@ def _require_distinct(parts: Mapping[str, list[Item]]) -> None:
 
 
 def build_report(
-    folder: Path, against: Folder | None, layouts: Mapping[str, Layout], asked_by: str | None
+    folder: Path,
+    against: Folder | None,
+    layouts: Mapping[str, Layout],
+    asked_by: str | None,
+    judge: Callable[[Path, Data], list[Table]] = lambda *_: [],
 ) -> pd.DataFrame:
-    """Write the report of the run in `folder`, and return its ranking."""
+    """Write the report of the run in `folder`, and return its ranking. `judge` gives the verdicts on its claims."""
     data, everything, notes = load_joined(folder, against)
     data = with_distinct_labels(data)
     runs = data.runs
@@ -97,8 +107,10 @@ def build_report(
     look = looks(pd.concat([labelled.runs, runs]))
     look = {label: look[label] for label in sorted(order, key=lambda label: label not in plugins)}
     undrawn: list[str] = []
+    verdicts = judge(folder, labelled)
     parts: dict[str, list[Item]] = {
         "Ranking": [table],
+        "Claims": [*verdicts],
         "Your tables and figures": list(_asked_items(labelled, presentation, undrawn)),
         "The paper's layout": layout_items(everything, layouts),
         "Comparison": [
@@ -112,7 +124,7 @@ def build_report(
     before = written_files(folder)
     update_file(folder / "references.bib", bibliography(everything.runs))
     save_items(folder, items, typeset_labels(everything.runs))
-    first, *others = [Part(heading, saved_blocks(folder, own)) for heading, own in parts.items()]
+    first, claims, *others = [Part(heading, saved_blocks(folder, own)) for heading, own in parts.items()]
     listings = {
         "Failures": failures_table(runs),
         "Sources": sources_table(everything.runs),
@@ -122,9 +134,16 @@ def build_report(
     write_page(
         folder / "report.html",
         runs["study"].iloc[0],
-        [*cautions, answer(ranked, by, plugins), f"Runs: {count_endings(runs)}.", *undrawn],
+        [
+            *cautions,
+            answer(ranked, by, plugins),
+            *(one.title for one in verdicts[:1]),
+            f"Runs: {count_endings(runs)}.",
+            *undrawn,
+        ],
         [
             first,
+            claims,
             Part("Convergence", [block_of(plot) for plot in explorer(data, look, by, use_time)]),
             *others,
             *(Part(heading, [block_of(listing)]) for heading, listing in listings.items() if listing.rows),
@@ -134,8 +153,13 @@ def build_report(
     if data.partial_note and not is_unfinished(
         folder
     ):  # it has ended meanwhile, and this page may have replaced its own
-        return build_report(folder, against, layouts, asked_by)
+        return build_report(folder, against, layouts, asked_by, judge)
     shown = {"header": list(table.header), "rows": table.rows, "text_columns": table.text_columns}
-    ranking.attrs |= {"notes": list(map(str, cautions + notes + undrawn)), "by": by, "undrawn": undrawn, "table": shown}
+    ranking.attrs |= {
+        "notes": list(map(str, cautions + notes + undrawn + [one.title for one in verdicts[:1]])),
+        "by": by,
+        "undrawn": undrawn,
+        "table": shown,
+    }
     ranking.attrs["folder"] = str(folder)
     return ranking

@@ -14,7 +14,9 @@ from benchmarks.reports.curves import Plot, convergence_panels, is_game, spread_
 from benchmarks.reports.figures import Chart, Look
 from benchmarks.reports.items import Data, Item, Picture, Table, mean_text, number, shortfall
 from benchmarks.reports.profiles import MEANINGS, profile_chart
+from benchmarks.reports.published import bracket_notes, with_bracket
 from benchmarks.reports.ranking import Standings
+from benchmarks.study.own_paper import OwnPaper
 
 MOST_PANELS_IN_A_ROW = 4
 MAX_SOLVERS = 12
@@ -22,6 +24,7 @@ MAX_INSTANCES = 6
 OBJECTIVE_DIGITS = 8
 MAX_TABLE_ROWS = 120
 FIRST_ROWS = 20  # of those, on the page
+_COSTS = ("iterations", "work", "total_seconds")
 
 
 def comparison_items(data: Data, ranked: list[Standings], look: dict[str, Look], use_time: bool) -> Iterator[Item]:
@@ -33,7 +36,7 @@ def comparison_items(data: Data, ranked: list[Standings], look: dict[str, Look],
         name = "performance" if kind == "profile" else "data"
         yield Picture(f"{name}_profile", f"{name.capitalize()} profiles", chart, [meaning, *notes])
     if 0 < runs.groupby(["instance", "label"]).ngroups <= MAX_TABLE_ROWS:
-        yield _summary(runs, use_time)
+        yield _summary(runs, use_time, data.paper)
     yield from _convergence(data, runs, look, use_time)
 
 
@@ -68,7 +71,7 @@ def _plots(rows: pd.DataFrame, use_time: bool) -> list[Plot]:
     return [Plot("work", gap), *residuals, step]
 
 
-def _summary(runs: pd.DataFrame, use_time: bool) -> Table:
+def _summary(runs: pd.DataFrame, use_time: bool, paper: OwnPaper) -> Table:
     """Tabulate each solver on each instance. Runs on a fixed budget are told apart by their last values."""
     runs = runs.assign(solved=is_solved(runs), complete=is_complete(runs), budgeted=has_no_tolerance(runs))
     values = ["objective"] if runs["budgeted"].any() and runs["objective"].notna().any() else []
@@ -77,7 +80,7 @@ def _summary(runs: pd.DataFrame, use_time: bool) -> Table:
         for label, own in group.groupby("label", sort=False):
             solved = "–" if own["budgeted"].all() else f"{own['solved'].sum()}/{len(own)}"
             cause = shortfall(own, own["complete"])
-            costs = [cause or mean_text(own, column) for column in ("iterations", "work", "total_seconds")]
+            costs = [with_bracket(cause or mean_text(own, column), own, column) for column in _COSTS]
             last = [number(own[column].mean(skipna=False), OBJECTIVE_DIGITS) for column in values]
             residual = number(own["residual"].astype(float).max(), 2)
             rows.append([instance, label, solved, *costs[:2], costs[2] if use_time else "–", *last, residual])
@@ -88,4 +91,5 @@ def _summary(runs: pd.DataFrame, use_time: bool) -> Table:
         notes.append("A run without a tolerance has nothing to solve, and its costs are those of its whole budget.")
     if (runs["repeats"] > 1).any():
         notes.append("Times are medians of repeated runs, with their range in square brackets.")
+    notes += bracket_notes(runs, _COSTS, paper)
     return Table("summary", "Results by instance", header, rows, notes, 2, first_rows=FIRST_ROWS)

@@ -14,6 +14,7 @@ from benchmarks.reports.cases import times_compare
 from benchmarks.reports.figures import Figure
 from benchmarks.reports.noise import Noise, clock_noise, clock_notes
 from benchmarks.study.components import plugin_name
+from benchmarks.study.own_paper import OwnPaper
 from problems.types import Vector
 
 LARGEST_IN_FULL = 1e9  # a larger number is written with an exponent
@@ -81,6 +82,7 @@ class Data:
     solutions: pd.DataFrame
     tuning: "Data | None" = None  # the runs in which settings competed
     partial_note: str = ""  # a caution, if the run is not complete
+    paper: OwnPaper = field(default_factory=OwnPaper)
 
     @cached_property
     def _positions(self) -> dict[str, Any]:

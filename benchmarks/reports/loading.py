@@ -6,7 +6,9 @@ from pathlib import Path
 
 from benchmarks.measuring.status import NOT_ATTEMPTED
 from benchmarks.reports.items import Caution, Data, for_reports
+from benchmarks.reports.published import with_published
 from benchmarks.running.results import load_runs, load_solutions, load_traces, write_results
+from benchmarks.running.showing import load_paper
 from benchmarks.running.tuning import FOLDER
 from benchmarks.running.unfinished import SoFar, so_far
 from problems.errors import InputError
@@ -49,5 +51,7 @@ def load_data(folder: Path) -> Data:
         data = replace(_from_tables(folder), partial_note=Caution(note))
     else:
         data = _from_tables(folder)
+    paper = load_paper(folder)
+    data = replace(data, runs=with_published(data.runs, paper), paper=paper)
     is_tuned = data.runs["tuned"].any() and (folder / FOLDER / "runs.csv").is_file()
     return replace(data, tuning=_from_tables(folder / FOLDER)) if is_tuned else data

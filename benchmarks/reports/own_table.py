@@ -12,6 +12,7 @@ from benchmarks.reports.budgets import has_no_tolerance, is_complete, spent_budg
 from benchmarks.reports.cases import cases, instances, times_compare, tried
 from benchmarks.reports.intervals import WIDEST_TIE, paired_ratio
 from benchmarks.reports.items import Data, Heading, Table, number, optimum_notes, shortfall, time_notes
+from benchmarks.reports.published import PREFIX, bracket_notes, published_value, with_bracket
 from benchmarks.reports.ranking_table import limit_notes
 from benchmarks.reports.table_layout import INSTANCE, SOLVER, TableLayout, table_layout
 from benchmarks.study.presentation import TableSpec
@@ -99,7 +100,7 @@ def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
         notes.append(f"Seconds leave out set-up, which is at most {number(runs['setup_seconds'].max(), 2)} s.")
     if set(spec.columns) & set(_TIMES):
         notes += time_notes(runs)
-    return notes + limit_notes(tried(runs))
+    return notes + bracket_notes(runs, spec.columns, data.paper) + limit_notes(tried(runs))
 
 
 def _laid_out(data: Data, spec: TableSpec) -> TableLayout:
@@ -111,11 +112,13 @@ def own_frame(data: Data, spec: TableSpec) -> pd.DataFrame:
     """Return the table's numbers, unrounded."""
     runs = _laid_out(data, spec).runs.astype({INSTANCE: object, SOLVER: object})
     statistics = {"std": ("std",), "range": ("min", "max"), "none": ()}[spec.spread]
+    published = [column for column in spec.columns if PREFIX + column in runs and runs[PREFIX + column].notna().any()]
     rows = {}
     for key, own in runs.groupby([INSTANCE, SOLVER, *spec.parameters], sort=False, dropna=False):
         values = {column: _values(own, column) for column in spec.columns}
         rows[key] = {column: one.mean() for column, one in values.items()}
         rows[key] |= {f"{column}_{name}": one.agg(name) for column, one in values.items() for name in statistics}
+        rows[key] |= {f"{column}_published": published_value(own, column) for column in published}
     frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["instance", "label", *spec.parameters])
     if spec.solvers_as == "columns":
         frame = frame.unstack("label", sort=False)
@@ -178,6 +181,6 @@ def own_table(data: Data, spec: TableSpec) -> Table:
             for column in spec.columns:
                 if len(own) and winners[column].issuperset(own["run"]):
                     table.bold.add((len(table.rows), len(cells)))
-                cells.append(_text(own, column, spec))
+                cells.append(with_bracket(_text(own, column, spec), own, column))
         table.rows.append(cells)
     return table

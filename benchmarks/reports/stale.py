@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from benchmarks.reports.items import Item, Table
-from benchmarks.running.results import PRESENTATION
+from benchmarks.running.showing import PRESENTATION, PUBLISHED
 from benchmarks.running.store import write_file
 from benchmarks.running.tuning import FOLDER
 
@@ -48,7 +48,7 @@ def is_out_of_date(folder: Path) -> bool:
         if "" in json.loads((folder / RECORD).read_bytes()).values():
             return True
     page = folder / "report.html"
-    sources = [folder / name for name in ("runs.csv", PRESENTATION, f"{FOLDER}/runs.csv")]
+    sources = [folder / name for name in ("runs.csv", PRESENTATION, PUBLISHED, f"{FOLDER}/runs.csv")]
     return not page.is_file() or any(s.is_file() and s.stat().st_mtime_ns > page.stat().st_mtime_ns for s in sources)
 
 

@@ -1,6 +1,5 @@
 """Runs a study's missing cells, stores each as it finishes, and writes the tables."""
 
-import json
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
@@ -12,14 +11,14 @@ from benchmarks.measuring.status import Status
 from benchmarks.running import store, unfinished
 from benchmarks.running.cluster import DaskPool
 from benchmarks.running.display import Display, say
-from benchmarks.running.results import PRESENTATION, UNFINISHED, load_environment, remove_results, write_results
+from benchmarks.running.results import UNFINISHED, load_environment, remove_results, write_results
 from benchmarks.running.schedule import LocalPool, Pool, run_cells
+from benchmarks.running.showing import write_showing
 from benchmarks.running.supervisor import require_posix
 from benchmarks.running.tuning import FOLDER, with_winners
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study
 from benchmarks.study.inputs import Inputs
-from benchmarks.study.presentation import Presentation, as_config
 from benchmarks.study.tuning import contests
 from problems.errors import InputError
 
@@ -91,8 +90,7 @@ def run_study(study: Study, folder: Path, execution: Execution) -> Finished:
     """Tune, and run the winners. The caller holds the folder's lock."""
     if not execution.force:
         load_environment(folder)  # refuses a folder of a later format
-    if study.presentation != Presentation() or (folder / PRESENTATION).exists():
-        store.update_file(folder / PRESENTATION, json.dumps(as_config(study.presentation), indent=2) + "\n")
+    write_showing(folder, study)
     (folder / FOLDER / UNFINISHED).unlink(missing_ok=True)  # left by another config
     reused = 0
     if study.tuning and (held := contests(study.cells, study.tuning)):

@@ -21,15 +21,12 @@ from benchmarks.measuring.outcome import Outcome
 from benchmarks.running.store import check_format, update_file, write_file
 from benchmarks.running.upgrades import upgraded
 from benchmarks.study.imports import digest
-from benchmarks.study.nodes import from_python
-from benchmarks.study.presentation import Presentation, read_presentation
 from problems.errors import InputError
 
 TRACE_DIGITS = 10
 OBJECTIVE_DIGITS = 15  # a reader may subtract f* from the objective, which cancels the leading ones
 Folder = str | os.PathLike[str]
 Entry = tuple[dict[str, Any], Outcome]  # the columns that name a cell, and what became of it
-PRESENTATION = "presentation.json"
 UNFINISHED = "unfinished.json"  # it is there from the start of a run until runs.csv is written
 
 _PARAMETERS_THAT_NAME_FILES = ("problem.data", "problem.target", "problem.file")
@@ -215,18 +212,6 @@ def load_environment(folder: Folder) -> dict[str, Any]:
         raise InputError(f"{path} is damaged ({error}); run its config again to rewrite it") from None
     check_format(version, path)
     return environment
-
-
-def load_presentation(folder: Folder) -> Presentation:
-    """Return the config's `figures:` and `tables:`, after checking them again."""
-    path = Path(folder, PRESENTATION)
-    if not path.is_file():
-        return Presentation()
-    try:
-        root = from_python(json.loads(path.read_bytes()), str(path))
-    except ValueError as error:
-        raise InputError(f"{path} is damaged ({error}); run its config again to rewrite it") from None
-    return read_presentation(root.fields(("figures", "tables"), "figures and tables"))
 
 
 def load_images(folder: Folder) -> pd.DataFrame:

@@ -96,6 +96,12 @@ class Cell:
         """Whether it runs none of the user's code."""
         return self.problem.code.is_bundled and self.solver.code.is_bundled
 
+    @property
+    def instance(self) -> str:
+        """The name of its instance in reports."""
+        perturbation = str(self.settings.perturbation)
+        return self.problem.label + (f" ({perturbation})" if perturbation else "")
+
     @cached_property
     def instance_id(self) -> str:
         """An id that is the same in every run that solves the same instance."""
@@ -139,7 +145,7 @@ class Cell:
             "problem": self.problem.code.name,
             "solver": self.solver.code.name,
             "seed": self.seed,
-            "instance": self.problem.label + (f" ({perturbation})" if perturbation else ""),
+            "instance": self.instance,
             "label": self.solver.label,
             **{f"problem.{key}": value for key, value in self.problem.shown.items()},
             **{f"solver.{key}": value for key, value in self.solver.shown.items()},

@@ -22,6 +22,7 @@ from benchmarks.study.entries import TEXT, Entry, Library, problem_calls, read_e
 from benchmarks.study.imports import File
 from benchmarks.study.inputs import Home, Inputs
 from benchmarks.study.nodes import Node, from_python, from_solver_option, from_yaml, match_name, nearest
+from benchmarks.study.own_paper import OwnPaper, read_own_paper
 from benchmarks.study.parameters import Parameter
 from benchmarks.study.presentation import Presentation, read_presentation
 from benchmarks.study.seeds import read_seeds
@@ -46,7 +47,8 @@ _SETTINGS = {
     "seek_optimum": Parameter(bool),
 }
 _PERTURBATIONS = {"units": Parameter(Positive), "start": Parameter(NonNegative)}
-_KEYS = ("name", "problems", "solvers", "seeds", "stop", "report", "tune", "figures", "tables", "perturb", *_SETTINGS)
+_SHOWN = ("report", "figures", "tables", "published", "claims")
+_KEYS = ("name", "problems", "solvers", "seeds", "stop", "tune", "perturb", *_SHOWN, *_SETTINGS)
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class Study:
     notes: list[str]
     tuning: Tuning | None
     presentation: Presentation
+    paper: OwnPaper
 
 
 class _Shared(NamedTuple):
@@ -204,7 +207,9 @@ def read_study(
     names += BUNDLED_SOLVERS  # those may be stored baselines
     # Another scale may have the parameter that this one lacks. The report then says that it left the item out.
     presentation = read_presentation(keys, dict.fromkeys(names), None if "scales" in keys else _parameters(cells))
-    return Study(name, report, _distinct(cells, root), added_names, list(notes), tuning, presentation)
+    cells = _distinct(cells, root)
+    paper = read_own_paper(keys, home, cells, tuning, is_whole=not ("scales" in keys or perturb))
+    return Study(name, report, cells, added_names, [*notes, *paper.notes], tuning, presentation, paper)
 
 
 def _parameters(cells: list[Cell]) -> list[str]:

@@ -95,6 +95,13 @@ def _column(word: str, known: Collection[str], synonyms: dict[str, str]) -> str:
     return name
 
 
+def number_column(word: str) -> str:
+    """Return the column of numbers in runs.csv that a `word` names. `time` is the time with set-up."""
+    return _column(
+        word if word.startswith(METRIC_PREFIX) else word.casefold(), [*NUMERIC, "total_seconds"], _TABLE_WORDS
+    )
+
+
 def _width(node: Node) -> float:
     text = str(node.value).strip().casefold()
     found = re.fullmatch(r"(\d+\.?\d*)\s*(in|cm|mm|pt)?", text)

@@ -19,6 +19,7 @@ TYPE_ROWS = 20  # how many rows below the first decide whether a column holds nu
 FEWEST_COUNTING_COLUMNS = 4  # in a narrower table, a first row of 0, 1 is too likely to be data
 FEWEST_ROWS_FOR_A_REPEAT = 4  # in a shorter table, a label may well occur only once
 _UNNAMED = {"", "unnamed: 0"}  # what pandas and spreadsheets write above row numbers
+_NAME_THE_MARK = "Write `decimal: comma` or `decimal: point` beside `data:`"
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -104,7 +105,7 @@ def find_layout(rows: Iterable[Row], delimiter: str, name: str, target: str | No
     if len(columns) < 2:
         raise InputError(f"{name}: found one column; it needs features and a label, separated by , or ; or tabs")
     label = columns[-1] if target is None else _find_target(header, target, name)
-    decimal = decimal or _find_decimal(from_line(first_line), delimiter, name)
+    decimal = decimal or find_decimal(from_line(first_line), delimiter, name, _NAME_THE_MARK)
     features = [j for j in columns if j != label]
     return Layout(decimal or ".", header, first_line, features, label, is_numbered, is_decimal_assumed=not decimal)
 
@@ -192,8 +193,11 @@ def _find_target(header: list[str], target: str, name: str) -> int:
     )
 
 
-def _find_decimal(rows: Iterator[Row], delimiter: str, name: str) -> str | None:
-    """Return the decimal mark, from the cells that can be read in only one way, or None if no cell shows it."""
+def find_decimal(rows: Iterator[Row], delimiter: str, name: str, advice: str) -> str | None:
+    """Return the decimal mark, from the cells that can be read in only one way, or None if no cell shows it.
+
+    Where the numbers can be read in two ways, the error ends with the `advice`.
+    """
     clear: dict[str, tuple[int, str]] = {}  # for each mark, the first line and cell in which it is the decimal mark
     unclear: dict[str, tuple[int, str]] = {}  # and the first in which it may also group thousands
     for line, cells in rows:
@@ -215,7 +219,6 @@ def _find_decimal(rows: Iterator[Row], delimiter: str, name: str) -> str | None:
     example = unclear.get(",") or (unclear.get(".") if delimiter == ";" else None)
     if example:
         raise InputError(
-            f"{name}, line {example[0]}: {example[1]!r} may be a decimal or a number of thousands. "
-            "Write `decimal: comma` or `decimal: point` beside `data:`"
+            f"{name}, line {example[0]}: {example[1]!r} may be a decimal or a number of thousands. {advice}"
         )
     return None

@@ -15,7 +15,7 @@ from benchmarks.papers.fbhf.labels import (
     search_note,
     shown,
 )
-from benchmarks.papers.findings import Finding, cheaper, comparable, faster
+from benchmarks.papers.findings import Finding, comparable, less
 from benchmarks.papers.methods import not_run_note
 from benchmarks.reports.items import Data, Item, Table, beside, entry, instance_seeds, seed_note, where
 
@@ -77,9 +77,7 @@ def ahead(which: int, column: str, pairs: Pairs, data: Data) -> Iterator[Finding
     theirs = published(__file__, f"table{which}").set_index("label")[column]
     for pair, (ours, rival) in zip(pairs, _sides(pairs, data), strict=True):
         ratio = theirs[pair[1]] / theirs[pair[0]]
-        is_timed = column == "seconds"
-        finding = faster(ours, rival, data.noise.factor, ratio) if is_timed else cheaper(ours, rival, column, ratio)
-        yield finding.fitted(_is_fitted(pair, data))
+        yield less(ours, rival, column, data.noise.factor, ratio).fitted(_is_fitted(pair, data))
 
 
 def alike(pairs: Pairs, data: Data) -> Iterator[Finding]:

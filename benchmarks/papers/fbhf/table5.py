@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.papers.declaration import published
 from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, residual, search_note, shown
-from benchmarks.papers.findings import Finding, cheaper, faster, gain, lead
+from benchmarks.papers.findings import Finding, gain, lead, less
 from benchmarks.papers.methods import not_run_note
 from benchmarks.reports.items import Data, Item, Table, beside, entry, finished, number, seed_note, where
 
@@ -73,10 +73,7 @@ def ahead(column: str, data: Data) -> Iterator[Finding]:
         ours = _of(data.runs, m, "FBHF-LS")
         rival = _of(data.runs, m, "Tseng-LS")
         ratio = theirs[m, "Tseng-LS", CHANGE_TOLERANCE][column] / theirs[m, "FBHF-LS", CHANGE_TOLERANCE][column]
-        if column == "seconds":
-            yield faster(ours, rival, data.noise.factor, ratio)
-        else:
-            yield cheaper(ours, rival, column, ratio)
+        yield less(ours, rival, column, data.noise.factor, ratio)
 
 
 def values(data: Data) -> Iterator[Finding]:

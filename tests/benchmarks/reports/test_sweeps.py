@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 import splitbench
 from benchmarks.reports.loading import load_data
 from benchmarks.reports.own_figure import own_figure
-from benchmarks.running.results import load_presentation
+from benchmarks.running.showing import load_presentation
 from benchmarks.study.config import read_study
 from benchmarks.study.nodes import from_python
 from benchmarks.study.presentation import FigureSpec, read_spec
