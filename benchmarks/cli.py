@@ -55,8 +55,9 @@ def _exit_status() -> Iterator[None]:
     except InputError as error:
         print(f"splitbench: {error}", file=sys.stderr)
         raise typer.Exit(FAULT if isinstance(error, BrokenSolver) else BAD_INPUT) from None
-    except KeyboardInterrupt:
-        print("\nsplitbench: interrupted. Finished cells are kept; run the same command to go on.", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:
+        sequel = str(interrupt) or "Finished cells are kept; run the same command to go on."
+        print(f"\nsplitbench: interrupted. {sequel}", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
 
 

@@ -3,6 +3,7 @@
 import os
 import pdb
 import sys
+import traceback
 from bdb import BdbQuit
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
@@ -14,11 +15,14 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measuring.outcome import Outcome
 from benchmarks.measuring.status import Status
+from benchmarks.measuring.tracebacks import stack_text
 from benchmarks.running.environment import describe_environment
 from benchmarks.running.execute import Executor
 from benchmarks.study.cell import Cell
 from problems.errors import BrokenSolver
 from problems.ledger import set_aside
+
+_NOT_KEPT = "Cells that run under --debug are not kept."
 
 
 class _Debugger(pdb.Pdb):
@@ -48,6 +52,16 @@ def _pausing_breakpoints() -> Iterator[None]:
         sys.breakpointhook = before
 
 
+@contextmanager
+def _placed_interrupt() -> Iterator[None]:
+    """Let Ctrl-C say where the user's code was, since nothing else ends a solver that hangs here."""
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        place = stack_text(traceback.extract_tb(interrupt.__traceback__))
+        raise KeyboardInterrupt(f"{_NOT_KEPT}\n{place}".rstrip()) from interrupt
+
+
 def _give_up(cell: Cell, outcome: Outcome, error: BaseException | None) -> BrokenSolver:
     """Return the error that ends the run. On a terminal, the debugger opens first, where it was raised."""
     title = f"{cell.solver.label} on {cell.problem.label}, seed {cell.seed}: {outcome.row['message']}"
@@ -63,11 +77,11 @@ def run_here(cells: list[Cell]) -> Generator[tuple[Cell, Outcome], None, None]:
     """Yield each cell as it finishes, after one run without a warm-up. The first error ends them all."""
     executor = Executor(is_debugged=True)
     for cell in cells:
-        with _pausing_breakpoints(), threadpool_limits(cell.settings.threads):
+        with _pausing_breakpoints(), _placed_interrupt(), threadpool_limits(cell.settings.threads):
             outcome = executor.execute(replace(cell, settings=replace(cell.settings, repeats=1)), lambda _: None)
             outcome.environment = describe_environment()
         if isinstance(executor.error, BdbQuit):
-            raise KeyboardInterrupt
+            raise KeyboardInterrupt(_NOT_KEPT)
         if outcome.row["status"] == Status.ERROR:
             raise _give_up(cell, outcome, executor.error) from executor.error
         outcome.row |= {"debugged": True, "repeats": 1}

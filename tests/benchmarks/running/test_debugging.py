@@ -89,6 +89,13 @@ def test_the_first_error_ends_it_with_the_traceback(run, config):
     assert isinstance(caught.value.__cause__, ZeroDivisionError)
 
 
+def test_an_interrupt_says_where_the_solver_was(run, config, write):
+    config("stuck")
+    write("methods.py", "import signal\ndef stuck(problem):\n    yield signal.default_int_handler(2, None)")
+    with pytest.raises(KeyboardInterrupt, match=r'methods\.py", line 3, in stuck'):
+        run("study.yaml", debug=True)
+
+
 def test_it_needs_this_process(run, config):
     with pytest.raises(splitbench.InputError, match="--jobs"):
         run(config("plain"), debug=True, jobs=2)
