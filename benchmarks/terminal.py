@@ -19,7 +19,7 @@ from benchmarks.reports.budgets import count_endings
 from benchmarks.reports.cases import kept_apart
 from benchmarks.reports.ranking import basis, standings
 from benchmarks.reports.ranking_table import ranking_notes, ranking_table
-from benchmarks.reports.replication import RULE, drifted
+from benchmarks.reports.replication import NEARLY, RULE, drifted
 
 PIPED_WIDTH = 250  # of output that goes to no terminal, so that rows are not wrapped
 MOST_FAULTS = 10
@@ -143,7 +143,9 @@ def print_replication(frame: pd.DataFrame) -> None:
     if compared.empty:
         print("No cell could be compared.")
     else:
-        print(f"{compared['agrees'].sum()} of {len(compared)} compared cells agree. {RULE}")
+        agreeing = compared[compared["agrees"]]
+        exact = (~agreeing["reason"].str.startswith(NEARLY)).sum()
+        print(f"{len(agreeing)} of {len(compared)} compared cells agree, {exact} of them exactly.\n{RULE}")
 
 
 def print_catalogue(title: str, frame: pd.DataFrame) -> None:

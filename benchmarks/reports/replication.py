@@ -15,9 +15,11 @@ from benchmarks.running.results import csv_text
 from benchmarks.running.store import write_file
 
 REPLICATION = "replication.csv"
-ALLOWANCE = 0.01  # of a count, or one iteration's worth if that is more: rounding can move the last step of a run
+# Of a count, or one iteration's worth if that is more. Rounding moves the counts of adaptive methods by a few percent.
+ALLOWANCE = 0.05
 RULE = f"Statuses must be equal, and counts within {ALLOWANCE:.0%} or one iteration. Times are not compared."
-ROUNDING = 1e-10  # residuals that differ by less are the same
+ROUNDING = 1e-10  # a smaller difference between residuals, or a smaller share of a count, is none
+NEARLY = "within the allowance"
 COMPARED = ("iterations", "work", *COUNTS, "line_search_evals")
 _NAMES = ("study", "run", "instance", "label", "seed")
 _SHOWN = ("status", "iterations", "work", "residual")
@@ -49,11 +51,13 @@ def _allowance(row: Row, name: str) -> float:
     return float(max(ALLOWANCE * row[name], row[name] / steps if name != "iterations" else 1))
 
 
-def _differences(stored: Row, new: Row) -> Iterator[str]:
+def _differences(stored: Row, new: Row, is_strict: bool) -> Iterator[str]:
+    """Describe the counts that differ beyond the allowance, or at all if this `is_strict`."""
     for name in COMPARED:
         if math.isnan(stored[name]) and math.isnan(new[name]):
             continue
-        is_close = abs(new[name] - stored[name]) <= _allowance(stored, name) * (1 + 1e-9)
+        allowance = 0.0 if is_strict else _allowance(stored, name)
+        is_close = abs(new[name] - stored[name]) <= allowance + ROUNDING * abs(stored[name])
         if not is_close:
             yield f"{name} {number(stored[name], 6)} → {number(new[name], 6)}"
 
@@ -66,7 +70,7 @@ def _has_overshot(cut: Row, whole: Row) -> bool:
 
 
 def _judged(stored: Row, new: Row | None) -> tuple[bool | None, str]:
-    """Return whether the two agree, which is None if they cannot be compared, and the reason unless they do."""
+    """Return whether the two agree, which is None if they cannot be compared, and how they differ."""
     if new is None:
         if stored["status"] == Status.UNAVAILABLE:
             return None, f"the stored run {_OF_THE_MACHINE[Status.UNAVAILABLE]}"
@@ -83,10 +87,13 @@ def _judged(stored: Row, new: Row | None) -> tuple[bool | None, str]:
     if stored["data_sha256"] != new["data_sha256"]:
         causes.append("the data have another hash")
     # The counts of a crash are only those of its last report.
-    differences = [] if stored["status"] == Status.CRASHED else list(_differences(stored, new))[:2]
+    is_counted = stored["status"] != Status.CRASHED
+    differences = list(_differences(stored, new, is_strict=False))[:2] if is_counted else []
     if stored["status"] != new["status"]:
         differences.insert(0, f"{stored['status']} → {new['status']}")
         causes += [new["message"]] if new["status"] in (Status.ERROR, Status.CRASHED, Status.UNSUPPORTED) else []
+    if is_counted and not differences and (slight := next(_differences(stored, new, is_strict=True), "")):
+        causes.insert(0, f"{NEARLY}: {slight}")
     return not differences, "; ".join(differences + causes)
 
 

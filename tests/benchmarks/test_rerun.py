@@ -222,9 +222,9 @@ def frame_of(**values):
 @pytest.mark.parametrize(
     ("stored", "new", "agrees"),
     [
-        ({}, {"iterations": 1010, "work": 2020.0}, True),
-        ({}, {"iterations": 1011}, False),
-        ({}, {"work": 1979.0}, False),
+        ({}, {"iterations": 1050, "work": 2100.0}, True),
+        ({}, {"iterations": 1051}, False),
+        ({}, {"work": 1899.0}, False),
         ({}, {"linear_ops": 1}, False),
         ({"iterations": 10, "work": 30.0}, {"iterations": 11, "work": 33.0}, True),
         ({"iterations": 10, "work": 30.0}, {"iterations": 12, "work": 33.0}, False),
@@ -245,6 +245,11 @@ def test_the_rule_of_agreement(stored, new, agrees):
     frame = replicate(frame_of(**stored), frame_of(**new))
     assert (None if pd.isna(frame["agrees"][0]) else frame["agrees"][0]) == agrees
     assert is_replicated(frame) == bool(agrees)
+
+
+def test_a_difference_within_the_allowance_is_still_recorded():
+    assert replicate(frame_of(), frame_of())["reason"][0] == ""
+    assert "1000 → 1001" in replicate(frame_of(), frame_of(iterations=1001))["reason"][0]
 
 
 def test_a_run_to_a_limit_that_ends_elsewhere_is_pointed_out():
