@@ -49,9 +49,10 @@ def _files_in(error: BaseException | None) -> Iterator[Path]:
 
 
 class _Files:
-    """The files of one round, each as it was when the round read it."""
+    """The files of one round, each as it was when the round read it. The cells' own `outputs` are left out."""
 
-    def __init__(self, earlier: list[Path]) -> None:
+    def __init__(self, earlier: list[Path], outputs: set[Path]) -> None:
+        self._outputs = outputs
         self.inputs = Inputs()
         self._earlier = {path: stamp(path) for path in earlier}
         self._times: dict[Path, int] = {}
@@ -59,7 +60,8 @@ class _Files:
 
     @property
     def stamps(self) -> dict[Path, str]:
-        return {Path(path): known for path, known in self.inputs.late_helpers.items()} | self.inputs.stamps
+        stamps = {Path(path): known for path, known in self.inputs.late_helpers.items()} | self.inputs.stamps
+        return {path: known for path, known in stamps.items() if path not in self._outputs}
 
     def widen(self, error: BaseException | None = None) -> None:
         """After a failure, also watch what the round may not have got to: the last round's files, and neighbours."""
@@ -119,7 +121,9 @@ class _Loop:
         self._job = job
         self._out = out
         self._execution = execution
-        self._files = _Files([])
+        self._outputs: set[Path] = set()
+        self._suspects: set[Path] = set()  # the files that changed during the last round
+        self._files = _Files([], self._outputs)
         self._last: Table | None = None
         self._undrawn: Path | None = None  # the folder whose figures have no files yet
         self._own = _times([path for package in PACKAGES for path in (ROOT / package).rglob("*.py")])
@@ -143,10 +147,11 @@ class _Loop:
         self._undrawn = Path(frame.attrs["folder"])
         print(f"Report: {self._undrawn / 'report.html'}")
 
-    def round(self) -> None:
-        """Do the job once. A result is shown only if its files are still as they were read."""
+    def round(self) -> bool:
+        """Do the job once, and tell whether it came to an end. It is dropped if a file that it has read is saved."""
         self._restart_if_splitbench_changed()
-        files = self._files = _Files(list(self._files.stamps))
+        files = self._files = _Files(list(self._files.stamps), self._outputs)
+        suspects, self._suspects = self._suspects, set()
         self._execution.meanwhile = files.look_now_and_then
         try:
             with drawing_only_while(lambda: False):
@@ -158,6 +163,11 @@ class _Loop:
             self._undrawn = None
             self._execution.close()  # its workers are busy with the old code
             print("A file was saved meanwhile, so that run is dropped.")
+            self._suspects = {path for path in files.changed() if path in files.inputs.path_parameters}
+            for path in suspects & self._suspects:  # or else it would start one round after another
+                self._outputs.add(path)
+                print(f"{path.name} changes whenever the cells run, so it is no longer watched.")
+            return False
         except InputError as error:
             files.widen(error)
             if not files.stamps:  # no save could mend it
@@ -166,6 +176,7 @@ class _Loop:
             if self._last:
                 print("There is no new result, so the last one is from before this save.")
         files.settle()
+        return True
 
     def draw(self, is_last: bool = False) -> None:
         """Draw the files of the figures, which the page does not need. Unless it `is_last`, a save cuts that short."""
@@ -194,7 +205,8 @@ def watch(job: Job, out: Folder | None, execution: Execution) -> None:
     loop = _Loop(job, out, execution)
     with contextlib.closing(execution):
         while True:
-            loop.round()
+            if not loop.round():
+                continue
             try:
                 loop.wait()
             except KeyboardInterrupt:

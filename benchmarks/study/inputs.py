@@ -42,6 +42,7 @@ class Inputs:
         objects: The code of each function or built problem that came from Python, under the object's id.
         attachments: The files that belong to the config, such as its published values, by their references.
         data: The user's data files, by their references.
+        path_parameters: The paths that plug-ins are given, to read or to write.
         late_helpers: The hashes of the user's modules that showed only while cells ran, by their paths.
         stamps: The state of each path when it was read, or looked for in vain.
     """
@@ -54,6 +55,7 @@ class Inputs:
     objects: dict[int, Code] = field(default_factory=dict)
     attachments: dict[str, File] = field(default_factory=dict)
     data: dict[str, UsedData] = field(default_factory=dict)
+    path_parameters: set[Path] = field(default_factory=set)
     late_helpers: dict[str, str] = field(default_factory=dict)
     stamps: dict[Path, str] = field(default_factory=dict)
 

@@ -50,6 +50,7 @@ def path_value(value: Any, home: Home) -> Any:
     beside = home.path(value)
     path = next((one for one in (beside, given) if one.exists()), beside).absolute()
     home.inputs.note(path)
+    home.inputs.path_parameters.add(path)
     if path.is_file():
         content = file_bytes(path)
         file = PathFile(str(value), "file", hashlib.sha256(content).hexdigest(), content, str(path))

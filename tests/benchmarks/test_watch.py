@@ -140,10 +140,26 @@ def test_a_save_ends_a_run_of_the_old_code_and_old_figures_go(watched):
     save("mine.py", "HANGS = False", "HANGS = True")
     wait_for("hanging")
     Path("mine.py").write_text(Path("mine.py").read_text().replace("HANGS = True", "HANGS = False; OWN = 7"))
-    assert "Rank" not in command.answer()
+    assert "Rank" not in command.answer("dropped")
     assert "Rank" in command.answer()
     assert iterations() == [37, 100]
     assert drawn not in [path.read_bytes() for path in Path("out/figures").glob("*.png")]
+
+
+def test_a_file_that_a_solver_writes_does_not_keep_it_running(watched, write):
+    write(
+        "logs.py",
+        """
+        from pathlib import Path
+
+        def logs(problem, log: Path = Path("log.txt")):
+            with log.open("a") as file:
+                file.write("ran")
+            yield problem.start
+        """,
+    )
+    command = watched("run", "study.yaml", "--solver", "logs.py:logs", "--only", "logs")
+    assert "Rank" in command.answer().partition("log.txt")[2]
 
 
 def test_a_comparison_is_set_beside_the_last(watched, write):
