@@ -81,6 +81,17 @@ def _require_distinct(parts: Mapping[str, list[Item]]) -> None:
             raise InputError(f"the report has a table or figure `{name}` of its own; rename yours. The runs are kept")
 
 
+def _listings(folder: Path, data: Data, everything: Data) -> list[Part]:
+    """Return the parts that end the page. While a run is partial, environment.json is still that of the last one."""
+    listings = {
+        "Failures": failures_table(data.runs),
+        "Sources": sources_table(everything.runs),
+        "Environment": environment_table({} if data.partial_note else load_environment(folder), everything.runs),
+        "All runs": runs_table(data.runs),
+    }
+    return [Part(heading, [block_of(listing)]) for heading, listing in listings.items() if listing.rows]
+
+
 def build_report(
     folder: Path,
     against: Folder | None,
@@ -125,41 +136,16 @@ def build_report(
     update_file(folder / "references.bib", bibliography(everything.runs))
     save_items(folder, items, typeset_labels(everything.runs))
     first, claims, *others = [Part(heading, saved_blocks(folder, own)) for heading, own in parts.items()]
-    listings = {
-        "Failures": failures_table(runs),
-        "Sources": sources_table(everything.runs),
-        "Environment": environment_table({} if data.partial_note else load_environment(folder), everything.runs),
-        "All runs": runs_table(runs),
-    }
-    write_page(
-        folder / "report.html",
-        runs["study"].iloc[0],
-        [
-            *cautions,
-            answer(ranked, by, plugins),
-            *(one.title for one in verdicts[:1]),
-            f"Runs: {count_endings(runs)}.",
-            *undrawn,
-        ],
-        [
-            first,
-            claims,
-            Part("Convergence", [block_of(plot) for plot in explorer(data, look, by, use_time)]),
-            *others,
-            *(Part(heading, [block_of(listing)]) for heading, listing in listings.items() if listing.rows),
-        ],
-    )
+    plot = Part("Convergence", [block_of(one) for one in explorer(data, look, by, use_time)])
+    tally = [one.title for one in verdicts[:1]]
+    opening = [*cautions, answer(ranked, by, plugins), *tally, f"Runs: {count_endings(runs)}.", *undrawn]
+    page = [first, claims, plot, *others, *_listings(folder, data, everything)]
+    write_page(folder / "report.html", runs["study"].iloc[0], opening, page)
     replace_record(folder, before, items)
-    if data.partial_note and not is_unfinished(
-        folder
-    ):  # it has ended meanwhile, and this page may have replaced its own
+    if data.partial_note and not is_unfinished(folder):
+        # The run has ended meanwhile, and this page may have replaced its own.
         return build_report(folder, against, layouts, asked_by, judge)
     shown = {"header": list(table.header), "rows": table.rows, "text_columns": table.text_columns}
-    ranking.attrs |= {
-        "notes": list(map(str, cautions + notes + undrawn + [one.title for one in verdicts[:1]])),
-        "by": by,
-        "undrawn": undrawn,
-        "table": shown,
-    }
-    ranking.attrs["folder"] = str(folder)
+    notes = list(map(str, cautions + notes + undrawn + tally))
+    ranking.attrs |= {"notes": notes, "by": by, "undrawn": undrawn, "table": shown, "folder": str(folder)}
     return ranking
