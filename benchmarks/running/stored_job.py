@@ -56,8 +56,8 @@ def _find_data(folder: Path, reference: str, known: dict[str, str]) -> Path:
     other = next((f" {path} holds other data." for path in places if path.is_file()), "")
     mark = f", whose SHA-256 begins with {known['sha256'][:SHOWN_DIGITS]}" if known["sha256"] else ""
     raise InputError(
-        f"the run used {reference}{mark}, and a results folder holds no data.{other} Put it in {folder}, in the "
-        "working folder, or in the one that SPLITBENCH_DATA names"
+        f"the run used {reference}{mark}, and a results folder holds no data.{other} Put it in the folder {folder}, "
+        "in the working folder, or in the one that SPLITBENCH_DATA names"
     )
 
 

@@ -37,10 +37,10 @@ def begin(folder: Path, cells: list[Cell], context: dict[str, str], known: dict[
         {
             "key": cell.key,
             "columns": cell.columns() | context,
-            "skipped": known[cell.run].row if cell.skipped else None,
             "outdated": "" if cell.run in known else _mark(store.cell_path(folder, cell.key)),
         }
         for cell in cells
+        if not cell.skipped  # or else a solver that has yet to run would seem to fit no problem
     ]
     store.write_file(folder / UNFINISHED, json.dumps({"format": FORMAT, "cells": listed}, default=str))
 
@@ -50,8 +50,6 @@ def is_unfinished(folder: Path) -> bool:
 
 
 def _outcome(folder: Path, listed: dict[str, Any]) -> Outcome | None:
-    if listed["skipped"]:
-        return Outcome(listed["skipped"])
     if not re.fullmatch(r"[0-9a-f]+", listed["key"]):
         raise ValueError(f"{listed['key']!r} is no key")
     path = store.cell_path(folder, listed["key"])

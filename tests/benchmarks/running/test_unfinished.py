@@ -77,6 +77,13 @@ def test_before_the_first_cell_there_is_only_the_last_complete_run(run, interrup
     assert "last complete run" in splitbench.report("out").attrs["notes"][0]
 
 
+def test_a_solver_that_has_yet_to_run_is_not_said_to_fit_nothing(interrupted):
+    interrupted(STUDY | {"problems": ["minimax", {"name": "lasso", "m": 9, "n": 5}], "solvers": ["afbf", "adapgm"]}, 1)
+    ranking = splitbench.report("out")
+    assert list(ranking["label"]) == ["afbf"]
+    assert "1 of the 3 cells" in ranking.attrs["notes"][0]
+
+
 def test_tuning_trials_are_called_so(run, interrupted):
     tuned = STUDY | {"solvers": [{"name": "tseng", "growth": [1.1, 1.5]}], "tune": {"seeds": [9]}}
     interrupted(tuned, 3)
