@@ -13,7 +13,7 @@ from benchmarks.measuring.status import INTERRUPTED
 from benchmarks.papers.declaration import Claim, Paper
 from benchmarks.papers.findings import Finding, Result, gain, holds_if, is_time, lead, less, near, ratio_of, span
 from benchmarks.papers.verdict_tables import tests_table, verdict_table
-from benchmarks.papers.verdicts import summary, verdicts, write_claims
+from benchmarks.papers.verdicts import count_verdicts, verdicts, write_claims
 from benchmarks.reports.budgets import is_complete
 from benchmarks.reports.cases import cases, tried
 from benchmarks.reports.items import Data, Table, where
@@ -151,6 +151,6 @@ def claim_tables(folder: Path, data: Data) -> list[Table]:
     judged = judge(folder, data)
     if judged.empty:
         return []
-    table = verdict_table("claims", summary(judged), judged)
+    table = verdict_table("claims", f"Verdicts on the claims: {count_verdicts(judged)}", judged)
     table.notes += [source_note(data.paper), *data.paper.notes] if data.paper.file else []
     return [table, tests_table(judged)]

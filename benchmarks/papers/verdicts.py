@@ -160,8 +160,11 @@ def with_reference(judged: pd.DataFrame) -> pd.DataFrame:
     return judged.assign(reference=beside)
 
 
+def count_verdicts(judged: pd.DataFrame) -> str:
+    return ", ".join(f"{count} {word}" for word, count in judged["verdict"].value_counts().items())
+
+
 def summary(judged: pd.DataFrame) -> str:
     """Count the verdicts on the papers' claims. Questions of our own are left out."""
     claims = judged[judged["kind"] == CLAIM]
-    counts = ", ".join(f"{count} {word}" for word, count in claims["verdict"].value_counts().items())
-    return f"{len(claims)} published claim{'s' * (len(claims) > 1)}: {counts}." if len(claims) else ""
+    return f"{len(claims)} published claims: {count_verdicts(claims)}." if len(claims) else ""

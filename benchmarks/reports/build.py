@@ -137,7 +137,7 @@ def build_report(
     save_items(folder, items, typeset_labels(everything.runs))
     first, claims, *others = [Part(heading, saved_blocks(folder, own)) for heading, own in parts.items()]
     plot = Part("Convergence", [block_of(one) for one in explorer(data, look, by, use_time)])
-    tally = [one.title for one in verdicts[:1]]
+    tally = [f"{one.title}." for one in verdicts[:1]]
     opening = [*cautions, answer(ranked, by, plugins), *tally, f"Runs: {count_endings(runs)}.", *undrawn]
     page = [first, claims, plot, *others, *_listings(folder, data, everything)]
     write_page(folder / "report.html", runs["study"].iloc[0], opening, page)
