@@ -299,8 +299,11 @@ class Run:
         has_point = self.progress.iterations > 0
         if has_point and ending.status not in UNMEASURED:
             ending = self._last_look(ending)
-        if period := self._period(ending):
-            ending = stalled(ending, period, self._trace.rows[-1]["residual"])
+        residuals = [traced["residual"] for traced in self._trace.rows]
+        unsuited = why_unsuited(self.meter.numbers, ending.status, self.progress.iterations, residuals)
+        period = self._period(ending)
+        if period and not unsuited:  # or else the message names the cause of the standstill
+            ending = stalled(ending, period, residuals[-1])
         row = {
             "status": ending.status.value,
             **self._costs(),
@@ -313,8 +316,6 @@ class Run:
         }
         if has_point and ending.status not in UNMEASURED:
             row |= self._final_measures(ending)
-        residuals = [traced["residual"] for traced in self._trace.rows]
-        unsuited = why_unsuited(self.meter.numbers, ending.status, self.progress.iterations, residuals)
         row["message"] = message(instance, self.stop, ending, row, unsuited)
         if self._is_audited:
             row |= {"unsuited": unsuited, "sampled": self.meter.tally.has_sampled, "cause": ending.cause}
