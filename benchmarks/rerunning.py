@@ -1,6 +1,5 @@
 """`rerun`: does again what a results folder holds, and compares the cells."""
 
-from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
@@ -73,10 +72,9 @@ def rerun(folder: Path, out: Folder | None, execution: Execution) -> pd.DataFram
         write_file(target / RESUMABLE, "Every cell here is from a rerun that is still going, or was interrupted.\n")
     execution.force = not (target / RESUMABLE).is_file()  # other cells may be copies of those that are to be checked
     frames = []
-    with closing(execution):
-        for name, (job, stored) in loaded.items():
-            job.perform(target / name, execution, stored.inputs)
-            frames.append(replicate(before[name], _runs(job, target / name)))
+    for name, (job, stored) in loaded.items():
+        job.perform(target / name, execution, stored.inputs)
+        frames.append(replicate(before[name], _runs(job, target / name)))
     if names != [""]:
         if (folder / "scale.txt").is_file():
             write_file(target / "scale.txt", (folder / "scale.txt").read_bytes())

@@ -183,6 +183,7 @@ TRACE = (
 )
 
 NUMERIC = tuple(name for name, column in RESULTS.items() if column.kind not in ("text", "flag", "number"))
+SOLVER_TIMES = ("seconds", "total_seconds")  # a paper has one time, which stands for either of these
 COUNTS = tuple(name for name, column in RESULTS.items() if column.kind == "count")
 
 

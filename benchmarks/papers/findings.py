@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.columns import SOLVER_TIMES
 from benchmarks.measuring.status import GONE_WRONG, INTERRUPTED
 from benchmarks.reports.cases import times_compare
 from benchmarks.reports.items import finished, mean, number
@@ -32,6 +33,10 @@ class Finding:
 
     def fitted(self, is_fitted: bool = True) -> "Finding":
         return replace(self, is_fitted=is_fitted)
+
+    def decided_if(self, can_decide: bool) -> "Finding":
+        """Return the finding, but undecided unless its runs `can_decide`. What was not measured stays so."""
+        return self if can_decide or self.result is Result.MISSING else replace(self, result=Result.UNDECIDED)
 
 
 def holds_if(condition: bool, value: float) -> Finding:
@@ -100,8 +105,7 @@ def cheaper(
 
 def if_timed_alike(finding: Finding, ours: pd.DataFrame, rival: pd.DataFrame) -> Finding:
     """Make the finding undecided if the times come from unlike machines, since they measure the machines too."""
-    is_kept = finding.result is Result.MISSING or times_compare(pd.concat([ours, rival]))
-    return finding if is_kept else replace(finding, result=Result.UNDECIDED)
+    return finding.decided_if(times_compare(pd.concat([ours, rival])))
 
 
 def faster(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, published: float = math.nan) -> Finding:
@@ -110,13 +114,9 @@ def faster(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, published: flo
     return if_timed_alike(replace(cheaper(ours, rival, "total_seconds", published, noise), work=work), ours, rival)
 
 
-def is_time(column: str) -> bool:
-    return column in ("seconds", "total_seconds")
-
-
 def less(ours: pd.DataFrame, rival: pd.DataFrame, column: str, noise: float, published: float = math.nan) -> Finding:
     """Test whether our side has less of any cost. A time is held to the clock's `noise`, and includes the set-up."""
-    if is_time(column):
+    if column in SOLVER_TIMES:
         return faster(ours, rival, noise, published)
     if "seconds" in column:
         return if_timed_alike(cheaper(ours, rival, column, published, noise), ours, rival)

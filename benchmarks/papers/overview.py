@@ -15,7 +15,7 @@ from benchmarks.reports.build import layout_items
 from benchmarks.reports.citations import bibliography
 from benchmarks.reports.items import Item, Table
 from benchmarks.reports.listings import environment_table
-from benchmarks.reports.loading import is_reportable, load_data
+from benchmarks.reports.loading import PARTIAL, is_reportable, load_data
 from benchmarks.reports.markup import markdown_text, to_markdown
 from benchmarks.reports.page import save_items, saved_blocks, write_page
 from benchmarks.reports.stale import replace_record, written_files
@@ -42,7 +42,7 @@ def scale_note(scale: str) -> str:
 def _partial_note(folder: Path, papers: Sequence[Paper]) -> str:
     is_any_unfinished = any(is_unfinished(folder / one.name) for paper in papers for one in paper.experiments)
     if is_any_unfinished or (folder / UNDER_WAY).is_file():
-        return "This report is partial: the run is still going or was interrupted."
+        return PARTIAL
     return ""
 
 

@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.measuring.columns import column_of
+from benchmarks.measuring.columns import SOLVER_TIMES, column_of
 from benchmarks.measuring.status import INTERRUPTED
 from benchmarks.papers.declaration import Claim, Paper
-from benchmarks.papers.findings import Finding, Result, gain, holds_if, is_time, lead, less, near, ratio_of, span
+from benchmarks.papers.findings import Finding, gain, holds_if, lead, less, near, ratio_of, span
 from benchmarks.papers.verdict_tables import tests_table, verdict_table
 from benchmarks.papers.verdicts import count_verdicts, verdicts, write_claims
 from benchmarks.reports.budgets import is_complete
@@ -22,10 +21,6 @@ from benchmarks.reports.ranking import OBJECTIVE_DIGITS
 from benchmarks.reports.ranking_table import limit_notes
 from benchmarks.study.components import declaration_of
 from benchmarks.study.own_paper import ClaimSpec, OwnPaper
-
-
-def _undecided(finding: Finding) -> Finding:
-    return finding if finding.result is Result.MISSING else replace(finding, result=Result.UNDECIDED)
 
 
 def _mean(rows: pd.DataFrame, column: str) -> float:
@@ -43,11 +38,12 @@ def _is_counted(rows: pd.DataFrame, column: str) -> bool:
 
 def _close(spec: ClaimSpec, share: float, rows: pd.DataFrame, published: float) -> Finding:
     value = _mean(rows, spec.column)
-    finding = (
-        near(value, published, share) if published else holds_if(value == 0, math.inf * abs(value) if value else 1)
-    )
+    if published:
+        finding = near(value, published, share)
+    else:  # only 0 is within a share of 0
+        finding = holds_if(value == 0, 1.0 if value == 0 else ratio_of(abs(value), 0.0))
     is_decided = is_complete(rows).all() and _is_counted(rows, spec.column) and column_of(spec.column).kind != "time"
-    return finding if is_decided else _undecided(finding)
+    return finding.decided_if(is_decided)
 
 
 def _lower_measure(column: str, low: pd.DataFrame, high: pd.DataFrame, published: tuple[float, float]) -> Finding:
@@ -58,7 +54,7 @@ def _lower_measure(column: str, low: pd.DataFrame, high: pd.DataFrame, published
     else:
         finding = gain(large - small, published[1] - published[0])
     is_rounding = math.isclose(small, large, rel_tol=10.0**-OBJECTIVE_DIGITS) and small != large
-    return finding if is_complete(low).all() and is_complete(high).all() and not is_rounding else _undecided(finding)
+    return finding.decided_if(is_complete(low).all() and is_complete(high).all() and not is_rounding)
 
 
 def _lower(column: str, low: pd.DataFrame, high: pd.DataFrame, published: tuple[float, float], data: Data) -> Finding:
@@ -71,7 +67,7 @@ def _lower(column: str, low: pd.DataFrame, high: pd.DataFrame, published: tuple[
     else:
         finding = less(low, high, column, data.noise.factor, ratio_of(published[1], published[0]))
     is_fair = set(cases(low)) == set(cases(high)) and _is_counted(pd.concat([low, high]), column)
-    return finding if is_fair else _undecided(finding)
+    return finding.decided_if(is_fair)
 
 
 def _sides(spec: ClaimSpec) -> list[tuple[str, str]]:
@@ -113,7 +109,7 @@ def _assumed(spec: ClaimSpec, data: Data) -> str:
 
 
 def _claim(spec: ClaimSpec, paper: OwnPaper, study: str) -> Claim:
-    name = "time, with set-up" if is_time(spec.column) else spec.column
+    name = "time, with set-up" if spec.column in SOLVER_TIMES else spec.column
 
     def published(label: str) -> list[float]:
         return [paper.value(instance, label, spec.column) for instance in spec.instances]
@@ -137,20 +133,19 @@ def _claim(spec: ClaimSpec, paper: OwnPaper, study: str) -> Claim:
 
 
 def judge(folder: Path, data: Data) -> pd.DataFrame:
-    """Write claims.csv in the `folder`, if the config of this run has claims, and return its rows."""
+    """Write claims.csv in the `folder`, for a run whose config has claims, and return its rows."""
     study = str(data.runs["study"].iloc[0])
     claims = tuple(_claim(spec, data.paper, study) for spec in data.paper.claims)
     judged = verdicts([Paper(study, (), claims=claims)], {study: data})
-    if claims:
-        write_claims(folder, judged)
+    write_claims(folder, judged)
     return judged
 
 
 def claim_tables(folder: Path, data: Data) -> list[Table]:
     """Judge the claims of a run, and return the tables for its report. The first has the tally as its title."""
-    judged = judge(folder, data)
-    if judged.empty:
+    if not data.paper.claims:
         return []
+    judged = judge(folder, data)
     table = verdict_table("claims", f"Verdicts on the claims: {count_verdicts(judged)}", judged)
     table.notes += [source_note(data.paper), *data.paper.notes] if data.paper.file else []
     return [table, tests_table(judged)]

@@ -13,6 +13,8 @@ from benchmarks.running.tuning import FOLDER
 from benchmarks.running.unfinished import SoFar, so_far
 from problems.errors import InputError
 
+PARTIAL = "This report is partial: the run is still going or was interrupted."
+
 
 def _has_begun(state: SoFar) -> bool:
     return any(outcome.row["status"] not in NOT_ATTEMPTED for _, outcome in state.finished)
@@ -33,10 +35,7 @@ def _from_cells(state: SoFar) -> Data:
         write_results(Path(scratch), state.finished)
         data = _from_tables(Path(scratch))
     what = "trials of its tuning, which run on the tuning seeds" if state.is_tuning else "cells"
-    note = (
-        f"This report is partial: the run is still going or was interrupted. It has {len(state.finished)} of the "
-        f"{state.total} {what}."
-    )
+    note = f"{PARTIAL} It has {len(state.finished)} of the {state.total} {what}."
     return replace(data, partial_note=Caution(note))
 
 

@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from benchmarks.measuring.columns import SOLVER_TIMES
 from benchmarks.reports.items import Caution, beside
 from benchmarks.study.own_paper import OwnPaper
 from benchmarks.study.presentation import TableSpec
@@ -15,7 +16,7 @@ DIGITS = 12  # so that a number stands as it was published
 def with_published(runs: pd.DataFrame, paper: OwnPaper) -> pd.DataFrame:
     """Return the `runs` with a column for each of the `paper`'s. Either time has that of the other."""
     pairs = list(zip(runs["instance"], runs["label"], strict=True))
-    columns = [*paper.columns, "seconds", "total_seconds"] if paper.columns else []
+    columns = [*paper.columns, *SOLVER_TIMES] if paper.columns else []
     return runs.assign(**{PREFIX + name: [paper.value(*pair, name) for pair in pairs] for name in columns})
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 from benchmarks.measuring.columns import COUNTS
 from benchmarks.measuring.status import Status
 from benchmarks.reports.items import number
-from benchmarks.reports.sweeps import STAND_IN
 from benchmarks.running.results import csv_text
 from benchmarks.running.store import write_file
+from benchmarks.study.entries import STAND_IN
 
 REPLICATION = "replication.csv"
 # Of a count, or one iteration's worth if that is more. Rounding moves the counts of adaptive methods by a few percent.

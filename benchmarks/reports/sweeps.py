@@ -10,11 +10,9 @@ from benchmarks.measuring.columns import is_parameter, short_name
 from benchmarks.reports.cases import kept_apart, setting_words
 from benchmarks.reports.chosen import NothingToShow, chosen_runs
 from benchmarks.reports.items import Caution, Data
-from benchmarks.study.entries import value_text
+from benchmarks.study.entries import STAND_IN, value_text
 from benchmarks.study.nodes import nearest
 from benchmarks.study.presentation import Shown
-
-STAND_IN = "(stand-in)"
 
 
 def _without(names: pd.Series, parameters: Sequence[str]) -> pd.Series:

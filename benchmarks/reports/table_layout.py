@@ -7,7 +7,8 @@ import pandas as pd
 from benchmarks.measuring.columns import short_name
 from benchmarks.reports.chosen import chosen_runs
 from benchmarks.reports.items import Data
-from benchmarks.reports.sweeps import STAND_IN, as_categories, has_parameter, only_with, swept_runs
+from benchmarks.reports.sweeps import as_categories, has_parameter, only_with, swept_runs
+from benchmarks.study.entries import STAND_IN
 from benchmarks.study.presentation import TableSpec
 
 INSTANCE = "instance_family"

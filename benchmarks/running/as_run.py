@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import CONFIGS, FORMAT
-from benchmarks.running.store import update_file, write_file
+from benchmarks.running.store import update_file
 from benchmarks.study.code import Code, python_code
 from benchmarks.study.imports import File, digest
 from benchmarks.study.inputs import Inputs
@@ -163,6 +163,6 @@ def write_as_run(folder: Path, command: str, arguments: Mapping[str, Any], input
     _remove_stale(folder, copies)
     for name, content in copies.contents.items():
         path = folder / COPIES / name
-        if path.resolve() not in copies.sources and not (path.is_file() and path.read_bytes() == content):
-            write_file(path, content)
+        if path.resolve() not in copies.sources:
+            update_file(path, content)
     update_file(folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")

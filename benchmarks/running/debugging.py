@@ -76,10 +76,11 @@ def _give_up(cell: Cell, outcome: Outcome, error: BaseException | None) -> Broke
 def run_here(cells: list[Cell]) -> Generator[tuple[Cell, Outcome], None, None]:
     """Yield each cell as it finishes, after one run without a warm-up. The first error ends them all."""
     executor = Executor(is_debugged=True)
+    environment = None
     for cell in cells:
         with _pausing_breakpoints(), _placed_interrupt(), threadpool_limits(cell.settings.threads):
             outcome = executor.execute(replace(cell, settings=replace(cell.settings, repeats=1)), lambda _: None)
-            outcome.environment = describe_environment()
+            outcome.environment = environment = environment or describe_environment()
         if isinstance(executor.error, BdbQuit):
             raise KeyboardInterrupt(_NOT_KEPT)
         if outcome.row["status"] == Status.ERROR:

@@ -78,8 +78,9 @@ class Journal:
         with contextlib.suppress(EOFError, pickle.UnpicklingError):
             while True:
                 entry = pickle.load(self._rows)
-                is_new_run = entry.row["iteration"] == 0  # as after a warm-up
-                entries = [entry] if is_new_run else [*entries, entry]
+                if entry.row["iteration"] == 0:  # a new run, as after a warm-up
+                    entries.clear()
+                entries.append(entry)
         if len(entries) < 2:  # the start alone is no trace
             return {}, {}
         known = entries[-1].known

@@ -18,7 +18,7 @@ from benchmarks import FORMAT
 from benchmarks.measuring.best_known import with_best_known
 from benchmarks.measuring.columns import CONTEXT, METRIC_PREFIX, NAMES, RESULTS, RUN_COLUMNS, TRACE
 from benchmarks.measuring.outcome import Outcome
-from benchmarks.running.store import check_format, update_file, write_file
+from benchmarks.running.store import check_format, damaged, update_file, write_file
 from benchmarks.running.upgrades import upgraded
 from benchmarks.study.imports import digest
 from problems.errors import InputError
@@ -153,7 +153,7 @@ def _read(folder: Folder, name: str, text: set[str], required: Sequence[str]) ->
             low_memory=False,
         )
     except (ValueError, EOFError, OSError) as error:
-        raise InputError(f"{path} is damaged ({error}); run its config again to rewrite it") from None
+        raise damaged(path, error) from None
     if absent := [column for column in _OPTIONAL if column in required and column not in frame]:
         frame = frame.reindex(columns=[*frame, *absent])
     if missing := [column for column in required if column not in frame]:
@@ -209,7 +209,7 @@ def load_environment(folder: Folder) -> dict[str, Any]:
     except FileNotFoundError:
         return {}
     except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path} is damaged ({error}); run its config again to rewrite it") from None
+        raise damaged(path, error) from None
     check_format(version, path)
     return environment
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from benchmarks.running.store import update_file
+from benchmarks.running.store import damaged, update_file
 from benchmarks.study.config import Study
 from benchmarks.study.nodes import from_python
 from benchmarks.study.own_paper import OwnPaper
@@ -19,10 +19,6 @@ PUBLISHED = "published.json"
 CLAIMS = "claims.csv"
 
 
-def _damaged(path: Path, error: Exception) -> InputError:
-    return InputError(f"{path} is damaged ({error}); run its config again to rewrite it")
-
-
 def load_presentation(folder: Path) -> Presentation:
     """Return the config's `figures:` and `tables:`."""
     path = Path(folder, PRESENTATION)
@@ -31,7 +27,7 @@ def load_presentation(folder: Path) -> Presentation:
     try:
         root = from_python(json.loads(path.read_bytes()), str(path))
     except ValueError as error:
-        raise _damaged(path, error) from None
+        raise damaged(path, error) from None
     return read_presentation(root.fields(("figures", "tables"), "figures and tables"))
 
 
@@ -41,7 +37,7 @@ def load_paper(folder: Path) -> OwnPaper:
     try:
         return TypeAdapter(OwnPaper).validate_json(path.read_bytes()) if path.is_file() else OwnPaper()
     except ValueError as error:
-        raise _damaged(path, error) from None
+        raise damaged(path, error) from None
 
 
 def write_showing(folder: Path, study: Study) -> None:

@@ -17,12 +17,16 @@ from problems.errors import InputError
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
 
 
+def _encoded(content: str | bytes) -> bytes:
+    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
+
+
 def write_file(path: Path, content: str | bytes) -> None:
     """Write a file atomically: whatever happens, it is whole or as it was before."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
+        partial.write_bytes(_encoded(content))
         partial.replace(path)
     except OSError as error:
         if partial.exists():
@@ -32,10 +36,14 @@ def write_file(path: Path, content: str | bytes) -> None:
         ) from None
 
 
-def update_file(path: Path, text: str) -> None:
-    """Write a file only if its text differs, so that its age tells whether a report is out of date."""
-    if not path.is_file() or path.read_bytes() != text.encode(errors="backslashreplace"):
-        write_file(path, text)
+def update_file(path: Path, content: str | bytes) -> None:
+    """Write a file only if its content differs, so that its age tells whether a report is out of date."""
+    if not path.is_file() or path.read_bytes() != _encoded(content):
+        write_file(path, content)
+
+
+def damaged(path: Path, error: Exception) -> InputError:
+    return InputError(f"{path} is damaged ({error}); run its config again to rewrite it")
 
 
 def check_format(version: object, path: Path) -> None:

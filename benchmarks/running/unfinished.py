@@ -70,6 +70,6 @@ def so_far(folder: Path) -> SoFar | None:
         except InputError:
             raise
         except (OSError, ValueError, KeyError, TypeError) as error:
-            raise InputError(f"{path} is damaged ({error}); run its config again to rewrite it") from None
+            raise store.damaged(path, error) from None
         return SoFar(finished, len(cells), place != folder)
     return None

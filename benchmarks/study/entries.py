@@ -28,6 +28,7 @@ from problems.data.sources import canonical_name, find_source
 from problems.errors import InputError, UnavailableError
 
 ABSURD_BYTES = 1e30  # a larger size is not written out in a message
+STAND_IN = "(stand-in)"  # after the name of an instance whose data are a substitute
 TEXT = Parameter(str)
 DECIMAL = Parameter(Literal["comma", "point"])
 DECIMAL_MARKS = {"comma": ",", "point": "."}
@@ -240,7 +241,7 @@ def problem_calls(entry: Entry, library: Library, is_local: bool) -> Iterator[tu
             is_stand_in = any(
                 isinstance(value, DataFile) and value.origin == "stand-in" for value in arguments.values()
             )
-            label = f"{call.label} (stand-in)" if is_stand_in else call.label
+            label = f"{call.label} {STAND_IN}" if is_stand_in else call.label
             yield replace(call, arguments=arguments, label=label), None
 
 

@@ -8,8 +8,9 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator
 
+from benchmarks.measuring.columns import SOLVER_TIMES
 from benchmarks.study.cell import Cell
-from benchmarks.study.entries import DECIMAL, DECIMAL_MARKS, TEXT
+from benchmarks.study.entries import DECIMAL, DECIMAL_MARKS, STAND_IN, TEXT
 from benchmarks.study.imports import File
 from benchmarks.study.inputs import Home
 from benchmarks.study.nodes import Node, nearest
@@ -25,7 +26,6 @@ from problems.types import NonNegative
 TESTS = ("below", "above", "within")
 MOST_UNMATCHED = 5  # rows that a note names
 _EXAMPLE = "{text: Ours needs less work, column: work, solver: mine, below: tseng}"
-_TIMES = ("seconds", "total_seconds")  # a paper has one time, which either of ours is set beside
 Column = Annotated[str, AfterValidator(number_column)]
 
 
@@ -69,13 +69,13 @@ class OwnPaper:
     def value(self, instance: str, label: str, column: str) -> float:
         """Return a published number, or NaN if there is none."""
         own = self.values.get(instance, {}).get(label, {})
-        names = (column, *_TIMES) if column in _TIMES else (column,)
+        names = (column, *SOLVER_TIMES) if column in SOLVER_TIMES else (column,)
         return next((own[name] for name in names if name in own), math.nan)
 
 
 def _key(name: str) -> tuple[str, ...]:
     """Return a form of a name in which letter case, spacing and the order of the parameters do not matter."""
-    return tuple(sorted(re.sub(r"\s*=\s*", "=", folded(name)).replace("(stand-in)", "").split()))
+    return tuple(sorted(re.sub(r"\s*=\s*", "=", folded(name)).replace(STAND_IN, "").split()))
 
 
 class _Names:

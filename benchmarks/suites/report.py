@@ -16,7 +16,7 @@ from benchmarks.reports.explorer import explorer
 from benchmarks.reports.figures import Chart, Look
 from benchmarks.reports.items import Caution, Data, Item, Picture, Table, number
 from benchmarks.reports.listings import environment_table
-from benchmarks.reports.loading import is_reportable
+from benchmarks.reports.loading import PARTIAL, is_reportable
 from benchmarks.reports.looks import looks
 from benchmarks.reports.page import Part, block_of, save_items, saved_blocks, write_page
 from benchmarks.reports.profiles import MEANINGS, profile_chart
@@ -165,7 +165,7 @@ def _standing(sections: list[Section], by: str) -> dict[str, Any]:
 def _partial_note(record: Record) -> str:
     if not record.pending:
         return ""
-    return f"This report is partial: the run is still going or was interrupted. It lacks {', '.join(record.pending)}."
+    return f"{PARTIAL} It lacks {', '.join(record.pending)}."
 
 
 def _write_report(folder: Path, record: Record, sections: list[Section], everything: pd.DataFrame) -> None:
