@@ -60,7 +60,9 @@ class _Files:
 
     @property
     def stamps(self) -> dict[Path, str]:
-        stamps = {Path(path): known for path, known in self.inputs.late_helpers.items()} | self.inputs.stamps
+        # A stored cell may name a helper that has gone, or that only a cluster's worker has. No run would mend that.
+        late = {Path(path): known for path, known in self.inputs.late_helpers.items() if Path(path).is_file()}
+        stamps = late | self.inputs.stamps
         return {path: known for path, known in stamps.items() if path not in self._outputs}
 
     def widen(self, error: BaseException | None = None) -> None:

@@ -162,6 +162,15 @@ def test_a_file_that_a_solver_writes_does_not_keep_it_running(watched, write):
     assert "Rank" in command.answer().partition("log.txt")[2]
 
 
+def test_a_helper_that_has_gone_does_not_keep_it_running(watched):
+    command = watched("run", "study.yaml")
+    command.answer()
+    Path("library/late.py").unlink()
+    save("study.yaml", "stop:", "# saved\nstop:")
+    shown = [command.answer("\n") for _ in range(5)]
+    assert any(line.startswith("Rank") for line in shown)
+
+
 def test_a_comparison_is_set_beside_the_last(watched, write):
     write(
         "short.py",
