@@ -23,6 +23,7 @@ from benchmarks.study.inputs import Inputs, stamp
 from problems.errors import InputError
 
 QUIET_MILLISECONDS = 25  # an editor has finished saving once the folder has been still for this long
+EMPTY_SECONDS = 2.0  # a save empties the file first, so one that is empty gets this long to be filled
 LOOK_SECONDS = 0.25  # between two looks at the files, for a change of which the system gave no notice
 IDLE_SECONDS = 2.0  # after this long without a save, the figures' files are drawn
 
@@ -37,6 +38,22 @@ def _times(paths: list[Path]) -> dict[Path, int]:
         with contextlib.suppress(OSError):
             times[path] = path.stat().st_mtime_ns
     return times
+
+
+def _is_being_saved(path: Path) -> bool:
+    try:
+        status = path.stat()
+    except OSError:
+        return False
+    patience = QUIET_MILLISECONDS / 1000 if status.st_size else EMPTY_SECONDS
+    return path.is_file() and abs(time.time() - status.st_mtime) < patience
+
+
+def _wait_until_saved(paths: list[Path]) -> None:
+    """Let the saves of these files end, so that none is read with only a part of its text."""
+    deadline = time.monotonic() + EMPTY_SECONDS
+    while any(map(_is_being_saved, paths)) and time.monotonic() < deadline:
+        time.sleep(QUIET_MILLISECONDS / 1000)
 
 
 def _files_in(error: BaseException | None) -> Iterator[Path]:
@@ -135,6 +152,7 @@ class _Loop:
         if _times(list(self._own)) != self._own:
             print("The source of splitbench has changed, so it starts again.", flush=True)
             self._execution.close()
+            _wait_until_saved(list(self._own))
             os.execv(sys.executable, sys.orig_argv)
 
     def _show(self, frame: pd.DataFrame) -> None:
@@ -149,17 +167,27 @@ class _Loop:
         self._undrawn = Path(frame.attrs["folder"])
         print(f"Report: {self._undrawn / 'report.html'}")
 
+    def _perform(self) -> pd.DataFrame:
+        """Do the job. Neither its result nor its error counts if a file has been saved since it was read."""
+        try:
+            with drawing_only_while(lambda: False):
+                frame = self._job.perform(self._out, self._execution, self._files.inputs)
+        except InputError:
+            self._files.require_unchanged()
+            raise
+        self._files.require_unchanged()
+        return frame
+
     def round(self) -> bool:
         """Do the job once, and tell whether it came to an end. It is dropped if a file that it has read is saved."""
         self._restart_if_splitbench_changed()
-        files = self._files = _Files(list(self._files.stamps), self._outputs)
+        earlier = list(self._files.stamps)
+        _wait_until_saved(earlier)
+        files = self._files = _Files(earlier, self._outputs)
         suspects, self._suspects = self._suspects, set()
         self._execution.meanwhile = files.look_now_and_then
         try:
-            with drawing_only_while(lambda: False):
-                frame = self._job.perform(self._out, self._execution, files.inputs)
-            files.require_unchanged()
-            self._show(frame)
+            self._show(self._perform())
             self._execution.force = False
         except _Outdated:
             self._undrawn = None

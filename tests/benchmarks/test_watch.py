@@ -132,6 +132,41 @@ def test_a_mistake_is_shown_and_the_next_save_mends_it(watched):
     assert iterations() == [26, 100]
 
 
+def test_a_file_is_not_read_in_the_middle_of_its_save(watched):
+    command = watched("run", "study.yaml")
+    command.answer()
+    for name, old, new, expected in [
+        ("study.yaml", "100,", "90,", [31, 90]),
+        ("mine.py", "OWN = 1", "OWN = 2", [32, 90]),
+        ("library/steps.py", "10", "11", [33, 90]),
+    ]:
+        text = Path(name).read_text().replace(old, new)
+        with open(name, "w") as file:
+            time.sleep(0.4)  # the file is empty meanwhile, as it is on a slow disk
+            file.write(text)
+        assert "Rank" in command.answer()
+        assert iterations() == expected
+
+
+def test_a_file_that_stays_empty_is_a_mistake(watched):
+    command = watched("run", "study.yaml")
+    command.answer()
+    Path("study.yaml").write_text("")
+    assert "0 YAML documents" in command.answer()
+
+
+def test_a_mistake_that_was_mended_meanwhile_is_not_shown(watched):
+    mistake = "open('loading', 'w').close()\nwhile not os.path.exists('mended'): time.sleep(0.01)\nmisspelt\n"
+    save("mine.py", "OWN = 1", mistake + "OWN = 1")
+    command = watched("run", "study.yaml")
+    wait_for("loading")
+    save("mine.py", mistake, "")
+    Path("mended").touch()
+    shown = command.answer()
+    assert "misspelt" not in shown
+    assert "Rank" in shown
+
+
 def test_a_save_ends_a_run_of_the_old_code_and_old_figures_go(watched):
     command = watched("run", "study.yaml")
     command.answer()
