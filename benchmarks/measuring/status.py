@@ -53,12 +53,13 @@ NOT_ATTEMPTED = (Status.UNAVAILABLE, Status.UNSUPPORTED)
 INTERRUPTED = (*NOT_ATTEMPTED, *FAULTS, Status.OUT_OF_MEMORY)
 # The method itself went wrong, and no larger limit would help.
 GONE_WRONG = (Status.DIVERGED, Status.UNVERIFIED)
-# A limit ended the run.
-LIMITS = (Status.MAX_ITERATIONS, Status.MAX_WORK, Status.TIMEOUT)
+# A limit ended the run: one on a count, or any.
+COUNT_LIMITS = (Status.MAX_ITERATIONS, Status.MAX_WORK)
+LIMITS = (*COUNT_LIMITS, Status.TIMEOUT)
 # The last point is not worth measuring.
 UNMEASURED = (Status.DIVERGED, Status.ERROR, Status.OUT_OF_MEMORY)
 # The ending does not depend on the clock, so a second timing ends in the same place.
-REPEATABLE = (Status.CONVERGED, Status.STOPPED, Status.MAX_ITERATIONS, Status.MAX_WORK)
+REPEATABLE = (Status.CONVERGED, Status.STOPPED, *COUNT_LIMITS)
 
 
 def is_solved(runs: Any) -> Any:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from benchmarks.measuring.status import Status, is_finished
+from benchmarks.measuring.status import COUNT_LIMITS, Status, is_finished
 from benchmarks.reports.cases import TOLERANCE_COLUMNS
 
 SPENT = "ran its budget"  # what a report shows in place of the status
@@ -23,7 +23,7 @@ def spent_budget(runs: pd.DataFrame) -> pd.Series:
     """
     counted = _has_any(runs, "stop.max_iterations", "stop.max_work")
     timed = _has_any(runs, "stop.max_seconds")
-    at_limit = runs["status"].isin([Status.MAX_ITERATIONS, Status.MAX_WORK])
+    at_limit = runs["status"].isin(COUNT_LIMITS)
     return has_no_tolerance(runs) & (at_limit | ((runs["status"] == Status.TIMEOUT) & timed & ~counted))
 
 

@@ -14,6 +14,7 @@ from benchmarks.reports.cases import times_compare
 from benchmarks.reports.figures import Figure
 from benchmarks.reports.noise import Noise, clock_noise, clock_notes
 from benchmarks.study.components import plugin_name
+from benchmarks.study.entries import STAND_IN
 from benchmarks.study.own_paper import OwnPaper
 from problems.types import Vector
 
@@ -210,7 +211,7 @@ def beside(ours: str, theirs: Any, digits: int = 6) -> str:
 
 def data_name(rows: pd.DataFrame) -> str:
     name = str(rows["problem.data"].iloc[0])
-    return f"{name} (stand-in)" if (rows["data_origin"] == "stand-in").any() else name
+    return f"{name} {STAND_IN}" if (rows["data_origin"] == "stand-in").any() else name
 
 
 def reasons(rows: pd.DataFrame) -> list[str]:

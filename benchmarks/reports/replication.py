@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from benchmarks.measuring.columns import COUNTS
-from benchmarks.measuring.status import Status
+from benchmarks.measuring.status import COUNT_LIMITS, Status
 from benchmarks.reports.items import number
 from benchmarks.running.results import csv_text
 from benchmarks.running.store import write_file
@@ -120,6 +120,6 @@ def is_replicated(frame: pd.DataFrame) -> bool:
 
 def drifted(frame: pd.DataFrame) -> pd.DataFrame:
     """Return the cells that agree only because a limit fixes their counts, while their last residuals differ."""
-    is_fixed = frame["status"].isin([Status.MAX_ITERATIONS, Status.MAX_WORK]) & frame["agrees"].fillna(False)
+    is_fixed = frame["status"].isin(COUNT_LIMITS) & frame["agrees"].fillna(False)
     apart = (frame["residual"] - frame["stored_residual"]).abs()
     return frame[is_fixed & (apart > ALLOWANCE * frame["stored_residual"] + ROUNDING)]
