@@ -39,7 +39,9 @@ def one_fixed():
 def single_precision():
     draw = np.random.default_rng(1)
     factor = draw.standard_normal((20, 20)).astype("f4")
-    return QCQP((factor * draw.uniform(1, 2, 20).astype("f4")) @ factor.T, np.ones(20), [], np.ones((1, 20)), [1])
+    # The product is slightly unsymmetric. It is added up here, since each processor rounds `@` in its own way.
+    terms = (factor * draw.uniform(1, 2, 20).astype("f4"))[:, None] * factor
+    return QCQP(terms.sum(axis=2, dtype=float).astype("f4"), np.ones(20), [], np.ones((1, 20)), [1])
 
 
 def wide_ball():

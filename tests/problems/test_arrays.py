@@ -80,7 +80,7 @@ def test_every_spelling_is_the_same_problem(spelling):
         (lambda: plain(matrices=[np.eye(3)], linear=G[::-1], limits=[np.inf, 2]), -8.9642857),
         (lambda: plain(linear=[], limits=[], equalities=([], [])), -10.305556),
         (lambda: plain(lower=None, upper=[None, 9, np.inf]), programs.PLAIN_OPTIMUM),
-        (programs.single_precision, -30.928781),
+        (programs.single_precision, -30.929592),
         (programs.one_fixed, 1.0),
     ],
 )

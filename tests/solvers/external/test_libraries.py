@@ -42,7 +42,7 @@ def test_empty_and_fixed_programs(name, build, expected):
 
 
 @pytest.mark.parametrize("name", ["clarabel", "scs"])
-@pytest.mark.parametrize(("build", "expected"), [(programs.wide_ball, -5000), (programs.single_precision, -30.928781)])
+@pytest.mark.parametrize(("build", "expected"), [(programs.wide_ball, -5000), (programs.single_precision, -30.929592)])
 def test_badly_scaled_programs(name, build, expected):
     row = solved(build(), name, residual=1e-4)
     assert (row["status"], row["objective"]) == ("converged", pytest.approx(expected, abs=1e-4))
