@@ -257,7 +257,10 @@ class Coefficients(NamedTuple):
 
 
 class Quadratic(Program, Protocol):
-    """A program whose functions are quadratic, with coefficients that a modelling interface can read."""
+    """A program whose functions are quadratic, with coefficients that a modelling interface can read.
+
+    A problem may also have the number `factorisation_work` of `Polyhedral`, for the system of Newton's method.
+    """
 
     def coefficients(self, factored: bool, /) -> Coefficients:
         """Return the coefficients. If `factored`, each Q_i is given as an R_i with Q_i = R_iᵀR_i."""
@@ -297,7 +300,7 @@ class Polyhedral(Program, Protocol):
 
     @property
     def factorisation_work(self) -> float:
-        """Roughly what a factorisation costs, in evaluations of F; 0 where sparsity should make it cheap."""
+        """Roughly what a factorisation of [P, Aᵀ; A, 0] costs, in evaluations of F."""
 
 
 class Network(Inclusion, Protocol):

@@ -13,9 +13,10 @@ from problems.forms.form import Form, FromParts, extended
 from problems.forms.operator_parts import LipschitzOperator
 from problems.forms.program import ConstrainedProgram, program_parts
 from problems.forms.qcqp_input import Constraints, Rows, read_constraints, read_objective, read_start
-from problems.forms.quadratic_constraints import QuadraticConstraints, QuadraticOracles
+from problems.forms.quadratic_constraints import QuadraticConstraints, QuadraticOracles, SparseNewton
 from problems.forms.quadratic_measures import QuadraticMeasures
 from problems.forms.standard import LinearRows, StandardFormPart
+from problems.kernels.scattered_forms import ScatteredForms
 from problems.linalg import dense
 from problems.structures import GrowthBounded, Program, Quadratic, Split
 from problems.terms.convexity import check_convex, is_cone
@@ -128,6 +129,8 @@ class QCQP(Form):
         )
         if not rows.matrices:
             self._add_linear_structures(program)
+        elif isinstance(self._functions.kernel, ScatteredForms):
+            self._add(SparseNewton(f, self._functions.kernel))
 
     def _add_linear_structures(self, program: ConstrainedProgram) -> None:
         """Offer a QP as three terms too, where g and h are the indicators of the bounds and of the rows' limits."""

@@ -1,5 +1,7 @@
 """The constraint functions of a QCQP, and the oracles that only quadratic functions allow."""
 
+import math
+
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator
@@ -8,6 +10,7 @@ from problems.constants import constant
 from problems.forms.constraints import ConstraintFunctions, program_growth
 from problems.forms.qcqp_input import Constraints
 from problems.kernels.dense_forms import DenseForms
+from problems.kernels.fill import factorisation_cost
 from problems.kernels.scattered_forms import ScatteredForms
 from problems.kernels.sparse_forms import SparseForms
 from problems.linalg import dense
@@ -82,3 +85,19 @@ class QuadraticOracles:
         kernel = self._functions.kernel
         matrices = [kernel.factor(i) if factored else kernel.matrix(i) for i in range(kernel.quadratic_count)]
         return Coefficients(*self._f.expanded(), matrices, kernel.linear.copy(), kernel.limits.copy())
+
+
+class SparseNewton:
+    """Offers `factorisation_work`, for the objective `f` and the sparse constraints of the `kernel`."""
+
+    def __init__(self, f: QuadraticTerm, kernel: ScatteredForms) -> None:
+        self._f = f
+        self._kernel = kernel
+
+    @constant
+    def factorisation_work(self) -> float:
+        patterns = self._kernel.patterns()
+        if patterns is None:
+            return math.inf
+        curvature, jacobian = patterns
+        return factorisation_cost(abs(self._f.matrix) + curvature, jacobian) / max(self._f.cost + self._kernel.cost, 1)

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from problems.constants import constant
+from problems.kernels.fill import dense_factorisation_cost, factorisation_cost
 from problems.linalg import entries
 from problems.structures import Coefficients, StandardForm
 from problems.terms.least_squares import LeastSquares
 from problems.terms.smooth import QuadraticTerm
 from problems.types import Matrix, Vector
-
-SPARSE_ENOUGH = 200  # with fewer coefficients for each variable and row, a factorisation is taken to be cheap
 
 
 class LinearRows(NamedTuple):
@@ -40,13 +40,15 @@ class StandardFormPart:
     def charge(self, multiply_adds: float) -> None:
         """Do nothing. The meter gives a solver its own `charge`, which counts the `multiply_adds`."""
 
-    @property
+    @constant
     def factorisation_work(self) -> float:
-        count = self._rows.limits.size
+        count, size = self._rows.matrix.shape
         if isinstance(self._f, LeastSquares):
-            return min(self._f.map.shape[0] + count, self._lower.size)
-        width = (entries(self._f.matrix) + entries(self._rows.matrix)) / (self._lower.size + count)
-        return width if width > SPARSE_ENOUGH else 0.0
+            count += self._f.map.shape[0]
+            cost = dense_factorisation_cost(min(count, size), count + size)
+        else:
+            cost = factorisation_cost(self._f.matrix, self._rows.matrix)
+        return cost / max(self._f.cost + 2 * entries(self._rows.matrix), 1)
 
     def standard_form(self) -> StandardForm:
         """Return the standard form, in which the two sides of a two-sided constraint are one row again."""

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from problems.kernels.compiling import require_size
-from problems.linalg import cholesky_factor, largest_eigenvalue
+from problems.linalg import MOST_FORMED_ENTRIES, cholesky_factor, largest_eigenvalue
 from problems.types import Matrix, Vector
 
 
@@ -61,6 +61,15 @@ class ScatteredForms:
         height = self._owners.size
         shares = sp.csr_array((self._right @ x, (self._owners, np.arange(height))), (self.limits.size, height))
         return self.linear + shares @ self._left
+
+    def patterns(self) -> tuple[Matrix, Matrix] | None:
+        """Return matrices with the patterns of Σ Q_i and of the Jacobian, or None if they are too large to form."""
+        lengths = [np.diff(half.indptr).astype(float) for half in (self._left, self._right)]
+        if lengths[0].dot(lengths[1]) > MOST_FORMED_ENTRIES:
+            return None
+        height = self._owners.size
+        owners = sp.csr_array((np.ones(height), (self._owners, np.arange(height))), (self.limits.size, height))
+        return abs(self._pull) @ abs(self._right), abs(self.linear) + owners @ abs(self._left)
 
     def _halves(self, i: int) -> tuple[Matrix, Matrix]:
         rows = slice(self._begins[i], self._begins[i + 1])
