@@ -7,7 +7,8 @@ import numpy as np
 
 from problems.kernels.compiling import kernel
 from problems.types import Vector
-from solvers.parts.saddle_system import Factors, Scaled, product, solve_in_place
+from solvers.parts.factors import Factors, solve_in_place
+from solvers.parts.saddle_system import Scaled, product
 
 SIGMA = 1e-8  # the proximal weight on x, which keeps the linear system quasi-definite
 LOOK_EVERY = 10  # the number of steps between two computations of the fixed-point residual

@@ -4,8 +4,9 @@ import numpy as np
 
 from problems.kernels.compiling import kernel
 from problems.types import Vector
+from solvers.parts.factors import Factors, solve_in_place
 from solvers.parts.halpern import SIGMA, Point, residuals
-from solvers.parts.saddle_system import Factors, Scaled, product, solve_in_place
+from solvers.parts.saddle_system import Scaled, product
 
 FIRM = 1e8  # the penalty of an active limit
 SLACK = 1e-30  # the penalty of any other

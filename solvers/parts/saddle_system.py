@@ -11,6 +11,7 @@ from problems.kernels.compiling import kernel
 from problems.structures import StandardForm
 from problems.types import Matrix, Vector
 from solvers.contract import SolverStopped
+from solvers.parts.factors import Factors, Layout, factor_again, layout_of
 
 ROUNDS = 10  # of Ruiz's scaling, as in OSQP
 VECTOR_PASSES = 10  # about how many multiply-adds a step makes for each entry, outside the triangular solves
@@ -32,16 +33,6 @@ class Scaled(NamedTuple):
     upper: Vector
 
 
-class Factors(NamedTuple):
-    """The factorisation (I + L)D(I + L)ᵀ of the matrix permuted by `order`, with L stored by columns."""
-
-    starts: Matrix
-    indices: Matrix
-    values: Vector
-    inverse_pivots: Vector
-    order: Matrix
-
-
 @kernel
 def _upper_triangle(
     p_starts: Matrix, p_columns: Matrix, p_values: Vector, a_starts: Matrix, a_columns: Matrix, a_values: Vector
@@ -50,7 +41,7 @@ def _upper_triangle(
     m = a_starts.size - 1
     most = p_values.size + a_values.size + n + m
     starts = np.zeros(n + m + 1, np.int64)
-    indices = np.empty(most, np.int64)
+    indices = np.empty(most, np.uint32)
     values = np.zeros(most)
     at = 0
     for j in range(n + m):
@@ -119,22 +110,6 @@ def product(qp: Scaled, v: Vector) -> Vector:
     return result
 
 
-@kernel
-def solve_in_place(factors: Factors, v: Vector, scratch: Vector) -> None:
-    starts, indices, values, inverse_pivots, order = factors
-    for j in range(v.size):
-        scratch[j] = v[order[j]]
-    for j in range(v.size):
-        pivot = scratch[j]
-        for k in range(starts[j], starts[j + 1]):
-            scratch[indices[k]] -= values[k] * pivot
-    for j in range(v.size - 1, -1, -1):
-        total = scratch[j] * inverse_pivots[j]
-        for k in range(starts[j], starts[j + 1]):
-            total -= values[k] * scratch[indices[k]]
-        scratch[j] = v[order[j]] = total
-
-
 class SaddleSystem:
     """A QP's linear system. It declares the multiply-adds of every factorisation to `charge`."""
 
@@ -142,39 +117,53 @@ class SaddleSystem:
         parts = [(m.indptr.astype(np.int64), m.indices.astype(np.int64), m.data) for m in (form.P, form.A)]
         starts, indices, values = _upper_triangle(*parts[0], *parts[1])
         is_bounded = np.isfinite(form.lower) | np.isfinite(form.upper)
+        self.form = form
         self.size = form.q.size
         scales, cost = _equilibrate(starts, indices, values, form.q, is_bounded)
+        self.cost = cost
         self.columns = scales[: self.size]
         self.rows = scales[self.size :]
         self.prices = self.rows / cost  # a multiplier in the form's units, for one in these
         lower = np.concatenate([form.lower / self.columns, form.row_lower * self.rows])
         upper = np.concatenate([form.upper / self.columns, form.row_upper * self.rows])
         self.qp = Scaled(starts, indices, values, cost * self.columns * form.q, lower, upper)
-        self._matrix = sp.csc_matrix((values.copy(), indices, starts), shape=(scales.size, scales.size))
         self._diagonal = starts[1:] - 1
-        self._charge = charge
-        self._library: qdldl.Solver | None = None
+        self.charge = charge
+        self._analysed: tuple[Factors, Layout] | None = None
         self.product_cost = 2.0 * values.size
         self.factor_cost = self.step_cost = 0.0
         charge(ROUNDS * self.product_cost)
 
+    def unscaled(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
+        """Return `x` and the multipliers of the rows, which are the end of `y`, in the units of the form."""
+        return x * self.columns, y[self.size :] * self.prices
+
+    def linearise(self, v: Vector) -> Vector:
+        """Return Px + Aᵀy and then Ax, at v = (x, y). A system with quadratic rows also moves its entries to v."""
+        self.charge(self.product_cost)
+        return product(self.qp, v)
+
     def factor(self, shifts: Vector) -> Factors:
         """Factorise the matrix with `shifts` added to its diagonal. Its pattern is analysed only once."""
-        self._matrix.data[self._diagonal] = self.qp.values[self._diagonal] + shifts
-        if self._library is None:
-            try:
-                self._library = qdldl.Solver(self._matrix, upper=True)
-            except (ValueError, RuntimeError):
-                raise ZeroPivot from None
-        else:
-            self._library.update(self._matrix, upper=True)
-        triangle, pivots, order = self._library.factors()
-        if not self.factor_cost:
-            lengths = np.diff(triangle.indptr).astype(float)
-            self.factor_cost = float(lengths.dot(lengths + 3)) / 2 + self.product_cost
-            self.step_cost = 2.0 * triangle.nnz + VECTOR_PASSES * shifts.size
-        self._charge(self.factor_cost)
-        if not (pivots.all() and np.isfinite(pivots).all()):  # `update` stops at such a pivot, but does not say so
+        entries = self.qp.values.copy()
+        entries[self._diagonal] += shifts
+        factors = factor_again(*self._analysed, entries) if self._analysed else self._first_factors(entries)
+        self.charge(self.factor_cost)
+        if not (factors.inverse_pivots.all() and np.isfinite(factors.inverse_pivots).all()):
             raise ZeroPivot
+        return factors
+
+    def _first_factors(self, entries: Vector) -> Factors:
+        starts, indices = self.qp.starts, self.qp.indices
+        try:
+            library = qdldl.Solver(sp.csc_matrix((entries, indices, starts), shape=2 * (starts.size - 1,)), upper=True)
+        except (ValueError, RuntimeError):
+            raise ZeroPivot from None
+        triangle, pivots, order = library.factors()
         pattern = triangle.indptr.astype(np.uint64), triangle.indices.astype(np.uint32)
-        return Factors(*pattern, triangle.data, 1 / pivots, np.asarray(order, np.uint32))
+        factors = Factors(*pattern, triangle.data, 1 / pivots, np.asarray(order, np.uint32))
+        self._analysed = factors, layout_of(factors, starts, indices)
+        lengths = np.diff(triangle.indptr).astype(float)
+        self.factor_cost = float(lengths.dot(lengths + 3)) / 2 + self.product_cost
+        self.step_cost = 2.0 * triangle.nnz + VECTOR_PASSES * pivots.size
+        return factors
