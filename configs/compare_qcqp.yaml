@@ -9,6 +9,7 @@ solvers:
   - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
   - {name: apdb, t: [0.3, 1, 3, 10], max_step: 1e6, keep_step: true}
   - augmented_lagrangian
+  - interior_point_qcqp
   - {name: clarabel, accuracy: 1e-3, tries: 2}
   - {name: scs, accuracy: 1e-2, tries: 3}
   - gurobi

@@ -37,6 +37,8 @@ MODULES = {
     "anderson": "solvers.anderson",
     "restarted_pdhg": "solvers.restarted_pdhg",
     "restarted_admm": "solvers.restarted_admm",
+    "interior_point": "solvers.interior_point",
+    "interior_point_qcqp": "solvers.interior_point",
     "auto": "solvers.auto",
     "gurobi": "solvers.external.gurobi",
     "clarabel": "solvers.external.conic",

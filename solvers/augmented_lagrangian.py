@@ -13,6 +13,7 @@ from problems.types import Count, Vector
 from solvers.contract import Iterate, Iterates, SolverStopped
 from solvers.parts.quasi_newton import Memory, free_variables
 
+PAIRS = 15
 LARGEST_PENALTY = 1e8  # as a multiple of the curvature of f; beyond it the inner problem is too ill-conditioned
 PENALTY_GROWTH = 3
 EXPECTED_FALL = 0.4  # the penalty grows unless an outer step cuts the violation to this share
@@ -32,7 +33,7 @@ LEAST_SHRINK = 0.1
 MOST_SHRINK = 0.5
 
 
-def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
+def augmented_lagrangian(problem: Program, pairs: Count = PAIRS) -> Iterates:
     """Augmented Lagrangian, minimised over the bounds by projected L-BFGS. An iteration is one inner step.
 
     Constraint i has the penalty ρ/‖∇g_i‖². ρ starts at the curvature of f and grows when the violation falls too
@@ -42,11 +43,15 @@ def augmented_lagrangian(problem: Program, pairs: Count = 15) -> Iterates:
         problem: The problem to solve.
         pairs: How many pairs of vectors L-BFGS keeps.
     """
-    lower = problem.lower
-    upper = problem.upper
     start = problem.start
     x = start[: problem.primal_size]
-    y: Vector = np.zeros(start.size - x.size)
+    yield from augmented_lagrangian_from(problem, x, np.zeros(start.size - x.size), pairs)
+
+
+def augmented_lagrangian_from(problem: Program, x: Vector, y: Vector, pairs: int = PAIRS) -> Iterates:
+    """Run `augmented_lagrangian` from the point `x`, which lies within the bounds, and the multipliers `y`."""
+    lower = problem.lower
+    upper = problem.upper
     curvature = _curvature(problem, x)
     rho = curvature
     norms = problem.constraint_norms(x)

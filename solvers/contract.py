@@ -1,6 +1,6 @@
 """What a solver may yield and raise."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -62,10 +62,14 @@ def answer(problem: Inclusion, point: Vector, word: str) -> OneShot:
     return word
 
 
+def charge_of(problem: Inclusion) -> Callable[[float], None]:
+    """Return the function that counts a solver's own multiply-adds. A problem outside the harness may lack one."""
+    return getattr(problem, "charge", lambda _: None)
+
+
 def matrix_for_setup(problem: PrimalDual) -> Matrix:
     """Return the L of `problem`, for a solver that makes every product of its iterations through the oracles."""
-    if hasattr(problem, "charge"):  # a problem outside the harness may lack it
-        problem.charge(0)
+    charge_of(problem)(0)
     return problem.linear_matrix
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from problems.declaration import Declaration
 from problems.forms.rays import proves_infeasible, proves_unbounded
-from problems.structures import Polyhedral
+from problems.structures import Polyhedral, StandardForm
 from problems.types import Vector
 from solvers.contract import Iterate, Iterates, NoSolution
 from solvers.parts import polishing
@@ -43,8 +43,8 @@ _BEGUN = Progress(0, 0.0, 0.0)
 class _Splitting:
     """The equilibrated QP, its penalties ρ_i = level·weight_i, and their factors."""
 
-    def __init__(self, problem: Polyhedral) -> None:
-        self.form = problem.standard_form()
+    def __init__(self, problem: Polyhedral, form: StandardForm) -> None:
+        self.form = form
         self.charge = problem.charge
         self.system = SaddleSystem(self.form, problem.charge)
         self.qp = self.system.qp
@@ -64,10 +64,20 @@ class _Splitting:
         z[: x.size] = x / self.system.columns[: x.size]
         return Point(z[: self.size], np.clip(z, self.qp.lower, self.qp.upper), np.zeros(z.size))
 
-    def iterate(self, point: Point) -> Iterate:
+    def near(self, v: Vector, multipliers: Vector) -> Point:
+        """Return a point near an interior one. A limit counts as active if it is nearer than its multiplier is to 0."""
         n = self.size
-        system = self.system
-        return Iterate(self.form.point(point.z[:n] * system.columns, point.y[n:] * system.prices), None, self.level)
+        x = v / self.system.columns
+        y = multipliers / self.system.prices
+        image = self.system.linearise(np.concatenate([x, y]))
+        w = np.concatenate([x, image[n:]])
+        y = np.concatenate([-image[:n] - self.qp.q, y])
+        z = np.clip(w + y, self.qp.lower, self.qp.upper)
+        is_active = z != w + y
+        return Point(x, np.where(is_active, z, np.clip(w, self.qp.lower, self.qp.upper)), np.where(is_active, y, 0.0))
+
+    def iterate(self, point: Point) -> Iterate:
+        return Iterate(self.form.point(*self.system.unscaled(point.z[: self.size], point.y)), None, self.level)
 
     def rebalance(self, before: Point, after: Point) -> None:
         """Adapt the penalties to how far y and z have moved in an epoch, and factorise again."""
@@ -139,8 +149,15 @@ def restarted_admm(problem: Polyhedral, polish: bool = True) -> Iterates:
         problem: The problem to solve.
         polish: Whether to try solving the program on a guess at its active limits.
     """
-    split = _Splitting(problem)
-    point = split.start(problem.start[: problem.primal_size])
+    yield from admm_from(problem, problem.standard_form(), None, polish)
+
+
+def admm_from(
+    problem: Polyhedral, form: StandardForm, guess: tuple[Vector, Vector] | None, polish: bool = True
+) -> Iterates:
+    """Run `restarted_admm` from a `guess` at the variables and the rows' multipliers of the `form`, if there is one."""
+    split = _Splitting(problem, form)
+    point = split.near(*guess) if guess else split.start(problem.start[: problem.primal_size])
     costs = split.system
     factoring = costs.factor_cost / costs.step_cost
     polishing_wait = POLISHING_ROUNDS / 2 * (costs.factor_cost + CALL_COST) / (costs.step_cost + STEP_OVERHEAD)

@@ -132,7 +132,8 @@ def test_no_evaluation_is_repeated(name, build, oracle):
     assert len(points) == len(set(points)) > 3
 
 
-READERS = ["restarted_admm", "gurobi", "clarabel", "scs", "osqp", "piqp", "highs", "liblinear", "skglm"]
+READERS = ["restarted_admm", "interior_point", "interior_point_qcqp"]
+READERS += ["gurobi", "clarabel", "scs", "osqp", "piqp", "highs", "liblinear", "skglm"]
 
 
 @pytest.mark.parametrize("name", list(map(case, READERS)))
