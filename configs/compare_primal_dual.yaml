@@ -19,6 +19,7 @@ solvers:
   - {name: fbhf_blocks, t: *grid}
   - fbhf_incremental
   - restarted_pdhg
+  - anderson_pd3o
   - afbf
   - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
   - anchored_extragradient

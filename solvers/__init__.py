@@ -36,6 +36,7 @@ MODULES = {
     "augmented_lagrangian": "solvers.augmented_lagrangian",
     "anderson": "solvers.anderson",
     "restarted_pdhg": "solvers.restarted_pdhg",
+    "anderson_pd3o": "solvers.anderson_pd3o",
     "restarted_admm": "solvers.restarted_admm",
     "interior_point": "solvers.interior_point",
     "interior_point_qcqp": "solvers.interior_point",

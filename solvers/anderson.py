@@ -3,9 +3,6 @@
 import itertools
 import math
 
-import numpy as np
-from scipy.linalg.lapack import dposv
-
 from problems.declaration import Declaration
 from problems.kernels.vectors import distance
 from problems.linalg import norm
@@ -14,8 +11,9 @@ from problems.types import Count, Vector
 from solvers.contract import Iterate, Iterates
 from solvers.parts.correction import correct
 from solvers.parts.line_search import LARGEST_STEP, LipschitzSearch
+from solvers.parts.mixing import Mixing
 
-REGULARISATION = 1e-6  # added to the diagonal of the Gram matrix, whose columns are often almost dependent
+REGULARISATION = 1e-6
 TOLERATED_RISE = 1.5  # an extrapolation that multiplies ‖u‖ by more is taken back
 RADIUS = 1e6  # R, in lengths of the first step; it is so large that it only serves the proof
 RADIUS_DECAY = 1.1  # any exponent above 1 makes the lengths summable
@@ -23,38 +21,6 @@ RADIUS_DECAY = 1.1  # any exponent above 1 makes the lengths summable
 LOOSE = 0.3
 TIGHT = 0.7
 LEAST_TIGHTNESS = TIGHT / 4
-
-
-class Mixing:
-    """Type-II Anderson mixing: the combination of recent images whose residuals combine to the least norm."""
-
-    def __init__(self, size: int, depth: int) -> None:
-        self.images = np.zeros((depth, size))
-        self.residuals = np.zeros((depth, size))
-        self.gram = np.zeros((depth, depth))
-        self.count = 0
-        self.last: tuple[Vector, Vector] | None = None
-
-    def forget(self) -> None:
-        self.count = 0
-        self.last = None
-
-    def shift(self, image: Vector, residual: Vector) -> Vector | None:
-        """Return what to subtract from the newest image, or None if the history gives nothing."""
-        last = self.last
-        self.last = (image, residual)
-        length = distance(residual, last[1]) if last else 0.0
-        if last is None or length == 0:
-            return None
-        slot = self.count % len(self.gram)
-        self.count += 1
-        kept = min(self.count, len(self.gram))
-        self.images[slot] = (image - last[0]) / length
-        self.residuals[slot] = (residual - last[1]) / length
-        self.gram[slot, :kept] = self.gram[:kept, slot] = self.residuals[:kept] @ self.residuals[slot]
-        self.gram[slot, slot] += REGULARISATION
-        _, weights, failed = dposv(self.gram[:kept, :kept], self.residuals[:kept] @ residual)
-        return None if failed else np.dot(weights, self.images[:kept])
 
 
 def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
@@ -71,7 +37,7 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
     x = problem.start
     first = 1.0
     search = LipschitzSearch(problem, problem.forward, shrink=0.5, theta=0.9)
-    mixing = Mixing(x.size, depth)
+    mixing = Mixing(x.size, x.size, depth, REGULARISATION)
     last = math.inf
     radius = 0.0
     fallback: Vector | None = None

@@ -6,15 +6,11 @@ import math
 import numpy as np
 
 from problems.declaration import Declaration
-from problems.kernels.vectors import distance
 from problems.linalg import norm
 from problems.structures import PrimalDual
 from solvers.contract import Iterate, Iterates
 from solvers.parts.primal_dual import condat_vu_step, finite_smoothness, gradient, split_start
-
-RESTART_FALL = 5  # an epoch ends when the residual has been divided by this
-EPOCH_DIVISOR = 3  # or when it is a third of the run
-LEAST_MOVE = 1e-13  # a shorter relative move is rounding, and says nothing of the ratio of the steps
+from solvers.parts.restarts import is_epoch_over, rebalanced
 
 
 def restarted_pdhg(problem: PrimalDual) -> Iterates:
@@ -54,18 +50,14 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
             residual = math.sqrt(max(primal.dot(x - p) + dual.dot(y - v), 0.0))
             first = first or residual
             done += 1
-            if residual <= first / RESTART_FALL or EPOCH_DIVISOR * k >= done:
+            if is_epoch_over(residual, first, k, done):
                 break
             state = [
                 (k * (a + reflection * (b - a)) + c) / (k + 1) for a, b, c in zip(state, mapped, anchor, strict=True)
             ]
         state = mapped
         slope = slope_p
-        across = distance(v, anchor[1])
-        along = distance(p, anchor[0])
-        if min(across / (1 + norm(v)), along / (1 + norm(p))) > LEAST_MOVE:
-            # Below this floor γ is already near 2/L_f, and a smaller t would only starve the dual step.
-            t = max(math.sqrt(t * across / along), half / (2 * size))
+        t = rebalanced(t, (anchor[0], anchor[1]), (p, v), least=half / (2 * size))
 
 
 DECLARATIONS = {"restarted_pdhg": Declaration("restarted PDHG", ("splitbench",))}

@@ -1,0 +1,167 @@
+"""PD3O with Anderson acceleration, restarts, and steps that adapt to L."""
+
+import itertools
+import math
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from problems.declaration import Declaration
+from problems.kernels.vectors import distance
+from problems.linalg import norm, reciprocal
+from problems.structures import PrimalDual
+from problems.types import Count, Vector
+from solvers.contract import Iterate, Iterates
+from solvers.parts.mixing import Mixing
+from solvers.parts.primal_dual import STEP_MARGIN, finite_smoothness, gradient, split_start
+from solvers.parts.restarts import is_epoch_over, rebalanced
+
+CAP = 1.9  # the largest γ, in units of 1/L_f; the theory allows up to 2
+RELAXATION = 1.9  # of a step where f = 0; the same holds
+SHORTEST_EPOCH = 15  # Anderson's method needs some history before it gains
+LONGEST_MIXING = 100  # where f = 0, the iterates of a longer epoch spiral, and an anchor serves them better
+NORM_MARGIN = 1.1  # the steps assume this much more than the stretching by L that the last epoch has seen
+NORM_FALL = 0.1  # but at least this share of what they assumed before
+NOISE = 1e-10  # a smaller relative move says nothing about L
+# The regularisation of the mixing grows after an extrapolation has failed, and shrinks after one that has not.
+FIRST_REGULARISATION = 1e-3
+LEAST_REGULARISATION = 1e-9
+MOST_REGULARISATION = 0.1
+REGULARISATION_GROWTH = 10
+REGULARISATION_FALL = 2
+# Where the history would have more numbers than this, its passes through memory cost more than they gain.
+LARGEST_HISTORY = 500_000
+LEAST_DEPTH = 4
+
+
+class Point(NamedTuple):
+    x: Vector
+    subgradient: Vector  # of g at x
+    y: Vector
+    pulled: Vector  # Lᵀy
+
+
+class _Stretching:
+    """The largest ‖Lu − Lv‖/‖u − v‖ between successive arguments of L, and the same of Lᵀ."""
+
+    def __init__(self) -> None:
+        self.largest = 0.0
+        self._last: tuple[tuple[Vector, Vector], ...] = ()
+
+    def note(self, *products: tuple[Vector, Vector]) -> None:
+        for (u, image), (v, last_image) in zip(products, self._last, strict=False):
+            if (move := distance(u, v)) > NOISE * norm(u):
+                self.largest = max(self.largest, distance(image, last_image) / move)
+        self._last = products
+
+
+class _Map:
+    """The map of PD3O on the state (z, y, Lᵀy), with the step `gamma`, and with `size` taken for ‖L‖."""
+
+    def __init__(self, problem: PrimalDual, start: Point, gamma: float, size: float, seen: _Stretching) -> None:
+        self._problem = problem
+        self._seen = seen
+        self._size = size
+        self.gamma = gamma
+        self._sigma = STEP_MARGIN / (gamma * size**2)
+        self._units = np.repeat([gamma**-0.5, self._sigma**-0.5], [start.x.size, start.y.size])
+        self.start = np.concatenate([start.x + gamma * start.subgradient, start.y, start.pulled])
+        self.may_reflect = not problem.smoothness
+
+    def step(self, state: Vector) -> tuple[Point, Vector]:
+        """Return the estimate of the solution, and the move of the `state`."""
+        problem = self._problem
+        gamma = self.gamma
+        n = problem.primal_size
+        z = state[:n]
+        x = problem.prox(z, gamma)
+        descended = x - gamma * gradient(problem, x)
+        ahead = descended + x - z - gamma * state[-n:]
+        at_ahead = problem.linear(ahead)
+        y = problem.dual_prox(state[n:-n] + self._sigma * at_ahead, self._sigma)
+        pulled = problem.adjoint(y)
+        self._seen.note((ahead, at_ahead), (y, pulled))
+        return Point(x, (z - x) / gamma, y, pulled), np.concatenate([descended - gamma * pulled, y, pulled]) - state
+
+    def is_too_long(self) -> bool:
+        """Tell whether L has stretched a move by more than the steps allow for."""
+        return self._size < min(self._seen.largest, self._problem.linear_norm)
+
+    def measured(self, move: Vector) -> tuple[Vector, float]:
+        """Return the `move` of z and y in units of the steps, and its norm in the metric of the method."""
+        scaled = self._units * move[: self._units.size]
+        pulled = move[self._units.size :]
+        return scaled, math.sqrt(max(scaled.dot(scaled) - self.gamma * pulled.dot(pulled), 0.0))
+
+
+def _epoch(mapping: _Map, mixing: Mixing, done: int) -> Generator[Iterate, None, tuple[Point, int]]:
+    """Iterate the `mapping`, after `done` earlier iterations. Return the last point, and the number of iterations."""
+    state = anchor = mapping.start
+    fallback: Vector | None = None
+    first = 0.0
+    last = math.inf
+    for k in itertools.count(1):
+        point, move = mapping.step(state)
+        yield Iterate(np.concatenate([point.x, point.y]), None, mapping.gamma)
+        if mapping.is_too_long():
+            break
+        scaled, residual = mapping.measured(move)
+        if fallback is not None:
+            factor = REGULARISATION_GROWTH if residual > last else 1 / REGULARISATION_FALL
+            mixing.regularisation = min(max(factor * mixing.regularisation, LEAST_REGULARISATION), MOST_REGULARISATION)
+            if residual > last:
+                state, fallback = fallback, None
+                mixing.forget()
+                continue
+        last = residual
+        first = first or residual
+        if k >= SHORTEST_EPOCH and is_epoch_over(residual, first, k, done + k):
+            break
+        if mapping.may_reflect and k > LONGEST_MIXING:
+            share = 1 / (k - LONGEST_MIXING + 1)
+            state, fallback = (1 - share) * (state + 2 * move) + share * anchor, None
+        else:
+            anchor = state + (RELAXATION if mapping.may_reflect else 1.0) * move
+            shift = mixing.shift(anchor, scaled)
+            state, fallback = (anchor, None) if shift is None else (anchor - shift, anchor)
+    return point, k
+
+
+def anderson_pd3o(problem: PrimalDual, depth: Count = 20) -> Iterates:
+    """Anderson acceleration of the map of PD3O, in epochs between which the steps change.
+
+    x = prox_{γg}(z); w = x − γ∇f(x); y⁺ = prox_{σh*}(y + σL(w + x − z − γLᵀy)); z⁺ = w − γLᵀy⁺. An extrapolation that
+    raises the fixed-point residual is taken back. The epochs and the ratio of the steps are those of `restarted_pdhg`.
+    Where f = 0, a long epoch also goes over to that method's Halpern iteration.
+
+    In γσ‖L‖² < 1, the norm is replaced by how much L has stretched the moves of the last epoch, and an epoch ends at
+    once if L stretches a move by more. It has no proof of convergence.
+
+    Args:
+        problem: The problem to solve.
+        depth: How many recent iterates are combined. A problem with over 25,000 unknowns combines fewer.
+    """
+    x, y = split_start(problem)
+    longest = CAP * reciprocal(finite_smoothness(problem))
+    size = problem.linear_norm
+    depth = min(depth, max(LARGEST_HISTORY // (x.size + y.size), LEAST_DEPTH))
+    mixing = Mixing(2 * x.size + y.size, x.size + y.size, depth, FIRST_REGULARISATION)
+    seen = _Stretching()
+    point = Point(x, np.zeros(x.size), y, problem.adjoint(y))
+    t = 1.0
+    done = 0
+    while True:
+        start = point
+        mapping = _Map(problem, start, min(1 / (t * size), longest), size, seen)
+        point, length = yield from _epoch(mapping, mixing, done)
+        done += length
+        if seen.largest:
+            size = min(max(NORM_MARGIN * seen.largest, NORM_FALL * size), problem.linear_norm)
+        if length >= SHORTEST_EPOCH:
+            t = rebalanced(t, (start.x, start.y), (point.x, point.y), least=1 / (longest * size))
+        seen.largest = 0.0
+        mixing.forget()
+
+
+DECLARATIONS = {"anderson_pd3o": Declaration("PD3O with Anderson acceleration", ("splitbench", "yan"))}
