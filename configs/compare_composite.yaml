@@ -24,6 +24,7 @@ solvers:
   - agraal
   - anderson
   - proximal_lbfgs
+  - coordinate_descent
   - auto
   - liblinear
   - skglm

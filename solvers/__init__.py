@@ -16,6 +16,7 @@ MODULES = {
     "adapgm_mm": "solvers.adapgm",
     "proximal_gradient": "solvers.proximal_gradient",
     "nesterov": "solvers.proximal_gradient",
+    "coordinate_descent": "solvers.coordinate_descent",
     "adapdm": "solvers.adapdm",
     "adapdm_plus": "solvers.adapdm",
     "vu_condat": "solvers.vu_condat",

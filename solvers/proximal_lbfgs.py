@@ -106,10 +106,15 @@ def proximal_lbfgs(problem: Composite, pairs: Count = 20) -> Iterates:
         problem: The problem to solve.
         pairs: How many pairs of vectors L-BFGS keeps.
     """
-    zeros = np.zeros(problem.start.size)
-    here = _at(problem, problem.start, zeros, zeros)
-    step = 1 / norm(here.slope) if 0 < norm(here.slope) < math.inf else 1.0
-    memory = Memory(zeros.size, pairs, step)
+    x = problem.start
+    yield from proximal_lbfgs_from(problem, x, Memory(x.size, pairs, 1.0))
+
+
+def proximal_lbfgs_from(problem: Composite, x: Vector, memory: Memory) -> Iterates:
+    """Run `proximal_lbfgs` from `x`. The caller may add pairs to the `memory` between two iterates."""
+    zeros = np.zeros(x.size)
+    here = _at(problem, x, zeros, zeros)
+    step = memory.scale = 1 / norm(here.slope) if 0 < norm(here.slope) < math.inf else 1.0
     stalls = 0
     while True:
         for count, (z, tried, decrease) in enumerate(_trials(problem, here, step, memory), 1):  # noqa: B007

@@ -8,6 +8,7 @@ from problems.kernels.compiling import kernel
 from problems.types import Vector
 
 LEAST_COSINE = 1e-8  # a pair whose vectors are nearer to a right angle is skipped
+LONG_MEMORY = 50  # pairs; so many save evaluations of F, but cost time where F is cheap
 
 
 class Memory:

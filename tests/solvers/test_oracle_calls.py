@@ -120,6 +120,7 @@ NEVER_TWICE = [
     ("augmented_lagrangian", program, "lagrangian"),
     ("auto", program, "lagrangian"),
     ("proximal_lbfgs", lambda: make_problem("lasso", m=40, n=80), "value_and_gradient"),
+    ("coordinate_descent", lambda: make_problem("lasso", m=100, n=300), "gradient"),
     ("anderson_pd3o", lambda: make_problem("tv_deblurring", size=8), "gradient"),
 ]
 

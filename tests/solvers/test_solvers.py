@@ -18,7 +18,7 @@ from problems.terms.least_squares import LeastSquares
 from problems.terms.norms import L1
 from problems.terms.smooth import QuadraticTerm
 from solvers.parts.step_sizes import afbf_step, positive_root
-from splitbench import QCQP, make_problem
+from splitbench import QCQP, Minimise, make_problem
 
 FITS = [case(s, p) for s in solvers.MODULES for p in SMALL if not mismatch(solver(s), small(p))]
 
@@ -80,6 +80,7 @@ def optimal_at_start():
     zero = np.zeros(3)
     yield composite(QuadraticTerm(np.eye(3), zero), L1(), zero)
     yield composite(LeastSquares(np.eye(3), zero), L1(), zero)
+    yield Minimise(LeastSquares(np.eye(3), zero), L1())
     yield QCQP(np.eye(3), zero, [np.eye(3)], np.zeros((1, 3)), np.ones(1))
     yield linearly_constrained(LeastSquares(np.eye(3), zero), np.ones((2, 3)), zero, (-1.0, 1.0), equality=True)
 
