@@ -1,37 +1,46 @@
 """The choice of a method from a problem's structure alone."""
 
-import contextlib
-import itertools
 import math
 from typing import Any
 
 from problems.declaration import Declaration
-from problems.structures import Composite, Inclusion, Polyhedral, PrimalDual, Program, missing_members
+from problems.structures import (
+    Classification,
+    Composite,
+    FiniteSum,
+    Inclusion,
+    Polyhedral,
+    PrimalDual,
+    Program,
+    Quadratic,
+    Regression,
+    missing_members,
+)
 from solvers.anderson import anderson
+from solvers.anderson_pd3o import anderson_pd3o
 from solvers.augmented_lagrangian import augmented_lagrangian
-from solvers.contract import Iterates, SolverStopped
+from solvers.contract import Iterates
+from solvers.coordinate_descent import coordinate_descent
+from solvers.interior_point import interior_point, interior_point_qcqp
 from solvers.panoc import panoc
+from solvers.parts.coupling import is_coupled
+from solvers.parts.quasi_newton import LONG_MEMORY
 from solvers.proximal_lbfgs import proximal_lbfgs
-from solvers.restarted_admm import restarted_admm
-from solvers.restarted_pdhg import restarted_pdhg
+from solvers.sampled_lbfgs import sampled_lbfgs
+from solvers.staged import staged
 
-FACTORISATIONS = 20  # about how many ADMM needs
-LEAST_BUDGET = 200  # the augmented Lagrangian method gets at least this many iterations before ADMM takes over
 DEAR_PROX = 2  # gradients; proximal L-BFGS takes four proximal maps for each gradient, and PANOC takes one
 
 
-def _linearly_constrained(problem: Polyhedral) -> Iterates:
-    """Solve a program with linear constraints by ADMM.
+def _offers(problem: Inclusion, structure: type) -> bool:
+    return not missing_members(structure, problem)
 
-    If a factorisation is expensive, the augmented Lagrangian method, which needs none, runs first. It gets as much work
-    as ADMM is likely to take.
-    """
-    if problem.factorisation_work:
-        # The augmented Lagrangian can only suspect infeasibility; ADMM can prove it.
-        with contextlib.suppress(SolverStopped):
-            budget = math.ceil(FACTORISATIONS * problem.factorisation_work)
-            yield from itertools.islice(augmented_lagrangian(problem), max(budget, LEAST_BUDGET))
-    yield from restarted_admm(problem)
+
+def _suits_panoc(problem: Composite) -> bool:
+    if getattr(problem, "prox_work", 0) > DEAR_PROX:
+        return True
+    # PANOC evaluates f outside the domain of g, which is safe where the gradient is Lipschitz.
+    return not _offers(problem, Regression) and is_coupled(problem) and problem.smoothness < math.inf
 
 
 def auto(problem: Inclusion) -> Iterates:
@@ -41,15 +50,23 @@ def auto(problem: Inclusion) -> Iterates:
         problem: The problem to solve.
     """
     offered: Any = problem
-    if not missing_members(Polyhedral, problem):
-        return _linearly_constrained(offered)
-    if not missing_members(Program, problem):
+    if _offers(problem, Polyhedral):
+        return staged(problem, interior_point)
+    if _offers(problem, Quadratic) and hasattr(problem, "factorisation_work"):
+        return staged(problem, interior_point_qcqp)
+    if _offers(problem, Program):
         return augmented_lagrangian(offered)
-    if not missing_members(PrimalDual, problem) and offered.smoothness < math.inf:
-        return restarted_pdhg(offered)
-    if not missing_members(Composite, problem):
-        return panoc(offered) if getattr(problem, "prox_work", 0) > DEAR_PROX else proximal_lbfgs(offered)
-    return anderson(problem)
+    if _offers(problem, PrimalDual) and offered.smoothness < math.inf:
+        return anderson_pd3o(offered)
+    if not _offers(problem, Composite):
+        return anderson(problem)
+    if _offers(problem, Regression) and not _offers(problem, Classification):
+        return coordinate_descent(offered)
+    if _suits_panoc(offered):
+        return panoc(offered, LONG_MEMORY)
+    if _offers(problem, FiniteSum):
+        return sampled_lbfgs(offered)
+    return proximal_lbfgs(offered, LONG_MEMORY)
 
 
 DECLARATIONS = {"auto": Declaration("splitbench's default solver", ("splitbench",))}

@@ -101,11 +101,12 @@ def _iterates_of_auto(instance: Instance) -> Iterator[tuple[float, Vector, bool]
     if has_best_known(instance):
         most = int(np.clip(MAX_ENTRY_UPDATES / instance.start.size, LEAST_ITERATIONS, MAX_ITERATIONS))
     meter = Meter(instance)
+    may_factor = "factorisation_work" in instance.names
     due_certificate = FIRST_CERTIFICATE
     last_due = 0
     with contextlib.suppress(SolverStopped, FloatingPointError):
         for k, iterate in zip(range(1, most + 1), auto(meter.view), strict=False):
-            multiply_adds = meter.tally.multiply_adds or 0
+            multiply_adds = (meter.tally.multiply_adds or 0) if may_factor else 0
             if not np.abs(iterate.point).max() < DIVERGED or multiply_adds > MAX_MULTIPLY_ADDS:
                 return
             certificate = iterate.certificate or 0.0

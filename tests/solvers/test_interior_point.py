@@ -1,18 +1,19 @@
 """The interior-point method and its factorisations, against Clarabel, QDLDL and dense linear algebra."""
 
 import numpy as np
+import pandas as pd
 import programs
 import pytest
 import qdldl
 import scipy.sparse as sp
 from numpy.testing import assert_allclose
-from support import drive
+from support import drive, shared_file
 
 from problems.kernels.fill import factorisation_cost
 from solvers.parts.curved_rows import CurvedSystem
 from solvers.parts.factors import solve_in_place
 from solvers.parts.saddle_system import SaddleSystem
-from splitbench import QCQP
+from splitbench import QCQP, make_problem
 
 
 def sparse_qcqp(seed, n=40, curved=6):
@@ -107,3 +108,29 @@ def test_the_predicted_cost_is_near_that_of_qdldls_factor(curvature):
     matrix = sp.block_array([[curvature, rows.T], [rows, -sp.eye_array(51)]])
     lengths = np.diff(qdldl.Solver(sp.csc_matrix(matrix)).factors()[0].indptr)
     assert factorisation_cost(curvature, rows) == pytest.approx(lengths @ (lengths + 3) / 2 + matrix.nnz, rel=0.35)
+
+
+def test_the_fill_and_not_the_sparsity_decides_whether_auto_factorises():
+    evaluations = {}
+    for name, curvature in {"grid": grid(45), "random": random_graph(2025)}.items():
+        rows = sp.eye_array(10, 2025)
+        row = drive(QCQP(curvature, -np.ones(2025), [], rows, np.zeros(10), upper=0.5), "auto", {"kkt": 1e-6}).row
+        assert row["status"] == "converged"
+        evaluations[name] = row["operator_evals"]
+    assert evaluations["grid"] == 0 < evaluations["random"]
+
+
+def test_auto_solves_cvxqp2_l_for_less_than_one_factorisation():
+    shared_file("CVXQP2_L.mat")
+    problem = make_problem("maros_meszaros", instance="CVXQP2_L")
+    assert (
+        drive(problem, "auto", {"kkt": 1e-6, "max_work": problem.factorisation_work / 5}).row["status"] == "converged"
+    )
+
+
+@pytest.mark.parametrize("name", ["QPLIB_2482", "QPLIB_2676", "QPLIB_3088"])
+def test_auto_reproduces_qplib_in_a_few_newton_steps(name):
+    path = shared_file(f"{name}.mps.xz")
+    row = drive(make_problem("program", file=path), "auto", {"kkt": 1e-6, "max_iterations": 50}).row
+    assert row["status"] == "converged"
+    assert row["objective"] == pytest.approx(pd.read_csv(path.with_name("optima.csv"), index_col=0)["optimum"][name])

@@ -13,7 +13,7 @@ from benchmarks.measuring import optimum_search
 from benchmarks.measuring.instance import Instance
 from benchmarks.measuring.optimum import settle
 from benchmarks.measuring.stop import Stop
-from splitbench import L1, QCQP, LeastSquares, Minimise, Smooth, solve
+from splitbench import L1, QCQP, LeastSquares, Minimise, Smooth, make_problem, solve
 
 RNG = np.random.default_rng(7)
 X = RNG.standard_normal((8, 12))
@@ -101,7 +101,7 @@ def test_a_small_qcqp_gets_its_optimum_with_no_long_run(seed, monkeypatch):
 
 
 def test_the_search_ends_at_its_limit_says_so_and_goes_on_under_a_larger_one():
-    instance = Instance(Minimise(LeastSquares(A, B), L1(0.7)))
+    instance = Instance(make_problem("random_regression", m=30, n=20, condition=10, penalty="groups"))
     settle(instance, 1e-9)
     assert instance.optimum_kind == ""
     assert "max_build_seconds" in instance.warning

@@ -6,7 +6,7 @@ from benchmarks.reports.answer import answer
 from benchmarks.reports.items import for_reports
 from benchmarks.reports.ranking import standings
 
-STUDY = {"problems": [{"name": "lasso", "m": 20, "n": 8}], "solvers": ["forward_backward", "auto"], "seeds": "0-2"}
+STUDY = {"problems": [{"name": "lasso", "m": 40, "n": 30}], "solvers": ["forward_backward", "auto"], "seeds": "0-2"}
 
 
 def opening(runs, plugins=()):

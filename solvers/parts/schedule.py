@@ -1,0 +1,30 @@
+"""Giving up on a method that falls behind, so that another can take over."""
+
+import math
+from collections.abc import Generator
+
+from problems.kernels.vectors import distance
+from problems.types import Vector
+from solvers.contract import Iterate, Iterates
+
+DIGITS = 6  # which a method must gain in each budget of iterations
+GRACE = 0.2  # the share of the first budget in which it need not gain any
+
+
+def on_schedule(iterates: Iterates, budget: float) -> Generator[Iterate, None, Vector]:
+    """Pass on the `iterates` for as long as they gain DIGITS in each `budget` of them. Return the last point.
+
+    The gain is that of the least certificate so far, or of the shortest move if the method has no certificate.
+    """
+    iterate = next(iterates)
+    yield iterate
+    first = least = math.inf
+    for k, following in enumerate(iterates, 2):
+        yield following
+        error = distance(following.point, iterate.point) if following.certificate is None else following.certificate
+        iterate = following
+        least = min(least, error)
+        first = least if k == 2 else first
+        if not least < first * 0.1 ** (DIGITS * (k / budget - GRACE)):
+            break
+    return iterate.point
