@@ -38,8 +38,9 @@ solvers:
   - {name: proximal_gradient, growth: [1, 1.1, 1.5, 2]}
   - {name: nesterov, growth: [1, 1.1, 1.5, 2]}
   - {name: fista, growth: [null, 1.1, 1.5, 2]}
-  - {name: panoc, pairs: [5, 20], adaptive: [false, true]}
-  - {name: proximal_lbfgs, pairs: [5, 20]}
+  - {name: panoc, pairs: [5, 20, 50], adaptive: [false, true]}
+  - {name: proximal_lbfgs, pairs: [5, 20, 50]}
+  - coordinate_descent
   - {name: afbf, alpha: [0.7, 0.99]}
   - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
   - anchored_extragradient

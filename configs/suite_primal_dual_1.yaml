@@ -44,6 +44,7 @@ solvers:
   - {name: fbhf_blocks, t: *grid}
   - fbhf_incremental
   - restarted_pdhg
+  - {name: anderson_pd3o, depth: [5, 20]}
   - {name: afbf, alpha: [0.7, 0.99]}
   - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
   - anchored_extragradient

@@ -32,8 +32,10 @@ problems:
   - {label: entropy-100, name: entropy, m: 50, level: -0.5}
 solvers:
   - {name: apdb, t: [0.1, 0.3, 1, 3, 10, 30], max_step: 1e6, keep_step: true}
-  - {name: augmented_lagrangian, pairs: [5, 15]}
+  - {name: augmented_lagrangian, pairs: [5, 15, 50]}
   - restarted_admm
+  - interior_point
+  - interior_point_qcqp
   - {name: vu_condat, t: &grid [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100]}
   - {name: pd3o, t: *grid, cap: 1.9}
   - {name: adapdm, t: *grid}
@@ -45,6 +47,7 @@ solvers:
   - {name: fbhf_blocks, t: *grid}
   - fbhf_incremental
   - restarted_pdhg
+  - {name: anderson_pd3o, depth: [5, 20]}
   - {name: afbf, alpha: [0.7, 0.99]}
   - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
   - anchored_extragradient
