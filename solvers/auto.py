@@ -26,7 +26,7 @@ from solvers.panoc import panoc
 from solvers.parts.coupling import is_coupled
 from solvers.parts.quasi_newton import LONG_MEMORY
 from solvers.proximal_lbfgs import proximal_lbfgs
-from solvers.sampled_lbfgs import sampled_lbfgs
+from solvers.sampled_newton import sampled_newton
 from solvers.staged import staged
 
 DEAR_PROX = 2  # gradients; proximal L-BFGS takes four proximal maps for each gradient, and PANOC takes one
@@ -65,7 +65,7 @@ def auto(problem: Inclusion) -> Iterates:
     if _suits_panoc(offered):
         return panoc(offered, LONG_MEMORY)
     if _offers(problem, FiniteSum):
-        return sampled_lbfgs(offered)
+        return sampled_newton(offered)
     return proximal_lbfgs(offered, LONG_MEMORY)
 
 

@@ -111,7 +111,7 @@ def proximal_lbfgs(problem: Composite, pairs: Count = 20) -> Iterates:
 
 
 def proximal_lbfgs_from(problem: Composite, x: Vector, memory: Memory) -> Iterates:
-    """Run `proximal_lbfgs` from `x`. The caller may add pairs to the `memory` between two iterates."""
+    """Run `proximal_lbfgs` from `x`. The `memory` may hold pairs from an earlier run."""
     zeros = np.zeros(x.size)
     here = _at(problem, x, zeros, zeros)
     step = memory.scale = 1 / norm(here.slope) if 0 < norm(here.slope) < math.inf else 1.0

@@ -33,10 +33,10 @@ def staged(problem: Any, newton: Callable[[Any], Iterates]) -> Iterates:
     if work > min(DENSE_SHARE * z.size, DEAR_FACTORISATION):
         if not missing_members(PrimalDual, problem) and 0 < problem.smoothness < math.inf:
             budget = min(work + LEAST_SPLITTING_STEPS, MOST_SPLITTING_STEPS)
-            z = yield from on_schedule(anderson_pd3o(problem), budget)
+            z = yield from on_schedule(anderson_pd3o(problem), z, budget)
         size = problem.primal_size
         iterates = augmented_lagrangian_from(problem, z[:size], z[size:], LONG_MEMORY)
         # The augmented Lagrangian can only suspect infeasibility; the ADMM after the Newton steps can prove it.
         with contextlib.suppress(SolverStopped):
-            yield from on_schedule(iterates, NEWTON_STEPS * (work + NEWTON_STEP_WORK))
+            yield from on_schedule(iterates, z, NEWTON_STEPS * (work + NEWTON_STEP_WORK))
     yield from newton(problem)

@@ -11,20 +11,21 @@ DIGITS = 6  # which a method must gain in each budget of iterations
 GRACE = 0.2  # the share of the first budget in which it need not gain any
 
 
-def on_schedule(iterates: Iterates, budget: float) -> Generator[Iterate, None, Vector]:
-    """Pass on the `iterates` for as long as they gain DIGITS in each `budget` of them. Return the last point.
+def on_schedule(iterates: Iterates, start: Vector, budget: float) -> Generator[Iterate, None, Vector]:
+    """Pass on the `iterates` from a `start` while they gain DIGITS in each `budget` of them. Return the last point.
 
     The gain is that of the least certificate so far, or of the shortest move if the method has no certificate.
     """
-    iterate = next(iterates)
-    yield iterate
+    point = start
     first = least = math.inf
-    for k, following in enumerate(iterates, 2):
-        yield following
-        error = distance(following.point, iterate.point) if following.certificate is None else following.certificate
-        iterate = following
+    for k, iterate in enumerate(iterates, 1):
+        yield iterate
+        error = distance(iterate.point, point) if iterate.certificate is None else iterate.certificate
+        point = iterate.point
+        if k == 1:  # the first move may only lead to the domain
+            continue
         least = min(least, error)
         first = least if k == 2 else first
         if not least < first * 0.1 ** (DIGITS * (k / budget - GRACE)):
             break
-    return iterate.point
+    return point

@@ -1,11 +1,15 @@
 """`auto` is not the slow choice: its work against that of the method which suits each problem."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
 from support import drive
 
+from benchmarks.measuring.status import is_solved
+from benchmarks.running.results import load_runs
+from benchmarks.suites.catalogue import LATEST
 from solvers.contract import Iterate
 from solvers.parts.coupling import is_coupled
 from solvers.parts.schedule import on_schedule
@@ -55,6 +59,7 @@ def test_coupling_is_seen_at_any_scale(scale):
     [
         {"name": "random_regression", "condition": 30, "penalty": "none"},
         {"name": "random_regression", "condition": 20, "penalty": "nonnegative"},
+        {"name": "random_regression", "condition": 10, "penalty": "groups"},
         {"name": "random_logistic", "weight": 1e-3, "noise": 1, "spread": 10},
     ],
 )
@@ -84,4 +89,15 @@ def test_a_method_is_kept_while_it_gains_six_digits_in_each_budget(rate, expecte
     iterates = (
         Iterate(np.array([(-1) ** k * size]), size if has_certificate else None) for k, size in enumerate(sizes)
     )
-    assert len(list(itertools.islice(on_schedule(iterates, 100), 1000))) == pytest.approx(expected, abs=3)
+    assert len(list(itertools.islice(on_schedule(iterates, np.zeros(1), 100), 1000))) == pytest.approx(expected, abs=3)
+
+
+@pytest.mark.parametrize("suite", LATEST.values(), ids=str)
+def test_on_a_suite_it_solves_what_any_baseline_does_with_at_most_twice_the_work(suite):
+    """The one exception is named in docs/speed.md."""
+    runs = load_runs(suite.stored)
+    spent = runs.assign(work=runs["work"].where(is_solved(runs), math.inf)).groupby(["label", "instance"])["work"].min()
+    best = spent.drop("auto").groupby("instance").min()
+    ratios = (spent["auto"] / best)[best < math.inf]
+    assert ratios.max() < math.inf
+    assert set(ratios.index[ratios > 2]) == ({"lp-degenerate"} if suite.name == "programs" else set())
