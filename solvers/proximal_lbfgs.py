@@ -15,6 +15,8 @@ from solvers.contract import Iterate, Iterates
 from solvers.parts.line_search import grown, trial_steps
 from solvers.parts.quasi_newton import Memory
 
+PAIRS = 20
+PAIRS_FOR_EACH_FREE = 2  # beyond PAIRS, older pairs mostly describe variables that a kink now holds
 DECREASE = 1e-4  # Armijo's usual constant
 ROUNDING = 1e-11  # a smaller relative change of f + g may be noise
 SUBGRADIENT_ROUNDING = 1e-13  # of the argument of a proximal map, such as one by an SVD
@@ -85,7 +87,8 @@ def _trials(problem: Composite, here: Point, step: float, memory: Memory) -> Ite
         t = problem.prox(z, step)
         free = _free(problem, z, t, step)
         move = t - here.x
-        beyond = memory.direction(-move / step, free) - free * move
+        useful = max(PAIRS_FOR_EACH_FREE * int(np.count_nonzero(free)), PAIRS)
+        beyond = memory.direction(-move / step, free, useful) - free * move
         for share in SHARES:
             yield Trial(z + share * beyond, step, move.dot(move) / step)
     for _, shorter in trial_steps(step, SHRINK):
@@ -93,7 +96,7 @@ def _trials(problem: Composite, here: Point, step: float, memory: Memory) -> Ite
         yield Trial(z, shorter, norm(problem.prox(z, shorter) - here.x) ** 2 / shorter)
 
 
-def proximal_lbfgs(problem: Composite, pairs: Count = 20) -> Iterates:
+def proximal_lbfgs(problem: Composite, pairs: Count = PAIRS) -> Iterates:
     """Limited-memory BFGS between the kinks of g. It needs no L_f.
 
     z = x − γ∇f(x), and t = prox(z). Where the proximal map moves with z, w = x − H(x − t)/γ; elsewhere w = t.
@@ -104,7 +107,7 @@ def proximal_lbfgs(problem: Composite, pairs: Count = 20) -> Iterates:
 
     Args:
         problem: The problem to solve.
-        pairs: How many pairs of vectors L-BFGS keeps.
+        pairs: How many pairs of vectors L-BFGS keeps. Beyond 20, it uses at most two for each free variable.
     """
     x = problem.start
     yield from proximal_lbfgs_from(problem, x, Memory(x.size, pairs, 1.0))

@@ -26,9 +26,10 @@ class Memory:
         self.changes[slot] = change
         self.count += 1
 
-    def direction(self, gradient: Vector, free: Vector) -> Vector:
-        """Return the quasi-Newton direction in the variables where `free` is 1."""
-        direction, self.scale = _two_loops(self.moves, self.changes, self.count, gradient, free, self.scale)
+    def direction(self, gradient: Vector, free: Vector, most: int | None = None) -> Vector:
+        """Return the quasi-Newton direction in the variables where `free` is 1, from at `most` so many pairs."""
+        kept = min(self.count, len(self.moves), most or self.count)
+        direction, self.scale = _two_loops(self.moves, self.changes, self.count, kept, gradient, free, self.scale)
         return direction
 
 
@@ -49,10 +50,9 @@ def free_variables(x: Vector, gradient: Vector, lower: Vector, upper: Vector) ->
 
 @kernel
 def _two_loops(
-    moves: Vector, changes: Vector, count: int, gradient: Vector, free: Vector, scale: float
+    moves: Vector, changes: Vector, count: int, kept: int, gradient: Vector, free: Vector, scale: float
 ) -> tuple[Vector, float]:
     pairs = len(moves)
-    kept = min(count, pairs)
     q = -gradient * free
     is_scaled = False
     inverse = np.zeros(kept)

@@ -75,6 +75,11 @@ def test_terms_that_agree_at_the_solution_need_under_two_epochs():
     assert row["work"] < 2
 
 
+def test_the_long_memory_does_no_harm_where_few_variables_are_free():
+    problem = make_problem("logistic", data="breast_cancer_scale")
+    assert work(problem, "auto") < 1.3 * work(problem, "proximal_lbfgs", pairs=20)
+
+
 def test_a_stochastic_start_that_diverges_is_dropped():
     rng = np.random.default_rng(0)
     A = 10 + rng.standard_normal((2000, 160))  # the rows are nearly parallel, so that the step is far too long
