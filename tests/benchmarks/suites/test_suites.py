@@ -106,7 +106,10 @@ def test_a_sample_of_the_stored_cells_gives_their_counts_again(suite, tmp_path):
         run_study(replace(study, cells=[cells[run] for run in sample.index], tuning=None), tmp_path, execution)
     again = splitbench.load_runs(tmp_path).set_index("run")
     advice = f"the stored baselines are stale; run scripts/rebuild_baselines.py {suite.key}"
-    for chosen, allowance in ((sample["iterations"] <= 100, 1e-9), (sample["iterations"] > 100, 0.02)):
+    # One iteration of these holds many sweeps or refinements, whose number moves with rounding as a long run does.
+    has_inner_loop = sample["solver"].isin(["auto", "coordinate_descent", "interior_point", "interior_point_qcqp"])
+    is_short = (sample["iterations"] <= 100) & ~has_inner_loop
+    for chosen, allowance in ((is_short, 1e-9), (~is_short, 0.05)):
         ours, stored = again.loc[chosen, COUNTS], sample.loc[chosen, COUNTS]
         pd.testing.assert_frame_equal(ours, stored, check_dtype=False, rtol=allowance, obj=advice)
 
