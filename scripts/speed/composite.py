@@ -68,4 +68,4 @@ def measure() -> Iterator[Figure]:
     except UnavailableError:
         yield Figure("Logistic", math.nan)
     lassos = {f"{m} × {n}": make_problem("lasso", SEED, m=m, n=n, nonzeros=k) for m, n, k in LASSOS}
-    yield from _figures("Lasso", lassos, (None, None))
+    yield from _figures("Lasso", lassos, (None, 1))

@@ -49,7 +49,7 @@ def _table(name: str, problems: list[dict[str, Any]], stop: dict[str, float]) ->
     ours = _times(_grid(problems, ["auto"], stop, 5), "auto")
     theirs = _grid(problems, ["afbf", TSENG, APDB], stop)
     ratio = geometric_mean(_times(theirs, "afbf") / ours)
-    yield Figure(f"{name}: AFBF / auto, geometric mean over {len(ours)} rows", ratio, at_least=30)
+    yield Figure(f"{name}: AFBF / auto, geometric mean over {len(ours)} rows", ratio, at_least=100)
     yield Figure(
         f"{name}: Tseng / auto, smallest over the rows", (_times(theirs, "tseng") / ours).min(skipna=False), at_least=3
     )

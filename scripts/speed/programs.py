@@ -27,12 +27,12 @@ def _half(name: str, runs: pd.DataFrame) -> Iterator[Figure]:
     solved = is_solved(runs).groupby(runs["solver"]).sum()
     means = mean_times(runs)
     name = f"{name} {runs['instance'].nunique()}"
-    yield Figure(f"{name}: solved by auto", solved["auto"], at_least=solved[["osqp", "scs"]].max() + 1)
+    yield Figure(f"{name}: solved by auto", solved["auto"], at_least=solved[list(PEERS)].max())
     for peer in PEERS:
         yield Figure(f"{name}: solved by {peer}", solved[peer])
     for peer in PEERS:
-        target = 1 if peer in ("osqp", "scs") else None
-        yield Figure(f"{name}: mean time, {peer} / auto", means[peer] / means["auto"], at_least=target)
+        target = 1.5 if peer == "piqp" else None
+        yield Figure(f"{name}: mean time, auto / {peer}", means["auto"] / means[peer], at_most=target)
 
 
 def measure() -> Iterator[Figure]:
@@ -47,6 +47,8 @@ def measure() -> Iterator[Figure]:
     for solver in ("auto", *PEERS):
         names = off["problem.instance"][off["solver"] == solver]
         yield Figure(f"Solved by {solver}, but over 1e-4 from the published optimum: {', '.join(names)}", len(names))
+    strict = mean_times(runs.assign(status=runs["status"].mask(runs.index.isin(off.index), Status.STOPPED.value)))
+    yield Figure("Mean time, auto / piqp, if those count as failures", strict["auto"] / strict["piqp"])
     failed = runs["problem.instance"][(runs["solver"] == "auto") & ~is_solved(runs)]
     yield Figure(f"Not solved by auto: {', '.join(failed)}", len(failed))
     boyd = {"problems": [{"name": "maros_meszaros", "instance": "BOYD2"}], "solvers": ["auto"]}
