@@ -108,10 +108,11 @@ def test_a_breakpoint_in_a_worker_points_to_debug(run, config):
 @pytest.mark.slow
 def test_a_breakpoint_stops_there_and_the_pause_uses_up_no_time(config):
     command = [COMMAND, "run", config("pauses"), "--debug", "--out", "out"]
-    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-    assert "pauses()" in process.stdout.readline()
+    # A buffer could swallow the prompt with the first line, and `communicate` would not see it.
+    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
+    assert b"pauses()" in process.stdout.readline()
     time.sleep(1.5)
-    assert "(Pdb) 42" in process.communicate("p secret\nc\n", timeout=120)[0]
+    assert b"(Pdb) 42" in process.communicate(b"p secret\nc\n", timeout=120)[0]
     assert list(splitbench.load_runs("out")["status"]) == 2 * ["max_iterations"]
 
 
