@@ -10,6 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.text import Text
 
 from benchmarks.measuring.outcome import Outcome
+from benchmarks.running.forecast import Forecast
 from benchmarks.running.supervisor import Activity
 from benchmarks.study.cell import Cell
 
@@ -18,6 +19,8 @@ MOST_RUNNING = 8  # lines below the bar
 # In a log, a running cell gets a line after this long, and again after twice as long, up to the longest pause.
 FIRST_LINE_SECONDS = 2.0
 LONGEST_PAUSE_SECONDS = 60.0
+FORECAST_SECONDS = 20.0  # the shortest pause between two lines of a log that say how much is left
+WIDTH = 100  # of those lines
 _DOING = {"start": "starting a worker", "build": "preparing", "solve": "solving", "check": "checking"}
 
 
@@ -51,20 +54,27 @@ class Display:
         is_quiet: Whether to show nothing.
         is_brief: Whether to leave the finished cells out of a log.
         has_bar: Whether the terminal is free for a bar.
+        forecast: It says how much time is left. A log then has that, in place of a line for each running cell.
     """
 
-    def __init__(self, title: str, total: int, is_quiet: bool, is_brief: bool, has_bar: bool) -> None:
+    def __init__(
+        self, title: str, total: int, is_quiet: bool, is_brief: bool, has_bar: bool, forecast: Forecast | None = None
+    ) -> None:
         has_bar = has_bar and not is_quiet and sys.stderr.isatty()
-        columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+        columns = [TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()]
+        columns.append(TextColumn("{task.fields[left]}") if forecast else TimeElapsedColumn())
         self._bar = _Bar(
             *columns, console=Console(stderr=True, quiet=not has_bar), disable=not has_bar, refresh_per_second=2
         )
-        self._task = self._bar.add_task(title, total=total)
+        self._task = self._bar.add_task(title, total=total, left="")
         self._is_log = not (has_bar or is_quiet)
         self._is_brief = is_brief
         self._total = total
         self._count = 0
         self._next_line: dict[str, float] = {}  # the seconds into its run at which a cell is due
+        self._forecast = forecast
+        self._began = monotonic()
+        self._next_forecast = self._began
 
     def __enter__(self) -> "Display":
         self._bar.start()
@@ -76,11 +86,22 @@ class Display:
 
     def show_running(self, activities: Sequence[Activity]) -> None:
         self._bar.lines = [_line(activity) for activity in activities[:MOST_RUNNING]]
+        if self._forecast:
+            self._show_left(self._forecast.words(activities), activities)
+            return
         for activity in activities if self._is_log else ():
             seconds = monotonic() - activity.began
             if activity.phase != "start" and seconds > self._next_line.get(activity.cell.run, FIRST_LINE_SECONDS):
                 self._next_line[activity.cell.run] = seconds + min(seconds, LONGEST_PAUSE_SECONDS)
                 say(_line(activity))
+
+    def _show_left(self, left: str, activities: Sequence[Activity]) -> None:
+        self._bar.update(self._task, left=left)
+        if self._is_log and monotonic() >= self._next_forecast:
+            # The pauses grow, so that a run of many hours leaves a log that can be read.
+            self._next_forecast = monotonic() + max(FORECAST_SECONDS, (monotonic() - self._began) / PROGRESS_LINES)
+            now = "".join(f"; {one.cell.solver.label} on {one.cell.problem.label}" for one in activities[:1])
+            say(f"  [{self._count}/{self._total}] {left}{now}"[:WIDTH])
 
     def show_finished(self, cell: Cell, outcome: Outcome) -> None:
         self._bar.advance(self._task)

@@ -1,6 +1,6 @@
-"""Runs a study's missing cells, stores each as it finishes, and writes the tables."""
+"""Runs the missing cells of studies, stores each as it finishes, and writes the tables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,6 +11,7 @@ from benchmarks.measuring.status import Status
 from benchmarks.running import store, unfinished
 from benchmarks.running.cluster import DaskPool
 from benchmarks.running.display import Display, say
+from benchmarks.running.forecast import Forecast
 from benchmarks.running.results import UNFINISHED, load_environment, remove_results, write_results
 from benchmarks.running.schedule import LocalPool, Pool, run_cells
 from benchmarks.running.showing import write_showing
@@ -32,6 +33,7 @@ class Execution:
         debug: Whether to run the cells in this process. Those of plug-ins then always run, and none is stored.
         stays_warm: Whether the workers outlast a job, and wait for the next.
         meanwhile: It is called several times a second while workers run cells, and may end that by raising.
+        forecast: How long the cells will take. With it, the longest start first, and the time left is shown.
     """
 
     jobs: int = 1
@@ -42,6 +44,7 @@ class Execution:
     debug: bool = False
     stays_warm: bool = False
     meanwhile: Callable[[], None] = lambda: None
+    forecast: Forecast | None = None
 
     def __post_init__(self) -> None:
         require_posix()
@@ -86,21 +89,70 @@ class Finished(NamedTuple):
     reused: int
 
 
+class _Grid:
+    """The cells of one study in one folder, with the outcomes that are known so far."""
+
+    def __init__(self, study: Study, folder: Path, execution: Execution) -> None:
+        self.study = study
+        self.folder = folder
+        self.context = {"study": study.name, "report": study.report}
+        self.outcomes: dict[str, Outcome] = {}
+        self.reused = 0
+        for cell in study.cells:
+            if cell.skipped:
+                self.outcomes[cell.run] = failure(cell.skipped.status, cell.skipped.message)
+            elif execution.may_reuse(cell) and (stored := store.reusable(folder, cell)):
+                self.outcomes[cell.run] = stored
+                self.reused += 1
+        self.missing = [cell for cell in study.cells if cell.run not in self.outcomes]
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.outcomes) == len(self.study.cells)
+
+    def write(self, inputs: Inputs) -> None:
+        for outcome in self.outcomes.values():
+            inputs.late_helpers |= outcome.helpers
+        entries = [(cell.columns() | self.context, self.outcomes[cell.run]) for cell in self.study.cells]
+        self.outcomes = write_results(self.folder, entries)
+
+
 def run_study(study: Study, folder: Path, execution: Execution) -> Finished:
     """Tune, and run the winners. The caller holds the folder's lock."""
-    if not execution.force:
-        load_environment(folder)  # refuses a folder of a later format
-    write_showing(folder, study)
-    (folder / FOLDER / UNFINISHED).unlink(missing_ok=True)  # left by another config
-    reused = 0
-    if study.tuning and (held := contests(study.cells, study.tuning)):
-        trials = replace(study, name=f"{study.name} (tuning)", cells=[c for contest in held for c in contest.trials])
-        _, outcomes, reused = _run_grid(trials, folder / FOLDER, execution)
-        study = replace(study, cells=with_winners(study.cells, held, outcomes, study.tuning.by))
-    finished = _run_grid(study, folder, execution)
-    if not any(cell.tuned for cell in study.cells):
-        remove_results(folder / FOLDER)
-    return finished._replace(reused=reused + finished.reused)
+    return run_studies(study.name, {folder: study}, execution)[folder]
+
+
+def run_studies(title: str, studies: Mapping[Path, Study], execution: Execution) -> dict[Path, Finished]:
+    """Run each study into its folder. They share the workers, so that none waits for a study's last cell."""
+    for folder, study in studies.items():
+        if not execution.force:
+            load_environment(folder)  # refuses a folder of a later format
+        write_showing(folder, study)
+        (folder / FOLDER / UNFINISHED).unlink(missing_ok=True)  # left by another config
+    held = {folder: contests(study.cells, study.tuning) if study.tuning else [] for folder, study in studies.items()}
+    grids = {}
+    trials = {}
+    for folder, study in studies.items():
+        if cells := [cell for contest in held[folder] for cell in contest.trials]:
+            trials[folder] = _Grid(
+                replace(study, name=f"{study.name} (tuning)", cells=cells), folder / FOLDER, execution
+            )
+        else:
+            grids[folder] = _Grid(study, folder, execution)
+    _run_grids(title, [*grids.values(), *trials.values()], execution)
+    for folder, tried in trials.items():
+        study = studies[folder]
+        assert study.tuning
+        cells = with_winners(study.cells, held[folder], tried.outcomes, study.tuning.by)
+        grids[folder] = _Grid(replace(study, cells=cells), folder, execution)
+    _run_grids(f"{title}, with the tuned settings", [grids[folder] for folder in trials], execution)
+    finished = {}
+    for folder, grid in grids.items():
+        if not any(cell.tuned for cell in grid.study.cells):
+            remove_results(folder / FOLDER)
+        reused = grid.reused + (trials[folder].reused if folder in trials else 0)
+        finished[folder] = Finished(grid.study.cells, grid.outcomes, reused)
+    return finished
 
 
 def planned_cells(study: Study, folder: Path, force: bool) -> Iterator[dict[str, Any]]:
@@ -121,45 +173,54 @@ def planned_cells(study: Study, folder: Path, force: bool) -> Iterator[dict[str,
     yield from (cell.columns() | {"stage": "test", "action": action(cell, folder)} for cell in cells)
 
 
-def _run_grid(study: Study, folder: Path, execution: Execution) -> Finished:
-    quiet = execution.quiet
-    is_detailed = not (quiet or execution.is_brief)
-    outcomes: dict[str, Outcome] = {}
-    reused = 0
-    for cell in study.cells:
-        if cell.skipped:
-            outcomes[cell.run] = failure(cell.skipped.status, cell.skipped.message)
-        elif execution.may_reuse(cell) and (stored := store.reusable(folder, cell)):
-            outcomes[cell.run] = stored
-            reused += 1
-    todo = [cell for cell in study.cells if cell.run not in outcomes]
-    if not quiet:
-        say(f"{study.name}: {len(study.cells)} cells, {reused} reused, {len(todo)} to run")
-    if is_detailed:
-        for note in study.notes:
+def _announce(title: str, grids: list[_Grid], execution: Execution) -> None:
+    cells = [cell for grid in grids for cell in grid.study.cells]
+    reused = sum(grid.reused for grid in grids)
+    say(f"{title}: {len(cells)} cells, {reused} reused, {sum(len(grid.missing) for grid in grids)} to run")
+    if not execution.is_brief:
+        for note in (note for grid in grids for note in grid.study.notes):
             say(f"  note: {note}")
-        for note in dict.fromkeys(_note(cell, cell.skipped) for cell in study.cells if cell.skipped):
+        for note in dict.fromkeys(_note(cell, cell.skipped) for cell in cells if cell.skipped):
             say(note)
-    context = {"study": study.name, "report": study.report}
-    if todo and not execution.debug:
-        unfinished.begin(folder, study.cells, context, outcomes)
-    if todo:
-        outcomes |= _run_missing(study.name, todo, folder, execution)
-    for outcome in outcomes.values():
-        execution.inputs.late_helpers |= outcome.helpers
-    entries = [(cell.columns() | context, outcomes[cell.run]) for cell in study.cells]
-    return Finished(study.cells, write_results(folder, entries), reused)
 
 
-def _run_missing(title: str, cells: list[Cell], folder: Path, execution: Execution) -> dict[str, Outcome]:
-    """Run the `cells`, store each in the `folder` as it finishes, and return their outcomes by their `run`."""
-    outcomes = {}
-    display = Display(title, len(cells), execution.quiet, execution.is_brief, has_bar=not execution.debug)
+def _run_grids(title: str, grids: list[_Grid], execution: Execution) -> None:
+    """Run the missing cells of the `grids`, and write each grid's tables as soon as it is complete."""
+    if len(grids) == 1:
+        title = grids[0].study.name
+    if grids and not execution.quiet:
+        _announce(title, grids, execution)
+    waiting: dict[str, list[tuple[_Grid, Cell]]] = {}  # a cell that several grids have runs once
+    for grid in grids:
+        if grid.is_complete:
+            grid.write(execution.inputs)
+        elif not execution.debug:
+            unfinished.begin(grid.folder, grid.study.cells, grid.context, grid.outcomes)
+        for cell in grid.missing:
+            waiting.setdefault(cell.key, []).append((grid, cell))
+    if not waiting:
+        return
+    with closing(_outcomes(title, [places[0][1] for places in waiting.values()], execution)) as running:
+        for done, outcome in running:
+            for grid, cell in waiting[done.key]:
+                if not execution.debug:
+                    store.save(grid.folder, cell, outcome)
+                grid.outcomes[cell.run] = outcome
+                if grid.is_complete:
+                    grid.write(execution.inputs)
+
+
+def _outcomes(title: str, cells: list[Cell], execution: Execution) -> Generator[tuple[Cell, Outcome], None, None]:
+    """Run the `cells`, show the progress, and yield each as it finishes."""
+    forecast = execution.forecast
+    display = Display(title, len(cells), execution.quiet, execution.is_brief, not execution.debug, forecast)
 
     def meanwhile() -> None:
         execution.meanwhile()
         display.show_running(execution.pool.activities())
 
+    if forecast and (execution.jobs > 1 or execution.scheduler):
+        cells = forecast.longest_first(cells)
     if execution.debug:
         from benchmarks.running.debugging import run_here  # it imports all that a worker does
 
@@ -170,11 +231,10 @@ def _run_missing(title: str, cells: list[Cell], folder: Path, execution: Executi
         for cell, outcome in running:
             jobs = 1 if execution.debug else execution.pool.jobs
             outcome.row |= {"jobs": jobs, "machine": (outcome.environment or {}).get("machine")}
-            if not execution.debug:
-                store.save(folder, cell, outcome)
-            outcomes[cell.run] = outcome
+            if forecast:
+                forecast.finish(cell, outcome)
+            yield cell, outcome
             display.show_finished(cell, outcome)
-    return outcomes
 
 
 def _note(cell: Cell, ending: Ending) -> str:

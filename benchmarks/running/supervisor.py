@@ -33,11 +33,11 @@ def require_posix() -> None:
         )
 
 
-def usable_cores() -> int:
-    """Return how many workers this process may keep busy, as far as the memory allows."""
+def usable_cores(megabytes: float = 0) -> int:
+    """Return how many workers this process may keep busy, as far as the memory allows if each needs `megabytes`."""
     import joblib  # it knows the limits of a container
 
-    fitting = int(MEMORY_SHARE * psutil.virtual_memory().total / 2**20 / LEAST_MEGABYTES)
+    fitting = int(MEMORY_SHARE * psutil.virtual_memory().total / 2**20 / max(megabytes, LEAST_MEGABYTES))
     return max(min(int(joblib.cpu_count()), fitting), 1)
 
 

@@ -1,0 +1,79 @@
+"""Several studies on one set of workers, the order of their cells, and the time that is left."""
+
+from contextlib import closing
+from pathlib import Path
+from types import SimpleNamespace
+
+import pandas as pd
+import psutil
+import pytest
+
+import splitbench
+from benchmarks.jobs import RunJob
+from benchmarks.measuring.outcome import Outcome
+from benchmarks.running import grid, store
+from benchmarks.running.forecast import OVERHEAD_SECONDS, Forecast
+from benchmarks.running.grid import Execution, run_studies
+from benchmarks.running.supervisor import usable_cores
+from benchmarks.study.inputs import Inputs
+
+CONFIG = {
+    "problems": [{"name": "harker_pang", "n": 5}],
+    "solvers": ["tseng", "agraal", "anderson"],
+    "stop": {"residual": 1e-3, "max_seconds": 900},
+}
+
+
+def study(**changes):
+    return RunJob(CONFIG | changes).study(Inputs(), True)
+
+
+def forecast(cells, seconds, jobs=1):
+    planned = [cell.columns() for cell in cells]
+    return Forecast(pd.DataFrame(planned).assign(seconds=seconds), planned, jobs)
+
+
+def test_the_longest_cells_start_first_where_several_jobs_run(monkeypatch):
+    started = []
+    run_cells = grid.run_cells
+
+    def watched(cells, *arguments):
+        started.append([cell.solver.label for cell in cells])
+        return run_cells(cells, *arguments)
+
+    monkeypatch.setattr(grid, "run_cells", watched)
+    planned = study()
+    for jobs in (1, 2):
+        with closing(Execution(jobs, quiet=True, forecast=forecast(planned.cells, [2, 1, 3]))) as execution:
+            run_studies("both", {Path(str(jobs)): planned}, execution)
+        assert list(splitbench.load_runs(str(jobs))["label"]) == CONFIG["solvers"]
+    assert started == [CONFIG["solvers"], ["anderson", "tseng", "agraal"]]
+
+
+def test_a_cell_that_two_studies_have_runs_once_and_is_stored_in_both():
+    studies = {Path("a"): study(name="a"), Path("b"): study(name="b", solvers=["agraal"])}
+    with closing(Execution(quiet=True)) as execution:
+        run_studies("both", studies, execution)
+    first, second = (splitbench.load_runs(folder).set_index("label").loc["agraal"] for folder in studies)
+    assert first["seconds"] == second["seconds"]
+    assert (first["study"], second["study"]) == ("a", "b")
+    assert all(store.reusable(folder, cell) for folder, one in studies.items() for cell in one.cells)
+
+
+def test_the_time_left_is_shared_among_the_jobs_and_held_to_each_cells_limit():
+    cells = study().cells
+    assert forecast(cells, [100, 200, 5000]).seconds_left([]) == pytest.approx(1200 + 3 * OVERHEAD_SECONDS)
+    assert "11 min" in forecast(cells, [100, 200, 5000], jobs=2).words([])
+
+
+def test_a_slower_machine_gets_a_longer_forecast():
+    cells = study().cells
+    slow = forecast(cells, [800, 100, 100])
+    slow.finish(cells[0], Outcome({"seconds": 2400}))
+    assert slow.seconds_left([]) == pytest.approx(600, rel=0.05)
+
+
+def test_the_memory_limits_the_jobs(monkeypatch):
+    monkeypatch.setattr("joblib.cpu_count", lambda: 16)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=10 * 2**30))
+    assert [usable_cores(megabytes) for megabytes in (2048, 4096, 50000)] == [4, 2, 1]
