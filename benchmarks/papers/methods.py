@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from benchmarks.reports.items import Caution, where
+from benchmarks.reports.items import Omission, where
 
 
 def with_methods(runs: pd.DataFrame, methods: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
@@ -27,5 +27,7 @@ def added(names: pd.Series, known: Iterable[str]) -> list[str]:
 
 def not_run_note(missing: int, total: int, what: str = "rows") -> list[str]:
     return (
-        [Caution(f"Not run: {missing} of the paper's {total} {what}. The paper scale has them all.")] if missing else []
+        [Omission(f"Not run: {missing} of the paper's {total} {what}. The paper scale has them all.")]
+        if missing
+        else []
     )

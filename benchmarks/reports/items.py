@@ -19,13 +19,18 @@ from benchmarks.study.own_paper import OwnPaper
 from problems.types import Vector
 
 LARGEST_IN_FULL = 1e9  # a larger number is written with an exponent
-
+NOT_RUN = "not run"  # these two stand in a table in place of a number
+NO_VALUE = "–"
 
 Heading = str | tuple[str, str]  # a pair puts the column under a spanning title
 
 
 class Caution(str):
     """A note that the page never folds away: a comparison is unequal, a setting is assumed, or data are missing."""
+
+
+class Omission(Caution):
+    """A caution that counts the rows or panels of a paper that were not run."""
 
 
 @dataclass
@@ -42,6 +47,8 @@ class Table:
     # On the page, verdicts are coloured, and a folded table opens on a click. Both let their text wrap.
     look: Literal["plain", "verdicts", "folded"] = "plain"
     bold: set[tuple[int, int]] = field(default_factory=set)  # rows and columns
+    stored: set[tuple[int, int]] = field(default_factory=set)  # the cells from the reference run, in italics
+    key_columns: int = 0  # how many columns, from the left, name a row, if those are not the text columns
     own_rows: set[int] = field(default_factory=set)  # those of the user's solvers, which the page marks
     first_rows: int = 100  # how many the page shows until the reader asks for more
     added_from: int | None = None  # in a paper's table, the first of the columns that the paper does not have
@@ -151,7 +158,7 @@ def where(frame: pd.DataFrame, conditions: dict[str, Any]) -> pd.DataFrame:
 def number(value: Any, digits: int = 3) -> str:
     """Write a whole number in full, and any other to a few significant digits."""
     if value is None or not math.isfinite(value):
-        return "–"
+        return NO_VALUE
     if (value == round(value) or abs(value) >= 10 ** (digits - 1)) and abs(value) < LARGEST_IN_FULL:
         return f"{value:.0f}"
     return f"{value:.{digits}g}"
@@ -172,7 +179,7 @@ def mean(rows: pd.DataFrame, column: str) -> float:
 def shortfall(rows: pd.DataFrame, is_done: pd.Series) -> str:
     """Say why the `rows` have no mean, or return an empty string if all of them are done."""
     if rows.empty:
-        return "not run"
+        return NOT_RUN
     causes = list(map(str, rows["status"][~is_done]))
     if not causes:
         return ""
@@ -188,7 +195,7 @@ def entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number
 def mean_text(rows: pd.DataFrame, column: str, show: Callable[[float], str] = number) -> str:
     """Write the mean of a column, however the runs ended. Repeated timings show their range."""
     if column not in rows or math.isnan(value := rows[column].mean()):
-        return "–"
+        return NO_VALUE
     text = show(float(value))
     if column == "total_seconds" and (rows["repeats"] > 1).any():
         low, high = (rows[name].mean() + rows["setup_seconds"].mean() for name in ("seconds_min", "seconds_max"))

@@ -84,17 +84,18 @@ def spanning_rows(table: Table) -> list[list[tuple[str, int]]]:
     return rows
 
 
-def _cells(table: Table, text: Callable[[str], str], bold: str) -> Iterator[list[str]]:
-    """Yield the rows, each cell escaped by `text`. The template `bold` has %s where the cell goes."""
+def _cells(table: Table, text: Callable[[str], str], bold: str, italic: str) -> Iterator[list[str]]:
+    """Yield the rows, each cell escaped by `text`. The templates `bold` and `italic` have %s where the cell goes."""
+    templates = dict.fromkeys(table.bold, bold) | dict.fromkeys(table.stored, italic)
     for i, row in enumerate(table.rows):
-        yield [bold % text(cell) if (i, j) in table.bold else text(cell) for j, cell in enumerate(row)]
+        yield [templates.get((i, j), "%s") % text(cell) for j, cell in enumerate(row)]
 
 
 def to_markdown(table: Table) -> str:
     header = [markdown_text(" ".join(heading)) for heading in table.headings]
     if table.added_from is not None:
         header[table.added_from :] = [f"Added: {name.strip()}" for name in header[table.added_from :]]
-    lines = ["| " + " | ".join(cells) + " |" for cells in (header, *_cells(table, markdown_text, "**%s**"))]
+    lines = ["| " + " | ".join(cells) + " |" for cells in (header, *_cells(table, markdown_text, "**%s**", "*%s*"))]
     rule = "|" + "|".join("---" if j < table.text_columns else "--:" for j in range(len(header))) + "|"
     grid = "\n".join([lines[0], rule, *lines[1:]])
     notes = "\n".join(f"- {markdown_text(note)}" for note in table.written_notes)
@@ -140,7 +141,7 @@ def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> 
             *top,
             line([text(name) for _, name in table.headings]),
             r"\midrule",
-            *map(line, _cells(table, text, r"\textbf{%s}")),
+            *map(line, _cells(table, text, r"\textbf{%s}", r"\textit{%s}")),
             r"\bottomrule",
             r"\end{tabular}}",
             *([rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {notes}}}"] if notes else []),

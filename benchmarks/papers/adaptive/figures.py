@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.measuring.status import Status
 from benchmarks.papers.adaptive.panels import FISTA, Figure, cost_of, curve_of, described, is_authors, tuned
 from benchmarks.reports.figures import Axis, Chart, Look, Panel, Series
-from benchmarks.reports.items import Caution, Data, Item, Picture, Table, number, reasons
+from benchmarks.reports.items import Caution, Data, Item, Omission, Picture, Table, number, reasons
 from benchmarks.reports.looks import looks
 
 _MEASURES = {"gap": "F − F*", "certificate": "‖v‖"}
@@ -71,7 +71,7 @@ def _notes(figure: Figure, runs: pd.DataFrame) -> list[str]:
     if FISTA in set(runs["method"]):
         notes.append(f"{FISTA} is our addition, and is not in the paper.")
     if absent := [name for name in figure.panels if name not in set(runs["panel"])]:
-        notes.append(Caution(f"Not run: the paper's panels for {'; '.join(absent)}. The paper scale has them all."))
+        notes.append(Omission(f"Not run: the paper's panels for {'; '.join(absent)}. The paper scale has them all."))
     return notes + data_notes(runs)
 
 
@@ -125,7 +125,7 @@ def cost_table(figure: Figure, data: Data) -> Iterator[Table]:
     header = ["Panel", "Method", "Choice", "Status", "Cost", "Values of f", _MEASURES[figure.measure]]
     notes = [f"The cost is the figure's axis: {cost_of(figure, runs)[1]}.", *data_notes(runs)]
     title = f"{_title(figure, runs)}: costs and tuned choices"
-    yield Table(f"figure{figure.number}", title, header, rows, notes, 4, look="folded")
+    yield Table(f"figure{figure.number}", title, header, rows, notes, 4, look="folded", key_columns=2)
 
 
 def figure4(data: Data) -> Iterator[Item]:

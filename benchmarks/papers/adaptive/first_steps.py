@@ -69,4 +69,6 @@ def table(data: Data) -> Iterator[Table]:
         *data_notes(data.runs),
     ]
     header = ["Panel", "Method", "Status", "Cost", "Cost / the default's"]
-    yield Table("first_steps", "Adaptive paper: other values of γ₀ and η₀", header, rows, notes, 3, look="folded")
+    yield Table(
+        "first_steps", "Adaptive paper: other values of γ₀ and η₀", header, rows, notes, 3, look="folded", key_columns=2
+    )

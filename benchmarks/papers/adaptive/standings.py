@@ -69,4 +69,6 @@ def ranking_changes(studies: Mapping[str, Data]) -> Iterator[Table]:
     header = ["Figure", "Panel", "Order", "Fair setting, best first", "Authors' setting, best first"]
     notes = ["The order changes if the shared methods stand otherwise, or another method comes first."]
     if rows:
-        yield Table("settings", "Adaptive paper: where the setting changes the ranking", header, rows, notes, 5)
+        yield Table(
+            "settings", "Adaptive paper: where the setting changes the ranking", header, rows, notes, 5, key_columns=2
+        )

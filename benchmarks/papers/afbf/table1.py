@@ -143,7 +143,9 @@ def _table(runs: pd.DataFrame, density: str, name: str) -> Table:
     ours = [key for key in rows[0] if isinstance(key, tuple) and (key[0] not in prefixes or key[1] == "Work")]
     header = sorted(rows[0], key=ours.__contains__)
     cells = [[row[key] for key in header] for row in rows]
-    return Table(name, title, header, cells, notes, 0, has_times=True, added_from=len(header) - len(ours))
+    return Table(
+        name, title, header, cells, notes, 0, has_times=True, key_columns=3, added_from=len(header) - len(ours)
+    )
 
 
 def table1(data: Data) -> Iterator[Item]:

@@ -134,7 +134,13 @@ def _further(rows: list[Row], extra: list[str]) -> Table:
     if "Clarabel" in present:
         notes.append("Clarabel is an open interior-point solver. It is not in the paper, and says nothing of Gurobi.")
     return Table(
-        "table2_further", "Beside Table 2: the splits, and further rivals", header, cells, notes, has_times=True
+        "table2_further",
+        "Beside Table 2: the splits, and further rivals",
+        header,
+        cells,
+        notes,
+        has_times=True,
+        key_columns=2,
     )
 
 
@@ -168,7 +174,7 @@ def table2(data: Data) -> Iterator[Item]:
     if (runs["data_origin"] == "scikit-learn").any():
         notes.append(Caution("Sets from scikit-learn are not in the paper."))
     cells = [list(row.values()) for row in rows]
-    yield Table("table2", title, list(rows[0]), cells, notes + reasons(runs), has_times=True)
+    yield Table("table2", title, list(rows[0]), cells, notes + reasons(runs), has_times=True, key_columns=2)
     yield _further(present, extra)
 
 

@@ -95,4 +95,4 @@ def applications(data: Data) -> Iterator[Item]:
             "f* comes from another method: an augmented Lagrangian, HiGHS, or least squares. The instances are assumed."
         )
     ]
-    yield Table("applications", "FBHF paper, §6: applications", header, rows, notes, 3)
+    yield Table("applications", "FBHF paper, §6: applications", header, rows, notes, 3, key_columns=2)
