@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from benchmarks import rerunning
+from benchmarks import reproducing, rerunning
 from benchmarks.jobs import CompareJob, RunJob, comparing, listed, output_folder, report_run
-from benchmarks.measuring.status import FAULTS
 from benchmarks.papers import all_experiments, all_papers
 from benchmarks.papers.declaration import Paper
-from benchmarks.papers.overview import UNDER_WAY, build_overview
+from benchmarks.papers.overview import build_overview
 from benchmarks.reports.build import load_joined, with_distinct_labels
 from benchmarks.reports.items import Data, with_partial_note
 from benchmarks.reports.loading import is_reportable
@@ -25,7 +24,6 @@ from benchmarks.reports.parallel import in_parallel
 from benchmarks.reports.typesetting import typeset_labels, with_mathematics
 from benchmarks.running.grid import Execution, planned_cells
 from benchmarks.running.results import Folder
-from benchmarks.running.store import write_file
 from benchmarks.study.config import Config
 from benchmarks.study.inputs import Inputs
 from benchmarks.study.nodes import from_python, nearest
@@ -262,21 +260,23 @@ def reproduce(
     scale: str = "default",
     out: Folder | None = None,
     *,
-    jobs: int = 1,
+    jobs: int | None = 1,
     scheduler: str | None = None,
     max_seeds: int | None = None,
     force: bool = False,
     quiet: bool = False,
     papers: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """Run the papers' experiments, and return the verdicts on their claims.
+    """Run the papers' experiments, check them against the reference run, and return the verdicts on the claims.
 
-    The frame's `attrs` hold the `folder`, and the number of `faults`: rows that are `error` or `crashed`.
+    The frame's `attrs` hold the `folder`, the number of `faults` (cells that are `error` or `crashed`), a sentence on
+    the `agreement` with the reference run, and the rows of replication.csv as `replication`.
 
     Args:
         scale: How much to run: "smoke", "default" or "paper".
         out: The folder to write to. The default is results/SCALE.
-        jobs: How many cells run at once. More than one disturbs the times.
+        jobs: How many cells run at once. More than one disturbs the times. None chooses as the command does: one job
+            at the paper scale, and otherwise one for each core that the memory allows.
         scheduler: The address of a Dask scheduler, to run the cells on its cluster.
         max_seeds: Use only this many of the seeds, from the first.
         force: Whether to run finished cells again.
@@ -284,23 +284,5 @@ def reproduce(
         papers: The names of the papers, such as ["afbf"]. The default is all of them.
     """
     folder = Path("results", scale) if out is None else Path(out)
-    faults = 0
-    chosen = _papers(listed(papers))
-    for experiment in [experiment for paper in chosen for experiment in paper.experiments]:
-        runs = run(
-            experiment.config,
-            folder / experiment.name,
-            scale=scale,
-            jobs=jobs,
-            scheduler=scheduler,
-            max_seeds=max_seeds,
-            force=force,
-            quiet=quiet,
-        )
-        write_file(folder / UNDER_WAY, "The reproduction is still going, or it was interrupted.\n")
-        faults += int(runs["status"].isin(FAULTS).sum())
-    write_file(folder / "scale.txt", f"{scale}\n")
-    (folder / UNDER_WAY).unlink(missing_ok=True)
-    judged = build_overview(folder, chosen)
-    judged.attrs |= {"folder": str(folder), "faults": faults}
-    return judged
+    execution = Execution(1 if jobs is None else jobs, scheduler, force, quiet, is_brief=True)
+    return reproducing.reproduce(_papers(listed(papers)), scale, folder, max_seeds, execution, jobs is not None)

@@ -76,7 +76,10 @@ def _keys(option: str, example: str, terms: list[str] | None) -> dict[str, str]:
 def reproduce(
     scale: Scale = "default",
     out: Out = None,
-    jobs: Jobs = 1,
+    jobs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Cells to run at once; by default all cores, but one at the paper scale."),
+    ] = None,
     scheduler: Scheduler = None,
     max_seeds: MaxSeeds = None,
     force: Force = False,
@@ -84,21 +87,15 @@ def reproduce(
         list[str] | None, typer.Option(metavar="NAME", help="Only this paper: afbf, fbhf or adaptive.")
     ] = None,
 ) -> None:
-    """Run the three papers' experiments, and judge their claims."""
+    """Run the three papers' experiments, check them against the reference run, and judge their claims."""
     with _exit_status():
-        from benchmarks import REFERENCE, api, terminal
-        from benchmarks.papers.overview import scale_note
+        from benchmarks import api, terminal
 
         judged = api.reproduce(
             scale, out, jobs=jobs, scheduler=scheduler, max_seeds=max_seeds, force=force, papers=paper or ()
         )
-        terminal.print_verdicts(judged)
-        if note := scale_note(scale):
-            print(f"{note}\nOur run at the paper scale: {REFERENCE / 'README.md'}")
-        if faults := judged.attrs["faults"]:
-            print(f"{faults} cells ended as error or crashed; each experiment's report gives the cause.")
-        print(f"Report: {Path(judged.attrs['folder'], 'report.html')}")
-    raise typer.Exit(bool(faults))
+        terminal.print_reproduction(judged)
+    raise typer.Exit(bool(judged.attrs["faults"]))
 
 
 @app.command()

@@ -11,6 +11,7 @@ import pandas as pd
 
 from benchmarks.papers import all_layouts
 from benchmarks.papers.own_claims import claim_tables, judge
+from benchmarks.papers.reference import SCALE, whole_layouts
 from benchmarks.reports.build import build_report, with_distinct_labels
 from benchmarks.reports.loading import load_data
 from benchmarks.reports.stale import is_out_of_date, replace_record, written_files
@@ -42,8 +43,12 @@ def output_folder(out: Folder | None, name: str) -> Path:
 
 
 def report_run(folder: Path, against: Folder | None = None, by: str | None = None) -> pd.DataFrame:
-    """Write the report of one run, with the paper's layout and the verdicts that its config asks for."""
-    return build_report(folder, against, all_layouts(), by, claim_tables)
+    """Write the report of one run, with the paper's layout and the verdicts that its config asks for.
+
+    If the run is an experiment of a reproduction, the reference run fills the gaps in the paper's layout.
+    """
+    is_reproduced = against is None and (folder.resolve().parent / SCALE).is_file()
+    return build_report(folder, against, whole_layouts() if is_reproduced else all_layouts(), by, claim_tables)
 
 
 @dataclass(frozen=True)
@@ -124,7 +129,7 @@ class CompareJob:
         stop = {} if self.max_seconds is None else {"max_seconds": self.max_seconds}
         plans = plan_comparison(entry, () if self.suite is None else listed(self.suite), stop, inputs)
         folder = output_folder(out, f"compare-{plans[0].study.cells[0].solver.code.function}")
-        if (folder / "runs.csv").exists() or (folder / "scale.txt").exists():
+        if (folder / "runs.csv").exists() or (folder / SCALE).exists():
             raise InputError(f"{folder} holds another run, whose report would be lost; choose another --out")
         timing = replace(execution, jobs=self.timing_jobs)
         with store.locked(folder):

@@ -7,6 +7,7 @@ import pandas as pd
 from benchmarks.jobs import JOBS, CompareJob, Job, output_folder
 from benchmarks.papers import all_experiments, all_papers
 from benchmarks.papers.overview import build_overview
+from benchmarks.papers.reference import SCALE
 from benchmarks.reports.replication import REPLICATION, replicate, write_replication
 from benchmarks.running.as_run import COPIES, MANIFEST
 from benchmarks.running.grid import Execution
@@ -71,13 +72,13 @@ def rerun(folder: Path, out: Folder | None, execution: Execution) -> pd.DataFram
     if not any(target.glob("**/cells")):
         write_file(target / RESUMABLE, "Every cell here is from a rerun that is still going, or was interrupted.\n")
     execution.force = not (target / RESUMABLE).is_file()  # other cells may be copies of those that are to be checked
+    if names != [""] and (folder / SCALE).is_file():
+        write_file(target / SCALE, (folder / SCALE).read_bytes())
     frames = []
     for name, (job, stored) in loaded.items():
         job.perform(target / name, execution, stored.inputs)
         frames.append(replicate(before[name], _runs(job, target / name)))
     if names != [""]:
-        if (folder / "scale.txt").is_file():
-            write_file(target / "scale.txt", (folder / "scale.txt").read_bytes())
         build_overview(target, all_papers())
     frame = pd.concat(frames, ignore_index=True)
     write_replication(target, frame)

@@ -5,6 +5,7 @@ import math
 import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -13,17 +14,20 @@ from rich.console import Console
 from rich.table import Table
 
 from benchmarks.measuring.status import FAULTS, GONE_WRONG, Status
-from benchmarks.papers.verdicts import CLAIM, FURTHER, summary
+from benchmarks.papers.overview import THE_REFERENCE
+from benchmarks.papers.verdicts import CLAIM, FURTHER, stored_verdicts, summary
 from benchmarks.reports import items
 from benchmarks.reports.budgets import count_endings
 from benchmarks.reports.cases import kept_apart
 from benchmarks.reports.ranking import basis, standings
 from benchmarks.reports.ranking_table import ranking_notes, ranking_table
-from benchmarks.reports.replication import NEARLY, RULE, drifted
+from benchmarks.reports.replication import REPLICATION, RULE, agreement, as_frame, differing, drifted, not_compared
 
 PIPED_WIDTH = 250  # of output that goes to no terminal, so that rows are not wrapped
 MOST_FAULTS = 10
 MOST_CELLS = 20
+SCREEN_WIDTH = 100  # of the screen that ends a reproduction
+MOST_DIFFERING = 3  # on that screen
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: float = math.inf) -> None:
@@ -39,6 +43,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_colum
 
 
 def print_verdicts(judged: pd.DataFrame) -> None:
+    if opening := judged.attrs.get("agreement"):
+        print(opening, end="\n\n")
     has_reference = bool(judged["reference"].any())
     for kind, title in ((CLAIM, "The papers' claims"), (FURTHER, "Further findings: our own questions")):
         rows = judged[judged["kind"] == kind]
@@ -51,6 +57,39 @@ def print_verdicts(judged: pd.DataFrame) -> None:
     print(summary(judged))
     if partial := judged.attrs.get("partial"):
         print(partial)
+
+
+def _print_verdict_counts(judged: pd.DataFrame) -> None:
+    claims = judged[judged["kind"] == CLAIM]
+    counts = pd.DataFrame({"here": claims["verdict"].value_counts(), "stored": stored_verdicts(claims).value_counts()})
+    counts = (
+        counts.drop(index="", errors="ignore").fillna(0).astype(int).sort_values(["stored", "here"], ascending=False)
+    )
+    if len(claims):
+        print()
+        print_table(
+            [f"Verdicts on {len(claims)} published claims", "This run", "Reference run"], counts.itertuples(), 1
+        )
+        print()
+
+
+def print_reproduction(judged: pd.DataFrame) -> None:
+    """Print the screen that ends a reproduction. The page has every verdict and every cell that differs."""
+    folder = Path(judged.attrs["folder"])
+    frame = as_frame(judged.attrs["replication"])
+    print(agreement(frame, THE_REFERENCE), RULE, *not_compared(frame), sep="\n")
+    for row in differing(frame).head(MOST_DIFFERING).itertuples():
+        print(textwrap.shorten(f"Differs: {row.study}, {row.label}: {row.reason}", SCREEN_WIDTH, placeholder=" …"))
+    _print_verdict_counts(judged)
+    notes = [judged.attrs["scale_note"]]
+    if count := judged.attrs["unavailable"]:
+        notes.append(f"{count} cells lacked a data set, a package or a licence; the page says which.")
+    if count := judged.attrs["faults"]:
+        notes.append(f"{count} cells ended as error or crashed; each experiment's report gives the cause.")
+    for note in filter(None, notes):
+        print(textwrap.fill(note, SCREEN_WIDTH))
+    print(f"Every compared cell: {folder / REPLICATION}")
+    print(f"Open the report: {folder / 'report.html'}")
 
 
 def _named_rows(table: items.Table) -> dict[tuple[str, int], list[str]]:
@@ -129,23 +168,17 @@ def _print_cells(rows: pd.DataFrame, heading: str, details: Iterable[str]) -> No
 
 def print_replication(frame: pd.DataFrame) -> None:
     """Name the cells that differ from their stored twins, and count the rest."""
-    compared = frame[frame["agrees"].notna()]
     if edited := frame.attrs["edited"]:
         print(f"Edited after the stored run: {', '.join(edited)}")
-    if len(differing := compared[~compared["agrees"]]):
-        _print_cells(differing, "Differs: stored → now", differing["reason"])
+    if len(cells := differing(frame)):
+        _print_cells(cells, "Differs: stored → now", cells["reason"])
     if len(moved := drifted(frame)):
         print("A limit fixes the counts of these cells, so they agree, but they end at another residual:")
         residuals = (f"{row.stored_residual:.3g} → {row.residual:.3g}" for row in moved.itertuples())
         _print_cells(moved, "Residual: stored → now", residuals)
-    for reason, count in frame["reason"][frame["agrees"].isna()].value_counts().items():
-        print(f"Not compared, since {reason}: {count}.")
-    if compared.empty:
-        print("No cell could be compared.")
-    else:
-        agreeing = compared[compared["agrees"]]
-        exact = (~agreeing["reason"].str.startswith(NEARLY)).sum()
-        print(f"{len(agreeing)} of {len(compared)} compared cells agree, {exact} of them exactly.\n{RULE}")
+    print(*not_compared(frame), agreement(frame), sep="\n")
+    if frame["agrees"].notna().any():
+        print(RULE)
 
 
 def print_catalogue(title: str, frame: pd.DataFrame) -> None:

@@ -17,10 +17,8 @@ solvers:
   - anderson
   - auto
 tune: {seeds: [100], by: work, per: instance}
-stop: {residual: 1e-3, max_seconds: 2}
+stop: {residual: 1e-3, max_seconds: 5}
 scales:
   smoke:
     problems: [{name: qcqp, n: 100, m: 25}]
     stop: {residual: 1e-2, max_iterations: 1000}
-  paper:
-    stop: {residual: 1e-3, max_seconds: 5}

@@ -1,19 +1,20 @@
 # Table 4 of the FBHF paper: least squares with an entropy constraint, with the line search as printed. It also draws
 # Table 3 for m = 300 and seed 0; fbhf_table3 has that table on an instance of the published kind.
 # SciPy's trust-constr and SLSQP stand in for fmincon. They yield once, so they are held to a residual instead. At
-# 1e-4 they are about as accurate as in the paper. That takes trust-constr minutes, so below the paper scale it has 1e-2.
-# A run that is out of time leaves no point. So at the paper scale all four have the same time, and trust-constr is
-# capped in steps instead, well above the 1197 that Table 3 gives it at most.
+# 1e-4 they are about as accurate as in the paper. That takes trust-constr minutes at the levels -0.2 and -0.4, so the
+# default scale runs only the other two.
+# A run that is out of time leaves no point. So all four have the same time, and trust-constr is capped in steps
+# instead, well above the 1197 that Table 3 gives it at most.
 name: fbhf_tables34
 report: fbhf_tables34
 problems:
-  - {name: entropy, m: 100, level: [-0.2, -0.4, -0.6, -0.8]}
+  - {name: entropy, m: 100, level: [-0.6, -0.8]}
   - {name: entropy, m: 300, level: -0.4, solvers: [
       &tseng {name: tseng, label: Tseng-LS, theta: 0.707, epsilon: 0.88, shrink: 0.9},
       &fbhf {name: fbhf, label: FBHF-LS, theta: 0.707, epsilon: 0.88, shrink: 0.9, outside_theory: true}]}
 solvers:
-  - {name: trust_constr, label: FIP, stop: {change: null, residual: 1e-2, max_seconds: 300}}
-  - {name: slsqp, label: SQP, stop: {change: null, residual: 1e-4, max_seconds: 300}}
+  - {name: trust_constr, label: FIP, max_steps: 2000, stop: {change: null, residual: 1e-4}}
+  - {name: slsqp, label: SQP, stop: {change: null, residual: 1e-4}}
   - *tseng
   - *fbhf
 stop: {change: 1e-11, max_seconds: 1800}
@@ -25,9 +26,4 @@ scales:
   paper:
     problems:
       - {name: entropy, m: [100, 200, 300], level: [-0.2, -0.4, -0.6, -0.8]}
-    solvers:
-      - {name: trust_constr, label: FIP, max_steps: 2000, stop: {change: null, residual: 1e-4}}
-      - {name: slsqp, label: SQP, stop: {change: null, residual: 1e-4}}
-      - *tseng
-      - *fbhf
-    seeds: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19]
+    seeds: 0-19

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from benchmarks import REFERENCE
+from benchmarks.papers import all_layouts
 from benchmarks.papers.declaration import Experiment, Paper
+from benchmarks.papers.reference import SCALE, replication, whole_layouts, whole_summary
 from benchmarks.papers.verdict_tables import tests_table, verdict_table
 from benchmarks.papers.verdicts import CLAIM, FURTHER, summary, verdicts, with_reference, write_claims
 from benchmarks.reports import page
@@ -18,6 +20,7 @@ from benchmarks.reports.listings import environment_table
 from benchmarks.reports.loading import PARTIAL, is_reportable, load_data
 from benchmarks.reports.markup import markdown_text, to_markdown
 from benchmarks.reports.page import save_items, saved_blocks, write_page
+from benchmarks.reports.replication import RULE, agreement, differing, not_compared
 from benchmarks.reports.stale import replace_record, written_files
 from benchmarks.reports.typesetting import typeset_labels
 from benchmarks.running.results import load_environment
@@ -25,6 +28,7 @@ from benchmarks.running.store import write_file
 from benchmarks.running.unfinished import is_unfinished
 
 UNDER_WAY = "unfinished.txt"  # it is there until the last experiment has ended
+THE_REFERENCE = "the reference run"
 
 
 class Part(NamedTuple):
@@ -33,10 +37,13 @@ class Part(NamedTuple):
     subfolder: str = ""  # an experiment's
 
 
-def scale_note(scale: str) -> str:
+def _scale_note(scale: str) -> str:
     if scale in ("paper", ""):
         return ""
-    return f"This is the {scale} scale: it has fewer rows and instances than the papers."
+    return (
+        f"This is the {scale} scale, which runs only some of the papers' rows. The tables and figures take the others "
+        "from the reference run, and mark them as stored."
+    )
 
 
 def _partial_note(folder: Path, papers: Sequence[Paper]) -> str:
@@ -78,6 +85,31 @@ def _further_tables(judged: pd.DataFrame) -> Iterator[Table]:
         yield table
 
 
+def _agreement_table(cells: pd.DataFrame, experiments: Sequence[Experiment]) -> Iterator[Table]:
+    """Tabulate how many cells of each experiment agree with the reference run, and then name those that differ."""
+    titles = {experiment.name: experiment.title for experiment in experiments}
+    rows = [
+        [titles.get(name, name), *map(str, (own["agrees"].sum(), len(differing(own)), own["agrees"].isna().sum()))]
+        for name, own in cells.groupby("study", sort=False)
+    ]
+    if rows:
+        header = ["Experiment", "Agree", "Differ", "Not compared"]
+        notes = [
+            f"A cell is compared if the reference run has the same problem, solver, seed and stopping rule. {RULE}"
+        ]
+        yield Table(
+            "agreement", "The cells of each experiment", header, rows, notes + not_compared(cells), look="folded"
+        )
+    rows = [
+        [titles.get(row.study, row.study), row.instance, row.label, str(row.seed), row.reason]
+        for row in differing(cells).itertuples()
+    ]
+    if rows:
+        header = ["Experiment", "Instance", "Solver", "Seed", "Stored → now"]
+        notes = ["Another processor rounds differently, and a few adaptive methods amplify that."]
+        yield Table("differences", "The cells that differ", header, rows, notes, len(header))
+
+
 def _markdown(part: Part) -> Iterator[str]:
     if part.items:
         yield f"## {markdown_text(part.heading)}"
@@ -98,14 +130,21 @@ def _for_page(folder: Path, part: Part, papers_of: dict[str, str]) -> page.Part:
     return page.Part(part.heading, blocks, papers_of.get(part.subfolder, ""), report)
 
 
-def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
-    """Write report.html, README.md and claims.csv from the runs in the subfolders, and return the verdicts."""
-    experiments = [e for paper in papers for e in paper.experiments if is_reportable(folder / e.name)]
+def build_overview(folder: Path, papers: Sequence[Paper], only: Sequence[Experiment] = ()) -> pd.DataFrame:
+    """Write report.html, README.md and claims.csv from the runs in the subfolders, and return the verdicts.
+
+    With `only`, the other experiments are left out, since their folders may still hold an earlier run.
+    """
+    wanted = only or [experiment for paper in papers for experiment in paper.experiments]
+    experiments = [experiment for experiment in wanted if is_reportable(folder / experiment.name)]
     studies = {experiment.name: load_data(folder / experiment.name) for experiment in experiments}
-    layouts = {name: layout for paper in papers for name, layout in paper.layouts.items()}
+    is_reference = folder.resolve() == REFERENCE
+    is_completed = (folder / SCALE).is_file()
+    layouts = whole_layouts() if is_completed else all_layouts()
+    cells = replication({} if is_reference else studies)
     partial = _partial_note(folder, papers)
     judged = verdicts(papers, studies)
-    if folder.resolve() != REFERENCE:
+    if not is_reference:
         judged = with_reference(judged)
     write_claims(folder, judged)
 
@@ -116,25 +155,33 @@ def build_overview(folder: Path, papers: Sequence[Paper]) -> pd.DataFrame:
     environment = environment_table(_environment(folder, experiments), everything)
     if about := _words(folder / "ABOUT.txt"):
         environment.notes.append(about)
-    summaries = [item for paper in papers if paper.summary for item in paper.summary(studies)]
+    summaries = [
+        item
+        for paper in papers
+        if paper.summary
+        for item in (whole_summary(paper, studies) if is_completed else paper.summary(studies))
+    ]
     typeset = typeset_labels(everything)
     parts = [
         *(part(experiment) for experiment in experiments if experiment.is_headline),
+        Part("Agreement with the reference run", list(_agreement_table(cells, experiments))),
         Part("Verdicts", list(_verdict_tables(judged))),
         Part("Further findings", [*_further_tables(judged), *summaries]),
         *(part(experiment) for experiment in experiments if not experiment.is_headline),
         Part("Environment", [environment]),
     ]
-    sentences = [summary(judged), scale_note(_words(folder / "scale.txt")), partial]
-    opening = " ".join(filter(None, sentences))
-    text = ["# Reproduction", markdown_text(opening), *(piece for one in parts for piece in _markdown(one))]
+    first_line = "" if is_reference else agreement(cells, THE_REFERENCE)
+    scale_note = _scale_note(_words(folder / SCALE))
+    opening = list(filter(None, [first_line, " ".join(filter(None, [summary(judged), scale_note, partial]))]))
+    text = ["# Reproduction", *map(markdown_text, opening), *(piece for one in parts for piece in _markdown(one))]
     write_file(folder / "references.bib", bibliography(everything))
     write_file(folder / "README.md", "\n\n".join(piece.strip() for piece in text) + "\n")
     before = written_files(folder)
     for one in parts:
         save_items(folder / one.subfolder, one.items, typeset)
     papers_of = {e.name: paper.name for paper in papers if paper.layouts for e in paper.experiments}
-    write_page(folder / "report.html", "Reproduction", [opening], [_for_page(folder, one, papers_of) for one in parts])
+    write_page(folder / "report.html", "Reproduction", opening, [_for_page(folder, one, papers_of) for one in parts])
     replace_record(folder, before, [item for one in parts if not one.subfolder for item in one.items])
-    judged.attrs["partial"] = partial
+    judged.attrs |= {"partial": partial, "agreement": first_line, "scale_note": scale_note}
+    judged.attrs["replication"] = cells.to_dict("records")
     return judged

@@ -149,15 +149,15 @@ def write_claims(folder: Path, judged: pd.DataFrame) -> None:
     write_file(folder / CLAIMS, csv_text(list(judged.columns), judged.to_numpy().tolist()))
 
 
+def stored_verdicts(judged: pd.DataFrame) -> pd.Series:
+    """Return the reference run's verdict on each of the `judged` claims, or an empty string where it has none."""
+    theirs = {(row.paper, row.claim): row.verdict for row in pd.read_csv(REFERENCE / CLAIMS).itertuples()}
+    return pd.Series([theirs.get((row.paper, row.claim), "") for row in judged.itertuples()], judged.index, object)
+
+
 def with_reference(judged: pd.DataFrame) -> pd.DataFrame:
     """Add the verdict of the run that ships with splitbench, wherever this run has too few rows for its own."""
-    stored = pd.read_csv(REFERENCE / CLAIMS)
-    theirs = {(row.paper, row.claim): row.verdict for row in stored.itertuples()}
-    beside = [
-        theirs.get((row.paper, row.claim), "") if row.verdict in WITHOUT_A_VERDICT else ""
-        for row in judged.itertuples()
-    ]
-    return judged.assign(reference=beside)
+    return judged.assign(reference=stored_verdicts(judged).where(judged["verdict"].isin(WITHOUT_A_VERDICT), ""))
 
 
 def count_verdicts(judged: pd.DataFrame) -> str:

@@ -97,6 +97,10 @@ def _judged(stored: Row, new: Row | None) -> tuple[bool | None, str]:
     return not differences, "; ".join(differences + causes)
 
 
+def as_frame(rows: list[Row]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=COLUMNS).astype({"agrees": "boolean"})
+
+
 def replicate(stored: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each of the `stored` runs, which says whether its twin among the `new` ones agrees."""
     rows = []
@@ -105,7 +109,7 @@ def replicate(stored: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
         row = {name: old[name] for name in _NAMES} | {"agrees": agrees, "reason": reason}
         row |= {f"stored_{name}": old[name] for name in _SHOWN}
         rows.append(row | {name: twin[name] for name in _SHOWN if twin})
-    return pd.DataFrame(rows, columns=COLUMNS).astype({"agrees": "boolean"})
+    return as_frame(rows)
 
 
 def write_replication(folder: Path, frame: pd.DataFrame) -> None:
@@ -116,6 +120,27 @@ def write_replication(folder: Path, frame: pd.DataFrame) -> None:
 def is_replicated(frame: pd.DataFrame) -> bool:
     """Tell whether some cells were compared, and all of those agree."""
     return bool(frame["agrees"].notna().any() and frame["agrees"].dropna().all())
+
+
+def differing(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame[~frame["agrees"].fillna(True)]
+
+
+def agreement(frame: pd.DataFrame, other: str = "") -> str:
+    """Say how many cells agree, with the `other` run if that has a name."""
+    compared = frame[frame["agrees"].notna()]
+    other = f" with {other}" if other else ""
+    if compared.empty:
+        return f"No cell could be compared{other}."
+    agreeing = compared[compared["agrees"]]
+    exact = (~agreeing["reason"].str.startswith(NEARLY)).sum()
+    return f"{len(agreeing)} of {len(compared)} compared cells agree{other}, {exact} of them exactly."
+
+
+def not_compared(frame: pd.DataFrame) -> list[str]:
+    """Count the cells that could not be compared, in a sentence for each reason."""
+    counts = frame["reason"][frame["agrees"].isna()].value_counts()
+    return [f"Not compared, since {reason}: {count}." for reason, count in counts.items()]
 
 
 def drifted(frame: pd.DataFrame) -> pd.DataFrame:
