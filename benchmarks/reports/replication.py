@@ -47,8 +47,9 @@ def _twins(stored: list[Row], new: list[Row]) -> Iterator[tuple[Row, Row | None]
 
 
 def _allowance(row: Row, name: str) -> float:
-    steps = row["iterations"] if row["iterations"] > 1 else 1
-    return float(max(ALLOWANCE * row[name], row[name] / steps if name != "iterations" else 1))
+    """Return how far a count may move. For a solver that yields once, one iteration's worth would be all of it."""
+    per_iteration = row[name] / row["iterations"] if row["iterations"] > 1 else 0
+    return float(max(ALLOWANCE * row[name], per_iteration if name != "iterations" else 1))
 
 
 def _differences(stored: Row, new: Row, is_strict: bool) -> Iterator[str]:

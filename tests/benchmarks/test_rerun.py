@@ -228,6 +228,8 @@ def frame_of(**values):
         ({}, {"linear_ops": 1}, False),
         ({"iterations": 10, "work": 30.0}, {"iterations": 11, "work": 33.0}, True),
         ({"iterations": 10, "work": 30.0}, {"iterations": 12, "work": 33.0}, False),
+        ({"iterations": 1, "work": 161.0}, {"iterations": 1, "work": 165.0}, True),
+        ({"iterations": 1, "work": 161.0}, {"iterations": 1, "work": 212.0}, False),
         ({"work": math.nan}, {"work": math.nan}, True),
         ({}, {"work": math.nan}, False),
         ({}, {"status": "stopped"}, False),
