@@ -5,23 +5,18 @@ name: afbf_table1
 report: afbf_table1
 problems:
   - {name: qcqp, n: 1000, p: 1000, m: 250, per_column: 5}
-  - {name: qcqp, n: 1000, p: 1000, m: 500, per_column: 5, solvers: &quick [
-      &afbf {name: afbf, alpha: 0.99},
-      &printed {name: tseng, theta: 0.995, initial_step: 1, shrink: 0.5},
-      &warm {<<: *printed, growth: 1.1},
-      auto]}
-  - {name: qcqp, n: 1000, p: 500, m: 250, per_column: 5, solvers: *quick}
+  - {name: qcqp, n: 1000, p: 1000, m: 500, per_column: 5, solvers: [&afbf {name: afbf, alpha: 0.99}, auto]}
 solvers:
   - *afbf
-  - {<<: *printed, search: squared}
-  - *printed
-  - *warm
+  - {name: tseng, theta: 0.995, initial_step: 1, shrink: 0.5, search: squared}
+  - &printed {name: tseng, theta: 0.995, initial_step: 1, shrink: 0.5}
+  - &warm {<<: *printed, growth: 1.1}
   - auto
 stop: {certificate: 1e-2, max_seconds: 18000}
 scales:
   smoke:
     problems:
-      - {name: qcqp, n: 1000, p: 1000, m: 250, per_column: 5, solvers: *quick}
+      - {name: qcqp, n: 1000, p: 1000, m: 250, per_column: 5, solvers: [*afbf, *printed, *warm, auto]}
   paper:
     problems:
       - {name: qcqp, n: 1000, p: [1000, 500], m: [250, 500, 1000, 2000], per_column: 5}

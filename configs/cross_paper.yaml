@@ -9,8 +9,8 @@ problems:
   - {name: logistic, data: breast_cancer_scale}
 solvers:
   - afbf
-  - {name: tseng, growth: 1.1}
-  - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
+  - &tseng {name: tseng, growth: 1.1}
+  - &fbhf {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
   - extragradient
   - forward_reflected
   - agraal
@@ -22,3 +22,5 @@ scales:
   smoke:
     problems: [{name: qcqp, n: 100, m: 25}]
     stop: {residual: 1e-2, max_iterations: 1000}
+  default:  # without `anderson`, whose counts depend on the processor's rounding and so cannot check a machine
+    solvers: [afbf, *tseng, *fbhf, extragradient, forward_reflected, agraal, auto]

@@ -23,5 +23,4 @@ scales:
       - {name: fbhf, label: FBHF delta=3.99, delta: 3.99}
       - {name: fbhf, label: FBHF delta=4.4, delta: 4.4, outside_theory: true}
       - {name: vu_condat, label: CV dual_step=0.0008, dual_step: 0.0008}
-      - {name: tseng, label: Tseng-LS, theta: 0.316, epsilon: 0.88, shrink: 0.9, shrink_first: false}
       - {name: fbhf, label: FBHF-LS, theta: 0.316, epsilon: 0.88, shrink: 0.9, shrink_first: false}

@@ -62,11 +62,11 @@ def _with_twins(runs: pd.DataFrame, stored: pd.DataFrame) -> tuple[pd.DataFrame,
 
 
 def replication(studies: Mapping[str, Data]) -> pd.DataFrame:
-    """Return a row for each cell of the `studies` that has a twin in the reference run, and whether the two agree."""
+    """Return a row for each cell that ran and has a twin in the reference run, which says whether the two agree."""
     frames = []
     for name, data in studies.items():
         if _stored_folders(name):
-            ours, theirs = _with_twins(data.runs, stored_runs([name]))
+            ours, theirs = _with_twins(tried(data.runs), stored_runs([name]))
             frames.append(replicate(theirs, ours))
     return pd.concat(frames, ignore_index=True) if frames else as_frame([])
 
