@@ -1,5 +1,6 @@
 """The time of a report beside that of an earlier release, and the page of a very large run."""
 
+import gzip
 import io
 import os
 import shutil
@@ -47,6 +48,8 @@ def _beside_the_release(name: str, source: Path, old: Path, target: float, round
         with tempfile.TemporaryDirectory() as scratch:
             bare = shutil.ignore_patterns("figures", "tables")
             ours, theirs = (shutil.copytree(source, Path(scratch, side), ignore=bare) for side in ("ours", "theirs"))
+            for packed in theirs.rglob("*.csv.gz"):  # which the release cannot read
+                packed.with_suffix("").write_bytes(gzip.decompress(packed.read_bytes()))
             times.append((_report(old, theirs), _report(ROOT, ours), _report(ROOT, ours)))
     yield Figure(f"{name}: {RELEASE} (s)", statistics.median(before for before, _, _ in times))
     for place, which in ((1, "first report"), (2, "report again")):

@@ -12,6 +12,7 @@ import splitbench
 from benchmarks import REFERENCE
 from benchmarks.papers import all_experiments, all_layouts, all_papers
 from benchmarks.papers.overview import build_overview
+from benchmarks.papers.storing import thinned
 from benchmarks.papers.verdicts import verdicts, with_reference
 from benchmarks.reports.build import layout_items
 from benchmarks.reports.figures import Chart
@@ -84,6 +85,21 @@ def test_a_new_solver_is_ranked_against_a_stored_comparison(run):
 
 def test_it_stays_under_12_megabytes():
     assert sum(path.stat().st_size for path in REFERENCE.rglob("*") if path.is_file()) < 12e6
+
+
+@pytest.mark.slow
+def test_every_trace_is_thinned_by_the_one_rule():
+    for path in REFERENCE.rglob("runs.csv"):
+        traces = splitbench.load_traces(path.parent)
+        assert len(thinned(traces)) == len(traces) > 0, path
+
+
+def test_scipys_work_in_table_4_is_that_of_a_new_run(run, studies):
+    new = run("fbhf_tables34", scale="paper", max_seeds=1, only=["m=100", "level=-0.8", "slsqp"]).set_index("run")
+    stored = studies["fbhf_tables34"].runs.set_index("run").loc[new.index]
+    assert list(new["work"] / new["operator_evals"]) == pytest.approx(
+        list(stored["work"] / stored["operator_evals"]), rel=0.05
+    )
 
 
 def test_each_row_of_table_1_is_whole_and_its_times_are_from_one_machine(studies):
@@ -166,6 +182,7 @@ def test_the_overview_names_its_scale_and_each_experiment_from_another_commit(tm
     headings = re.findall(r"^## (.*)", page, re.M)
     assert headings == [
         "AFBF: Table 1",
+        "Agreement with the reference run",
         "Verdicts",
         "Further findings",
         "FBHF: Table 1",
