@@ -98,6 +98,7 @@ class _Grid:
         self.context = {"study": study.name, "report": study.report}
         self.outcomes: dict[str, Outcome] = {}
         self.reused = 0
+        self._distinct = len({cell.run for cell in study.cells})  # one solver may stand under two labels
         for cell in study.cells:
             if cell.skipped:
                 self.outcomes[cell.run] = failure(cell.skipped.status, cell.skipped.message)
@@ -108,7 +109,7 @@ class _Grid:
 
     @property
     def is_complete(self) -> bool:
-        return len(self.outcomes) == len(self.study.cells)
+        return len(self.outcomes) == self._distinct
 
     def write(self, inputs: Inputs) -> None:
         for outcome in self.outcomes.values():

@@ -1,6 +1,7 @@
 """Several studies on one set of workers, the order of their cells, and the time that is left."""
 
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -58,6 +59,14 @@ def test_a_cell_that_two_studies_have_runs_once_and_is_stored_in_both():
     assert first["seconds"] == second["seconds"]
     assert (first["study"], second["study"]) == ("a", "b")
     assert all(store.reusable(folder, cell) for folder, one in studies.items() for cell in one.cells)
+
+
+def test_a_grid_with_one_solver_under_two_labels_is_completed():
+    twice = study(solvers=["tseng", "agraal"])
+    twice.cells.append(replace(twice.cells[0], solver=replace(twice.cells[0].solver, label="again")))
+    with closing(Execution(quiet=True)) as execution:
+        run_studies("twice", {Path("out"): twice}, execution)
+    assert list(splitbench.load_runs("out")["label"]) == ["tseng", "agraal", "again"]
 
 
 def test_the_time_left_is_shared_among_the_jobs_and_held_to_each_cells_limit():
