@@ -2,8 +2,8 @@
 name: adaptive_figure2
 report: adaptive_figure2
 problems:
-  - {name: dual_svm, data: heart_scale, cost: [1, 0.1]}
-  - {name: dual_svm, data: wine_0_1_scale, cost: [1, 0.1], fallback: true}
+  - {name: dual_svm, data: heart_scale, cost: 0.1}
+  - {name: dual_svm, data: wine_0_1_scale, cost: 0.1, fallback: true}
 solvers:
   - {name: vu_condat, label: Vũ-Condat}
   - {name: vu_condat, label: Vũ-Condat tuned, t: &grid [0.01, 0.02, 0.025, 0.05, 0.1, 0.15, 0.2, 0.5, 1, 2, 5, 10]}

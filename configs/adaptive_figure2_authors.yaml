@@ -2,8 +2,8 @@
 name: adaptive_figure2_authors
 report: adaptive_figure2_authors
 problems:
-  - {name: dual_svm, data: heart_scale, cost: [1, 0.1], norms: frobenius}
-  - {name: dual_svm, data: wine_0_1_scale, cost: [1, 0.1], norms: frobenius, fallback: true}
+  - {name: dual_svm, data: heart_scale, cost: 0.1, norms: frobenius}
+  - {name: dual_svm, data: wine_0_1_scale, cost: 0.1, norms: frobenius, fallback: true}
 solvers:
   - {name: vu_condat, label: Vũ-Condat}
   - {name: malitsky_pock, label: MP-ls, initial_step: 0.01, fixed_growth: true,

@@ -2,8 +2,8 @@
 name: adaptive_figure3_weights
 report: adaptive_figure3_weights
 problems:
-  - {name: sqrt_lasso, data: housing_scale, weight: [0.1, 1]}
-  - {name: sqrt_lasso, data: diabetes_scale, weight: [0.1, 1], fallback: true}
+  - {name: sqrt_lasso, data: housing_scale, weight: 1}
+  - {name: sqrt_lasso, data: diabetes_scale, weight: 1, fallback: true}
 solvers:
   - {name: vu_condat, label: PDHG}
   - {name: vu_condat, label: PDHG tuned,

@@ -2,6 +2,7 @@
 
 import math
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from time import monotonic
 
@@ -20,7 +21,7 @@ MOST_RUNNING = 8  # lines below the bar
 FIRST_LINE_SECONDS = 2.0
 LONGEST_PAUSE_SECONDS = 60.0
 FORECAST_SECONDS = 20.0  # the shortest pause between two lines of a log that say how much is left
-WIDTH = 100  # of those lines
+WIDTH = 98  # of those lines, after their indent
 _DOING = {"start": "starting a worker", "build": "preparing", "solve": "solving", "check": "checking"}
 
 
@@ -101,7 +102,7 @@ class Display:
             # The pauses grow, so that a run of many hours leaves a log that can be read.
             self._next_forecast = monotonic() + max(FORECAST_SECONDS, (monotonic() - self._began) / PROGRESS_LINES)
             now = "".join(f"; {one.cell.solver.label} on {one.cell.problem.label}" for one in activities[:1])
-            say(f"  [{self._count}/{self._total}] {left}{now}"[:WIDTH])
+            say("  " + textwrap.shorten(f"[{self._count}/{self._total}] {left}{now}", WIDTH, placeholder=" …"))
 
     def show_finished(self, cell: Cell, outcome: Outcome) -> None:
         self._bar.advance(self._task)

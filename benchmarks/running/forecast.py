@@ -11,7 +11,7 @@ from benchmarks.measuring.outcome import Outcome
 from benchmarks.running.supervisor import Activity
 from benchmarks.study.cell import Cell
 
-OVERHEAD_SECONDS = 0.2  # of each cell, for its share of building, compiling, checking and drawing
+OVERHEAD_SECONDS = 0.4  # of each cell, for its share of building, compiling, checking and drawing
 TRUSTED_SECONDS = 30.0  # the stored pace weighs as much as this much time on our own machine
 MINUTE = 60
 LONGEST_IN_MINUTES = 120
