@@ -77,7 +77,18 @@ def test_a_tuned_run_is_redrawn_with_its_own_layouts(tmp_path):
     assert (stored / "figures" / "residuals.pdf").is_file()
 
 
-@pytest.mark.parametrize("name", ["format1", "format1_tuned"])
+def test_a_run_with_compressed_traces_and_coarser_accuracies_is_redrawn(tmp_path):
+    stored = shutil.copytree(RELEASED / "format1_packed", tmp_path / "stored")
+    for load, name in ((splitbench.load_runs, "runs.csv"), (splitbench.load_traces, "traces.csv.gz")):
+        plain = pd.read_csv(stored / name)
+        assert set(plain) <= set(load(stored))
+        assert list(load(stored)["work"]) == pytest.approx(list(plain["work"]))
+    assert splitbench.report(stored).set_index("label")["solved"].to_dict() == {"tseng": 4, "extragradient": 4}
+    assert "| 20.2" in (stored / "tables" / "costs.md").read_text().replace("*", "")
+    assert (stored / "figures" / "sweep.pdf").is_file()
+
+
+@pytest.mark.parametrize("name", ["format1", "format1_tuned", "format1_packed"])
 def test_a_released_config_gives_the_same_ids_columns_and_counts(run, name):
     new = run(RELEASED / f"{name}.yaml")
     old = splitbench.load_runs(RELEASED / name)
