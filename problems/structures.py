@@ -88,9 +88,12 @@ class FiniteSum(Inclusion, Protocol):
 
     A problem may also have a number `sample_overlap`, which is an ω with Σ ‖F_i z − F_i w‖²/L_i² ≤ ω‖z − w‖². That
     always holds for ω = N, and it holds for ω = 1 if no two terms read the same entry of z.
+
+    Attributes:
+        samples: The number N of the terms.
     """
 
-    samples: int  # N
+    samples: int
 
     def sample_forward(self, z: Vector, rows: Indices, /) -> Vector:
         """Return the mean of F_i z over the `rows`, which count from 0 and may repeat. It costs len(rows)/N of F."""
@@ -131,9 +134,12 @@ class Composite(Differentiable, Protocol):
 
 
 class LinearModel(NamedTuple):
-    """Minimise a loss of Ax, plus weight·‖x‖₁."""
+    """Minimise a loss of Ax, plus weight·‖x‖₁, where A is the `matrix`.
 
-    loss: Literal["squares", "logistic"]  # ½‖Ax − targets‖², or the mean of log(1 + exp(−targets·Ax))
+    The loss "squares" is ½‖Ax − targets‖², and "logistic" is the mean of log(1 + exp(−targets·Ax)).
+    """
+
+    loss: Literal["squares", "logistic"]
     matrix: Matrix
     targets: Vector
     weight: float
@@ -158,10 +164,14 @@ class PrimalDual(Differentiable, Protocol):
     """Minimise f(x) + g(x) + h(Lx): F(x, y) = (∇f(x) + Lᵀy, −Lx) and C = ∂g × ∂h*.
 
     A linear part of h*, such as the limits of a program's rows, may stand in `forward` instead of `resolvent`.
+
+    Attributes:
+        primal_size: The length of x.
+        has_smooth_term: It is False when f = 0, so that no solver pays for that gradient.
     """
 
     primal_size: int
-    has_smooth_term: bool  # False when f = 0, so that no solver pays for its gradient
+    has_smooth_term: bool
 
     def prox(self, x: Vector, step: float, /) -> Vector:
         """Return the proximal map of step·g at x."""
@@ -205,18 +215,31 @@ class Separable(PrimalDual, Protocol):
 
 
 class Lagrangian(NamedTuple):
-    """What `Program.lagrangian` returns."""
+    """What `Program.lagrangian` returns.
 
-    value: float  # f(x)
-    constraints: Vector  # g(x)
-    multipliers: Vector  # w = y + penalty·g(x), clipped at 0 for inequalities
-    gradient: Vector  # ∇f(x) + Σ w_i∇g_i(x)
+    Attributes:
+        value: f(x).
+        constraints: g(x).
+        multipliers: w = y + penalty·g(x), clipped at 0 for the inequalities.
+        gradient: ∇f(x) + Σ w_i∇g_i(x).
+    """
+
+    value: float
+    constraints: Vector
+    multipliers: Vector
+    gradient: Vector
 
 
 class Program(Differentiable, Protocol):
     """Minimise f(x) over lower ≤ x ≤ upper, with g_i(x) ≤ 0 for i < inequalities and g_i(x) = 0 for the rest.
 
     F(x, y) = (∇f(x) + Σ y_i∇g_i(x), −g(x)), and C is the normal cone of the bounds on x and y.
+
+    Attributes:
+        primal_size: The length of x.
+        inequalities: How many of the constraints, from the first, are inequalities.
+        lower: The lower bounds on x.
+        upper: The upper bounds on x.
     """
 
     primal_size: int
@@ -304,7 +327,11 @@ class Polyhedral(Program, Protocol):
 
 
 class Network(Inclusion, Protocol):
-    """Minimise Σ f_i(x_i) subject to x_1 = … = x_n, over a sequence of graphs. z = (x, w), where Σ w_i = 0."""
+    """Minimise Σ f_i(x_i) subject to x_1 = … = x_n, over a sequence of graphs. z = (x, w), where Σ w_i = 0.
+
+    Attributes:
+        primal_size: The length of x.
+    """
 
     primal_size: int
 

@@ -3,8 +3,10 @@
 import importlib
 import inspect
 import re
+import runpy
 
 import pytest
+from support import ROOT
 
 import problems
 import solvers
@@ -32,3 +34,9 @@ def test_the_docstring_explains_exactly_the_parameters(name):
     section = re.search(r"(?:Args|Attributes):\n((?:    .*\n?)+)", inspect.getdoc(item))
     explained = re.findall(r"(?m)^    \**(\w+): \S", section[1]) if section else []
     assert explained == list(inspect.signature(item).parameters)
+
+
+def test_the_page_of_the_api_is_made_from_todays_docstrings():
+    script = runpy.run_path(ROOT / "scripts/write_api.py")
+    assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run scripts/write_api.py"
+    assert all(f"### `{name}`" in script["page"]() for name in splitbench.__all__)

@@ -31,7 +31,7 @@ def prose(path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("page", "folder"), [("problems", "denoise"), ("plugins", "python")])
+@pytest.mark.parametrize(("page", "folder"), [("problems", "denoise"), ("api", "python")])
 def test_a_script_runs(write, page, folder):
     script = write("script.py", snippet(f"docs/{page}.md", "python"))
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=600)
@@ -40,7 +40,7 @@ def test_a_script_runs(write, page, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["configs", "programs"])
+@pytest.mark.parametrize("page", ["configs", "programs", "glossary", "ranking"])
 def test_a_config_runs(write, run, page):
     shutil.copytree(ROOT / "examples", "examples")
     runs = run(write("study.yaml", snippet(f"docs/{page}.md", "yaml")))

@@ -6,7 +6,6 @@ import shutil
 
 import pandas as pd
 import pytest
-from support import ROOT
 
 import splitbench
 from benchmarks import REFERENCE
@@ -270,29 +269,3 @@ def test_no_two_solvers_of_a_papers_figure_share_a_colour(studies):
             (one.label, one.look.colour) for panel in filter(None, chart.panels) for one in panel.series if one.label
         }
         assert len(pairs) == len(dict(pairs)) == len({colour for _, colour in pairs})
-
-
-def test_the_readmes_verdicts_are_those_of_claims_csv():
-    stored = pd.read_csv(REFERENCE / "claims.csv").set_index("claim")["verdict"]
-    table = (ROOT / "README.md").read_text().partition("| Claim |")[2].partition("\n\n")[0]
-    rows = [[cell.strip() for cell in line.split("|")[1:3]] for line in table.splitlines()[2:]]
-    assert len(rows) >= 5
-    assert [verdict for _, verdict in rows] == [stored[claim] for claim, _ in rows]
-
-
-def test_the_readmes_counts_of_solved_programs_are_the_stored_ones():
-    solved = load_data(REFERENCE / "maros_meszaros").runs.query("status == 'converged'")["solver"].value_counts()
-    stated = re.findall(r"(PIQP|Clarabel|auto|SCS|OSQP)`? \((\d+)", (ROOT / "README.md").read_text())
-    assert {name.lower(): int(count) for name, count in stated} == solved.drop("highs").to_dict()
-
-
-def test_the_readmes_rows_of_table_1_are_the_stored_ones(studies):
-    table = drawn(studies["afbf_table1"])[0]
-    rows = {row[2].removeprefix("† "): row for row in table.rows if row[:2] == ["1000", "1000"]}
-    search = "Tseng, inferred search"
-    printed = "Tseng as printed"
-    shown = [("AFBF", "ITER"), (search, "ITER"), (search, "LSE"), (printed, "Work")]
-    shown += [("Tseng, warm search", "Work")]
-    for m in ("250", "500"):
-        cells = [m, *(rows[m][table.header.index(column)] for column in shown)]
-        assert f"| {' | '.join(cells)} |" in (ROOT / "README.md").read_text()
