@@ -11,7 +11,7 @@ import splitbench
 from benchmarks import REFERENCE, reproducing
 from benchmarks.papers import all_experiments, all_layouts, all_papers
 from benchmarks.papers.overview import build_overview
-from benchmarks.papers.reference import replication, stored_runs, whole_layouts
+from benchmarks.papers.reference import replication, stored_runs, twin_names, whole_layouts
 from benchmarks.papers.verdicts import verdicts
 from benchmarks.reports.build import layout_items
 from benchmarks.reports.items import NOT_RUN
@@ -81,7 +81,7 @@ def test_each_cell_of_the_default_scale_has_a_twin_without_a_download(monkeypatc
     monkeypatch.delenv("SPLITBENCH_DATA", raising=False)
     cells = splitbench.cells(experiment.config).query("stage == 'test' and action == 'run'")
     assert len(cells)
-    assert set(cells["run"]) <= set(stored_runs([experiment.name])["run"])
+    assert set(twin_names(cells)) <= set(twin_names(stored_runs([experiment.name])))
 
 
 @pytest.mark.parametrize(("scale", "jobs"), [("smoke", 7), ("default", 7), ("paper", 1)])
