@@ -39,7 +39,7 @@ def test_the_readmes_verdicts_are_those_of_claims_csv():
 
 def test_the_readmes_counts_of_solved_programs_are_the_stored_ones():
     solved = load_data(REFERENCE / "maros_meszaros").runs.query("status == 'converged'")["solver"].value_counts()
-    stated = re.findall(r"(PIQP|Clarabel|auto|SCS|OSQP)`? \((\d+)", README)
+    stated = re.findall(r"(PIQP|Clarabel|auto|SCS|OSQP)`?\s\((\d+)", README)
     assert {name.lower(): int(count) for name, count in stated} == solved.drop("highs").to_dict()
 
 
