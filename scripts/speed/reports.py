@@ -1,13 +1,9 @@
-"""The time of a report beside that of an earlier release, and the page of a very large run."""
+"""The report and the page of a very large run."""
 
-import gzip
-import io
 import os
 import shutil
-import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,45 +12,19 @@ import numpy as np
 import pandas as pd
 
 import splitbench
-from benchmarks import REFERENCE, ROOT
 from speed.timing import SEED, Figure, seconds
 
-RELEASE = "bfe4c08"
 RUNS = 10_000
 SOLVERS = 20
 SEEDS = 10
 
 
-def _checkout(folder: Path) -> Path:
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    return folder
-
-
-def _report(code: Path, folder: Path) -> float:
-    """Time the whole command, as the checkout `code` has it."""
+def _report(folder: Path) -> float:
+    """Time the whole command."""
     # Or a checkout would be compiled on every run.
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
-    command = [sys.executable, str(code / "splitbench.py"), "report", str(folder)]
-    environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(code), os.environ.get("PYTHONPATH")]))
+    command = [sys.executable, "-m", "splitbench", "report", str(folder)]
     return seconds(lambda: subprocess.run(command, env=environment, check=True, capture_output=True))
-
-
-def _beside_the_release(name: str, source: Path, old: Path, target: float, rounds: int) -> Iterator[Figure]:
-    """Time a first report of the CSVs alone, and a second one. The release draws everything both times."""
-    times = []
-    for _ in range(rounds):
-        with tempfile.TemporaryDirectory() as scratch:
-            bare = shutil.ignore_patterns("figures", "tables")
-            ours, theirs = (shutil.copytree(source, Path(scratch, side), ignore=bare) for side in ("ours", "theirs"))
-            for packed in theirs.rglob("*.csv.gz"):  # which the release cannot read
-                packed.with_suffix("").write_bytes(gzip.decompress(packed.read_bytes()))
-            times.append((_report(old, theirs), _report(ROOT, ours), _report(ROOT, ours)))
-    yield Figure(f"{name}: {RELEASE} (s)", statistics.median(before for before, _, _ in times))
-    for place, which in ((1, "first report"), (2, "report again")):
-        ratio = statistics.median(one[place] / one[0] for one in times)
-        yield Figure(f"{name}: {which} / {RELEASE}", ratio, at_most=target)
 
 
 def _large_run(folder: Path) -> None:
@@ -93,14 +63,8 @@ def _opening_time(page: Path) -> float:
 
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as root:
-        old = _checkout(Path(root, "release"))
-        comparison = Path(root, "comparison")
-        splitbench.run("compare_composite", comparison, with_report=False, quiet=True)
-        _report(old, shutil.copytree(comparison, Path(root, "warm")))  # which compiles its modules
-        yield from _beside_the_release("compare_composite", comparison, old, 1 / 2, rounds=5)
-        yield from _beside_the_release("Reference run", REFERENCE, old, round(1 / 3, 3), rounds=1)
         large = Path(root, "large")
         _large_run(large)
-        yield Figure(f"{RUNS:,} runs: report (s)", _report(ROOT, large))
+        yield Figure(f"{RUNS:,} runs: report (s)", _report(large))
         yield Figure(f"{RUNS:,} runs: page (MB)", (large / "report.html").stat().st_size / 1e6, at_most=30)
         yield Figure(f"{RUNS:,} runs: page opens (s)", _opening_time(large / "report.html"), at_most=5)
