@@ -2,71 +2,48 @@
 
 import itertools
 import re
-import unicodedata
 from collections.abc import Callable, Iterator, Mapping
+
+from pylatexenc.latexencode import RULE_DICT, RULE_REGEX, UnicodeToLatexEncoder
+from pylatexenc.latexencode import UnicodeToLatexConversionRule as Rule
 
 from benchmarks.reports.items import Table
 from benchmarks.study.latex import Piece
 
 LONGEST_UNWRAPPED = 60  # a column with a longer cell becomes a paragraph
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
+# pylatexenc leaves the first of these alone, although LaTeX would read them as options, ligatures or other signs.
+_ESCAPES = {character: f"{{{character}}}" for character in "[]*-"} | {
     "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "-": "{-}",
     "`": r"\textasciigrave{}",
     '"': r"\texttt{\char34}",
-    "–": "--",
-    "−": "$-$",
-    "×": r"$\times$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-    "≈": r"$\approx$",
-    "‖": r"$\|$",
-    "²": "$^2$",
-    "₀": "$_0$",
-    "₁": "$_1$",
-    "₂": "$_2$",
-    "√": r"$\surd$",
-    "†": r"\dag{}",
-    "…": r"\dots{}",
-    "§": r"\S{}",
-    "·": r"$\cdot$",
-    "∞": r"$\infty$",
-    "’": "'",
-    "‡": r"\ddag{}",
     "ᵢ": "$_i$",
     "ʲ": "$^j$",
-    "“": "``",
-    "”": "''",
-    "ũ": r"\~u",
-    "±": r"$\pm$",
 }
-_GREEK = "αβγδεζηθικλμνξπρστυφχψω"
+# Its commands for other characters need packages or font encodings that a paper may not load.
+_NEEDS_PACKAGE = re.compile(r"[^ -ſΑ-ω–—‘’“”†‡…‖−√∞≈≤≥→€₀-₉]|[«»ÐÞðþĄąĐđĘęĦħĮįĸŉŊŋŦŧŲų]")
 
 
-def _latex_character(character: str) -> str:
-    if character in _LATEX:
-        return _LATEX[character]
-    if character.isascii():
-        return character if character.isprintable() else " "
-    if character in _GREEK:
-        return "$\\" + unicodedata.name(character).split()[-1].lower().replace("lamda", "lambda") + "$"
-    if re.fullmatch("[A-Za-z][\u0300-\u0303\u0308]|[cC]\u0327|[ßøæØÆ]", unicodedata.normalize("NFD", character)):
-        return character
-    # pdfLaTeX stops at a character that it does not know, so there it is shown by its code point.
+def _code_point(character: str) -> str:
+    """pdfLaTeX stops at a character that it does not know, so there it is shown by its code point."""
     return rf"\ifdefined\Umathcode {character}\else{{[U+{ord(character):04X}]}}\fi{{}}"
 
 
+_ENCODER = UnicodeToLatexEncoder(
+    conversion_rules=[
+        Rule(RULE_DICT, {ord(character): escape for character, escape in _ESCAPES.items()}),
+        Rule(
+            RULE_REGEX, [(re.compile(r"[\x00-\x1f\x7f]"), " "), (_NEEDS_PACKAGE, lambda match: _code_point(match[0]))]
+        ),
+        "defaults",
+    ],
+    replacement_latex_protection="braces-after-macro",
+    unknown_char_policy=_code_point,
+    unknown_char_warning=False,
+)
+
+
 def latex_text(text: str) -> str:
-    return "".join(map(_latex_character, text))
+    return str(_ENCODER.unicode_to_latex(text))
 
 
 def markdown_text(text: str) -> str:

@@ -21,6 +21,7 @@ _FINDERS = (
     "problems.data.fetching",
     "problems.data.openml_client",
     "problems.data.program_sources",
+    "problems.data.session",
     "problems.data.sources",
 )
 # The worker measures a run, and the supervisor decides how it ends if the worker cannot.

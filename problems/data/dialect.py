@@ -1,5 +1,6 @@
 """How a table is written: its delimiter, header, label and decimal mark. What could be read in two ways is refused."""
 
+import csv
 import itertools
 import re
 from collections import Counter, deque
@@ -14,7 +15,9 @@ from problems.data.rows import Row
 from problems.errors import InputError
 from problems.types import Vector
 
+DELIMITERS = "\t;|,"  # the comma is last, since it may be a decimal mark
 DELIMITER_LINES = 50  # how many of the last lines decide the delimiter
+DELIMITER_CHARACTERS = 2**20  # as far as they lie within these
 TYPE_ROWS = 20  # how many rows below the first decide whether a column holds numbers
 FEWEST_COUNTING_COLUMNS = 4  # in a narrower table, a first row of 0, 1 is too likely to be data
 FEWEST_ROWS_FOR_A_REPEAT = 4  # in a shorter table, a label may well occur only once
@@ -49,20 +52,20 @@ class Layout(NamedTuple):
         return f"column {self.header[j]!r}" if self.header[j] else f"column {j + 1}"
 
 
-def _lines_backwards(text: str) -> Iterator[str]:
-    end = len(text)
-    while end > 0:
-        start = text.rfind("\n", 0, end)
-        yield text[start + 1 : end]
-        end = start
-
-
 def find_delimiter(text: str) -> str:
-    """Return the first of tab, semicolon, bar and comma that most of the last lines hold, or else a blank."""
-    with_digits = (line for line in _lines_backwards(text) if re.search(r"\d", line))
-    unquoted = [re.sub(r'"[^"]*"', "q", line) for line in itertools.islice(with_digits, DELIMITER_LINES)]
-    lines = [line.strip(" ").rstrip("\t") for line in unquoted]
-    return next((mark for mark in "\t;|," if 2 * sum(mark in line for line in lines) > len(lines)), " ")
+    """Return the first of the `DELIMITERS` that a typical line of numbers holds, or else a blank.
+
+    The sniffer gets one line, since a title or a short row among several would make it give up.
+    """
+    numeric = deque(re.finditer(r"(?m)^[^\d\n]*\d.*", text[-DELIMITER_CHARACTERS:]), DELIMITER_LINES)
+    lines = [re.sub('"[^"]*"|["\']', "q", line[0]).strip(" ").rstrip("\t") for line in numeric]
+    lines.sort(key=lambda line: len(set(line) & set(DELIMITERS)))
+    sniffer = csv.Sniffer()
+    sniffer.preferred = list(DELIMITERS)
+    try:
+        return sniffer.sniff(lines[len(lines) // 2] if lines else "", DELIMITERS).delimiter
+    except csv.Error:
+        return " "
 
 
 def find_layout(rows: Iterable[Row], delimiter: str, name: str, target: str | None, decimal: str | None) -> Layout:

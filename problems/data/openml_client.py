@@ -16,7 +16,7 @@ import openml
 import requests
 
 from problems.data.arff import arff_as_text
-from problems.data.download import UNREACHABLE, is_transient, silence_seconds, ssl_context
+from problems.data.session import Session
 from problems.data.text import decode
 from problems.errors import InputError, UnavailableError
 
@@ -25,31 +25,13 @@ from problems.errors import InputError, UnavailableError
 _MISREAD = re.compile(r"(?im)^\s*(\{|@attribute\s.*(\sinteger\s*$|\{.*\btrue\b))")
 
 
-class _Adapter(requests.adapters.HTTPAdapter):
-    def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
-        super().init_poolmanager(*arguments, **options, ssl_context=ssl_context())
-
-
-class _Session(requests.Session):
-    """Gives the package's requests our certificates and a limit on silence, which it has no settings for."""
+class _Session(Session):
+    """Takes the place of the package's own session, which it has no settings for, and keeps the last reply."""
 
     last_content: ClassVar[bytes] = b""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.mount("https://", _Adapter())
-
     def get(self, url: Any, *arguments: Any, **options: Any) -> requests.Response:
-        """Return the reply. The package retries a ConnectionError, so any passing fault is raised as one."""
-        try:
-            reply = super().get(url, *arguments, **options, timeout=silence_seconds())
-        except requests.ReadTimeout:
-            raise requests.ConnectionError(
-                f"it was silent for SPLITBENCH_DOWNLOAD_SECONDS = {silence_seconds():g}"
-            ) from None
-        if not reply.ok and b"oml:error" not in reply.content:
-            kind = requests.ConnectionError if is_transient(reply.status_code) else UnavailableError
-            raise kind(f"HTTP status {reply.status_code}")
+        reply = super().get(url, *arguments, **options)
         reply.encoding = "utf-8"
         _Session.last_content = reply.content
         return reply
@@ -95,7 +77,7 @@ def main(server: str, identifier: str, tries: str, file: str) -> None:
     except Exception as error:
         is_ours = isinstance(error, InputError | UnavailableError | requests.ConnectionError)
         print(str(error) if is_ours else f"{type(error).__name__}: {error}".removesuffix(" - None"))
-        sys.exit(UNREACHABLE if re.search("NewConnectionError|NameResolutionError|ConnectTimeout", str(error)) else 1)
+        sys.exit(1)
 
 
 if __name__ == "__main__":

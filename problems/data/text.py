@@ -1,75 +1,47 @@
 """From the bytes of a file to its text, however it was compressed or encoded."""
 
-import bz2
-import codecs
-import gzip
 import io
-import lzma
 import re
-import zlib
-from collections.abc import Callable
 
 from problems.data.limits import most_bytes, require_small
 from problems.errors import InputError
 
-PIECE_BYTES = 2**20  # a file is expanded in pieces, so that one over the limit is refused before it fills the memory
-HEAD_BYTES = 400  # UTF-16 without a mark is recognised by the zeros among these first bytes
-UTF16_ZEROS = 0.25  # if they are more than this share
-_UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
-    rb"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
-    rb"BZh\d1AY": bz2.BZ2File,
-    rb"\xfd7zXZ": lzma.LZMAFile,
-}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# The encodings that docs/data.md promises. A wide one gives every digit and line end a zero byte.
+NARROW = ["utf_8", "cp1252"]
+WIDE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+# Western accents stand alone or in pairs. A longer run, or UTF-8 among them, would come out as the wrong letters.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]")
 
 
 def decompress(content: bytes, name: str) -> bytes:
-    """Return the bytes, expanded if they were compressed with gzip, bzip2 or xz."""
-    unpack = next((unpack for magic, unpack in _UNPACKERS.items() if re.match(magic, content)), None)
-    if unpack is None:
-        require_small(len(content), name)
-        return content
-    file = unpack(io.BytesIO(content))
-    result = io.BytesIO()
+    """Return the bytes, expanded if they were compressed. No more than the limit is ever expanded."""
+    from xopen import xopen
+
     most = most_bytes()
     try:
-        while result.tell() <= most and (piece := file.read(PIECE_BYTES)):
-            result.write(piece)
-    except (OSError, EOFError, ValueError, lzma.LZMAError, zlib.error) as error:
+        with xopen(io.BytesIO(content), "rb", threads=0) as file:
+            expanded = file.read(most + 1)
+    except Exception as error:  # each format has errors of its own
         raise InputError(f"{name}: the compressed file is cut short or corrupt ({error})") from None
-    require_small(result.tell(), name)
-    return result.getvalue()
+    require_small(len(expanded), name)
+    return expanded
 
 
 def decode(content: bytes, name: str) -> str:
-    """Return the text, with Unix line ends. It is read as Unicode if it can be, and otherwise as Windows-1252."""
+    """Return the text, with Unix line ends."""
+    from charset_normalizer import from_bytes
+
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{name} is a workbook or a zip archive, not text. Save it as CSV, or unpack it")
-    encoding = next((encoding for mark, encoding in _MARKS.items() if content.startswith(mark)), None)
-    head = content[:HEAD_BYTES]
-    if encoding is None and head.count(0) > UTF16_ZEROS * len(head):
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"{name} is not valid {encoding} at byte {error.start}. Save it as UTF-8") from None
-        # Western accents stand alone or in pairs. Longer runs, gaps in the code page, or UTF-8 among them mean
-        # another encoding, which would come out as the wrong letters.
-        if other := re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]", content):
-            line = content.count(b"\n", 0, other.start()) + 1
-            raise InputError(f"{name}, line {line}: this is neither UTF-8 nor Windows-1252. Save it as UTF-8") from None
-        text = content.decode("cp1252")
+    encodings = WIDE if b"\0" in content else NARROW
+    # The library ranks readings as prose, which a table is not. A wrong one has more bytes in UTF-8 than the right one.
+    readings = from_bytes(content, cp_isolation=encodings, threshold=float("inf"), preemptive_behaviour=False)
+    best = min(readings, key=lambda reading: len(str(reading).encode()), default=None)
+    other = _NOT_WESTERN.search(content) if best is None or best.encoding == "cp1252" else None
+    if best is None or other:
+        line = content.count(b"\n", 0, other.start() if other else 0) + 1
+        raise InputError(f"{name}, line {line}: this is neither Unicode nor Windows-1252. Save it as UTF-8")
+    text = str(best).replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{name} holds binary data, not text")
-    text = text.replace("\ufeff", "").rstrip("\x1a")
-    if "\r" not in text:
-        return text
-    if "\r\r" in text:
-        text = re.sub(r"\r\r+\n?", lambda run: "\n" if run[0][-1] == "\n" else run[0], text)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text

@@ -11,6 +11,7 @@ from markdown_it import MarkdownIt
 import splitbench
 from benchmarks import CONFIGS, REFERENCE
 from benchmarks.reports import comparison
+from benchmarks.reports.markup import latex_text
 from benchmarks.reports.rendering import render
 from splitbench import InputError
 
@@ -150,3 +151,13 @@ def test_the_best_solver_of_a_small_field_is_drawn(run, monkeypatch):
 
     assert drawn("convergence_1")[0] == {"agraal", "proximal_lbfgs"}
     assert drawn("data_profile") == 2 * [{"agraal", "afbf"}] + 2 * [{"agraal", "afbf", "proximal_lbfgs"}]
+
+
+@pytest.mark.slow
+def test_every_character_compiles_without_a_package():
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not on PATH")
+    text = "\n\n".join(latex_text(chr(point)) for point in [*range(0x500), *range(0x2000, 0x2300), 0x4E2D])
+    Path("all.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{text}\end{{document}}", encoding="utf-8")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"], capture_output=True)
+    assert done.returncode == 0, done.stdout[-500:]

@@ -42,6 +42,8 @@ FORMS = {
     "bom": CSV.encode("utf-8-sig"),
     "utf-16": CSV.replace(",", "\t").encode("utf-16"),
     "code page": CSV.replace("a,", "größe,").encode("cp1252"),
+    "utf-16 without a mark": CSV.replace("a,", "‖a‖,").encode("utf-16-be"),
+    "utf-32": CSV.encode("utf-32"),
     "old mac": CSV.replace("\n", "\r"),
     "title": "My data\nExported on 1 May, 2026\n\n" + CSV,
     "padded title": "My data,,,\n,,,\n" + CSV,

@@ -10,9 +10,11 @@ import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from types import SimpleNamespace
 
 import certifi
 import numpy as np
+import pooch
 import pytest
 import trustme
 from support import shared_file
@@ -95,7 +97,9 @@ def serve(monkeypatch):
         return server
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(download, "PAUSES", (0.01,))
+    monkeypatch.setattr(download, "RETRIES", 1)
+    monkeypatch.setattr(download, "_SILENT_HOSTS", set())
+    monkeypatch.setattr(pooch.core, "time", SimpleNamespace(sleep=lambda _: None))
     yield serve
     for server in servers:
         server.released.set()
@@ -178,7 +182,7 @@ def test_a_passing_fault_is_retried_and_a_lasting_one_gives_its_status(server):
     server.statuses = [429]
     assert download.from_libsvm("binary/heart_scale") == HEART
     for statuses, cause, requests in (
-        ([504, 504], r"failed 2 times \(HTTP status 504\)", 2),
+        ([504, 504], "HTTP status 504", 2),
         ([], "HTTP status 404", 1),
     ):
         server.statuses = statuses
@@ -285,7 +289,7 @@ def test_a_publisher_that_cannot_be_verified_gives_way_to_the_pinned_copy(serve,
     monkeypatch.setenv("SPLITBENCH_LIBSVM_URL", untrusted.url)
     copy = catalogue.COPIES["heart_scale"]
     mirror.pages[f"/github/cjlin1/libsvm/{copy.commit}/heart_scale"] = HEART
-    with pytest.raises(UnavailableError, match=r"CERTIFICATE_VERIFY_FAILED.*SHA256 checksum is not the expected one"):
+    with pytest.raises(UnavailableError, match=r"CERTIFICATE_VERIFY_FAILED.*SHA256 hash .* does not match"):
         find("heart_scale")
     monkeypatch.setitem(catalogue.COPIES, "heart_scale", copy._replace(sha256=hashlib.sha256(HEART).hexdigest()))
     source = find("heart_scale")
@@ -305,7 +309,7 @@ def test_a_standard_program_is_downloaded_by_commit_and_checksum_and_then_cached
     content = gzip.compress(b"ROWS\n N c\nCOLUMNS\n x c 1\nENDATA\n")
     monkeypatch.delenv("SPLITBENCH_DATA", raising=False)
     server.pages[f"/github/coin-or-tools/Data-Netlib/{NETLIB.commit}/afiro.mps.gz"] = content
-    with pytest.raises(UnavailableError, match="SHA256 checksum is not the expected one"):
+    with pytest.raises(UnavailableError, match=r"SHA256 hash .* does not match"):
         find_program("afiro", Path.cwd(), NETLIB)
     pinned = NETLIB.members()["afiro"]._replace(sha256=hashlib.sha256(content).hexdigest())
     monkeypatch.setitem(NETLIB.members(), "afiro", pinned)
