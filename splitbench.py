@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from benchmarks.api import cells, compare, figure, report, reproduce, rerun, run, table
+    from benchmarks.results.tables import load_runs, load_solutions, load_traces
     from benchmarks.running.conformance import check
     from benchmarks.running.in_process import Result, solve
-    from benchmarks.running.results import load_runs, load_solutions, load_traces
     from benchmarks.study.catalogue import list_problems, list_solvers, make_problem
     from problems.constants import constant
     from problems.data.dataset import Dataset
@@ -131,7 +131,7 @@ _HOMES = {
     "benchmarks.api": ("cells", "compare", "figure", "report", "reproduce", "rerun", "run", "table"),
     "benchmarks.study.catalogue": ("list_problems", "list_solvers", "make_problem"),
     "benchmarks.running.conformance": ("check",),
-    "benchmarks.running.results": ("load_runs", "load_solutions", "load_traces"),
+    "benchmarks.results.tables": ("load_runs", "load_solutions", "load_traces"),
     "problems.constants": ("constant",),
     "problems.data.dataset": ("Dataset",),
     "problems.errors": ("InputError", "UnavailableError"),

@@ -8,22 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from benchmarks import reproducing, rerunning
-from benchmarks.jobs import CompareJob, RunJob, comparing, listed, output_folder, report_run
+from benchmarks.commands import reproduce as reproducing
+from benchmarks.commands import rerun as rerunning
+from benchmarks.commands.jobs import CompareJob, RunJob, comparing, listed, output_folder, report_run
 from benchmarks.papers import all_experiments, all_papers
 from benchmarks.papers.declaration import Paper
 from benchmarks.papers.overview import build_overview
-from benchmarks.reports.build import load_joined, with_distinct_labels
-from benchmarks.reports.items import Data, with_partial_note
+from benchmarks.reports.build import labelled_apart, load_joined
+from benchmarks.reports.content import Data, with_partial_note
+from benchmarks.reports.figures.configured import own_figure
 from benchmarks.reports.loading import is_reportable
-from benchmarks.reports.markup import to_latex, to_markdown
-from benchmarks.reports.own_figure import own_figure
-from benchmarks.reports.own_table import own_frame, own_table
-from benchmarks.reports.page import save_items
-from benchmarks.reports.parallel import in_parallel
-from benchmarks.reports.typesetting import typeset_labels, with_mathematics
+from benchmarks.reports.output.markup import to_latex, to_markdown
+from benchmarks.reports.output.page import save_items
+from benchmarks.reports.output.parallel import in_parallel
+from benchmarks.reports.output.typesetting import typeset_labels, with_mathematics
+from benchmarks.reports.tables.configured import own_frame, own_table
+from benchmarks.results.tables import FolderPath
 from benchmarks.running.grid import Execution, planned_cells
-from benchmarks.running.results import Folder
 from benchmarks.study.config import Config
 from benchmarks.study.inputs import Inputs
 from benchmarks.study.nodes import from_python, nearest
@@ -38,7 +39,7 @@ if TYPE_CHECKING:
 
 def run(
     config: Config,
-    out: Folder | None = None,
+    out: FolderPath | None = None,
     *,
     scale: str = "default",
     solvers: Sequence[Any] = (),
@@ -86,7 +87,7 @@ def run(
 def compare(
     solver: Any,
     suite: str | Sequence[str] | None = None,
-    out: Folder | None = None,
+    out: FolderPath | None = None,
     *,
     time: bool = False,
     jobs: int | None = None,
@@ -121,7 +122,12 @@ def compare(
 
 
 def rerun(
-    folder: Folder, out: Folder | None = None, *, jobs: int = 1, scheduler: str | None = None, quiet: bool = False
+    folder: FolderPath,
+    out: FolderPath | None = None,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    quiet: bool = False,
 ) -> pd.DataFrame:
     """Run again what a results folder holds, write replication.csv, and return its rows.
 
@@ -141,7 +147,7 @@ def rerun(
 
 def cells(
     config: Config,
-    out: Folder | None = None,
+    out: FolderPath | None = None,
     *,
     scale: str = "default",
     solvers: Sequence[Any] = (),
@@ -173,7 +179,7 @@ def cells(
     return pd.DataFrame(planned_cells(study, output_folder(out, study.name), force))
 
 
-def report(folder: Folder, against: Folder | None = None, by: str | None = None) -> pd.DataFrame:
+def report(folder: FolderPath, against: FolderPath | None = None, by: str | None = None) -> pd.DataFrame:
     """Write report.html, tables/ and figures/ from a run's CSVs, and return the ranking.
 
     The frame has a row for each solver, and its `attrs["notes"]` say how to read it. Ranks compare only between rows
@@ -198,14 +204,14 @@ def report(folder: Folder, against: Folder | None = None, by: str | None = None)
     return report_run(Path(folder), against, by)
 
 
-def _data_to_show(folder: Folder, against: Folder | None) -> Data:
-    data = with_distinct_labels(load_joined(Path(folder), against).everything)
+def _data_to_show(folder: FolderPath, against: FolderPath | None) -> Data:
+    data = labelled_apart(load_joined(Path(folder), against).everything)
     if data.partial_note:
         warnings.warn(data.partial_note, stacklevel=3)
     return data
 
 
-def figure(folder: Folder, against: Folder | None = None, **keys: Any) -> "Figure":
+def figure(folder: FolderPath, against: FolderPath | None = None, **keys: Any) -> "Figure":
     """Return a Matplotlib figure of a run.
 
     Args:
@@ -214,7 +220,7 @@ def figure(folder: Folder, against: Folder | None = None, **keys: Any) -> "Figur
         **keys: The keys of an entry under `figures:`, such as x="work" and y="gap". With a `name`, the figure is also
             saved in the folder.
     """
-    from benchmarks.reports.drawing import draw  # Matplotlib is slow to import
+    from benchmarks.reports.output.drawing import draw  # Matplotlib is slow to import
 
     spec = read_spec(FigureSpec, from_python(keys, "figure"))
     data = _data_to_show(folder, against)
@@ -225,7 +231,7 @@ def figure(folder: Folder, against: Folder | None = None, **keys: Any) -> "Figur
     return draw(with_mathematics(picture.figure, typeset))
 
 
-def table(folder: Folder, against: Folder | None = None, **keys: Any) -> pd.DataFrame:
+def table(folder: FolderPath, against: FolderPath | None = None, **keys: Any) -> pd.DataFrame:
     """Return a table of a run's means and spreads, as a DataFrame.
 
     The frame's `attrs` hold the table as `latex` and as `markdown`.
@@ -258,7 +264,7 @@ def _papers(names: Sequence[str]) -> list[Paper]:
 
 def reproduce(
     scale: str = "default",
-    out: Folder | None = None,
+    out: FolderPath | None = None,
     *,
     jobs: int | None = 1,
     scheduler: str | None = None,

@@ -89,7 +89,8 @@ def reproduce(
 ) -> None:
     """Run the three papers' experiments, check them against the reference run, and judge their claims."""
     with _exit_status():
-        from benchmarks import api, terminal
+        from benchmarks import api
+        from benchmarks.commands import terminal
 
         judged = api.reproduce(
             scale, out, jobs=jobs, scheduler=scheduler, max_seeds=max_seeds, force=force, papers=paper or ()
@@ -132,7 +133,8 @@ def run(
 ) -> None:
     """Run one config, and write its CSVs and its report."""
     with _exit_status():
-        from benchmarks import api, terminal
+        from benchmarks import api
+        from benchmarks.commands import terminal
         from benchmarks.measuring.status import FAULTS
 
         options: dict[str, Any] = {"scale": scale, "solvers": solver or ()}
@@ -142,8 +144,8 @@ def run(
         if watch and (debug or dry_run):
             raise InputError("--watch goes with neither --debug nor --dry-run")
         if watch:
-            from benchmarks import watching
-            from benchmarks.jobs import RunJob
+            from benchmarks.commands import watch as watching
+            from benchmarks.commands.jobs import RunJob
             from benchmarks.running.grid import Execution
 
             return watching.watch(RunJob(config, **options), out, Execution(jobs, scheduler, force, is_brief=True))
@@ -191,8 +193,8 @@ def compare(
         from benchmarks import api
 
         if watch:
-            from benchmarks import watching
-            from benchmarks.jobs import CompareJob, comparing
+            from benchmarks.commands import watch as watching
+            from benchmarks.commands.jobs import CompareJob, comparing
 
             job = CompareJob(solver, suite, time, max_seconds, timing_jobs=jobs or 1)
             return watching.watch(job, out, comparing(jobs, scheduler, force, quiet=False))
@@ -213,7 +215,8 @@ def report(
 ) -> None:
     """Redraw the tables, the figures and report.html from the CSVs."""
     with _exit_status():
-        from benchmarks import api, terminal
+        from benchmarks import api
+        from benchmarks.commands import terminal
 
         frame = api.report(folder, against, by)
         if "verdict" in frame:
@@ -235,8 +238,9 @@ def rerun(
 ) -> None:
     """Run again what a results folder holds, and say which cells agree. This executes the folder's code."""
     with _exit_status():
-        from benchmarks import api, terminal
-        from benchmarks.reports.replication import REPLICATION, is_replicated
+        from benchmarks import api
+        from benchmarks.commands import terminal
+        from benchmarks.results.replication import REPLICATION, is_replicated
 
         frame = api.rerun(folder, out, jobs=jobs, scheduler=scheduler)
         terminal.print_replication(frame)
@@ -253,7 +257,7 @@ def check(
 ) -> None:
     """Check that a solver reaches known solutions, leaves its inputs alone, repeats, and certifies truly."""
     with _exit_status():
-        from benchmarks import terminal
+        from benchmarks.commands import terminal
         from benchmarks.running import conformance
 
         results = conformance.check(solver)
@@ -277,7 +281,7 @@ def show(config: Annotated[str, typer.Argument(metavar="CONFIG", help="The name 
 @app.command("list")
 def list_() -> None:
     """Show the problems, the solvers, which fits which, the data sets and the bundled configs."""
-    from benchmarks import terminal
+    from benchmarks.commands import terminal
     from benchmarks.study import catalogue
     from benchmarks.study.config import bundled_configs
     from problems.data.catalogue import BUNDLED, PUBLISHED

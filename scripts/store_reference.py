@@ -13,7 +13,7 @@ from benchmarks.papers import all_experiments, all_papers
 from benchmarks.papers.overview import build_overview
 from benchmarks.papers.storing import store_run
 from benchmarks.reports.stale import RECORD
-from benchmarks.running.results import load_runs
+from benchmarks.results.tables import load_runs
 from problems.errors import InputError
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 import splitbench
-from benchmarks.reports import page
+from benchmarks.reports.output import page
+from benchmarks.results.store import write_file
 from benchmarks.running import grid
 from benchmarks.running.schedule import LocalPool
-from benchmarks.running.store import write_file
 from benchmarks.running.supervisor import Supervisor
 
 os.environ["SPLITBENCH_OFFLINE"] = "1"

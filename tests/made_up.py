@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from benchmarks.reports.items import Data
+from benchmarks.reports.content import Data
 
 _USUAL = {
     "seed": 0,

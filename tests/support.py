@@ -13,8 +13,8 @@ from scipy.sparse.linalg import aslinearoperator
 
 import solvers
 from benchmarks.measuring.driver import Run
-from benchmarks.measuring.instance import Instance
-from benchmarks.measuring.optimum import certified_optimum, settle
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.optimum.settling import certified_optimum, settle
 from benchmarks.measuring.outcome import Settings
 from benchmarks.measuring.stop import Stop
 from problems.data.sources import find_source
@@ -154,7 +154,7 @@ def case(name, *others):
 def drive_instance(instance, method, stop, trace=10, **parameters):
     method = solver(method) if isinstance(method, str) else method
     with np.errstate(all="ignore"):
-        run = Run(instance, instance.absolute(Stop(**stop)), Settings(trace=trace, audit=True), lambda *_: None)
+        run = Run(instance, instance.absolute(Stop().updated(stop)), Settings(trace=trace, audit=True), lambda *_: None)
         outcome = run.drive(functools.partial(method, **parameters))
     outcome.row["written_inputs"] = run.meter.written_inputs()
     return outcome

@@ -55,8 +55,8 @@ TOY = """
     from pathlib import Path
 
     from benchmarks.papers.declaration import Claim, Experiment, Paper
-    from benchmarks.papers.findings import cheaper
-    from benchmarks.reports.items import Layout, Table, entry, where
+    from benchmarks.analysis.findings import cheaper
+    from benchmarks.reports.content import Layout, Table, entry, where
 
 
     def table(data):

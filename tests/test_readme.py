@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 from benchmarks import REFERENCE
-from benchmarks.measuring.remarks import FAR_FROM_PUBLISHED
+from benchmarks.measuring.diagnosis.remarks import FAR_FROM_PUBLISHED
 from benchmarks.papers import all_layouts
 from benchmarks.reports.build import layout_items
 from benchmarks.reports.loading import load_data

@@ -1,33 +1,8 @@
 """The columns of runs.csv and traces.csv. docs/results.md shows this table, and a test holds the two together."""
 
-from dataclasses import dataclass
-from typing import Literal
-
-METRIC_PREFIX = "metric."
-DUALITY_GAP = f"{METRIC_PREFIX}duality_gap"  # of a game, where it judges a point better than the objective does
-
-
-@dataclass(frozen=True)
-class Column:
-    """What a column holds.
-
-    Attributes:
-        kind: The type of its values. A `count` of oracle calls, a `cost`, a `time` and a `measure` are numbers. A
-            measure describes the last point, so it stands however the run ended.
-        meaning: Its line in the manual.
-        best: Which end is better, if one is. A table marks that end in bold.
-        title: Its heading in a table, where its name will not do.
-        axis: Its name on an axis, where its name will not do.
-        is_optional: Whether a folder written by an earlier release may lack it.
-    """
-
-    kind: Literal["text", "flag", "number", "count", "cost", "time", "measure"]
-    meaning: str
-    best: Literal["lowest"] | None = None
-    title: str = ""
-    axis: str = ""
-    is_optional: bool = False
-
+from benchmarks.measuring.checking.measures import MEASURES
+from benchmarks.measuring.column import METRIC_PREFIX, Column
+from benchmarks.measuring.metering.oracles import COUNTERS
 
 # In runs.csv, these come before the parameters.
 NAMES = {
@@ -44,21 +19,7 @@ RESULTS = {
     "status": Column("text", "How the run ended"),
     "message": Column("text", "Why it ended so, and what to do"),
     "iterations": Column("cost", "The number of iterates that the solver gave", "lowest"),
-    "operator_evals": Column(
-        "count",
-        "Evaluations of the whole operator F, or of the gradient",
-        "lowest",
-        axis="evaluations of F or of the gradient",
-    ),
-    "value_evals": Column("count", "Values of f", "lowest", axis="values of f"),
-    "cocoercive_evals": Column("count", "Evaluations of the cocoercive part B₁", "lowest"),
-    "monotone_evals": Column("count", "Evaluations of the monotone part B₂", "lowest"),
-    "prox_evals": Column("count", "Resolvents and proximal maps", "lowest"),
-    "projection_evals": Column("count", "Projections on dom C", "lowest"),
-    "linear_ops": Column("count", "Products with L or Lᵀ", "lowest", axis="products with L and its transpose"),
-    "constraint_evals": Column("count", "Evaluations of the constraints or of their Jacobian", "lowest"),
-    "hessian_evals": Column("count", "Evaluations of a Hessian", "lowest"),
-    "other_evals": Column("count", "Calls of the problem's other methods", "lowest"),
+    **COUNTERS,
     "line_search_evals": Column("cost", "The trials of a line search that the solver reported", "lowest"),
     "work": Column(
         "cost",
@@ -84,73 +45,58 @@ RESULTS = {
     "peak_memory_mb": Column(
         "cost", "The worker's peak resident memory, with Python and the instance", "lowest", "Memory (MB)"
     ),
-    "objective": Column("measure", "The objective at the last point"),
-    "gap": Column("measure", "The distance of that objective from f*", "lowest", "|f − f*|", "|f − f*|"),
-    "feasibility": Column("measure", "The largest violation of a constraint at the last point", "lowest"),
-    "residual": Column("measure", "‖z − J(z − Fz)‖ at the last point z", "lowest"),
+    **{name: measure.column for name, measure in MEASURES.items()},
     "certificate": Column("measure", "The bound on the residual that the solver itself claimed", "lowest"),
-    "distance": Column(
-        "measure", "The distance of the last point from a known solution", "lowest", axis="distance to the solution"
-    ),
     "optimum": Column("measure", "The optimal value f*", title="f*"),
     "optimum_gap": Column("cost", "The duality gap that certifies f*"),
     "best_certificate": Column(
-        "measure", "The smallest certificate so far", "lowest", axis="smallest certificate so far", is_optional=True
+        "measure", "The smallest certificate so far", "lowest", axis="smallest certificate so far"
     ),
-    "below_optimum": Column("cost", "How far a verified point lies below f*, if it refutes f*", is_optional=True),
-    "kkt": Column("measure", "The relative KKT error of a quadratic program", "lowest", is_optional=True),
+    "below_optimum": Column("cost", "How far a verified point lies below f*, if it refutes f*"),
     "work_coarse": Column(
         "measure",
         "Under `relative_residual`, the work to a third of its digits: to 1e-2 on the way to 1e-6",
         "lowest",
-        is_optional=True,
     ),
-    "work_medium": Column("measure", "The same to two thirds of them, such as 1e-4", "lowest", is_optional=True),
-    "seconds_coarse": Column("measure", "The time to the coarse accuracy, with set-up", "lowest", is_optional=True),
-    "seconds_medium": Column("measure", "The time to the medium accuracy, with set-up", "lowest", is_optional=True),
+    "work_medium": Column("measure", "The same to two thirds of them, such as 1e-4", "lowest"),
+    "seconds_coarse": Column("measure", "The time to the coarse accuracy, with set-up", "lowest"),
+    "seconds_medium": Column("measure", "The time to the medium accuracy, with set-up", "lowest"),
     "optimum_kind": Column(
         "text",
         "`certified`, `published`, `given` by the user, or `uncertified` for the best known value",
-        is_optional=True,
     ),
-    "stopped_on_change": Column("flag", "Whether a `stopped` run met `change`, its only rule", is_optional=True),
-    "no_solution": Column(
-        "text", "`infeasible` or `unbounded`, where the solver's ray passed the check", is_optional=True
-    ),
-    "maximised": Column("flag", "Whether the objective is to be made large", is_optional=True),
-    "stopped_at_cap": Column("flag", "Whether a library stopped at our cap on its own steps", is_optional=True),
-    "uncounted": Column("text", "The members of the problem whose use left `work` unknown", is_optional=True),
-    "replayed": Column("flag", "Whether the solver seems to have computed its iterates in advance", is_optional=True),
-    "stall_period": Column(
-        "number", "At a limit, 1 if the iterate had stopped moving, or the length of its cycle", is_optional=True
-    ),
-    "traceback": Column("text", "The user's frames of an exception, or of a run that was killed", is_optional=True),
+    "stopped_on_change": Column("flag", "Whether a `stopped` run met `change`, its only rule"),
+    "no_solution": Column("text", "`infeasible` or `unbounded`, where the solver's ray passed the check"),
+    "maximised": Column("flag", "Whether the objective is to be made large"),
+    "stopped_at_cap": Column("flag", "Whether a library stopped at our cap on its own steps"),
+    "uncounted": Column("text", "The members of the problem whose use left `work` unknown"),
+    "replayed": Column("flag", "Whether the solver seems to have computed its iterates in advance"),
+    "stall_period": Column("number", "At a limit, 1 if the iterate had stopped moving, or the length of its cycle"),
+    "traceback": Column("text", "The user's frames of an exception, or of a run that was killed"),
 }
 
 # These come last.
 CONTEXT = {
     "study": Column("text", "The name of the config"),
     "report": Column("text", "The paper's layout that the config asks for"),
-    "group": Column("text", "The label without its swept parameters", is_optional=True),
-    "setting": Column("text", "The swept parameters with their values", is_optional=True),
-    "latex": Column("text", "The `latex:` of the solver's entry", is_optional=True),
-    "instance_latex": Column("text", "The `latex:` of the problem's entry", is_optional=True),
-    "tuned": Column("number", "The number of settings that this one was chosen from, or 0", is_optional=True),
-    "tuned_by": Column("text", "The cost by which those settings were compared", is_optional=True),
-    "seeded": Column("flag", "Whether the problem takes the cell's seed, and has no pinned one", is_optional=True),
-    "perturbation": Column("text", "The keys under `perturb:` with their values", is_optional=True),
+    "group": Column("text", "The label without its swept parameters"),
+    "setting": Column("text", "The swept parameters with their values"),
+    "latex": Column("text", "The `latex:` of the solver's entry"),
+    "instance_latex": Column("text", "The `latex:` of the problem's entry"),
+    "tuned": Column("number", "The number of settings that this one was chosen from, or 0"),
+    "tuned_by": Column("text", "The cost by which those settings were compared"),
+    "seeded": Column("flag", "Whether the problem takes the cell's seed, and has no pinned one"),
+    "perturbation": Column("text", "The keys under `perturb:` with their values"),
     "instance_id": Column("text", "A stable id of the instance"),
     "data_origin": Column("text", "Where the data came from"),
     "data_sha256": Column("text", "The hash of the decompressed data"),
     "repeats": Column("number", "How many times the run was timed"),
     "threads": Column("number", "The threads that the solver could use"),
     "jobs": Column("number", "How many cells ran at once"),
-    "debugged": Column(
-        "flag", "Whether the cell ran under `--debug`, whose times are not to be cited", is_optional=True
-    ),
+    "debugged": Column("flag", "Whether the cell ran under `--debug`, whose times are not to be cited"),
     "machine": Column("text", "An id of the kind of machine. Times compare only where it is the same"),
-    "problem_is_plugin": Column("flag", "Whether the problem is the user's own", is_optional=True),
-    "solver_is_plugin": Column("flag", "Whether the solver is the user's own", is_optional=True),
+    "problem_is_plugin": Column("flag", "Whether the problem is the user's own"),
+    "solver_is_plugin": Column("flag", "Whether the solver is the user's own"),
 }
 
 RUN_COLUMNS = NAMES | RESULTS | CONTEXT
@@ -163,28 +109,14 @@ COLUMNS = RUN_COLUMNS | {
     "solved": Column("measure", "Whether the run is `converged`"),
 }
 
+TRACED_COUNTS = ("operator_evals", "value_evals", "linear_ops", "work")
+REPORTED = ("certificate", "best_certificate", "step")  # by the solver itself
 # The columns of traces.csv, after `run`.
-TRACE = (
-    "iteration",
-    "seconds",
-    "operator_evals",
-    "value_evals",
-    "linear_ops",
-    "work",
-    "objective",
-    "gap",
-    "feasibility",
-    "residual",
-    "certificate",
-    "step",
-    "distance",
-    "best_certificate",
-    "kkt",
-)
+TRACE = ("iteration", "seconds", *TRACED_COUNTS, *MEASURES, *REPORTED)
 
 NUMERIC = tuple(name for name, column in RESULTS.items() if column.kind not in ("text", "flag", "number"))
 SOLVER_TIMES = ("seconds", "total_seconds")  # a paper has one time, which stands for either of these
-COUNTS = tuple(name for name, column in RESULTS.items() if column.kind == "count")
+COUNTS = tuple(COUNTERS)
 
 
 def is_parameter(column: str) -> bool:

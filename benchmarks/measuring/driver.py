@@ -5,35 +5,36 @@ from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
-from benchmarks.measuring.clock import Clock
-from benchmarks.measuring.feeds import Feed
-from benchmarks.measuring.instance import Instance
-from benchmarks.measuring.meter import Meter
-from benchmarks.measuring.milestones import Milestones
-from benchmarks.measuring.outcome import Ending, Heartbeat, Outcome, Settings, Traced, Watch, ending_of
-from benchmarks.measuring.pace import Horizon, Pace
-from benchmarks.measuring.perturbation import perturbed_start, perturbed_view
-from benchmarks.measuring.progress import Progress
-from benchmarks.measuring.remarks import message
-from benchmarks.measuring.replay import is_replayed, spent
-from benchmarks.measuring.stall import Movement, stalled
-from benchmarks.measuring.status import LIMITS, UNMEASURED, Status
-from benchmarks.measuring.stop import Stop
-from benchmarks.measuring.suitability import why_unsuited
-from benchmarks.measuring.trace import Trace, by_column
-from benchmarks.measuring.trials import cautions_of
-from benchmarks.measuring.verification import (
+from benchmarks.measuring.checking.measures import MEASURES
+from benchmarks.measuring.checking.milestones import Milestones
+from benchmarks.measuring.checking.verification import (
     false_certificate,
     judge_claim,
     lost_in_rounding,
     refutes_optimum,
     verify,
 )
+from benchmarks.measuring.diagnosis.remarks import message
+from benchmarks.measuring.diagnosis.replay import is_replayed, spent
+from benchmarks.measuring.diagnosis.stall import Movement, stalled
+from benchmarks.measuring.diagnosis.suitability import why_unsuited
+from benchmarks.measuring.diagnosis.trials import cautions_of
+from benchmarks.measuring.feeds import Feed
+from benchmarks.measuring.metering.clock import Clock
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.metering.meter import Meter
+from benchmarks.measuring.metering.pace import Horizon, Pace
+from benchmarks.measuring.metering.perturbation import perturbed_start, perturbed_view
+from benchmarks.measuring.outcome import Ending, Heartbeat, Outcome, Settings, Traced, Watch, ending_of
+from benchmarks.measuring.progress import Progress
+from benchmarks.measuring.status import LIMITS, UNMEASURED, Status
+from benchmarks.measuring.stop import Stop
+from benchmarks.measuring.trace import Trace, by_column
 from solvers.contract import NoSolution, OutOfSteps
 
 HEARTBEAT_SECONDS = 0.25
 ARRIVED = 1e-8  # of the first residual: on a fixed budget, a run that rests below this has solved its problem
-_FINAL_MEASURES = ("objective", "gap", "feasibility", "residual", "certificate", "best_certificate", "distance", "kkt")
+_FINAL_MEASURES = (*MEASURES, "certificate", "best_certificate")
 
 
 class Run:
@@ -85,7 +86,7 @@ class Run:
         self._record()
         self._watch(Heartbeat("solve", self.stop.seconds, {}))
         try:
-            last = Feed(self.observe, self.passes_over, self.clock, self._setup).run(solver, self._view)
+            last = Feed(self.observe, self.skips, self.clock, self._setup).run(solver, self._view)
             ending = last if isinstance(last, Ending) else self._after_the_last(last)
         except NoSolution as claim:
             ending = judge_claim(self.instance, claim)
@@ -114,7 +115,7 @@ class Run:
             self._horizon = self._next_horizon()
         return ending
 
-    def passes_over(self, item: Any) -> bool:
+    def skips(self, item: Any) -> bool:
         """Count the iterate `item` of a solver that samples, if nothing is due there. Tell whether that was done.
 
         The clock goes on meanwhile, since to stop it would disturb the time of so short a step more than this does.
@@ -250,8 +251,8 @@ class Run:
         progress = self.progress
         if self._trace.rows[-1]["iteration"] != progress.iterations:
             self._record()
+        self._trace.complete(progress.point)
         last = self._trace.rows[-1]
-        last["kkt"] = self.instance.kkt(progress.point)
         if ending.no_solution:
             return ending
         lost = None if ending.status == Status.CONVERGED else self._lost_in_rounding()

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measuring.clock import Clock
+from benchmarks.measuring.metering.clock import Clock
 from benchmarks.measuring.outcome import Ending
 from problems.errors import InputError
 from solvers.contract import Iterate
@@ -39,10 +39,10 @@ class Feed:
     """
 
     def __init__(
-        self, observe: Callable[[Any], Ending | None], passes_over: Callable[[Any], bool], clock: Clock, setup: Clock
+        self, observe: Callable[[Any], Ending | None], skips: Callable[[Any], bool], clock: Clock, setup: Clock
     ) -> None:
         self._observe = observe
-        self._passes_over = passes_over
+        self._skips = skips
         self._clock = clock
         self._setup = setup
         self._ending: Ending | None = None
@@ -69,7 +69,7 @@ class Feed:
         while True:
             try:
                 with self._clock:
-                    while self._passes_over(item := next(iterates)):
+                    while self._skips(item := next(iterates)):
                         pass
             except StopIteration as end:
                 return end.value if isinstance(end.value, str) else None
@@ -95,7 +95,7 @@ class Feed:
 
     def _callback(self, item: Any, *_: Any) -> None:
         """Observe one iterate. Some libraries pass more arguments after it."""
-        if self._is_listening and not self._passes_over(item):
+        if self._is_listening and not self._skips(item):
             self._clock.stop()
             self._is_listening = False
             try:

@@ -72,6 +72,6 @@ def has_hung(row: Any) -> bool:
     return row["status"] == Status.TIMEOUT and "residual" not in row
 
 
-def is_finished(runs: Any) -> Any:
+def met_its_rule(runs: Any) -> Any:
     """Tell whether a run met its own stopping rule, which may be `change`, for one row or for each of a DataFrame."""
     return is_solved(runs) | runs.get("stopped_on_change", False)

@@ -1,8 +1,10 @@
 """When a run ends."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
-TOLERANCES = ("residual", "certificate", "gap", "feasibility", "change", "kkt", "relative_residual")
 DEFAULT_SECONDS = 3600.0
 DEFAULT_BUILD_SECONDS = 600.0
 LEAST_SEARCH_SECONDS = 2.0  # the search for f* may always take this long
@@ -24,13 +26,20 @@ class Stop:
     max_memory: float | None = None  # in units of 2²⁰ bytes
     max_build_seconds: float | None = None
     max_work: float | None = None  # in evaluations of F
-    kkt: float | None = None
+    further: tuple[tuple[str, float], ...] = ()  # the tolerances on other measures, with their names
     relative_residual: float | None = None
 
     @property
     def tolerance(self) -> float | None:
         """The tightest tolerance that the harness can verify. A relative one counts only after `Instance.absolute`."""
-        return min(filter(None, (self.residual, self.certificate, self.gap, self.feasibility, self.kkt)), default=None)
+        tolerances = self.residual, self.certificate, self.gap, self.feasibility, *dict(self.further).values()
+        return min(filter(None, tolerances), default=None)
+
+    @cached_property
+    def targets(self) -> dict[str, float]:
+        """The tolerance on each measure that has one, from the cheapest to check."""
+        implied = {"residual": self.residual_target, "gap": self.gap, "feasibility": self.feasibility_target}
+        return {name: target for name, target in implied.items() if target} | dict(self.further)
 
     @property
     def residual_target(self) -> float:
@@ -38,7 +47,7 @@ class Stop:
 
         A certificate's tolerance holds for it too. So does that of `feasibility`, if nothing else asks for optimality.
         """
-        implied = 0.0 if self.gap or self.kkt else self.feasibility or 0.0
+        implied = 0.0 if self.gap or self.further else self.feasibility or 0.0
         return min(filter(None, (self.residual, self.certificate)), default=implied)
 
     @property
@@ -63,4 +72,14 @@ class Stop:
         return min(max(self.seconds, LEAST_SEARCH_SECONDS) * (GAP_PATIENCE if self.gap else 1), most)
 
     def given(self) -> dict[str, float]:
-        return {key: value for key, value in vars(self).items() if value is not None}
+        """Return the keys that have a value. A cell's id depends on their order."""
+        keys: dict[str, Any] = {}
+        for name in self.__dataclass_fields__:
+            keys |= dict(self.further) if name == "further" else {name: getattr(self, name)}
+        return {key: value for key, value in keys.items() if value is not None}
+
+    def updated(self, keys: Mapping[str, Any]) -> "Stop":
+        """Return the rule with these `keys` on top. None removes a key."""
+        keys = {key: value for key, value in (self.given() | dict(keys)).items() if value is not None}
+        further = tuple((key, keys.pop(key)) for key in sorted(keys) if key not in self.__dataclass_fields__)
+        return Stop(**keys, further=further)

@@ -2,15 +2,16 @@
 
 import math
 
-from benchmarks.measuring.clock import Clock
-from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.checking.measures import MEASURES
+from benchmarks.measuring.columns import REPORTED, TRACED_COUNTS
+from benchmarks.measuring.metering.clock import Clock
+from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.outcome import Heartbeat, Watch
 from benchmarks.measuring.progress import Progress
 from benchmarks.measuring.stop import Stop
 from problems.ledger import Ledger
 from problems.types import Vector
 
-TRACED_COUNTS = ("operator_evals", "value_evals", "linear_ops", "work")
 METRICS_ALLOWANCE = 2.0  # the seconds by which a problem's own metrics may take longer than the solver
 
 
@@ -19,7 +20,7 @@ class Trace:
 
     Args:
         instance: The problem.
-        stop: The stopping rule, which says whether `kkt` is wanted and how long a check may take.
+        stop: The stopping rule, which says which costly measures are wanted and how long a check may take.
         watch: Takes the heartbeats for the watchdog.
     """
 
@@ -28,20 +29,23 @@ class Trace:
         self._instance = instance
         self._stop = stop
         self._watch = watch
+        self._traced = [name for name, one in MEASURES.items() if name in stop.targets or not one.is_costly]
         self._metrics_clock = Clock(Ledger())
 
     def record(self, progress: Progress, seconds: float, counts: dict[str, float]) -> None:
         """Add a row for the latest iterate of `progress`, which took these `seconds` and `counts` to reach."""
-        measures = self._instance.measures(progress.point)
-        if self._stop.kkt:
-            measures["kkt"] = self._instance.kkt(progress.point)
         self.rows.append(
             {"iteration": progress.iterations, "seconds": seconds}
             | {name: counts[name] for name in TRACED_COUNTS}
-            | measures
-            | {name: getattr(progress, name) for name in ("certificate", "best_certificate", "step")}
+            | {name: MEASURES[name].value(self._instance, progress.point) for name in self._traced}
+            | {name: getattr(progress, name) for name in REPORTED}
             | self._metrics(progress.point, seconds)
         )
+
+    def complete(self, point: Vector) -> None:
+        """Add the costly measures to the last row, which is that of this `point`."""
+        for name in [name for name in MEASURES if name not in self._traced]:
+            self.rows[-1][name] = MEASURES[name].value(self._instance, point)
 
     def _metrics(self, point: Vector, seconds: float) -> dict[str, float]:
         """Return the problem's metrics. They may be costly, or defined only near a solution, and are then left out."""

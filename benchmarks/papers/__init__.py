@@ -4,7 +4,7 @@ import importlib
 import pkgutil
 
 from benchmarks.papers.declaration import Experiment, Paper
-from benchmarks.reports.items import Layout
+from benchmarks.reports.content import Layout
 
 
 def all_papers() -> list[Paper]:

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks import CONFIGS
-from benchmarks.papers.findings import Finding
-from benchmarks.reports.items import Data, Item, Layout
+from benchmarks.analysis.findings import Finding
+from benchmarks.reports.content import Data, Item, Layout
 
 
 @dataclass(frozen=True)

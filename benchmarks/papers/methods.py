@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from benchmarks.reports.items import Omission, where
+from benchmarks.analysis.rows import where
+from benchmarks.reports.content import Omission
 
 
 def with_methods(runs: pd.DataFrame, methods: Mapping[str, dict[str, Any]]) -> pd.DataFrame:

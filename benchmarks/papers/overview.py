@@ -12,20 +12,20 @@ from benchmarks.papers.declaration import Experiment, Paper
 from benchmarks.papers.reference import SCALE, replication, whole_layouts, whole_summary
 from benchmarks.papers.verdict_tables import tests_table, verdict_table
 from benchmarks.papers.verdicts import CLAIM, FURTHER, summary, verdicts, with_reference, write_claims
-from benchmarks.reports import page
 from benchmarks.reports.build import layout_items
-from benchmarks.reports.citations import bibliography
-from benchmarks.reports.items import Item, Table
-from benchmarks.reports.listings import environment_table
+from benchmarks.reports.content import Item, Table
 from benchmarks.reports.loading import PARTIAL, is_reportable, load_data
-from benchmarks.reports.markup import markdown_text, to_markdown
-from benchmarks.reports.page import save_items, saved_blocks, write_page
-from benchmarks.reports.replication import RULE, agreement, differing, not_compared
+from benchmarks.reports.output import page
+from benchmarks.reports.output.markup import markdown_text, to_markdown
+from benchmarks.reports.output.page import save_items, saved_blocks, write_page
+from benchmarks.reports.output.typesetting import typeset_labels
 from benchmarks.reports.stale import replace_record, written_files
-from benchmarks.reports.typesetting import typeset_labels
-from benchmarks.running.results import load_environment
-from benchmarks.running.store import write_file
-from benchmarks.running.unfinished import is_unfinished
+from benchmarks.reports.tables.citations import bibliography
+from benchmarks.reports.tables.listings import environment_table
+from benchmarks.results.replication import RULE, agreement, differing, not_compared
+from benchmarks.results.store import write_file
+from benchmarks.results.tables import load_environment
+from benchmarks.results.unfinished import is_unfinished
 
 UNDER_WAY = "unfinished.txt"  # it is there until the last experiment has ended
 THE_REFERENCE = "the reference run"

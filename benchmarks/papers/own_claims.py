@@ -7,18 +7,20 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.analysis.budgets import met_rule_or_budget
+from benchmarks.analysis.cases import attempted_runs, cases
+from benchmarks.analysis.findings import Finding, gain, holds_if, lead, less, near, ratio_of
+from benchmarks.analysis.ranking import OBJECTIVE_DIGITS
+from benchmarks.analysis.rows import where
+from benchmarks.digits import span
 from benchmarks.measuring.columns import SOLVER_TIMES, column_of
 from benchmarks.measuring.status import INTERRUPTED
 from benchmarks.papers.declaration import Claim, Paper
-from benchmarks.papers.findings import Finding, gain, holds_if, lead, less, near, ratio_of, span
 from benchmarks.papers.verdict_tables import tests_table, verdict_table
 from benchmarks.papers.verdicts import count_verdicts, verdicts, write_claims
-from benchmarks.reports.budgets import is_complete
-from benchmarks.reports.cases import cases, tried
-from benchmarks.reports.items import Data, Table, where
-from benchmarks.reports.published import source_note
-from benchmarks.reports.ranking import OBJECTIVE_DIGITS
-from benchmarks.reports.ranking_table import limit_notes
+from benchmarks.reports.content import Data, Table
+from benchmarks.reports.tables.published import source_note
+from benchmarks.reports.tables.ranking import limit_notes
 from benchmarks.study.components import declaration_of
 from benchmarks.study.own_paper import ClaimSpec, OwnPaper
 
@@ -42,7 +44,9 @@ def _close(spec: ClaimSpec, share: float, rows: pd.DataFrame, published: float) 
         finding = near(value, published, share)
     else:  # only 0 is within a share of 0
         finding = holds_if(value == 0, 1.0 if value == 0 else ratio_of(abs(value), 0.0))
-    is_decided = is_complete(rows).all() and _is_counted(rows, spec.column) and column_of(spec.column).kind != "time"
+    is_decided = (
+        met_rule_or_budget(rows).all() and _is_counted(rows, spec.column) and column_of(spec.column).kind != "time"
+    )
     return finding.decided_if(is_decided)
 
 
@@ -54,7 +58,7 @@ def _lower_measure(column: str, low: pd.DataFrame, high: pd.DataFrame, published
     else:
         finding = gain(large - small, published[1] - published[0])
     is_rounding = math.isclose(small, large, rel_tol=10.0**-OBJECTIVE_DIGITS) and small != large
-    return finding.decided_if(is_complete(low).all() and is_complete(high).all() and not is_rounding)
+    return finding.decided_if(met_rule_or_budget(low).all() and met_rule_or_budget(high).all() and not is_rounding)
 
 
 def _lower(column: str, low: pd.DataFrame, high: pd.DataFrame, published: tuple[float, float], data: Data) -> Finding:
@@ -96,7 +100,9 @@ def _findings(spec: ClaimSpec, data: Data) -> Iterator[Finding]:
 
 def _assumed(spec: ClaimSpec, data: Data) -> str:
     """Return the config's own words, and whatever makes the two sides unequal."""
-    runs = tried(where(data.runs, {"instance": spec.instances, "label": (spec.solver, *spec.below, *spec.above)}))
+    runs = attempted_runs(
+        where(data.runs, {"instance": spec.instances, "label": (spec.solver, *spec.below, *spec.above)})
+    )
     parts = [spec.assumed, f"a setting fitted on {'; '.join(spec.fitted_on)}" if spec.fitted_on else ""]
     if spec.within is None and len(runs):
         is_unlike = (cases(runs).groupby([runs["instance"], runs["seed"]]).nunique() > 1).any()

@@ -8,17 +8,17 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks import REFERENCE
+from benchmarks.analysis.cases import attempted_runs
 from benchmarks.measuring.columns import RUN_COLUMNS
 from benchmarks.measuring.status import NOT_ATTEMPTED
 from benchmarks.papers import all_layouts
 from benchmarks.papers.declaration import Paper
 from benchmarks.reports.build import layout_items
-from benchmarks.reports.cases import tried
 from benchmarks.reports.completing import completed
-from benchmarks.reports.items import Data, Item, Layout, reasons
+from benchmarks.reports.content import Data, Item, Layout, reasons
 from benchmarks.reports.loading import load_data
-from benchmarks.reports.replication import as_frame, replicate
-from benchmarks.running.results import load_runs
+from benchmarks.results.replication import as_frame, replicate
+from benchmarks.results.tables import load_runs
 from benchmarks.study.entries import STAND_IN
 
 SCALE = "scale.txt"  # a reproduction has this file beside the folders of its experiments
@@ -66,7 +66,7 @@ def replication(studies: Mapping[str, Data]) -> pd.DataFrame:
     frames = []
     for name, data in studies.items():
         if _stored_folders(name):
-            ours, theirs = _with_twins(tried(data.runs), stored_runs([name]))
+            ours, theirs = _with_twins(attempted_runs(data.runs), stored_runs([name]))
             frames.append(replicate(theirs, ours))
     return pd.concat(frames, ignore_index=True) if frames else as_frame([])
 
@@ -88,10 +88,10 @@ def _whole(layout: Layout, data: Data) -> list[Item]:
     if stored is None or stored.runs["report"].iloc[0] != runs["report"].iloc[0]:
         return list(layout.draw(data))
     is_lacking = runs["status"].isin(NOT_ATTEMPTED).groupby(runs["instance"]).transform("all")
-    is_replaced = is_lacking & _plain_instances(runs).isin(_plain_instances(tried(stored.runs)))
+    is_replaced = is_lacking & _plain_instances(runs).isin(_plain_instances(attempted_runs(stored.runs)))
     own = [] if is_replaced.all() else list(layout.draw(replace(data, runs=runs[~is_replaced])))
     theirs = layout_items(stored, {runs["report"].iloc[0]: layout})
-    items = completed(own, theirs, _is_alike(tried(runs), stored.runs))
+    items = completed(own, theirs, _is_alike(attempted_runs(runs), stored.runs))
     for item in items[:1]:
         item.notes = item.notes + reasons(runs[is_replaced])
     return items
@@ -108,5 +108,5 @@ def whole_summary(paper: Paper, studies: Mapping[str, Data]) -> Iterator[Item]:
         stored = {
             one.name: data for one in paper.experiments if one.name in studies and (data := _stored_data(one.name))
         }
-        is_alike = all(_is_alike(tried(studies[name].runs), data.runs) for name, data in stored.items())
+        is_alike = all(_is_alike(attempted_runs(studies[name].runs), data.runs) for name, data in stored.items())
         yield from completed(list(paper.summary(studies)), list(paper.summary(stored)), is_alike)

@@ -9,10 +9,9 @@ import pandas as pd
 
 from benchmarks.measuring.status import FAULTS, NOT_ATTEMPTED, Status
 from benchmarks.papers.reference import twin_names
-from benchmarks.running.results import load_environment, load_runs, load_traces
-from benchmarks.running.store import update_file
-from benchmarks.running.tuning import FOLDER
-from benchmarks.running.unfinished import is_unfinished
+from benchmarks.results.store import TUNING, update_file
+from benchmarks.results.tables import load_environment, load_runs, load_traces
+from benchmarks.results.unfinished import is_unfinished
 from problems.errors import InputError
 
 # A trace keeps the first row in each of this many equal parts of the run, which suffices for a linear axis.
@@ -94,5 +93,5 @@ def store_run(source: Path, target: Path) -> None:
         update_file(target / "solutions.csv", solutions.to_csv(index=False, lineterminator="\n"))
     update_file(target / "environment.json", environment)
     update_file(target / "runs.csv", rows.drop(columns="is_new").to_csv(index=False, lineterminator="\n"))
-    if (target / FOLDER).is_dir() and (source / FOLDER / "runs.csv").is_file():
-        store_run(source / FOLDER, target / FOLDER)
+    if (target / TUNING).is_dir() and (source / TUNING / "runs.csv").is_file():
+        store_run(source / TUNING, target / TUNING)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from benchmarks.reports.items import Table
+from benchmarks.reports.content import Table
 
 MEANING = [
     "Reproduced: the test holds in every row that it decides. Partly: it holds in some. Smaller effect: every row has "

@@ -7,12 +7,14 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks import REFERENCE
+from benchmarks.analysis.findings import Finding, Support
+from benchmarks.analysis.rows import instance_seeds
+from benchmarks.digits import span
 from benchmarks.papers.declaration import Check, Claim, Paper
-from benchmarks.papers.findings import Finding, Result, span
-from benchmarks.reports.items import Data, instance_seeds
-from benchmarks.running.results import csv_text
-from benchmarks.running.showing import CLAIMS
-from benchmarks.running.store import write_file
+from benchmarks.reports.content import Data
+from benchmarks.results.presentation import CLAIMS
+from benchmarks.results.store import write_file
+from benchmarks.results.tables import csv_text
 
 CLAIM = "claim"
 FURTHER = "further finding"
@@ -45,18 +47,18 @@ def verdict(findings: Sequence[Finding], share: float = 1.0) -> str:
     Rows that a setting was fitted on confirm nothing. So where there are other rows, those decide.
     """
     count = Counter(finding.result for finding in findings)
-    decided = [finding for finding in findings if finding.result not in (Result.MISSING, Result.UNDECIDED)]
-    if count[Result.MISSING] == len(findings):
+    decided = [finding for finding in findings if finding.result not in (Support.MISSING, Support.UNDECIDED)]
+    if count[Support.MISSING] == len(findings):
         return "not run"
     if 2 * len(decided) < len(findings):
-        return "too few rows" if count[Result.MISSING] > count[Result.UNDECIDED] else "undecided"
+        return "too few rows" if count[Support.MISSING] > count[Support.UNDECIDED] else "undecided"
     predictions = [finding for finding in decided if not finding.is_fitted]
     if not predictions:
-        return "not reproduced" if count[Result.FAILS] == len(decided) else "calibrated"
+        return "not reproduced" if count[Support.FAILS] == len(decided) else "calibrated"
     results = {finding.result for finding in predictions}
-    if Result.HOLDS not in results:
-        return "not reproduced" if Result.FAILS in results else "smaller effect"
-    return "partly" if count[Result.HOLDS] < share * len(decided) else "reproduced"
+    if Support.HOLDS not in results:
+        return "not reproduced" if Support.FAILS in results else "smaller effect"
+    return "partly" if count[Support.HOLDS] < share * len(decided) else "reproduced"
 
 
 def qualified(word: str, otherwise: str, condition: str) -> str:
@@ -71,18 +73,18 @@ def qualified(word: str, otherwise: str, condition: str) -> str:
 
 def tally(findings: Sequence[Finding]) -> str:
     count = Counter(finding.result for finding in findings)
-    measured = len(findings) - count[Result.MISSING]
+    measured = len(findings) - count[Support.MISSING]
     if not measured:
         return "–"
-    parts = [f"holds in {count[Result.HOLDS]} of {measured}"]
-    if fitted := sum(finding.is_fitted and finding.result is not Result.MISSING for finding in findings):
+    parts = [f"holds in {count[Support.HOLDS]} of {measured}"]
+    if fitted := sum(finding.is_fitted and finding.result is not Support.MISSING for finding in findings):
         parts.append(f"{fitted} calibrated")
-    parts += [f"{count[r]} {r.value}" for r in (Result.SMALLER, Result.UNDECIDED, Result.MISSING) if count[r]]
+    parts += [f"{count[r]} {r.value}" for r in (Support.SMALLER, Support.UNDECIDED, Support.MISSING) if count[r]]
     return "; ".join(parts)
 
 
 def _figures(claim: Claim, findings: Sequence[Finding], studies: Sequence[Data]) -> str:
-    measured = [finding for finding in findings if finding.result is not Result.MISSING]
+    measured = [finding for finding in findings if finding.result is not Support.MISSING]
     if not measured:
         return "–"
     text = f"{claim.figure}: {span(finding.value for finding in measured)}"

@@ -1,1 +1,1 @@
-"""Any run's ranking, figures, tables and page. Nothing here knows a paper."""
+"""The words and pictures of any run. Nothing here knows a paper."""

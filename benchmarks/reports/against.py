@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import REFERENCE
+from benchmarks.analysis.cases import cases
 from benchmarks.measuring.best_known import FEASIBLE
-from benchmarks.reports.cases import cases
-from benchmarks.reports.items import Caution, Data, for_reports
-from benchmarks.running.results import Folder, load_runs, load_traces
+from benchmarks.reports.content import Caution, Data, for_reports
+from benchmarks.results.tables import FolderPath, load_runs, load_traces
 from benchmarks.study.components import bundled_component, declaration_of
 from problems.errors import InputError
 
 _STORED = "stored "  # in front of the id of a stored row
 
 
-def _folders(against: Folder) -> list[Path]:
+def _folders(against: FolderPath) -> list[Path]:
     root = Path(against)
     if not root.exists() and root.parts[:1] == ("reference",):
         root = REFERENCE.joinpath(*root.parts[1:])
@@ -66,7 +66,7 @@ def _identities(runs: pd.DataFrame) -> pd.Series:
     return runs["instance_id"].map({row["instance_id"]: _identity(row) for row in first})
 
 
-def _on_the_same_instances(runs: pd.DataFrame, against: Folder) -> Data:
+def _on_the_same_instances(runs: pd.DataFrame, against: FolderPath) -> Data:
     """Return the stored rows of this run's instances and seeds, under this run's ids and names for them."""
     own = runs.assign(identity=_identities(runs)).drop_duplicates("identity").set_index("identity")
     parts = []
@@ -94,7 +94,7 @@ def _on_the_same_instances(runs: pd.DataFrame, against: Folder) -> Data:
     return Data(as_stored(stored), as_stored(trace), pd.DataFrame())
 
 
-def _mismatch(against: Folder, cause: str) -> InputError:
+def _mismatch(against: FolderPath, cause: str) -> InputError:
     return InputError(f"nothing in {against} can be set beside this run: {cause}. Run the same config with --solver")
 
 
@@ -111,7 +111,7 @@ def _with_one_optimum(data: Data) -> Data:
     return replace(data, runs=runs, traces=data.traces.assign(gap=gaps.fillna(data.traces["gap"])))
 
 
-def with_baselines(data: Data, against: Folder) -> Joined:
+def with_baselines(data: Data, against: FolderPath) -> Joined:
     """Join a run with the stored rows that have its instances, seeds and tolerances."""
     runs = data.runs
     stored = _on_the_same_instances(data.runs, against)

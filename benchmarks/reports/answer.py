@@ -3,9 +3,9 @@
 import math
 from collections.abc import Collection, Iterator
 
-from benchmarks.reports.budgets import has_no_tolerance
-from benchmarks.reports.ranking import Standings
-from benchmarks.reports.ranking_table import field_name
+from benchmarks.analysis.budgets import has_no_tolerance
+from benchmarks.analysis.ranking import Standings
+from benchmarks.reports.tables.ranking import field_name
 
 MOST_NAMES = 3
 
@@ -35,7 +35,7 @@ def _leaders(ranked: list[Standings], by: str) -> str:
 def _own(ranked: list[Standings], plugins: Collection[str]) -> Iterator[str]:
     for one in ranked:
         rows = one.rows
-        is_own = rows["label"].isin(plugins) & rows["label"].isin(one.field.hosts) & rows["rank"].notna()
+        is_own = rows["label"].isin(plugins) & rows["label"].isin(one.field.ranked_here) & rows["rank"].notna()
         for row in rows[is_own].itertuples() if len(rows) > 1 else ():
             verb = "shares" if (rows["rank"] == row.rank).sum() > 1 else "has"
             where = "" if one is ranked[0] else f" on {field_name(one, ranked)}"

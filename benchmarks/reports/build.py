@@ -8,42 +8,42 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.analysis.budgets import count_endings
+from benchmarks.analysis.cases import times_compare, with_distinct_labels
+from benchmarks.analysis.ranking import basis, ranking_frame, standings
 from benchmarks.reports.against import Joined, is_stored, with_baselines
 from benchmarks.reports.answer import answer
-from benchmarks.reports.budgets import count_endings
-from benchmarks.reports.cases import kept_apart, times_compare
 from benchmarks.reports.chosen import NothingToShow
-from benchmarks.reports.citations import bibliography, sources_table
 from benchmarks.reports.comparison import comparison_items
-from benchmarks.reports.explorer import explorer
-from benchmarks.reports.images import image_items
-from benchmarks.reports.items import Data, Item, Layout, Table, time_notes, with_partial_note
-from benchmarks.reports.listings import environment_table, failures_table, runs_table
+from benchmarks.reports.content import Data, Item, Layout, Table, time_notes, with_partial_note
+from benchmarks.reports.figures.configured import own_figure
+from benchmarks.reports.figures.explorer import explorer
+from benchmarks.reports.figures.images import image_items
+from benchmarks.reports.figures.looks import looks
 from benchmarks.reports.loading import load_data
-from benchmarks.reports.looks import looks
-from benchmarks.reports.own_figure import own_figure
-from benchmarks.reports.own_table import own_table
-from benchmarks.reports.page import Part, block_of, save_items, saved_blocks, write_page
-from benchmarks.reports.published import published_table
-from benchmarks.reports.ranking import basis, ranking_frame, standings
-from benchmarks.reports.ranking_table import ranking_notes, ranking_table
+from benchmarks.reports.output.page import Part, block_of, save_items, saved_blocks, write_page
+from benchmarks.reports.output.typesetting import typeset_labels
 from benchmarks.reports.stale import replace_record, written_files
-from benchmarks.reports.tuning import tuning_table
-from benchmarks.reports.typesetting import typeset_labels
-from benchmarks.running.results import Folder, load_environment
-from benchmarks.running.showing import load_presentation
-from benchmarks.running.store import update_file
-from benchmarks.running.unfinished import is_unfinished
+from benchmarks.reports.tables.citations import bibliography, sources_table
+from benchmarks.reports.tables.configured import own_table
+from benchmarks.reports.tables.listings import environment_table, failures_table, runs_table
+from benchmarks.reports.tables.published import published_table
+from benchmarks.reports.tables.ranking import ranking_notes, ranking_table
+from benchmarks.reports.tables.tuning import tuning_table
+from benchmarks.results.presentation import load_presentation
+from benchmarks.results.store import update_file
+from benchmarks.results.tables import FolderPath, load_environment
+from benchmarks.results.unfinished import is_unfinished
 from benchmarks.study.presentation import Presentation
 from problems.errors import InputError
 
 
-def with_distinct_labels(data: Data) -> Data:
+def labelled_apart(data: Data) -> Data:
     """Return the `data` for a table or figure that knows a solver only by its label."""
-    return replace(data, runs=kept_apart(data.runs))
+    return replace(data, runs=with_distinct_labels(data.runs))
 
 
-def load_joined(folder: Path, against: Folder | None) -> Joined:
+def load_joined(folder: Path, against: FolderPath | None) -> Joined:
     data = load_data(folder)
     return Joined(data, data, []) if against is None else with_baselines(data, against)
 
@@ -94,14 +94,14 @@ def _listings(folder: Path, data: Data, everything: Data) -> list[Part]:
 
 def build_report(
     folder: Path,
-    against: Folder | None,
+    against: FolderPath | None,
     layouts: Mapping[str, Layout],
     asked_by: str | None,
     judge: Callable[[Path, Data], list[Table]] = lambda *_: [],
 ) -> pd.DataFrame:
     """Write the report of the run in `folder`, and return its ranking. `judge` gives the verdicts on its claims."""
     data, everything, notes = load_joined(folder, against)
-    data = with_distinct_labels(data)
+    data = labelled_apart(data)
     runs = data.runs
     presentation = load_presentation(folder)
     by = basis(runs, asked_by)
@@ -114,7 +114,7 @@ def build_report(
     order = list(ranking.sort_values("rank", kind="stable")["label"])  # the best of every field come first
     plugins = set(runs["label"][runs["solver_is_plugin"] & ~is_stored(runs)])
     table.own_rows = {k for k, row in enumerate(table.rows) if row[table.text_columns - 1] in plugins}
-    labelled = with_distinct_labels(everything)
+    labelled = labelled_apart(everything)
     look = looks(pd.concat([labelled.runs, runs]))
     look = {label: look[label] for label in sorted(order, key=lambda label: label not in plugins)}
     undrawn: list[str] = []

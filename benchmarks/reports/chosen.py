@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from benchmarks.reports.cases import attempted
-from benchmarks.reports.items import Caution
+from benchmarks.analysis.cases import on_attempted_cases
+from benchmarks.reports.content import Caution
 from benchmarks.study.components import plugin_name
 from benchmarks.study.presentation import Shown
 from problems.errors import InputError
@@ -40,9 +40,9 @@ def chosen_runs(runs: pd.DataFrame, spec: Shown, columns: tuple[str, ...]) -> tu
         if column.startswith("metric.") and column not in runs:
             known = ", ".join(name for name in runs if name.startswith("metric.")) or "none"
             raise NothingToShow(f"this run has no {column}. Its metrics: {known}")
-    if attempted(runs).empty:
+    if on_attempted_cases(runs).empty:
         raise NothingToShow("no case could be attempted")
-    runs, absent_solvers = _pick(attempted(runs), spec.solvers, ("group", "label", "solver"))
+    runs, absent_solvers = _pick(on_attempted_cases(runs), spec.solvers, ("group", "label", "solver"))
     labels = list(runs["label"].unique())
     runs, absent_instances = _pick(runs.sort_index(), spec.instances, ("instance", "problem.data", "problem"))
     places = {"instance": list(runs["instance"].unique()), "label": labels}

@@ -6,16 +6,18 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring.columns import DUALITY_GAP
-from benchmarks.measuring.status import is_finished, is_solved
-from benchmarks.reports.budgets import has_no_tolerance, is_complete
-from benchmarks.reports.cases import attempted
-from benchmarks.reports.curves import Plot, convergence_panels, is_game, spread_note
-from benchmarks.reports.figures import Chart, Look
-from benchmarks.reports.items import Data, Item, Picture, Table, mean_text, number, shortfall
-from benchmarks.reports.profiles import MEANINGS, profile_chart
-from benchmarks.reports.published import bracket_notes, with_bracket
-from benchmarks.reports.ranking import Standings
+from benchmarks.analysis.budgets import has_no_tolerance, met_rule_or_budget
+from benchmarks.analysis.cases import on_attempted_cases
+from benchmarks.analysis.ranking import Standings
+from benchmarks.digits import number
+from benchmarks.measuring.column import DUALITY_GAP
+from benchmarks.measuring.status import is_solved, met_its_rule
+from benchmarks.reports.cells import mean_text, shortfall
+from benchmarks.reports.charts import Chart, Look
+from benchmarks.reports.content import Data, Item, Picture, Table
+from benchmarks.reports.figures.curves import Plot, convergence_panels, is_game, spread_note
+from benchmarks.reports.figures.profiles import MEANINGS, profile_chart
+from benchmarks.reports.tables.published import bracket_notes, with_bracket
 from benchmarks.study.own_paper import OwnPaper
 
 MOST_PANELS_IN_A_ROW = 4
@@ -29,9 +31,9 @@ _COSTS = ("iterations", "work", "total_seconds")
 
 def comparison_items(data: Data, ranked: list[Standings], look: dict[str, Look], use_time: bool) -> Iterator[Item]:
     """Yield the profiles, the summary and the files of convergence. The first labels of `look` are drawn first."""
-    runs = attempted(data.runs)
+    runs = on_attempted_cases(data.runs)
     columns = ["total_seconds", "work"] if use_time else ["work"]
-    for kind, meaning in MEANINGS.items() if is_finished(runs).any() else ():
+    for kind, meaning in MEANINGS.items() if met_its_rule(runs).any() else ():
         chart, notes = profile_chart(kind, ranked, columns, look)
         name = "performance" if kind == "profile" else "data"
         yield Picture(f"{name}_profile", f"{name.capitalize()} profiles", chart, [meaning, *notes])
@@ -73,7 +75,7 @@ def _plots(rows: pd.DataFrame, use_time: bool) -> list[Plot]:
 
 def _summary(runs: pd.DataFrame, use_time: bool, paper: OwnPaper) -> Table:
     """Tabulate each solver on each instance. Runs on a fixed budget are told apart by their last values."""
-    runs = runs.assign(solved=is_solved(runs), complete=is_complete(runs), budgeted=has_no_tolerance(runs))
+    runs = runs.assign(solved=is_solved(runs), complete=met_rule_or_budget(runs), budgeted=has_no_tolerance(runs))
     values = ["objective"] if runs["budgeted"].any() and runs["objective"].notna().any() else []
     rows = []
     for instance, group in runs.groupby("instance", sort=False):

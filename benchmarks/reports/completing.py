@@ -7,9 +7,11 @@ two runs.
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from benchmarks.digits import NO_VALUE
 from benchmarks.measuring.status import Status
-from benchmarks.reports.figures import Chart, Look, Panel
-from benchmarks.reports.items import NO_VALUE, NOT_RUN, Caution, Heading, Item, Omission, Picture, Table
+from benchmarks.reports.cells import NOT_RUN
+from benchmarks.reports.charts import Chart, Look, Panel
+from benchmarks.reports.content import Caution, Heading, Item, Omission, Picture, Table
 
 STORED = "stored"
 SOURCE = "From"  # the heading of the column that says where a row comes from

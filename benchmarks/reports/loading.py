@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.measuring.status import NOT_ATTEMPTED
-from benchmarks.reports.items import Caution, Data, for_reports
-from benchmarks.reports.published import with_published
-from benchmarks.running.results import load_runs, load_solutions, load_traces, write_results
-from benchmarks.running.showing import load_paper
-from benchmarks.running.tuning import FOLDER
-from benchmarks.running.unfinished import SoFar, so_far
+from benchmarks.reports.content import Caution, Data, for_reports
+from benchmarks.reports.tables.published import with_published
+from benchmarks.results.presentation import load_paper
+from benchmarks.results.store import TUNING
+from benchmarks.results.tables import load_runs, load_solutions, load_traces, write_results
+from benchmarks.results.unfinished import SoFar, so_far
 from problems.errors import InputError
 
 PARTIAL = "This report is partial: the run is still going or was interrupted."
@@ -52,5 +52,5 @@ def load_data(folder: Path) -> Data:
         data = _from_tables(folder)
     paper = load_paper(folder)
     data = replace(data, runs=with_published(data.runs, paper), paper=paper)
-    is_tuned = data.runs["tuned"].any() and (folder / FOLDER / "runs.csv").is_file()
-    return replace(data, tuning=_from_tables(folder / FOLDER)) if is_tuned else data
+    is_tuned = data.runs["tuned"].any() and (folder / TUNING / "runs.csv").is_file()
+    return replace(data, tuning=_from_tables(folder / TUNING)) if is_tuned else data

@@ -7,10 +7,9 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from benchmarks.reports.items import Item, Table
-from benchmarks.running.showing import PRESENTATION, PUBLISHED
-from benchmarks.running.store import write_file
-from benchmarks.running.tuning import FOLDER
+from benchmarks.reports.content import Item, Table
+from benchmarks.results.presentation import PRESENTATION, PUBLISHED
+from benchmarks.results.store import TUNING, write_file
 
 RECORD = ".written.json"
 _OURS = re.compile(r"tables/[\w-]+\.(md|tex)|figures/[\w-]+\.(png|pdf)|report\.html|references\.bib")
@@ -48,7 +47,7 @@ def is_out_of_date(folder: Path) -> bool:
         if "" in json.loads((folder / RECORD).read_bytes()).values():
             return True
     page = folder / "report.html"
-    sources = [folder / name for name in ("runs.csv", PRESENTATION, PUBLISHED, f"{FOLDER}/runs.csv")]
+    sources = [folder / name for name in ("runs.csv", PRESENTATION, PUBLISHED, f"{TUNING}/runs.csv")]
     return not page.is_file() or any(s.is_file() and s.stat().st_mtime_ns > page.stat().st_mtime_ns for s in sources)
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from benchmarks.analysis.cases import setting_words, with_distinct_labels
 from benchmarks.measuring.columns import is_parameter, short_name
-from benchmarks.reports.cases import kept_apart, setting_words
 from benchmarks.reports.chosen import NothingToShow, chosen_runs
-from benchmarks.reports.items import Caution, Data
+from benchmarks.reports.content import Caution, Data
 from benchmarks.study.entries import STAND_IN, value_text
 from benchmarks.study.nodes import nearest
 from benchmarks.study.presentation import Shown
@@ -63,7 +63,7 @@ def _source(data: Data, parameters: Sequence[str]) -> tuple[pd.DataFrame, list[s
     if data.tuning is None or not any(word.startswith(words) for setting in settings for word in setting.split()):
         return data.runs, []
     seeds = ", ".join(map(str, data.tuning.runs["seed"].unique()))
-    return kept_apart(data.tuning.runs), [Caution(f"These are the trials of tuning, on the seeds {seeds}.")]
+    return with_distinct_labels(data.tuning.runs), [Caution(f"These are the trials of tuning, on the seeds {seeds}.")]
 
 
 def swept_runs(

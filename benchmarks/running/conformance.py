@@ -37,7 +37,7 @@ ABSOLUTE_ROUNDING = 1e-10
 _LIMITS = (Status.MAX_ITERATIONS, Status.TIMEOUT)
 
 
-class Finding(NamedTuple):
+class CheckRow(NamedTuple):
     problem: str
     check: str
     passed: bool
@@ -65,23 +65,25 @@ def check(solver: Any, **parameters: Any) -> pd.DataFrame:
     with closing(Supervisor(1)) as worker:
         rows = list(_checks(fitting, worker))
     if all(row.skipped for row in rows):
-        rows.append(Finding("all", "suits a problem", False, "none of these problems suits it, so nothing was checked"))
+        rows.append(
+            CheckRow("all", "suits a problem", False, "none of these problems suits it, so nothing was checked")
+        )
     return pd.DataFrame(rows)
 
 
-def _checks(cells: list[Cell], worker: Supervisor) -> Iterator[Finding]:
+def _checks(cells: list[Cell], worker: Supervisor) -> Iterator[CheckRow]:
     """Check the solver on the first few `cells` that suit it."""
     judged = 0
     for cell in cells:
         label = cell.problem.label
         outcome = worker.run(replace(cell, settings=replace(cell.settings, audit=True)))
         if reason := _why_unsuited(cell, outcome):
-            yield Finding(label, "suits the solver", True, reason, skipped=True)
+            yield CheckRow(label, "suits the solver", True, reason, skipped=True)
             continue
         if outcome.row["status"] in (*FAULTS, Status.OUT_OF_MEMORY) or has_hung(outcome.row) or not outcome.trace:
-            yield Finding(label, "runs", False, f"{outcome.row['status']}: {outcome.row['message']}")
+            yield CheckRow(label, "runs", False, f"{outcome.row['status']}: {outcome.row['message']}")
             return  # every problem would report the same fault
-        yield from (Finding(label, *result) for result in _judge(cell, outcome, worker))
+        yield from (CheckRow(label, *result) for result in _judge(cell, outcome, worker))
         judged += 1
         if judged == MOST_PROBLEMS:
             return

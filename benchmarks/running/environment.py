@@ -14,7 +14,7 @@ import psutil
 from threadpoolctl import threadpool_info
 
 from benchmarks import ROOT
-from benchmarks.study.imports import digest
+from benchmarks.hashing import digest
 
 COMMAND_SECONDS = 10  # the time limit of a command that describes the machine
 _PACKAGES = (

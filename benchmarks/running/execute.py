@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
+from benchmarks.measuring.checking.measures import undefined_tolerances
 from benchmarks.measuring.compatibility import mismatch
 from benchmarks.measuring.driver import Run
 from benchmarks.measuring.images import encoded_images
-from benchmarks.measuring.instance import Instance
-from benchmarks.measuring.kkt import has_kkt
-from benchmarks.measuring.optimum import settle
-from benchmarks.measuring.optimum_search import CERTIFIED
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.optimum.search import CERTIFIED
+from benchmarks.measuring.optimum.settling import settle
 from benchmarks.measuring.outcome import Outcome, Watch, ending_of, failure
 from benchmarks.measuring.status import REPEATABLE, Status
 from benchmarks.measuring.stop import Stop
@@ -37,8 +37,8 @@ def _seed_globals(seed: int) -> None:
 
 def why_unsupported(solver: Callable[..., Any], instance: Instance, stop: Stop) -> str | None:
     """Say why the solver cannot run on this instance under this stopping rule, or return None."""
-    if stop.kkt and not has_kkt(instance.problem):
-        return "`kkt` is defined for quadratic programs only; use `residual`"
+    for name, needed in undefined_tolerances(stop, instance.structures):
+        return f"`{name}` is defined for {needed}s only; use `residual`"
     if stop.relative_residual and not 0 < instance.start_residual < math.inf:
         return f"the residual at the start is {instance.start_residual:g}, so none is relative to it; use `residual`"
     if stop.gap and instance.optimum_kind in ("uncertified", "") and not mismatch(solver, instance.problem):

@@ -8,15 +8,16 @@ from typing import Any, NamedTuple
 
 from benchmarks.measuring.outcome import Ending, Outcome, failure
 from benchmarks.measuring.status import Status
-from benchmarks.running import store, unfinished
+from benchmarks.results import store, unfinished
+from benchmarks.results.presentation import write_showing
+from benchmarks.results.store import TUNING
+from benchmarks.results.tables import UNFINISHED, load_environment, remove_results, write_results
 from benchmarks.running.cluster import DaskPool
 from benchmarks.running.display import Display, say
 from benchmarks.running.forecast import Forecast
-from benchmarks.running.results import UNFINISHED, load_environment, remove_results, write_results
 from benchmarks.running.schedule import LocalPool, Pool, run_cells
-from benchmarks.running.showing import write_showing
 from benchmarks.running.supervisor import require_posix
-from benchmarks.running.tuning import FOLDER, with_winners
+from benchmarks.running.tuning import with_winners
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study
 from benchmarks.study.inputs import Inputs
@@ -129,14 +130,14 @@ def run_studies(title: str, studies: Mapping[Path, Study], execution: Execution)
         if not execution.force:
             load_environment(folder)  # refuses a folder of a later format
         write_showing(folder, study)
-        (folder / FOLDER / UNFINISHED).unlink(missing_ok=True)  # left by another config
+        (folder / TUNING / UNFINISHED).unlink(missing_ok=True)  # left by another config
     held = {folder: contests(study.cells, study.tuning) if study.tuning else [] for folder, study in studies.items()}
     grids = {}
     trials = {}
     for folder, study in studies.items():
         if cells := [cell for contest in held[folder] for cell in contest.trials]:
             trials[folder] = _Grid(
-                replace(study, name=f"{study.name} (tuning)", cells=cells), folder / FOLDER, execution
+                replace(study, name=f"{study.name} (tuning)", cells=cells), folder / TUNING, execution
             )
         else:
             grids[folder] = _Grid(study, folder, execution)
@@ -150,7 +151,7 @@ def run_studies(title: str, studies: Mapping[Path, Study], execution: Execution)
     finished = {}
     for folder, grid in grids.items():
         if not any(cell.tuned for cell in grid.study.cells):
-            remove_results(folder / FOLDER)
+            remove_results(folder / TUNING)
         reused = grid.reused + (trials[folder].reused if folder in trials else 0)
         finished[folder] = Finished(grid.study.cells, grid.outcomes, reused)
     return finished
@@ -168,8 +169,8 @@ def planned_cells(study: Study, folder: Path, force: bool) -> Iterator[dict[str,
     if study.tuning:
         held = contests(cells, study.tuning)
         trials = [cell for contest in held for cell in contest.trials]
-        yield from (cell.columns() | {"stage": "tuning", "action": action(cell, folder / FOLDER)} for cell in trials)
-        stored = {cell.run: outcome for cell in trials if (outcome := store.reusable(folder / FOLDER, cell))}
+        yield from (cell.columns() | {"stage": "tuning", "action": action(cell, folder / TUNING)} for cell in trials)
+        stored = {cell.run: outcome for cell in trials if (outcome := store.reusable(folder / TUNING, cell))}
         cells = with_winners(cells, held, stored, study.tuning.by)
     yield from (cell.columns() | {"stage": "test", "action": action(cell, folder)} for cell in cells)
 

@@ -13,14 +13,14 @@ import pandas as pd
 from benchmarks.measuring.best_known import with_best_known
 from benchmarks.measuring.compatibility import not_a_problem
 from benchmarks.measuring.driver import Run
-from benchmarks.measuring.instance import Instance
-from benchmarks.measuring.optimum import settle
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.optimum.settling import settle
 from benchmarks.measuring.outcome import Settings
 from benchmarks.measuring.stop import Stop
 from benchmarks.running.execute import why_unsupported
 from benchmarks.study.components import is_built
 from benchmarks.study.entries import read_entry, solver_calls
-from benchmarks.study.inputs import Home
+from benchmarks.study.inputs import BaseFolder
 from benchmarks.study.nodes import from_python
 from benchmarks.study.parameters import Parameter
 from benchmarks.study.stop_rule import updated_stop
@@ -76,7 +76,7 @@ def _bound(
         arguments = parameters
     else:
         given = (dict(solver) if isinstance(solver, Mapping) else {"name": solver}) | parameters
-        entry = read_entry("solver", from_python(given, "solve"), Home())
+        entry = read_entry("solver", from_python(given, "solve"), BaseFolder())
         if entry.size > 1:
             raise InputError("solve makes one run; give each parameter one value, or use `run`")
         ((_, call),) = solver_calls([entry])

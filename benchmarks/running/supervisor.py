@@ -16,7 +16,7 @@ from benchmarks.measuring.tracebacks import place_of, stack_text
 from benchmarks.running.environment import Ready
 from benchmarks.running.process import WorkerProcess
 from benchmarks.study.cell import Cell
-from benchmarks.study.imports import has_changed
+from benchmarks.study.plugins.imports import has_changed
 from problems.errors import InputError
 
 GRACE_SECONDS = 3.0  # beyond a limit, in which a run can still end by itself

@@ -7,14 +7,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from benchmarks.measuring.outcome import Outcome
-from benchmarks.measuring.status import is_finished
+from benchmarks.measuring.status import met_its_rule
 from benchmarks.study.cell import Cell
 from benchmarks.study.tuning import Contest
 
 # Smaller values count as these, so that their logarithms are finite.
 SMALLEST_SHORTFALL = 1e-16
 SMALLEST_COST = 1e-9
-FOLDER = "tuning"
 
 
 class Trial(NamedTuple):
@@ -31,9 +30,7 @@ def _shortfall(cell: Cell, row: dict[str, Any]) -> Any:
     """Return how far a run is from the solution, in the measure that it was held to."""
     if cell.stop.certificate and row.get("best_certificate", math.nan) >= 0:
         return row["best_certificate"]
-    if cell.stop.kkt:
-        return row.get("kkt")
-    return row.get("gap" if cell.stop.gap else "residual")
+    return row.get(next(iter(dict(cell.stop.further)), "gap" if cell.stop.gap else "residual"))
 
 
 def _cost(row: dict[str, Any], by: str) -> Any:
@@ -61,7 +58,7 @@ def winner(contest: Contest, outcomes: Mapping[str, Outcome], by: str) -> tuple[
     finishing only easy cases is no advantage. If no trial finishes, the closest to the tolerance wins.
     """
     trials = [Trial(cell, outcomes[cell.run].row) for cell in contest.trials if cell.run in outcomes]
-    finished = [trial for trial in trials if is_finished(trial.row)]
+    finished = [trial for trial in trials if met_its_rule(trial.row)]
     by = by if _can_decide(finished, by) else "time"
     costs: dict[tuple[str, int], dict[str, float]] = {}
     for cell, row in finished:

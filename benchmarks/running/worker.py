@@ -64,7 +64,7 @@ def serve(channel: int, lifeline: int, *journal_files: int) -> None:
     from benchmarks.running.environment import Ready, describe_environment
     from benchmarks.running.execute import Executor
     from benchmarks.running.journal import JournalWriter
-    from benchmarks.study.imports import loaded_helpers
+    from benchmarks.study.plugins.imports import loaded_helpers
 
     journal = JournalWriter(*journal_files)
 

@@ -13,8 +13,8 @@ from benchmarks.study.components import (
     Role,
     bundled_component,
 )
-from benchmarks.study.entries import Library, problem_calls, read_entry
-from benchmarks.study.inputs import Home
+from benchmarks.study.entries import DataSets, problem_calls, read_entry
+from benchmarks.study.inputs import BaseFolder
 from benchmarks.study.nodes import from_python
 from benchmarks.study.parameters import REQUIRED
 from problems.errors import InputError, UnavailableError
@@ -74,10 +74,10 @@ def make_problem(name: str, seed: int = 0, **parameters: Any) -> Any:
         seed: The seed, for a problem that takes one.
         **parameters: The problem's parameters, with one value each.
     """
-    entry = read_entry("problem", from_python({"name": name, **parameters}, "make_problem"), Home())
+    entry = read_entry("problem", from_python({"name": name, **parameters}, "make_problem"), BaseFolder())
     if entry.size > 1:
         raise InputError("make_problem builds one instance; give each parameter one value")
-    ((call, missing),) = problem_calls(entry, Library(Home()), True)
+    ((call, missing),) = problem_calls(entry, DataSets(BaseFolder()), True)
     if missing:
         raise UnavailableError(missing)
     return call.bound(entry.component.function, seed)()

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
+from benchmarks.hashing import digest
 from benchmarks.measuring.outcome import Ending, Settings
 from benchmarks.measuring.stop import Stop
 from benchmarks.study.array_value import ArrayValue
 from benchmarks.study.code import Code
 from benchmarks.study.fingerprints import harness_fingerprint, library_fingerprint, own_fingerprint
-from benchmarks.study.imports import digest
 from problems.data.data_file import DataFile
 from problems.data.files import File
 

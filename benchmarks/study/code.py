@@ -13,12 +13,13 @@ from types import ModuleType
 from typing import Any
 
 from benchmarks import PACKAGES, ROOT
+from benchmarks.hashing import digest
 from benchmarks.measuring.tracebacks import describe
 from benchmarks.study.fingerprints import own_fingerprint
-from benchmarks.study.import_limit import limited_import
-from benchmarks.study.imports import File, digest, fingerprint, local_imports, user_modules, users_folder
 from benchmarks.study.nodes import nearest
-from benchmarks.study.pickling import pack, unpack
+from benchmarks.study.plugins.import_limit import limited_import
+from benchmarks.study.plugins.imports import SourceFile, fingerprint, local_imports, user_modules, users_folder
+from benchmarks.study.plugins.pickling import pack, unpack
 from problems.declaration import Declaration
 from problems.errors import InputError
 
@@ -26,7 +27,7 @@ from problems.errors import InputError
 class _Snapshot(MetaPathFinder, Loader):
     """Serves a plug-in and its helpers from the bytes that were hashed, apart from other plug-ins' helpers."""
 
-    def __init__(self, files: dict[str, File]) -> None:
+    def __init__(self, files: dict[str, SourceFile]) -> None:
         self.files = files
         self.modules: dict[str, ModuleType] = {}
 
@@ -73,7 +74,7 @@ class Code:
     function: str
     fingerprint: str
     module: str = ""
-    files: dict[str, File] = field(default_factory=dict, repr=False)
+    files: dict[str, SourceFile] = field(default_factory=dict, repr=False)
     pickled: bytes = field(default=b"", repr=False)
     is_built: bool = False  # whether it returns a problem that was built beforehand, whatever the seed
     origins: bytes = field(default=b"", repr=False, compare=False)  # where the pickled functions were written
@@ -116,7 +117,7 @@ def bundled_code(name: str, module: str) -> Code:
     return Code(name, name, own_fingerprint(module), module)
 
 
-def _sources(module: str, file: File, has_run: bool) -> dict[str, File]:
+def _sources(module: str, file: SourceFile, has_run: bool) -> dict[str, SourceFile]:
     """Return a plug-in and the helpers that it names, from its own folder.
 
     Once it `has_run`, and may have added to sys.path, those from the user's other folders are included.
@@ -138,7 +139,7 @@ def _sources(module: str, file: File, has_run: bool) -> dict[str, File]:
     return files
 
 
-def _loaded_beside(module: str, files: dict[str, File]) -> dict[str, File]:
+def _loaded_beside(module: str, files: dict[str, SourceFile]) -> dict[str, SourceFile]:
     """Run a plug-in, and return the user's modules that it loaded from the disk. No import statement need name those.
 
     They are unloaded even if it fails, so that the next try sees their next version.
@@ -149,10 +150,10 @@ def _loaded_beside(module: str, files: dict[str, File]) -> dict[str, File]:
             importlib.import_module(module)
     finally:
         loaded = {name: str(sys.modules.pop(name).__file__) for name in user_modules().keys() - before}
-    return {name: File(path, Path(path).read_bytes()) for name, path in loaded.items()}
+    return {name: SourceFile(path, Path(path).read_bytes()) for name, path in loaded.items()}
 
 
-def file_code(reference: str, path: Path, kept: dict[str, File]) -> Code:
+def file_code(reference: str, path: Path, kept: dict[str, SourceFile]) -> Code:
     """Return the code of `file.py:function`, with its helpers. The file is run here, to find mistakes early.
 
     Args:
@@ -170,7 +171,7 @@ def file_code(reference: str, path: Path, kept: dict[str, File]) -> Code:
     module = f"splitbench_plugin_{digest(str(path))}"
     importlib.invalidate_caches()
     try:
-        file = File(str(path), path.read_bytes())
+        file = SourceFile(str(path), path.read_bytes())
         with limited_import(reference):
             files = _loaded_beside(module, _sources(module, file, has_run=False) | kept)
         files |= _sources(module, file, has_run=True) | kept
@@ -184,7 +185,7 @@ def file_code(reference: str, path: Path, kept: dict[str, File]) -> Code:
         raise InputError(f"{reference} cannot be loaded: {describe(error)}") from None
 
 
-def pickled_code(name: str, pickled: bytes, helpers: dict[str, File], origins: bytes = b"") -> Code:
+def pickled_code(name: str, pickled: bytes, helpers: dict[str, SourceFile], origins: bytes = b"") -> Code:
     identity = digest(pickled, fingerprint(helpers)) if helpers else digest(pickled)
     return Code(name, name, identity, files=helpers, pickled=pickled, origins=origins)
 

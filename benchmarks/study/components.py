@@ -11,7 +11,7 @@ import solvers
 from benchmarks.measuring.compatibility import not_a_problem
 from benchmarks.measuring.feeds import CALLBACK, takes_callback
 from benchmarks.study.code import Code, built_code, bundled_code, python_code
-from benchmarks.study.inputs import Home
+from benchmarks.study.inputs import BaseFolder
 from benchmarks.study.nodes import Node, from_python, match_name, nearest
 from benchmarks.study.parameters import REQUIRED, Parameter, keyword_parameters
 from problems.declaration import Declaration
@@ -37,7 +37,7 @@ def _modules(role: Role) -> dict[str, str]:
     return problems.MODULES if role == "problem" else solvers.MODULES
 
 
-def find_component(role: Role, node: Node, home: Home) -> Component:
+def find_component(role: Role, node: Node, base: BaseFolder) -> Component:
     modules = _modules(role)
     try:
         if isinstance(node.value, Code):
@@ -53,12 +53,12 @@ def find_component(role: Role, node: Node, home: Home) -> Component:
         elif name := match_name(node.value, modules):
             code = bundled_code(name, modules[name])
         elif ":" in node.value:
-            code = home.code(node.value)
+            code = base.code(node.value)
         else:
             advice = "Write file.py:function" if node.value.endswith(".py") else nearest(node.value, modules)
             raise InputError(f"unknown {role} `{node.value}`. {advice}")
         if code.pickled:
-            home.inputs.objects[id(node.value)] = code
+            base.inputs.objects[id(node.value)] = code
         with code.loaded() as function:
             if role == "solver" and not inspect.signature(function).parameters:
                 raise InputError(f"`{code.name}` must take the problem as its first parameter")
@@ -82,4 +82,4 @@ def plugin_name(role: Role, name: str) -> str:
 
 
 def bundled_component(role: Role, name: str) -> Component:
-    return find_component(role, from_python(name, "the catalogue"), Home())
+    return find_component(role, from_python(name, "the catalogue"), BaseFolder())

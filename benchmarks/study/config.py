@@ -10,20 +10,20 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from benchmarks import CONFIGS
+from benchmarks.measuring.checking.measures import TOLERANCES, undefined_tolerances
 from benchmarks.measuring.compatibility import declared_mismatch, not_a_problem
-from benchmarks.measuring.kkt import KKT_STRUCTURES
 from benchmarks.measuring.outcome import Ending, Perturbation, Settings
 from benchmarks.measuring.status import Status
-from benchmarks.measuring.stop import TOLERANCES, Stop
+from benchmarks.measuring.stop import Stop
 from benchmarks.study.cell import Call, Cell
 from benchmarks.study.code import Code
 from benchmarks.study.components import is_built
-from benchmarks.study.entries import TEXT, Entry, Library, problem_calls, read_entry, solver_calls
-from benchmarks.study.imports import File
-from benchmarks.study.inputs import Home, Inputs
+from benchmarks.study.entries import TEXT, DataSets, Entry, problem_calls, read_entry, solver_calls
+from benchmarks.study.inputs import BaseFolder, Inputs
 from benchmarks.study.nodes import Node, from_python, from_solver_option, from_yaml, match_name, nearest
 from benchmarks.study.own_paper import OwnPaper, read_own_paper
 from benchmarks.study.parameters import Parameter
+from benchmarks.study.plugins.imports import SourceFile
 from benchmarks.study.presentation import Presentation, read_presentation
 from benchmarks.study.seeds import read_seeds
 from benchmarks.study.stop_rule import updated_stop
@@ -68,7 +68,7 @@ class _Shared(NamedTuple):
 
     seeds: list[int]
     settings: Settings
-    library: Library
+    data_sets: DataSets
     is_local: bool
     root: Node
     stop: Node | None
@@ -105,7 +105,7 @@ def _open(config: Config, inputs: Inputs) -> tuple[Node, Path, str]:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {config}: {error.strerror}") from None
-    inputs.config = File(str(path.absolute()), content)
+    inputs.config = SourceFile(str(path.absolute()), content)
     return from_yaml(decode(content, str(config)), str(config)), path.parent, path.stem
 
 
@@ -160,7 +160,7 @@ def read_study(
     """
     inputs = inputs or Inputs()
     root, folder, name = _open(config, inputs)
-    home = Home(folder, inputs)
+    base = BaseFolder(folder, inputs)
     keys = _top_level(root, scale)
     if repeats is not None:
         keys["repeats"] = from_python(repeats, "the options", "repeats")
@@ -176,18 +176,18 @@ def read_study(
         seeds = seeds[: Parameter(Count).convert(from_python(max_seeds, "the options", "max_seeds"))]
     tuning = read_tuning(keys["tune"], seeds) if "tune" in keys and keys["tune"].value not in (None, "null") else None
     override = None if stop is None else from_python(stop, "the options", "stop")
-    shared = _Shared(seeds, settings, Library(home), is_local, root, keys.get("stop"), override)
+    shared = _Shared(seeds, settings, DataSets(base), is_local, root, keys.get("stop"), override)
     name = TEXT.convert(keys["name"]) if "name" in keys else name
     report = _report(keys["report"], reports) if "report" in keys else ""
 
     def solver_entries(node: Node | None) -> list[Entry]:
-        return [read_entry("solver", item, home) for item in node.as_list()] if node else []
+        return [read_entry("solver", item, base) for item in node.as_list()] if node else []
 
-    extra = [read_entry("solver", from_solver_option(one, "--solver"), Home(inputs=inputs)) for one in added]
+    extra = [read_entry("solver", from_solver_option(one, "--solver"), BaseFolder(inputs=inputs)) for one in added]
     common = [] if only_added else solver_entries(keys.get("solvers"))
     plan = []
     for node in keys["problems"].as_list():
-        entry = read_entry("problem", node, home)
+        entry = read_entry("problem", node, base)
         plan.append((entry, (solver_entries(entry.options.get("solvers")) or common) + extra))
         if not plan[-1][1]:
             raise root.error("`solvers:` is missing; write, for example, `solvers: [afbf, tseng]`")
@@ -208,7 +208,7 @@ def read_study(
     # Another scale may have the parameter that this one lacks. The report then says that it left the item out.
     presentation = read_presentation(keys, dict.fromkeys(names), None if "scales" in keys else _parameters(cells))
     cells = _distinct(cells, root)
-    paper = read_own_paper(keys, home, cells, tuning, is_whole=not ("scales" in keys or perturb))
+    paper = read_own_paper(keys, base, cells, tuning, is_whole=not ("scales" in keys or perturb))
     return Study(name, report, cells, added_names, [*notes, *paper.notes], tuning, presentation, paper)
 
 
@@ -235,8 +235,8 @@ def _check_stop(stop: Stop, problem: Code, node: Node) -> None:
         )
     if stop.gap and not problem.declaration.has_optimum:
         raise node.error(f"`gap` needs an optimal value, and {problem.name} has none; use `residual`")
-    if stop.kkt and problem.is_bundled and set(KKT_STRUCTURES).isdisjoint(problem.declaration.offers):
-        raise node.error(f"`kkt` needs a quadratic program, and {problem.name} is none; use `residual`")
+    for name, needed in undefined_tolerances(stop, problem.declaration.offers) if problem.is_bundled else ():
+        raise node.error(f"`{name}` needs a {needed}, and {problem.name} is none; use `residual`")
 
 
 def _with_tolerance(solver: Call, stop: Stop, settings: Settings) -> Call:
@@ -260,7 +260,7 @@ def _cells(problem: Entry, solvers: list[Entry], shared: _Shared) -> list[Cell]:
         runs.append((call, stop, Ending(Status.UNSUPPORTED, reason) if reason else None))
     return [
         Cell(instance, call, seed, stop, shared.settings, Ending(Status.UNAVAILABLE, missing) if missing else skipped)
-        for instance, missing in problem_calls(problem, shared.library, shared.is_local)
+        for instance, missing in problem_calls(problem, shared.data_sets, shared.is_local)
         for seed in shared.seeds
         for call, stop, skipped in runs
     ]

@@ -14,7 +14,7 @@ from benchmarks.study.array_value import is_array
 from benchmarks.study.cell import Call
 from benchmarks.study.code import Code
 from benchmarks.study.components import Component, Role, find_component, plugin_name
-from benchmarks.study.inputs import Home
+from benchmarks.study.inputs import BaseFolder
 from benchmarks.study.latex import read_latex
 from benchmarks.study.nodes import Node, match_name
 from benchmarks.study.parameters import REQUIRED, Parameter
@@ -43,7 +43,7 @@ class Entry:
     values: dict[str, list[Any]]  # each parameter's values, whose product is the entry's part of the grid
     options: dict[str, Node]  # label, stop, solvers, fallback
     notes: list[str]  # on how it was read, where that may surprise
-    home: Home
+    base: BaseFolder
     _files: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -56,7 +56,7 @@ class Entry:
     def _file(self, path: Any) -> Any:
         """Read a path once, however many calls have it."""
         if repr(path) not in self._files:
-            self._files[repr(path)] = path_value(path, self.home)
+            self._files[repr(path)] = path_value(path, self.base)
         return self._files[repr(path)]
 
     def call(self, arguments: dict[str, Any], default_label: str, distinguishing: set[str]) -> Call:
@@ -95,12 +95,12 @@ def value_text(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def read_entry(role: Role, node: Node, home: Home) -> Entry:
+def read_entry(role: Role, node: Node, base: BaseFolder) -> Entry:
     """Read an entry, which is a name or `{name: …, parameter: value, …}`."""
     name_key = match_name("name", node.value) if isinstance(node.value, dict) else None
     if isinstance(node.value, dict) and name_key is None:
         raise node.error(f"a {role} needs `name:`, as in {{name: {'qcqp, n: 100' if role == 'problem' else 'afbf'}}}")
-    component = find_component(role, node.value[name_key] if name_key else node, home)
+    component = find_component(role, node.value[name_key] if name_key else node, base)
     parameters = {key: parameter for key, parameter in component.parameters.items() if key != "seed"}
     if any(parameter.is_data for parameter in parameters.values()):
         parameters = _DATA_OPTIONS | parameters
@@ -134,7 +134,7 @@ def read_entry(role: Role, node: Node, home: Home) -> Entry:
     for key, parameter in component.parameters.items():
         if parameter.default is REQUIRED and key not in (*values, "seed", *(["tolerance"] if role == "solver" else [])):
             raise node.error(f"`{component.code.name}` needs a value for `{key}`; write {{name: …, {key}: …}}")
-    return Entry(node, component, values, {key: fields[key] for key in reserved if key in fields}, notes, home)
+    return Entry(node, component, values, {key: fields[key] for key in reserved if key in fields}, notes, base)
 
 
 def _distinct_name(code: Code) -> str:
@@ -167,27 +167,27 @@ def solver_calls(entries: list[Entry]) -> list[tuple[Entry, Call]]:
     return result
 
 
-class Library:
+class DataSets:
     """The data sets of one config, each found and read once."""
 
-    def __init__(self, home: Home) -> None:
-        self._home = home
+    def __init__(self, base: BaseFolder) -> None:
+        self._base = base
         self._found: dict[tuple[Any, ...], tuple[DataFile, Dataset] | UnavailableError] = {}
 
     def _find(self, reference: str, find: Callable[[str, Path], Found]) -> Found:
         """Return the file that `find` gives for a reference and a folder, and note it if it is one of the user's."""
-        path = self._home.path(reference)
-        if reference in self._home.inputs.moved:
-            file = replace(find(str(path), self._home.folder), name=reference)
+        path = self._base.path(reference)
+        if reference in self._base.inputs.moved:
+            file = replace(find(str(path), self._base.folder), name=reference)
         else:
-            file = find(reference, self._home.folder)
+            file = find(reference, self._base.folder)
         if file.origin in ("file", "stand-in") and path.is_file():
-            self._home.note_data(reference, path, file.sha256)
+            self._base.note_data(reference, path, file.sha256)
         return file
 
     def program(self, reference: str, collection: Collection | None) -> ProgramFile:
         if collection:
-            return find_program(reference, self._home.folder, collection)
+            return find_program(reference, self._base.folder, collection)
         return self._find(reference, partial(find_program, collection=None))
 
     def get(self, reference: str, target: str | None, decimal: str | None) -> tuple[DataFile, Dataset]:
@@ -206,7 +206,7 @@ class Library:
         return found
 
 
-def problem_calls(entry: Entry, library: Library, is_local: bool) -> Iterator[tuple[Call, str | None]]:
+def problem_calls(entry: Entry, data_sets: DataSets, is_local: bool) -> Iterator[tuple[Call, str | None]]:
     """Yield each instance with its data, and the reason if the data cannot be had."""
     component = entry.component
     for given in entry.combinations():
@@ -220,11 +220,11 @@ def problem_calls(entry: Entry, library: Library, is_local: bool) -> Iterator[tu
         try:
             for key, parameter in component.parameters.items():
                 if parameter.is_data and isinstance(loaded.get(key), str):
-                    arguments[key], loaded[key] = library.get(loaded[key], given.get("target"), given.get("decimal"))
+                    arguments[key], loaded[key] = data_sets.get(loaded[key], given.get("target"), given.get("decimal"))
                     for check in filter(callable, get_args(parameter.annotation)[1:]):
                         check(loaded[key])
                 elif parameter.is_program and isinstance(loaded.get(key), str):
-                    arguments[key] = library.program(loaded[key], parameter.collection)
+                    arguments[key] = data_sets.program(loaded[key], parameter.collection)
                     if not parameter.collection:  # a fault in a user's file is refused before anything runs
                         entry.notes += [f"{loaded[key]}: {note}" for note in arguments[key].read().notes]
                 elif isinstance(loaded.get(key), PathFile):

@@ -3,7 +3,7 @@
 from functools import cache
 
 from benchmarks import PACKAGES, ROOT
-from benchmarks.study.imports import File, fingerprint, local_imports
+from benchmarks.study.plugins.imports import SourceFile, fingerprint, local_imports
 
 # These modules only find a cell's inputs. What they find is hashed itself: the data, the parameters and the pickles.
 _FINDERS = (
@@ -11,11 +11,11 @@ _FINDERS = (
     "benchmarks.study.components",
     "benchmarks.study.config",
     "benchmarks.study.entries",
-    "benchmarks.study.import_limit",
+    "benchmarks.study.plugins.import_limit",
     "benchmarks.study.inputs",
     "benchmarks.study.nodes",
     "benchmarks.study.parameters",
-    "benchmarks.study.pickling",
+    "benchmarks.study.plugins.pickling",
     "problems.data.catalogue",
     "problems.data.download",
     "problems.data.fetching",
@@ -35,7 +35,7 @@ def _fingerprint(modules: tuple[str, ...], left_out: tuple[str, ...] = ()) -> st
         is_left_out = any(f"{name}.".startswith(f"{other}.") for other in (*_FINDERS, *left_out))
         return name.partition(".")[0] in PACKAGES and not is_left_out
 
-    importer = File("", "\n".join(f"import {module}" for module in modules).encode())
+    importer = SourceFile("", "\n".join(f"import {module}" for module in modules).encode())
     files = local_imports("", importer, lambda _: ROOT, is_wanted)
     # A package's own file only lists names, and a new name changes no result.
     return fingerprint({name: file for name, file in files.items() if name and not file.is_package})

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from benchmarks.hashing import digest
 from benchmarks.study.code import Code, file_code
-from benchmarks.study.imports import File, digest
+from benchmarks.study.plugins.imports import SourceFile
 
 LARGEST_HASHED = 2**22  # bytes; a larger file is known by its size and its time
 
@@ -48,12 +49,12 @@ class Inputs:
     """
 
     moved: dict[str, Path] = field(default_factory=dict)
-    moved_helpers: dict[str, dict[str, File]] = field(default_factory=dict)
+    moved_helpers: dict[str, dict[str, SourceFile]] = field(default_factory=dict)
     with_fallbacks: bool = False
-    config: File | None = None
+    config: SourceFile | None = None
     plugins: dict[str, Code] = field(default_factory=dict)
     objects: dict[int, Code] = field(default_factory=dict)
-    attachments: dict[str, File] = field(default_factory=dict)
+    attachments: dict[str, SourceFile] = field(default_factory=dict)
     data: dict[str, UsedData] = field(default_factory=dict)
     path_parameters: set[Path] = field(default_factory=set)
     late_helpers: dict[str, str] = field(default_factory=dict)
@@ -66,7 +67,7 @@ class Inputs:
 
 
 @dataclass(frozen=True)
-class Home:
+class BaseFolder:
     """The `folder` that some references are relative to, which is the config's or the working folder."""
 
     folder: Path = field(default_factory=Path.cwd)

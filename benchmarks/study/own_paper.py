@@ -11,10 +11,10 @@ from pydantic import AfterValidator
 from benchmarks.measuring.columns import SOLVER_TIMES
 from benchmarks.study.cell import Cell
 from benchmarks.study.entries import DECIMAL, DECIMAL_MARKS, STAND_IN, TEXT
-from benchmarks.study.imports import File
-from benchmarks.study.inputs import Home
+from benchmarks.study.inputs import BaseFolder
 from benchmarks.study.nodes import Node, nearest
 from benchmarks.study.parameters import Parameter
+from benchmarks.study.plugins.imports import SourceFile
 from benchmarks.study.presentation import number_column
 from benchmarks.study.published import PublishedTable, read_published
 from benchmarks.study.tuning import Tuning, contests
@@ -26,7 +26,7 @@ from problems.types import NonNegative
 TESTS = ("below", "above", "within")
 MOST_UNMATCHED = 5  # rows that a note names
 _EXAMPLE = "{text: Ours needs less work, column: work, solver: mine, below: tseng}"
-Column = Annotated[str, AfterValidator(number_column)]
+ColumnName = Annotated[str, AfterValidator(number_column)]
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class ClaimSpec:
     """An entry under `claims:`. Its solvers and instances have the names that runs.csv gives them."""
 
     text: str
-    column: Column
+    column: ColumnName
     solver: str
     below: tuple[str, ...] = ()
     above: tuple[str, ...] = ()
@@ -57,7 +57,7 @@ class OwnPaper:
     """
 
     claims: tuple[ClaimSpec, ...] = ()
-    values: dict[str, dict[str, dict[Column, float]]] = field(default_factory=dict)
+    values: dict[str, dict[str, dict[ColumnName, float]]] = field(default_factory=dict)
     file: str = ""
     about: str = ""
     notes: tuple[str, ...] = ()
@@ -150,16 +150,16 @@ def _matched(table: PublishedTable, name: str, grid: _Grid) -> OwnPaper:
     return OwnPaper((), values, name, table.about, tuple(notes))
 
 
-def _read_values(node: Node, home: Home, grid: _Grid) -> OwnPaper:
+def _read_values(node: Node, base: BaseFolder, grid: _Grid) -> OwnPaper:
     keys = node.fields(("file", "decimal"), "{file: table1.csv}") if isinstance(node.value, dict) else {"file": node}
     if "file" not in keys:
         raise node.error("`file:` is missing; write, for example, `published: table1.csv`")
     name = TEXT.convert(keys["file"])
     decimal = DECIMAL_MARKS[DECIMAL.convert(keys["decimal"])] if "decimal" in keys else None
     with node.locate_errors():
-        path = home.path(name)
+        path = base.path(name)
         content = file_bytes(path)
-        home.inputs.attachments[name] = File(str(path.absolute()), content)
+        base.inputs.attachments[name] = SourceFile(str(path.absolute()), content)
         return _matched(read_published(content, name, decimal), name, grid)
 
 
@@ -209,7 +209,7 @@ def _read_claim(node: Node, paper: OwnPaper, grid: _Grid) -> ClaimSpec:
 
 
 def read_own_paper(
-    keys: dict[str, Node], home: Home, cells: list[Cell], tuning: Tuning | None, is_whole: bool
+    keys: dict[str, Node], base: BaseFolder, cells: list[Cell], tuning: Tuning | None, is_whole: bool
 ) -> OwnPaper:
     """Read `published:` and `claims:` among the `keys`.
 
@@ -221,6 +221,6 @@ def read_own_paper(
     if not given:
         return OwnPaper()
     grid = _grid(cells, tuning, is_whole)
-    paper = _read_values(given["published"], home, grid) if "published" in given else OwnPaper()
+    paper = _read_values(given["published"], base, grid) if "published" in given else OwnPaper()
     claims = given["claims"].as_list() if "claims" in given else []
     return replace(paper, claims=tuple(_read_claim(node, paper, grid) for node in claims))

@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from benchmarks.study.imports import digest
-from benchmarks.study.inputs import Home
+from benchmarks.hashing import digest
+from benchmarks.study.inputs import BaseFolder
 from problems.data.fetching import file_bytes
 from problems.data.files import File
 
@@ -36,29 +36,29 @@ class PathFile(File):
         return copy
 
 
-def path_value(value: Any, home: Home) -> Any:
+def path_value(value: Any, base: BaseFolder) -> Any:
     """Return a path, or a list of them, as what cells hash and workers get.
 
     A path is relative to the config's folder, or to the working folder if only that has it. A folder is known by the
     sizes and times of its files, and is not sent. A path that does not exist may be meant for output, and has no hash.
     """
     if isinstance(value, list | tuple):
-        return type(value)(path_value(item, home) for item in value)
+        return type(value)(path_value(item, base) for item in value)
     if not isinstance(value, str | Path):
         return value
     given = Path(value).expanduser()
-    beside = home.path(value)
+    beside = base.path(value)
     path = next((one for one in (beside, given) if one.exists()), beside).absolute()
-    home.inputs.note(path)
-    home.inputs.path_parameters.add(path)
+    base.inputs.note(path)
+    base.inputs.path_parameters.add(path)
     if path.is_file():
         content = file_bytes(path)
         file = PathFile(str(value), "file", hashlib.sha256(content).hexdigest(), content, str(path))
-        home.note_data(value, path, file.sha256)
+        base.note_data(value, path, file.sha256)
         return file
     if path.is_dir():
         stats = {str(one.relative_to(path)): one.stat() for one in path.rglob("*") if one.is_file()}
         listing = sorted((name, stat.st_size, stat.st_mtime_ns) for name, stat in stats.items())
-        home.note_data(value, path, "")
+        base.note_data(value, path, "")
         return PathFile(str(value), "folder", digest(listing), b"", str(path))
     return value if isinstance(value, str) else path

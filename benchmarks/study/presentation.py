@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import Field
 
-from benchmarks.measuring.columns import COLUMNS, METRIC_PREFIX, NUMERIC, RUN_COLUMNS, TRACE, is_parameter
+from benchmarks.measuring.column import METRIC_PREFIX
+from benchmarks.measuring.columns import COLUMNS, NUMERIC, RUN_COLUMNS, TRACE, is_parameter
 from benchmarks.study.nodes import Node, match_name, nearest
 from benchmarks.study.parameters import Parameter
 from problems.errors import InputError

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from benchmarks.measuring.checking.measures import STOP_KEYS
 from benchmarks.measuring.stop import Stop
 from benchmarks.study.nodes import Node
 from benchmarks.study.parameters import Parameter
@@ -19,7 +20,7 @@ def updated_stop(stop: Stop, node: Node | None) -> Stop:
     if node is None:
         return stop
     values: dict[str, Any] = {}
-    for key, item in node.fields(vars(stop), "{residual: 1e-6, max_seconds: 60}").items():
+    for key, item in node.fields(STOP_KEYS, "{residual: 1e-6, max_seconds: 60}").items():
         if item.value is None and item.line:
             raise item.error("the value is missing; give a number, or delete the key")
         size = re.fullmatch(r"(.*\d)\s*([kmgt])(i?b)?", str(item.value).casefold()) if key == "max_memory" else None
@@ -27,4 +28,4 @@ def updated_stop(stop: Stop, node: Node | None) -> Stop:
             values[key] = _REAL.convert(replace(item, value=size[1])) * _MEGABYTES[size[2]]
         else:
             values[key] = (_WHOLE if key == "max_iterations" else _REAL).convert(item)
-    return replace(stop, **values)
+    return stop.updated(values)

@@ -11,11 +11,11 @@ import pandas as pd
 
 from benchmarks import FORMAT
 from benchmarks.measuring.columns import TRACE, column_of
-from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.status import Status
+from benchmarks.results.store import locked, update_file, write_file
+from benchmarks.results.tables import csv_text, load_environment, load_runs, load_traces
 from benchmarks.running.grid import Execution, run_study
-from benchmarks.running.results import csv_text, load_environment, load_runs, load_traces
-from benchmarks.running.store import locked, update_file, write_file
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study, read_study
 from benchmarks.suites import probes

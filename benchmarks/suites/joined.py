@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.measuring.milestones import coarser_accuracies
+from benchmarks.analysis.cases import attempted_runs, times_compare
+from benchmarks.measuring.checking.milestones import coarser_accuracies
 from benchmarks.measuring.status import Status
 from benchmarks.reports.against import as_stored
-from benchmarks.reports.cases import times_compare, tried
-from benchmarks.reports.items import Caution, for_reports
-from benchmarks.running.results import load_runs, load_traces
+from benchmarks.reports.content import Caution, for_reports
+from benchmarks.results.tables import load_runs, load_traces
 from benchmarks.suites import probes
-from benchmarks.suites.catalogue import Suite
+from benchmarks.suites.catalogue import Suite, family_of
 from benchmarks.suites.record import TIMED, Record
 from problems.errors import InputError
 
@@ -46,7 +46,9 @@ class Joined:
 def _on(instances: pd.Series, suite: Suite, *parts: pd.DataFrame) -> pd.DataFrame:
     runs = for_reports(pd.concat(parts, ignore_index=True))
     plain = runs["instance"].str.partition(" ")[0]
-    return runs.assign(task=f"{suite.key} " + plain)[plain.isin(instances)].reset_index(drop=True)
+    return runs.assign(task=f"{suite.key} " + plain, family=plain.map(family_of))[plain.isin(instances)].reset_index(
+        drop=True
+    )
 
 
 def _cautions(suite: Suite, everything: pd.DataFrame, own: pd.DataFrame, other: list[str]) -> list[str]:
@@ -78,7 +80,7 @@ def load_joined(folder: Path, suite: Suite, record: Record) -> Joined:
     source = folder / TIMED if record.is_timed else folder
     runs = load_runs(source)
     traces = load_traces(source).drop_duplicates(["run", "iteration"])
-    own = tried(runs[runs["label"] == record.label])
+    own = attempted_runs(runs[runs["label"] == record.label])
     other = record.unlike_stored.get(suite.key, [])
     instances = own["instance"][~own["instance"].isin(other)]
     probed = _on(
@@ -95,9 +97,9 @@ def load_joined(folder: Path, suite: Suite, record: Record) -> Joined:
     if instances.empty:
         causes = [*notes, *runs["message"][runs["label"] == record.label][:1]]
         raise InputError(f"no instance of the suite {suite.name} can be compared. {' '.join(causes)}")
-    has_times = record.is_timed and times_compare(tried(joined))
+    has_times = record.is_timed and times_compare(attempted_runs(joined))
     if record.is_timed and not has_times:
         notes.append(Caution("The runs were made on unlike machines, so their times are not compared."))
     elif record.is_timed and joined["jobs"].max() > 1:
         notes.append(Caution("Several runs were timed at once, which disturbs the times."))
-    return Joined(suite, record.label, tried(joined), traces, probed, has_times, notes)
+    return Joined(suite, record.label, attempted_runs(joined), traces, probed, has_times, notes)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from benchmarks.measuring.milestones import coarser_accuracies
-from benchmarks.measuring.outcome import Ending, Perturbation
+from benchmarks.analysis.robustness import CONTROL, PERTURBATIONS
+from benchmarks.measuring.checking.milestones import coarser_accuracies
+from benchmarks.measuring.outcome import Ending
 from benchmarks.measuring.status import Status
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study
@@ -14,13 +15,6 @@ from benchmarks.suites.catalogue import family_of
 from problems.errors import InputError
 
 FOLDER = "probes"
-CONTROL = "as stated"
-# A power of 2 rounds nothing, so a method that does not depend on units takes exactly the same steps.
-PERTURBATIONS = {
-    "units × 1024": Perturbation(units=1024),
-    "units / 1024": Perturbation(units=1 / 1024),
-    "far start": Perturbation(start=100),
-}
 FACTORS = {"halved": 0.5, "doubled": 2}
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import FORMAT
-from benchmarks.running.store import check_format, write_file
+from benchmarks.results.store import check_format, write_file
 from benchmarks.suites.catalogue import Suite, find_suite
 from problems.errors import InputError
 

@@ -7,25 +7,27 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from benchmarks.analysis import scores
+from benchmarks.analysis.ranking import COST_COLUMNS, basis, shifted_geometric_mean
+from benchmarks.digits import number
 from benchmarks.measuring.columns import TRACE
 from benchmarks.measuring.status import FAULTS, is_solved
 from benchmarks.reports.answer import listed_names
 from benchmarks.reports.build import build_report
-from benchmarks.reports.citations import bibliography, sources_table
-from benchmarks.reports.explorer import explorer
-from benchmarks.reports.figures import Chart, Look
-from benchmarks.reports.items import Caution, Data, Item, Picture, Table, number
-from benchmarks.reports.listings import environment_table
+from benchmarks.reports.charts import Chart, Look
+from benchmarks.reports.content import Caution, Data, Item, Picture, Table
+from benchmarks.reports.figures.explorer import explorer
+from benchmarks.reports.figures.looks import looks
+from benchmarks.reports.figures.profiles import MEANINGS, profile_chart
 from benchmarks.reports.loading import PARTIAL, is_reportable
-from benchmarks.reports.looks import looks
-from benchmarks.reports.page import Part, block_of, save_items, saved_blocks, write_page
-from benchmarks.reports.profiles import MEANINGS, profile_chart
-from benchmarks.reports.ranking import COST_COLUMNS, basis, shifted_geometric_mean
+from benchmarks.reports.output.page import Part, block_of, save_items, saved_blocks, write_page
+from benchmarks.reports.output.typesetting import typeset_labels
 from benchmarks.reports.stale import replace_record, written_files
-from benchmarks.reports.typesetting import typeset_labels
-from benchmarks.running.results import csv_text, load_environment
-from benchmarks.running.store import update_file
-from benchmarks.suites import scores, tables
+from benchmarks.reports.tables.citations import bibliography, sources_table
+from benchmarks.reports.tables.listings import environment_table
+from benchmarks.results.store import update_file
+from benchmarks.results.tables import csv_text, load_environment
+from benchmarks.suites import tables
 from benchmarks.suites.baselines import CURVE
 from benchmarks.suites.catalogue import Suite, find_suite
 from benchmarks.suites.joined import Joined, load_joined

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from benchmarks.reports.items import Table
-from benchmarks.suites import robustness, scores, tables
+from benchmarks.analysis import robustness, scores
+from benchmarks.reports.content import Table
+from benchmarks.suites import tables
 from benchmarks.suites.joined import Joined
 
 WIDTH = 100

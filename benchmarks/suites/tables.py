@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
+from benchmarks.analysis import robustness, scores
+from benchmarks.analysis.cases import attempted_runs
+from benchmarks.analysis.ranking import COST_COLUMNS, Standings
+from benchmarks.analysis.robustness import CONTROL, PERTURBATIONS
+from benchmarks.digits import number
 from benchmarks.measuring.status import FAULTS, GONE_WRONG, Status, is_solved
-from benchmarks.reports.cases import tried
-from benchmarks.reports.items import Caution, Heading, Table, number
-from benchmarks.reports.listings import tracebacks
-from benchmarks.reports.ranking import COST_COLUMNS, Standings
-from benchmarks.suites import robustness, scores
-from benchmarks.suites.catalogue import family_of
+from benchmarks.reports.content import Caution, Heading, Table
+from benchmarks.reports.tables.listings import tracebacks
 from benchmarks.suites.joined import Joined
-from benchmarks.suites.probes import CONTROL, PERTURBATIONS
 
 Fields = Mapping[str, Standings]  # by accuracy
 
@@ -124,7 +124,7 @@ def ranking_table(joined: Joined, fields: Fields, by: str) -> Table:
 
 
 def families_table(joined: Joined, held: pd.DataFrame) -> Table:
-    solved = is_solved(joined.own).groupby(joined.own["instance"].map(family_of))
+    solved = is_solved(joined.own).groupby(joined.own["family"])
     rows = [
         [
             family,
@@ -199,7 +199,7 @@ def probe_tables(joined: Joined) -> list[Table]:
 
 def failures(runs: pd.DataFrame, commands: Mapping[str, str]) -> pd.DataFrame:
     """Return the unsolved `runs` with their `command`. Faults come first, then the runs that went wrong."""
-    failed = tried(runs[~is_solved(runs)])
+    failed = attempted_runs(runs[~is_solved(runs)])
     gravity = 2 * failed["status"].isin(FAULTS) + (failed["status"].isin(GONE_WRONG) | failed["stall_period"].notna())
     failed = failed[["run", "task", "instance", "setting", "status", "message"]]
     messages = failed["message"].str.replace(f"; {Status.MAX_WORK.advice}", "")  # a suite's budget is fixed

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measuring.instance import Instance
-from benchmarks.measuring.meter import Meter
-from benchmarks.measuring.optimum import certified_optimum
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.metering.meter import Meter
+from benchmarks.measuring.optimum.settling import certified_optimum
 from problems.errors import UnavailableError
 from solvers.adapgm import adapgm
 from solvers.auto import auto

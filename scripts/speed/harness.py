@@ -11,7 +11,7 @@ import yaml
 
 import splitbench
 from benchmarks.measuring.driver import Run
-from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.outcome import Settings
 from benchmarks.measuring.stop import Stop
 from solvers.afbf import afbf

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from benchmarks.measuring.instance import Instance
-from benchmarks.measuring.optimum import certified_optimum
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.optimum.settling import certified_optimum
 from problems.data.dataset import Dataset
 from problems.data.sources import find_source
 from problems.errors import UnavailableError

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring.remarks import FAR_FROM_PUBLISHED
+from benchmarks.measuring.diagnosis.remarks import FAR_FROM_PUBLISHED
 from benchmarks.measuring.status import Status, is_solved
 from problems.data.program_sources import MAROS_MESZAROS
 from speed.timing import Figure, run

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from benchmarks.reports.ranking import standings
-from benchmarks.reports.ranking_table import ranking_notes, ranking_table
+from benchmarks.analysis.ranking import standings
+from benchmarks.reports.tables.ranking import ranking_notes, ranking_table
 from speed.timing import SEED, Figure, run, time_ratio
 
 CASES = 30

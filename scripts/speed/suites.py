@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring.status import is_solved
-from benchmarks.running.results import load_runs
+from benchmarks.results.tables import load_runs
 from benchmarks.suites.catalogue import LATEST
 from speed.timing import SEED, Figure, run
 from splitbench import EigenvalueBounds, L1Ball, LeastSquares, Minimise, NuclearNorm

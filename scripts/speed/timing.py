@@ -11,7 +11,8 @@ from typing import Any
 import pandas as pd
 
 import splitbench
-from benchmarks.reports.items import number, with_total_time
+from benchmarks.digits import number
+from benchmarks.reports.content import with_total_time
 
 SEED = 7  # no method was tuned on it
 

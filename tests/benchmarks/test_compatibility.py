@@ -11,7 +11,7 @@ from support import ROOT
 
 import splitbench
 from benchmarks import cli
-from benchmarks.measuring.stop import Stop
+from benchmarks.measuring.checking.measures import STOP_KEYS
 from benchmarks.papers import all_layouts
 from benchmarks.study import config
 from problems.structures import missing_members
@@ -30,7 +30,7 @@ def signature(function):
 
 
 def offered():
-    names = {"keys": list(config._KEYS), "stop": list(vars(Stop())), "configs": list(config.bundled_configs())}
+    names = {"keys": list(config._KEYS), "stop": STOP_KEYS, "configs": list(config.bundled_configs())}
     names["reports"] = list(all_layouts())
     for name in splitbench.__all__:
         item = getattr(splitbench, name)

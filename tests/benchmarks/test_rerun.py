@@ -12,9 +12,9 @@ import pytest
 from support import ROOT
 
 import splitbench
-from benchmarks import rerunning
-from benchmarks.reports.replication import COMPARED, drifted, is_replicated, replicate
-from benchmarks.running import as_run
+from benchmarks.commands import rerun as rerunning
+from benchmarks.results import as_run
+from benchmarks.results.replication import COMPARED, drifted, is_replicated, replicate
 from splitbench import InputError
 
 pytestmark = pytest.mark.usefixtures("without_figures")

@@ -8,7 +8,7 @@ import pytest
 from support import drive
 
 from benchmarks.measuring.status import is_solved
-from benchmarks.running.results import load_runs
+from benchmarks.results.tables import load_runs
 from benchmarks.suites.catalogue import LATEST
 from solvers.contract import Iterate
 from solvers.parts.coupling import is_coupled

@@ -1,6 +1,7 @@
 """`restarted_admm`, `kkt`, rays and f*, against Clarabel, HiGHS and the published optima."""
 
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,8 @@ from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 from support import drive, optimum, shared_file
 
-from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.checking.kkt import kkt_error
+from benchmarks.measuring.metering.instance import Instance
 from problems.data.program_sources import MAROS_MESZAROS, NETLIB
 from solvers.contract import SolverStopped
 from solvers.parts.saddle_system import SaddleSystem
@@ -80,11 +82,11 @@ def test_kkt_is_the_formula_on_the_rows_as_given(seed):
             abs(P @ x + q + pulled).max() / (1 + abs(np.r_[P @ x, q, pulled]).max()),
             abs(p - d) / (1 + max(abs(p), abs(d))),
         ]
-        assert Instance(problem).kkt(form.point(x, y)) == pytest.approx(max(errors), rel=1e-9)
+        assert kkt_error(Instance(problem), form.point(x, y)) == pytest.approx(max(errors), rel=1e-9)
 
 
 def test_kkt_prices_a_bound_that_is_not_reached():
-    kkt = Instance(QCQP([[0]], [1], [], [], [], lower=0)).kkt
+    kkt = partial(kkt_error, Instance(QCQP([[0]], [1], [], [], [], lower=0)))
     assert [kkt(np.array([x])) for x in (0.0, 1e-3, -1e-3)] == pytest.approx([0, 1e-3 / 1.001, 1e-3 / 1.001])
 
 
@@ -225,7 +227,7 @@ def test_equilibration_helps_a_plain_method_and_is_measured_in_the_files_units(w
     result = solve(scaled, "vu_condat", stop, t=1)
     assert result.status == "converged"
     assert_allclose(result.x, [5 / 3, 2e5 / 3], rtol=1e-4)
-    assert result.row["kkt"] == Instance(plain).kkt(np.append(result.x, result.y))
+    assert result.row["kkt"] == kkt_error(Instance(plain), np.append(result.x, result.y))
 
 
 @pytest.mark.slow

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.digits import number
 from benchmarks.measuring.status import Status
-from benchmarks.papers.adaptive.panels import FISTA, Figure, cost_of, curve_of, described, is_authors, tuned
-from benchmarks.reports.figures import Axis, Chart, Look, Panel, Series
-from benchmarks.reports.items import Caution, Data, Item, Omission, Picture, Table, number, reasons
-from benchmarks.reports.looks import looks
+from benchmarks.papers.adaptive.panels import FISTA, PaperFigure, cost_of, curve_of, described, is_authors, tuned
+from benchmarks.reports.charts import Axis, Chart, Look, Panel, Series
+from benchmarks.reports.content import Caution, Data, Item, Omission, Picture, Table, reasons
+from benchmarks.reports.figures.looks import looks
 
 _MEASURES = {"gap": "F − F*", "certificate": "‖v‖"}
 _MATHEMATICS = {"F − F*": "$F - F^*$", "‖v‖": r"$\Vert v \Vert$", "step size γ": r"step size $\gamma$"}
@@ -37,7 +38,7 @@ def _choice(row: dict[str, Any]) -> str:
     return ", ".join(words).replace("growth=None", "constant step").replace("=", " = ")
 
 
-def _panel(name: str, figure: Figure, best: pd.DataFrame, runs: pd.DataFrame, data: Data) -> Panel:
+def _panel(name: str, figure: PaperFigure, best: pd.DataFrame, runs: pd.DataFrame, data: Data) -> Panel:
     x = Axis(cost_of(figure, runs)[1])
     panel = Panel(name, x, Axis(_MEASURES[figure.measure], is_log=True), when_empty="unavailable")
     look = _looks(runs)
@@ -52,7 +53,7 @@ def _panel(name: str, figure: Figure, best: pd.DataFrame, runs: pd.DataFrame, da
     return panel
 
 
-def _notes(figure: Figure, runs: pd.DataFrame) -> list[str]:
+def _notes(figure: PaperFigure, runs: pd.DataFrame) -> list[str]:
     notes = [
         "Curves show the best value so far. Each swept parameter is tuned per panel over one grid for all methods: the "
         "best value reaches the tolerance at least cost or, if none does, comes closest to it.",
@@ -84,7 +85,7 @@ def data_notes(runs: pd.DataFrame) -> list[str]:
     return reasons(runs)
 
 
-def _title(figure: Figure, runs: pd.DataFrame) -> str:
+def _title(figure: PaperFigure, runs: pd.DataFrame) -> str:
     setting = "the authors' setting" if is_authors(runs) else "fair setting"
     return f"Adaptive paper, Figure {figure.number}{figure.variant} ({setting})"
 
@@ -95,7 +96,7 @@ def _with_data(runs: pd.DataFrame) -> pd.DataFrame:
     return available if len(available) else runs
 
 
-def convergence(figure: Figure, data: Data) -> Iterator[Item]:
+def convergence(figure: PaperFigure, data: Data) -> Iterator[Item]:
     """Yield Figure 1, 2 or 3, and a table of its costs."""
     runs = described(data.runs)
     best = tuned(figure, data.runs)
@@ -106,7 +107,7 @@ def convergence(figure: Figure, data: Data) -> Iterator[Item]:
     yield from cost_table(figure, data)
 
 
-def cost_table(figure: Figure, data: Data) -> Iterator[Table]:
+def cost_table(figure: PaperFigure, data: Data) -> Iterator[Table]:
     """Yield the table of each method's cost in each panel."""
     runs = described(data.runs)
     best = tuned(figure, data.runs)

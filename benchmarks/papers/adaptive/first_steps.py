@@ -6,16 +6,18 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from benchmarks.analysis.findings import Finding, cost_ratio, holds_if
+from benchmarks.analysis.rows import where
+from benchmarks.digits import number
 from benchmarks.papers.adaptive.figures import data_notes
-from benchmarks.papers.adaptive.panels import FIGURES, Figure, progress, scored
-from benchmarks.papers.findings import Finding, cost_ratio, holds_if
-from benchmarks.reports.items import Data, Table, number, where
+from benchmarks.papers.adaptive.panels import FIGURES, PaperFigure, progress, scored
+from benchmarks.reports.content import Data, Table
 
 INSENSITIVE = 2  # a value does not matter if it changes the cost by at most this factor
 
 
 class Sweep(NamedTuple):
-    figure: Figure  # whose panels and costs it uses
+    figure: PaperFigure  # whose panels and costs it uses
     solver: str
     parameter: str
 

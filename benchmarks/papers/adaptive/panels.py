@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.analysis.findings import Curve
 from benchmarks.measuring.status import is_solved
-from benchmarks.papers.findings import Progress
-from benchmarks.reports.items import Data
+from benchmarks.reports.content import Data
 from problems.types import Vector
 
 FISTA = "Restarted FISTA"  # the label of the one method that the paper does not have
@@ -39,7 +39,7 @@ _COSTS = {
 
 
 @dataclass(frozen=True)
-class Figure:
+class PaperFigure:
     number: int
     problems: tuple[str, ...]
     cost: str  # the paper's axis
@@ -61,9 +61,9 @@ _LASSOS = _names(("lasso",), _LASSO_SIZES)
 _SVMS = _names(("dual SVM, C = 1", "dual SVM, C = 0.1"), ("svmguide3", "mushrooms", "heart_scale"))
 _REGRESSIONS = _names(("LAD", "square-root lasso"), _REGRESSION_SETS)
 FIGURES = {
-    1: Figure(1, ("logistic", "cubic", "lasso"), "operator_evals", "gap", _SMOOTH + _LASSOS, "nesterov"),
-    2: Figure(2, ("dual_svm",), "operator_evals", "certificate", _SVMS, "malitsky_pock"),
-    3: Figure(3, ("lad", "sqrt_lasso"), "linear_ops", "certificate", _REGRESSIONS),
+    1: PaperFigure(1, ("logistic", "cubic", "lasso"), "operator_evals", "gap", _SMOOTH + _LASSOS, "nesterov"),
+    2: PaperFigure(2, ("dual_svm",), "operator_evals", "certificate", _SVMS, "malitsky_pock"),
+    3: PaperFigure(3, ("lad", "sqrt_lasso"), "linear_ops", "certificate", _REGRESSIONS),
 }
 # The paper says that other values of M, ρ and λ behave alike, but does not show them.
 OTHER_SCALES = replace(
@@ -85,7 +85,7 @@ def is_authors(runs: pd.DataFrame) -> bool:
     return bool(runs["report"].iloc[0].endswith("_authors"))
 
 
-def cost_of(figure: Figure, runs: pd.DataFrame) -> tuple[str, str]:
+def cost_of(figure: PaperFigure, runs: pd.DataFrame) -> tuple[str, str]:
     """Return the column of the costs, and its name. The fair setting charges values of f, which Figure 3 lacks."""
     column = "work" if figure.cost == "operator_evals" and not is_authors(runs) else figure.cost
     return column, _COSTS[column]
@@ -114,7 +114,7 @@ def described(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def scored(figure: Figure, runs: pd.DataFrame) -> pd.DataFrame:
+def scored(figure: PaperFigure, runs: pd.DataFrame) -> pd.DataFrame:
     """Return the runs with the `cost` of each as the figure charges it, and the `best` value that it reached."""
     column = cost_of(figure, runs)[0]
     runs = described(runs)
@@ -128,7 +128,7 @@ def scored(figure: Figure, runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def tuned(figure: Figure, runs: pd.DataFrame) -> pd.DataFrame:
+def tuned(figure: PaperFigure, runs: pd.DataFrame) -> pd.DataFrame:
     """Return each method's best run in each panel: the cheapest to reach the tolerance, or else the closest.
 
     A config with `tune:` has chosen already. One without it has its whole sweep here.
@@ -138,7 +138,7 @@ def tuned(figure: Figure, runs: pd.DataFrame) -> pd.DataFrame:
     return runs.sort_values(["missed", "score"], kind="stable").drop_duplicates(["panel", "method"]).sort_index()
 
 
-def curve_of(figure: Figure, row: dict[str, Any], data: Data) -> tuple[Vector, Vector]:
+def curve_of(figure: PaperFigure, row: dict[str, Any], data: Data) -> tuple[Vector, Vector]:
     """Return a run's costs and its best values so far. A method without a certificate is shown by its residual."""
     names = ["gap"] if figure.measure == "gap" else ["best_certificate", "certificate"]
     traced = partial(data.traced, row["run"])
@@ -150,10 +150,10 @@ def curve_of(figure: Figure, row: dict[str, Any], data: Data) -> tuple[Vector, V
     return costs, np.minimum.accumulate(values[is_known]).clip(min=FLOOR)
 
 
-def progress(figure: Figure, row: dict[str, Any], data: Data) -> Progress:
+def progress(figure: PaperFigure, row: dict[str, Any], data: Data) -> Curve:
     """Return a run's curve for comparing, or only its end if its trace was not kept."""
     costs, best = curve_of(figure, row, data)
     if not costs.size:
         costs = np.array([row["cost"]], float)
         best = np.array([row["best"]], float)
-    return Progress(costs, np.log(best), not row["missed"])
+    return Curve(costs, np.log(best), not row["missed"])

@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Mapping
 from functools import cmp_to_key
 
-from benchmarks.papers.adaptive.panels import FIGURES, FISTA, Figure, progress, scored, tuned
-from benchmarks.papers.findings import Finding, Progress, cost_ratio, holds_if
-from benchmarks.reports.items import Data, Table, where
+from benchmarks.analysis.findings import Curve, Finding, cost_ratio, holds_if
+from benchmarks.analysis.rows import where
+from benchmarks.papers.adaptive.panels import FIGURES, FISTA, PaperFigure, progress, scored, tuned
+from benchmarks.reports.content import Data, Table
 
 WELL_ENOUGH = 2  # t = 1 does well enough if it costs at most this many times as much as the best t
 
 
-def _methods(figure: Figure, data: Data) -> dict[str, dict[str, Progress]]:
+def _methods(figure: PaperFigure, data: Data) -> dict[str, dict[str, Curve]]:
     """Return the tuned runs that have a cost, by panel and method."""
     best = tuned(figure, data.runs).query("iterations > 0 and cost > 0")
     return {
@@ -19,7 +20,7 @@ def _methods(figure: Figure, data: Data) -> dict[str, dict[str, Progress]]:
     }
 
 
-def against(figure: Figure, method: str, rivals: tuple[str, ...], least: float, data: Data) -> Iterator[Finding]:
+def against(figure: PaperFigure, method: str, rivals: tuple[str, ...], least: float, data: Data) -> Iterator[Finding]:
     """Test in each panel whether the best rival's cost, divided by the method's, is at least `least`."""
     found = _methods(figure, data)
     for panel in figure.panels:
@@ -45,7 +46,7 @@ def ratio_one(data: Data) -> Iterator[Finding]:
         yield holds_if(ratio <= WELL_ENOUGH, ratio)
 
 
-def _order(runs: dict[str, Progress]) -> list[str]:
+def _order(runs: dict[str, Curve]) -> list[str]:
     def compare(first: str, second: str) -> int:
         ratio = cost_ratio(runs[first], runs[second])
         return (ratio < 1) - (ratio > 1)

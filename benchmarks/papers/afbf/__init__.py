@@ -4,7 +4,7 @@ from functools import partial
 
 from benchmarks.papers.afbf import figure1, rates, table1, table2
 from benchmarks.papers.declaration import Caveat, Claim, Experiment, Paper
-from benchmarks.reports.items import Layout
+from benchmarks.reports.content import Layout
 
 EXPERIMENTS = (
     Experiment("afbf_table1", "AFBF: Table 1", is_headline=True),

@@ -7,11 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from benchmarks.papers.findings import Finding, Progress, cost_ratio, lead
+from benchmarks.analysis.findings import Curve, Finding, cost_ratio, lead
+from benchmarks.analysis.rows import where
 from benchmarks.papers.methods import with_methods
-from benchmarks.reports.figures import Axis, Chart, Panel, Series
-from benchmarks.reports.items import Caution, Data, Item, Picture, where
-from benchmarks.reports.looks import looks
+from benchmarks.reports.charts import Axis, Chart, Panel, Series
+from benchmarks.reports.content import Caution, Data, Item, Picture
+from benchmarks.reports.figures.looks import looks
 
 ETAS = (1, 10)  # those of the paper's two panels
 STARTS = ("boundary", "inside")  # the paper's random draw gives each with equal chance
@@ -44,8 +45,8 @@ def figure1(data: Data) -> Iterator[Item]:
     yield Picture("figure1", "AFBF paper, Figure 1: linear fractional program", chart, notes)
 
 
-def _progress(trace: pd.DataFrame, cost: str) -> Progress:
-    return Progress(trace[cost].to_numpy(), trace["objective"].cummin().to_numpy(), is_solved=False)
+def _progress(trace: pd.DataFrame, cost: str) -> Curve:
+    return Curve(trace[cost].to_numpy(), trace["objective"].cummin().to_numpy(), is_solved=False)
 
 
 def _first_trace(data: Data, runs: pd.DataFrame) -> pd.DataFrame:

@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from benchmarks.analysis.rows import where
+from benchmarks.digits import number
 from benchmarks.measuring.status import Status
-from benchmarks.reports.figures import Axis, Chart, Look, Panel, Series
-from benchmarks.reports.items import Caution, Data, Item, Picture, Table, number, where
-from benchmarks.reports.looks import BLACK, MARKERS, PALETTE
+from benchmarks.reports.charts import Axis, Chart, Look, Panel, Series
+from benchmarks.reports.content import Caution, Data, Item, Picture, Table
+from benchmarks.reports.figures.looks import BLACK, MARKERS, PALETTE
 from problems.linalg import TINY
 
 TRANSIENT = 0.25  # the share of a run, from its start, that a fit leaves out

@@ -6,10 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from benchmarks.analysis.findings import Finding, cheaper, faster, near
+from benchmarks.analysis.rows import mean, where
+from benchmarks.digits import number, span
 from benchmarks.papers.declaration import published
-from benchmarks.papers.findings import Finding, cheaper, faster, near, span
 from benchmarks.papers.methods import added, not_run_note, with_methods
-from benchmarks.reports.items import Caution, Data, Heading, Item, Table, beside, entry, mean, number, seed_note, where
+from benchmarks.reports.cells import beside, entry
+from benchmarks.reports.content import Caution, Data, Heading, Item, Table, seed_note
 
 AFBF = "AFBF"
 INFERRED = "Tseng, inferred search"

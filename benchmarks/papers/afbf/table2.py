@@ -6,25 +6,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from benchmarks.analysis.findings import Finding, cheaper, faster, gain, near
+from benchmarks.analysis.rows import all_met_their_rule, instance_seeds, mean, where
+from benchmarks.digits import span
 from benchmarks.papers.afbf.table1 import BRACKETS, WARM
 from benchmarks.papers.declaration import published
-from benchmarks.papers.findings import Finding, cheaper, faster, gain, near, span
 from benchmarks.papers.methods import added, not_run_note, with_methods
-from benchmarks.reports.items import (
-    Caution,
-    Data,
-    Heading,
-    Item,
-    Table,
-    beside,
-    data_name,
-    entry,
-    finished,
-    instance_seeds,
-    mean,
-    reasons,
-    where,
-)
+from benchmarks.reports.cells import beside, data_name, entry
+from benchmarks.reports.content import Caution, Data, Heading, Item, Table, reasons
 
 SAME_VARIANCE = 1e-9  # σ² is a point of a grid, so it may differ from the published one only by rounding
 MULTIPLIER_TOLERANCE = 0.05  # the share by which y* may differ from m
@@ -67,7 +56,7 @@ class Row(NamedTuple):
     @property
     def classifier(self) -> pd.DataFrame:
         """The runs whose accuracy is reported: AFBF's, or else those of the first solver that finished."""
-        return next(filter(finished, map(self.of, ("AFBF", *self.runs["method"].unique()))), self.runs)
+        return next(filter(all_met_their_rule, map(self.of, ("AFBF", *self.runs["method"].unique()))), self.runs)
 
 
 def _rows(data: Data, with_other_sets: bool = False) -> Iterator[Row]:
@@ -97,7 +86,7 @@ def _cells(row: Row, extra: list[str]) -> dict[Heading, str]:
     for method in METHODS:
         own = row.of(method)
         prefix = method.lower()
-        multiplier = entry(own, "metric.multiplier", "{:.2f}".format) if finished(own) else "–"
+        multiplier = entry(own, "metric.multiplier", "{:.2f}".format) if all_met_their_rule(own) else "–"
         cells[method, "CPU"] = beside(entry(own, "total_seconds"), row.theirs.get(f"{prefix}_seconds"))
         cells[method, "y*"] = beside(multiplier, row.theirs.get(f"{prefix}_multiplier"))
     cells |= {(method, "CPU"): entry(row.of(method), "total_seconds") for method in extra}
@@ -107,7 +96,7 @@ def _cells(row: Row, extra: list[str]) -> dict[Heading, str]:
 def _relative_work(row: Row, method: str) -> str:
     """Write the range over the splits of the method's work, divided by AFBF's."""
     own, ours = (row.of(name).set_index("seed")["work"] for name in (method, "AFBF"))
-    ratios = span(own / ours, 2) if finished(row.of("AFBF")) else ""
+    ratios = span(own / ours, 2) if all_met_their_rule(row.of("AFBF")) else ""
     return entry(row.of(method), "work", lambda _: ratios or "–")
 
 
@@ -191,7 +180,7 @@ def work(rival: str, data: Data) -> Iterator[Finding]:
 def variance(data: Data) -> Iterator[Finding]:
     for row in _rows(data):
         target = row.theirs.get("variance", math.nan)
-        selected = row.classifier["metric.variance"] if finished(row.classifier) else [math.nan]
+        selected = row.classifier["metric.variance"] if all_met_their_rule(row.classifier) else [math.nan]
         farthest = max(selected, key=lambda value: abs(value - target))
         yield near(farthest, target, SAME_VARIANCE).fitted(row.name != UNSEEN)
 

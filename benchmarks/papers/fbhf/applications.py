@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.analysis.rows import where
+from benchmarks.digits import number
 from benchmarks.papers.fbhf.labels import digits
-from benchmarks.reports.figures import Axis, Chart, Look, Panel, Series, Surfaces
-from benchmarks.reports.items import Caution, Data, Item, Picture, Table, number, where
-from benchmarks.reports.looks import looks
+from benchmarks.reports.charts import Axis, Chart, Look, Panel, Series, Surfaces
+from benchmarks.reports.content import Caution, Data, Item, Picture, Table
+from benchmarks.reports.figures.looks import looks
 from problems.families.obstacle import obstacle_height
 
 CONTACT = 1e-6  # the membrane touches the obstacle where it is no higher above it

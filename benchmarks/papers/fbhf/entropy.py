@@ -8,25 +8,16 @@ from typing import Any
 
 import pandas as pd
 
+from benchmarks.analysis.cases import times_compare
+from benchmarks.analysis.findings import Finding, Support, faster, holds_if, if_timed_alike, lead
+from benchmarks.analysis.rows import all_met_their_rule, instance_seeds, where
+from benchmarks.digits import number
 from benchmarks.measuring.status import Status
 from benchmarks.papers.declaration import published
 from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, digits, residual, search_note, shown
-from benchmarks.papers.findings import Finding, Result, faster, holds_if, if_timed_alike, lead
 from benchmarks.papers.methods import added, not_run_note
-from benchmarks.reports.cases import times_compare
-from benchmarks.reports.items import (
-    Caution,
-    Data,
-    Item,
-    Table,
-    beside,
-    entry,
-    finished,
-    instance_seeds,
-    number,
-    seed_note,
-    where,
-)
+from benchmarks.reports.cells import beside, entry
+from benchmarks.reports.content import Caution, Data, Item, Table, seed_note
 
 SIZES = (100, 200, 300)
 LEVELS = (-0.2, -0.4, -0.6, -0.8)
@@ -180,9 +171,9 @@ def growing_lead(data: Data) -> Iterator[Finding]:
         finding = lead(large.value / small.value, last / first, data.noise.factor**2)  # both ratios have noise
         # The time of a run that ended short is only a bound, and so is any lead that rests on it.
         is_exact = all(
-            finished(_side(own, label)) and times_compare(own) for own in rows for label in ("FBHF-LS", rival)
+            all_met_their_rule(_side(own, label)) and times_compare(own) for own in rows for label in ("FBHF-LS", rival)
         )
-        yield finding if is_exact or finding.result is Result.MISSING else replace(finding, result=Result.UNDECIDED)
+        yield finding if is_exact or finding.result is Support.MISSING else replace(finding, result=Support.UNDECIDED)
 
 
 def speed_at_equal_residual(rival: str, data: Data) -> Iterator[Finding]:
@@ -216,6 +207,6 @@ def values(data: Data) -> Iterator[Finding]:
         if rows["label"].nunique() < len(METHODS):
             yield Finding()
         elif is_off.any() and is_ended_by_us[is_off].all():
-            yield replace(finding, result=Result.UNDECIDED)
+            yield replace(finding, result=Support.UNDECIDED)
         else:
             yield finding

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
-from benchmarks.reports.items import Caution, Data, number, where
+from benchmarks.analysis.rows import where
+from benchmarks.digits import number
+from benchmarks.reports.content import Caution, Data
 
 SEARCHING = ("Tseng-LS", "FBHF-LS")
 OUTSIDE = Caution("† Outside the convergence theory, as in the published run.")

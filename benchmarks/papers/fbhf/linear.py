@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from benchmarks.analysis.findings import Finding, comparable, less
+from benchmarks.analysis.rows import instance_seeds, where
 from benchmarks.papers.declaration import published
 from benchmarks.papers.fbhf.labels import (
     CHANGE,
@@ -15,9 +17,9 @@ from benchmarks.papers.fbhf.labels import (
     search_note,
     shown,
 )
-from benchmarks.papers.findings import Finding, comparable, less
 from benchmarks.papers.methods import not_run_note
-from benchmarks.reports.items import Data, Item, Table, beside, entry, instance_seeds, seed_note, where
+from benchmarks.reports.cells import beside, entry
+from benchmarks.reports.content import Data, Item, Table, seed_note
 
 ROWS = 1000  # the published m
 INEQUALITIES = 100  # the published p

@@ -6,11 +6,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from benchmarks.analysis.findings import Finding, gain, lead, less
+from benchmarks.analysis.rows import all_met_their_rule, where
+from benchmarks.digits import number
 from benchmarks.papers.declaration import published
 from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, residual, search_note, shown
-from benchmarks.papers.findings import Finding, gain, lead, less
 from benchmarks.papers.methods import not_run_note
-from benchmarks.reports.items import Data, Item, Table, beside, entry, finished, number, seed_note, where
+from benchmarks.reports.cells import beside, entry
+from benchmarks.reports.content import Data, Item, Table, seed_note
 
 CHANGE_TOLERANCE = 1e-5  # the relative change at which the paper stops both methods
 NO_IMPROVEMENT = 1e-9  # in percent; it stands for any improvement that is not positive, in a denominator
@@ -27,7 +30,7 @@ def _of(runs: pd.DataFrame, m: int, label: str, change: float = CHANGE_TOLERANCE
 
 def improvement(own: pd.DataFrame, base: pd.DataFrame) -> float:
     """Return the improvement of h in percent. As in the paper, it is taken for each instance and then averaged."""
-    if not (finished(own) and finished(base)):
+    if not (all_met_their_rule(own) and all_met_their_rule(base)):
         return math.nan
     ours, theirs = (rows.set_index("instance_id")["objective"] for rows in (own, base))
     return float((100 * (1 - ours / theirs)).mean())

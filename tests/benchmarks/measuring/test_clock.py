@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numba.core import event
 
-from benchmarks.measuring import clock
+from benchmarks.measuring.metering import clock
 from problems import constants, ledger
 from splitbench import solve
 

@@ -8,9 +8,9 @@ import pytest
 from scipy.optimize import brentq, minimize
 from support import drive, drive_instance
 
-from benchmarks.measuring.instance import Instance
-from benchmarks.measuring.kkt import has_kkt
-from benchmarks.measuring.optimum import settle
+from benchmarks.measuring.checking.kkt import has_kkt
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.optimum.settling import settle
 from problems.forms.equilibrated import equilibrated
 from problems.structures import PrimalDual, Program, members_of
 from splitbench import (

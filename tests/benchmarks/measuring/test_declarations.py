@@ -9,7 +9,7 @@ from support import ROOT, drive, small
 
 import splitbench
 from benchmarks.measuring.columns import COLUMNS, RUN_COLUMNS, TRACE
-from benchmarks.measuring.status import Status, is_finished
+from benchmarks.measuring.status import Status, met_its_rule
 
 
 def manual_rows(heading):
@@ -35,7 +35,7 @@ def test_a_run_measures_nothing_that_the_table_lacks():
 
 def test_finished_means_the_same_for_a_row_and_for_a_frame():
     rows = [drive(small("lasso"), "adapgm", stop).row for stop in ({"residual": 1}, {"change": 1}, {"max_work": 3})]
-    assert [is_finished(row) for row in rows] == list(is_finished(pd.DataFrame(rows))) == [True, True, False]
+    assert [met_its_rule(row) for row in rows] == list(met_its_rule(pd.DataFrame(rows))) == [True, True, False]
 
 
 @pytest.mark.parametrize("name", ["slsqp", "trust_constr"])

@@ -11,10 +11,10 @@ from scipy.sparse.linalg import aslinearoperator
 from support import BUILT, SMALL, drive_instance, small
 
 import splitbench
-from benchmarks.measuring import shapes
-from benchmarks.measuring.instance import Instance
-from benchmarks.measuring.meter import Meter
-from benchmarks.measuring.oracles import MEMBERS, Constant, Hidden, Oracle
+from benchmarks.measuring.metering import shapes
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.metering.meter import Meter
+from benchmarks.measuring.metering.oracles import MEMBERS, Constant, Hidden, Oracle
 from problems.structures import STRUCTURES, members_of
 from splitbench import InputError, solve
 
@@ -147,7 +147,7 @@ def test_every_member_of_every_structure_is_declared():
 
 
 def test_one_declaration_makes_an_oracle_counted_checked_and_copied(monkeypatch):
-    monkeypatch.setitem(MEMBERS, "first_row", Oracle(shapes.like_z, ("hessian_evals",), "row", 0.25))
+    monkeypatch.setitem(MEMBERS, "first_row", Oracle(shapes.like_z, None, ("hessian_evals",), "row", 0.25))
     problem = Rotation()
     result = solve(problem, doing(lambda view: spoil(view.first_row())), TEN_STEPS)
     assert (result.row["hessian_evals"], result.row["other_evals"], result.work) == (10, 0, 2.5)

@@ -9,9 +9,9 @@ from scipy.optimize import minimize
 from support import optimum
 
 import splitbench
-from benchmarks.measuring import optimum_search
-from benchmarks.measuring.instance import Instance
-from benchmarks.measuring.optimum import settle
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.optimum import search as optimum_search
+from benchmarks.measuring.optimum.settling import settle
 from benchmarks.measuring.stop import Stop
 from splitbench import L1, QCQP, LeastSquares, Minimise, Smooth, make_problem, solve
 

@@ -7,14 +7,15 @@ from support import small, solver
 
 import splitbench
 from benchmarks.measuring.driver import Run
-from benchmarks.measuring.instance import Instance
-from benchmarks.measuring.meter import Meter
-from benchmarks.measuring.oracles import MEMBERS, Hidden
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.metering.meter import Meter
+from benchmarks.measuring.metering.oracles import MEMBERS, Hidden
+from benchmarks.measuring.metering.perturbation import perturbed_view
 from benchmarks.measuring.outcome import Perturbation, Settings
-from benchmarks.measuring.perturbation import RESCALINGS, perturbed_view
 from benchmarks.measuring.stop import Stop
 from splitbench import L1, QCQP, InputError, LeastSquares, Minimise
 
+RESCALED = {name for name, member in MEMBERS.items() if member.rescale}
 RNG = np.random.default_rng(0)
 A, R = RNG.standard_normal((2, 5, 3))
 B = RNG.uniform(1, 2, 5)
@@ -63,7 +64,7 @@ def test_each_member_is_that_of_the_problem_written_in_the_other_units(kind):
     instance = Instance(WRITTEN[kind](1))
     seen = perturbed_view(Meter(instance).view, Perturbation(units=9), instance.start)
     written = Meter(Instance(WRITTEN[kind](9))).view
-    names = set(dir(written)) & set(RESCALINGS) - {"charge", "feasibility", "primal_shape"}
+    names = set(dir(written)) & RESCALED - {"charge", "feasibility", "primal_shape"}
     assert len(names) > 15
     for name in names:
         ours, theirs = getattr(seen, name), getattr(written, name)
@@ -74,7 +75,7 @@ def test_each_member_is_that_of_the_problem_written_in_the_other_units(kind):
 
 def test_every_member_but_those_of_a_network_can_be_rescaled():
     visible = {name for name, member in MEMBERS.items() if not isinstance(member, Hidden)}
-    assert visible - set(RESCALINGS) == {"exchange", "laplacian_norm"}
+    assert visible - RESCALED == {"exchange", "laplacian_norm"}
 
 
 def perturbed(problem, method, **keys):

@@ -11,8 +11,9 @@ from scipy.optimize import linprog
 from support import drive, drive_instance, small
 
 import splitbench
-from benchmarks.measuring import optimum, optimum_search
-from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.optimum import search as optimum_search
+from benchmarks.measuring.optimum import settling as optimum
 from splitbench import QCQP, make_problem
 
 

@@ -10,9 +10,9 @@ import splitbench
 from benchmarks import REFERENCE
 from benchmarks.papers import all_experiments, all_layouts
 from benchmarks.reports.build import layout_items, load_joined
-from benchmarks.reports.drawing import draw
-from benchmarks.reports.items import Table
+from benchmarks.reports.content import Table
 from benchmarks.reports.loading import load_data
+from benchmarks.reports.output.drawing import draw
 from benchmarks.running import environment
 
 

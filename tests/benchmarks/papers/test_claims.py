@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 from made_up import study
 
+from benchmarks.analysis.findings import Support
 from benchmarks.papers import all_papers
 from benchmarks.papers.adaptive import first_steps
 from benchmarks.papers.afbf import table1, table2
 from benchmarks.papers.declaration import published
 from benchmarks.papers.fbhf import entropy, linear, table5
-from benchmarks.papers.findings import Result
 from benchmarks.papers.verdicts import verdicts
 
 
@@ -78,18 +78,18 @@ def isolet(ratios, variances=(10, 10, 10)):
 
 
 def measured(findings):
-    return [finding.result for finding in findings if finding.result is not Result.MISSING]
+    return [finding.result for finding in findings if finding.result is not Support.MISSING]
 
 
 @pytest.mark.parametrize(
     ("ratios", "expected"),
-    [([1.5], Result.UNDECIDED), ([0.6], Result.UNDECIDED), ([3], Result.HOLDS), ([1.5, 1.2, 1.4], Result.HOLDS)],
+    [([1.5], Support.UNDECIDED), ([0.6], Support.UNDECIDED), ([3], Support.HOLDS), ([1.5, 1.2, 1.4], Support.HOLDS)],
 )
 def test_one_split_decides_only_a_large_ratio(ratios, expected):
     assert measured(table2.work(table1.WARM, isolet(ratios))) == [expected]
 
 
-@pytest.mark.parametrize(("variances", "expected"), [((10, 10, 10), Result.HOLDS), ((10, 5, 15), Result.FAILS)])
+@pytest.mark.parametrize(("variances", "expected"), [((10, 10, 10), Support.HOLDS), ((10, 5, 15), Support.FAILS)])
 def test_the_selected_variance_must_match_on_every_split(variances, expected):
     assert measured(table2.variance(isolet([1, 1, 1], variances))) == [expected]
 
@@ -124,16 +124,16 @@ def test_tseng_is_held_only_to_the_leads_that_the_paper_gives_it():
         data = timed({(100, "Tseng-LS"): seconds, (100, "FIP"): 10}, **{"problem.level": level})
         return measured(entropy.speed("FIP", data, method="Tseng-LS"))
 
-    assert [results(-0.6, 1), results(-0.6, 100), results(-0.2, 100)] == [[Result.HOLDS], [Result.FAILS], []]
+    assert [results(-0.6, 1), results(-0.6, 100), results(-0.2, 100)] == [[Support.HOLDS], [Support.FAILS], []]
 
 
 @pytest.mark.parametrize(
     ("large", "status", "expected"),
     [
-        (100, "converged", Result.HOLDS),
-        (30, "converged", Result.UNDECIDED),
-        (2, "converged", Result.FAILS),
-        (2, "timeout", Result.UNDECIDED),
+        (100, "converged", Support.HOLDS),
+        (30, "converged", Support.UNDECIDED),
+        (2, "converged", Support.FAILS),
+        (2, "timeout", Support.UNDECIDED),
     ],
 )
 def test_a_lead_that_grows_with_the_size(large, status, expected):
@@ -144,7 +144,13 @@ def test_a_lead_that_grows_with_the_size(large, status, expected):
 
 @pytest.mark.parametrize(
     ("small", "large", "expected"),
-    [(8, 2, Result.HOLDS), (3, 2, Result.SMALLER), (1, 2, Result.FAILS), (1, -1, Result.HOLDS), (-2, -1, Result.FAILS)],
+    [
+        (8, 2, Support.HOLDS),
+        (3, 2, Support.SMALLER),
+        (1, 2, Support.FAILS),
+        (1, -1, Support.HOLDS),
+        (-2, -1, Support.FAILS),
+    ],
 )
 def test_an_improvement_that_is_larger_at_small_sizes(small, large, expected):
     data = study(
@@ -163,7 +169,7 @@ def panel(costs, **common):
     return study(runs, pd.DataFrame(columns=columns))
 
 
-@pytest.mark.parametrize(("cost", "expected"), [(150, Result.HOLDS), (300, Result.FAILS), (30, Result.FAILS)])
+@pytest.mark.parametrize(("cost", "expected"), [(150, Support.HOLDS), (300, Support.FAILS), (30, Support.FAILS)])
 def test_a_first_step_that_does_not_matter(cost, expected):
     costs = [(spent, {"label": f"a{step}", "solver.initial_step": step}) for spent, step in ((100, None), (cost, 9))]
     data = panel(costs, problem="logistic", solver="adapgm", report="adaptive_first_steps", **{"problem.data": "a5a"})

@@ -9,15 +9,17 @@ import pytest
 
 import splitbench
 from benchmarks import REFERENCE
+from benchmarks.analysis.rows import where
+from benchmarks.commands.terminal import print_verdicts
 from benchmarks.papers import all_experiments, all_layouts, all_papers
 from benchmarks.papers.overview import build_overview
 from benchmarks.papers.storing import thinned
 from benchmarks.papers.verdicts import verdicts, with_reference
 from benchmarks.reports.build import layout_items
-from benchmarks.reports.figures import Chart
-from benchmarks.reports.items import Caution, Data, Picture, entry, where
+from benchmarks.reports.cells import entry
+from benchmarks.reports.charts import Chart
+from benchmarks.reports.content import Caution, Data, Picture
 from benchmarks.reports.loading import load_data
-from benchmarks.terminal import print_verdicts
 
 EXPERIMENTS = [experiment.name for experiment in all_experiments()]
 BASELINES = [

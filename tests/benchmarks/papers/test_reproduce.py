@@ -8,15 +8,16 @@ import pandas as pd
 import pytest
 
 import splitbench
-from benchmarks import REFERENCE, reproducing
+from benchmarks import REFERENCE
+from benchmarks.commands import reproduce as reproducing
+from benchmarks.commands.terminal import print_reproduction
 from benchmarks.papers import all_experiments, all_layouts, all_papers
 from benchmarks.papers.overview import build_overview
 from benchmarks.papers.reference import replication, stored_runs, twin_names, whole_layouts
 from benchmarks.papers.verdicts import verdicts
 from benchmarks.reports.build import layout_items
-from benchmarks.reports.items import NOT_RUN
+from benchmarks.reports.cells import NOT_RUN
 from benchmarks.reports.loading import load_data
-from benchmarks.terminal import print_reproduction
 
 
 def copy_of(name, change=lambda runs: runs):

@@ -8,16 +8,17 @@ import pytest
 from made_up import study
 from support import drive
 
-from benchmarks.papers import all_papers, findings
+from benchmarks.analysis import findings
+from benchmarks.analysis.findings import Curve, Finding, Support
+from benchmarks.analysis.noise import clock_noise
+from benchmarks.papers import all_papers
 from benchmarks.papers.adaptive import standings
 from benchmarks.papers.declaration import Caveat, Claim, Paper
 from benchmarks.papers.fbhf import entropy, table5
-from benchmarks.papers.findings import Finding, Progress, Result
 from benchmarks.papers.verdicts import summary, verdict, verdicts
-from benchmarks.reports.noise import clock_noise
 from splitbench import make_problem
 
-LETTERS = {"h": Result.HOLDS, "s": Result.SMALLER, "f": Result.FAILS, "u": Result.UNDECIDED, "-": Result.MISSING}
+LETTERS = {"h": Support.HOLDS, "s": Support.SMALLER, "f": Support.FAILS, "u": Support.UNDECIDED, "-": Support.MISSING}
 
 
 def rows(letters):
@@ -65,19 +66,19 @@ def test_often_means_half_of_the_rows():
 @pytest.mark.parametrize(
     ("ours", "rival", "published", "expected"),
     [
-        (side(1), side(1.2), math.nan, Result.UNDECIDED),
-        (side(1.2), side(1), math.nan, Result.UNDECIDED),
-        (side(1), side(1.5), math.nan, Result.HOLDS),
-        (side(1.5), side(1), math.nan, Result.FAILS),
-        (side(1), side(2), 10, Result.SMALLER),
-        (side(1), side(6), 10, Result.HOLDS),
-        (side(1), side(3, "timeout"), 10, Result.HOLDS),
-        (side(3), side(1, "timeout"), 10, Result.UNDECIDED),
-        (side(1, "timeout"), side(3), 10, Result.UNDECIDED),
-        (side(3, "timeout"), side(1), 10, Result.FAILS),
-        (side(1, "diverged"), side(3), 10, Result.FAILS),
-        (side(1), side(0.001, "unavailable"), 10, Result.MISSING),
-        (side(1), side(1).iloc[:0], 10, Result.MISSING),
+        (side(1), side(1.2), math.nan, Support.UNDECIDED),
+        (side(1.2), side(1), math.nan, Support.UNDECIDED),
+        (side(1), side(1.5), math.nan, Support.HOLDS),
+        (side(1.5), side(1), math.nan, Support.FAILS),
+        (side(1), side(2), 10, Support.SMALLER),
+        (side(1), side(6), 10, Support.HOLDS),
+        (side(1), side(3, "timeout"), 10, Support.HOLDS),
+        (side(3), side(1, "timeout"), 10, Support.UNDECIDED),
+        (side(1, "timeout"), side(3), 10, Support.UNDECIDED),
+        (side(3, "timeout"), side(1), 10, Support.FAILS),
+        (side(1, "diverged"), side(3), 10, Support.FAILS),
+        (side(1), side(0.001, "unavailable"), 10, Support.MISSING),
+        (side(1), side(1).iloc[:0], 10, Support.MISSING),
     ],
 )
 def test_a_ratio_of_times_under_a_noise_of_1_3(ours, rival, published, expected):
@@ -86,7 +87,7 @@ def test_a_ratio_of_times_under_a_noise_of_1_3(ours, rival, published, expected)
 
 @pytest.mark.parametrize(
     ("seconds", "noise", "expected"),
-    [(1.4, 1.2, Result.HOLDS), (1.6, 1.2, Result.UNDECIDED), (2, 1.2, Result.FAILS), (1, 2, Result.UNDECIDED)],
+    [(1.4, 1.2, Support.HOLDS), (1.6, 1.2, Support.UNDECIDED), (2, 1.2, Support.FAILS), (1, 2, Support.UNDECIDED)],
 )
 def test_comparable_times(seconds, noise, expected):
     assert findings.comparable(side(1), side(seconds), noise, 1.5).result is expected
@@ -152,8 +153,8 @@ def test_every_published_claim_cites_its_place_and_no_question_of_ours_does():
 
 def test_a_larger_budget_alone_wins_nothing():
     costs = np.arange(201.0)
-    slow = Progress(costs, -costs, False)
-    quick = Progress(costs[:51], -2 * costs[:51], False)
+    slow = Curve(costs, -costs, False)
+    quick = Curve(costs[:51], -2 * costs[:51], False)
     assert slow.best[-1] < quick.best[-1]
     assert (findings.cost_ratio(quick, slow), findings.cost_ratio(slow, quick)) == (2, 0.5)
 
@@ -164,7 +165,7 @@ def test_table_5_compares_the_size_of_the_improvement():
         runs = [cell | {"label": "Tseng-LS", "objective": 100.0}, cell | {"label": "FBHF-LS", "objective": objective}]
         return next(table5.values(study(runs))).result
 
-    assert [results(value) for value in (90, 99.9, 101)] == [Result.HOLDS, Result.SMALLER, Result.FAILS]
+    assert [results(value) for value in (90, 99.9, 101)] == [Support.HOLDS, Support.SMALLER, Support.FAILS]
 
 
 def test_no_solver_fails_because_of_a_tolerance_that_we_gave_it():
@@ -172,11 +173,11 @@ def test_no_solver_fails_because_of_a_tolerance_that_we_gave_it():
         exact = {"problem.m": 300, "problem.level": -0.2, "optimum": 1.0, "gap": 0.0, "total_seconds": 9.0, "work": 1}
         return study([exact | {"label": name} | (fip if name == "FIP" else {}) for name in entropy.METHODS])
 
-    assert next(entropy.values(cell())).result is Result.HOLDS
-    assert next(entropy.values(cell(gap=0.01))).result is Result.UNDECIDED
-    assert next(entropy.values(cell(gap=0.01, status="stopped"))).result is Result.FAILS
-    assert next(entropy.values(cell(gap=0.01, status="stopped", **{"stop.residual": 0.01}))).result is Result.UNDECIDED
-    for gap, expected in ((0.01, Result.UNDECIDED), (1e-8, Result.FAILS)):
+    assert next(entropy.values(cell())).result is Support.HOLDS
+    assert next(entropy.values(cell(gap=0.01))).result is Support.UNDECIDED
+    assert next(entropy.values(cell(gap=0.01, status="stopped"))).result is Support.FAILS
+    assert next(entropy.values(cell(gap=0.01, status="stopped", **{"stop.residual": 0.01}))).result is Support.UNDECIDED
+    for gap, expected in ((0.01, Support.UNDECIDED), (1e-8, Support.FAILS)):
         assert list(entropy.speed("FIP", cell(gap=gap, total_seconds=1.0)))[8].result is expected
 
 
@@ -187,20 +188,20 @@ def test_no_scipy_code_fails_because_of_our_cap_on_its_steps(label, solver):
     exact = {"problem.m": 300, "problem.level": -0.2, "optimum": 1.0, "gap": 0.0}
     runs = study([exact | {"label": name} | (capped if name == label else {}) for name in entropy.METHODS])
     assert row["status"] == "stopped"
-    assert next(entropy.values(runs)).result is Result.UNDECIDED
+    assert next(entropy.values(runs)).result is Support.UNDECIDED
 
 
 @pytest.mark.parametrize(
     ("other", "expected"),
-    [({}, Result.HOLDS), ({"machine": "second"}, Result.UNDECIDED), ({"threads": 2}, Result.UNDECIDED)],
+    [({}, Support.HOLDS), ({"machine": "second"}, Support.UNDECIDED), ({"threads": 2}, Support.UNDECIDED)],
 )
 def test_times_from_unlike_machines_decide_nothing_but_counts_do(other, expected):
     assert findings.faster(side(1), side(9, work=30).assign(**other), 1.1) == Finding(expected, 9, 3)
     assert findings.comparable(side(1), side(1).assign(**other), 1.1, 1.5).result is expected
-    assert findings.cheaper(side(1), side(9, work=30).assign(**other), "work").result is Result.HOLDS
+    assert findings.cheaper(side(1), side(9, work=30).assign(**other), "work").result is Support.HOLDS
 
 
-@pytest.mark.parametrize(("machine", "expected"), [("first", Result.HOLDS), ("second", Result.UNDECIDED)])
+@pytest.mark.parametrize(("machine", "expected"), [("first", Support.HOLDS), ("second", Support.UNDECIDED)])
 def test_a_row_of_table_4_from_two_machines_decides_nothing(machine, expected):
     cell = {"problem.m": 100, "problem.level": -0.2, "optimum": 1.0, "gap": 0.0, "work": 1, "setup_seconds": 0.0}
     cell |= {"residual": 1e-4, "stop.residual": 1e-4}
@@ -220,8 +221,8 @@ def test_the_time_to_a_rivals_residual_is_read_off_the_trace():
     ]
     trace = {"run": "r0", "seconds": [0, 1, 4, 98], "work": [0, 10, 40, 980], "residual": [1, 1e-2, 1e-4, 1e-9]}
     data = study(runs, pd.DataFrame(trace))
-    assert next(entropy.speed_at_equal_residual("SQP", data)) == Finding(Result.HOLDS, 15 / 5, 60 / 40)
-    assert next(entropy.speed_at_equal_residual("FIP", data)) == Finding(Result.FAILS, 0.5 / 2, 60 / 10)
+    assert next(entropy.speed_at_equal_residual("SQP", data)) == Finding(Support.HOLDS, 15 / 5, 60 / 40)
+    assert next(entropy.speed_at_equal_residual("FIP", data)) == Finding(Support.FAILS, 0.5 / 2, 60 / 10)
 
 
 def test_t_1_is_judged_in_a_panel_that_no_t_solves():
@@ -233,4 +234,4 @@ def test_t_1_is_judged_in_a_panel_that_no_t_solves():
     ]
     trace = {"run": "r1", "iteration": [1, 3, 9], "linear_ops": [100, 300, 900], "best_certificate": [10, 1, 0.1]}
     found = list(standings.ratio_one(study(runs, pd.DataFrame(trace).assign(certificate=1.0, residual=1.0))))
-    assert found == [Finding(), Finding(Result.FAILS, 3.0), *4 * [Finding()]]
+    assert found == [Finding(), Finding(Support.FAILS, 3.0), *4 * [Finding()]]

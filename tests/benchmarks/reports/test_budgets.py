@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import splitbench
-from benchmarks.reports.budgets import spent_budget
-from benchmarks.terminal import print_run
+from benchmarks.analysis.budgets import spent_budget
+from benchmarks.commands.terminal import print_run
 
 STUDY = {
     "problems": [{"name": "lasso", "m": 20, "n": 30}],

@@ -1,9 +1,10 @@
 """Tables and figures that take what a run lacks from a stored run."""
 
+from benchmarks.reports.cells import NOT_RUN
+from benchmarks.reports.charts import Axis, Chart, Look, Panel, Series
 from benchmarks.reports.completing import BOTH, HERE, STORED, STORED_CELLS, STORED_PANELS, completed
-from benchmarks.reports.figures import Axis, Chart, Look, Panel, Series
-from benchmarks.reports.items import NOT_RUN, Omission, Picture, Table
-from benchmarks.reports.markup import to_latex, to_markdown
+from benchmarks.reports.content import Omission, Picture, Table
+from benchmarks.reports.output.markup import to_latex, to_markdown
 
 
 def table(*rows, notes=()):

@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgb
 from skimage.color import deltaE_ciede2000, rgb2lab
 
 import solvers
-from benchmarks.reports.looks import looks
+from benchmarks.reports.figures.looks import looks
 
 
 def look(*names):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import splitbench
-from benchmarks.reports.citations import bibliography
 from benchmarks.reports.loading import load_data
+from benchmarks.reports.tables.citations import bibliography
 
 
 def test_a_plugin_gets_neither_the_sources_nor_the_stored_runs_of_its_namesake(run):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import splitbench
-from benchmarks.reports.citations import references
+from benchmarks.reports.tables.citations import references
 from benchmarks.study.components import declaration_of
 from splitbench import InputError
 

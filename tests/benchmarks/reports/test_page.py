@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import splitbench
-from benchmarks.reports import explorer
+from benchmarks.reports.figures import explorer
 
 pytestmark = pytest.mark.slow
 PLUGIN = """

@@ -7,10 +7,10 @@ import pytest
 from made_up import runs_of, table
 from scipy import stats
 
-from benchmarks.reports import ranking
-from benchmarks.reports.cases import kept_apart
-from benchmarks.reports.intervals import paired_ratio
-from benchmarks.reports.ranking_table import ranking_notes, ranking_table
+from benchmarks.analysis import ranking
+from benchmarks.analysis.cases import with_distinct_labels
+from benchmarks.analysis.intervals import paired_ratio
+from benchmarks.reports.tables.ranking import ranking_notes, ranking_table
 from problems.errors import InputError
 
 WORK = {"A": [0, 3, 7, None], "B": [0, 3, None, 15], "C": 4 * [None], "D": [3, None, None, None]}
@@ -179,7 +179,7 @@ def test_unknown_work_neither_wins_nor_ties():
 )
 def test_two_runs_under_one_label_are_kept_apart(column, labels):
     runs = table({"A": [10], "twin": [70], "B": [5]}).assign(label=["A", "A", "B"], **{column: [1, 2, 1]})
-    assert list(kept_apart(runs)["label"]) == [*labels, "B"]
+    assert list(with_distinct_labels(runs)["label"]) == [*labels, "B"]
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from made_up import runs_of
 
-from benchmarks.reports.cases import cases, tried
-from benchmarks.reports.ranking import rank, standings
-from benchmarks.reports.ranking_table import ranking_notes, ranking_table
+from benchmarks.analysis.cases import attempted_runs, cases
+from benchmarks.analysis.ranking import rank, standings
+from benchmarks.reports.tables.ranking import ranking_notes, ranking_table
 
 pytestmark = pytest.mark.parametrize("seed", range(30))
 
@@ -96,8 +96,8 @@ def test_the_order_agrees_with_the_figures_shown(seed):
 def test_solvers_that_share_no_case_never_tie(seed):
     runs = random_runs(seed)
     result = rank(runs, by_of(seed))
-    assert sorted(result["label"]) == (sorted(runs["label"].unique()) if len(tried(runs)) else [])
-    ran = cases(tried(runs)).groupby(runs["label"]).agg(set)
+    assert sorted(result["label"]) == (sorted(runs["label"].unique()) if len(attempted_runs(runs)) else [])
+    ran = cases(attempted_runs(runs)).groupby(runs["label"]).agg(set)
     for a, b in itertools.combinations(result.itertuples(), 2):
         if not ran.get(a.label, set()) & ran.get(b.label, set()):
             assert (a.field, float(a.rank)) != (b.field, float(b.rank)) or np.isnan(a.rank)

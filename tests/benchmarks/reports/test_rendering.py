@@ -14,9 +14,9 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from benchmarks import REFERENCE
-from benchmarks.reports.drawing import draw
-from benchmarks.reports.figures import Axis, Chart, HeatMap, Look, Panel, Series, Tile, as_json
-from benchmarks.reports.rendering import render
+from benchmarks.reports.charts import Axis, Chart, HeatMap, Look, Panel, Series, Tile, as_json
+from benchmarks.reports.output.drawing import draw
+from benchmarks.reports.output.rendering import render
 from problems.errors import InputError
 
 BLUE = Look("#0072B2", marker="circle")

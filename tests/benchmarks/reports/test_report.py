@@ -11,8 +11,8 @@ from markdown_it import MarkdownIt
 import splitbench
 from benchmarks import CONFIGS, REFERENCE
 from benchmarks.reports import comparison
-from benchmarks.reports.markup import latex_text
-from benchmarks.reports.rendering import render
+from benchmarks.reports.output.markup import latex_text
+from benchmarks.reports.output.rendering import render
 from splitbench import InputError
 
 LABELS = [
@@ -140,7 +140,7 @@ def test_two_stored_settings_with_one_label_are_kept_apart(run, without_figures)
 def test_the_best_solver_of_a_small_field_is_drawn(run, monkeypatch):
     monkeypatch.setattr(comparison, "MAX_SOLVERS", 2)
     figures = {}
-    monkeypatch.setattr("benchmarks.reports.page.render", lambda drawn: figures.update(drawn) or render(drawn))
+    monkeypatch.setattr("benchmarks.reports.output.page.render", lambda drawn: figures.update(drawn) or render(drawn))
     problems = [{"name": "lasso", "m": 21, "n": 10}, {"name": "matrix_game", "m": 3, "n": 3}]
     solvers = ["agraal", {"name": "afbf", "stop": {"max_iterations": 1}}, "proximal_lbfgs"]
     run({"problems": problems, "solvers": solvers, "stop": {"residual": 1e-3}})

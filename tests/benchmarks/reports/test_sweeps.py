@@ -11,9 +11,9 @@ import yaml
 from numpy.testing import assert_allclose
 
 import splitbench
+from benchmarks.reports.figures.configured import own_figure
 from benchmarks.reports.loading import load_data
-from benchmarks.reports.own_figure import own_figure
-from benchmarks.running.showing import load_presentation
+from benchmarks.results.presentation import load_presentation
 from benchmarks.study.config import read_study
 from benchmarks.study.nodes import from_python
 from benchmarks.study.presentation import FigureSpec, read_spec

@@ -76,7 +76,7 @@ def test_one_job_two_jobs_and_dask_agree_and_survive_faults(cluster, write, run,
     expected = run(config, "one")
     both = run(config, "two", jobs=2)
     with monkeypatch.context() as patch:  # the user's folder is gone by the time the workers start
-        from benchmarks import jobs
+        from benchmarks.commands import jobs
 
         real = jobs.run_study
         patch.setattr(jobs, "run_study", lambda *arguments: Path("mine").rename("hidden") and real(*arguments))

@@ -8,7 +8,7 @@ import pytest
 
 import splitbench
 from benchmarks.reports.stale import RECORD
-from benchmarks.running import store
+from benchmarks.results import store
 
 pytestmark = pytest.mark.usefixtures("without_figures")
 PLAIN = {"problems": ["minimax"], "solvers": ["afbf"], "stop": {"max_iterations": 3}}

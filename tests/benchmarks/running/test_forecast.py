@@ -10,9 +10,10 @@ import psutil
 import pytest
 
 import splitbench
-from benchmarks.jobs import RunJob
+from benchmarks.commands.jobs import RunJob
 from benchmarks.measuring.outcome import Outcome
-from benchmarks.running import grid, store
+from benchmarks.results import store
+from benchmarks.running import grid
 from benchmarks.running.forecast import OVERHEAD_SECONDS, Forecast
 from benchmarks.running.grid import Execution, run_studies
 from benchmarks.running.supervisor import usable_cores

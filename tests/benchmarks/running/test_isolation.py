@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 import splitbench
-from benchmarks.running.results import load_environment
+from benchmarks.results.tables import load_environment
 
 FAULTS = """
 import ctypes, functools, os, subprocess, sys, time

@@ -13,8 +13,8 @@ from conftest import COMMAND
 from support import ROOT
 
 import splitbench
-from benchmarks.running import store
-from benchmarks.study.imports import File, local_imports
+from benchmarks.results import store
+from benchmarks.study.plugins.imports import SourceFile, local_imports
 from splitbench import InputError
 
 STUDY = {"problems": [{"name": "minimax", "n": [3, 4]}], "solvers": ["afbf", "tseng"], "stop": {"residual": 1e-3}}
@@ -75,7 +75,9 @@ def test_edits_to_a_plugin_its_helper_or_the_data_outdate_their_cells(write, run
 
 
 def test_a_bundled_solver_depends_on_its_helpers_and_not_on_its_rivals():
-    files = local_imports("solvers.afbf", File("afbf.py", (ROOT / "solvers/afbf.py").read_bytes()), lambda _: ROOT)
+    files = local_imports(
+        "solvers.afbf", SourceFile("afbf.py", (ROOT / "solvers/afbf.py").read_bytes()), lambda _: ROOT
+    )
     assert {"solvers.parts.step_sizes", "solvers.parts.correction", "problems.types"} <= set(files)
     assert "solvers.tseng" not in files
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import splitbench
-from benchmarks.running import store
+from benchmarks.results import store
 from splitbench import InputError
 
 pytestmark = pytest.mark.usefixtures("without_figures")

@@ -66,7 +66,7 @@ def rerun_by(cell_of, monkeypatch):
         ("problems/data/fetching.py", set()),
         ("benchmarks/study/nodes.py", set()),
         ("benchmarks/study/config.py", set()),
-        ("benchmarks/reports/ranking.py", set()),
+        ("benchmarks/analysis/ranking.py", set()),
         ("problems/data/table.py", {"table", "plug-in"}),
         ("problems/data/mps.py", {"program", "plug-in"}),
         ("problems/families/lasso.py", {"random", "plug-in"}),
@@ -74,7 +74,7 @@ def rerun_by(cell_of, monkeypatch):
         ("solvers/afbf.py", {"plug-in"}),
         ("solvers/tseng.py", set(PROBLEMS)),
         ("solvers/auto.py", set(PROBLEMS)),  # it finds f*
-        ("benchmarks/measuring/tally.py", set(PROBLEMS)),
+        ("benchmarks/measuring/metering/tally.py", set(PROBLEMS)),
     ],
 )
 def test_an_edit_reruns_the_cells_that_it_could_change(rerun_by, path, rerun):

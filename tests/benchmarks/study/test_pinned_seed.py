@@ -5,7 +5,7 @@ import pytest
 from support import SMALL
 
 import splitbench
-from benchmarks.reports.items import seed_note
+from benchmarks.reports.content import seed_note
 
 PINNED = {"name": "lasso", "m": 20, "n": 10, "seed": 3}
 STOP = {"residual": 1e-4}

@@ -11,8 +11,9 @@ import pandas as pd
 import pytest
 
 import splitbench
+from benchmarks.commands import compare as newcomer
 from benchmarks.running.grid import Execution
-from benchmarks.suites import baselines, catalogue, newcomer
+from benchmarks.suites import baselines, catalogue
 from problems.errors import BrokenSolver
 from solvers.proximal_gradient import fista
 from splitbench import Composite, InputError, Regression

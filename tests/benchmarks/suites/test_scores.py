@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.suites.scores import Effort, contest
+from benchmarks.analysis.scores import Effort, contest
 
 NEVER = math.inf
 OPPOSITE = {"wins": "losses", "losses": "wins", "ties": "ties", "undecided": "undecided"}

@@ -11,9 +11,9 @@ from scipy import ndimage
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 import splitbench
-from benchmarks.reports.drawing import draw
-from benchmarks.reports.images import image_items
+from benchmarks.reports.figures.images import image_items
 from benchmarks.reports.loading import load_data
+from benchmarks.reports.output.drawing import draw
 from problems.linalg import dense
 from splitbench import InputError, LeastSquares, Minimise, make_problem, psnr, solve, ssim
 

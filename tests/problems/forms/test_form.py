@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from support import SMALL, drive, offered_structures, small
 
-from benchmarks.measuring.kkt import KKT_STRUCTURES, has_kkt
+from benchmarks.measuring.checking.kkt import KKT_STRUCTURES, has_kkt
 from benchmarks.study.components import declaration_of
 from problems.forms.form import Form, extended
 from splitbench import QCQP

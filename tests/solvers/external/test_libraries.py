@@ -11,7 +11,8 @@ from conftest import COMMAND
 from support import case, drive, solver
 
 import splitbench
-from benchmarks.measuring.instance import Instance
+from benchmarks.measuring.checking.kkt import kkt_error
+from benchmarks.measuring.metering.instance import Instance
 from problems.errors import UnavailableError
 from problems.ledger import Ledger, seconds_left
 from solvers.contract import SolverStopped
@@ -118,7 +119,7 @@ def test_a_library_stops_when_the_run_has_no_time_left(name, word, parameters, m
     with ledger, pytest.raises((StopIteration, SolverStopped), match=word):
         iterates = solver(name)(problem, **parameters)
         for _ in range(4):
-            assert Instance(problem).kkt(next(iterates)) > 1e-6
+            assert kkt_error(Instance(problem), next(iterates)) > 1e-6
 
 
 def test_the_time_that_is_left_falls_with_the_runs_clock_and_its_end_is_a_timeout():

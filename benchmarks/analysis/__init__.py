@@ -1,0 +1,1 @@
+"""The numbers of a report: cases, costs, rankings, scores and verdicts."""

@@ -1,0 +1,42 @@
+"""Runs on a fixed budget. They have no tolerance to meet, so reaching the limit is no failure."""
+
+import pandas as pd
+
+from benchmarks.analysis.cases import TOLERANCE_COLUMNS
+from benchmarks.measuring.status import COUNT_LIMITS, Status, met_its_rule
+
+SPENT = "ran its budget"  # what a report shows in place of the status
+
+
+def _has_any(runs: pd.DataFrame, *columns: str) -> pd.Series:
+    return runs[[name for name in columns if name in runs]].notna().any(axis=1)
+
+
+def has_no_tolerance(runs: pd.DataFrame) -> pd.Series:
+    return ~_has_any(runs, *TOLERANCE_COLUMNS)
+
+
+def spent_budget(runs: pd.DataFrame) -> pd.Series:
+    """Return whether each run had no tolerance, and ended on the limit that it was given.
+
+    Beside a budget of iterations or of work, a time limit is only a guard, and a run that meets it has been cut short.
+    """
+    counted = _has_any(runs, "stop.max_iterations", "stop.max_work")
+    timed = _has_any(runs, "stop.max_seconds")
+    at_limit = runs["status"].isin(COUNT_LIMITS)
+    return has_no_tolerance(runs) & (at_limit | ((runs["status"] == Status.TIMEOUT) & timed & ~counted))
+
+
+def met_rule_or_budget(runs: pd.DataFrame) -> pd.Series:
+    """Return whether each run did what it was asked: it met its own stopping rule, or it ran its budget."""
+    return met_its_rule(runs) | spent_budget(runs)
+
+
+def endings(runs: pd.DataFrame) -> pd.Series:
+    """Return how each run ended, as a report says it."""
+    return runs["status"].mask(spent_budget(runs), SPENT)
+
+
+def count_endings(runs: pd.DataFrame) -> str:
+    counts = endings(runs).value_counts().rename({SPENT: "on a fixed budget"})
+    return ", ".join(f"{count} {ending}" for ending, count in counts.items())

@@ -1,0 +1,37 @@
+"""Choosing rows of runs.csv, and their means."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.measuring.status import met_its_rule
+
+
+def where(frame: pd.DataFrame, conditions: dict[str, Any]) -> pd.DataFrame:
+    """Return the rows with these values. None asks for an empty or absent column, and a tuple for any of its values."""
+    for column, wanted in conditions.items():
+        values = wanted if isinstance(wanted, tuple) else (wanted,)
+        if column in frame:
+            is_known = frame[column].isin([value for value in values if value is not None])
+            frame = frame[is_known | (frame[column].isna() & (None in values))]
+        elif None not in values:
+            return frame.iloc[:0]
+    return frame
+
+
+def all_met_their_rule(rows: pd.DataFrame) -> bool:
+    """Return whether every run met its own stopping rule, which may be a relative change."""
+    if rows.empty:
+        return False
+    return bool(met_its_rule(rows).all())
+
+
+def mean(rows: pd.DataFrame, column: str) -> float:
+    """Return the mean of a column over the seeds, or NaN unless all of them finished."""
+    return float(rows[column].mean()) if all_met_their_rule(rows) and column in rows else math.nan
+
+
+def instance_seeds(rows: pd.DataFrame) -> set[int]:
+    """Return the seeds from which the instances were built. A pinned seed takes the place of the cell's."""
+    return set(rows.get("problem.seed", rows["seed"]).fillna(rows["seed"]))

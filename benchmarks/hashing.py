@@ -1,0 +1,8 @@
+"""Short hashes, for ids and keys."""
+
+import hashlib
+
+
+def digest(*parts: object) -> str:
+    """Return a short hash of the `parts`, as they are written."""
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]

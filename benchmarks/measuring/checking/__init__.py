@@ -1,0 +1,1 @@
+"""The measures of a point, and whether they meet the tolerances."""

@@ -1,0 +1,1 @@
+"""Why a run failed, and what a reader should know about it."""

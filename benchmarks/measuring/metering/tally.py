@@ -1,0 +1,180 @@
+"""The oracle calls of one run, and their cost in evaluations of F."""
+
+import copy
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.metering.oracles import COUNTERS, Oracle
+from problems.arrays import as_rows
+from problems.errors import InputError
+
+# Computing a derivative gives the function's value on the way.
+_DERIVATIVES = {"value": "gradient", "constraints": "jacobian"}
+_PARTNERS: dict[str | None, str] = {a: b for pair in _DERIVATIVES.items() for a, b in (pair, pair[::-1])}
+
+
+class _Call(NamedTuple):
+    """A call for a value or a derivative."""
+
+    name: str
+    units: float
+    point: bytes
+
+
+def _amount(name: str, value: Any) -> float:
+    """Check a price or a charge. NaN passes, since it stands for an unknown cost."""
+    if isinstance(value, int | float | np.number) and (0 <= value < math.inf or math.isnan(value)):
+        return float(value)
+    raise InputError(f"{name} is {value!r}; it must be a finite number from 0 upwards, or NaN if it is unknown")
+
+
+class Tally:
+    """Adds up what a solver asks of `instance`.
+
+    Attributes:
+        calls: The number of calls of each oracle.
+        multiply_adds: The arithmetic that the solver has declared, or None if it has never called `charge`.
+        iterations: The number of iterates so far, which the driver keeps up to date.
+        has_sampled: Whether the solver has evaluated some of the terms of a finite sum.
+        rough_work: The work, added up call by call. A call whose price is unknown counts as 1 here.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.calls: defaultdict[str, float] = defaultdict(float)
+        self.multiply_adds: float | None = None
+        self.iterations = 0
+        self.has_sampled = False
+        self.rough_work = 0.0
+        self._instance = instance
+        self._oracles: dict[str, Oracle] = {}
+        # An oracle costs units × price. A unit is a call, or one evaluation of F if the price depends on the call.
+        self._units: defaultdict[str, float] = defaultdict(float)
+        self._prices: dict[str, float] = {}
+        self._data: dict[str, None] = {}  # the names of the coefficients that were read, in order
+        self._unpaired: dict[str | None, _Call] = {}  # the last call of each kind that has no partner
+        self._lone_samples = 0  # the calls for samples that no proximal map has followed
+
+    def counting(self, name: str, oracle: Oracle, call: Callable[..., Any]) -> Callable[..., Any]:
+        """Return `call`, made to count as the `oracle` with this `name`."""
+        self._oracles[name] = oracle
+        if oracle.is_sample:
+            self._prices[name] = 1.0
+            return self._counting_samples(name, call)
+        sizes = self._instance.sizes
+        key = oracle.own_weight if oracle.own_weight in self._instance.weights else oracle.weight
+        price = self._instance.weights.get(key, math.nan if oracle.default is None else oracle.default)
+        price_name = f"the problem's weight {key!r}"
+        self._prices[name] = 1.0 if callable(price) else _amount(price_name, price)
+        # The objective's gradient would not give the value of g, which may be the greater part of its price.
+        may_pair = key != "objective" and oracle.gives in _PARTNERS and "value_and_gradient" in self._instance.names
+        waived = self._light_share(self._prices[name]) if oracle.weight == "prox" else 0.0
+        rough_price = 1.0 if math.isnan(self._prices[name]) else self._prices[name]
+
+        def counted(*arguments: Any, **keywords: Any) -> Any:
+            share = oracle.share(sizes, *arguments, **keywords) if oracle.share else 1
+            units = _amount(price_name, price(*arguments, **keywords)) if callable(price) else share
+            if waived and self._lone_samples:
+                self._lone_samples -= 1
+                units *= 1 - waived
+            self.calls[name] += share
+            self._units[name] += units
+            self.rough_work += units * rough_price
+            if may_pair and arguments and isinstance(arguments[0], np.ndarray):
+                self._pair(oracle, _Call(name, units, arguments[0][: sizes.x].tobytes()))
+            return call(*arguments, **keywords)
+
+        return counted
+
+    def _light_share(self, price: float) -> float:
+        """Return the share of a proximal map's `price` that is only a pass over z.
+
+        That costs what the solver's own step does, so it is waived after a sample. Work is then epochs.
+        """
+        light = _amount("the problem's weight 'light_prox'", self._instance.weights.get("light_prox", 0.0))
+        return min(light / price, 1.0) if price > 0 else 0.0
+
+    def _counting_samples(self, name: str, call: Callable[..., Any]) -> Callable[..., Any]:
+        """Return `call`, made to count its share of the samples. Whole numbers are added, so epochs are exact."""
+        samples = self._instance.sizes.samples
+        drawn = 0
+
+        def counted(z: Any, rows: Any) -> Any:
+            nonlocal drawn
+            rows = as_rows(rows, samples)
+            drawn += rows.size
+            self.calls[name] = self._units[name] = drawn / samples
+            self.rough_work += rows.size / samples
+            self.has_sampled = True
+            self._lone_samples += 1
+            return call(z, rows)
+
+        return counted
+
+    def _pair(self, oracle: Oracle, call: _Call) -> None:
+        """Make a value free if its derivative is taken at the same point, since one evaluation would give both."""
+        other_kind = _PARTNERS[oracle.gives]
+        other = self._unpaired.get(other_kind)
+        if other is None or other.point != call.point:
+            self._unpaired[oracle.gives] = call
+            return
+        value = call if oracle.gives in _DERIVATIVES else other
+        self._units[value.name] -= value.units
+        del self._unpaired[other_kind]
+
+    def note_data(self, name: str) -> None:
+        """Note that the solver holds the coefficients `name`, with which it can do without the oracles."""
+        self._data[name] = None
+
+    def charge(self, multiply_adds: float) -> None:
+        """Count `multiply_adds` of the solver's own arithmetic on the problem's coefficients as work."""
+        self.multiply_adds = (self.multiply_adds or 0.0) + _amount("the solver's charge", multiply_adds)
+
+    def snapshot(self) -> "Tally":
+        """Return a copy that later calls of the oracles do not change."""
+        frozen = copy.copy(self)
+        frozen.calls = self.calls.copy()
+        frozen._units = self._units.copy()
+        return frozen
+
+    def _held(self) -> list[str]:
+        """Return the coefficients that the solver has read, and the matrices that it has used for several iterates."""
+        reused = [
+            name
+            for name, calls in self.calls.items()
+            if self._oracles[name].gives in ("jacobian", "hessian") and self.iterations > calls + 1
+        ]
+        return [*self._data, *reused]
+
+    def _declared_work(self) -> float:
+        if self.multiply_adds is None:
+            return math.nan if self._held() else 0.0
+        if self.multiply_adds == 0:
+            return 0.0
+        price = self._instance.weights.get("multiply_add", math.nan)
+        return self.multiply_adds * _amount("the problem's weight 'multiply_add'", price)
+
+    def work(self) -> float:
+        """Return the cost so far in evaluations of F, or NaN if any part of it is unknown."""
+        work = self._declared_work()
+        for name, units in self._units.items():
+            work += units * self._prices[name]
+        return work
+
+    def uncounted(self) -> list[str]:
+        """Return the members whose use has left the work unknown."""
+        unpriced = [name for name, units in self._units.items() if math.isnan(units * self._prices[name])]
+        held = (self._held() or ["charge"]) if math.isnan(self._declared_work()) else []
+        return held + unpriced
+
+    def counts(self) -> dict[str, float]:
+        """Return the columns of runs.csv that count calls, and `work`."""
+        totals = dict.fromkeys(COUNTERS, 0.0)
+        for name, calls in self.calls.items():
+            for column in self._oracles[name].counters:
+                totals[column] += calls
+        return {**{column: round(total) for column, total in totals.items()}, "work": self.work()}

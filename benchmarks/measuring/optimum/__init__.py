@@ -1,0 +1,1 @@
+"""Finding and certifying f*."""

@@ -1,0 +1,141 @@
+"""One traced column against another, over a solver's seeds."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.analysis.rows import all_met_their_rule
+from benchmarks.measuring.column import DUALITY_GAP, METRIC_PREFIX
+from benchmarks.measuring.columns import column_of
+from benchmarks.reports.charts import Axis, Band, Look, Panel, Series
+from benchmarks.reports.content import Data
+from problems.types import Vector
+
+MAX_SEEDS = 20
+MAX_POINTS = 400
+LARGEST_VALUE = 1e100  # Matplotlib's ticks overflow near the largest double
+SMALLEST_VALUE = 1e-16  # on a logarithmic axis, zero is drawn as this
+# A curve is cut off if it reaches this many times further than is usual in its panel.
+WILD_ON_LOG_AXIS = 1e3
+WILD_ON_LINEAR_AXIS = 20
+LOGARITHMIC = {"linear": "", "semilogx": "x", "semilogy": "y", "loglog": "xy"}
+SPREADS = {"range": (0, 1), "quartiles": (0.25, 0.75)}
+
+
+class Plot(NamedTuple):
+    x: str
+    y: str
+    log: str = "xy"  # the logarithmic axes
+    spread: str = "range"
+    is_best_so_far: bool = False
+
+
+def axis_name(column: str) -> str:
+    return column_of(column).axis or column
+
+
+def is_signed(column: str) -> bool:
+    """Return whether a column may be negative, so that its axis is linear unless the user says otherwise."""
+    return column == "objective" or column.startswith(METRIC_PREFIX)
+
+
+def is_game(runs: pd.DataFrame) -> bool:
+    """Return whether every measured run has a duality gap, which then takes the place of the objective's gap."""
+    return DUALITY_GAP in runs and bool(runs[DUALITY_GAP][runs["residual"].notna()].notna().all())
+
+
+def traced_axis(runs: pd.DataFrame, column: str, is_log: bool) -> Axis:
+    is_uncertified = column == "gap" and (runs["optimum_kind"] == "uncertified").any()
+    return Axis(axis_name(column) + (", f* uncertified" if is_uncertified else ""), is_log)
+
+
+def runs_axis(runs: pd.DataFrame, column: str) -> Axis:
+    """Return the axis of a column of runs.csv. There `seconds` has no set-up, which a curve of a trace includes."""
+    times = {"total_seconds": axis_name("seconds"), "seconds": "seconds, without set-up"}
+    return Axis(times[column]) if column in times else traced_axis(runs, column, is_log=False)
+
+
+def _path(data: Data, run: str, setup: float, plot: Plot) -> tuple[Vector, Vector]:
+    """Return a run's curve in the coordinates of the picture, where interpolation is linear."""
+    across = data.traced(run, plot.x)
+    up = data.traced(run, plot.y)
+    kept = np.isfinite(across) & np.isfinite(up)
+    if "x" in plot.log:
+        kept &= (data.traced(run, "iteration") > 0) & (across > 0)
+    across = across[kept] + (setup if plot.x == "seconds" else 0)
+    up = np.clip(up[kept], -LARGEST_VALUE, LARGEST_VALUE)
+    if plot.is_best_so_far:
+        up = np.minimum.accumulate(up)
+    return np.log(across) if "x" in plot.log else across, np.log(up.clip(min=SMALLEST_VALUE)) if "y" in plot.log else up
+
+
+def _add_median(panel: Panel, data: Data, rows: pd.DataFrame, plot: Plot, label: str, look: Look) -> Vector | None:
+    """Add the median over the seeds until most have ended, with their band, and return it.
+
+    A run that has ended keeps its last value. web/explorer.js follows the same rule, and a test holds the two together.
+    """
+    paths = [_path(data, run, setup, plot) for run, setup in zip(rows["run"], rows["setup_seconds"], strict=True)]
+    paths = [path for path in paths if path[0].size]
+    if not paths:
+        return None
+    grid = paths[0][0]
+    values = np.array([paths[0][1]])
+    last = sorted(across[-1] for across, _ in paths)[len(paths) // 2]
+    if len(paths) > 1:
+        grid = np.unique(np.concatenate([across for across, _ in paths]))
+        grid = grid[np.linspace(0, grid.size - 1, min(grid.size, MAX_POINTS)).round().astype(int)]
+        values = np.array([np.interp(grid, *path) for path in paths])
+    is_running = grid <= last if len(paths) > 1 else np.full(grid.size, True)
+    grid = np.exp(grid) if "x" in plot.log else grid
+    values = np.exp(values) if "y" in plot.log else values
+    middle: Vector = np.median(values[:, is_running], axis=0)
+    panel.series.append(Series(label, grid[is_running], middle, look))
+    if len(paths) > 1 and plot.spread in SPREADS:
+        low, high = np.quantile(values, SPREADS[plot.spread], axis=0)
+        panel.bands.append(Band(label, grid, low, high, look.colour))
+    return middle
+
+
+def _limits_without_outliers(
+    lines: list[Vector], solved: list[Vector], is_logarithmic: bool
+) -> tuple[float, float] | None:
+    """Return limits that cut off a curve which reaches far beyond most others and beyond the solved ones' ends."""
+    reaches = [float(np.abs(line).max()) for line in lines]
+    ends = [line[[0, -1]] for line in solved]
+    usual = max([sorted(reaches)[(len(lines) - 1) // 2], *(float(np.abs(pair).max()) for pair in ends)])
+    ceiling = usual * (WILD_ON_LOG_AXIS if is_logarithmic else WILD_ON_LINEAR_AXIS)
+    if not 0 < ceiling < max(reaches):
+        return None
+    if is_logarithmic:
+        return min(float(line.min()) for line in lines) / 3, ceiling
+    tame = np.concatenate([*ends, *(line for line, reach in zip(lines, reaches, strict=True) if reach <= ceiling)])
+    margin = (float(np.ptp(tame)) or usual) / 10
+    return float(tame.min()) - margin, float(tame.max()) + margin
+
+
+def convergence_panels(data: Data, runs: pd.DataFrame, plots: Sequence[Plot], look: dict[str, Look]) -> list[Panel]:
+    """Return a panel for each of the `plots`, with one curve for each solver, from the `runs` of one instance."""
+    by_label = dict(list(runs.groupby("label")))
+    seeds = {label: by_label[label].head(MAX_SEEDS) for label in look if label in by_label}
+    has_finished = {label: all_met_their_rule(own) for label, own in seeds.items()}
+    panels = []
+    for plot in plots:
+        panel = Panel("", traced_axis(runs, plot.x, "x" in plot.log), traced_axis(runs, plot.y, "y" in plot.log))
+        medians = {label: _add_median(panel, data, own, plot, label, look[label]) for label, own in seeds.items()}
+        lines = {label: line for label, line in medians.items() if line is not None}
+        solved = [line for label, line in lines.items() if has_finished[label]]
+        panel.y.limits = _limits_without_outliers(list(lines.values()), solved, panel.y.is_log) if lines else None
+        panels.append(panel)
+    return panels
+
+
+def spread_note(runs: pd.DataFrame, spread: str = "range") -> list[str]:
+    count = runs["seed"].nunique()
+    if count < 2:
+        return []
+    seeds = f"the first {MAX_SEEDS} seeds" if count > MAX_SEEDS else f"{count} seeds"
+    if runs["seeded"].eq(False).all():
+        seeds += " of the solver, on one instance"
+    return [f"Lines are medians over {seeds}" + (f", and bands their {spread}." if spread in SPREADS else ".")]

@@ -1,0 +1,1 @@
+"""A report as files: the page, Markdown, LaTeX, PNG and PDF."""

@@ -1,0 +1,1 @@
+"""The tables that any run can have."""

@@ -1,0 +1,151 @@
+"""replication.csv: whether the cells of a run agree with their stored twins."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.digits import number
+from benchmarks.measuring.columns import COUNTS
+from benchmarks.measuring.status import COUNT_LIMITS, Status
+from benchmarks.results.store import write_file
+from benchmarks.results.tables import csv_text
+from benchmarks.study.entries import STAND_IN
+
+REPLICATION = "replication.csv"
+# Of a count, or one iteration's worth if that is more. Rounding moves the counts of adaptive methods by a few percent.
+ALLOWANCE = 0.05
+RULE = f"Statuses must be equal, and counts within {ALLOWANCE:.0%} or one iteration. Times are not compared."
+ROUNDING = 1e-10  # a smaller difference between residuals, or a smaller share of a count, is none
+NEARLY = "within the allowance"
+COMPARED = ("iterations", "work", *COUNTS, "line_search_evals")
+_NAMES = ("study", "run", "instance", "label", "seed")
+_SHOWN = ("status", "iterations", "work", "residual")
+COLUMNS = [*_NAMES, "agrees", "reason", *(prefix + name for name in _SHOWN for prefix in ("stored_", ""))]
+# These endings depend on the machine, and not on the method alone.
+_OF_THE_MACHINE = {
+    Status.TIMEOUT: "ended on a clock",
+    Status.OUT_OF_MEMORY: "ran out of memory",
+    Status.UNAVAILABLE: "lacked a package, a licence or data",
+}
+Row = dict[str, Any]
+
+
+def _plain_name(row: Row) -> tuple[Any, ...]:
+    return row["instance"].replace(STAND_IN, "").strip(), row["label"], row["seed"]
+
+
+def _twins(stored: list[Row], new: list[Row]) -> Iterator[tuple[Row, Row | None]]:
+    """Pair the rows by their ids. An edit to the config changes the id, so the rest are paired by their names."""
+    by_run = {row["run"]: row for row in new}
+    taken = {row["run"] for row in stored}
+    by_name = {_plain_name(row): row for row in new if row["run"] not in taken}
+    for row in stored:
+        yield row, by_run.get(row["run"]) or by_name.pop(_plain_name(row), None)
+
+
+def _allowance(row: Row, name: str) -> float:
+    """Return how far a count may move. For a solver that yields once, one iteration's worth would be all of it."""
+    per_iteration = row[name] / row["iterations"] if row["iterations"] > 1 else 0
+    return float(max(ALLOWANCE * row[name], per_iteration if name != "iterations" else 1))
+
+
+def _differences(stored: Row, new: Row, is_strict: bool) -> Iterator[str]:
+    """Describe the counts that differ beyond the allowance, or at all if this `is_strict`."""
+    for name in COMPARED:
+        if math.isnan(stored[name]) and math.isnan(new[name]):
+            continue
+        allowance = 0.0 if is_strict else _allowance(stored, name)
+        is_close = abs(new[name] - stored[name]) <= allowance + ROUNDING * abs(stored[name])
+        if not is_close:
+            yield f"{name} {number(stored[name], 6)} → {number(new[name], 6)}"
+
+
+def _has_overshot(cut: Row, whole: Row) -> bool:
+    """Tell whether a run that a clock `cut` had already gone past the end of its twin. No clock explains that."""
+    if cut["status"] != Status.TIMEOUT or whole["status"] != Status.CONVERGED:
+        return False
+    return bool(cut["iterations"] > whole["iterations"] + _allowance(whole, "iterations"))
+
+
+def _judged(stored: Row, new: Row | None) -> tuple[bool | None, str]:
+    """Return whether the two agree, which is None if they cannot be compared, and how they differ."""
+    if new is None:
+        if stored["status"] == Status.UNAVAILABLE:
+            return None, f"the stored run {_OF_THE_MACHINE[Status.UNAVAILABLE]}"
+        return False, "the config no longer has this cell"
+    if not (_has_overshot(stored, new) or _has_overshot(new, stored)):
+        for side, row in (("stored", stored), ("new", new)):
+            if cause := _OF_THE_MACHINE.get(row["status"]):
+                return None, f"the {side} run {cause}"
+    causes = []
+    if stored["setting"] != new["setting"] and stored["tuned"]:
+        if "time" in (stored["tuned_by"], new["tuned_by"]):
+            return None, "tuning by time chose another setting"
+        causes.append(f"tuning chose {new['setting']} in place of {stored['setting']}")
+    if stored["data_sha256"] != new["data_sha256"]:
+        causes.append("the data have another hash")
+    # The counts of a crash are only those of its last report.
+    is_counted = stored["status"] != Status.CRASHED
+    differences = list(_differences(stored, new, is_strict=False))[:2] if is_counted else []
+    if stored["status"] != new["status"]:
+        differences.insert(0, f"{stored['status']} → {new['status']}")
+        causes += [new["message"]] if new["status"] in (Status.ERROR, Status.CRASHED, Status.UNSUPPORTED) else []
+    if is_counted and not differences and (slight := next(_differences(stored, new, is_strict=True), "")):
+        causes.insert(0, f"{NEARLY}: {slight}")
+    return not differences, "; ".join(differences + causes)
+
+
+def as_frame(rows: list[Row]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=COLUMNS).astype({"agrees": "boolean"})
+
+
+def replicate(stored: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each of the `stored` runs, which says whether its twin among the `new` ones agrees."""
+    rows = []
+    for old, twin in _twins(stored.to_dict("records"), new.to_dict("records")):
+        agrees, reason = _judged(old, twin)
+        row = {name: old[name] for name in _NAMES} | {"agrees": agrees, "reason": reason}
+        row |= {f"stored_{name}": old[name] for name in _SHOWN}
+        rows.append(row | {name: twin[name] for name in _SHOWN if twin})
+    return as_frame(rows)
+
+
+def write_replication(folder: Path, frame: pd.DataFrame) -> None:
+    rows = frame.astype(object).where(frame.notna(), "").itertuples(index=False)
+    write_file(folder / REPLICATION, csv_text(COLUMNS, rows))
+
+
+def is_replicated(frame: pd.DataFrame) -> bool:
+    """Tell whether some cells were compared, and all of those agree."""
+    return bool(frame["agrees"].notna().any() and frame["agrees"].dropna().all())
+
+
+def differing(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame[~frame["agrees"].fillna(True)]
+
+
+def agreement(frame: pd.DataFrame, other: str = "") -> str:
+    """Say how many cells agree, with the `other` run if that has a name."""
+    compared = frame[frame["agrees"].notna()]
+    other = f" with {other}" if other else ""
+    if compared.empty:
+        return f"No cell could be compared{other}."
+    agreeing = compared[compared["agrees"]]
+    exact = (~agreeing["reason"].str.startswith(NEARLY)).sum()
+    return f"{len(agreeing)} of {len(compared)} compared cells agree{other}, {exact} of them exactly."
+
+
+def not_compared(frame: pd.DataFrame) -> list[str]:
+    """Count the cells that could not be compared, in a sentence for each reason."""
+    counts = frame["reason"][frame["agrees"].isna()].value_counts()
+    return [f"Not compared, since {reason}: {count}." for reason, count in counts.items()]
+
+
+def drifted(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the cells that agree only because a limit fixes their counts, while their last residuals differ."""
+    is_fixed = frame["status"].isin(COUNT_LIMITS) & frame["agrees"].fillna(False)
+    apart = (frame["residual"] - frame["stored_residual"]).abs()
+    return frame[is_fixed & (apart > ALLOWANCE * frame["stored_residual"] + ROUNDING)]

@@ -1,0 +1,1 @@
+"""Finding, loading and packing the user's code."""
