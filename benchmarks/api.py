@@ -2,39 +2,56 @@
 
 import warnings
 from collections.abc import Sequence
-from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from benchmarks.analysis.cases import with_distinct_labels
+from benchmarks.commands import report as reporting
 from benchmarks.commands import reproduce as reproducing
 from benchmarks.commands import rerun as rerunning
-from benchmarks.commands.jobs import CompareJob, RunJob, comparing, listed, output_folder, report_run
-from benchmarks.papers import all_experiments, all_papers
-from benchmarks.papers.declaration import Paper
-from benchmarks.papers.overview import build_overview
-from benchmarks.reports.build import labelled_apart, load_joined
-from benchmarks.reports.content import Data, with_partial_note
+from benchmarks.commands.compare import CompareJob, comparing
+from benchmarks.commands.report import ComparisonReport, ReproductionReport, RunReport, load_against
+from benchmarks.commands.run import RunJob
+from benchmarks.measuring.status import FAULTS
+from benchmarks.reports.cautions import partial_notes, with_partial_note
+from benchmarks.reports.content import Item
 from benchmarks.reports.figures.configured import own_figure
-from benchmarks.reports.loading import is_reportable
 from benchmarks.reports.output.markup import to_latex, to_markdown
-from benchmarks.reports.output.page import save_items
-from benchmarks.reports.output.parallel import in_parallel
-from benchmarks.reports.output.typesetting import typeset_labels, with_mathematics
+from benchmarks.reports.output.publishing import save_items
+from benchmarks.reports.output.typesetting import Typeset, typeset_labels, with_mathematics
 from benchmarks.reports.tables.configured import own_frame, own_table
-from benchmarks.results.tables import FolderPath
-from benchmarks.running.grid import Execution, planned_cells
+from benchmarks.results.folder import Folder, FolderPath
+from benchmarks.results.model import Results
+from benchmarks.results.names import Purpose
+from benchmarks.running.grid import Execution
 from benchmarks.study.config import Config
 from benchmarks.study.inputs import Inputs
-from benchmarks.study.nodes import from_python, nearest
+from benchmarks.study.nodes import from_python
 from benchmarks.study.presentation import FigureSpec, TableSpec, read_spec
-from benchmarks.suites.record import RECORD
-from benchmarks.suites.report import report_comparison
-from problems.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def _with_attrs(frame: pd.DataFrame, **attrs: Any) -> pd.DataFrame:
+    frame.attrs = attrs
+    return frame
+
+
+def _as_frame(report: RunReport | ComparisonReport | ReproductionReport) -> pd.DataFrame:
+    folder = str(report.folder)
+    if isinstance(report, RunReport):
+        return _with_attrs(report.ranking, folder=folder, notes=report.notes)
+    if isinstance(report, ComparisonReport):
+        return _with_attrs(
+            report.scores, folder=folder, places=report.places, faults=report.faults, summary=report.summary
+        )
+    found = report.reproduction
+    cells = [] if found.replication is None else found.replication.to_dict("records")
+    return _with_attrs(
+        found.verdicts, folder=folder, faults=found.count_cells(*FAULTS), agreement=found.agreement, replication=cells
+    )
 
 
 def run(
@@ -55,11 +72,12 @@ def run(
     with_report: bool = True,
     quiet: bool = False,
     debug: bool = False,
+    keep_data: bool = False,
 ) -> pd.DataFrame:
     """Run a config, write its CSVs and its report, and return runs.csv as a DataFrame.
 
-    The frame's `attrs` hold the `folder`, the number of cells `reused`, and the rows of claims.csv as `claims`. Bad
-    input raises InputError before anything runs.
+    The frame's `attrs` hold the `folder`, the number of cells `reused`, the rows of claims.csv as `claims`, and
+    `notes` on how the config was read and on what could not be drawn. Bad input raises InputError before anything runs.
 
     Args:
         config: A YAML file, the name of a bundled config, a dict with a config's keys, or a built problem.
@@ -79,9 +97,13 @@ def run(
         with_report: Whether to write report.html, with its tables and figures.
         quiet: Whether to print no progress.
         debug: Whether to run the cells in this process, where `breakpoint()` works. The first error is then raised.
+        keep_data: Whether the folder also gets copies of your data files and Python objects, for a rerun elsewhere.
     """
-    job = RunJob(config, scale, solvers, only, repeats, max_seeds, seeds, stop, perturb)
-    return job.perform(out, Execution(jobs, scheduler, force, quiet, debug=debug), Inputs(), with_report)
+    job = RunJob(config, scale, solvers, only, repeats, max_seeds, seeds, stop, perturb, keep_data)
+    result = job.perform(out, Execution(jobs, scheduler, force, quiet, debug=debug), Inputs(), with_report)
+    claims = result.claims.to_dict("records")
+    notes = [*result.config_notes, *result.undrawn]
+    return _with_attrs(result.runs, folder=str(result.folder), reused=result.reused, claims=claims, notes=notes)
 
 
 def compare(
@@ -95,6 +117,7 @@ def compare(
     max_seconds: float | None = None,
     force: bool = False,
     quiet: bool = False,
+    keep_data: bool = False,
     **parameters: Any,
 ) -> pd.DataFrame:
     """Compare a solver with the tuned baselines, write the page, and return a row for each suite and rival.
@@ -114,11 +137,12 @@ def compare(
         max_seconds: The time limit of each run, in place of the suite's.
         force: Whether to run finished cells again.
         quiet: Whether to print no progress.
+        keep_data: Whether the folder also gets copies of your data files and Python objects, for a rerun elsewhere.
         **parameters: The solver's parameters. The values of a list are tuned over. Give one that is named like an
             argument above in the dict.
     """
-    job = CompareJob(solver, suite, time, max_seconds, parameters, timing_jobs=jobs or 1)
-    return job.perform(out, comparing(jobs, scheduler, force, quiet), Inputs())
+    job = CompareJob(solver, suite, time, max_seconds, parameters, jobs or 1, keep_data)
+    return _as_frame(job.perform(out, comparing(jobs, scheduler, force, quiet), Inputs()))
 
 
 def rerun(
@@ -142,7 +166,8 @@ def rerun(
         scheduler: The address of a Dask scheduler, to run the cells on its cluster.
         quiet: Whether to print no progress.
     """
-    return rerunning.rerun(Path(folder), out, Execution(jobs, scheduler, quiet=quiet))
+    result = rerunning.rerun(Folder(folder), out, Execution(jobs, scheduler, quiet=quiet))
+    return _with_attrs(result.replication, folder=str(result.folder), edited=result.edited)
 
 
 def cells(
@@ -175,8 +200,7 @@ def cells(
         perturb: Keys in place of the config's `perturb:`, such as {"units": 1024}.
         force: Whether finished cells count as cells to run.
     """
-    study = RunJob(config, scale, solvers, only, repeats, max_seeds, seeds, stop, perturb).study(Inputs())
-    return pd.DataFrame(planned_cells(study, output_folder(out, study.name), force))
+    return RunJob(config, scale, solvers, only, repeats, max_seeds, seeds, stop, perturb).cells(out, force)
 
 
 def report(folder: FolderPath, against: FolderPath | None = None, by: str | None = None) -> pd.DataFrame:
@@ -191,24 +215,19 @@ def report(folder: FolderPath, against: FolderPath | None = None, by: str | None
         against: A folder of stored runs to set beside this one, or "reference" for the run that ships with splitbench.
         by: Whether to rank by "time" or by "work". The default is time, where the times can be compared.
     """
-    if Path(folder, RECORD).is_file() and not Path(folder, "runs.csv").exists():
-        if against is not None:
-            raise InputError(f"{folder} holds a comparison, which has its own baselines; leave --against out")
-        return report_comparison(Path(folder), by)
-    names = [one.name for one in all_experiments() if is_reportable(Path(folder, one.name))]
-    if names and not Path(folder, "runs.csv").exists():
-        if against is not None:
-            raise InputError(f"--against compares one experiment; give one of the folders in {folder}")
-        in_parallel([partial(report_run, Path(folder, name).absolute(), None, by) for name in names])
-        return build_overview(Path(folder), all_papers())
-    return report_run(Path(folder), against, by)
+    return _as_frame(reporting.report(Folder(folder), against, by))
 
 
-def _data_to_show(folder: FolderPath, against: FolderPath | None) -> Data:
-    data = labelled_apart(load_joined(Path(folder), against).everything)
-    if data.partial_note:
-        warnings.warn(data.partial_note, stacklevel=3)
-    return data
+def _data_to_show(folder: FolderPath, against: FolderPath | None) -> Results:
+    results = load_against(Folder(folder), against)
+    for note in partial_notes(results):
+        warnings.warn(note, stacklevel=3)
+    return results.with_runs(with_distinct_labels(results.runs))
+
+
+def _save(folder: Folder, item: Item, typeset: Typeset) -> None:
+    save_items(folder, [item], typeset, Purpose.SAVED)
+    folder.tell_of_kept()
 
 
 def figure(folder: FolderPath, against: FolderPath | None = None, **keys: Any) -> "Figure":
@@ -227,7 +246,7 @@ def figure(folder: FolderPath, against: FolderPath | None = None, **keys: Any) -
     picture = own_figure(data, spec)
     typeset = typeset_labels(data.runs)
     if spec.name:
-        save_items(Path(folder), [picture], typeset)
+        _save(Folder(folder), picture, typeset)
     return draw(with_mathematics(picture.figure, typeset))
 
 
@@ -249,17 +268,8 @@ def table(folder: FolderPath, against: FolderPath | None = None, **keys: Any) ->
     frame = own_frame(data, spec)
     typeset = typeset_labels(data.runs)
     if spec.name:
-        save_items(Path(folder), [shown], typeset)
-    frame.attrs |= {"latex": to_latex(shown, typeset), "markdown": to_markdown(shown)}
-    return frame
-
-
-def _papers(names: Sequence[str]) -> list[Paper]:
-    known = {paper.name.casefold(): paper for paper in all_papers()}
-    wanted = {name.casefold() for name in names}
-    if unknown := sorted(wanted - set(known)):
-        raise InputError(f"there is no paper `{unknown[0]}`. {nearest(unknown[0], known)}")
-    return [paper for name, paper in known.items() if name in wanted or not wanted]
+        _save(Folder(folder), shown, typeset)
+    return _with_attrs(frame, latex=to_latex(shown, typeset), markdown=to_markdown(shown))
 
 
 def reproduce(
@@ -289,6 +299,5 @@ def reproduce(
         quiet: Whether to print no progress.
         papers: The names of the papers, such as ["afbf"]. The default is all of them.
     """
-    folder = Path("results", scale) if out is None else Path(out)
     execution = Execution(1 if jobs is None else jobs, scheduler, force, quiet, is_brief=True)
-    return reproducing.reproduce(_papers(listed(papers)), scale, folder, max_seeds, execution, jobs is not None)
+    return _as_frame(reproducing.reproduce(papers, scale, out, max_seeds, execution, jobs is not None))

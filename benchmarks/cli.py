@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -29,6 +29,9 @@ Jobs = Annotated[int, typer.Option(metavar="N", help="Cells to run at once. More
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 MaxSeeds = Annotated[int | None, typer.Option(metavar="N", help="Use only the first N seeds.")]
 Watch = Annotated[bool, typer.Option("--watch", help="Stay, and run what has changed after each save.")]
+KeepData = Annotated[
+    bool, typer.Option("--keep-data", help="Copy your data files into the folder, for a rerun elsewhere.")
+]
 Force = Annotated[bool, typer.Option("--force", help="Run finished cells again.")]
 
 
@@ -89,14 +92,14 @@ def reproduce(
 ) -> None:
     """Run the three papers' experiments, check them against the reference run, and judge their claims."""
     with _exit_status():
-        from benchmarks import api
-        from benchmarks.commands import terminal
+        from benchmarks.commands import reproduce, terminal
+        from benchmarks.measuring.status import FAULTS
+        from benchmarks.running.grid import Execution
 
-        judged = api.reproduce(
-            scale, out, jobs=jobs, scheduler=scheduler, max_seeds=max_seeds, force=force, papers=paper or ()
-        )
-        terminal.print_reproduction(judged)
-    raise typer.Exit(bool(judged.attrs["faults"]))
+        execution = Execution(1 if jobs is None else jobs, scheduler, force, is_brief=True)
+        report = reproduce.reproduce(paper or (), scale, out, max_seeds, execution, jobs is not None)
+        terminal.print_reproduction(report)
+    raise typer.Exit(bool(report.reproduction.count_cells(*FAULTS)))
 
 
 @app.command()
@@ -130,37 +133,30 @@ def run(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List the cells, and run nothing.")] = False,
     debug: Annotated[bool, typer.Option("--debug", help="Run in this process, where breakpoint() works.")] = False,
     watch: Watch = False,
+    keep_data: KeepData = False,
 ) -> None:
     """Run one config, and write its CSVs and its report."""
     with _exit_status():
-        from benchmarks import api
         from benchmarks.commands import terminal
-        from benchmarks.measuring.status import FAULTS
+        from benchmarks.commands.run import RunJob
+        from benchmarks.running.grid import Execution
+        from benchmarks.study.inputs import Inputs
 
-        options: dict[str, Any] = {"scale": scale, "solvers": solver or ()}
-        options |= {"only": only or (), "repeats": repeats, "max_seeds": max_seeds}
-        options |= {"seeds": seeds, "stop": _keys("--stop", "max_seconds=10; `null` removes a key", stop)}
-        options["perturb"] = _keys("--perturb", "units=1024", perturb)
+        stops = _keys("--stop", "max_seconds=10; `null` removes a key", stop)
+        changes = _keys("--perturb", "units=1024", perturb)
+        job = RunJob(config, scale, solver or (), only or (), repeats, max_seeds, seeds, stops, changes, keep_data)
         if watch and (debug or dry_run):
             raise InputError("--watch goes with neither --debug nor --dry-run")
         if watch:
             from benchmarks.commands import watch as watching
-            from benchmarks.commands.jobs import RunJob
-            from benchmarks.running.grid import Execution
 
-            return watching.watch(RunJob(config, **options), out, Execution(jobs, scheduler, force, is_brief=True))
+            return watching.watch(job, out, Execution(jobs, scheduler, force, is_brief=True))
         if dry_run:
-            cells = api.cells(config, out, force=force, **options)
-            terminal.print_table(
-                ["Action", "Instance", "Solver", "Seed"], cells[["action", "instance", "label", "seed"]].to_numpy()
-            )
-            actions = list(cells["action"])
-            print(f"{len(cells)} cells: {actions.count('run')} to run, {actions.count('reuse')} reused")
-            return None
-        runs = api.run(config, out, jobs=jobs, scheduler=scheduler, force=force, debug=debug, **options)
-        terminal.print_run(runs)
-        print(f"Report: {Path(runs.attrs['folder'], 'report.html')}")
-    raise typer.Exit(bool(runs["status"].isin(FAULTS).any()))
+            return terminal.print_cells(job.cells(out, force))
+        result = job.perform(out, Execution(jobs, scheduler, force, debug=debug), Inputs())
+        terminal.print_run(result)
+        print(f"Report: {result.page}")
+    raise typer.Exit(bool(result.faults))
 
 
 @app.command()
@@ -187,22 +183,22 @@ def compare(
     max_seconds: Annotated[float | None, typer.Option(metavar="S", help="The time limit of each run.")] = None,
     force: Force = False,
     watch: Watch = False,
+    keep_data: KeepData = False,
 ) -> None:
     """Tell a new solver where it stands against the tuned baselines."""
     with _exit_status():
-        from benchmarks import api
+        from benchmarks.commands.compare import CompareJob, comparing
+        from benchmarks.study.inputs import Inputs
 
+        job = CompareJob(solver, suite, time, max_seconds, {}, jobs or 1, keep_data)
+        execution = comparing(jobs, scheduler, force, quiet=False)
         if watch:
             from benchmarks.commands import watch as watching
-            from benchmarks.commands.jobs import CompareJob, comparing
 
-            job = CompareJob(solver, suite, time, max_seconds, timing_jobs=jobs or 1)
-            return watching.watch(job, out, comparing(jobs, scheduler, force, quiet=False))
-        options: dict[str, Any] = {"time": time, "jobs": jobs, "scheduler": scheduler, "max_seconds": max_seconds}
-        frame = api.compare(solver, suite, out, force=force, **options)
-        print(frame.attrs["summary"])
-        print(f"Report: {Path(frame.attrs['folder'], 'report.html')}")
-    raise typer.Exit(bool(frame.attrs["faults"]))
+            return watching.watch(job, out, execution)
+        report = job.perform(out, execution, Inputs())
+        print(report.summary, f"Report: {report.page}", sep="\n")
+    raise typer.Exit(bool(report.faults))
 
 
 @app.command()
@@ -215,18 +211,12 @@ def report(
 ) -> None:
     """Redraw the tables, the figures and report.html from the CSVs."""
     with _exit_status():
-        from benchmarks import api
-        from benchmarks.commands import terminal
+        from benchmarks.commands import report, terminal
+        from benchmarks.results.folder import Folder
 
-        frame = api.report(folder, against, by)
-        if "verdict" in frame:
-            terminal.print_verdicts(frame)
-        elif "rival" in frame:
-            print(frame.attrs["summary"])
-        else:
-            terminal.print_table(**frame.attrs["table"])
-            print(*frame.attrs["notes"], sep="\n")
-        print(f"Report: {Path(frame.attrs.get('folder', folder), 'report.html')}")
+        result = report.report(Folder(folder), against, by)
+        terminal.print_report(result)
+        print(f"Report: {result.page}")
 
 
 @app.command()
@@ -238,15 +228,15 @@ def rerun(
 ) -> None:
     """Run again what a results folder holds, and say which cells agree. This executes the folder's code."""
     with _exit_status():
-        from benchmarks import api
-        from benchmarks.commands import terminal
-        from benchmarks.results.replication import REPLICATION, is_replicated
+        from benchmarks.commands import rerun, terminal
+        from benchmarks.results.folder import Folder
+        from benchmarks.results.replication import is_replicated
+        from benchmarks.running.grid import Execution
 
-        frame = api.rerun(folder, out, jobs=jobs, scheduler=scheduler)
-        terminal.print_replication(frame)
-        print(f"Every cell: {Path(frame.attrs['folder'], REPLICATION)}")
-        print(f"Report: {Path(frame.attrs['folder'], 'report.html')}")
-    raise typer.Exit(not is_replicated(frame))
+        result = rerun.rerun(Folder(folder), out, Execution(jobs, scheduler))
+        terminal.print_replication(result)
+        print(f"Report: {result.page}")
+    raise typer.Exit(not is_replicated(result.replication))
 
 
 @app.command()

@@ -1,36 +1,36 @@
 # Version 1 of the suite `inclusions` of `splitbench compare`: monotone inclusions and games.
-# The problems, `tune`, `seeds` and `stop` never change. A label starts with its family, and the solvers are the rivals.
+# The problems, `tune`, `seeds` and `stop` never change. The solvers are the rivals.
 name: suite_inclusions_1
 problems:
   # Rotations. Forward-backward steps diverge, and extragradient methods need about κ² steps.
-  - {label: rotation-20, name: random_affine, n: 20, condition: 3, skew: 1}
-  - {label: rotation-100, name: random_affine, n: 100, condition: 10, skew: 1}
-  - {label: rotation-ill, name: random_affine, n: 50, condition: 100, skew: 1}
-  - {label: rotation-sparse, name: random_affine, n: 1000, condition: 1, skew: 0.9, density: 0.005}
+  - {label: rotation-20, family: rotation, name: random_affine, n: 20, condition: 3, skew: 1}
+  - {label: rotation-100, family: rotation, name: random_affine, n: 100, condition: 10, skew: 1}
+  - {label: rotation-ill, family: rotation, name: random_affine, n: 50, condition: 100, skew: 1}
+  - {label: rotation-sparse, family: rotation, name: random_affine, n: 1000, condition: 1, skew: 0.9, density: 0.005}
   # Gradients for the most part. Two evaluations in each step, and an anchor, are wasted.
-  - {label: lcp-30, name: random_affine, n: 30, condition: 10, skew: 0.1, nonnegative: true}
-  - {label: lcp-200, name: random_affine, n: 200, condition: 100, skew: 0.5, nonnegative: true}
-  - {label: lcp-ill, name: random_affine, n: 60, condition: 1e4, skew: 0.1, nonnegative: true}
-  - {label: lcp-sparse, name: random_affine, n: 1000, condition: 10, skew: 0.5, density: 0.005, nonnegative: true}
-  - {label: harker_pang-10, name: harker_pang, n: 10}
-  - {label: harker_pang-50, name: harker_pang, n: 50}
-  - {label: harker_pang-200, name: harker_pang, n: 200}
+  - {label: lcp-30, family: lcp, name: random_affine, n: 30, condition: 10, skew: 0.1, nonnegative: true}
+  - {label: lcp-200, family: lcp, name: random_affine, n: 200, condition: 100, skew: 0.5, nonnegative: true}
+  - {label: lcp-ill, family: lcp, name: random_affine, n: 60, condition: 1e4, skew: 0.1, nonnegative: true}
+  - {label: lcp-sparse, family: lcp, name: random_affine, n: 1000, condition: 10, skew: 0.5, density: 0.005, nonnegative: true}
+  - {label: harker_pang-10, family: harker_pang, name: harker_pang, n: 10}
+  - {label: harker_pang-50, family: harker_pang, name: harker_pang, n: 50}
+  - {label: harker_pang-200, family: harker_pang, name: harker_pang, n: 200}
   # Many changes of the active set, which undo extrapolation.
-  - {label: game-5x5, name: matrix_game, m: 5, n: 5}
-  - {label: game-30x30, name: matrix_game, m: 30, n: 30}
-  - {label: game-100x20, name: matrix_game, m: 100, n: 20}
+  - {label: game-5x5, family: game, name: matrix_game, m: 5, n: 5}
+  - {label: game-30x30, family: game, name: matrix_game, m: 30, n: 30}
+  - {label: game-100x20, family: game, name: matrix_game, m: 100, n: 20}
   # A costly cocoercive part, which a method that does not split F evaluates too often.
-  - {label: inequalities-20, name: linear_inequalities, m: 10, p: 3}
-  - {label: inequalities-100, name: linear_inequalities, m: 50, p: 10}
-  - {label: inequalities-200, name: linear_inequalities, m: 100, p: 5}
+  - {label: inequalities-20, family: inequalities, name: linear_inequalities, m: 10, p: 3}
+  - {label: inequalities-100, family: inequalities, name: linear_inequalities, m: 50, p: 10}
+  - {label: inequalities-200, family: inequalities, name: linear_inequalities, m: 100, p: 5}
   # No Lipschitz constant, so there is no safe constant step.
-  - {label: cournot-5, name: nash_cournot, firms: 5}
-  - {label: cournot-20, name: nash_cournot, firms: 20}
-  - {label: cournot-100, name: nash_cournot, firms: 100}
-  - {label: minimax-10, name: minimax, n: 10, groups: 3}
-  - {label: minimax-50, name: minimax, n: 50, groups: 10}
-  - {label: holder-0.75, name: holder_regression, m: 60, n: 20, nu: 0.75}
-  - {label: holder-0.5, name: holder_regression, m: 150, n: 30, nu: 0.5}
+  - {label: cournot-5, family: cournot, name: nash_cournot, firms: 5}
+  - {label: cournot-20, family: cournot, name: nash_cournot, firms: 20}
+  - {label: cournot-100, family: cournot, name: nash_cournot, firms: 100}
+  - {label: minimax-10, family: minimax, name: minimax, n: 10, groups: 3}
+  - {label: minimax-50, family: minimax, name: minimax, n: 50, groups: 10}
+  - {label: holder-0.75, family: holder, name: holder_regression, m: 60, n: 20, nu: 0.75}
+  - {label: holder-0.5, family: holder, name: holder_regression, m: 150, n: 30, nu: 0.5}
 solvers:
   - {name: afbf, alpha: [0.7, 0.99]}
   - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}

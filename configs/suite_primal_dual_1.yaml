@@ -1,37 +1,37 @@
 # Version 1 of the suite `primal_dual` of `splitbench compare`: minimise f + g + h∘L.
-# The problems, `tune`, `seeds` and `stop` never change. A label starts with its family, and the solvers are the rivals.
+# The problems, `tune`, `seeds` and `stop` never change. The solvers are the rivals.
 name: suite_primal_dual_1
 problems:
   # Strongly convex in x, where a constant ratio of the steps is slow.
-  - {label: denoising-16, name: tv_denoising, size: 16}
-  - {label: denoising-32, name: tv_denoising, size: 32, isotropic: false, photograph: flower}
-  - {label: denoising-strong, name: tv_denoising, size: 24, weight: 0.5}
-  - {label: denoising-impulse, name: tv_denoising, size: 24, noise_kind: salt_and_pepper, fit: absolute, weight: 0.7}
+  - {label: denoising-16, family: denoising, name: tv_denoising, size: 16}
+  - {label: denoising-32, family: denoising, name: tv_denoising, size: 32, isotropic: false, photograph: flower}
+  - {label: denoising-strong, family: denoising, name: tv_denoising, size: 24, weight: 0.5}
+  - {label: denoising-impulse, family: denoising, name: tv_denoising, size: 24, noise_kind: salt_and_pepper, fit: absolute, weight: 0.7}
   # A costly f that is badly conditioned, beside a cheap L.
-  - {label: deblurring-16, name: tv_deblurring, size: 16, blur: 1, weight: 0.01}
-  - {label: deblurring-32, name: tv_deblurring, size: 32}
-  - {label: deblurring-motion, name: tv_deblurring, size: 24, kernel: motion, blur: 5, photograph: flower}
+  - {label: deblurring-16, family: deblurring, name: tv_deblurring, size: 16, blur: 1, weight: 0.01}
+  - {label: deblurring-32, family: deblurring, name: tv_deblurring, size: 32}
+  - {label: deblurring-motion, family: deblurring, name: tv_deblurring, size: 24, kernel: motion, blur: 5, photograph: flower}
   # Linear programs in disguise. Their iterates spiral unless they are restarted.
-  - {label: game-10x10, name: matrix_game, m: 10, n: 10}
-  - {label: game-100x100, name: matrix_game, m: 100, n: 100}
-  - {label: game-burglar, name: burglar_game, n: 30}
-  - {label: lad-60x10, name: robust_fit, m: 60, n: 10, condition: 3, loss: absolute}
-  - {label: lad-ill, name: robust_fit, m: 200, n: 40, condition: 100, loss: absolute}
-  - {label: lad-sparse, name: robust_fit, m: 1000, n: 200, density: 0.02, condition: 3, loss: absolute}
-  - {label: hinge-100x10, name: robust_fit, m: 100, n: 10, condition: 3, loss: hinge, weight: 1}
-  - {label: hinge-sparse, name: robust_fit, m: 500, n: 300, density: 0.02, condition: 3, loss: hinge, weight: 0.5}
+  - {label: game-10x10, family: game, name: matrix_game, m: 10, n: 10}
+  - {label: game-100x100, family: game, name: matrix_game, m: 100, n: 100}
+  - {label: game-burglar, family: game, name: burglar_game, n: 30}
+  - {label: lad-60x10, family: lad, name: robust_fit, m: 60, n: 10, condition: 3, loss: absolute}
+  - {label: lad-ill, family: lad, name: robust_fit, m: 200, n: 40, condition: 100, loss: absolute}
+  - {label: lad-sparse, family: lad, name: robust_fit, m: 1000, n: 200, density: 0.02, condition: 3, loss: absolute}
+  - {label: hinge-100x10, family: hinge, name: robust_fit, m: 100, n: 10, condition: 3, loss: hinge, weight: 1}
+  - {label: hinge-sparse, family: hinge, name: robust_fit, m: 500, n: 300, density: 0.02, condition: 3, loss: hinge, weight: 0.5}
   # h is not separable, and x and y differ in scale.
-  - {label: sqrt_lasso-100x30, name: robust_fit, m: 100, n: 30, condition: 10, loss: norm}
-  - {label: sqrt_lasso-wide, name: robust_fit, m: 60, n: 200, condition: 30, loss: norm, weight: 0.3}
-  - {label: transport-5x5, name: optimal_transport, m: 5, n: 5}
-  - {label: transport-15x20, name: optimal_transport, m: 15, n: 20}
+  - {label: sqrt_lasso-100x30, family: sqrt_lasso, name: robust_fit, m: 100, n: 30, condition: 10, loss: norm}
+  - {label: sqrt_lasso-wide, family: sqrt_lasso, name: robust_fit, m: 60, n: 200, condition: 30, loss: norm, weight: 0.3}
+  - {label: transport-5x5, family: transport, name: optimal_transport, m: 5, n: 5}
+  - {label: transport-15x20, family: transport, name: optimal_transport, m: 15, n: 20}
   # The proximal map is the cost, so the budget is larger. L is the identity, so a search on its norm is wasted.
-  - {label: pca-10, name: robust_pca, m: 10, n: 10, rank: 1, stop: {max_work: 2e5}}
-  - {label: pca-20, name: robust_pca, m: 20, n: 20, rank: 2, stop: {max_work: 2e5}}
+  - {label: pca-10, family: pca, name: robust_pca, m: 10, n: 10, rank: 1, stop: {max_work: 2e5}}
+  - {label: pca-20, family: pca, name: robust_pca, m: 20, n: 20, rank: 2, stop: {max_work: 2e5}}
   # L_f is far above ‖L‖.
-  - {label: inequalities-40, name: linear_inequalities, m: 20, p: 5}
-  - {label: inequalities-160, name: linear_inequalities, m: 80, p: 20}
-  - {label: inequalities-many, name: linear_inequalities, m: 30, p: 50}
+  - {label: inequalities-40, family: inequalities, name: linear_inequalities, m: 20, p: 5}
+  - {label: inequalities-160, family: inequalities, name: linear_inequalities, m: 80, p: 20}
+  - {label: inequalities-many, family: inequalities, name: linear_inequalities, m: 30, p: 50}
 solvers:
   - {name: vu_condat, t: &grid [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100]}
   - {name: pd3o, t: *grid, cap: 1.9}

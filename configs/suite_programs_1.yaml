@@ -1,35 +1,35 @@
 # Version 1 of the suite `programs` of `splitbench compare`: linear, quadratic and nonlinear programs.
-# The problems, `tune`, `seeds` and `stop` never change. A label starts with its family, and the solvers are the rivals.
+# The problems, `tune`, `seeds` and `stop` never change. The solvers are the rivals.
 name: suite_programs_1
 problems:
   # No curvature, so methods without restarts or a factorisation spiral.
-  - {label: lp-20, name: random_program, n: 20, m: 10, condition: 2}
-  - {label: lp-100, name: random_program, n: 100, m: 60, equalities: 20, condition: 10}
-  - {label: lp-sparse, name: random_program, n: 500, m: 300, density: 0.01, condition: 2}
-  - {label: lp-degenerate, name: random_program, n: 60, m: 60, condition: 3, degenerate: 0.5}
+  - {label: lp-20, family: lp, name: random_program, n: 20, m: 10, condition: 2}
+  - {label: lp-100, family: lp, name: random_program, n: 100, m: 60, equalities: 20, condition: 10}
+  - {label: lp-sparse, family: lp, name: random_program, n: 500, m: 300, density: 0.01, condition: 2}
+  - {label: lp-degenerate, family: lp, name: random_program, n: 60, m: 60, condition: 3, degenerate: 0.5}
   # Dense rows make a factorisation dear.
-  - {label: qp-20, name: random_program, n: 20, m: 10, rank: 20, condition: 2}
-  - {label: qp-200, name: random_program, n: 200, m: 50, equalities: 10, rank: 200, condition: 5}
-  - {label: qp-ill, name: random_program, n: 60, m: 30, rank: 60, condition: 100}
-  - {label: qp-singular, name: random_program, n: 80, m: 40, equalities: 10, rank: 10, condition: 3}
-  - {label: qp-sparse, name: random_program, n: 800, m: 300, rank: 800, density: 0.004, condition: 2}
+  - {label: qp-20, family: qp, name: random_program, n: 20, m: 10, rank: 20, condition: 2}
+  - {label: qp-200, family: qp, name: random_program, n: 200, m: 50, equalities: 10, rank: 200, condition: 5}
+  - {label: qp-ill, family: qp, name: random_program, n: 60, m: 30, rank: 60, condition: 100}
+  - {label: qp-singular, family: qp, name: random_program, n: 80, m: 40, equalities: 10, rank: 10, condition: 3}
+  - {label: qp-sparse, family: qp, name: random_program, n: 800, m: 300, rank: 800, density: 0.004, condition: 2}
   # Rows of very different scales, for which no single step or penalty is right.
-  - {label: unscaled-qp, name: random_program, n: 40, m: 30, rank: 40, condition: 3, row_spread: 2}
-  - {label: unscaled-lp, name: random_program, n: 40, m: 30, condition: 3, row_spread: 4}
-  - {label: transport-4x6, name: optimal_transport, m: 4, n: 6}
-  - {label: transport-12x12, name: optimal_transport, m: 12, n: 12}
-  - {label: inequalities-30, name: linear_inequalities, m: 15, p: 4}
-  - {label: inequalities-120, name: linear_inequalities, m: 60, p: 15}
-  - {label: inequalities-wide, name: linear_inequalities, m: 120, p: 5}
+  - {label: unscaled-qp, family: unscaled, name: random_program, n: 40, m: 30, rank: 40, condition: 3, row_spread: 2}
+  - {label: unscaled-lp, family: unscaled, name: random_program, n: 40, m: 30, condition: 3, row_spread: 4}
+  - {label: transport-4x6, family: transport, name: optimal_transport, m: 4, n: 6}
+  - {label: transport-12x12, family: transport, name: optimal_transport, m: 12, n: 12}
+  - {label: inequalities-30, family: inequalities, name: linear_inequalities, m: 15, p: 4}
+  - {label: inequalities-120, family: inequalities, name: linear_inequalities, m: 60, p: 15}
+  - {label: inequalities-wide, family: inequalities, name: linear_inequalities, m: 120, p: 5}
   # Nonlinear constraints. F has no Lipschitz constant, and a global bound on its growth is far too cautious.
-  - {label: qcqp-20, name: qcqp, n: 20, m: 4}
-  - {label: qcqp-100, name: qcqp, n: 100, m: 20, per_column: 5}
-  - {label: qcqp-singular, name: qcqp, n: 60, p: 20, m: 30, per_column: 3}
-  - {label: qcqp-sparse, name: qcqp, n: 300, m: 10}
-  - {label: svm-wine, name: mkl_svm, data: wine_0_1, max_train: 30}
-  - {label: svm-cancer, name: mkl_svm, data: breast_cancer, max_train: 60}
-  - {label: entropy-20, name: entropy, m: 10, level: -0.7}
-  - {label: entropy-100, name: entropy, m: 50, level: -0.5}
+  - {label: qcqp-20, family: qcqp, name: qcqp, n: 20, m: 4}
+  - {label: qcqp-100, family: qcqp, name: qcqp, n: 100, m: 20, per_column: 5}
+  - {label: qcqp-singular, family: qcqp, name: qcqp, n: 60, p: 20, m: 30, per_column: 3}
+  - {label: qcqp-sparse, family: qcqp, name: qcqp, n: 300, m: 10}
+  - {label: svm-wine, family: svm, name: mkl_svm, data: wine_0_1, max_train: 30}
+  - {label: svm-cancer, family: svm, name: mkl_svm, data: breast_cancer, max_train: 60}
+  - {label: entropy-20, family: entropy, name: entropy, m: 10, level: -0.7}
+  - {label: entropy-100, family: entropy, name: entropy, m: 50, level: -0.5}
 solvers:
   - {name: apdb, t: [0.1, 0.3, 1, 3, 10, 30], max_step: 1e6, keep_step: true}
   - {name: augmented_lagrangian, pairs: [5, 15, 50]}

@@ -5,8 +5,8 @@ Usage: rebuild_baselines.py [SUITE ...]
 
 import sys
 from contextlib import closing
-from pathlib import Path
 
+from benchmarks.results.folder import Folder
 from benchmarks.running.grid import Execution
 from benchmarks.running.supervisor import usable_cores
 from benchmarks.suites.baselines import rebuild
@@ -17,6 +17,6 @@ if __name__ == "__main__":
     try:
         with closing(Execution(usable_cores(), is_brief=True)) as execution:
             for suite in [find_suite(word) for word in sys.argv[1:]] or SUITES:
-                rebuild(suite, Path("results", "baselines", suite.key), execution)
+                rebuild(suite, Folder(f"results/baselines/{suite.key}"), execution)
     except InputError as error:
         sys.exit(str(error))

@@ -9,10 +9,10 @@ import sys
 from pathlib import Path
 
 from benchmarks import REFERENCE
+from benchmarks.commands.report import report_reproduction
 from benchmarks.papers import all_experiments, all_papers
-from benchmarks.papers.overview import build_overview
 from benchmarks.papers.storing import store_run
-from benchmarks.reports.stale import RECORD
+from benchmarks.results.folder import Folder
 from benchmarks.results.tables import load_runs
 from problems.errors import InputError
 
@@ -24,11 +24,9 @@ def main(folder: Path, name: str = "") -> None:
         raise InputError(f"{folder} holds a reproduction, whose experiments keep their names; leave {name} out")
     for source in sources or [folder]:
         target = REFERENCE / (name or load_runs(source)["study"].iloc[0])
-        store_run(source, target)
+        store_run(Folder(source), Folder(target))
         print(f"Stored {target}")
-    build_overview(REFERENCE, all_papers())
-    for file in ("report.html", RECORD):  # the page is too large to commit
-        (REFERENCE / file).unlink()
+    report_reproduction(Folder(REFERENCE), all_papers()).page.unlink()  # the page is too large to commit
 
 
 if __name__ == "__main__":

@@ -4,17 +4,18 @@ import subprocess
 import sys
 import textwrap
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 
+import joblib
 import pytest
 
 import splitbench
-from benchmarks.reports.output import page
-from benchmarks.results.store import write_file
-from benchmarks.running import grid
-from benchmarks.running.schedule import LocalPool
+from benchmarks.reports.output import page, rendering
+from benchmarks.results.folder import Folder
+from benchmarks.running import conformance, grid, schedule
+from benchmarks.running.grid import Execution
 from benchmarks.running.supervisor import Supervisor
+from benchmarks.suites import baselines, catalogue
 
 os.environ["SPLITBENCH_OFFLINE"] = "1"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # spinning BLAS threads starve the tests that run beside them
@@ -29,28 +30,41 @@ def private_folders(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.fixture(scope="session", autouse=True)
+@pytest.fixture(scope="session")
 def shared_worker():
-    """Starting a worker takes a second, so ordinary cells of all tests share one. A plug-in gets a new one."""
+    with closing(Supervisor(1)) as shared:
+        yield shared
 
-    class SharingPool(LocalPool):
-        def new_slots(self):
-            return [partial(self._run, own) for own in super().new_slots()]
 
-        def _run(self, own, cell):
-            is_bundled = cell.problem.code.is_bundled and cell.solver.code.is_bundled
-            is_ordinary = self.jobs == 1 and cell.settings.threads == 1 and not cell.stop.max_memory
-            return shared.run(cell) if is_bundled and is_ordinary else own(cell)
+@pytest.fixture(scope="module", autouse=True)
+def workers(request, shared_worker):
+    """Starting a worker takes a second, so ordinary cells of all tests share one.
 
-    with closing(Supervisor(1)) as shared, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(grid, "LocalPool", SharingPool)
+    A plug-in gets a new one, unless its test's module is marked `harmless_plugins`.
+    """
+    is_harmless = request.node.get_closest_marker("harmless_plugins")
+
+    class SharingSupervisor(Supervisor):
+        def __init__(self, jobs):
+            super().__init__(jobs)
+            self._is_alone = jobs == 1
+
+        def run(self, cell):
+            is_ordinary = self._is_alone and cell.settings.threads == 1 and not cell.stop.max_memory
+            return shared_worker.run(cell) if is_ordinary and (cell.is_bundled or is_harmless) else super().run(cell)
+
+    with pytest.MonkeyPatch.context() as patch:
+        for module in (schedule, conformance):
+            patch.setattr(module, "Supervisor", SharingSupervisor)
         yield
 
 
 @pytest.fixture
 def without_figures(monkeypatch):
-    """For a test that reads only a report's text. The figures are built, but their files are left empty."""
-    monkeypatch.setattr(page, "render", lambda figures: [write_file(stem.with_suffix(".png"), b"") for stem in figures])
+    """For a test that reads only a report's text. The figures are built, but nothing draws them."""
+    monkeypatch.setattr(rendering, "drawn_files", lambda _, mark: dict.fromkeys(rendering.SUFFIXES, mark.encode()))
+    monkeypatch.setattr(joblib, "cpu_count", lambda: 1)  # another process would draw them after all
+    monkeypatch.setattr(page, "_plotly", lambda: "")
 
 
 @pytest.fixture
@@ -104,3 +118,56 @@ def open_page(browser_page):
 
     yield open_page
     assert not faults
+
+
+@pytest.fixture
+def interrupted(run, monkeypatch):
+    """Run a config until so many cells are stored. `meanwhile` is called then, while the folder is still locked."""
+
+    def interrupted(config, cells, meanwhile=lambda: None, runner=run, **options):
+        save = grid.save_cell
+        left = [cells]
+
+        def counting(*arguments):
+            if not left[0]:
+                meanwhile()
+                raise KeyboardInterrupt
+            left[0] -= 1
+            save(*arguments)
+
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            patch.setattr(grid, "save_cell", counting)
+            runner(config, **options)
+
+    return interrupted
+
+
+TINY_SUITE = """
+problems:
+  - {label: squares-easy, family: squares, name: random_regression, m: 20, n: 5, condition: 2, penalty: none}
+  - {label: squares-hard, family: squares, name: random_regression, m: 20, n: 5, condition: 30, penalty: none}
+  - {label: logistic-small, family: logistic, name: random_logistic, m: 30, n: 4, weight: 0.02}
+  - {label: holder-small, family: holder, name: holder_regression, m: 20, n: 5}
+solvers:
+  - adapgm
+  - {name: forward_backward, delta: [1, 1.9]}
+  - {name: fista, growth: [null, 1.1]}
+  - liblinear
+tune: {seeds: [100], by: work, per: instance}
+seek_optimum: false
+stop: {relative_residual: 1e-6, max_work: 600, max_iterations: 5000, max_seconds: 10}
+"""
+
+
+@pytest.fixture(scope="module")
+def tiny(tmp_path_factory, workers):
+    """A suite that takes the place of the bundled ones. Its baselines are built as theirs are."""
+    root = tmp_path_factory.mktemp("suite")
+    (root / "suite_tiny_1.yaml").write_text(TINY_SUITE)
+    suite = catalogue.Suite("tiny", 1, root / "suite_tiny_1.yaml", root / "baselines")
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in {"CONFIGS": root, "SUITES": [suite], "LATEST": {"tiny": suite}}.items():
+            patch.setattr(catalogue, name, value)
+        with closing(Execution(quiet=True)) as execution:
+            baselines.rebuild(suite, Folder(root / "runs"), execution)
+        yield suite

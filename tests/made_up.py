@@ -2,7 +2,9 @@
 
 import pandas as pd
 
-from benchmarks.reports.content import Data
+from benchmarks.analysis.ranking import Ranking
+from benchmarks.reports.note import Note
+from benchmarks.results.model import Results
 
 _USUAL = {
     "seed": 0,
@@ -51,4 +53,13 @@ def study(runs, traces=None):
     defaults = {"seed": 0, "repeats": 1, "seconds": 0.0, "data_origin": "", "message": "", "status": "converged"}
     defaults |= {"machine": "first", "threads": 1, "stopped_at_cap": False}
     runs = pd.DataFrame([defaults | {"run": f"r{i}", "stopped_on_change": False} | row for i, row in enumerate(runs)])
-    return Data(runs, pd.DataFrame({"run": []}) if traces is None else traces, pd.DataFrame())
+    return Results(runs, pd.DataFrame({"run": []}) if traces is None else traces, pd.DataFrame())
+
+
+def rank(runs, by=None):
+    return Ranking(runs, by).frame()
+
+
+def kinds(notes):
+    """Return the values of each note that has a kind, under that kind."""
+    return {note.kind: note.values for note in notes if isinstance(note, Note)}

@@ -27,7 +27,7 @@ def test_imports_run_one_way():
     ("path", "module", "contract"),
     [
         ("problems/linalg.py", "solvers.afbf", "The packages import one way"),
-        ("benchmarks/reports/build.py", "benchmarks.papers.verdicts", "The harness follows the way that data take"),
+        ("benchmarks/analysis/costs.py", "benchmarks.reports.notes", "The harness follows the way that data take"),
         ("solvers/parts/correction.py", "solvers.vu_condat", "The shared parts know no method"),
         ("benchmarks/study/nodes.py", "benchmarks.study.config", "There is no cycle"),
     ],
@@ -54,9 +54,11 @@ def test_a_worker_does_not_import_pandas():
 TOY = """
     from pathlib import Path
 
-    from benchmarks.papers.declaration import Claim, Experiment, Paper
+    from benchmarks.papers.declaration import Claim, Experiment, Layout, Paper
     from benchmarks.analysis.findings import cheaper
-    from benchmarks.reports.content import Layout, Table, entry, where
+    from benchmarks.analysis.rows import where
+    from benchmarks.reports.cells import entry
+    from benchmarks.reports.content import Table
 
 
     def table(data):
@@ -77,7 +79,7 @@ TOY = """
 """
 
 
-def test_a_fourth_paper_is_one_folder(write, monkeypatch):
+def test_a_fourth_paper_is_one_folder(write, monkeypatch, without_figures):
     folder = write("papers/toy/__init__.py", TOY).parent
     config = "report: toy_table1\nproblems: [{name: lasso, m: 20, n: 10}]\nsolvers: [adapgm, tseng]\n"
     write("papers/toy/toy_table1.yaml", config + "stop: {residual: 1e-6}")

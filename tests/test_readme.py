@@ -8,9 +8,8 @@ from support import ROOT
 
 from benchmarks import REFERENCE
 from benchmarks.measuring.diagnosis.remarks import FAR_FROM_PUBLISHED
-from benchmarks.papers import all_layouts
-from benchmarks.reports.build import layout_items
-from benchmarks.reports.loading import load_data
+from benchmarks.papers.layouts import layout_items
+from benchmarks.results.loading import load_results
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 SPEED = (ROOT / "docs/speed.md").read_text(encoding="utf-8")
@@ -38,13 +37,13 @@ def test_the_readmes_verdicts_are_those_of_claims_csv():
 
 
 def test_the_readmes_counts_of_solved_programs_are_the_stored_ones():
-    solved = load_data(REFERENCE / "maros_meszaros").runs.query("status == 'converged'")["solver"].value_counts()
+    solved = load_results(REFERENCE / "maros_meszaros").runs.query("status == 'converged'")["solver"].value_counts()
     stated = re.findall(r"(PIQP|Clarabel|auto|SCS|OSQP)`?\s\((\d+)", README)
     assert {name.lower(): int(count) for name, count in stated} == solved.drop("highs").to_dict()
 
 
 def test_the_readmes_rows_of_table_1_are_the_stored_ones():
-    table = layout_items(load_data(REFERENCE / "afbf_table1"), all_layouts())[0]
+    table = layout_items(load_results(REFERENCE / "afbf_table1"))[0]
     rows = {row[2].removeprefix("† "): row for row in table.rows if row[:2] == ["1000", "1000"]}
     search = "Tseng, inferred search"
     printed = "Tseng as printed"
@@ -68,7 +67,7 @@ def test_the_readmes_tallies_are_those_of_claims_csv(words, claim, tally):
 
 
 def test_the_readmes_rivals_of_afbf_are_the_stored_ones():
-    runs = load_data(REFERENCE / "afbf_table1").runs.set_index("instance")
+    runs = load_results(REFERENCE / "afbf_table1").runs.set_index("instance")
     afbf = runs[runs["solver"] == "afbf"]
     warm = runs[runs["solver.growth"] == float(stated("starts from # times"))]
     assert stated("ran on # rows") == f"{(runs['solver.search'] == 'squared').sum()} of {len(afbf)}"
@@ -85,7 +84,7 @@ def test_the_readmes_speeds_are_those_of_the_benchmark():
 
 
 def test_the_readmes_inexact_answers_are_the_stored_ones():
-    runs = load_data(REFERENCE / "maros_meszaros").runs.query("solver == 'auto'")
+    runs = load_results(REFERENCE / "maros_meszaros").runs.query("solver == 'auto'")
     solved = runs[runs["status"] == "converged"]
     assert int(stated("On the # Maros")) == len(runs)
     assert {float(stated("with # s for each"))} == set(runs["stop.max_seconds"])

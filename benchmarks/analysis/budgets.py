@@ -5,8 +5,6 @@ import pandas as pd
 from benchmarks.analysis.cases import TOLERANCE_COLUMNS
 from benchmarks.measuring.status import COUNT_LIMITS, Status, met_its_rule
 
-SPENT = "ran its budget"  # what a report shows in place of the status
-
 
 def _has_any(runs: pd.DataFrame, *columns: str) -> pd.Series:
     return runs[[name for name in columns if name in runs]].notna().any(axis=1)
@@ -30,13 +28,3 @@ def spent_budget(runs: pd.DataFrame) -> pd.Series:
 def met_rule_or_budget(runs: pd.DataFrame) -> pd.Series:
     """Return whether each run did what it was asked: it met its own stopping rule, or it ran its budget."""
     return met_its_rule(runs) | spent_budget(runs)
-
-
-def endings(runs: pd.DataFrame) -> pd.Series:
-    """Return how each run ended, as a report says it."""
-    return runs["status"].mask(spent_budget(runs), SPENT)
-
-
-def count_endings(runs: pd.DataFrame) -> str:
-    counts = endings(runs).value_counts().rename({SPENT: "on a fixed budget"})
-    return ", ".join(f"{count} {ending}" for ending, count in counts.items())

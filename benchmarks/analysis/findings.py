@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.analysis.cases import times_compare
+from benchmarks.analysis.costs import Cost, Standing, standing
 from benchmarks.analysis.rows import all_met_their_rule, mean
 from benchmarks.measuring.columns import SOLVER_TIMES
 from benchmarks.measuring.status import GONE_WRONG, INTERRUPTED
@@ -58,7 +59,7 @@ def gain(value: float, published: float = math.nan) -> Finding:
 
 def lead(ratio: float, published: float = math.nan, noise: float = 1.0) -> Finding:
     """Test a rival's cost over ours, which should exceed 1 by at least half as much as the published ratio does."""
-    if 1 / noise < ratio < noise:
+    if noise > 1 and standing(Cost(1.0), Cost(ratio), noise) is Standing.LEVEL:
         return Finding(Support.UNDECIDED, ratio)
     return replace(gain(ratio * noise - 1 if ratio > 1 else ratio - 1, published - 1), value=ratio)
 
@@ -68,13 +69,13 @@ def ratio_of(top: float, bottom: float) -> float:
         return float(np.divide(top, bottom))
 
 
-def _cost(rows: pd.DataFrame, column: str) -> float:
+def _cost(rows: pd.DataFrame, column: str) -> Cost:
     """Return what the runs spent. It is infinite if one cannot finish at all, and NaN if one was never made."""
     if rows["status"].isin(GONE_WRONG).any():
-        return math.inf
+        return Cost(math.inf)
     if rows.empty or rows["status"].isin(INTERRUPTED).any():
-        return math.nan
-    return float(rows[column].mean(skipna=False))
+        return Cost(math.nan)
+    return Cost(float(rows[column].mean(skipna=False)), is_bound=not all_met_their_rule(rows))
 
 
 def cheaper(
@@ -84,15 +85,11 @@ def cheaper(
 
     A side that ended short of its target would have spent more, so it can lose but cannot win.
     """
-    finding = lead(ratio_of(_cost(rival, column), _cost(ours, column)), published, noise)
-    if finding.result is Support.MISSING:
-        return finding
-    winner = ours if finding.value > 1 else rival
-    if not all_met_their_rule(winner):
-        return replace(finding, result=Support.UNDECIDED)
-    if finding.result is Support.SMALLER and not all_met_their_rule(rival):
-        return replace(finding, result=Support.HOLDS)
-    return finding
+    own, other = _cost(ours, column), _cost(rival, column)
+    finding = lead(ratio_of(other.value, own.value), published, noise)
+    if finding.result is Support.SMALLER and other.is_bound:
+        finding = replace(finding, result=Support.HOLDS)
+    return finding.decided_if(standing(own, other, noise) is not Standing.UNDECIDED)
 
 
 def if_timed_alike(finding: Finding, ours: pd.DataFrame, rival: pd.DataFrame) -> Finding:
@@ -102,7 +99,7 @@ def if_timed_alike(finding: Finding, ours: pd.DataFrame, rival: pd.DataFrame) ->
 
 def faster(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, published: float = math.nan) -> Finding:
     """Test whether our side takes less time, and note the ratio of work beside it."""
-    work = ratio_of(_cost(rival, "work"), _cost(ours, "work"))
+    work = ratio_of(_cost(rival, "work").value, _cost(ours, "work").value)
     return if_timed_alike(replace(cheaper(ours, rival, "total_seconds", published, noise), work=work), ours, rival)
 
 

@@ -10,44 +10,40 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.analysis.budgets import met_rule_or_budget
-from benchmarks.analysis.cases import Field, attempted_runs, cases, fields, instances, times_compare
-from benchmarks.analysis.intervals import WIDEST_TIE, Ratio, paired_ratio
-from benchmarks.measuring.best_known import FEASIBLE
+from benchmarks.analysis.cases import (
+    Field,
+    attempted_runs,
+    cases,
+    fields,
+    instances,
+    times_compare,
+    with_distinct_labels,
+)
+from benchmarks.analysis.costs import (
+    COST_COLUMNS,
+    FLOORS,
+    SHIFTS,
+    WIDEST_TIE,
+    Ratio,
+    costs,
+    paired_ratio,
+    shifted_geometric_mean,
+)
 from benchmarks.measuring.column import DUALITY_GAP
 from benchmarks.measuring.status import is_solved, met_its_rule
+from benchmarks.results.best_known import FEASIBLE
 from benchmarks.study.nodes import nearest
 from problems.errors import InputError
 from problems.types import Vector
 
-SHIFTS = {"total_seconds": 0.01, "work": 1.0}
-FLOORS = {"total_seconds": 1e-6, "work": 1.0}  # costs below these count as equal in a ratio
 OBJECTIVE_DIGITS = 12  # objectives that agree to this many digits differ only by rounding
-COST_COLUMNS = {"time": "total_seconds", "work": "work"}
-COLUMNS = (
-    "rank",
-    "label",
-    "cases",
-    "attempted",
-    "solved",
-    "share",
-    "seconds",
-    "work",
-    "residual",
-    "ratio",
-    "ratio_low",
-    "ratio_high",
-    "tied",
-    "pairs",
-    "unverified",
-    "place",
-    "field",
-)
 
 
 class Standings(NamedTuple):
@@ -55,30 +51,6 @@ class Standings(NamedTuple):
 
     field: Field
     rows: pd.DataFrame
-
-
-def costs(runs: pd.DataFrame, column: str, is_done: Callable[[pd.DataFrame], Any] = met_its_rule) -> pd.DataFrame:
-    """Return a table of costs, with a row for each case and a column for each solver.
-
-    A cost is infinite where a solver failed, and NaN where it finished the case at an unknown cost.
-    """
-    cost = runs[column].astype(float).where(is_done(runs), np.inf)
-    return cost.groupby([cases(runs), runs["label"]]).min().unstack(fill_value=np.inf)
-
-
-def shifted_geometric_mean(values: Vector, shift: float) -> float:
-    return max(float(np.exp(np.mean(np.log(values + shift))) - shift), 0.0) if len(values) else np.nan
-
-
-def performance_ratios(table: pd.DataFrame, floor: float) -> pd.DataFrame:
-    """Return Dolan and Moré's ratio of each cost to the best on its case. It is infinite for a failure."""
-    table = table.clip(lower=floor)
-    return table.div(table.min(axis=1), axis=0).where(np.isfinite(table), np.inf)
-
-
-def share_within(values: Vector, bounds: Vector) -> Vector:
-    """Return the share of the values that are at most each bound, which is a profile's height."""
-    return np.searchsorted(np.sort(values), bounds, side="right") / len(values)
 
 
 def mean_places(runs: pd.DataFrame) -> pd.Series:
@@ -105,19 +77,44 @@ def basis(runs: pd.DataFrame, by: str | None) -> str:
     return "time" if by != "work" and times_compare(attempted_runs(runs)) else "work"
 
 
+def _mean_cost(column: str, runs: pd.DataFrame) -> pd.Series:
+    """Return each solver's mean over its runs that met their rule or ran their budget, and over no others."""
+    if column == "total_seconds" and not times_compare(runs):
+        return pd.Series(dtype=float)
+    table = costs(runs, column, met_rule_or_budget)
+    return pd.Series(
+        [shifted_geometric_mean(own[own != np.inf], SHIFTS[column]) for own in table.to_numpy().T], table.columns
+    )
+
+
+class Statistic(NamedTuple):
+    """A column of the ranking. Its `value` takes the runs of one field, and gives a number for each label."""
+
+    heading: str
+    value: Callable[[pd.DataFrame], pd.Series]
+    digits: int = 3
+
+
+STATISTICS = {
+    "seconds": Statistic("Time (s)", partial(_mean_cost, "total_seconds")),
+    "work": Statistic("Work", partial(_mean_cost, "work")),
+    "residual": Statistic(
+        "Median residual", lambda runs: runs["residual"].astype(float).groupby(runs["label"]).median(), 2
+    ),
+}
+_RATIOS = ("ratio", "ratio_low", "ratio_high")
+_COLUMNS = ["rank", "label", "cases", "attempted", "solved", "share", *STATISTICS, *_RATIOS]
+_COLUMNS += ["tied", "pairs", "unverified", "place", "field"]
+
+
 def _measures(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return a row of measures for each solver. Its costs are those of the runs that are complete, and of no others."""
+    """Return a row of measures for each solver."""
     labels = runs["label"]
     count = cases(runs).nunique()
     result = pd.DataFrame({"solved": is_solved(runs).groupby(labels).sum(), "cases": count, "attempted": count})
     result["unverified"] = met_its_rule(runs).groupby(labels).sum() - result["solved"]
     result["share"] = result["solved"] / count
-    for name, column in (("seconds", "total_seconds"), ("work", "work")):
-        table = costs(runs, column, met_rule_or_budget)[result.index].to_numpy()
-        result[name] = [shifted_geometric_mean(own[own != np.inf], SHIFTS[column]) for own in table.T]
-    if not times_compare(runs):
-        result["seconds"] = np.nan
-    result["residual"] = runs["residual"].astype(float).groupby(labels).median()
+    result = result.assign(**{name: statistic.value(runs) for name, statistic in STATISTICS.items()})
     stuck = runs[~met_its_rule(runs).groupby(labels).transform("any")]
     return result.assign(place=mean_places(stuck) if len(stuck) else np.nan)
 
@@ -151,7 +148,7 @@ def _ranks(rows: pd.DataFrame, table: dict[str, Vector], instance_of: Vector) ->
         is_tie = first is not None and (row.solved, row.unverified) == (first.solved, first.unverified)
         if is_tie and math.isnan(row.place):
             paired = paired_ratio(table[row.Index], table[first.Index], instance_of)
-            is_tie = paired.is_tie and row.ratio <= WIDEST_TIE * first.ratio
+            is_tie = paired.is_level() and row.ratio <= WIDEST_TIE * first.ratio
         elif is_tie:
             is_tie = row.place == first.place
         if not is_tie:
@@ -171,7 +168,7 @@ def _ranked(runs: pd.DataFrame, column: str) -> pd.DataFrame:
         Ratio() if np.isnan(table[label]).any() else paired_ratio(table[label], reference, instance_of)
         for label in rows.index
     ]
-    rows[["ratio", "ratio_low", "ratio_high", "pairs"]] = pd.DataFrame(ratios, rows.index)
+    rows[[*_RATIOS, "pairs"]] = pd.DataFrame(ratios, rows.index)
     rows = rows.loc[[row.Index for row in sorted(rows.itertuples(), key=lambda row: _sort_key(row, table[row.Index]))]]
     return rows.assign(rank=_ranks(rows, table, instance_of)).rename_axis("label").reset_index()
 
@@ -189,17 +186,20 @@ def standings(runs: pd.DataFrame, by: str | None = None) -> list[Standings]:
     return result
 
 
-def ranking_frame(runs: pd.DataFrame, ranked: list[Standings]) -> pd.DataFrame:
-    """Return one row for each solver, from its own field. Those that could attempt nothing come last, with no rank."""
-    if not ranked:
-        return pd.DataFrame(columns=COLUMNS)
-    parts = [one.rows[one.rows["label"].isin(one.field.ranked_here)] for one in ranked]
-    if idle := sorted(set(runs["label"]) - set(attempted_runs(runs)["label"])):
-        counts = dict.fromkeys(("cases", "attempted", "solved", "unverified", "pairs", "field"), 0)
-        parts.append(pd.DataFrame({"label": idle, "tied": False, **counts}))
-    return pd.concat(parts, ignore_index=True)[list(COLUMNS)]
+class Ranking:
+    """The `runs` under distinct labels, and their `fields`, which are ranked `by` time or work."""
 
+    def __init__(self, runs: pd.DataFrame, by: str | None = None) -> None:
+        self.runs = with_distinct_labels(runs)
+        self.by = basis(runs, by)
+        self.fields = standings(self.runs, self.by)
 
-def rank(runs: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
-    """Return the ranking of the `runs` by time or by work, with one row for each solver."""
-    return ranking_frame(runs, standings(runs, by))
+    def frame(self) -> pd.DataFrame:
+        """Return a row for each solver, from its own field. Those that could attempt nothing come last, unranked."""
+        if not self.fields:
+            return pd.DataFrame(columns=_COLUMNS)
+        parts = [one.rows[one.rows["label"].isin(one.field.ranked_here)] for one in self.fields]
+        if idle := sorted(set(self.runs["label"]) - set(attempted_runs(self.runs)["label"])):
+            counts = dict.fromkeys(("cases", "attempted", "solved", "unverified", "pairs", "field"), 0)
+            parts.append(pd.DataFrame({"label": idle, "tied": False, **counts}))
+        return pd.concat(parts, ignore_index=True)[_COLUMNS]

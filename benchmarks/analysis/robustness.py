@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.analysis.cases import attempted_runs
-from benchmarks.analysis.intervals import paired_ratio
-from benchmarks.analysis.ranking import FLOORS
+from benchmarks.analysis.costs import FLOORS, paired_ratio
 from benchmarks.measuring.outcome import Perturbation
 from benchmarks.measuring.status import is_solved
 

@@ -2,20 +2,25 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.analysis.intervals import paired_ratio
-from benchmarks.analysis.ranking import COST_COLUMNS, FLOORS, Standings, standings
+from benchmarks.analysis.costs import COST_COLUMNS, FLOORS, Cost, Standing, paired_ratio, standing
+from benchmarks.analysis.ranking import Standings, standings
 from benchmarks.measuring.status import Status, is_solved
 
 ACCURACIES = {"coarse": "_coarse", "medium": "_medium", "fine": ""}  # with the ending of their ratios' columns
 # Costs within this factor are a tie. Rounding moves a count on another machine, and noise moves a time much further.
 MARGINS = {"work": 1.1, "time": 1.5}
-Result = Literal["wins", "ties", "losses", "undecided"]
-RESULTS: tuple[Result, ...] = ("wins", "ties", "losses", "undecided")
+_COUNTED_AS = {
+    Standing.AHEAD: "wins",
+    Standing.LEVEL: "ties",
+    Standing.BEHIND: "losses",
+    Standing.UNDECIDED: "undecided",
+}
+RESULTS = tuple(_COUNTED_AS.values())
 RATIO_COLUMNS = ("ratio", "ratio_low", "ratio_high", "pairs")
 
 
@@ -63,30 +68,26 @@ def _efforts(runs: pd.DataFrame, by: str) -> list[Effort]:
     return list(map(Effort, costs.itertuples(index=False, name=None), cut_at, residuals))
 
 
-def _lower_wins(own: float, rival: float, margin: float) -> Result:
-    return "wins" if margin * own < rival else "losses" if own > margin * rival else "ties"
-
-
-def contest(own: Effort, rival: Effort, margin: float) -> Result:
+def contest(own: Effort, rival: Effort, margin: float) -> Standing:
     """Compare two runs on one instance, at the finest accuracy that either reached, or else by their last residuals."""
     if np.isnan([*own.costs, *rival.costs]).any():
-        return "undecided"
-    for ours, theirs in zip(reversed(own.costs), reversed(rival.costs), strict=True):
-        # A run that was cut short might still have got there, unless it had already spent clearly more.
-        for cost, cut_at, other in ((ours, own.cut_at, theirs), (theirs, rival.cut_at, ours)):
-            if cost == math.inf and cut_at < math.inf and cut_at <= margin * other:
-                return "undecided"
-        if min(ours, theirs) < math.inf:
-            return _lower_wins(ours, theirs, margin)
-    return _lower_wins(own.residual, rival.residual, margin)
+        return Standing.UNDECIDED
+    for pair in zip(reversed(own.costs), reversed(rival.costs), strict=True):
+        ours, theirs = (
+            Cost(effort.cut_at, is_bound=True) if effort.cut_at < cost == math.inf else Cost(cost)
+            for effort, cost in zip((own, rival), pair, strict=True)
+        )
+        if min(ours.value, theirs.value) < math.inf:
+            return standing(ours, theirs, margin)
+    return standing(Cost(own.residual), Cost(rival.residual), margin)
 
 
-def contests(runs: pd.DataFrame, label: str, by: str) -> pd.DataFrame:
+def all_contests(runs: pd.DataFrame, label: str, by: str) -> pd.DataFrame:
     """Return a row for each `rival` and `task` that the solver `label` ran too, with the `result` and both costs."""
     efforts = list(zip(runs["label"], runs["task"], runs["family"], _efforts(runs, by), strict=True))
     own = {task: effort for name, task, _, effort in efforts if name == label}
     rows = [
-        (name, task, family, contest(own[task], effort, MARGINS[by]), *own[task].costs, *effort.costs)
+        (name, task, family, _COUNTED_AS[contest(own[task], effort, MARGINS[by])], *own[task].costs, *effort.costs)
         for name, task, family, effort in efforts
         if name != label and task in own
     ]
@@ -94,15 +95,17 @@ def contests(runs: pd.DataFrame, label: str, by: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["rival", "task", "family", "result", *costs])
 
 
-def _tallies(held: pd.DataFrame, key: str) -> pd.DataFrame:
+def _tallies(contests: pd.DataFrame, key: str) -> pd.DataFrame:
     """Count each result under each `key`. `share` is that of the decided contests won, where a tie counts as half."""
-    counts = pd.crosstab(held[key], held["result"]).reindex(columns=RESULTS, fill_value=0).rename_axis(columns=None)
+    counts = (
+        pd.crosstab(contests[key], contests["result"]).reindex(columns=RESULTS, fill_value=0).rename_axis(columns=None)
+    )
     decided = counts["wins"] + counts["ties"] + counts["losses"]
     return counts.assign(share=(counts["wins"] + counts["ties"] / 2) / decided.where(decided > 0))
 
 
-def _ratios(held: pd.DataFrame) -> Iterator[dict[str, object]]:
-    for rival, own in held.groupby("rival"):
+def _ratios(contests: pd.DataFrame) -> Iterator[dict[str, object]]:
+    for rival, own in contests.groupby("rival"):
         row: dict[str, object] = {"rival": rival, "instances": len(own)}
         for accuracy, suffix in ACCURACIES.items():
             ours, theirs = (own[f"{side}_{accuracy}"].to_numpy() for side in ("own", "rival"))
@@ -111,15 +114,15 @@ def _ratios(held: pd.DataFrame) -> Iterator[dict[str, object]]:
         yield row
 
 
-def against_rivals(held: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each rival in the contests `held`, from the hardest to beat."""
-    rows = pd.DataFrame(_ratios(held)).join(_tallies(held, "rival"), on="rival")
+def against_rivals(contests: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each rival in the `contests`, from the hardest to beat."""
+    rows = pd.DataFrame(_ratios(contests)).join(_tallies(contests, "rival"), on="rival")
     return rows.sort_values(["share", "ratio"], ascending=[True, False], kind="stable", ignore_index=True)
 
 
-def on_families(held: pd.DataFrame) -> pd.DataFrame:
-    """Return the results of the contests `held` on each family, from the best."""
-    return _tallies(held, "family").sort_values("share", ascending=False, kind="stable")
+def on_families(contests: pd.DataFrame) -> pd.DataFrame:
+    """Return the results of the `contests` on each family, from the best."""
+    return _tallies(contests, "family").sort_values("share", ascending=False, kind="stable")
 
 
 def settings_tried(runs: pd.DataFrame) -> pd.Series:
@@ -140,3 +143,18 @@ def place_in(field: Standings, label: str, by: str) -> float:
     if by == "work" and (runs["uncounted"][runs["label"] == label] != "").any():
         return math.nan
     return float(field.rows.set_index("label")["rank"][label])
+
+
+class Scored(NamedTuple):
+    """How a solver did on one suite, `by` work or by time: its `fields` by accuracy, and its scores."""
+
+    by: str
+    fields: dict[str, Standings]
+    contests: pd.DataFrame
+    rivals: pd.DataFrame
+
+
+def score(runs: pd.DataFrame, label: str, by: str) -> Scored:
+    fields = {name: field_of(at_accuracy(runs, name), label, by) for name in ACCURACIES}
+    contests = all_contests(runs, label, by)
+    return Scored(by, fields, contests, against_rivals(contests))

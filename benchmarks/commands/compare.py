@@ -1,25 +1,32 @@
-"""A new solver's runs on the suites: a short trial, its tuning, the suite itself, the probes, and the timing."""
+"""`compare`: a new solver on the suites. It gets a short trial, its tuning, the suite, the probes and the timing."""
 
+import itertools
 from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import solvers
+from benchmarks.commands.options import listed, output_folder
+from benchmarks.commands.report import ComparisonReport, report_comparison
 from benchmarks.measuring.compatibility import wanted_structure
 from benchmarks.measuring.status import FAULTS, Status, has_hung, is_solved
-from benchmarks.running.grid import Execution, Finished, run_study
+from benchmarks.results.as_run import as_run_files, write_as_run
+from benchmarks.results.folder import Folder, FolderPath
+from benchmarks.results.names import REPORT_FILES, SCORES, FolderKind, Purpose
+from benchmarks.running.grid import Execution, Finished, require_room_for, run_study
+from benchmarks.running.supervisor import usable_cores
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study, read_study
 from benchmarks.study.entries import read_entry
 from benchmarks.study.inputs import BaseFolder, Inputs
-from benchmarks.study.nodes import Node
+from benchmarks.study.nodes import Node, from_python, from_solver_option
 from benchmarks.suites import probes
 from benchmarks.suites.baselines import is_library, tuned_rivals, unlike_stored
 from benchmarks.suites.catalogue import Suite, fitting_suites
 from benchmarks.suites.commands import repeating_command
-from benchmarks.suites.record import TIMED, Record, write_record
-from problems.errors import BrokenSolver
+from benchmarks.suites.record import TIMED, Comparison, load_comparison, write_comparison
+from problems.errors import BrokenSolver, InputError
 
 TRIAL = "trial"  # the folder of the two runs that show whether the solver works at all
 TRIAL_LIMITS = {"max_seconds": 5.0, "max_iterations": 20_000}
@@ -74,10 +81,10 @@ def _fault(row: dict[str, Any]) -> str:
     return ""
 
 
-def _try(plan: Plan, folder: Path, execution: Execution) -> None:
+def _try(plan: Plan, folder: Folder, execution: Execution) -> None:
     """Run the first setting on one family, and the last on another. Give up if both runs are broken."""
     cells = plan.study.cells
-    instances = probes.first_of_each_family([cell.problem.label for cell in cells])[:2]
+    instances = probes.first_of_each_family({cell.problem.label: cell.problem.family for cell in cells})[:2]
     first = next(cell for cell in cells if cell.problem.label == instances[0])
     last = next(cell for cell in reversed(cells) if cell.problem.label == instances[-1])
     limits: dict[str, Any] = {key: value for key, value in TRIAL_LIMITS.items() if key not in plan.stop}
@@ -110,32 +117,83 @@ def _commands(plan: Plan, finished: Finished) -> dict[str, str]:
     return {cell.run: plan.command(cell) for cell in own if not is_solved(finished.outcomes[cell.run].row)}
 
 
-def run_comparison(plans: list[Plan], folder: Path, counting: Execution, timing: Execution | None) -> None:
-    """Run the `plans` in the `folder`, whose lock the caller holds. With a `timing`, the rivals run too.
-
-    The record is written after each suite, so that a report can show those that are finished.
-    """
+def _run_plans(plans: list[Plan], folder: Folder, counting: Execution, timing: Execution | None) -> Comparison:
+    """Run the `plans`, and with a `timing` the rivals too. After each suite, a report can show those finished."""
     pending = [plan.suite.key for plan in plans]
     pending += [f"{key}/{TIMED}" for key in pending] if timing else []
-    record = Record(plans[0].label, [], False, {}, {}, pending)
-    write_record(folder, record)
+    comparison = Comparison(plans[0].label, [], False, {}, {})
+    write_comparison(folder, comparison)
+    folder.mark(suites=pending)
     for plan in plans:
         _try(plan, folder / plan.suite.key, counting)
     tuned = {}
     for plan in plans:
         key = plan.suite.key
         finished = run_study(plan.study, folder / key, counting)
-        probed = probes.probe_study(plan.study, finished.cells, list(plan.suite.instances))
-        record.commands.update(_commands(plan, finished))
-        record.commands.update(_commands(plan, run_study(probed, folder / key / probes.FOLDER, counting)))
-        record.unlike_stored[key] = unlike_stored(plan.suite, finished.cells)
-        record.suites.append(plan.suite)
-        record.pending.remove(key)
-        write_record(folder, record)
+        probed = probes.probe_study(plan.study, finished.cells, plan.suite.families)
+        comparison.commands.update(_commands(plan, finished))
+        comparison.commands.update(_commands(plan, run_study(probed, folder / key / probes.FOLDER, counting)))
+        comparison.unlike_stored[key] = unlike_stored(plan.suite, finished.cells)
+        comparison.suites.append(plan.suite)
+        write_comparison(folder, comparison)
+        pending.remove(key)
+        folder.mark(suites=pending)
         tuned[key] = finished.cells
     if timing:
         counting.close()  # so that its workers' memory is free
         for plan in plans:
             study = _timed_study(plan, tuned[plan.suite.key])
-            record.commands.update(_commands(plan, run_study(study, folder / plan.suite.key / TIMED, timing)))
-        write_record(folder, record._replace(is_timed=True, pending=[]))
+            comparison.commands.update(_commands(plan, run_study(study, folder / plan.suite.key / TIMED, timing)))
+        comparison = comparison._replace(is_timed=True)
+        write_comparison(folder, comparison)
+        folder.mark(suites=None)
+    return comparison
+
+
+def comparing(jobs: int | None, scheduler: str | None, force: bool, quiet: bool) -> Execution:
+    """Return how the cells of a comparison run. Its counts do not depend on a clock, so by default all cores work."""
+    cores = 1 if scheduler else usable_cores()
+    return Execution(cores if jobs is None else jobs, scheduler, force, quiet, is_brief=True)
+
+
+@dataclass(frozen=True)
+class CompareJob:
+    """A solver against the baselines. The fields are the arguments of `splitbench.compare`."""
+
+    solver: Any
+    suite: Any = None
+    time: bool = False
+    max_seconds: float | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+    timing_jobs: int = 1
+    keep_data: bool = False
+
+    def perform(self, out: FolderPath | None, execution: Execution, inputs: Inputs) -> ComparisonReport:
+        """Run the missing cells, and write the report."""
+        entry = from_solver_option(self.solver, "the solver")
+        if self.parameters:
+            given = entry.value if isinstance(entry.value, dict) else {"name": entry}
+            entry = from_python(given | self.parameters, "the solver")
+        stop = {} if self.max_seconds is None else {"max_seconds": self.max_seconds}
+        plans = plan_comparison(entry, () if self.suite is None else listed(self.suite), stop, inputs)
+        folder = output_folder(out, f"compare-{plans[0].study.cells[0].solver.code.function}")
+        # A later release may have a later version of a suite under the same name.
+        arguments = vars(self) | {"suite": [plan.suite.key for plan in plans]}
+        folder.require_fit(FolderKind.COMPARISON, [*REPORT_FILES, SCORES, *(f"{key}/" for key in arguments["suite"])])
+        folder.require_room(as_run_files(folder, "compare", arguments, inputs))
+        for plan, name in itertools.product(plans, ("", TRIAL, probes.FOLDER, *([TIMED] if self.time else []))):
+            require_room_for(plan.study, folder / plan.suite.key / name)
+        timing = replace(execution, jobs=self.timing_jobs)
+        with folder.writing(FolderKind.COMPARISON):
+            try:
+                with execution.serving(inputs), closing(timing):
+                    comparison = _run_plans(plans, folder, execution, timing if self.time else None)
+            except InputError:
+                for purpose in (Purpose.SETTINGS, Purpose.REPORT, Purpose.STATE):  # they would describe other runs
+                    folder.prune(purpose)
+                raise
+            write_as_run(folder, "compare", arguments, inputs)
+            return report_comparison(folder, comparison)
+
+    def report(self, folder: Folder) -> None:
+        report_comparison(folder, load_comparison(folder))

@@ -3,27 +3,26 @@
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.commands.jobs import RunJob, report_run
-from benchmarks.measuring.status import FAULTS, Status
+from benchmarks.commands.options import listed, output_folder
+from benchmarks.commands.report import ReproductionReport, report_reproduction, report_runs, write_verdicts
+from benchmarks.commands.run import RunJob
+from benchmarks.papers import all_papers
 from benchmarks.papers.declaration import Experiment, Paper
-from benchmarks.papers.overview import UNDER_WAY, build_overview
-from benchmarks.papers.reference import SCALE, stored_runs
-from benchmarks.reports.output.parallel import in_parallel
-from benchmarks.reports.stale import is_out_of_date
-from benchmarks.results import store
+from benchmarks.papers.reference import stored_runs
+from benchmarks.reports.output.publishing import is_published
 from benchmarks.results.as_run import write_as_run
-from benchmarks.results.replication import REPLICATION, as_frame, write_replication
-from benchmarks.results.tables import load_runs
+from benchmarks.results.folder import Folder, FolderPath
+from benchmarks.results.names import CLAIMS, README, REPLICATION, REPORT_FILES, SCALE, FolderKind, Purpose
 from benchmarks.running.display import say
 from benchmarks.running.forecast import Forecast
 from benchmarks.running.grid import Execution, planned_cells, run_studies
 from benchmarks.running.supervisor import usable_cores
 from benchmarks.study.inputs import Inputs
+from benchmarks.study.nodes import nearest
+from problems.errors import InputError
 
 MEMORY_MARGIN = 1.5  # a worker gets this many times the largest peak that the reference run had in the same cells
 
@@ -31,12 +30,15 @@ MEMORY_MARGIN = 1.5  # a worker gets this many times the largest peak that the r
 class _Planned:
     """An experiment, with its config read."""
 
-    def __init__(self, experiment: Experiment, folder: Path, scale: str, max_seeds: int | None, is_local: bool) -> None:
+    def __init__(
+        self, experiment: Experiment, folder: Folder, scale: str, max_seeds: int | None, is_local: bool
+    ) -> None:
         self.experiment = experiment
         self.folder = folder / experiment.name
         self.job = RunJob(experiment.config, scale, max_seeds=max_seeds)
         self.inputs = Inputs()
         self.study = self.job.study(self.inputs, is_local)
+        self.job.check(self.study, self.folder, self.inputs)
 
 
 def _usual_jobs(scale: str, plans: Sequence[_Planned], stored: pd.DataFrame) -> int:
@@ -57,44 +59,56 @@ def _run_stage(title: str, plans: Sequence[_Planned], execution: Execution) -> N
     """Run some experiments, and then draw their reports. To draw while cells run would disturb their times."""
     with ExitStack() as locks:
         for plan in plans:
-            locks.enter_context(store.locked(plan.folder))
+            locks.enter_context(plan.folder.writing(FolderKind.RUN))
         run_studies(title, {plan.folder: plan.study for plan in plans}, execution)
         for plan in plans:
             write_as_run(plan.folder, "run", vars(plan.job), plan.inputs)
-        stale = [plan.folder.absolute() for plan in plans if is_out_of_date(plan.folder)]
+        stale = [plan.folder for plan in plans if not is_published(plan.folder)]
         if stale and not execution.quiet:
             say(f"Drawing the reports of {len(stale)} experiments")
-        in_parallel([partial(report_run, folder) for folder in stale])
+        report_runs(stale)
+
+
+def _papers(names: Sequence[str]) -> list[Paper]:
+    known = {paper.name.casefold(): paper for paper in all_papers()}
+    wanted = {name.casefold() for name in names}
+    if unknown := sorted(wanted - set(known)):
+        raise InputError(f"there is no paper `{unknown[0]}`. {nearest(unknown[0], known)}")
+    return [paper for name, paper in known.items() if name in wanted or not wanted]
 
 
 def reproduce(
-    papers: Sequence[Paper], scale: str, folder: Path, max_seeds: int | None, execution: Execution, has_jobs: bool
-) -> pd.DataFrame:
-    """Run the `papers` into the `folder`, and return the verdicts. Unless the execution `has_jobs`, they are chosen."""
+    names: Sequence[str],
+    scale: str,
+    out: FolderPath | None,
+    max_seeds: int | None,
+    execution: Execution,
+    has_jobs: bool,
+) -> ReproductionReport:
+    """Run the papers with these `names`, or all. Unless the execution `has_jobs`, their number is chosen."""
+    papers = _papers(listed(names))
+    folder = output_folder(out, scale)
+    folder.require_fit(FolderKind.REPRODUCTION, [*REPORT_FILES, README, CLAIMS, REPLICATION])
     experiments = [experiment for paper in papers for experiment in paper.experiments]
     plans = [_Planned(one, folder, scale, max_seeds, not execution.scheduler) for one in experiments]
-    stored = stored_runs(one.name for one in experiments)
+    stored = pd.concat([stored_runs(one.name) for one in experiments], ignore_index=True)
     if not (has_jobs or execution.scheduler):
         execution = replace(execution, jobs=_usual_jobs(scale, plans, stored))
     first = [plan for plan in plans if plan.experiment.is_headline]
     others = [plan for plan in plans if not plan.experiment.is_headline]
-    with store.locked(folder), closing(execution):
+    with folder.writing(FolderKind.REPRODUCTION), closing(execution):
         execution.forecast = _forecast(plans, stored, execution)
-        store.write_file(folder / UNDER_WAY, "The reproduction is still going, or it was interrupted.\n")
-        store.write_file(folder / SCALE, f"{scale}\n")
-        (folder / REPLICATION).unlink(missing_ok=True)
+        folder.write(SCALE, f"{scale}\n", Purpose.SETTINGS)
+        folder.mark(experiments=True)
         if first:
             _run_stage("The headline tables and figure", first, execution)
         if first and others:
-            build_overview(folder, papers, [plan.experiment for plan in first])
+            page = report_reproduction(folder, papers, [plan.experiment.name for plan in first]).page
             if not execution.quiet:
-                say(f"They are ready, while the rest goes on. Open {folder / 'report.html'}")
+                say(f"They are ready, while the rest goes on. Open {page}")
         if others:
             _run_stage("The other experiments" if first else "The experiments", others, execution)
-        (folder / UNDER_WAY).unlink()
-        judged = build_overview(folder, papers)
-        write_replication(folder, as_frame(judged.attrs["replication"]))
-    statuses = pd.concat([load_runs(plan.folder)["status"] for plan in plans])
-    judged.attrs |= {"folder": str(folder), "faults": int(statuses.isin(FAULTS).sum())}
-    judged.attrs["unavailable"] = int((statuses == Status.UNAVAILABLE).sum())
-    return judged
+        folder.mark(experiments=None)
+        report = report_reproduction(folder, papers)
+        write_verdicts(folder, REPLICATION, report.reproduction.replication)
+    return report

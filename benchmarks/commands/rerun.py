@@ -1,33 +1,56 @@
 """`rerun`: does again what a results folder holds, and compares the cells."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from benchmarks.commands.jobs import JOBS, CompareJob, Job, output_folder
-from benchmarks.papers import all_experiments, all_papers
-from benchmarks.papers.overview import build_overview
-from benchmarks.papers.reference import SCALE
-from benchmarks.results.as_run import COPIES, MANIFEST
-from benchmarks.results.replication import REPLICATION, replicate, write_replication
-from benchmarks.results.store import write_file
+from benchmarks.commands.compare import CompareJob
+from benchmarks.commands.options import output_folder
+from benchmarks.commands.report import experiments_in, report_reproduction, write_verdicts
+from benchmarks.commands.run import RunJob
+from benchmarks.papers import all_papers
+from benchmarks.results.folder import Folder, FolderPath
+from benchmarks.results.names import (
+    CELLS,
+    CLAIMS,
+    COPIES,
+    MANIFEST,
+    PAGE,
+    README,
+    REPLICATION,
+    REPORT_FILES,
+    RUNS,
+    SCALE,
+    TUNING,
+    FolderKind,
+    Purpose,
+)
+from benchmarks.results.replication import replicate
 from benchmarks.results.stored_job import StoredJob, load_job
-from benchmarks.results.tables import FolderPath, load_runs
-from benchmarks.results.unfinished import is_unfinished
+from benchmarks.results.tables import load_runs
 from benchmarks.running.grid import Execution
-from benchmarks.suites.record import RECORD, load_record
+from benchmarks.suites.record import load_comparison
 from problems.errors import InputError
 
-RESUMABLE = "unfinished_rerun.txt"
+_JOBS: dict[str, type[RunJob | CompareJob]] = {"run": RunJob, "compare": CompareJob}
 
 
-def _why_not(folder: Path) -> InputError:
+class Rerun(NamedTuple):
+    """The rows of replication.csv, which is the `file`, and the copies that were `edited` after the stored run."""
+
+    folder: Path
+    page: Path
+    file: Path
+    replication: pd.DataFrame
+    edited: list[str]
+
+
+def _without_manifest(folder: Folder) -> InputError:
     """Say what a `folder` without as_run.json lacks."""
-    if is_unfinished(folder) or ((folder / RECORD).is_file() and load_record(folder).pending):
-        return InputError(f"the run in {folder} is not complete; finish it first, with the command that began it")
-    if (folder / RECORD).is_file():
+    if folder.kind == FolderKind.COMPARISON:
         lacking = "the solver's code"
-    elif (folder / "runs.csv").is_file():
+    elif folder.kind == FolderKind.RUN:
         runs = load_runs(folder)
         plugins = [name for role in ("problem", "solver") for name in runs[role][runs[f"{role}_is_plugin"]].unique()]
         lacking = f"its config `{runs['study'].iloc[0]}` with its options"
@@ -40,49 +63,48 @@ def _why_not(folder: Path) -> InputError:
     )
 
 
-def _load(folder: Path) -> tuple[Job, StoredJob]:
-    if not (folder / MANIFEST).is_file():
-        raise _why_not(folder)
+def _load(folder: Folder) -> tuple[RunJob | CompareJob, StoredJob]:
+    if folder.is_unfinished and not (folder.has(MANIFEST) and folder.has(RUNS)):
+        raise InputError(f"the run in {folder} is not complete; finish it first, with the command that began it")
+    if not folder.has(MANIFEST) or not folder.kind:
+        raise _without_manifest(folder)
     stored = load_job(folder)
     try:
-        return JOBS[stored.command](**stored.arguments), stored
+        return _JOBS[stored.command](**stored.arguments), stored
     except (KeyError, TypeError) as error:
-        raise InputError(f"{folder / MANIFEST} is damaged, or from a later splitbench ({error})") from None
+        raise InputError(f"{folder.path / MANIFEST} is damaged, or from a later splitbench ({error})") from None
 
 
-def _runs(job: Job, folder: Path) -> pd.DataFrame:
-    if not isinstance(job, CompareJob):
-        return load_runs(folder)
-    record = load_record(folder)
-    if record.pending:
-        raise _why_not(folder)
-    return pd.concat([load_runs(folder / suite.key) for suite in record.suites], ignore_index=True)
+def _runs(folder: Folder) -> pd.DataFrame:
+    is_comparison = folder.kind == FolderKind.COMPARISON
+    parts = [folder / suite.key for suite in load_comparison(folder).suites] if is_comparison else [folder]
+    return pd.concat(map(load_runs, parts), ignore_index=True)
 
 
-def rerun(folder: Path, out: FolderPath | None, execution: Execution) -> pd.DataFrame:
-    """Run what the `folder` holds into `out`, write replication.csv there, and return its rows."""
-    target = output_folder(out, f"{folder.resolve().name}-rerun")
-    if target.resolve() == folder.resolve() or target.resolve().is_relative_to((folder / COPIES).resolve()):
+def rerun(folder: Folder, out: FolderPath | None, execution: Execution) -> Rerun:
+    """Run what the `folder` holds into `out`, and write replication.csv there."""
+    source = folder.path.resolve()
+    target = output_folder(out, f"{source.name}-rerun")
+    inside = target.path.resolve().relative_to(source).parts if target.path.resolve().is_relative_to(source) else None
+    if inside is not None and (not inside or inside[0] in (COPIES, TUNING, CELLS)):
         raise InputError(f"a rerun into {target} would replace what {folder} holds; choose another --out")
-    experiments = [one.name for one in all_experiments() if (folder / one.name / "runs.csv").is_file()]
-    names = experiments if experiments and not (folder / "runs.csv").exists() else [""]
-    loaded = {name: _load(folder / name) for name in names}
-    before = {name: _runs(job, folder / name) for name, (job, _) in loaded.items()}
-    (target / REPLICATION).unlink(missing_ok=True)
-    if not any(target.glob("**/cells")):
-        write_file(target / RESUMABLE, "Every cell here is from a rerun that is still going, or was interrupted.\n")
-    execution.force = not (target / RESUMABLE).is_file()  # other cells may be copies of those that are to be checked
-    if names != [""] and (folder / SCALE).is_file():
-        write_file(target / SCALE, (folder / SCALE).read_bytes())
-    frames = []
-    for name, (job, stored) in loaded.items():
-        job.perform(target / name, execution, stored.inputs)
-        frames.append(replicate(before[name], _runs(job, target / name)))
-    if names != [""]:
-        build_overview(target, all_papers())
-    frame = pd.concat(frames, ignore_index=True)
-    write_replication(target, frame)
-    (target / RESUMABLE).unlink(missing_ok=True)
-    edited = [Path(name, COPIES, file).as_posix() for name, (_, stored) in loaded.items() for file in stored.edited]
-    frame.attrs |= {"folder": str(target), "edited": edited}
-    return frame
+    experiments = experiments_in(folder, all_papers())
+    loaded = {name: _load(folder / name) for name in experiments or [""]}
+    before = {name: _runs(folder / name) for name in loaded}
+    names = [*REPORT_FILES, REPLICATION, *([README, CLAIMS] if experiments else [])]
+    with target.writing(FolderKind.REPRODUCTION if experiments else folder.kind or FolderKind.RUN, names):
+        # Cells from anything but an interrupted rerun may be copies of those that are to be checked.
+        execution.force = not target.pending.get("rerun") and any(target.path.glob(f"**/{CELLS}"))
+        target.mark(rerun=not execution.force)
+        if experiments and folder.wrote(SCALE):
+            target.write(SCALE, (folder.path / SCALE).read_bytes(), Purpose.SETTINGS)
+        frames = []
+        for name, (job, stored) in loaded.items():
+            job.perform(target / name, execution, stored.inputs)
+            frames.append(replicate(before[name], _runs(target / name)))
+        if experiments:
+            report_reproduction(target, all_papers())
+        frame = pd.concat(frames, ignore_index=True)
+        file = write_verdicts(target, REPLICATION, frame)
+    edited = [Path(name, COPIES, copy).as_posix() for name, (_, stored) in loaded.items() for copy in stored.edited]
+    return Rerun(target.path, target.path / target.place_for(PAGE), file, frame, edited)

@@ -5,23 +5,29 @@ import math
 import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Table as Grid
 
-from benchmarks.analysis.budgets import count_endings
-from benchmarks.analysis.cases import with_distinct_labels
-from benchmarks.analysis.ranking import basis, standings
+from benchmarks.analysis.ranking import Ranking
+from benchmarks.commands.report import ComparisonReport, ReproductionReport, RunReport
+from benchmarks.commands.rerun import Rerun
+from benchmarks.commands.run import RunResult
 from benchmarks.measuring.status import FAULTS, GONE_WRONG, Status
-from benchmarks.papers.overview import THE_REFERENCE
-from benchmarks.papers.verdicts import CLAIM, FURTHER, stored_verdicts, summary
-from benchmarks.reports import content as items
-from benchmarks.reports.tables.ranking import ranking_notes, ranking_table
-from benchmarks.results.replication import REPLICATION, RULE, agreement, as_frame, differing, drifted, not_compared
+from benchmarks.papers.claims import CLAIM, FURTHER, stored_verdicts, summary
+from benchmarks.papers.overview import THE_REFERENCE, Reproduction, scale_note
+from benchmarks.reports.agreement import RULE, agreement, not_compared
+from benchmarks.reports.content import Table
+from benchmarks.reports.notes import PARTIAL
+from benchmarks.reports.tables.listings import count_endings
+from benchmarks.reports.tables.ranking import ranking_table
+from benchmarks.results.folder import Folder
+from benchmarks.results.loading import for_reports
+from benchmarks.results.names import REPLICATION
+from benchmarks.results.replication import differing, drifted
 
 PIPED_WIDTH = 250  # of output that goes to no terminal, so that rows are not wrapped
 MOST_FAULTS = 10
@@ -34,7 +40,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_colum
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = PIPED_WIDTH
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for j, title in enumerate(header):
         table.add_column(title, justify="left" if j < text_columns else "right", overflow="fold")
     for row in rows:
@@ -42,8 +48,9 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_colum
     console.print(table)
 
 
-def print_verdicts(judged: pd.DataFrame) -> None:
-    if opening := judged.attrs.get("agreement"):
+def _print_verdicts(reproduction: Reproduction) -> None:
+    judged = reproduction.verdicts
+    if opening := reproduction.agreement:
         print(opening, end="\n\n")
     has_reference = bool(judged["reference"].any())
     for kind, title in ((CLAIM, "The papers' claims"), (FURTHER, "Further findings: our own questions")):
@@ -55,8 +62,19 @@ def print_verdicts(judged: pd.DataFrame) -> None:
             print_table(list(columns.values()), rows[list(columns)].to_numpy())
             print()
     print(summary(judged))
-    if partial := judged.attrs.get("partial"):
-        print(partial)
+    if reproduction.is_partial:
+        print(PARTIAL())
+
+
+def print_report(report: RunReport | ComparisonReport | ReproductionReport) -> None:
+    match report:
+        case RunReport():
+            _print_beside(report.table, None)
+            print(*report.notes, sep="\n")
+        case ComparisonReport():
+            print(report.summary)
+        case ReproductionReport():
+            _print_verdicts(report.reproduction)
 
 
 def _print_verdict_counts(judged: pd.DataFrame) -> None:
@@ -73,32 +91,32 @@ def _print_verdict_counts(judged: pd.DataFrame) -> None:
         print()
 
 
-def print_reproduction(judged: pd.DataFrame) -> None:
+def print_reproduction(report: ReproductionReport) -> None:
     """Print the screen that ends a reproduction. The page has every verdict and every cell that differs."""
-    folder = Path(judged.attrs["folder"])
-    frame = as_frame(judged.attrs["replication"])
+    reproduction = report.reproduction
+    frame = reproduction.replication
     print(agreement(frame, THE_REFERENCE), RULE, *not_compared(frame), sep="\n")
     for row in differing(frame).head(MOST_DIFFERING).itertuples():
         print(textwrap.shorten(f"Differs: {row.study}, {row.label}: {row.reason}", SCREEN_WIDTH, placeholder=" …"))
-    _print_verdict_counts(judged)
-    notes = [judged.attrs["scale_note"]]
-    if count := judged.attrs["unavailable"]:
+    _print_verdict_counts(reproduction.verdicts)
+    notes = [scale_note(reproduction.scale)]
+    if count := reproduction.count_cells(Status.UNAVAILABLE):
         notes.append(f"{count} cells lacked a data set, a package or a licence; the page says which.")
-    if count := judged.attrs["faults"]:
+    if count := reproduction.count_cells(*FAULTS):
         notes.append(f"{count} cells ended as error or crashed; each experiment's report gives the cause.")
     for note in filter(None, notes):
         print(textwrap.fill(note, SCREEN_WIDTH))
-    print(f"Every compared cell: {folder / REPLICATION}")
-    print(f"Open the report: {folder / 'report.html'}")
+    print(f"Every compared cell: {report.folder / Folder(report.folder).place_for(REPLICATION)}")
+    print(f"Open the report: {report.page}")
 
 
-def _named_rows(table: items.Table) -> dict[tuple[str, int], list[str]]:
-    """Return the rows by their last text, which may recur in another group of rows."""
-    names = [row[table.text_columns - 1] for row in table.rows]
+def _named_rows(table: Table) -> dict[tuple[str, int], list[str]]:
+    """Return the rows by their keys, which may recur in another group of rows."""
+    names = table.keys
     return {(name, names[:k].count(name)): row for k, (name, row) in enumerate(zip(names, table.rows, strict=True))}
 
 
-def _print_beside(table: items.Table, last: items.Table | None) -> None:
+def _print_beside(table: Table, last: Table | None) -> None:
     """Print a `table`. Below each row that has changed stands what it was in the `last` one."""
     now = _named_rows(table)
     before = _named_rows(last) if last else {}
@@ -116,26 +134,23 @@ def _print_beside(table: items.Table, last: items.Table | None) -> None:
         print("That is the same as last time.")
 
 
-def print_comparison(frame: pd.DataFrame, last: items.Table | None) -> items.Table:
+def print_comparison(report: ComparisonReport, last: Table | None) -> Table:
     """Print the answer of `compare`, and then its places beside the `last` ones. Return those places."""
-    print(frame.attrs["summary"])
-    places = items.Table("standing", "", **frame.attrs["standing"])
+    print(report.summary)
+    places = report.standing
     if last:
         print()
         _print_beside(places, last)
     return places
 
 
-def print_run(runs: pd.DataFrame, last: items.Table | None = None) -> items.Table:
+def print_run(result: RunResult, last: Table | None = None) -> Table:
     """Print the ranking beside the `last` one, the count of each status, and each kind of fault. Return the ranking."""
-    undrawn = runs.attrs["undrawn"]
-    claims = runs.attrs["claims"]
-    runs = with_distinct_labels(items.for_reports(runs))
-    by = basis(runs, None)
-    ranked = standings(runs, by)
-    table = ranking_table(ranked, ranking_notes(runs, ranked, by), by)
+    ranking = Ranking(for_reports(result.runs))
+    runs = ranking.runs
+    table = ranking_table(ranking)
     _print_beside(table, last)
-    print(*table.notes, *undrawn, sep="\n")
+    print(*table.notes, *result.undrawn, sep="\n")
     winners = runs[runs["tuned"] > 0].groupby("label", sort=False)
     for label, own in winners:
         settings = "; ".join(own["setting"].unique())
@@ -150,35 +165,41 @@ def print_run(runs: pd.DataFrame, last: items.Table | None = None) -> items.Tabl
         if row.traceback and row.traceback not in shown:
             shown.add(row.traceback)
             print(textwrap.indent(row.traceback, "    "))
-    if claims:
+    if len(result.claims):
         print()
-        print_table(
-            ["Claim", "Verdict", "Its test", "Assumed"],
-            ([row[key] for key in ("claim", "verdict", "tally", "assumed")] for row in claims),
-        )
+        columns = {"claim": "Claim", "verdict": "Verdict", "tally": "Its test", "assumed": "Assumed"}
+        print_table(list(columns.values()), result.claims[list(columns)].to_numpy())
     return table
 
 
-def _print_cells(rows: pd.DataFrame, heading: str, details: Iterable[str]) -> None:
+def _print_differing(rows: pd.DataFrame, heading: str, details: Iterable[str]) -> None:
     named = zip(rows["instance"], rows["label"], rows["seed"], details, strict=True)
     print_table(["Instance", "Solver", "Seed", heading], itertools.islice(named, MOST_CELLS))
     if len(rows) > MOST_CELLS:
         print(f"and {len(rows) - MOST_CELLS} more")
 
 
-def print_replication(frame: pd.DataFrame) -> None:
+def print_replication(rerun: Rerun) -> None:
     """Name the cells that differ from their stored twins, and count the rest."""
-    if edited := frame.attrs["edited"]:
+    frame = rerun.replication
+    if edited := rerun.edited:
         print(f"Edited after the stored run: {', '.join(edited)}")
     if len(cells := differing(frame)):
-        _print_cells(cells, "Differs: stored → now", cells["reason"])
+        _print_differing(cells, "Differs: stored → now", cells["reason"])
     if len(moved := drifted(frame)):
         print("A limit fixes the counts of these cells, so they agree, but they end at another residual:")
         residuals = (f"{row.stored_residual:.3g} → {row.residual:.3g}" for row in moved.itertuples())
-        _print_cells(moved, "Residual: stored → now", residuals)
+        _print_differing(moved, "Residual: stored → now", residuals)
     print(*not_compared(frame), agreement(frame), sep="\n")
     if frame["agrees"].notna().any():
         print(RULE)
+    print(f"Every cell: {rerun.file}")
+
+
+def print_cells(cells: pd.DataFrame) -> None:
+    print_table(["Action", "Instance", "Solver", "Seed"], cells[["action", "instance", "label", "seed"]].to_numpy())
+    actions = list(cells["action"])
+    print(f"{len(cells)} cells: {actions.count('run')} to run, {actions.count('reuse')} reused")
 
 
 def print_catalogue(title: str, frame: pd.DataFrame) -> None:

@@ -8,17 +8,17 @@ import traceback
 from collections.abc import Iterator
 from pathlib import Path
 
-import pandas as pd
 import watchfiles
 
 from benchmarks import PACKAGES, ROOT
 from benchmarks.commands import terminal
-from benchmarks.commands.jobs import CompareJob, Job
+from benchmarks.commands.compare import CompareJob
+from benchmarks.commands.report import ComparisonReport
+from benchmarks.commands.run import RunJob, RunResult
 from benchmarks.measuring.tracebacks import users_frames
 from benchmarks.reports.content import Table
 from benchmarks.reports.output.rendering import drawing_only_while
-from benchmarks.results import store
-from benchmarks.results.tables import FolderPath
+from benchmarks.results.folder import Folder, FolderPath
 from benchmarks.running.grid import Execution
 from benchmarks.study.inputs import Inputs, stamp
 from problems.errors import InputError
@@ -137,7 +137,7 @@ class _Files:
 
 
 class _Loop:
-    def __init__(self, job: Job, out: FolderPath | None, execution: Execution) -> None:
+    def __init__(self, job: RunJob | CompareJob, out: FolderPath | None, execution: Execution) -> None:
         self._job = job
         self._out = out
         self._execution = execution
@@ -145,7 +145,7 @@ class _Loop:
         self._suspects: set[Path] = set()  # the files that changed during the last round
         self._files = _Files([], self._outputs)
         self._last: Table | None = None
-        self._undrawn: Path | None = None  # the folder whose figures have no files yet
+        self._undrawn: Folder | None = None  # the folder whose figures have no files yet
         self._own = _times([path for package in PACKAGES for path in (ROOT / package).rglob("*.py")])
 
     def _restart_if_splitbench_changed(self) -> None:
@@ -156,28 +156,28 @@ class _Loop:
             _wait_until_saved(list(self._own))
             os.execv(sys.executable, sys.orig_argv)
 
-    def _show(self, frame: pd.DataFrame) -> None:
-        if isinstance(self._job, CompareJob):
-            self._last = terminal.print_comparison(frame, self._last)
-            has_faults = bool(frame.attrs["faults"])
+    def _show(self, result: RunResult | ComparisonReport) -> None:
+        if isinstance(result, ComparisonReport):
+            self._last = terminal.print_comparison(result, self._last)
+            has_faults = bool(result.faults)
         else:
-            self._last = terminal.print_run(frame, self._last)
-            has_faults = bool((frame["traceback"] != "").any())
+            self._last = terminal.print_run(result, self._last)
+            has_faults = bool((result.runs["traceback"] != "").any())
         if has_faults:
             self._files.widen()
-        self._undrawn = Path(frame.attrs["folder"])
-        print(f"Report: {self._undrawn / 'report.html'}")
+        self._undrawn = Folder(result.folder)
+        print(f"Report: {result.page}")
 
-    def _perform(self) -> pd.DataFrame:
+    def _perform(self) -> RunResult | ComparisonReport:
         """Do the job. Neither its result nor its error counts if a file has been saved since it was read."""
         try:
             with drawing_only_while(lambda: False):
-                frame = self._job.perform(self._out, self._execution, self._files.inputs)
+                result = self._job.perform(self._out, self._execution, self._files.inputs)
         except InputError:
             self._files.require_unchanged()
             raise
         self._files.require_unchanged()
-        return frame
+        return result
 
     def round(self) -> bool:
         """Do the job once, and tell whether it came to an end. It is dropped if a file that it has read is saved."""
@@ -216,7 +216,7 @@ class _Loop:
             return is_last or not self._files.changed()
 
         if self._undrawn:
-            with contextlib.suppress(InputError), store.locked(self._undrawn), drawing_only_while(may_go_on):
+            with contextlib.suppress(InputError), self._undrawn.locked(), drawing_only_while(may_go_on):
                 self._job.report(self._undrawn)
             if may_go_on():
                 self._undrawn = None
@@ -229,7 +229,7 @@ class _Loop:
         print(f"\n{time.strftime('%H:%M:%S')} Saved: {', '.join(path.name for path in changed)}", flush=True)
 
 
-def watch(job: Job, out: FolderPath | None, execution: Execution) -> None:
+def watch(job: RunJob | CompareJob, out: FolderPath | None, execution: Execution) -> None:
     """Do the `job` now and after each save, until Ctrl-C."""
     sys.dont_write_bytecode = True  # as in a worker, since bytecode can hide an edit within the same second
     execution.stays_warm = True

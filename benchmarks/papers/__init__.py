@@ -3,8 +3,7 @@
 import importlib
 import pkgutil
 
-from benchmarks.papers.declaration import Experiment, Paper
-from benchmarks.reports.content import Layout
+from benchmarks.papers.declaration import Experiment, Layout, Paper
 
 
 def all_papers() -> list[Paper]:

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from benchmarks import CONFIGS
 from benchmarks.analysis.findings import Finding
-from benchmarks.reports.content import Data, Item, Layout
+from benchmarks.reports.content import Item
+from benchmarks.results.model import Results
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,14 @@ class Experiment:
         return self.folder / f"{self.name}.yaml"
 
 
-Check = Callable[[Data], Iterable[Finding]]  # one finding for each of the paper's rows, whether it was run or not
+class Layout(NamedTuple):
+    """A paper's table or figure, and the problems whose runs it draws."""
+
+    draw: Callable[[Results], Iterable[Item]]
+    problems: tuple[str, ...]
+
+
+Check = Callable[[Results], Iterable[Finding]]  # one finding for each of the paper's rows, whether it was run or not
 
 
 @dataclass(frozen=True)
@@ -52,7 +61,7 @@ class Claim:
     figure: str  # what the findings' values are
     source: str = ""  # the section or table that says it
     published: str = ""
-    assumed: str | Callable[[Data], str] = ""  # a function, where it depends on how the runs were made
+    assumed: str | Callable[[Results], str] = ""  # a function, where it depends on how the runs were made
     tried: str = ""  # the other readings that were tried, shown unless it is reproduced
     instances: int = 1  # how many the paper averages over
     share: float = 1.0  # of the rows that must hold; less for a claim that says "often"
@@ -65,7 +74,7 @@ class Paper:
     experiments: tuple[Experiment, ...]
     layouts: Mapping[str, Layout] = field(default_factory=dict)
     claims: tuple[Claim, ...] = ()
-    summary: Callable[[Mapping[str, Data]], Iterable[Item]] | None = None  # drawn from several experiments
+    summary: Callable[[Mapping[str, Results]], Iterable[Item]] | None = None  # drawn from several experiments
     place: int = 50  # its place among the papers
 
 

@@ -5,8 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from benchmarks.analysis.rows import where
-from benchmarks.reports.content import Omission
+from benchmarks.analysis.rows import instance_seeds, where
+from benchmarks.reports.note import caution
+
+NOT_RUN_ROWS = caution("Not run: {missing} of the paper's {total} {what}. The paper scale has them all.")
 
 
 def with_methods(runs: pd.DataFrame, methods: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
@@ -27,8 +29,9 @@ def added(names: pd.Series, known: Iterable[str]) -> list[str]:
 
 
 def not_run_note(missing: int, total: int, what: str = "rows") -> list[str]:
-    return (
-        [Omission(f"Not run: {missing} of the paper's {total} {what}. The paper scale has them all.")]
-        if missing
-        else []
-    )
+    return [NOT_RUN_ROWS(missing=missing, total=total, what=what)] if missing else []
+
+
+def seed_note(rows: pd.DataFrame) -> str:
+    count = len(instance_seeds(rows))
+    return "One random instance." if count <= 1 else f"Means over {count} random instances."

@@ -3,24 +3,24 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 import pandas as pd
 
 from benchmarks.analysis.budgets import met_rule_or_budget
-from benchmarks.analysis.cases import attempted_runs, cases
+from benchmarks.analysis.cases import attempted_runs, cases, with_distinct_labels
 from benchmarks.analysis.findings import Finding, gain, holds_if, lead, less, near, ratio_of
 from benchmarks.analysis.ranking import OBJECTIVE_DIGITS
 from benchmarks.analysis.rows import where
 from benchmarks.digits import span
 from benchmarks.measuring.columns import SOLVER_TIMES, column_of
 from benchmarks.measuring.status import INTERRUPTED
+from benchmarks.papers.claims import count_verdicts, verdicts
 from benchmarks.papers.declaration import Claim, Paper
 from benchmarks.papers.verdict_tables import tests_table, verdict_table
-from benchmarks.papers.verdicts import count_verdicts, verdicts, write_claims
-from benchmarks.reports.content import Data, Table
+from benchmarks.reports.cautions import limit_notes
+from benchmarks.reports.content import Table
 from benchmarks.reports.tables.published import source_note
-from benchmarks.reports.tables.ranking import limit_notes
+from benchmarks.results.model import Results
 from benchmarks.study.components import declaration_of
 from benchmarks.study.own_paper import ClaimSpec, OwnPaper
 
@@ -61,7 +61,9 @@ def _lower_measure(column: str, low: pd.DataFrame, high: pd.DataFrame, published
     return finding.decided_if(met_rule_or_budget(low).all() and met_rule_or_budget(high).all() and not is_rounding)
 
 
-def _lower(column: str, low: pd.DataFrame, high: pd.DataFrame, published: tuple[float, float], data: Data) -> Finding:
+def _lower(
+    column: str, low: pd.DataFrame, high: pd.DataFrame, published: tuple[float, float], data: Results
+) -> Finding:
     """Test whether the runs `low` are below the runs `high`, on the seeds that both have."""
     low, high = low[low["seed"].isin(high["seed"])], high[high["seed"].isin(low["seed"])]
     if low.empty or column not in low:
@@ -79,7 +81,7 @@ def _sides(spec: ClaimSpec) -> list[tuple[str, str]]:
     return [(spec.solver, rival) for rival in spec.below] + [(rival, spec.solver) for rival in spec.above]
 
 
-def _findings(spec: ClaimSpec, data: Data) -> Iterator[Finding]:
+def _findings(spec: ClaimSpec, data: Results) -> Iterator[Finding]:
     for instance in spec.instances:
         runs = where(data.runs, {"instance": instance})
         published = partial(data.paper.value, instance, column=spec.column)
@@ -98,7 +100,7 @@ def _findings(spec: ClaimSpec, data: Data) -> Iterator[Finding]:
         yield from (finding.fitted(instance in spec.fitted_on) for finding in findings)
 
 
-def _assumed(spec: ClaimSpec, data: Data) -> str:
+def _assumed(spec: ClaimSpec, data: Results) -> str:
     """Return the config's own words, and whatever makes the two sides unequal."""
     runs = attempted_runs(
         where(data.runs, {"instance": spec.instances, "label": (spec.solver, *spec.below, *spec.above)})
@@ -138,20 +140,17 @@ def _claim(spec: ClaimSpec, paper: OwnPaper, study: str) -> Claim:
     return Claim(spec.text, (study,), partial(_findings, spec), test, figure, source, theirs, partial(_assumed, spec))
 
 
-def judge(folder: Path, data: Data) -> pd.DataFrame:
-    """Write claims.csv in the `folder`, for a run whose config has claims, and return its rows."""
+def judge(data: Results) -> pd.DataFrame:
+    """Return the rows of claims.csv, of which there are none unless the run's config has claims."""
     study = str(data.runs["study"].iloc[0])
     claims = tuple(_claim(spec, data.paper, study) for spec in data.paper.claims)
-    judged = verdicts([Paper(study, (), claims=claims)], {study: data})
-    write_claims(folder, judged)
-    return judged
+    return verdicts([Paper(study, (), claims=claims)], {study: data.with_runs(with_distinct_labels(data.runs))})
 
 
-def claim_tables(folder: Path, data: Data) -> list[Table]:
-    """Judge the claims of a run, and return the tables for its report. The first has the tally as its title."""
-    if not data.paper.claims:
+def claim_tables(judged: pd.DataFrame, paper: OwnPaper) -> list[Table]:
+    """Return the tables of a run's verdicts. The first has the tally as its title."""
+    if judged.empty:
         return []
-    judged = judge(folder, data)
     table = verdict_table("claims", f"Verdicts on the claims: {count_verdicts(judged)}", judged)
-    table.notes += [source_note(data.paper), *data.paper.notes] if data.paper.file else []
+    table.notes += [source_note(paper), *paper.notes] if paper.file else []
     return [table, tests_table(judged)]

@@ -1,6 +1,5 @@
 """Puts a run into the reference run. Its cells replace their stored twins, and the other stored cells stay."""
 
-import gzip
 import json
 from pathlib import Path
 
@@ -8,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring.status import FAULTS, NOT_ATTEMPTED, Status
-from benchmarks.papers.reference import twin_names
-from benchmarks.results.store import TUNING, update_file
-from benchmarks.results.tables import load_environment, load_runs, load_traces
-from benchmarks.results.unfinished import is_unfinished
+from benchmarks.results.folder import Content, Folder
+from benchmarks.results.joins import twin_keys
+from benchmarks.results.names import ENVIRONMENT, RUNS, SOLUTIONS, TRACES, TUNING, Purpose
+from benchmarks.results.tables import load_runs, load_traces
+from benchmarks.results.writing import packed
 from problems.errors import InputError
 
 # A trace keeps the first row in each of this many equal parts of the run, which suffices for a linear axis.
@@ -44,13 +44,13 @@ def _as_text(path: Path) -> pd.DataFrame:
     return pd.read_csv(path, dtype=str, keep_default_na=False) if path.is_file() else pd.DataFrame(columns=["run"])
 
 
-def _merged_runs(source: Path, target: Path) -> pd.DataFrame:
+def _merged_runs(source: Folder, target: Folder) -> pd.DataFrame:
     """Return the rows of runs.csv, with the column `is_new`. A new row takes its twin's place in the order."""
     sides = []
     for folder in (target, source):
-        if (folder / "runs.csv").is_file():
-            text = _as_text(folder / "runs.csv")
-            sides.append(text.assign(twin=twin_names(load_runs(folder)), is_new=folder == source))
+        if folder.has(RUNS):
+            text = _as_text(folder.path / RUNS)
+            sides.append(text.assign(twin=twin_keys(load_runs(folder)), is_new=folder is source))
     rows = pd.concat(sides, ignore_index=True)
     rows["place"] = rows.groupby("twin", sort=False).ngroup()
     rows["is_measured"] = ~rows["status"].isin(NOT_ATTEMPTED)  # a missing licence must not erase a result
@@ -59,21 +59,21 @@ def _merged_runs(source: Path, target: Path) -> pd.DataFrame:
     return kept[columns].drop(columns="twin")
 
 
-def _merged_environment(source: Path, target: Path, machines: set[str]) -> str:
+def _merged_environment(source: Folder, target: Folder, machines: set[str]) -> str:
     """Return the new environment, with those of the stored rows that stay, which ran on these `machines`."""
-    new = load_environment(source)
-    old = load_environment(target)
+    new = source.read_json(ENVIRONMENT)
+    old = target.read_json(ENVIRONMENT)
     main = {key: value for key, value in old.items() if key not in ("format", "other_environments")}
     others = [one for one in [main, *old.get("other_environments", [])] if one.get("machine") in machines]
     return json.dumps(new | {"other_environments": new.get("other_environments", []) + others}, indent=2) + "\n"
 
 
-def store_run(source: Path, target: Path) -> None:
+def store_run(source: Folder, target: Folder) -> None:
     """Merge the run in the folder `source` into the folder `target`, and thin and compress the traces.
 
     The trials of tuning are stored only if the `target` has a folder for them, since few verdicts read them.
     """
-    if is_unfinished(source):
+    if source.is_unfinished:
         raise InputError(f"the run in {source} is not complete; finish it first")
     runs = load_runs(source)
     if len(broken := runs[runs["status"].isin([*FAULTS, Status.UNVERIFIED])]):
@@ -84,14 +84,11 @@ def store_run(source: Path, target: Path) -> None:
     old = rows["run"][~rows["is_new"]]
     sides = [(source, new)] if old.empty else [(target, old), (source, new)]
     traces = pd.concat([load_traces(folder).query("run in @ids") for folder, ids in sides], ignore_index=True)
-    solutions = pd.concat([_as_text(folder / "solutions.csv").query("run in @ids") for folder, ids in sides])
+    solutions = pd.concat([_as_text(folder.path / SOLUTIONS).query("run in @ids") for folder, ids in sides])
     environment = _merged_environment(source, target, set(rows["machine"][~rows["is_new"]]))
     text = _rounded(thinned(traces)).to_csv(index=False, lineterminator="\n", float_format="%.15g")
-    update_file(target / "traces.csv.gz", gzip.compress(text.encode(), mtime=0))
-    (target / "traces.csv").unlink(missing_ok=True)
-    if len(solutions):
-        update_file(target / "solutions.csv", solutions.to_csv(index=False, lineterminator="\n"))
-    update_file(target / "environment.json", environment)
-    update_file(target / "runs.csv", rows.drop(columns="is_new").to_csv(index=False, lineterminator="\n"))
-    if (target / TUNING).is_dir() and (source / TUNING / "runs.csv").is_file():
+    files: dict[str, Content] = {f"{TRACES}.gz": packed(text), ENVIRONMENT: environment}
+    files |= {SOLUTIONS: solutions.to_csv(index=False, lineterminator="\n")} if len(solutions) else {}
+    target.replace(Purpose.TABLES, files | {RUNS: rows.drop(columns="is_new").to_csv(index=False, lineterminator="\n")})
+    if (target / TUNING).path.is_dir() and (source / TUNING).has(RUNS):
         store_run(source / TUNING, target / TUNING)

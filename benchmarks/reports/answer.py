@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 from benchmarks.analysis.budgets import has_no_tolerance
 from benchmarks.analysis.ranking import Standings
-from benchmarks.reports.tables.ranking import field_name
+from benchmarks.reports.ranking_notes import field_name
 
 MOST_NAMES = 3
 

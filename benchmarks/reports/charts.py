@@ -76,6 +76,7 @@ class Panel:
     bands: list[Band] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     when_empty: str = "no data"
+    is_stored: bool = False  # whether it comes from the reference run
 
 
 @dataclass

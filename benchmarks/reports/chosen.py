@@ -3,7 +3,7 @@
 import pandas as pd
 
 from benchmarks.analysis.cases import on_attempted_cases
-from benchmarks.reports.content import Caution
+from benchmarks.reports.notes import NOT_IN_RUN
 from benchmarks.study.components import plugin_name
 from benchmarks.study.presentation import Shown
 from problems.errors import InputError
@@ -47,5 +47,4 @@ def chosen_runs(runs: pd.DataFrame, spec: Shown, columns: tuple[str, ...]) -> tu
     runs, absent_instances = _pick(runs.sort_index(), spec.instances, ("instance", "problem.data", "problem"))
     places = {"instance": list(runs["instance"].unique()), "label": labels}
     runs = runs.sort_values(list(places), key=lambda column: column.map(places[column.name].index), kind="stable")
-    absent = absent_solvers + absent_instances
-    return runs, [Caution(f"Not in this run: {', '.join(absent)}.")] if absent else []
+    return runs, NOT_IN_RUN.naming(absent_solvers + absent_instances)

@@ -9,7 +9,8 @@ import pandas as pd
 from benchmarks.analysis.cases import setting_words, with_distinct_labels
 from benchmarks.measuring.columns import is_parameter, short_name
 from benchmarks.reports.chosen import NothingToShow, chosen_runs
-from benchmarks.reports.content import Caution, Data
+from benchmarks.reports.notes import LACK_PARAMETER, TIED_PARAMETERS, TRIALS
+from benchmarks.results.model import Results
 from benchmarks.study.entries import STAND_IN, value_text
 from benchmarks.study.nodes import nearest
 from benchmarks.study.presentation import Shown
@@ -47,7 +48,7 @@ def _instance_families(runs: pd.DataFrame, swept: list[str]) -> tuple[pd.Series,
         free = [name for name in varied if name not in tied]
         if tied:
             changing, given = (" and ".join(map(short_name, some)) for some in (tied, own))
-            notes.append(Caution(f"In {problem}, {given} does not change alone, but with {changing}."))
+            notes.append(TIED_PARAMETERS(problem=problem, swept=given, others=changing))
         families = [family for _, family in rows.groupby(["problem", *free], dropna=False, sort=False)]
         titles = [_family_name(family, own) for family in families]
         for title, family in zip(titles, families, strict=True):
@@ -56,18 +57,17 @@ def _instance_families(runs: pd.DataFrame, swept: list[str]) -> tuple[pd.Series,
     return names, notes
 
 
-def _source(data: Data, parameters: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+def _source(data: Results, parameters: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
     """Return the runs, or the tuning trials if those swept one of the `parameters`, since only a winner is run."""
     words = tuple(f"{short_name(name)}=" for name in parameters if name.startswith("solver."))
     settings = data.runs["setting"][data.runs["tuned"] > 0].unique()
     if data.tuning is None or not any(word.startswith(words) for setting in settings for word in setting.split()):
         return data.runs, []
-    seeds = ", ".join(map(str, data.tuning.runs["seed"].unique()))
-    return with_distinct_labels(data.tuning.runs), [Caution(f"These are the trials of tuning, on the seeds {seeds}.")]
+    return with_distinct_labels(data.tuning.runs), TRIALS.naming(data.tuning.runs["seed"])
 
 
 def swept_runs(
-    data: Data, spec: Shown, parameters: Sequence[str], columns: tuple[str, ...]
+    data: Results, spec: Shown, parameters: Sequence[str], columns: tuple[str, ...]
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the runs that `spec` asks for, with the columns `instance_family` and `solver_family`, and notes."""
     source, notes = _source(data, parameters)
@@ -92,9 +92,8 @@ def only_with(runs: pd.DataFrame, parameters: Sequence[str]) -> tuple[pd.DataFra
     notes: list[str] = []
     for parameter in parameters:
         has = has_parameter(runs, parameter)
-        names = runs["instance_family" if parameter.startswith("problem.") else "solver_family"][~has].unique()
-        if len(names):
-            notes.append(Caution(f"Left out, since they have no {short_name(parameter)}: {'; '.join(names)}."))
+        names = runs["instance_family" if parameter.startswith("problem.") else "solver_family"][~has]
+        notes += LACK_PARAMETER.naming(names, parameter=short_name(parameter))
         runs = runs[has]
     if runs.empty:
         raise NothingToShow(f"no run has both {' and '.join(parameters)}")

@@ -1,8 +1,8 @@
 """replication.csv: whether the cells of a run agree with their stored twins."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,14 +10,12 @@ import pandas as pd
 from benchmarks.digits import number
 from benchmarks.measuring.columns import COUNTS
 from benchmarks.measuring.status import COUNT_LIMITS, Status
-from benchmarks.results.store import write_file
-from benchmarks.results.tables import csv_text
+from benchmarks.results.joins import twin_keys
+from benchmarks.results.paths import without_paths
 from benchmarks.study.entries import STAND_IN
 
-REPLICATION = "replication.csv"
 # Of a count, or one iteration's worth if that is more. Rounding moves the counts of adaptive methods by a few percent.
 ALLOWANCE = 0.05
-RULE = f"Statuses must be equal, and counts within {ALLOWANCE:.0%} or one iteration. Times are not compared."
 ROUNDING = 1e-10  # a smaller difference between residuals, or a smaller share of a count, is none
 NEARLY = "within the allowance"
 COMPARED = ("iterations", "work", *COUNTS, "line_search_evals")
@@ -34,16 +32,20 @@ Row = dict[str, Any]
 
 
 def _plain_name(row: Row) -> tuple[Any, ...]:
-    return row["instance"].replace(STAND_IN, "").strip(), row["label"], row["seed"]
+    return *without_paths([row["instance"].replace(STAND_IN, "").strip(), row["label"]]), row["seed"]
 
 
-def _twins(stored: list[Row], new: list[Row]) -> Iterator[tuple[Row, Row | None]]:
-    """Pair the rows by their ids. An edit to the config changes the id, so the rest are paired by their names."""
-    by_run = {row["run"]: row for row in new}
-    taken = {row["run"] for row in stored}
-    by_name = {_plain_name(row): row for row in new if row["run"] not in taken}
-    for row in stored:
-        yield row, by_run.get(row["run"]) or by_name.pop(_plain_name(row), None)
+def _twins(stored: pd.DataFrame, new: pd.DataFrame) -> Iterator[tuple[Row, Row | None]]:
+    """Pair the rows by their keys. An edit to the config changes the key, so the rest are paired by their names."""
+    old_keys = twin_keys(stored)
+    new_keys = twin_keys(new)
+    by_key = dict(zip(new_keys, new.to_dict("records"), strict=True))
+    by_name = defaultdict(list)
+    for row in new[~new_keys.isin(old_keys)].to_dict("records"):
+        by_name[_plain_name(row)].append(row)
+    for key, row in zip(old_keys, stored.to_dict("records"), strict=True):
+        namesakes = by_name[_plain_name(row)]
+        yield row, by_key.get(key) or (namesakes.pop(0) if namesakes else None)
 
 
 def _allowance(row: Row, name: str) -> float:
@@ -105,17 +107,12 @@ def as_frame(rows: list[Row]) -> pd.DataFrame:
 def replicate(stored: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each of the `stored` runs, which says whether its twin among the `new` ones agrees."""
     rows = []
-    for old, twin in _twins(stored.to_dict("records"), new.to_dict("records")):
+    for old, twin in _twins(stored, new):
         agrees, reason = _judged(old, twin)
         row = {name: old[name] for name in _NAMES} | {"agrees": agrees, "reason": reason}
         row |= {f"stored_{name}": old[name] for name in _SHOWN}
         rows.append(row | {name: twin[name] for name in _SHOWN if twin})
     return as_frame(rows)
-
-
-def write_replication(folder: Path, frame: pd.DataFrame) -> None:
-    rows = frame.astype(object).where(frame.notna(), "").itertuples(index=False)
-    write_file(folder / REPLICATION, csv_text(COLUMNS, rows))
 
 
 def is_replicated(frame: pd.DataFrame) -> bool:
@@ -125,23 +122,6 @@ def is_replicated(frame: pd.DataFrame) -> bool:
 
 def differing(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[~frame["agrees"].fillna(True)]
-
-
-def agreement(frame: pd.DataFrame, other: str = "") -> str:
-    """Say how many cells agree, with the `other` run if that has a name."""
-    compared = frame[frame["agrees"].notna()]
-    other = f" with {other}" if other else ""
-    if compared.empty:
-        return f"No cell could be compared{other}."
-    agreeing = compared[compared["agrees"]]
-    exact = (~agreeing["reason"].str.startswith(NEARLY)).sum()
-    return f"{len(agreeing)} of {len(compared)} compared cells agree{other}, {exact} of them exactly."
-
-
-def not_compared(frame: pd.DataFrame) -> list[str]:
-    """Count the cells that could not be compared, in a sentence for each reason."""
-    counts = frame["reason"][frame["agrees"].isna()].value_counts()
-    return [f"Not compared, since {reason}: {count}." for reason, count in counts.items()]
 
 
 def drifted(frame: pd.DataFrame) -> pd.DataFrame:

@@ -8,8 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.results.as_run import COPIES, MANIFEST, OBJECT, PYTHON, copy_path, sha256
-from benchmarks.results.store import check_format
+from benchmarks.hashing import sha256
+from benchmarks.results.as_run import OBJECT, PYTHON
+from benchmarks.results.files import reading
+from benchmarks.results.folder import Folder
+from benchmarks.results.names import COPIES, MANIFEST
+from benchmarks.results.paths import path_of
 from benchmarks.study.code import Code, pickled_code
 from benchmarks.study.inputs import Inputs
 from benchmarks.study.plugins.imports import SourceFile
@@ -28,11 +32,26 @@ class StoredJob(NamedTuple):
     edited: list[str]
 
 
+def _copy_path(folder: Path, name: str) -> Path:
+    """Return the path of the copy with this stored `name`, which must not lead out of as_run/."""
+    root = (folder / COPIES).resolve()
+    path = (root / name).resolve()
+    if root not in path.parents:
+        raise InputError(f"{folder / MANIFEST} names {name}, which is outside {COPIES}/")
+    return path
+
+
 def _places_for(folder: Path, reference: str, known: dict[str, str]) -> Iterator[Path]:
     """Yield the paths at which a data file may be, from the most likely."""
-    given = Path(reference).expanduser()
-    yield folder.resolve() / known["from_results"]
-    yield folder / COPIES / known["from_code"]
+    given = Path(os.path.expanduser(reference))
+    if "copy" in known:
+        yield _copy_path(folder, known["copy"])
+    if "from_results" in known:  # as an earlier release stored it
+        yield folder.resolve() / known["from_results"]
+    ends = [Path(known.get("near") or given.name), Path(*(part for part in given.parts if part != ".."))]
+    yield from (place / end for place in (folder.resolve(), *folder.resolve().parents) for end in ends)
+    if original := path_of(known.get("token", "")):
+        yield Path(original)
     for place in (Path.cwd(), folder, folder.resolve().parent):
         yield from (place / given, place / given.name)
     root = os.environ.get("SPLITBENCH_DATA")
@@ -43,31 +62,21 @@ def _places_for(folder: Path, reference: str, known: dict[str, str]) -> Iterator
 
 def _has_hash(path: Path, known: str) -> bool:
     """Tell whether the file has this hash, as it is or decompressed. A folder has none."""
-    if not (known and path.is_file()):
-        return not known and path.is_dir()
+    if not (known and os.path.isfile(path)):
+        return not known and os.path.isdir(path)
     content = file_bytes(path)
     return sha256(content) == known or hashed(path.name, "", content).sha256 == known
-
-
-def _find_data(folder: Path, reference: str, known: dict[str, str]) -> Path:
-    places = [Path(os.path.abspath(path)) for path in _places_for(folder, reference, known)]
-    if found := next((path for path in places if _has_hash(path, known["sha256"])), None):
-        return found
-    other = next((f" {path} holds other data." for path in places if path.is_file()), "")
-    mark = f", whose SHA-256 begins with {known['sha256'][:SHOWN_DIGITS]}" if known["sha256"] else ""
-    raise InputError(
-        f"the run used {reference}{mark}, and a results folder holds no data.{other} Put it in the folder {folder}, "
-        "in the working folder, or in the one that SPLITBENCH_DATA names"
-    )
 
 
 class _Reader:
     def __init__(self, folder: Path, manifest: dict[str, Any]) -> None:
         self._folder = folder
         self._manifest = manifest
+        self._lacking_data: list[str] = []
+        self._lacking_objects: dict[str, None] = {}
 
     def file(self, name: str) -> SourceFile:
-        path = copy_path(self._folder, name)
+        path = _copy_path(self._folder, name)
         if not path.is_file():
             raise InputError(f"{self._folder} lacks {COPIES}/{name}, which the run used; copy the whole folder")
         return SourceFile(str(path), file_bytes(path))
@@ -75,16 +84,35 @@ class _Reader:
     def helpers(self, names: dict[str, str]) -> dict[str, SourceFile]:
         return {module: self.file(name) for module, name in names.items()}
 
+    def _data(self, reference: str, known: dict[str, str]) -> Path:
+        places = [Path(os.path.abspath(path)) for path in _places_for(self._folder, reference, known)]
+        if found := next((path for path in places if _has_hash(path, known["sha256"])), None):
+            return found
+        other = next((f" ({path} holds other data)" for path in places if os.path.isfile(path)), "")
+        mark = f", whose SHA-256 begins with {known['sha256'][:SHOWN_DIGITS]}" if known["sha256"] else ""
+        self._lacking_data.append(f"{reference}{mark}{other}")
+        return Path(reference)
+
+    def _require_whole(self) -> None:
+        """Name all that the run used and that cannot be found."""
+        lines = [f"  the data {one}" for one in self._lacking_data]
+        lines += [f"  `{name}`, which came from Python" for name in self._lacking_objects]
+        if not lines:
+            return
+        if self._lacking_data:
+            lines.append("Put the data in that folder, in the working folder, or under SPLITBENCH_DATA.")
+        advice = "Its author can make a folder that has everything with --keep-data, or keep_data=True in Python"
+        raise InputError("\n".join([f"{self._folder} lacks what its run used:", *lines, advice]))
+
     def _object(self, stored: dict[str, Any]) -> Any:
         name = str(stored["name"])
-        advice = "To share it, build it in a function in a file, and name that as file.py:function"
         if stored[OBJECT] is None:
-            raise InputError(f"{self._folder} lacks `{name}`, which came from Python and was too large. {advice}")
+            return self._lacking_objects.setdefault(name)
         content = self.file(stored[OBJECT]).content
         if "helpers" not in stored:
             return pickle.loads(content)
         if (python := self._manifest["python"]) != PYTHON:
-            raise InputError(f"`{name}` was stored by Python {python}, and only that version can load it. {advice}")
+            raise InputError(f"`{name}` was stored by Python {python}, and only that version can load it")
         code: Code = pickled_code(name, content, self.helpers(stored["helpers"]))
         return replace(code, is_built=bool(stored["is_built"]))
 
@@ -102,10 +130,7 @@ class _Reader:
             inputs.moved[reference] = Path(self.file(plugin["file"]).path)
             inputs.moved_helpers[reference] = self.helpers(plugin["helpers"])
         inputs.moved |= {reference: Path(self.file(name).path) for reference, name in manifest["attachments"].items()}
-        for reference, known in manifest["data"].items():
-            # A plug-in may name the file by its own place, which is now in as_run/.
-            beside_copy = os.path.normpath((self._folder / COPIES).resolve() / known["from_code"])
-            inputs.moved |= dict.fromkeys((reference, beside_copy), _find_data(self._folder, reference, known))
+        inputs.moved |= {reference: self._data(reference, known) for reference, known in manifest["data"].items()}
         return inputs
 
     def job(self) -> StoredJob:
@@ -118,26 +143,14 @@ class _Reader:
             arguments["config"] = (
                 self.from_json(json.loads(config.content)) if manifest["is_from_python"] else config.path
             )
+        self._require_whole()
         return StoredJob(str(manifest["command"]), arguments, inputs, edited)
 
 
-def load_job(folder: Path) -> StoredJob:
+def load_job(folder: Folder) -> StoredJob:
     """Return what was run in the `folder`. Its data must be on this machine."""
-    path = folder / MANIFEST
     try:
-        manifest = json.loads(path.read_bytes())
-        check_format(manifest["format"], path)
-        return _Reader(folder, manifest).job()
-    except InputError:
-        raise
-    except (
-        OSError,
-        ValueError,
-        KeyError,
-        TypeError,
-        AttributeError,
-        ImportError,
-        EOFError,
-        pickle.UnpicklingError,
-    ) as error:
-        raise InputError(f"{path} or a file in {COPIES}/ is damaged ({type(error).__name__}: {error})") from None
+        with reading(folder.path / MANIFEST):
+            return _Reader(folder.path, folder.read_json(MANIFEST)).job()
+    except (ImportError, pickle.UnpicklingError) as error:
+        raise InputError(f"a Python object in {folder.path / COPIES} cannot be loaded ({error})") from None

@@ -1,14 +1,131 @@
-"""Fills in the columns that a runs.csv from an earlier release lacks. Only here is a stored message read for facts."""
+"""Opens what earlier releases stored: the columns, the record and the state that their folders lack.
+
+Only here is a stored message read for facts, or a file known by its first bytes.
+"""
+
+import base64
+import contextlib
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 import problems
 import solvers
+from benchmarks.hashing import digest, sha256
 from benchmarks.measuring.status import Status
+from benchmarks.results.names import (
+    BIBLIOGRAPHY,
+    CELLS,
+    CLAIMS,
+    COMPARISON,
+    COPIES,
+    ENVIRONMENT,
+    IMAGES,
+    MANIFEST,
+    PAGE,
+    PRESENTATION,
+    PUBLISHED,
+    README,
+    REPLICATION,
+    RUNS,
+    SCALE,
+    SCORES,
+    SOLUTIONS,
+    TRACES,
+    TUNING,
+    UNFINISHED,
+    Purpose,
+)
 
 _SMALL_CHANGE = "the relative change is small, which proves nothing; see `residual`"
 _SCIPY_STEP_CAP = "maximum number of function evaluations|Iteration limit"  # the words of trust-constr and SLSQP
 _SWEPT_BY_THE_ADAPTIVE_PAPER = r" (t|growth)=\S+"
+UNKNOWN = "?"  # in place of the hash of a file that an earlier release wrote and did not record
+OPENING_BYTES = 1000
+_JSON = rb'\{\s*"format": \d'
+_SCALES = rb"(smoke|default|paper)\n$"
+_UNDER_WAY = "unfinished.txt"
+_OPENINGS = {
+    Purpose.TABLES: {**dict.fromkeys((RUNS, TRACES, SOLUTIONS, IMAGES), rb"run,"), ENVIRONMENT: _JSON},
+    Purpose.SETTINGS: {
+        PRESENTATION: rb'\{\s*"(figures|tables)"',
+        PUBLISHED: rb'\{\s*"claims"',
+        COMPARISON: _JSON,
+        SCALE: _SCALES,
+    },
+    Purpose.AS_RUN: {MANIFEST: _JSON},
+    Purpose.STATE: {
+        UNFINISHED: _JSON,
+        _UNDER_WAY: rb"The reproduction is still going",
+        "unfinished_rerun.txt": rb"Every cell here",
+    },
+    Purpose.REPORT: {PAGE: rb"(?s)<!doctype html>.*splitbench</title>", README: rb"# Reproduction\n\n"},
+    Purpose.VERDICTS: {
+        CLAIMS: rb"paper,claim,verdict,",
+        SCORES: rb"suite,version,by,",
+        REPLICATION: rb"study,run,instance,",
+    },
+}
+
+
+def _opens_with(path: Path, pattern: bytes) -> bool:
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return bool(re.match(pattern, file.read(OPENING_BYTES)))
+    return False
+
+
+def _json(path: Path) -> dict[str, Any]:
+    with contextlib.suppress(OSError, ValueError, TypeError):
+        return dict(json.loads(path.read_bytes()))
+    return {}
+
+
+def _was_filled(folder: Path) -> bool:
+    """Tell whether a command has filled the `folder`, so that a file which opens as ours do is one of them."""
+    if _opens_with(folder / SCALE, _SCALES):
+        return (folder / _UNDER_WAY).is_file() or any(_opens_with(path, _JSON) for path in folder.glob("*/*.json"))
+    return any(
+        _opens_with(folder / name, _JSON) for name in (ENVIRONMENT, COMPARISON, UNFINISHED, f"{TUNING}/{UNFINISHED}")
+    )
+
+
+def earlier_files(folder: Path) -> Iterator[tuple[str, str, str]]:
+    """Yield the name, the purpose and the hash of each file that we wrote in a `folder` without today's record.
+
+    A later entry for a name replaces an earlier one. A table or a figure that no release recorded stays the user's.
+    """
+    for path in folder.glob(f"{CELLS}/*.json"):
+        if "row" in (cell := _json(path)) and "format" in cell:
+            is_private = any(map(cell.get, ("images", "solution", "helpers"))) or dict(cell["row"]).get("traceback")
+            yield (
+                f"{CELLS}/{path.name}",
+                f"{Purpose.CELL} {UNKNOWN}" if is_private else Purpose.CELL,
+                sha256(path.read_bytes()),
+            )
+    if not _was_filled(folder):
+        return
+    for purpose, openings in _OPENINGS.items():
+        yield from ((name, purpose, UNKNOWN) for name, start in openings.items() if _opens_with(folder / name, start))
+    if _opens_with(folder / BIBLIOGRAPHY, rb"@misc\{splitbench,"):  # a paper may rest on it, so it counts as edited
+        yield BIBLIOGRAPHY, Purpose.REPORT, ""
+    for path in folder.glob("images/*.png"):
+        if path.stem == digest(base64.b64encode(content := path.read_bytes()).decode()):
+            yield f"images/{path.name}", Purpose.TABLES, sha256(content)
+    if _opens_with(record := folder / ".written.json", rb'\{\n"tables/'):
+        yield from ((name, Purpose.REPORT, str(known)) for name, known in _json(record).items())
+        yield record.name, Purpose.STATE, sha256(record.read_bytes())
+    for name, known in dict(_json(folder / MANIFEST).get("files", {})).items():
+        yield f"{COPIES}/{name}", Purpose.AS_RUN, str(known)
+
+
+def earlier_steps(folder: Path) -> dict[str, Any]:
+    """Return what a comparison or a reproduction of an earlier release had left to do."""
+    steps = {"suites": _json(folder / COMPARISON).get("pending"), "experiments": (folder / _UNDER_WAY).is_file()}
+    return {key: value for key, value in steps.items() if value}
 
 
 def _flag(stored: pd.Series, inferred: pd.Series) -> pd.Series:

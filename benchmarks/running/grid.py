@@ -3,15 +3,14 @@
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.measuring.outcome import Ending, Outcome, failure
 from benchmarks.measuring.status import Status
-from benchmarks.results import store, unfinished
-from benchmarks.results.presentation import write_showing
-from benchmarks.results.store import TUNING
-from benchmarks.results.tables import UNFINISHED, load_environment, remove_results, write_results
+from benchmarks.results.cells import CellRow, forget_other_data, list_cells, reusable, save_cell
+from benchmarks.results.folder import Folder
+from benchmarks.results.names import TUNING, FolderKind, Purpose
+from benchmarks.results.writing import write_settings, write_tables
 from benchmarks.running.cluster import DaskPool
 from benchmarks.running.display import Display, say
 from benchmarks.running.forecast import Forecast
@@ -93,7 +92,7 @@ class Finished(NamedTuple):
 class _Grid:
     """The cells of one study in one folder, with the outcomes that are known so far."""
 
-    def __init__(self, study: Study, folder: Path, execution: Execution) -> None:
+    def __init__(self, study: Study, folder: Folder, execution: Execution) -> None:
         self.study = study
         self.folder = folder
         self.context = {"study": study.name, "report": study.report}
@@ -103,7 +102,7 @@ class _Grid:
         for cell in study.cells:
             if cell.skipped:
                 self.outcomes[cell.run] = failure(cell.skipped.status, cell.skipped.message)
-            elif execution.may_reuse(cell) and (stored := store.reusable(folder, cell)):
+            elif execution.may_reuse(cell) and (stored := reusable(folder, cell)):
                 self.outcomes[cell.run] = stored
                 self.reused += 1
         self.missing = [cell for cell in study.cells if cell.run not in self.outcomes]
@@ -115,63 +114,81 @@ class _Grid:
     def write(self, inputs: Inputs) -> None:
         for outcome in self.outcomes.values():
             inputs.late_helpers |= outcome.helpers
-        entries = [(cell.columns() | self.context, self.outcomes[cell.run]) for cell in self.study.cells]
-        self.outcomes = write_results(self.folder, entries)
+        cells = self.study.cells
+        runs = write_tables(
+            self.folder, [CellRow(cell.columns() | self.context, self.outcomes[cell.run]) for cell in cells]
+        )
+        for run, status, gap in runs[["run", "status", "gap"]].itertuples(index=False):  # by the best known f*
+            self.outcomes[run] = replace(
+                self.outcomes[run], row=self.outcomes[run].row | {"status": status, "gap": gap}
+            )
+        forget_other_data(self.folder, self.study, cells)
+        self.folder.mark(cells=None)
 
 
-def run_study(study: Study, folder: Path, execution: Execution) -> Finished:
+def require_room_for(study: Study, folder: Folder) -> None:
+    """Refuse a `folder` in which the `study` would replace a file of the user's."""
+    folder.require_fit(FolderKind.RUN, [f"{TUNING}/"] if study.tuning else [])
+    if study.tuning:
+        (folder / TUNING).require_fit(FolderKind.RUN)
+
+
+def run_study(study: Study, folder: Folder, execution: Execution) -> Finished:
     """Tune, and run the winners. The caller holds the folder's lock."""
     return run_studies(study.name, {folder: study}, execution)[folder]
 
 
-def run_studies(title: str, studies: Mapping[Path, Study], execution: Execution) -> dict[Path, Finished]:
+def run_studies(title: str, studies: Mapping[Folder, Study], execution: Execution) -> dict[Folder, Finished]:
     """Run each study into its folder. They share the workers, so that none waits for a study's last cell."""
     for folder, study in studies.items():
-        if not execution.force:
-            load_environment(folder)  # refuses a folder of a later format
-        write_showing(folder, study)
-        (folder / TUNING / UNFINISHED).unlink(missing_ok=True)  # left by another config
-    held = {folder: contests(study.cells, study.tuning) if study.tuning else [] for folder, study in studies.items()}
+        require_room_for(study, folder)
+    for folder, study in studies.items():
+        write_settings(folder, study)
+        (folder / TUNING).prune(Purpose.STATE)  # left by another config
+    contested = {
+        folder: contests(study.cells, study.tuning) if study.tuning else [] for folder, study in studies.items()
+    }
     grids = {}
     trials = {}
     for folder, study in studies.items():
-        if cells := [cell for contest in held[folder] for cell in contest.trials]:
+        if cells := [cell for contest in contested[folder] for cell in contest.trials]:
             trials[folder] = _Grid(
                 replace(study, name=f"{study.name} (tuning)", cells=cells), folder / TUNING, execution
             )
         else:
             grids[folder] = _Grid(study, folder, execution)
     _run_grids(title, [*grids.values(), *trials.values()], execution)
-    for folder, tried in trials.items():
+    for folder, trial_grid in trials.items():
         study = studies[folder]
         assert study.tuning
-        cells = with_winners(study.cells, held[folder], tried.outcomes, study.tuning.by)
+        cells = with_winners(study.cells, contested[folder], trial_grid.outcomes, study.tuning.by)
         grids[folder] = _Grid(replace(study, cells=cells), folder, execution)
     _run_grids(f"{title}, with the tuned settings", [grids[folder] for folder in trials], execution)
     finished = {}
     for folder, grid in grids.items():
         if not any(cell.tuned for cell in grid.study.cells):
-            remove_results(folder / TUNING)
+            (folder / TUNING).prune(Purpose.TABLES)  # its finished cells stay, and can be reused
+            forget_other_data(folder / TUNING, grid.study, ())
         reused = grid.reused + (trials[folder].reused if folder in trials else 0)
         finished[folder] = Finished(grid.study.cells, grid.outcomes, reused)
     return finished
 
 
-def planned_cells(study: Study, folder: Path, force: bool) -> Iterator[dict[str, Any]]:
+def planned_cells(study: Study, folder: Folder, force: bool) -> Iterator[dict[str, Any]]:
     """Yield each cell's columns, `stage` and `action`. Before the trials are run, any setting stands for a winner."""
 
-    def action(cell: Cell, place: Path) -> str:
+    def action(cell: Cell, place: Folder) -> str:
         if cell.skipped:
             return cell.skipped.status
-        return "run" if force or not store.reusable(place, cell) else "reuse"
+        return "run" if force or not reusable(place, cell) else "reuse"
 
     cells = study.cells
     if study.tuning:
-        held = contests(cells, study.tuning)
-        trials = [cell for contest in held for cell in contest.trials]
+        contested = contests(cells, study.tuning)
+        trials = [cell for contest in contested for cell in contest.trials]
         yield from (cell.columns() | {"stage": "tuning", "action": action(cell, folder / TUNING)} for cell in trials)
-        stored = {cell.run: outcome for cell in trials if (outcome := store.reusable(folder / TUNING, cell))}
-        cells = with_winners(cells, held, stored, study.tuning.by)
+        stored = {cell.run: outcome for cell in trials if (outcome := reusable(folder / TUNING, cell))}
+        cells = with_winners(cells, contested, stored, study.tuning.by)
     yield from (cell.columns() | {"stage": "test", "action": action(cell, folder)} for cell in cells)
 
 
@@ -197,7 +214,7 @@ def _run_grids(title: str, grids: list[_Grid], execution: Execution) -> None:
         if grid.is_complete:
             grid.write(execution.inputs)
         elif not execution.debug:
-            unfinished.begin(grid.folder, grid.study.cells, grid.context, grid.outcomes)
+            list_cells(grid.folder, grid.study.cells, grid.context, grid.outcomes)
         for cell in grid.missing:
             waiting.setdefault(cell.key, []).append((grid, cell))
     if not waiting:
@@ -206,7 +223,7 @@ def _run_grids(title: str, grids: list[_Grid], execution: Execution) -> None:
         for done, outcome in running:
             for grid, cell in waiting[done.key]:
                 if not execution.debug:
-                    store.save(grid.folder, cell, outcome)
+                    save_cell(grid.folder, cell, outcome)
                 grid.outcomes[cell.run] = outcome
                 if grid.is_complete:
                     grid.write(execution.inputs)

@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring.best_known import with_best_known
 from benchmarks.measuring.compatibility import not_a_problem
 from benchmarks.measuring.driver import Run
 from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.optimum.settling import settle
 from benchmarks.measuring.outcome import Settings
 from benchmarks.measuring.stop import Stop
+from benchmarks.results.cells import CellRow
+from benchmarks.results.writing import as_frames
 from benchmarks.running.execute import why_unsupported
 from benchmarks.study.components import is_built
 from benchmarks.study.entries import read_entry, solver_calls
@@ -121,8 +122,13 @@ def solve(
         if reason := why_unsupported(function, instance, rule):
             raise InputError(reason)
         run = Run(instance, rule, settings, lambda _: None)
-        (outcome,) = with_best_known([(run.drive(bound), rule.gap)])
+        outcome = run.drive(bound)
     row = outcome.row
+    traced = pd.DataFrame(outcome.trace)
+    if row["optimum_kind"] == "uncertified" or "below_optimum" in row:
+        runs, traces = as_frames([CellRow({"run": "", "instance_id": "", "stop.gap": rule.gap}, outcome)])
+        row = {name: runs[name][0] for name in row if name in runs}
+        traced = traces[traced.columns]
     size = getattr(problem, "primal_size", run.progress.point.size)
     point = instance.in_own_units(run.progress.point)
     shape = problem.primal_shape if isinstance(problem, Form) else None
@@ -133,5 +139,5 @@ def solve(
         **{name: row.get(name, math.nan) for name in ("objective", "residual")},
         seconds=row["seconds"] + row["setup_seconds"],
         row=row,
-        trace=pd.DataFrame(outcome.trace),
+        trace=traced,
     )

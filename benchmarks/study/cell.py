@@ -34,6 +34,7 @@ class Call:
     group: str = ""  # its label without the swept parameters
     setting: str = ""  # those parameters
     latex: str = ""
+    family: str = ""  # the like instances with which a suite counts a problem
     awaits_tolerance: bool = False  # whether the worker is to give it a `tolerance`, once the instance is built
 
     @cached_property
@@ -110,6 +111,16 @@ class Cell:
         seed = self.problem.own_seed(self.seed) if may_draw else None
         source = "" if code.is_bundled else code.fingerprint
         return "i" + digest(self.problem.identity, seed, source, *self._perturbation)[:12]
+
+    @cached_property
+    def data_id(self) -> str:
+        """An id of the user's own data in its problem, which is empty if there are none."""
+        problem = self.problem
+        if not problem.code.is_bundled:
+            return digest(problem.code.fingerprint, problem.identity)
+        files = [value for value in problem.arguments.values() if isinstance(value, File)]
+        hashes = [file.sha256 for file in files if file.origin in ("file", "local copy")]
+        return digest(hashes) if hashes else ""
 
     @property
     def _perturbation(self) -> list[str]:

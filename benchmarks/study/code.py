@@ -202,6 +202,7 @@ def python_code(function: Callable[..., Any]) -> Code:
 
 
 def _given(problem: Any) -> Any:
+    """Stored pickles name this function with its module, so neither may be renamed."""
     return problem
 
 

@@ -61,6 +61,7 @@ class Study:
     tuning: Tuning | None
     presentation: Presentation
     paper: OwnPaper
+    data_ids: frozenset[str]  # of all its cells, also those that `--only` leaves out
 
 
 class _Shared(NamedTuple):
@@ -209,7 +210,8 @@ def read_study(
     presentation = read_presentation(keys, dict.fromkeys(names), None if "scales" in keys else _parameters(cells))
     cells = _distinct(cells, root)
     paper = read_own_paper(keys, base, cells, tuning, is_whole=not ("scales" in keys or perturb))
-    return Study(name, report, cells, added_names, [*notes, *paper.notes], tuning, presentation, paper)
+    data_ids = frozenset(cell.data_id for cell in cells)
+    return Study(name, report, cells, added_names, [*notes, *paper.notes], tuning, presentation, paper, data_ids)
 
 
 def _parameters(cells: list[Cell]) -> list[str]:

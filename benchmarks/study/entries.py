@@ -79,6 +79,9 @@ class Entry:
             "group": group,
             "setting": " ".join(swept),
             "latex": TEXT.convert(latex) if latex else "",
+            "family": TEXT.convert(self.options["family"])
+            if "family" in self.options
+            else self.component.code.function,
         }
         paths = {key: arguments.get(key, one.default) for key, one in parameters.items() if one.is_path}
         with self.node.locate_errors():
@@ -105,8 +108,7 @@ def read_entry(role: Role, node: Node, base: BaseFolder) -> Entry:
     if any(parameter.is_data for parameter in parameters.values()):
         parameters = _DATA_OPTIONS | parameters
     reserved = ["name", "label", "stop", *(["solvers", "fallback"] if role == "problem" else [])]
-    if "latex" not in parameters:
-        reserved.append("latex")
+    reserved += [key for key in ("latex", *(["family"] if role == "problem" else [])) if key not in parameters]
     if role == "problem":
         parameters["seed"] = SEED  # it pins the instance
     elif name_key and "seed" in node.value:
@@ -175,19 +177,22 @@ class DataSets:
         self._found: dict[tuple[Any, ...], tuple[DataFile, Dataset] | UnavailableError] = {}
 
     def _find(self, reference: str, find: Callable[[str, Path], Found]) -> Found:
-        """Return the file that `find` gives for a reference and a folder, and note it if it is one of the user's."""
+        """Return the file that `find` gives for a reference and a folder, and note it for a rerun."""
         path = self._base.path(reference)
-        if reference in self._base.inputs.moved:
+        if self._base.inputs.moved_to(reference):
             file = replace(find(str(path), self._base.folder), name=reference)
         else:
             file = find(reference, self._base.folder)
-        if file.origin in ("file", "stand-in") and path.is_file():
-            self._base.note_data(reference, path, file.sha256)
+        if file.origin != "scikit-learn":
+            is_named = file.origin not in ("file", "stand-in") or not path.is_file()
+            self._base.note_data(reference, None if is_named else path, file.sha256, file.content)
         return file
 
     def program(self, reference: str, collection: Collection | None) -> ProgramFile:
         if collection:
-            return find_program(reference, self._base.folder, collection)
+            file = find_program(reference, self._base.folder, collection, self._base.inputs.moved_to(reference))
+            self._base.note_data(reference, None, file.sha256, file.content)
+            return file
         return self._find(reference, partial(find_program, collection=None))
 
     def get(self, reference: str, target: str | None, decimal: str | None) -> tuple[DataFile, Dataset]:

@@ -24,10 +24,11 @@ def stamp(path: Path) -> str:
 
 
 class UsedData(NamedTuple):
-    """A data file of the user's. The hash is empty for a folder."""
+    """A data file as it was read. A folder has no hash, and a set that was found by its name has no path."""
 
-    path: Path
+    path: Path | None
     sha256: str
+    content: bytes
 
 
 @dataclass
@@ -42,7 +43,7 @@ class Inputs:
         plugins: The code of each plug-in, under the reference to its file.
         objects: The code of each function or built problem that came from Python, under the object's id.
         attachments: The files that belong to the config, such as its published values, by their references.
-        data: The user's data files, by their references.
+        data: The data files, by their references.
         path_parameters: The paths that plug-ins are given, to read or to write.
         late_helpers: The hashes of the user's modules that showed only while cells ran, by their paths.
         stamps: The state of each path when it was read, or looked for in vain.
@@ -60,6 +61,16 @@ class Inputs:
     late_helpers: dict[str, str] = field(default_factory=dict)
     stamps: dict[Path, str] = field(default_factory=dict)
 
+    def moved_to(self, reference: str) -> Path | None:
+        """Return where a `reference` leads in a rerun. An absolute one was stored short, so its end decides."""
+        if reference in self.moved or not Path(reference).is_absolute():
+            return self.moved.get(reference)
+        path = Path(reference)
+        for end in (Path(*path.parts[start:]) for start in range(1, len(path.parts))):
+            if keys := [key for key in self.moved if Path(key).parts[-len(end.parts) :] == end.parts]:
+                return self.moved[keys[0]]
+        return None
+
     def note(self, path: Path) -> None:
         """Remember the state of a `path` that is about to be read."""
         if path.absolute() not in self.stamps:
@@ -74,12 +85,12 @@ class BaseFolder:
     inputs: Inputs = field(default_factory=Inputs)
 
     def path(self, reference: Any) -> Path:
-        path = self.inputs.moved.get(str(reference)) or self.folder / Path(reference).expanduser()
+        path = self.inputs.moved_to(str(reference)) or self.folder / Path(reference).expanduser()
         self.inputs.note(path)
         return path
 
-    def note_data(self, reference: Any, path: Path, sha256: str) -> None:
-        self.inputs.data[str(reference)] = UsedData(path.resolve(), sha256)
+    def note_data(self, reference: Any, path: Path | None, sha256: str = "", content: bytes = b"") -> None:
+        self.inputs.data[str(reference)] = UsedData(path and path.resolve(), sha256, content)
 
     def code(self, reference: str) -> Code:
         """Load `file.py:function`."""

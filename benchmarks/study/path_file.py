@@ -54,11 +54,11 @@ def path_value(value: Any, base: BaseFolder) -> Any:
     if path.is_file():
         content = file_bytes(path)
         file = PathFile(str(value), "file", hashlib.sha256(content).hexdigest(), content, str(path))
-        base.note_data(value, path, file.sha256)
+        base.note_data(value, path, file.sha256, content)
         return file
     if path.is_dir():
         stats = {str(one.relative_to(path)): one.stat() for one in path.rglob("*") if one.is_file()}
         listing = sorted((name, stat.st_size, stat.st_mtime_ns) for name, stat in stats.items())
-        base.note_data(value, path, "")
+        base.note_data(value, path)
         return PathFile(str(value), "folder", digest(listing), b"", str(path))
     return value if isinstance(value, str) else path

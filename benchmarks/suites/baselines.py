@@ -1,20 +1,18 @@
 """A suite's baselines: their runs, and the counts that are stored with the package."""
 
-import gzip
 import json
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from benchmarks import FORMAT
-from benchmarks.measuring.columns import TRACE, column_of
+from benchmarks.measuring.columns import column_of
 from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.status import Status
-from benchmarks.results.store import locked, update_file, write_file
-from benchmarks.results.tables import csv_text, load_environment, load_runs, load_traces
+from benchmarks.results.folder import Content, Folder
+from benchmarks.results.names import ENVIRONMENT, RUNS, TRACES, FolderKind, Purpose
+from benchmarks.results.tables import load_runs, load_traces
+from benchmarks.results.writing import csv_text, packed
 from benchmarks.running.grid import Execution, run_study
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study, read_study
@@ -42,7 +40,7 @@ def baseline_study(suite: Suite) -> Study:
 
 def tuned_rivals(suite: Suite, study: Study) -> list[Cell]:
     """Return the cells of the suite's whole `study` whose settings won when the baselines were tuned."""
-    stored = load_runs(suite.stored)
+    stored = load_runs(suite.baselines)
     won = {(row.instance, row.group, row.setting): row for row in stored.itertuples()}
     cells = []
     for cell in study.cells:
@@ -52,24 +50,20 @@ def tuned_rivals(suite: Suite, study: Study) -> list[Cell]:
     return cells
 
 
-def _write_packed(path: Path, frame: pd.DataFrame) -> None:
-    write_file(path, gzip.compress(csv_text(list(frame), frame.itertuples(index=False)).encode(), mtime=0))
-
-
-def _store_runs(source: Path, target: Path) -> None:
+def _packed_runs(source: Folder) -> bytes:
     runs = load_runs(source)
     if len(cut := runs[runs["status"].isin([Status.TIMEOUT, Status.CRASHED, Status.OUT_OF_MEMORY])]):
         first = cut.iloc[0]
         raise InputError(f"{first['label']} on {first['instance']} has no count to store: {first['message']}")
     times = [name for name in runs if column_of(name).kind == "time"]
-    _write_packed(target / "runs.csv.gz", runs.assign(**dict.fromkeys([*times, *_OF_THE_MACHINE, "jobs"], "")))
+    return packed(csv_text(runs.assign(**dict.fromkeys([*times, *_OF_THE_MACHINE, "jobs"], ""))))
 
 
-def _store_curves(source: Path, target: Path) -> None:
+def _packed_curves(source: Folder) -> bytes:
     traces = load_traces(source)
     shown = {name: traces[name].map(f"{{:.{CURVE_DIGITS}g}}".format) for name in CURVE[1:]}
     curves = traces[["run"]].assign(iteration=traces["iteration"].astype(int), **shown)
-    _write_packed(target / "traces.csv.gz", curves.reindex(columns=["run", *TRACE], fill_value=""))
+    return packed(csv_text(curves))
 
 
 def built(cell: Cell) -> Instance:
@@ -90,22 +84,30 @@ def unlike_stored(suite: Suite, cells: list[Cell]) -> list[str]:
     return [label for label, value in found.items() if not math.isclose(value, stored[label], rel_tol=SAME_SIGNATURE)]
 
 
-def _described(instance: Instance) -> dict[str, object]:
-    return {"signature": signature(instance), "members": " ".join(sorted(instance.names))}
+def _described(cell: Cell) -> dict[str, object]:
+    instance = built(cell)
+    return {
+        "family": cell.problem.family,
+        "signature": signature(instance),
+        "members": " ".join(sorted(instance.names)),
+    }
 
 
-def rebuild(suite: Suite, folder: Path, execution: Execution) -> None:
-    """Tune and run the suite's baselines in the `folder`, and store their counts in the package."""
+def rebuild(suite: Suite, folder: Folder, execution: Execution) -> None:
+    """Tune and run the suite's baselines in the `folder`, and store their counts with the suite."""
     study = baseline_study(suite)
     instances = {cell.problem.label: cell for cell in study.cells}
-    with locked(folder):
+    families = {label: cell.problem.family for label, cell in instances.items()}
+    with folder.writing(FolderKind.RUN):
         tuned = run_study(study, folder, execution).cells
-        run_study(probes.probe_study(study, tuned, list(instances)), folder / probes.FOLDER, execution)
-    _store_runs(folder, suite.stored)
-    _store_runs(folder / probes.FOLDER, suite.stored / probes.FOLDER)
-    _store_curves(folder, suite.stored)
-    described = {label: _described(built(cell)) for label, cell in instances.items()}
-    update_file(suite.stored / INSTANCES, json.dumps(described, indent=1) + "\n")
-    environment = load_environment(folder)
-    kept = {key: environment[key] for key in ("cpu", "python", "packages", "blas")}
-    update_file(suite.stored / "environment.json", json.dumps({"format": FORMAT, **kept}, indent=1) + "\n")
+        run_study(probes.probe_study(study, tuned, families), folder / probes.FOLDER, execution)
+    environment = folder.read_json(ENVIRONMENT)
+    kept = {key: environment[key] for key in ("format", "cpu", "python", "packages", "blas")}
+    files: dict[str, Content] = {
+        f"{RUNS}.gz": _packed_runs(folder),
+        f"{probes.FOLDER}/{RUNS}.gz": _packed_runs(folder / probes.FOLDER),
+        f"{TRACES}.gz": _packed_curves(folder),
+        INSTANCES: json.dumps({label: _described(cell) for label, cell in instances.items()}, indent=1) + "\n",
+        ENVIRONMENT: json.dumps(kept, indent=1) + "\n",
+    }
+    Folder(suite.baselines).replace(Purpose.TABLES, files)

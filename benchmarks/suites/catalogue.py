@@ -19,7 +19,7 @@ FITTING_SHARE = 2 / 3  # of a suite's instances, which must offer a solver's str
 
 @dataclass(frozen=True)
 class Suite:
-    """One version of a suite. Its instances and its rivals are in the bundled config `config_name`.
+    """One version of a suite: a `config` of its instances and its rivals, and a folder of their `baselines`.
 
     Attributes:
         is_for_sampling: Whether its budgets suit a solver that takes thousands of steps in each epoch.
@@ -27,6 +27,8 @@ class Suite:
 
     name: str
     version: int
+    config: Path
+    baselines: Path
     is_for_sampling: bool = False
 
     def __str__(self) -> str:
@@ -38,22 +40,19 @@ class Suite:
 
     @property
     def config_name(self) -> str:
-        return f"suite_{self.key}"
-
-    @property
-    def config(self) -> Path:
-        return CONFIGS / f"{self.config_name}.yaml"
-
-    @property
-    def stored(self) -> Path:
-        """The folder of its baselines."""
-        return STORED / self.key
+        """What a command calls its config."""
+        return self.config.stem if self.config.parent == CONFIGS else str(self.config)
 
     @cached_property
     def instances(self) -> dict[str, dict[str, Any]]:
-        """The `members` and the `signature` of each instance, by its label, from when the baselines ran."""
-        found: dict[str, dict[str, Any]] = json.loads((self.stored / INSTANCES).read_bytes())
+        """The `family`, the `members` and the `signature` of each instance when the baselines ran, by its label."""
+        found: dict[str, dict[str, Any]] = json.loads((self.baselines / INSTANCES).read_bytes())
         return found
+
+    @property
+    def families(self) -> dict[str, str]:
+        """The family of each instance."""
+        return {label: known["family"] for label, known in self.instances.items()}
 
     def offering(self, structure: type) -> list[str]:
         """Return the instances that offer the `structure`."""
@@ -61,23 +60,23 @@ class Suite:
         return [label for label, known in self.instances.items() if wanted <= set(known["members"].split())]
 
 
+def _bundled(name: str, version: int, is_for_sampling: bool = False) -> Suite:
+    key = f"{name}_{version}"
+    return Suite(name, version, CONFIGS / f"suite_{key}.yaml", STORED / key, is_for_sampling)
+
+
 # A new version is added after the old one, which stays.
 SUITES = (
-    Suite("inclusions", 1),
-    Suite("composite", 1),
-    Suite("primal_dual", 1),
-    Suite("programs", 1),
-    Suite("finite_sums", 1, is_for_sampling=True),
+    *(_bundled(name, 1) for name in ("inclusions", "composite", "primal_dual", "programs")),
+    _bundled("finite_sums", 1, is_for_sampling=True),
 )
 LATEST = {suite.name: suite for suite in SUITES}
 
 
-def family_of(instance: str) -> str:
-    return instance.partition("-")[0]
-
-
 def find_suite(word: Any) -> Suite:
     """Return the latest version of a suite, or the one that a name such as composite_1 asks for."""
+    if isinstance(word, Suite):
+        return word
     known = LATEST | {suite.key: suite for suite in SUITES}
     name = match_name(str(word), known)
     if name is None:

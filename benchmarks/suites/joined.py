@@ -1,24 +1,42 @@
 """A new solver's runs on one suite, beside those of its rivals."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import pandas as pd
 
 from benchmarks.analysis.cases import attempted_runs, times_compare
 from benchmarks.measuring.checking.milestones import coarser_accuracies
 from benchmarks.measuring.status import Status
-from benchmarks.reports.against import as_stored
-from benchmarks.reports.content import Caution, for_reports
-from benchmarks.results.tables import load_runs, load_traces
+from benchmarks.reports.note import caution
+from benchmarks.results.folder import Folder
+from benchmarks.results.joins import join, stacked
+from benchmarks.results.loading import for_reports, load_tables
+from benchmarks.results.model import Origin, Results
+from benchmarks.results.tables import load_runs
 from benchmarks.suites import probes
-from benchmarks.suites.catalogue import Suite, family_of
-from benchmarks.suites.record import TIMED, Record
+from benchmarks.suites.catalogue import Suite
+from benchmarks.suites.record import TIMED, Comparison
 from problems.errors import InputError
+
+UNFIT = caution("{count} of the {total} instances lack what your solver needs, and are left out.")
+BUILT_OTHERWISE = caution(
+    "Left out, since the libraries here build them otherwise than for the baselines: {names}. --time runs the rivals "
+    "here too."
+)
+UNCOUNTED = caution(
+    "Your solver's work is unknown on {count} instances, since it used {members}. Call `problem.charge`, or compare "
+    "times with --time."
+)
+TIMED_OUT = caution("{count} of your runs met the time limit, and count as unsolved; --max-seconds raises it.")
+IN_ADVANCE = caution("Your solver seems to compute its iterates in advance, so its costs may be too high.")
+MISSING = caution("A package or a licence is missing on some or all instances for {names}.")
+TIMED_APART = caution("The runs were made on unlike machines, so their times are not compared.")
+TIMED_AT_ONCE = caution("Several runs were timed at once, which disturbs the times.")
 
 
 @dataclass
-class Joined:
+class SuiteRuns:
     """The `runs` of the solver `label` and of its rivals, on the instances that it could attempt.
 
     In the `runs` and the `probes`, the column `task` names the suite and the instance, without any perturbation.
@@ -43,63 +61,48 @@ class Joined:
         return coarser_accuracies(finest) | {"fine": finest}
 
 
-def _on(instances: pd.Series, suite: Suite, *parts: pd.DataFrame) -> pd.DataFrame:
-    runs = for_reports(pd.concat(parts, ignore_index=True))
+def _on(instances: pd.Series, suite: Suite, runs: pd.DataFrame) -> pd.DataFrame:
     plain = runs["instance"].str.partition(" ")[0]
-    return runs.assign(task=f"{suite.key} " + plain, family=plain.map(family_of))[plain.isin(instances)].reset_index(
-        drop=True
-    )
+    named = runs.assign(task=f"{suite.key} " + plain, family=plain.map(suite.families))
+    return named[plain.isin(instances)].reset_index(drop=True)
 
 
-def _cautions(suite: Suite, everything: pd.DataFrame, own: pd.DataFrame, other: list[str]) -> list[str]:
-    notes = []
+def _cautions(suite: Suite, everything: pd.DataFrame, own: pd.DataFrame, other: list[str]) -> Iterator[str]:
     if unfit := len(suite.instances) - len(own) - len(other):
-        notes.append(f"{unfit} of the {len(suite.instances)} instances lack what your solver needs, and are left out.")
-    if other:
-        notes.append(
-            f"Left out, since the libraries here build them otherwise than for the baselines: {', '.join(other)}. "
-            "--time runs the rivals here too."
-        )
+        yield UNFIT(count=unfit, total=len(suite.instances))
+    yield from BUILT_OTHERWISE.naming(other)
     if len(uncounted := own["uncounted"][own["uncounted"] != ""]):
-        notes.append(
-            f"Your solver's work is unknown on {len(uncounted)} instances, since it used {uncounted.iloc[0]}. "
-            "Call `problem.charge`, or compare times with --time."
-        )
+        yield UNCOUNTED(count=len(uncounted), members=uncounted.iloc[0])
     if slow := (own["status"] == Status.TIMEOUT).sum():
-        notes.append(f"{slow} of your runs met the time limit, and count as unsolved; --max-seconds raises it.")
+        yield TIMED_OUT(count=slow)
     if own["replayed"].any():
-        notes.append("Your solver seems to compute its iterates in advance, so its costs may be too high.")
-    if len(missing := everything["label"][everything["status"] == Status.UNAVAILABLE].unique()):
-        notes.append(f"A package or a licence is missing on some or all instances for {', '.join(missing)}.")
-    return [Caution(note) for note in notes]
+        yield IN_ADVANCE()
+    yield from MISSING.naming(everything["label"][everything["status"] == Status.UNAVAILABLE])
 
 
-def load_joined(folder: Path, suite: Suite, record: Record) -> Joined:
+def load_suite_runs(folder: Folder, suite: Suite, comparison: Comparison) -> SuiteRuns:
     """Read the runs on one `suite` from the `folder` of a comparison."""
     folder = folder / suite.key
-    source = folder / TIMED if record.is_timed else folder
-    runs = load_runs(source)
-    traces = load_traces(source).drop_duplicates(["run", "iteration"])
-    own = attempted_runs(runs[runs["label"] == record.label])
-    other = record.unlike_stored.get(suite.key, [])
+    baselines = Folder(suite.baselines)
+    here = stacked([load_tables(folder / TIMED if comparison.is_timed else folder)])
+    mine = here.runs[here.runs["label"] == comparison.label]
+    own = attempted_runs(mine)
+    other = comparison.unlike_stored.get(suite.key, [])
     instances = own["instance"][~own["instance"].isin(other)]
-    probed = _on(
-        instances, suite, load_runs(folder / probes.FOLDER), as_stored(load_runs(suite.stored / probes.FOLDER))
-    )
-    if record.is_timed:
-        instances = own["instance"]
-        other = []
-        joined = _on(instances, suite, runs)
-    else:
-        joined = _on(instances, suite, runs, as_stored(load_runs(suite.stored)))
-        traces = pd.concat([traces, as_stored(load_traces(suite.stored))], ignore_index=True)
-    notes = _cautions(suite, runs, own[own["instance"].isin(instances)], other)
+    own_probes, stored_probes = (Results(for_reports(load_runs(one / probes.FOLDER))) for one in (folder, baselines))
+    probed = _on(instances, suite, join(own_probes, stored_probes, Origin.BASELINE).runs)
+    if comparison.is_timed:
+        instances, other = own["instance"], []
+    both = here if comparison.is_timed else join(here, load_tables(baselines), Origin.BASELINE)
+    runs = _on(instances, suite, both.runs)
+    notes = list(_cautions(suite, here.runs, own[own["instance"].isin(instances)], other))
     if instances.empty:
-        causes = [*notes, *runs["message"][runs["label"] == record.label][:1]]
-        raise InputError(f"no instance of the suite {suite.name} can be compared. {' '.join(causes)}")
-    has_times = record.is_timed and times_compare(attempted_runs(joined))
-    if record.is_timed and not has_times:
-        notes.append(Caution("The runs were made on unlike machines, so their times are not compared."))
-    elif record.is_timed and joined["jobs"].max() > 1:
-        notes.append(Caution("Several runs were timed at once, which disturbs the times."))
-    return Joined(suite, record.label, attempted_runs(joined), traces, probed, has_times, notes)
+        raise InputError(
+            f"no instance of the suite {suite.name} can be compared. {' '.join([*notes, *mine['message'][:1]])}"
+        )
+    has_times = comparison.is_timed and times_compare(attempted_runs(runs))
+    if comparison.is_timed and not has_times:
+        notes.append(TIMED_APART())
+    elif comparison.is_timed and runs["jobs"].max() > 1:
+        notes.append(TIMED_AT_ONCE())
+    return SuiteRuns(suite, comparison.label, attempted_runs(runs), both.traces, probed, has_times, notes)

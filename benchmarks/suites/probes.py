@@ -1,6 +1,6 @@
 """The runs that answer a referee: other units, a far start, and each parameter halved and doubled."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from benchmarks.analysis.robustness import CONTROL, PERTURBATIONS
@@ -11,17 +11,17 @@ from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study
 from benchmarks.study.nodes import from_python
 from benchmarks.study.parameters import Parameter, keyword_parameters
-from benchmarks.suites.catalogue import family_of
 from problems.errors import InputError
 
 FOLDER = "probes"
 FACTORS = {"halved": 0.5, "doubled": 2}
 
 
-def first_of_each_family(instances: list[str]) -> list[str]:
+def first_of_each_family(families: Mapping[str, str]) -> list[str]:
+    """Return the first instance of each family, given the family of each instance."""
     firsts: dict[str, str] = {}
-    for instance in instances:
-        firsts.setdefault(family_of(instance), instance)
+    for instance, family in families.items():
+        firsts.setdefault(family, instance)
     return list(firsts.values())
 
 
@@ -67,11 +67,11 @@ def _probes(cell: Cell) -> Iterator[Cell]:
     yield from _with_other_parameters(control)
 
 
-def probe_study(study: Study, tuned: list[Cell], instances: list[str]) -> Study:
-    """Return the probes of the `tuned` cells of a `study`, on the first of the suite's `instances` in each family.
+def probe_study(study: Study, tuned: list[Cell], families: Mapping[str, str]) -> Study:
+    """Return the probes of the `tuned` cells of a `study`, on the first instance of each of the suite's `families`.
 
     They run to the medium accuracy, which slow methods reach too. A probe's name stands in the column `setting`.
     """
-    chosen = first_of_each_family(instances)
+    chosen = first_of_each_family(families)
     cells = [probe for cell in tuned if cell.problem.label in chosen and not cell.skipped for probe in _probes(cell)]
     return replace(study, name=f"{study.name} (probes)", cells=cells, tuning=None)

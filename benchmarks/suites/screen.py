@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from benchmarks.analysis import robustness, scores
-from benchmarks.reports.content import Table
+from benchmarks.analysis.scores import Scored
 from benchmarks.suites import tables
-from benchmarks.suites.joined import Joined
+from benchmarks.suites.joined import SuiteRuns
 
 WIDTH = 100
 MOST_PROBES = 6  # the page has the rest, and the rest of the failures
@@ -30,8 +30,8 @@ def _side_by_side(header: list[str], rows: list[list[str]]) -> list[str]:
     return lines if max(map(len, lines)) <= WIDTH else _aligned([header, *rows])
 
 
-def _rivals(held: pd.DataFrame, by: str, is_pooled: bool) -> Iterator[str]:
-    rivals = scores.against_rivals(held)
+def _rivals(contests: pd.DataFrame, by: str, is_pooled: bool) -> Iterator[str]:
+    rivals = scores.against_rivals(contests)
     scope = "in all suites" if is_pooled else "on the instances"
     yield f"Wins-ties-losses {scope}, and your {by} over the rival's where both solved [95% interval]:"
     rows = [
@@ -41,10 +41,10 @@ def _rivals(held: pd.DataFrame, by: str, is_pooled: bool) -> Iterator[str]:
     ]
     yield from _side_by_side(["Rival", "W-T-L", "Ratio"], rows) if rows else ()
     if undecided := rivals["undecided"].sum():
-        yield f"{undecided} of {len(held)} contests are undecided: a cost is unknown, or a limit cut a run short."
+        yield f"{undecided} of {len(contests)} contests are undecided: a cost is unknown, or a limit cut a run short."
 
 
-def _probes(parts: Sequence[Joined]) -> Iterator[str]:
+def _probes(parts: Sequence[SuiteRuns]) -> Iterator[str]:
     label = parts[0].label
     rows = tables.own_probe_rows(robustness.effects(pd.concat([one.probes for one in parts], ignore_index=True)), label)
     yield from _aligned([["Solved to the medium accuracy", label, "The median rival"], *rows[:MOST_PROBES]])
@@ -52,7 +52,7 @@ def _probes(parts: Sequence[Joined]) -> Iterator[str]:
         yield f"The page has {len(rows) - MOST_PROBES} more changes of parameters, which do less harm."
 
 
-def _failures(parts: Sequence[Joined], commands: Mapping[str, str]) -> Iterator[str]:
+def _failures(parts: Sequence[SuiteRuns], commands: Mapping[str, str]) -> Iterator[str]:
     failed = tables.failures(pd.concat([one.own for one in parts], ignore_index=True), commands)
     if failed.empty:
         return
@@ -63,15 +63,18 @@ def _failures(parts: Sequence[Joined], commands: Mapping[str, str]) -> Iterator[
         yield f"  {row.command}"
 
 
-def tuning_sentence(parts: Sequence[Joined]) -> str:
+def tuning_sentence(parts: Sequence[SuiteRuns]) -> str:
     settings = scores.settings_tried(pd.concat([one.runs for one in parts]))
     own = settings.pop(parts[0].label)
     yours = f"the best of {own} settings" if own > 1 else "one setting"
     return f"{parts[0].label} had {yours}, and each rival the best of up to {settings.max()}."
 
 
-def screen(parts: Sequence[Joined], places: Table, held: pd.DataFrame, by: str, commands: Mapping[str, str]) -> str:
-    """Return the answer for the suites in `parts`, from the table of `places` and the contests `held`."""
+def screen(suites: Sequence[tuple[SuiteRuns, Scored]], commands: Mapping[str, str]) -> str:
+    parts = [one for one, _ in suites]
+    by = suites[0][1].by
+    places = tables.places_table(suites)
+    contests = pd.concat([scored.contests for _, scored in suites], ignore_index=True)
     cautions = [f"{one.suite.name}: {note}" for one in parts for note in one.notes]
     paragraphs = [
         [
@@ -79,7 +82,7 @@ def screen(parts: Sequence[Joined], places: Table, held: pd.DataFrame, by: str, 
             f"A place goes by the instances solved, and then by {by}. = marks a shared one.",
             *_aligned([[name for _, name in places.headings], *places.rows]),
         ],
-        list(_rivals(held, by, len(parts) > 1)),
+        list(_rivals(contests, by, len(parts) > 1)),
         list(_probes(parts)),
         [*_failures(parts, commands), *(textwrap.fill(note, WIDTH) for note in cautions)],
     ]

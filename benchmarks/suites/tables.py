@@ -2,21 +2,29 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from benchmarks.analysis import robustness, scores
 from benchmarks.analysis.cases import attempted_runs
-from benchmarks.analysis.ranking import COST_COLUMNS, Standings
+from benchmarks.analysis.costs import COST_COLUMNS, shifted_geometric_mean
+from benchmarks.analysis.ranking import Standings
 from benchmarks.analysis.robustness import CONTROL, PERTURBATIONS
+from benchmarks.analysis.scores import Scored
 from benchmarks.digits import number
 from benchmarks.measuring.status import FAULTS, GONE_WRONG, Status, is_solved
-from benchmarks.reports.content import Caution, Heading, Table
+from benchmarks.reports.content import Heading, Table
+from benchmarks.reports.note import caution
 from benchmarks.reports.tables.listings import tracebacks
-from benchmarks.suites.joined import Joined
+from benchmarks.suites.joined import SuiteRuns
 
-Fields = Mapping[str, Standings]  # by accuracy
+RATIO = caution(
+    "A ratio is the {by} of {label} over the rival's, so below 1 is better. It covers only the pairs of runs that both "
+    "reached the accuracy, and wins and losses count the failures too."
+)
+UNDECIDED = caution("An instance is undecided if a cost is unknown, or if a limit cut a run short.")
 
 
 def power_text(accuracy: float) -> str:
@@ -40,38 +48,57 @@ def _place_text(field: Standings, label: str, by: str) -> str:
     return "?" if math.isnan(place) else f"{place:.0f}" + "=" * bool((field.rows["rank"] == place).sum() > 1)
 
 
-def _extremes(held: pd.DataFrame) -> list[str]:
+def _extremes(contests: pd.DataFrame) -> dict[str, str]:
     """Name the best family and the worst, with the shares of their contests won."""
-    shares = scores.on_families(held)["share"].dropna()
-    if shares.nunique() < 2:
-        return ["–", "–"]
-    return [f"{shares.index[end]} {shares.iloc[end]:.0%}" for end in (0, -1)]
+    shares = scores.on_families(contests)["share"].dropna()
+    ends = {"Best family": 0, "Worst family": -1}
+    return {
+        key: f"{shares.index[end]} {shares.iloc[end]:.0%}" if shares.nunique() > 1 else "–" for key, end in ends.items()
+    }
 
 
-def places_row(joined: Joined, fields: Fields, held: pd.DataFrame, by: str) -> list[str]:
-    reached = [is_solved(scores.at_accuracy(joined.own, accuracy)).sum() for accuracy in fields]
-    places = [_place_text(field, joined.label, by) for field in fields.values()]
-    return [
-        str(joined.suite),
-        "/".join(map(power_text, joined.accuracies.values())),
-        f"{'/'.join(map(str, reached))} of {len(joined.own)}",
-        f"{'/'.join(places)} of {len(fields['fine'].rows)}",
-        *_extremes(held),
-    ]
+def _place_cells(joined: SuiteRuns, scored: Scored) -> dict[str, str]:
+    reached = [is_solved(scores.at_accuracy(joined.own, accuracy)).sum() for accuracy in scored.fields]
+    places = [_place_text(field, joined.label, scored.by) for field in scored.fields.values()]
+    return {
+        "Suite": str(joined.suite),
+        "Accuracies": "/".join(map(power_text, joined.accuracies.values())),
+        "Solved": f"{'/'.join(map(str, reached))} of {len(joined.own)}",
+        "Place": f"{'/'.join(places)} of {len(scored.fields['fine'].rows)}",
+    }
 
 
-def places_table(rows: list[list[str]], by: str) -> Table:
+def _table(name: str, title: str, rows: list[dict[str, str]], notes: list[str]) -> Table:
+    cells = [list(row.values()) for row in rows]
+    return Table(name, title, list(rows[0]), cells, notes, len(rows[0]), keys=[row["Suite"] for row in rows])
+
+
+def standing_table(suites: Sequence[tuple[SuiteRuns, Scored]]) -> Table:
+    """Return one line for each suite, which `--watch` sets beside the last."""
+    rows = []
+    for joined, scored in suites:
+        row = {key: cell for key, cell in _place_cells(joined, scored).items() if key != "Accuracies"}
+        row["W-T-L, all rivals"] = "-".join(str(scored.rivals[name].sum()) for name in scores.RESULTS[:3])
+        row[f"Mean ratio of {scored.by}"] = number(
+            shifted_geometric_mean(scored.rivals["ratio"].dropna().to_numpy(float), 0.0)
+        )
+        rows.append(row)
+    return replace(_table("standing", "", rows, []), text_columns=1)
+
+
+def places_table(suites: Sequence[tuple[SuiteRuns, Scored]]) -> Table:
+    by = suites[0][1].by
+    rows = [_place_cells(joined, scored) | _extremes(scored.contests) for joined, scored in suites]
     notes = [
         "An accuracy is the residual over that of the start. One run gives the cost to all three.",
         f"The place is by the instances solved, and then by {by}, among the solvers that fit all of them. "
         "= is a shared place, and ? one that is unknown.",
         "Beside a family stands the share of its contests that your solver wins. A tie counts as half.",
     ]
-    header = ["Suite", "Accuracies", "Solved", "Place", "Best family", "Worst family"]
-    return Table(f"places_{by}", f"The place in each suite, by {by}", header, rows, notes, len(header))
+    return _table(f"places_{by}", f"The place in each suite, by {by}", rows, notes)
 
 
-def rivals_table(joined: Joined, rivals: pd.DataFrame, by: str) -> Table:
+def rivals_table(joined: SuiteRuns, rivals: pd.DataFrame, by: str) -> Table:
     suffixes = {value: scores.ACCURACIES[name] for name, value in joined.accuracies.items()}
     counts = ["instances", *scores.RESULTS[: 3 + bool(rivals["undecided"].any())]]
     header: list[Heading] = ["Rival", *map(str.capitalize, counts)]
@@ -82,22 +109,19 @@ def rivals_table(joined: Joined, rivals: pd.DataFrame, by: str) -> Table:
         for row in rivals.to_dict("records")
     ]
     notes = [
-        Caution(
-            f"A ratio is the {by} of {joined.label} over the rival's, so below 1 is better. It covers only the "
-            "pairs of runs that both reached the accuracy, and wins and losses count the failures too."
-        ),
+        RATIO(by=by, label=joined.label),
         "It is a geometric mean, with Student's 95% interval. That takes the instances as independent, although "
         "those of a family are alike, and has no correction for the number of rivals.",
         f"An instance is won at the finest accuracy that either solver reached. Costs within a factor of "
         f"{scores.MARGINS[by]:g} are a tie. If neither reached any, their last residuals decide likewise.",
     ]
     if rivals["undecided"].any():
-        notes.append(Caution("An instance is undecided if a cost is unknown, or if a limit cut a run short."))
+        notes.append(UNDECIDED())
     title = f"{joined.label} against each rival on the suite {joined.suite}, by {by}"
     return Table(f"{joined.suite.key}_rivals_{by}", title, header, rows, notes)
 
 
-def ranking_table(joined: Joined, fields: Fields, by: str) -> Table:
+def ranking_table(joined: SuiteRuns, fields: Mapping[str, Standings], by: str) -> Table:
     """Tabulate each solver's rank at the three accuracies, with the number of settings that it was tuned over."""
     ranks = {accuracy: field.rows.set_index("label") for accuracy, field in fields.items()}
     settings = scores.settings_tried(joined.runs)
@@ -123,7 +147,7 @@ def ranking_table(joined: Joined, fields: Fields, by: str) -> Table:
     return Table(f"{joined.suite.key}_ranking_{by}", title, header, rows, notes, own_rows={labels.index(joined.label)})
 
 
-def families_table(joined: Joined, held: pd.DataFrame) -> Table:
+def families_table(joined: SuiteRuns, contests: pd.DataFrame) -> Table:
     solved = is_solved(joined.own).groupby(joined.own["family"])
     rows = [
         [
@@ -132,7 +156,7 @@ def families_table(joined: Joined, held: pd.DataFrame) -> Table:
             *(f"{row[name]:.0f}" for name in scores.RESULTS[:3]),
             _share_text(row["share"]),
         ]
-        for family, row in scores.on_families(held).iterrows()
+        for family, row in scores.on_families(contests).iterrows()
     ]
     header = ["Family", "Solved", "Wins", "Ties", "Losses", "Share won"]
     title = f"{joined.label} on each family of the suite {joined.suite}"
@@ -172,7 +196,7 @@ def own_probe_rows(found: pd.DataFrame, label: str) -> list[list[str]]:
     return rows
 
 
-def probe_tables(joined: Joined) -> list[Table]:
+def probe_tables(joined: SuiteRuns) -> list[Table]:
     found = robustness.effects(joined.probes)
     instances = joined.probes["instance"][joined.probes["setting"] == CONTROL].unique()
     notes = [
@@ -207,7 +231,7 @@ def failures(runs: pd.DataFrame, commands: Mapping[str, str]) -> pd.DataFrame:
     return failed.loc[(-gravity).sort_values(kind="stable").index]
 
 
-def failures_table(joined: Joined, commands: Mapping[str, str]) -> Table:
+def failures_table(joined: SuiteRuns, commands: Mapping[str, str]) -> Table:
     probed = joined.probes[(joined.probes["group"] == joined.label) & (joined.probes["setting"] != CONTROL)]
     rows = [
         [row.task.partition(" ")[2], row.setting if is_probe else "–", row.status, row.message, str(row.command)]
@@ -220,7 +244,7 @@ def failures_table(joined: Joined, commands: Mapping[str, str]) -> Table:
     return Table("failures", title, header, rows, notes, len(header), first_rows=5, tracebacks=tracebacks(joined.own))
 
 
-def runs_table(joined: Joined) -> Table:
+def runs_table(joined: SuiteRuns) -> Table:
     """Tabulate every run, with the setting that tuning chose for it."""
     runs = joined.runs.sort_values("task", kind="stable")
     columns = {}

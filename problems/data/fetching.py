@@ -46,6 +46,10 @@ def local_copy(name: str, pattern: str) -> File | None:
     return None
 
 
+def cache_folder() -> Path:
+    return Path(os.environ.get("SPLITBENCH_CACHE") or platformdirs.user_cache_dir("splitbench"))
+
+
 def downloaded(
     name: str, origins: Mapping[str, Callable[[], bytes]], check: Callable[[File], None] | None = None
 ) -> File:
@@ -53,7 +57,7 @@ def downloaded(
 
     A cached file's name ends in its checksum. Before that stands the number of its origin, unless that is the first.
     """
-    cache = Path(os.environ.get("SPLITBENCH_CACHE") or platformdirs.user_cache_dir("splitbench"))
+    cache = cache_folder()
     stems = {origin: f"{name}~{k}" if k else name for k, origin in enumerate(origins)}
     for origin, stem in stems.items():
         for path in cache.glob(f"{stem}.*"):

@@ -75,17 +75,21 @@ MarosMeszaros = Annotated[ProgramData, MAROS_MESZAROS]
 Netlib = Annotated[ProgramData, NETLIB]
 
 
-def find_program(reference: str, folder: Path, collection: Collection | None) -> ProgramFile:
-    """Find a file relative to `folder`, or a member of a set. Raise UnavailableError if it cannot be had here."""
+def find_program(reference: str, folder: Path, collection: Collection | None, copy: Path | None = None) -> ProgramFile:
+    """Find a file relative to `folder`, or a member of a set, of which a `copy` may be at hand.
+
+    Raise UnavailableError if it cannot be had here.
+    """
     if collection is None:
         return ProgramFile(**vars(read_file(reference, "file", folder / Path(reference).expanduser())))
     member = collection.members()[reference]
     path = collection.path.format(reference)
     fetch = partial(download.from_github, Copy(collection.repository, collection.commit, path, member.sha256))
+    local = (
+        read_file(reference, "file", copy) if copy else local_copy(reference, re.escape(reference) + collection.endings)
+    )
     try:
-        file = local_copy(reference, re.escape(reference) + collection.endings) or downloaded(
-            reference, {collection.repository: fetch}
-        )
+        file = local or downloaded(reference, {collection.repository: fetch})
     except UnavailableError as error:
         raise UnavailableError(f"{error}. Put {Path(path).name} in the folder that SPLITBENCH_DATA names") from None
     # Another file of that name need not have the published optimum.

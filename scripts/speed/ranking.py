@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from benchmarks.analysis.ranking import standings
-from benchmarks.reports.tables.ranking import ranking_notes, ranking_table
+from benchmarks.analysis.ranking import Ranking
+from benchmarks.reports.tables.ranking import ranking_table
 from speed.timing import SEED, Figure, run, time_ratio
 
 CASES = 30
@@ -22,8 +22,7 @@ def _made_up(row: pd.DataFrame, solvers: int) -> pd.DataFrame:
 
 
 def _rank(runs: pd.DataFrame) -> None:
-    ranked = standings(runs, "time")
-    ranking_table(ranked, ranking_notes(runs, ranked, "time"), "time")
+    ranking_table(Ranking(runs, "time"))
 
 
 def measure() -> Iterator[Figure]:

@@ -76,7 +76,7 @@ def _beside(name: str, problems: list[Any], rivals: list[Any]) -> Iterator[Figur
 
 def measure() -> Iterator[Figure]:
     for name, suite in LATEST.items():
-        yield from _suite(name, _work(load_runs(suite.stored)))
+        yield from _suite(name, _work(load_runs(suite.baselines)))
     completion = {"name": "matrix_completion", "m": 12, "n": 10, "rank": 2, "seen": 0.6}
     yield from _beside("Nuclear norm", [completion, _coupled(NuclearNorm(3), SEED)], DETERMINISTIC)
     for name, g in (("Semidefinite cone", EigenvalueBounds()), ("ℓ₁ ball", L1Ball(20))):

@@ -12,7 +12,7 @@ import pandas as pd
 
 import splitbench
 from benchmarks.digits import number
-from benchmarks.reports.content import with_total_time
+from benchmarks.results.loading import for_reports
 
 SEED = 7  # no method was tuned on it
 
@@ -61,4 +61,4 @@ def time_ratio(top: Callable[[], object], bottom: Callable[[], object], rounds: 
 
 def run(config: Any, **options: Any) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
-        return with_total_time(splitbench.run(config, folder, with_report=False, quiet=True, **options))
+        return for_reports(splitbench.run(config, folder, with_report=False, quiet=True, **options))

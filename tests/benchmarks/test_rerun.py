@@ -13,7 +13,10 @@ from support import ROOT
 
 import splitbench
 from benchmarks.commands import rerun as rerunning
+from benchmarks.hashing import sha256
 from benchmarks.results import as_run
+from benchmarks.results.names import Purpose
+from benchmarks.results.record import RECORD
 from benchmarks.results.replication import COMPARED, drifted, is_replicated, replicate
 from splitbench import InputError
 
@@ -133,10 +136,17 @@ def test_a_stored_name_reaches_nothing_outside(run, write, tmp_path, name):
     outside = write("outside.py", "mine")
     run(PLAIN)
     manifest = json.loads(Path("out/as_run.json").read_text())
-    manifest["files"][name.format(tmp_path)] = as_run.sha256(b"mine")
+    manifest["files"][name.format(tmp_path)] = sha256(b"mine")
     write("out/as_run.json", json.dumps(manifest))
     with pytest.raises(InputError, match="outside as_run"):
         rerun("out")
+    with Path("out", RECORD).open("a") as record:
+        for purpose in (Purpose.AS_RUN, Purpose.REPORT):
+            print(
+                json.dumps([f"{'as_run/' * (name[0] == '.')}{name.format(tmp_path)}", purpose, sha256(b"mine")]),
+                file=record,
+            )
+    Path("out/as_run.json").unlink()
     run(PLAIN)
     assert outside.read_text() == "mine"
 
@@ -179,14 +189,15 @@ def test_functions_problems_and_arrays_from_python_rerun(run, monkeypatch):
     problem = splitbench.Minimise(f=splitbench.LeastSquares(np.eye(2), [1, 2]))
     options = {"solvers": [{"name": scaled, "steps": np.array([0.5, 0.1])}, "tseng"], "stop": {"residual": 1e-6}}
     run(problem, **options)
+    with pytest.raises(InputError, match=r"(?s)`scaled`.*`ndarray`.*`problem \w+`.*--keep-data"):
+        rerun("out")
+    options["keep_data"] = True
+    run(problem, **options)
     assert list(rerun("out")["agrees"]) == [True, True]
+    assert is_replicated(rerun("again", "third"))
     monkeypatch.setattr(as_run, "PYTHON", "3.0")
     run(problem, **options)
     with pytest.raises(InputError, match=r"Python 3\.0"):
-        rerun("out")
-    monkeypatch.setattr(as_run, "LARGEST_OBJECT", 10)
-    run(problem, **options)
-    with pytest.raises(InputError, match="too large"):
         rerun("out")
 
 
@@ -215,7 +226,7 @@ def test_a_folder_of_an_earlier_release_is_told_what_it_lacks():
 
 def frame_of(**values):
     row = dict.fromkeys(COMPARED, 0.0) | dict.fromkeys(("study", "run", "instance", "label", "message"), "x")
-    row |= dict.fromkeys(("setting", "tuned_by", "data_sha256"), "") | {"seed": 0, "tuned": 0}
+    row |= dict.fromkeys(("setting", "tuned_by", "data_sha256"), "") | {"seed": 0, "tuned": 0, "instance_id": "i"}
     return pd.DataFrame([row | {"status": "converged", "iterations": 1000, "work": 2000.0, "residual": 1e-3} | values])
 
 
@@ -267,3 +278,35 @@ def test_a_reproduction_reruns():
     assert is_replicated(frame)
     assert frame["study"].nunique() == 6
     assert Path("again/claims.csv").is_file()
+
+
+def test_with_its_data_kept_a_folder_reruns_by_itself(write, run, tmp_path, monkeypatch):
+    write("project/rows.csv", ROWS)
+    write("sets/private.csv", ROWS.replace("3,1", "4,1"))
+    write("project/steps/one/step.txt", "0.5")
+    write(
+        "project/mine.py",
+        """
+        from pathlib import Path
+        def method(problem, steps: Path):
+            yield problem.start + float((steps / "one/step.txt").read_text())
+        """,
+    )
+    config = "problems: [{name: logistic, data: [rows.csv, private]}]\nsolvers: [{name: mine.py:method, steps: steps}]"
+    write("project/study.yaml", config + "\nstop: {max_iterations: 1}")
+    monkeypatch.setenv("SPLITBENCH_DATA", str(tmp_path / "sets"))
+    run("project/study.yaml", "bare")
+    before = run("project/study.yaml", "moved", keep_data=True)
+    for folder in ("project", "sets"):
+        shutil.rmtree(folder)
+    with pytest.raises(
+        InputError, match=r"(?s)the data (rows.csv.*the data steps|steps.*the data rows.csv).*--keep-data"
+    ):
+        rerun("bare")
+    assert list(rerun()["agrees"]) == [True, True]
+    assert list(splitbench.load_runs("again")["objective"]) == list(before["objective"])
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the problem was pickled by Python 3.11")
+def test_a_released_folder_with_a_pickled_problem_reruns():
+    assert list(rerun(ROOT / "tests/released/format1_pickled")["agrees"]) == [True, True]

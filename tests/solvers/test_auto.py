@@ -100,7 +100,7 @@ def test_a_method_is_kept_while_it_gains_six_digits_in_each_budget(rate, expecte
 @pytest.mark.parametrize("suite", LATEST.values(), ids=str)
 def test_on_a_suite_it_solves_what_any_baseline_does_with_at_most_twice_the_work(suite):
     """The one exception is named in docs/speed.md."""
-    runs = load_runs(suite.stored)
+    runs = load_runs(suite.baselines)
     spent = runs.assign(work=runs["work"].where(is_solved(runs), math.inf)).groupby(["label", "instance"])["work"].min()
     best = spent.drop("auto").groupby("instance").min()
     ratios = (spent["auto"] / best)[best < math.inf]

@@ -6,8 +6,7 @@ from typing import Any
 from benchmarks.papers.adaptive import figures, first_steps, standings
 from benchmarks.papers.adaptive.panels import FIGURES, FISTA, OTHER_SCALES, OTHER_WEIGHTS
 from benchmarks.papers.adaptive.standings import against
-from benchmarks.papers.declaration import Caveat, Check, Claim, Experiment, Paper
-from benchmarks.reports.content import Layout
+from benchmarks.papers.declaration import Caveat, Check, Claim, Experiment, Layout, Paper
 
 WITHIN_TWICE = 0.5  # the least ratio of a rival's cost to the method's, for the test _CLOSE
 NO_DEARER = 1.0  # and for the test _FIRST

@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.analysis.findings import Curve
+from benchmarks.analysis.reference_rows import first_seed, is_reference
+from benchmarks.analysis.rows import where
 from benchmarks.measuring.status import is_solved
-from benchmarks.reports.content import Data
+from benchmarks.results.model import Results
 from problems.types import Vector
 
 FISTA = "Restarted FISTA"  # the label of the one method that the paper does not have
@@ -104,7 +106,7 @@ def _place(row: dict[str, Any]) -> tuple[str, str]:
 
 def described(runs: pd.DataFrame) -> pd.DataFrame:
     """Return the first seed's runs, each with its panel and its method: the label without the tuned parameter."""
-    runs = runs[(runs["seed"] == runs["seed"].min()) & runs["problem"].isin(list(_PROBLEMS))]
+    runs = where(first_seed(runs), {"problem": tuple(_PROBLEMS)})
     places = [_place(row) for row in runs.to_dict("records")]
     is_tunable = runs.reindex(columns=_TUNED_PARAMETERS).notna().any(axis=1)
     return runs.assign(
@@ -135,10 +137,11 @@ def tuned(figure: PaperFigure, runs: pd.DataFrame) -> pd.DataFrame:
     """
     runs = scored(figure, runs)
     runs["score"] = runs["cost"].where(~runs["missed"], runs["best"])
-    return runs.sort_values(["missed", "score"], kind="stable").drop_duplicates(["panel", "method"]).sort_index()
+    best = runs.sort_values(["missed", "score"], kind="stable").assign(is_reference=is_reference)
+    return runs[runs.index.isin(best.drop_duplicates(["panel", "method", "is_reference"]).index)]
 
 
-def curve_of(figure: PaperFigure, row: dict[str, Any], data: Data) -> tuple[Vector, Vector]:
+def curve_of(figure: PaperFigure, row: dict[str, Any], data: Results) -> tuple[Vector, Vector]:
     """Return a run's costs and its best values so far. A method without a certificate is shown by its residual."""
     names = ["gap"] if figure.measure == "gap" else ["best_certificate", "certificate"]
     traced = partial(data.traced, row["run"])
@@ -150,7 +153,7 @@ def curve_of(figure: PaperFigure, row: dict[str, Any], data: Data) -> tuple[Vect
     return costs, np.minimum.accumulate(values[is_known]).clip(min=FLOOR)
 
 
-def progress(figure: PaperFigure, row: dict[str, Any], data: Data) -> Curve:
+def progress(figure: PaperFigure, row: dict[str, Any], data: Results) -> Curve:
     """Return a run's curve for comparing, or only its end if its trace was not kept."""
     costs, best = curve_of(figure, row, data)
     if not costs.size:

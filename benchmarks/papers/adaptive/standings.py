@@ -4,14 +4,17 @@ from collections.abc import Iterator, Mapping
 from functools import cmp_to_key
 
 from benchmarks.analysis.findings import Curve, Finding, cost_ratio, holds_if
+from benchmarks.analysis.reference_rows import panel_rows, same_origin
 from benchmarks.analysis.rows import where
-from benchmarks.papers.adaptive.panels import FIGURES, FISTA, PaperFigure, progress, scored, tuned
-from benchmarks.reports.content import Data, Table
+from benchmarks.papers.adaptive.panels import FIGURES, FISTA, PaperFigure, described, progress, scored, tuned
+from benchmarks.papers.stored_marks import marked
+from benchmarks.reports.content import Table
+from benchmarks.results.model import Results
 
 WELL_ENOUGH = 2  # t = 1 does well enough if it costs at most this many times as much as the best t
 
 
-def _methods(figure: PaperFigure, data: Data) -> dict[str, dict[str, Curve]]:
+def _methods(figure: PaperFigure, data: Results) -> dict[str, dict[str, Curve]]:
     """Return the tuned runs that have a cost, by panel and method."""
     best = tuned(figure, data.runs).query("iterations > 0 and cost > 0")
     return {
@@ -20,7 +23,9 @@ def _methods(figure: PaperFigure, data: Data) -> dict[str, dict[str, Curve]]:
     }
 
 
-def against(figure: PaperFigure, method: str, rivals: tuple[str, ...], least: float, data: Data) -> Iterator[Finding]:
+def against(
+    figure: PaperFigure, method: str, rivals: tuple[str, ...], least: float, data: Results
+) -> Iterator[Finding]:
     """Test in each panel whether the best rival's cost, divided by the method's, is at least `least`."""
     found = _methods(figure, data)
     for panel in figure.panels:
@@ -29,7 +34,7 @@ def against(figure: PaperFigure, method: str, rivals: tuple[str, ...], least: fl
         yield holds_if(min(ratios) >= least, min(ratios)) if ratios else Finding()
 
 
-def ratio_one(data: Data) -> Iterator[Finding]:
+def ratio_one(data: Results) -> Iterator[Finding]:
     """Compare the cost of t = 1 with that of the best t, for Algorithm 3.1 in Figure 2 or 3.2 in Figure 3."""
     data = data.tuning or data
     is_svm = (data.runs["problem"] == "dual_svm").any()
@@ -54,22 +59,24 @@ def _order(runs: dict[str, Curve]) -> list[str]:
     return sorted(runs, key=cmp_to_key(compare))
 
 
-def ranking_changes(studies: Mapping[str, Data]) -> Iterator[Table]:
+def ranking_changes(studies: Mapping[str, Results]) -> Iterator[Table]:
     """Tabulate the order of the methods in each panel, under the fair setting and under the authors'."""
     rows = []
     for figure in FIGURES.values():
         names = f"adaptive_figure{figure.number}", f"adaptive_figure{figure.number}_authors"
         if all(name in studies for name in names):
-            fair, authors = (_methods(figure, studies[name]) for name in names)
-            for panel in fair:
-                first = _order({method: run for method, run in fair[panel].items() if method != FISTA})
-                second = _order(authors.get(panel, {}))
-                is_same = [method for method in first if method in second] == second and first[:1] == second[:1]
-                change = "same" if is_same else "changes"
-                rows.append([f"Figure {figure.number}", panel, change, ", ".join(first), ", ".join(second)])
+            fair, authors = (studies[name] for name in names)
+            for panel, both in described(fair.runs).query("iterations > 0").groupby("panel", sort=False):
+                for own in panel_rows(both, "method"):
+                    theirs = where(same_origin(described(authors.runs), own), {"panel": panel})
+                    first = _order(_methods(figure, fair.with_runs(own[own["method"] != FISTA])).get(panel, {}))
+                    second = _order(_methods(figure, authors.with_runs(theirs)).get(panel, {})) if len(theirs) else []
+                    is_same = [method for method in first if method in second] == second and first[:1] == second[:1]
+                    change = "same" if is_same else "changes"
+                    rows.append(
+                        marked([f"Figure {figure.number}", panel, change, ", ".join(first), ", ".join(second)], own)
+                    )
     header = ["Figure", "Panel", "Order", "Fair setting, best first", "Authors' setting, best first"]
     notes = ["The order changes if the shared methods stand otherwise, or another method comes first."]
     if rows:
-        yield Table(
-            "settings", "Adaptive paper: where the setting changes the ranking", header, rows, notes, 5, key_columns=2
-        )
+        yield Table("settings", "Adaptive paper: where the setting changes the ranking", header, rows, notes, 5)

@@ -3,8 +3,7 @@
 from functools import partial
 
 from benchmarks.papers.afbf import figure1, rates, table1, table2
-from benchmarks.papers.declaration import Caveat, Claim, Experiment, Paper
-from benchmarks.reports.content import Layout
+from benchmarks.papers.declaration import Caveat, Claim, Experiment, Layout, Paper
 
 EXPERIMENTS = (
     Experiment("afbf_table1", "AFBF: Table 1", is_headline=True),

@@ -7,17 +7,24 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from benchmarks.analysis.reference_rows import first_seed, panel_rows
 from benchmarks.analysis.rows import where
 from benchmarks.digits import number
 from benchmarks.measuring.status import Status
+from benchmarks.papers.stored_marks import marked, marked_panel
 from benchmarks.reports.charts import Axis, Chart, Look, Panel, Series
-from benchmarks.reports.content import Caution, Data, Item, Picture, Table
+from benchmarks.reports.content import Item, Picture, Table
 from benchmarks.reports.figures.looks import BLACK, MARKERS, PALETTE
+from benchmarks.reports.note import caution
+from benchmarks.results.model import Results
 from problems.linalg import TINY
 
 TRANSIENT = 0.25  # the share of a run, from its start, that a fit leaves out
 SMALLEST_DISTANCE = 1e-16  # a distance of zero is drawn as this
 _GUIDE = Look(BLACK, "dot")
+ASSUMED = caution(
+    "Dotted lines have the proved slope. The paper gives no instances for these examples; ours are assumed."
+)
 _POWER = "Theorem 4.9 (ii): O(k^(−1/(q − 2)))"
 _GENERAL = "Theorem 4.5: O(1/√k)"
 _MATHEMATICS = {_POWER: "Theorem 4.9 (ii): $O(k^{-1/(q-2)})$", _GENERAL: r"Theorem 4.5: $O(1/\sqrt{k})$"}
@@ -42,8 +49,9 @@ def _slope(x: pd.Series, y: pd.Series) -> float:
     return float(np.polyfit(x, np.log(y.clip(lower=TINY)), 1)[0])
 
 
-def rates(data: Data) -> Iterator[Item]:
-    runs = where(data.runs, {"solver": "afbf", "seed": data.runs["seed"].min()})
+def _rates(data: Results, everything: pd.DataFrame) -> tuple[list[Panel], list[list[str]]]:
+    """Return the four panels of some runs, and the table's rows."""
+    runs = where(everything, {"solver": "afbf"})
     panels = _panels()
     linear, power, general, holder = (panel.series for panel in panels)
     places = itertools.count()
@@ -78,7 +86,7 @@ def rates(data: Data) -> Iterator[Item]:
         holder.append(Series(name, 1 / accuracy, rough["iterations"], _look(next(places)), "line"))
         slope = _slope(-np.log(accuracy), rough["iterations"])
         rows.append([name, "4.11", "iterations: exponent of 1/ε", f"{2 / nu:.2f}", f"{slope:.2f}"])
-    others = where(data.runs, {"seed": data.runs["seed"].min()}).query("solver != 'afbf' and iterations > 0")
+    others = everything.query("solver != 'afbf' and iterations > 0")
     for row in others.to_dict("records"):
         trace = data.trace(row["run"]).iloc[1:]
         name = f"{row['label']} on {row['instance']}"
@@ -90,12 +98,16 @@ def rates(data: Data) -> Iterator[Item]:
             own.append(Series(name, trace["iteration"], trace["distance"], look))
         else:
             general.append(Series(name, trace["iteration"], trace["residual"].cummin(), look))
-    notes: list[str] = [
-        Caution(
-            "Dotted lines have the proved slope. The paper gives no instances for these examples; ours are assumed."
-        )
-    ]
-    if len(others):
+    return [marked_panel(panel, everything) for panel in panels], [marked(row, everything) for row in rows]
+
+
+def rates(data: Results) -> Iterator[Item]:
+    runs = first_seed(data.runs)
+    drawn = [_rates(data, own) for own in panel_rows(runs, "instance")]
+    panels = [panel for own, _ in drawn for panel in own]
+    rows = [row for _, own in drawn for row in own]
+    notes: list[str] = [ASSUMED()]
+    if ((runs["solver"] != "afbf") & (runs["iterations"] > 0)).any():
         notes.append("The theorems are about AFBF alone. Other solvers are dashed, and their residual stands for ‖u‖.")
     yield Picture("rates", "AFBF paper: the proved rates", Chart(panels, 2, 4.6, mathematics=_MATHEMATICS), notes)
     header = ["Problem", "Theorem", "Quantity", "Proved", "Seen"]

@@ -7,12 +7,16 @@ from typing import Any
 import pandas as pd
 
 from benchmarks.analysis.findings import Finding, cheaper, faster, near
+from benchmarks.analysis.reference_rows import lines, same_origin
 from benchmarks.analysis.rows import mean, where
 from benchmarks.digits import number, span
 from benchmarks.papers.declaration import published
-from benchmarks.papers.methods import added, not_run_note, with_methods
+from benchmarks.papers.methods import added, not_run_note, seed_note, with_methods
+from benchmarks.papers.stored_marks import marked_columns, notes_by_origin
 from benchmarks.reports.cells import beside, entry
-from benchmarks.reports.content import Caution, Data, Heading, Item, Table, seed_note
+from benchmarks.reports.content import Heading, Item, Table
+from benchmarks.reports.note import caution
+from benchmarks.results.model import Results
 
 AFBF = "AFBF"
 INFERRED = "Tseng, inferred search"
@@ -31,14 +35,17 @@ DENSITY = "five entries per column"
 COUNT_TOLERANCE = 0.2  # our random draws differ from the authors', so a count may differ by this share
 FITTED = ((1000, 1000, 250), (1000, 500, 250))
 WITHOUT_TSENG = (1000, 500, 2000)  # the row for which the paper has no figure of Tseng's method
-BRACKETS = Caution(
+BRACKETS = caution(
     "Published values are in brackets. CPU is seconds, set-up included; theirs are from another machine."
 )
+TWO_INFERRED = caution(
+    "Two settings are inferred from the paper's numbers: the density, fitted on the rows marked †, and Tseng's "
+    "search, fitted on the first row and on the trials per iteration of all rows."
+)
+LEAD_DEPENDS = caution("The lead depends on Tseng's line search. Its work over AFBF's is {names:;}.")
+OTHER_DENSITY = caution(f"These instances have {{density}}. The published counts fit {DENSITY}, so expect no match.")
 INFERRED_NOTES = [
-    Caution(
-        "Two settings are inferred from the paper's numbers: the density, fitted on the rows marked †, and Tseng's "
-        "search, fitted on the first row and on the trials per iteration of all rows."
-    ),
+    TWO_INFERRED(),
     "The paper states neither setting, and we have not seen the authors' code. First, Rᵢ has five entries per column "
     "on average, so no Qᵢ is definite. The rows without † are predictions.",
     "Second, the inferred search squares β after each rejection, which gives the six trials per iteration of every "
@@ -92,22 +99,22 @@ def _summary(runs: pd.DataFrame) -> list[str]:
         notes.append(
             f"The counts: with the inferred settings, our iterations are {span(counts)} of the published ones."
         )
-    if known := [f"{work} {words}" for words, work in works.items() if work]:
-        notes.append(Caution(f"The lead depends on Tseng's line search. Its work over AFBF's is {'; '.join(known)}."))
-    return notes
+    return notes + LEAD_DEPENDS.naming(f"{work} {words}" for words, work in works.items() if work)
 
 
-def _cells(runs: pd.DataFrame, method: str, prefix: str, theirs: dict[str, float]) -> dict[Heading, str]:
-    """Return a method's columns in one row. `prefix` names the published figures that stand beside them."""
-    own = where(runs, {"method": method})
+def _cells(
+    line: pd.DataFrame, runs: pd.DataFrame, method: str, prefix: str, theirs: dict[str, float]
+) -> dict[Heading, str]:
+    """Return a method's columns in one `line` of the `runs`. `prefix` names the published figures beside them."""
+    own = where(line, {"method": method})
     cells = {"ITER": beside(entry(own, "iterations"), theirs.get(f"{prefix}_iterations"))}
     if method in (INFERRED, PRINTED):
         cells["LSE"] = beside(entry(own, "line_search_evals"), theirs.get(f"{prefix}_trials"))
     if method != WARM:  # it is judged by its work
         cells["CPU"] = beside(entry(own, "total_seconds"), theirs.get(f"{prefix}_seconds"))
     if method != AFBF:
-        cells["Work"] = number(_relative_work(runs, method), 2)
-    return {(method, column): text for column, text in cells.items()}
+        cells["Work"] = number(_relative_work(same_origin(runs, own), method) if len(own) else None, 2)
+    return marked_columns({(method, column): text for column, text in cells.items()}, own)
 
 
 def _table(runs: pd.DataFrame, density: str, name: str) -> Table:
@@ -119,21 +126,20 @@ def _table(runs: pd.DataFrame, density: str, name: str) -> Table:
     sizes = [size for size in dict.fromkeys([*theirs, *runs["size"]]) if size in set(runs["size"])]
     rows = []
     for size in sizes:
-        row: dict[Heading, str] = dict(zip("npm", map(str, size), strict=True))
-        if is_inferred and size in FITTED:
-            row["m"] = f"† {row['m']}"
-        for method in methods:
-            row |= _cells(_of_size(runs, size), method, prefixes.get(method, ""), theirs.get(size, {}))
-        rows.append(row)
-    notes = [BRACKETS, f"{seed_note(runs)} LSE counts line-search trials. Work is evaluations of F, over AFBF's."]
-    if is_inferred:
-        title = "AFBF paper, Table 1: synthetic QCQPs"
-        notes = _summary(runs) + notes + INFERRED_NOTES
-    else:
-        title = f"AFBF paper, Table 1: synthetic QCQPs, at {density}"
-        notes.append(
-            Caution(f"These instances have {density}. The published counts fit {DENSITY}, so expect no match.")
-        )
+        for line in lines(_of_size(runs, size)):
+            row: dict[Heading, str] = dict(zip("npm", map(str, size), strict=True))
+            if is_inferred and size in FITTED:
+                row["m"] = f"† {row['m']}"
+            for method in methods:
+                row |= _cells(line, _of_size(runs, size), method, prefixes.get(method, ""), theirs.get(size, {}))
+            rows.append(marked_columns(row, line))
+
+    def notes_on(runs: pd.DataFrame) -> list[str]:
+        legend = f"{seed_note(runs)} LSE counts line-search trials. Work is evaluations of F, over AFBF's."
+        return [*(_summary(runs) if is_inferred else ()), BRACKETS(), legend]
+
+    title = "AFBF paper, Table 1: synthetic QCQPs" + ("" if is_inferred else f", at {density}")
+    notes = notes_by_origin(notes_on, runs) + (INFERRED_NOTES if is_inferred else [OTHER_DENSITY(density=density)])
     if WITHOUT_TSENG in sizes:
         notes.append(f"The paper gives no figure for Tseng at {WITHOUT_TSENG}, which took it over five hours.")
     if WARM in methods:
@@ -146,24 +152,22 @@ def _table(runs: pd.DataFrame, density: str, name: str) -> Table:
     ours = [key for key in rows[0] if isinstance(key, tuple) and (key[0] not in prefixes or key[1] == "Work")]
     header = sorted(rows[0], key=ours.__contains__)
     cells = [[row[key] for key in header] for row in rows]
-    return Table(
-        name, title, header, cells, notes, 0, has_times=True, key_columns=3, added_from=len(header) - len(ours)
-    )
+    return Table(name, title, header, cells, notes, 0, has_times=True, added_from=len(header) - len(ours))
 
 
-def table1(data: Data) -> Iterator[Item]:
+def table1(data: Results) -> Iterator[Item]:
     """Yield one table for each density, with the inferred density first."""
     runs = _described(data.runs)
     for k, density in enumerate(sorted(runs["density"].unique(), key=lambda name: name != DENSITY), 1):
         yield _table(where(runs, {"density": density}), density, "table1" if k == 1 else f"table1_{k}")
 
 
-def _rows(data: Data) -> Iterator[tuple[dict[str, float], pd.DataFrame, bool]]:
+def _rows(data: Results) -> Iterator[tuple[dict[str, float], pd.DataFrame, bool]]:
     runs = where(_described(data.runs), {"density": DENSITY})
     return ((theirs, _of_size(runs, size), size in FITTED) for size, theirs in _published().items())
 
 
-def counts(method: str, column: str, published_column: str, data: Data) -> Iterator[Finding]:
+def counts(method: str, column: str, published_column: str, data: Results) -> Iterator[Finding]:
     for theirs, runs, is_fitted in _rows(data):
         if pd.notna(theirs[published_column]):
             yield near(mean(where(runs, {"method": method}), column), theirs[published_column], COUNT_TOLERANCE).fitted(
@@ -171,7 +175,7 @@ def counts(method: str, column: str, published_column: str, data: Data) -> Itera
             )
 
 
-def speed(rival: str, data: Data) -> Iterator[Finding]:
+def speed(rival: str, data: Results) -> Iterator[Finding]:
     for theirs, runs, is_fitted in _rows(data):
         ours = where(runs, {"method": AFBF})
         other = where(runs, {"method": rival})
@@ -179,6 +183,6 @@ def speed(rival: str, data: Data) -> Iterator[Finding]:
         yield replace(finding, is_fitted=is_fitted and rival == INFERRED)
 
 
-def work(rival: str, data: Data) -> Iterator[Finding]:
+def work(rival: str, data: Results) -> Iterator[Finding]:
     for _, runs, _ in _rows(data):
         yield cheaper(where(runs, {"method": AFBF}), where(runs, {"method": rival}), "work")

@@ -2,10 +2,9 @@
 
 from functools import partial
 
-from benchmarks.papers.declaration import Claim, Experiment, Paper
+from benchmarks.papers.declaration import Claim, Experiment, Layout, Paper
 from benchmarks.papers.fbhf import applications, entropy, linear, table5
 from benchmarks.papers.fbhf.labels import with_search
-from benchmarks.reports.content import Layout
 
 EXPERIMENTS = (
     Experiment("fbhf_table1", "FBHF: Table 1"),

@@ -6,16 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.analysis.reference_rows import grouped_lines, panel_rows
 from benchmarks.analysis.rows import where
 from benchmarks.digits import number
 from benchmarks.papers.fbhf.labels import digits
+from benchmarks.papers.stored_marks import STORED, is_stored, marked, marked_panel
 from benchmarks.reports.charts import Axis, Chart, Look, Panel, Series, Surfaces
-from benchmarks.reports.content import Caution, Data, Item, Picture, Table
+from benchmarks.reports.content import Item, Picture, Table
 from benchmarks.reports.figures.looks import looks
+from benchmarks.reports.note import caution
+from benchmarks.results.model import Results
 from problems.families.obstacle import obstacle_height
 
 CONTACT = 1e-6  # the membrane touches the obstacle where it is no higher above it
 
+OBSTACLE = caution("From {method}. The obstacle is assumed: the paper gives none. Orange marks where they touch.")
+OPTIMA = caution(
+    "f* comes from another method: an augmented Lagrangian, HiGHS, or least squares. The instances are assumed."
+)
 _PROBLEMS = {"obstacle": "§6.1, obstacle", "hinge_risk": "§6.2, hinge loss", "consensus": "§6.3, consensus"}
 _METHODS = {
     "fbhf": "FBHF",
@@ -47,20 +55,21 @@ def _sampled(label: str, x: pd.Series, y: pd.Series, look: Look) -> list[Series]
     return [Series(label, x, best, look), Series(label, x[y > best], y[y > best], look, "dots")]
 
 
-def _consensus(data: Data) -> Iterator[Picture]:
+def _consensus(data: Results) -> Iterator[Picture]:
     networks = where(data.runs, {"problem": "consensus"})
     if networks.empty:
         return
     look = looks(data.runs)
     panels = []
-    for _, group in networks.groupby("instance", sort=False):
+    for group in (rows for _, both in networks.groupby("instance", sort=False) for rows in panel_rows(both)):
         graphs = group["problem.graphs"].iloc[0]
         title = "one graph" if graphs == 1 else f"{graphs:.0f} graphs in turn"
-        panels.append(Panel(title, Axis("iterations", is_log=True), Axis("distance to the solution", is_log=True)))
+        panel = Panel(title, Axis("iterations", is_log=True), Axis("distance to the solution", is_log=True))
+        panels.append(marked_panel(panel, group))
         for run in group.itertuples():
             trace = data.trace(run.run).iloc[1:]
             panels[-1].series += _sampled(run.label, trace["iteration"], trace["distance"], look[run.label])
-    chart = Chart(panels, len(panels), 4.4)
+    chart = Chart(panels, networks["instance"].nunique(), 4.4)
     notes = [
         "The printed scheme's fixed points depend on the graph. The corrected one has no proof for changing graphs.",
         "Lines are the smallest distance so far, and dots the recorded iterates above it.",
@@ -68,33 +77,19 @@ def _consensus(data: Data) -> Iterator[Picture]:
     yield Picture("consensus", "FBHF paper, §6.3: consensus over one graph, and over several in turn", chart, notes)
 
 
-def applications(data: Data) -> Iterator[Item]:
-    membranes = where(data.runs, {"problem": "obstacle"})
-    for row in membranes[membranes["run"].isin(data.solutions["run"])].head(1).to_dict("records"):
+def applications(data: Results) -> Iterator[Item]:
+    membranes = where(data.runs, {"problem": "obstacle"}).sort_index()
+    first = membranes[membranes["run"].isin(data.solutions["run"])].head(1)
+    for row in first.to_dict("records"):
         n = int(row["problem.n"])
-        method = _METHODS.get(row["label"], row["label"])
         height = where(data.solutions, {"run": row["run"]})["value"].to_numpy()[: n * n].reshape(n, n)
-        notes: list[str] = [
-            Caution(f"From {method}. The obstacle is assumed: the paper gives none. Orange marks where they touch.")
-        ]
-        yield Picture("membrane", "FBHF paper, §6.1: a membrane over an obstacle", _membrane(height), notes)
+        title = "FBHF paper, §6.1: a membrane over an obstacle" + STORED * is_stored(first)
+        yield Picture("membrane", title, _membrane(height), [OBSTACLE(method=_METHODS.get(row["label"], row["label"]))])
     yield from _consensus(data)
-    rows = [
-        [
-            _instance(run),
-            _METHODS.get(run.label, run.label),
-            run.status,
-            number(run.iterations),
-            digits(run.objective),
-            digits(run.optimum),
-            number(run.residual, 2),
-        ]
-        for run in data.runs.itertuples()
-    ]
+    rows = []
+    for _, line in grouped_lines(data.runs, ["instance", "label"]):
+        for run in line.itertuples():
+            values = [number(run.iterations), digits(run.objective), digits(run.optimum), number(run.residual, 2)]
+            rows.append(marked([_instance(run), _METHODS.get(run.label, run.label), run.status, *values], line))
     header = ["Instance", "Solver", "Status", "Iterations", "Objective", "f*", "Residual"]
-    notes = [
-        Caution(
-            "f* comes from another method: an augmented Lagrangian, HiGHS, or least squares. The instances are assumed."
-        )
-    ]
-    yield Table("applications", "FBHF paper, §6: applications", header, rows, notes, 3, key_columns=2)
+    yield Table("applications", "FBHF paper, §6: applications", header, rows, [OPTIMA()], 3)

@@ -10,14 +10,18 @@ import pandas as pd
 
 from benchmarks.analysis.cases import times_compare
 from benchmarks.analysis.findings import Finding, Support, faster, holds_if, if_timed_alike, lead
+from benchmarks.analysis.reference_rows import first_seed, grouped_lines, lines
 from benchmarks.analysis.rows import all_met_their_rule, instance_seeds, where
 from benchmarks.digits import number
 from benchmarks.measuring.status import Status
 from benchmarks.papers.declaration import published
 from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, digits, residual, search_note, shown
-from benchmarks.papers.methods import added, not_run_note
+from benchmarks.papers.methods import added, not_run_note, seed_note
+from benchmarks.papers.stored_marks import marked, notes_by_origin
 from benchmarks.reports.cells import beside, entry
-from benchmarks.reports.content import Caution, Data, Item, Table, seed_note
+from benchmarks.reports.content import Item, Table
+from benchmarks.reports.note import caution
+from benchmarks.results.model import Results
 
 SIZES = (100, 200, 300)
 LEVELS = (-0.2, -0.4, -0.6, -0.8)
@@ -27,11 +31,17 @@ AS_PUBLISHED = 1e-6  # the relative error in h at which a run is as accurate as 
 SAME_VALUE = 1e-4  # the relative error in h within which two methods reach "almost the same value"
 TABLE3_SIZE = 300
 CHOSEN_SEED = 68
-CHOSEN = Caution(
+CHOSEN = caution(
     "Chosen: the published instance is of a rarer kind, on which h is 0 at r = -0.4N. About one seed in seven is so, "
     f"and seed {CHOSEN_SEED} was picked for its likeness. This table is therefore a calibration, and no prediction."
 )
-ORDINARY = Caution("This instance was not chosen. The published one is of a rarer kind, on which h is 0 at r = -0.4N.")
+SCIPY_STANDS_IN = caution(
+    "SciPy's trust-constr (FIP) and SLSQP (SQP), with exact derivatives, stand in for MATLAB's fmincon. They aim at a "
+    "residual of {targets} and report once, so their iterations are not shown; ‡ marks a run that fell short of it, by "
+    "its own test or at our cap on its steps."
+)
+UNLIKE_MACHINES = caution("Times from unlike machines or thread counts decide no claim: {names:;}.")
+ORDINARY = caution("This instance was not chosen. The published one is of a rarer kind, on which h is 0 at r = -0.4N.")
 
 
 def _theirs(table: str, conditions: dict[str, Any]) -> dict[str, Any]:
@@ -48,63 +58,73 @@ def _entry(rows: pd.DataFrame, column: str, show: Callable[[float], str] = numbe
 
 def _scipy_note(runs: pd.DataFrame) -> list[str]:
     targets = where(runs, {"label": SCIPY}).get("stop.residual", pd.Series()).dropna().unique()
-    if not len(targets):
-        return []
-    return [
-        Caution(
-            "SciPy's trust-constr (FIP) and SLSQP (SQP), with exact derivatives, stand in for MATLAB's fmincon. They "
-            f"aim at a residual of {' or '.join(f'{target:g}' for target in targets)} and report once, so their "
-            "iterations are not shown; ‡ marks a run that fell short of it, by its own test or at our cap on its steps."
-        )
-    ]
+    return [SCIPY_STANDS_IN(targets=" or ".join(f"{target:g}" for target in targets))] if len(targets) else []
 
 
 def _is_chosen(runs: pd.DataFrame) -> bool:
     return instance_seeds(runs) == {CHOSEN_SEED}
 
 
+def _table3_notes(runs: pd.DataFrame) -> list[str]:
+    return [
+        CHOSEN() if _is_chosen(runs) else ORDINARY(),
+        assumed(),
+        search_note(runs),
+        *_scipy_note(runs),
+        CHANGE,
+        OUTSIDE(),
+    ]
+
+
 def _table3(runs: pd.DataFrame, labels: list[str]) -> Table:
-    runs = where(runs, {"problem.m": TABLE3_SIZE, "seed": runs["seed"].min()})
+    runs = where(first_seed(runs), {"problem.m": TABLE3_SIZE})
     rows = []
-    for level in runs["problem.level"].unique():
-        for label in labels:
-            own = where(runs, {"problem.level": level, "label": label})
-            theirs = _theirs("table3", {"label": label, "level": level})
-            rows.append(
-                [
-                    f"{level:g}N",
-                    shown(label, runs),
-                    beside(_entry(own, "objective", digits), theirs.get("objective"), 8),
-                    beside(_entry(own, "metric.constraint"), theirs.get("constraint")),
-                    beside(_entry(own, "total_seconds"), theirs.get("seconds")),
-                    beside("–" if label in SCIPY else entry(own, "iterations"), theirs.get("iterations")),
-                    residual(own),
-                ]
-            )
+    for level, label in itertools.product(runs["problem.level"].unique(), labels):
+        theirs = _theirs("table3", {"label": label, "level": level})
+        for own in lines(where(runs, {"problem.level": level, "label": label})):
+            cells = [
+                f"{level:g}N",
+                shown(label, runs),
+                beside(_entry(own, "objective", digits), theirs.get("objective"), 8),
+                beside(_entry(own, "metric.constraint"), theirs.get("constraint")),
+                beside(_entry(own, "total_seconds"), theirs.get("seconds")),
+                beside("–" if label in SCIPY else entry(own, "iterations"), theirs.get("iterations")),
+                residual(own),
+            ]
+            rows.append(marked(cells, own))
     header = ["r", "Method", "h(x*)", "g(x*)", "Time (s)", "Iterations", "Residual"]
-    is_chosen = _is_chosen(runs)
-    notes = [CHOSEN if is_chosen else ORDINARY, assumed(), search_note(runs), *_scipy_note(runs), CHANGE, OUTSIDE]
+    notes = notes_by_origin(_table3_notes, runs)
     notes += not_run_note(len(set(LEVELS) - set(runs["problem.level"])), len(LEVELS), "values of r")
-    title = (
-        f"FBHF paper, Table 3: entropy constraint, m = 300, on {'a chosen' if is_chosen else 'an ordinary'} instance"
-    )
+    kind = "a chosen" if _is_chosen(runs) else "an ordinary"
+    title = f"FBHF paper, Table 3: entropy constraint, m = 300, on {kind} instance"
     return Table("table3", title, header, rows, notes, 2, has_times=True)
+
+
+def _table4_notes(runs: pd.DataFrame) -> list[str]:
+    notes = [
+        assumed(),
+        search_note(runs),
+        f"{seed_note(runs)} The paper averages over 20.",
+        *_scipy_note(runs),
+        OUTSIDE(),
+    ]
+    groups = runs.groupby(["problem.m", "problem.level"], sort=False)
+    return notes + UNLIKE_MACHINES.naming(
+        f"m = {m:.0f} at r = {level:g}N" for (m, level), own in groups if not times_compare(own)
+    )
 
 
 def _table4(runs: pd.DataFrame, labels: list[str]) -> Table:
     rows = []
-    groups = runs.groupby(["problem.m", "problem.level"], sort=False)
-    for (m, level), own in groups:
+    for (m, level), line in grouped_lines(runs, ["problem.m", "problem.level"]):
         row = [f"{m:.0f} × {2 * m:.0f}", f"{level:g}N"]
         for label in labels:
             theirs = _theirs("table4", {"label": label, "m": m, "level": level})
-            row.append(beside(_entry(where(own, {"label": label}), "total_seconds"), theirs.get("seconds")))
-        rows.append(row)
+            own = where(line, {"label": label})
+            row += marked([beside(_entry(own, "total_seconds"), theirs.get("seconds"))], own)
+        rows.append(marked(row, line))
     header = ["Size", "r", *(shown(label, runs) for label in labels)]
-    count = f"{seed_note(runs)} The paper averages over 20."
-    notes = [assumed(), search_note(runs), count, *_scipy_note(runs), OUTSIDE]
-    if mixed := [f"m = {m:.0f} at r = {level:g}N" for (m, level), own in groups if not times_compare(own)]:
-        notes.append(Caution(f"Times from unlike machines or thread counts decide no claim: {'; '.join(mixed)}."))
+    notes = notes_by_origin(_table4_notes, runs)
     notes += not_run_note(sum(own.empty for _, _, own in _cells(runs)), len(SIZES) * len(LEVELS))
     title = "FBHF paper, Table 4: mean seconds with the entropy constraint"
     return Table("table4", title, header, rows, notes, 2, has_times=True)
@@ -114,11 +134,11 @@ def _labels(runs: pd.DataFrame) -> list[str]:
     return [*METHODS, *added(runs["label"], METHODS)]
 
 
-def table3(data: Data) -> Iterator[Item]:
+def table3(data: Results) -> Iterator[Item]:
     yield _table3(data.runs, _labels(data.runs))
 
 
-def tables(data: Data) -> Iterator[Item]:
+def tables(data: Results) -> Iterator[Item]:
     yield from table3(data)
     yield _table4(data.runs, _labels(data.runs))
 
@@ -146,7 +166,7 @@ def _published_lead(table: str, row: dict[str, Any], method: str, rival: str) ->
     return float(seconds[rival] / seconds[method])
 
 
-def speed(rival: str, data: Data, method: str = "FBHF-LS") -> Iterator[Finding]:
+def speed(rival: str, data: Results, method: str = "FBHF-LS") -> Iterator[Finding]:
     """Test the method's lead in time, in each row of Table 4 in which the paper has one."""
     for m, level, rows in _cells(data.runs):
         published_lead = _published_lead("table4", {"m": m, "level": level}, method, rival)
@@ -154,14 +174,14 @@ def speed(rival: str, data: Data, method: str = "FBHF-LS") -> Iterator[Finding]:
             yield faster(_side(rows, method), _side(rows, rival), data.noise.factor, published_lead)
 
 
-def speed_in_table3(data: Data) -> Iterator[Finding]:
+def speed_in_table3(data: Results) -> Iterator[Finding]:
     for _, level, rows in _cells(data.runs, (TABLE3_SIZE,)):
         published_lead = _published_lead("table3", {"level": level}, "FBHF-LS", "Tseng-LS")
         finding = faster(_side(rows, "FBHF-LS"), _side(rows, "Tseng-LS"), data.noise.factor, published_lead)
         yield finding.fitted(_is_chosen(rows))
 
 
-def growing_lead(data: Data) -> Iterator[Finding]:
+def growing_lead(data: Results) -> Iterator[Finding]:
     """Test for each rival and each r whether FBHF-LS leads by more at the largest size than at the smallest."""
     ends = (SIZES[0], SIZES[-1])
     for rival, level in itertools.product(METHODS[:-1], LEVELS):
@@ -176,7 +196,7 @@ def growing_lead(data: Data) -> Iterator[Finding]:
         yield finding if is_exact or finding.result is Support.MISSING else replace(finding, result=Support.UNDECIDED)
 
 
-def speed_at_equal_residual(rival: str, data: Data) -> Iterator[Finding]:
+def speed_at_equal_residual(rival: str, data: Results) -> Iterator[Finding]:
     """Compare the rival's time with the time at which FBHF-LS's trace reaches the same residual.
 
     A rival that gave no point is credited with its target.
@@ -196,7 +216,7 @@ def speed_at_equal_residual(rival: str, data: Data) -> Iterator[Finding]:
         yield if_timed_alike(finding, ours, theirs)
 
 
-def values(data: Data) -> Iterator[Finding]:
+def values(data: Results) -> Iterator[Finding]:
     """Test whether all methods reach the same value. A run that our tolerance or limit ended cannot fail."""
     for _, _, rows in _cells(data.runs, (TABLE3_SIZE,)):
         rows = where(rows, {"label": METHODS})

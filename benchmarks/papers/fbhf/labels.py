@@ -4,10 +4,19 @@ import pandas as pd
 
 from benchmarks.analysis.rows import where
 from benchmarks.digits import number
-from benchmarks.reports.content import Caution, Data
+from benchmarks.reports.note import caution
+from benchmarks.results.model import Results
 
 SEARCHING = ("Tseng-LS", "FBHF-LS")
-OUTSIDE = Caution("† Outside the convergence theory, as in the published run.")
+OUTSIDE = caution("† Outside the convergence theory, as in the published run.")
+ASSUMED = caution(
+    "Published values are in brackets. Standard normal data are assumed. {start} The paper's instances differ from "
+    "ours, so compare ratios between methods, not values."
+)
+INFERRED_SEARCH = caution(
+    "Inferred: each line search begins at 2βε, and not at the printed 2βεσ. That was fitted on the iterations of "
+    "FBHF-LS over those of FBHF, in Tables 1 and 2."
+)
 CHANGE = "A small relative change does not show optimality, so the verified residual stands beside it."
 _STARTS = {
     "uniform": "So is a start that is uniform in the box.",
@@ -16,10 +25,7 @@ _STARTS = {
 
 
 def assumed(start: str = "uniform") -> str:
-    return Caution(
-        f"Published values are in brackets. Standard normal data are assumed. {_STARTS[start]} The paper's instances "
-        "differ from ours, so compare ratios between methods, not values."
-    )
+    return ASSUMED(start=_STARTS[start])
 
 
 def shown(label: str, runs: pd.DataFrame) -> str:
@@ -44,14 +50,11 @@ def has_inferred_search(runs: pd.DataFrame) -> bool:
 
 def search_note(runs: pd.DataFrame) -> str:
     if has_inferred_search(runs):
-        return Caution(
-            "Inferred: each line search begins at 2βε, and not at the printed 2βεσ. That was fitted on the iterations "
-            "of FBHF-LS over those of FBHF, in Tables 1 and 2."
-        )
+        return INFERRED_SEARCH()
     return "The line search is the printed one, which begins at 2βεσ. The counts of Tables 1 and 2 fit 2βε better."
 
 
-def with_search(assumptions: str, data: Data) -> str:
+def with_search(assumptions: str, data: Results) -> str:
     """Return a claim's `assumptions`, followed by the line search that these runs used."""
     search = "a first trial of 2βε (inferred)" if has_inferred_search(data.runs) else "the printed search"
     return f"{assumptions}; {search}"

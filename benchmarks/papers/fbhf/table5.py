@@ -7,13 +7,16 @@ from collections.abc import Iterator
 import pandas as pd
 
 from benchmarks.analysis.findings import Finding, gain, lead, less
+from benchmarks.analysis.reference_rows import grouped_lines, same_origin
 from benchmarks.analysis.rows import all_met_their_rule, where
 from benchmarks.digits import number
 from benchmarks.papers.declaration import published
 from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, residual, search_note, shown
-from benchmarks.papers.methods import not_run_note
+from benchmarks.papers.methods import not_run_note, seed_note
+from benchmarks.papers.stored_marks import marked, notes_by_origin
 from benchmarks.reports.cells import beside, entry
-from benchmarks.reports.content import Data, Item, Table, seed_note
+from benchmarks.reports.content import Item, Table
+from benchmarks.results.model import Results
 
 CHANGE_TOLERANCE = 1e-5  # the relative change at which the paper stops both methods
 NO_IMPROVEMENT = 1e-9  # in percent; it stands for any improvement that is not positive, in a denominator
@@ -36,40 +39,40 @@ def improvement(own: pd.DataFrame, base: pd.DataFrame) -> float:
     return float((100 * (1 - ours / theirs)).mean())
 
 
-def table5(data: Data) -> Iterator[Item]:
+def _notes(runs: pd.DataFrame) -> list[str]:
+    levels = ", ".join(f"{level:g}N" for level in runs["problem.level"].unique())
+    legend = (
+        f"{seed_note(runs)} The paper averages over 20. r = {levels}. The improvement is that of h over Tseng-LS, "
+        "averaged over the instances; one that is fitted exactly (h near 0) outweighs all the others."
+    )
+    return [assumed(), search_note(runs), legend, CHANGE, OUTSIDE()]
+
+
+def table5(data: Results) -> Iterator[Item]:
     runs = data.runs
     everything = _published()
     rows = []
     changes = runs.get("stop.change", pd.Series(math.nan, runs.index))
-    groups = runs.groupby([runs["problem.m"], runs["label"], changes], sort=False, dropna=False)
-    for (m, label, change), own in groups:
+    for (m, label, change), own in grouped_lines(runs, [runs["problem.m"], runs["label"], changes]):
         theirs = everything.get((m, label, change), {})
-        rows.append(
-            [
-                f"{m:.0f} × {2 * m:.0f}",
-                number(change),
-                shown(label, runs),
-                beside(entry(own, "total_seconds"), theirs.get("seconds")),
-                beside(entry(own, "iterations"), theirs.get("iterations")),
-                beside(number(improvement(own, _of(runs, m, "Tseng-LS"))), theirs.get("improvement")),
-                residual(own),
-            ]
-        )
+        cells = [
+            f"{m:.0f} × {2 * m:.0f}",
+            number(change),
+            shown(label, runs),
+            beside(entry(own, "total_seconds"), theirs.get("seconds")),
+            beside(entry(own, "iterations"), theirs.get("iterations")),
+            beside(number(improvement(own, _of(same_origin(runs, own), m, "Tseng-LS"))), theirs.get("improvement")),
+            residual(own),
+        ]
+        rows.append(marked(cells, own))
     header = ["Size", "Stop", "Method", "Time (s)", "Iterations", "% improvement", "Residual"]
-    levels = ", ".join(f"{level:g}N" for level in runs["problem.level"].unique())
-    notes = [
-        assumed(),
-        search_note(runs),
-        f"{seed_note(runs)} The paper averages over 20. r = {levels}. The improvement is that of h over Tseng-LS, "
-        "averaged over the instances; one that is fitted exactly (h near 0) outweighs all the others.",
-        CHANGE,
-        OUTSIDE,
-        *not_run_note(sum(_of(runs, *key).empty for key in everything), len(everything)),
-    ]
+    notes = notes_by_origin(_notes, runs) + not_run_note(
+        sum(_of(runs, *key).empty for key in everything), len(everything)
+    )
     yield Table("table5", "FBHF paper, Table 5: larger sizes", header, rows, notes, 3, has_times=True)
 
 
-def ahead(column: str, data: Data) -> Iterator[Finding]:
+def ahead(column: str, data: Results) -> Iterator[Finding]:
     """Test whether FBHF-LS leads Tseng-LS in `column`: `seconds` or `iterations`."""
     theirs = _published()
     for m in SIZES:
@@ -79,14 +82,14 @@ def ahead(column: str, data: Data) -> Iterator[Finding]:
         yield less(ours, rival, column, data.noise.factor, ratio)
 
 
-def values(data: Data) -> Iterator[Finding]:
+def values(data: Results) -> Iterator[Finding]:
     for (m, label, change), theirs in _published().items():
         if label == "FBHF-LS":
             ours = improvement(_of(data.runs, m, label, change), _of(data.runs, m, "Tseng-LS"))
             yield gain(ours, theirs["improvement"])
 
 
-def shrinking_improvement(data: Data) -> Iterator[Finding]:
+def shrinking_improvement(data: Results) -> Iterator[Finding]:
     """Test for each stopping rule whether the improvement at one size exceeds that at the next."""
     theirs = _published()
     for change in dict.fromkeys(change for _, _, change in theirs):

@@ -6,17 +6,20 @@ from dataclasses import replace
 import pandas as pd
 
 from benchmarks.analysis.cases import attempted_runs, times_compare
+from benchmarks.analysis.curves import Plot
 from benchmarks.analysis.ranking import standings
 from benchmarks.measuring.columns import column_of, is_parameter
 from benchmarks.measuring.status import met_its_rule
+from benchmarks.reports.cautions import limit_notes, optimum_notes, time_notes
 from benchmarks.reports.charts import Chart, HeatMap, Look, Panel
 from benchmarks.reports.chosen import NothingToShow, chosen_runs
-from benchmarks.reports.content import Caution, Data, Picture, optimum_notes, time_notes
-from benchmarks.reports.figures.curves import LOGARITHMIC, Plot, axis_name, convergence_panels, is_signed, spread_note
+from benchmarks.reports.content import Picture
+from benchmarks.reports.figures.curves import LOGARITHMIC, axis_name, convergence_panels, is_signed, spread_note
 from benchmarks.reports.figures.looks import looks
 from benchmarks.reports.figures.profiles import MEANINGS, profile_chart
 from benchmarks.reports.figures.sweeps import heat_maps, sweep_panels
-from benchmarks.reports.tables.ranking import limit_notes
+from benchmarks.reports.notes import ALL_UNATTEMPTED, FIRST_PANELS, NO_TRACE
+from benchmarks.results.model import Results
 from benchmarks.study.presentation import FigureSpec
 
 NARROWEST_PANEL = 2.2  # inches
@@ -25,7 +28,7 @@ HEAT_MAP_WIDTH = 4.2  # and likewise, in inches
 MAX_PANELS = 36
 
 
-def _looks(data: Data, runs: pd.DataFrame) -> dict[str, Look]:
+def _looks(data: Results, runs: pd.DataFrame) -> dict[str, Look]:
     every_look = looks(data.runs)
     return {label: every_look[label] for label in runs["label"].unique()}
 
@@ -41,10 +44,7 @@ def _picture(
 ) -> Picture:
     """Lay the panels out, and give them the names and limits that the `spec` asks for."""
     if len(panels) > MAX_PANELS:
-        notes = [
-            *notes,
-            Caution(f"The first {MAX_PANELS} of {len(panels)} panels are drawn; choose with `instances:`."),
-        ]
+        notes = [*notes, FIRST_PANELS(shown=MAX_PANELS, count=len(panels))]
     drawn = [
         replace(
             panel,
@@ -60,15 +60,14 @@ def _picture(
     return Picture(spec.name, spec.title or title, chart, notes)
 
 
-def _convergence(data: Data, spec: FigureSpec) -> Picture:
+def _convergence(data: Results, spec: FigureSpec) -> Picture:
     """Draw one traced column against another, with a panel for each instance."""
     runs, notes = chosen_runs(data.runs, spec, (spec.x, spec.y))
     traced = data.traces[data.traces["run"].isin(runs["run"])].reindex(columns=list({"run", spec.x, spec.y}))
     has_curve = runs["run"].isin(traced.dropna()["run"])
     if not has_curve.any():
         raise NothingToShow(f"no run has a trace of both {spec.x} and {spec.y}")
-    if len(without := sorted(set(runs["label"]) - set(runs["label"][has_curve]))):
-        notes.append(Caution(f"No trace of both {spec.x} and {spec.y}: {', '.join(without)}."))
+    notes += NO_TRACE.naming(sorted(set(runs["label"]) - set(runs["label"][has_curve])), x=spec.x, y=spec.y)
     scale = spec.scale or ("linear" if is_signed(spec.y) else "semilogy")
     plot = Plot(spec.x, spec.y, LOGARITHMIC[scale], spec.spread, spec.best)
     if "y" in plot.log and (traced[spec.y] < 0).any():
@@ -88,7 +87,7 @@ def _convergence(data: Data, spec: FigureSpec) -> Picture:
     return _picture(spec, title, panels, spread_note(runs, spec.spread) + notes)
 
 
-def _profile(data: Data, spec: FigureSpec) -> Picture:
+def _profile(data: Results, spec: FigureSpec) -> Picture:
     """Draw a profile of the chosen solvers, in which the best cost is the best of theirs."""
     runs, notes = chosen_runs(data.runs, spec, (spec.x,))
     if not (met_its_rule(runs) & runs[spec.x].notna()).any():
@@ -96,14 +95,13 @@ def _profile(data: Data, spec: FigureSpec) -> Picture:
     if column_of(spec.x).kind == "time" and not times_compare(runs):
         raise NothingToShow("its times come from unlike machines or thread counts; write `x: work`")
     chart, cautions = profile_chart(spec.kind, standings(runs, "work"), [spec.x], _looks(data, runs))
-    if len(idle := sorted(set(runs["label"]) - set(attempted_runs(runs)["label"]))):
-        notes.append(Caution(f"Left out, since they could attempt no case: {', '.join(idle)}."))
+    notes += ALL_UNATTEMPTED.naming(sorted(set(runs["label"]) - set(attempted_runs(runs)["label"])))
     notes = [MEANINGS[spec.kind], *cautions, *notes, *_cautions(attempted_runs(runs), spec.x)]
     title = "Performance profile" if spec.kind == "profile" else "Data profile"
     return _picture(spec, title, chart.panels, notes, chart.hidden)
 
 
-def own_figure(data: Data, spec: FigureSpec) -> Picture:
+def own_figure(data: Results, spec: FigureSpec) -> Picture:
     if spec.kind in MEANINGS:
         return _profile(data, spec)
     if spec.kind == "heatmap":

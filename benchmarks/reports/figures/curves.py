@@ -1,35 +1,23 @@
-"""One traced column against another, over a solver's seeds."""
+"""The panels and the axes of convergence curves."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.analysis.curves import SPREADS, Plot, median_curve
 from benchmarks.analysis.rows import all_met_their_rule
 from benchmarks.measuring.column import DUALITY_GAP, METRIC_PREFIX
 from benchmarks.measuring.columns import column_of
 from benchmarks.reports.charts import Axis, Band, Look, Panel, Series
-from benchmarks.reports.content import Data
+from benchmarks.results.model import Results
 from problems.types import Vector
 
 MAX_SEEDS = 20
-MAX_POINTS = 400
-LARGEST_VALUE = 1e100  # Matplotlib's ticks overflow near the largest double
-SMALLEST_VALUE = 1e-16  # on a logarithmic axis, zero is drawn as this
 # A curve is cut off if it reaches this many times further than is usual in its panel.
 WILD_ON_LOG_AXIS = 1e3
 WILD_ON_LINEAR_AXIS = 20
 LOGARITHMIC = {"linear": "", "semilogx": "x", "semilogy": "y", "loglog": "xy"}
-SPREADS = {"range": (0, 1), "quartiles": (0.25, 0.75)}
-
-
-class Plot(NamedTuple):
-    x: str
-    y: str
-    log: str = "xy"  # the logarithmic axes
-    spread: str = "range"
-    is_best_so_far: bool = False
 
 
 def axis_name(column: str) -> str:
@@ -57,45 +45,15 @@ def runs_axis(runs: pd.DataFrame, column: str) -> Axis:
     return Axis(times[column]) if column in times else traced_axis(runs, column, is_log=False)
 
 
-def _path(data: Data, run: str, setup: float, plot: Plot) -> tuple[Vector, Vector]:
-    """Return a run's curve in the coordinates of the picture, where interpolation is linear."""
-    across = data.traced(run, plot.x)
-    up = data.traced(run, plot.y)
-    kept = np.isfinite(across) & np.isfinite(up)
-    if "x" in plot.log:
-        kept &= (data.traced(run, "iteration") > 0) & (across > 0)
-    across = across[kept] + (setup if plot.x == "seconds" else 0)
-    up = np.clip(up[kept], -LARGEST_VALUE, LARGEST_VALUE)
-    if plot.is_best_so_far:
-        up = np.minimum.accumulate(up)
-    return np.log(across) if "x" in plot.log else across, np.log(up.clip(min=SMALLEST_VALUE)) if "y" in plot.log else up
-
-
-def _add_median(panel: Panel, data: Data, rows: pd.DataFrame, plot: Plot, label: str, look: Look) -> Vector | None:
-    """Add the median over the seeds until most have ended, with their band, and return it.
-
-    A run that has ended keeps its last value. web/explorer.js follows the same rule, and a test holds the two together.
-    """
-    paths = [_path(data, run, setup, plot) for run, setup in zip(rows["run"], rows["setup_seconds"], strict=True)]
-    paths = [path for path in paths if path[0].size]
-    if not paths:
+def _add_median(panel: Panel, data: Results, rows: pd.DataFrame, plot: Plot, label: str, look: Look) -> Vector | None:
+    """Add the median over the seeds with their band, and return it."""
+    curve = median_curve(data, rows, plot)
+    if curve is None:
         return None
-    grid = paths[0][0]
-    values = np.array([paths[0][1]])
-    last = sorted(across[-1] for across, _ in paths)[len(paths) // 2]
-    if len(paths) > 1:
-        grid = np.unique(np.concatenate([across for across, _ in paths]))
-        grid = grid[np.linspace(0, grid.size - 1, min(grid.size, MAX_POINTS)).round().astype(int)]
-        values = np.array([np.interp(grid, *path) for path in paths])
-    is_running = grid <= last if len(paths) > 1 else np.full(grid.size, True)
-    grid = np.exp(grid) if "x" in plot.log else grid
-    values = np.exp(values) if "y" in plot.log else values
-    middle: Vector = np.median(values[:, is_running], axis=0)
-    panel.series.append(Series(label, grid[is_running], middle, look))
-    if len(paths) > 1 and plot.spread in SPREADS:
-        low, high = np.quantile(values, SPREADS[plot.spread], axis=0)
-        panel.bands.append(Band(label, grid, low, high, look.colour))
-    return middle
+    panel.series.append(Series(label, curve.x[: curve.median.size], curve.median, look))
+    if curve.band is not None:
+        panel.bands.append(Band(label, curve.x, curve.band[0], curve.band[1], look.colour))
+    return curve.median
 
 
 def _limits_without_outliers(
@@ -115,7 +73,7 @@ def _limits_without_outliers(
     return float(tame.min()) - margin, float(tame.max()) + margin
 
 
-def convergence_panels(data: Data, runs: pd.DataFrame, plots: Sequence[Plot], look: dict[str, Look]) -> list[Panel]:
+def convergence_panels(data: Results, runs: pd.DataFrame, plots: Sequence[Plot], look: dict[str, Look]) -> list[Panel]:
     """Return a panel for each of the `plots`, with one curve for each solver, from the `runs` of one instance."""
     by_label = dict(list(runs.groupby("label")))
     seeds = {label: by_label[label].head(MAX_SEEDS) for label in look if label in by_label}

@@ -8,23 +8,26 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.analysis.budgets import met_rule_or_budget
+from benchmarks.analysis.curves import LARGEST_VALUE, MAX_POINTS, SMALLEST_VALUE
 from benchmarks.measuring.checking.measures import FURTHER_TOLERANCES, MEASURES
 from benchmarks.measuring.column import DUALITY_GAP, METRIC_PREFIX
 from benchmarks.measuring.columns import REPORTED
 from benchmarks.measuring.status import met_its_rule
 from benchmarks.reports.charts import Look, as_json
-from benchmarks.reports.content import Caution, Data, Explorer
+from benchmarks.reports.content import Explorer
 from benchmarks.reports.figures import curves
 from benchmarks.reports.figures.looks import MOST_AT_ONCE
+from benchmarks.reports.notes import FEWER_DIGITS, FEWER_POINTS, FIRST_SEEDS
+from benchmarks.results.model import Results
 
 COSTS = ("work", "seconds", "iteration", "operator_evals", "value_evals", "linear_ops")
 PLOTTED = tuple(dict.fromkeys(["residual", "gap", *MEASURES, *REPORTED]))
 MOST_BYTES = 10_000_000  # of numbers; base64 adds a third to that, and Plotly's script adds 5 MB
 FEWEST_POINTS = 4  # of a thinned trace
 _RULES = {
-    "points": curves.MAX_POINTS,
-    "largest": curves.LARGEST_VALUE,
-    "smallest": curves.SMALLEST_VALUE,
+    "points": MAX_POINTS,
+    "largest": LARGEST_VALUE,
+    "smallest": SMALLEST_VALUE,
     "wild_on_log": curves.WILD_ON_LOG_AXIS,
     "wild_on_linear": curves.WILD_ON_LINEAR_AXIS,
 }
@@ -77,7 +80,7 @@ def _records(runs: pd.DataFrame, labels: list[str]) -> list[dict[Any, Any]]:
 
 
 def _instance(
-    data: Data, rows: pd.DataFrame, widths: dict[str, int], most: int, first_cost: str
+    data: Results, rows: pd.DataFrame, widths: dict[str, int], most: int, first_cost: str
 ) -> dict[str, Any] | None:
     """Return one instance's runs and traced columns, or None if it has nothing to draw."""
     places = [_thinned(data.places(run), most) for run in rows["run"]]
@@ -105,7 +108,7 @@ def _instance(
     }
 
 
-def explorer(data: Data, looks: dict[str, Look], by: str, use_time: bool) -> list[Explorer]:
+def explorer(data: Results, looks: dict[str, Look], by: str, use_time: bool) -> list[Explorer]:
     """Return the large plot, or nothing if no run has a trace. The `looks` are in the order of its legend."""
     everything = data.runs[data.runs["label"].isin(looks)]
     runs = everything.groupby(["instance", "label"]).head(curves.MAX_SEEDS)
@@ -114,15 +117,15 @@ def explorer(data: Data, looks: dict[str, Look], by: str, use_time: bool) -> lis
         return []
     notes = [_HOW]
     if len(runs) < len(everything):
-        notes.append(Caution(f"The plot has the first {curves.MAX_SEEDS} seeds; traces.csv has them all."))
+        notes.append(FIRST_SEEDS(shown=curves.MAX_SEEDS))
     names = [*COSTS, *PLOTTED, *(name for name in data.columns if name.startswith(METRIC_PREFIX))]
     widths = {name: 8 for name in names if np.isfinite(data.columns[name]).any() and (use_time or name != "seconds")}
     if lengths.sum() * sum(widths.values()) > MOST_BYTES:
         widths = {name: 8 if name == "objective" else 4 for name in widths}
-        notes.append(Caution("To keep the page small, the plot has seven digits of each value but the objective."))
+        notes.append(FEWER_DIGITS())
     most = _points_that_fit(lengths, sum(widths.values()))
     if most < lengths.max():
-        notes.append(Caution(f"The plot has at most {most} points of each run; traces.csv has them all."))
+        notes.append(FEWER_POINTS(shown=most))
     labels = list(looks)
     runs = runs.assign(record=_records(runs, labels))
     first_cost = "seconds" if by == "time" else "work"

@@ -11,7 +11,7 @@ import pandas as pd
 from benchmarks.measuring.column import METRIC_PREFIX
 from benchmarks.reports.charts import Gallery
 from benchmarks.reports.content import Picture
-from benchmarks.results.tables import load_images
+from benchmarks.results.model import Results
 
 MAX_INSTANCES = 3
 MAX_PICTURES = 12
@@ -20,7 +20,7 @@ CAPTION_WIDTH = 36  # characters
 
 class Captioned(NamedTuple):
     caption: str
-    file: str
+    file: Path
 
 
 def _caption(row: dict[Any, Any], is_named: bool) -> str:
@@ -43,11 +43,11 @@ def _panels(images: pd.DataFrame) -> list[Captioned]:
     ]
 
 
-def image_items(folder: Path, runs: pd.DataFrame, order: list[str]) -> Iterator[Picture]:
+def image_items(data: Results, order: list[str]) -> Iterator[Picture]:
     """Yield the first seed's images, for the user's solvers and then the best others."""
+    runs = data.runs
     columns = ["run", "instance", "label", "seed", "solver_is_plugin"]
-    from_runs = load_images(folder).merge(runs[columns + [name for name in runs if name.startswith(METRIC_PREFIX)]])
-    from_runs = from_runs.loc[[(folder / "images" / name).is_file() for name in from_runs["file"]]]
+    from_runs = data.images.merge(runs[columns + [name for name in runs if name.startswith(METRIC_PREFIX)]])
     from_runs = from_runs.assign(place=from_runs["label"].map(order.index))
     instances = from_runs["instance"].unique()
     for k, instance in enumerate(instances[:MAX_INSTANCES], 1):
@@ -59,9 +59,9 @@ def image_items(folder: Path, runs: pd.DataFrame, order: list[str]) -> Iterator[
             notes.append(f"{MAX_PICTURES} of {len(shown)} pictures are shown: those of plug-ins, then the best.")
         if k == 1 and len(instances) > MAX_INSTANCES:
             notes.append(f"{MAX_INSTANCES} of {len(instances)} instances are shown; images.csv lists all the pictures.")
-        yield Picture(f"images_{k}", f"Images: {instance}", _gallery(folder, shown[:MAX_PICTURES]), notes)
+        yield Picture(f"images_{k}", f"Images: {instance}", _gallery(shown[:MAX_PICTURES]), notes)
 
 
-def _gallery(folder: Path, shown: list[Captioned]) -> Gallery:
-    pictures = [base64.b64encode((folder / "images" / panel.file).read_bytes()).decode() for panel in shown]
+def _gallery(shown: list[Captioned]) -> Gallery:
+    pictures = [base64.b64encode(panel.file.read_bytes()).decode() for panel in shown]
     return Gallery([panel.caption for panel in shown], pictures)

@@ -6,14 +6,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from benchmarks.analysis import ranking
+from benchmarks.analysis.costs import FLOORS, costs, performance_ratios, share_within
+from benchmarks.analysis.ranking import Standings
 from benchmarks.measuring.columns import column_of
 from benchmarks.measuring.status import met_its_rule
 from benchmarks.reports.charts import Axis, Chart, Look, Panel, Series
-from benchmarks.reports.content import Caution
 from benchmarks.reports.figures.curves import runs_axis
 from benchmarks.reports.figures.looks import MOST_AT_ONCE
-from benchmarks.reports.tables.ranking import field_name
+from benchmarks.reports.notes import CHANGE_COUNTS, FIRST_GROUPS, HIDDEN_SOLVERS, NO_CURVE
+from benchmarks.reports.ranking_notes import field_name
 
 MARGIN = 1.5  # a profile's axis reaches this factor beyond its steps
 MAX_FIELDS = 4
@@ -26,34 +27,33 @@ MEANINGS = {
 
 def _curves(runs: pd.DataFrame, column: str, is_relative: bool, look: dict[str, Look]) -> Iterator[Series]:
     """Yield the share of the cases within each cost, or within each multiple of the best cost if `is_relative`."""
-    table = ranking.costs(runs, column).dropna(axis=1)
-    floor = ranking.FLOORS["total_seconds" if column_of(column).kind == "time" else "work"]
-    table = ranking.performance_ratios(table, floor) if is_relative else table.clip(lower=floor)
+    table = costs(runs, column).dropna(axis=1)
+    floor = FLOORS["total_seconds" if column_of(column).kind == "time" else "work"]
+    table = performance_ratios(table, floor) if is_relative else table.clip(lower=floor)
     finite = table.to_numpy()[np.isfinite(table.to_numpy())]
     low = 1.0 if is_relative else finite.min(initial=np.inf) / MARGIN
     for label in look:
         if label in table and finite.size:
             values = table[label].to_numpy()
             steps = np.unique([low, *values[np.isfinite(values)], MARGIN * finite.max()])
-            yield Series(label, steps, ranking.share_within(values, steps), look[label], "steps")
+            yield Series(label, steps, share_within(values, steps), look[label], "steps")
 
 
-def _cautions(drawn: list[ranking.Standings], count: int, columns: Sequence[str], hidden: int) -> Iterator[str]:
+def _cautions(drawn: list[Standings], count: int, columns: Sequence[str], hidden: int) -> Iterator[str]:
     """Say what the profiles of the `drawn` fields leave out. There are `count` fields in all."""
     runs = pd.concat([one.field.runs for one in drawn])
     for column in columns:
-        if len(unknown := runs["label"][met_its_rule(runs) & runs[column].isna()].unique()):
-            yield f"There is no curve of {column} for {', '.join(unknown)}, whose {column} is unknown."
+        yield from NO_CURVE.naming(runs["label"][met_its_rule(runs) & runs[column].isna()], column=column)
     if any(one.rows["unverified"].any() for one in drawn):
-        yield "Runs that met the rule `change` count here, although they are unverified."
+        yield CHANGE_COUNTS()
     if len(drawn) < count:
-        yield f"{len(drawn)} of the ranking's {count} groups are drawn."
+        yield FIRST_GROUPS(shown=len(drawn), count=count)
     if hidden:
-        yield f"The files leave out the last {hidden} solvers, and the page hides them at first."
+        yield HIDDEN_SOLVERS(count=hidden)
 
 
 def profile_chart(
-    kind: str, ranked: list[ranking.Standings], columns: Sequence[str], look: dict[str, Look], most: int = MOST_AT_ONCE
+    kind: str, ranked: list[Standings], columns: Sequence[str], look: dict[str, Look], most: int = MOST_AT_ONCE
 ) -> tuple[Chart, list[str]]:
     """Return a profile of each of the `columns`, and the notes on it. Some run must have finished.
 
@@ -70,4 +70,4 @@ def profile_chart(
         panels.append(Panel(title, Axis(cost, is_log=True), Axis(share, limits=(-0.03, 1.03)), series))
     hidden = list(look)[most:]
     notes = _cautions(drawn, len(ranked), columns, len(hidden))
-    return Chart(panels, len(columns), PANEL_WIDTH, hidden=hidden), list(map(Caution, notes))
+    return Chart(panels, len(columns), PANEL_WIDTH, hidden=hidden), list(notes)

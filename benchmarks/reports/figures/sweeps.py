@@ -9,17 +9,19 @@ import pandas as pd
 
 from benchmarks.analysis.budgets import met_rule_or_budget
 from benchmarks.analysis.cases import attempted_runs
+from benchmarks.analysis.curves import LARGEST_VALUE, SMALLEST_VALUE
 from benchmarks.digits import number
 from benchmarks.measuring.columns import column_of, is_parameter, short_name
 from benchmarks.measuring.status import is_solved
 from benchmarks.reports.cells import shortfall
 from benchmarks.reports.charts import Axis, HeatMap, Look, Panel, Series, Tile
 from benchmarks.reports.chosen import NothingToShow
-from benchmarks.reports.content import Caution, Data
-from benchmarks.reports.figures.curves import LARGEST_VALUE, LOGARITHMIC, SMALLEST_VALUE, is_signed, runs_axis
+from benchmarks.reports.figures.curves import LOGARITHMIC, is_signed, runs_axis
 from benchmarks.reports.figures.looks import looks
+from benchmarks.reports.notes import SOME_UNATTEMPTED, UNKNOWN_VALUE
 from benchmarks.reports.output.typesetting import ON
 from benchmarks.reports.sweeps import as_categories, has_parameter, only_with, swept_runs
+from benchmarks.results.model import Results
 from benchmarks.study.presentation import FigureSpec
 
 CROSS_SPACING = 0.06  # between the solvers' rows of crosses, as a share of the span of the values
@@ -28,7 +30,7 @@ CLOSEST_TICKS = 0.15  # as a share of the axis
 _FAILED = Look("#555555")
 
 
-def _arranged(data: Data, spec: FigureSpec, parameters: list[str], column: str) -> tuple[pd.DataFrame, list[str]]:
+def _arranged(data: Results, spec: FigureSpec, parameters: list[str], column: str) -> tuple[pd.DataFrame, list[str]]:
     """Return the runs that could be tried, with the columns `complete` and `value`.
 
     A cost is a `value` only if its run is complete. Any other column stands however the run ended.
@@ -37,13 +39,10 @@ def _arranged(data: Data, spec: FigureSpec, parameters: list[str], column: str) 
     runs = attempted_runs(everything)
     if runs.empty:
         raise NothingToShow("none of its runs could be attempted")
-    if len(runs) < len(everything):
-        labels = everything["label"].drop(runs.index).unique()
-        notes.append(Caution(f"Some runs could not be attempted, and are left out: {'; '.join(labels)}."))
+    notes += SOME_UNATTEMPTED.naming(everything["label"].drop(runs.index))
     runs = runs.assign(complete=met_rule_or_budget(runs), solved=is_solved(runs).astype(float))
     is_cost = column_of(column).kind in ("count", "cost", "time")
-    if len(unknown := runs["label"][runs["complete"] & runs[column].isna()].unique()):
-        notes.append(Caution(f"The value of {column} is unknown for {'; '.join(unknown)}."))
+    notes += UNKNOWN_VALUE.naming(runs["label"][runs["complete"] & runs[column].isna()], column=column)
     return runs.assign(value=runs[column].where(runs["complete"] | (not is_cost))), notes
 
 
@@ -131,7 +130,7 @@ def _sweep_panel(title: str, runs: pd.DataFrame, x: Axis, y: Axis, look: dict[st
     return panel
 
 
-def sweep_panels(data: Data, spec: FigureSpec) -> tuple[list[Panel], pd.DataFrame, list[str]]:
+def sweep_panels(data: Results, spec: FigureSpec) -> tuple[list[Panel], pd.DataFrame, list[str]]:
     """Return a panel for each family of instances, with the runs that they show and the notes."""
     runs, notes = _arranged(data, spec, [spec.x], spec.y)
     has = has_parameter(runs, spec.x)
@@ -177,7 +176,7 @@ def _heat_map(title: str, runs: pd.DataFrame, colour: Axis, spec: FigureSpec) ->
     return HeatMap(title, x, Axis(short_name(spec.y), categories=list(up.categories)), colour, tiles)
 
 
-def heat_maps(data: Data, spec: FigureSpec) -> tuple[list[HeatMap], pd.DataFrame, list[str]]:
+def heat_maps(data: Results, spec: FigureSpec) -> tuple[list[HeatMap], pd.DataFrame, list[str]]:
     """Return a map for each family of instances and of solvers, with the runs that they show and the notes."""
     runs, notes = _arranged(data, spec, [spec.x, spec.y], spec.colour)
     runs, lacking = only_with(runs.astype({"value": float}), [spec.x, spec.y])

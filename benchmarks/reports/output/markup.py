@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pylatexenc.latexencode import RULE_DICT, RULE_REGEX, UnicodeToLatexEncoder
 from pylatexenc.latexencode import UnicodeToLatexConversionRule as Rule
 
-from benchmarks.reports.content import Table
+from benchmarks.reports.content import StoredCell, Table
 from benchmarks.study.latex import Piece
 
 LONGEST_UNWRAPPED = 60  # a column with a longer cell becomes a paragraph
@@ -63,9 +63,9 @@ def spanning_rows(table: Table) -> list[list[tuple[str, int]]]:
 
 def _cells(table: Table, text: Callable[[str], str], bold: str, italic: str) -> Iterator[list[str]]:
     """Yield the rows, each cell escaped by `text`. The templates `bold` and `italic` have %s where the cell goes."""
-    templates = dict.fromkeys(table.bold, bold) | dict.fromkeys(table.stored, italic)
     for i, row in enumerate(table.rows):
-        yield [templates.get((i, j), "%s") % text(cell) for j, cell in enumerate(row)]
+        plain = [italic % text(cell) if isinstance(cell, StoredCell) else text(cell) for cell in row]
+        yield [bold % cell if (i, j) in table.bold else cell for j, cell in enumerate(plain)]
 
 
 def to_markdown(table: Table) -> str:

@@ -1,9 +1,9 @@
-"""Writes a report's items as files, and as one HTML page that needs nothing else."""
+"""A report as one HTML page that needs nothing else."""
 
 import base64
 import importlib.resources
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,12 +13,10 @@ import jinja2
 from markupsafe import Markup
 
 from benchmarks.reports.charts import Chart, as_json
-from benchmarks.reports.content import Caution, Explorer, Item, Picture, Table
-from benchmarks.reports.output.markup import spanning_rows, to_latex, to_markdown
-from benchmarks.reports.output.rendering import render
-from benchmarks.reports.output.typesetting import Typeset, with_mathematics
-from benchmarks.reports.stale import files_of
-from benchmarks.results.store import update_file, write_file
+from benchmarks.reports.content import Explorer, Item, Report, StoredCell, Table
+from benchmarks.reports.note import is_caution
+from benchmarks.reports.output.markup import spanning_rows
+from benchmarks.results.folder import Folder
 
 WEB = Path(__file__).with_name("web")
 LONGEST_OPEN_NOTES = 200  # characters
@@ -46,57 +44,39 @@ class Block:
     is_link: bool = False
 
 
-class Part(NamedTuple):
-    """What stands under one heading of the page."""
+class Section(NamedTuple):
+    """A part of the report, as the page shows it. The `link` leads to a page that has more."""
 
     heading: str
     blocks: Sequence[Block]
-    group: str = ""  # the paper or the suite under which the list of contents has it
-    report: str = ""  # the address of a page that has more
+    group: str
+    link: str
 
 
 def _notes(notes: list[str]) -> Notes:
     """Fold long notes away, apart from the cautions."""
-    rest = [note for note in notes if not isinstance(note, Caution)]
+    rest = [note for note in notes if not is_caution(note)]
     if sum(map(len, rest)) <= LONGEST_OPEN_NOTES:
         return Notes(notes, [])
-    return Notes([note for note in notes if isinstance(note, Caution)], rest)
+    return Notes([note for note in notes if is_caution(note)], rest)
 
 
-def block_of(item: Table | Explorer) -> Block:
-    """Return an item that has no files."""
+def block_of(item: Item | Explorer, folder: Folder, files: Sequence[str] = ()) -> Block:
+    """Return an item for the page in the `folder`, where it has these `files`. A picture's first is its PNG."""
+    if isinstance(item, Explorer):
+        return Block("explorer", "Convergence", _notes(item.notes), plotter="explorer", plotted=item.content)
+    block = Block(item.name, item.title, _notes(item.notes))
     if isinstance(item, Table):
-        return Block(item.name, item.title, _notes(item.notes), table=item)
-    return Block("explorer", "Convergence", _notes(item.notes), plotter="explorer", plotted=item.content)
-
-
-def saved_blocks(folder: Path, items: Iterable[Item], subfolder: str = "") -> list[Block]:
-    """Return the items for the page in the `folder`. They have been saved in its `subfolder`."""
-    blocks = []
-    for item in items:
-        paths = [Path(subfolder, name) for name in files_of(item.name, isinstance(item, Table))]
-        block = Block(item.name, item.title, _notes(item.notes))
-        if isinstance(item, Table):
-            block.table = item
-        elif not item.is_on_page:
-            block.is_link = True
-        elif isinstance(item.figure, Chart):
-            block.plotter = "chart"
-            block.plotted = as_json(replace(item.figure, mathematics={}))
-        else:
-            block.image = base64.b64encode((folder / paths[0]).read_bytes()).decode()
-        block.files = [(_FORMATS[path.suffix], quote(path.as_posix())) for path in reversed(paths)]
-        blocks.append(block)
-    return blocks
-
-
-def save_items(folder: Path, items: Sequence[Item], typeset: Typeset) -> None:
-    """Save tables in tables/ as Markdown and LaTeX, and figures in figures/ as PNG and PDF, where they have changed."""
-    for table in [item for item in items if isinstance(item, Table)]:
-        update_file(folder / "tables" / f"{table.name}.md", to_markdown(table))
-        update_file(folder / "tables" / f"{table.name}.tex", to_latex(table, typeset))
-    pictures = [item for item in items if isinstance(item, Picture)]
-    render({folder / "figures" / picture.name: with_mathematics(picture.figure, typeset) for picture in pictures})
+        block.table = item
+    elif not item.is_on_page:
+        block.is_link = True
+    elif isinstance(item.figure, Chart):
+        block.plotter = "chart"
+        block.plotted = as_json(replace(item.figure, mathematics={}))
+    else:
+        block.image = base64.b64encode((folder.path / files[0]).read_bytes()).decode()
+    block.files = [(_FORMATS[Path(name).suffix], quote(name)) for name in reversed(files)]
+    return block
 
 
 def _cell_class(table: Table, column: int, text: str) -> str:
@@ -110,15 +90,10 @@ def _plotly() -> Markup:
     return Markup(script.read_text(encoding="utf-8").replace("</script", r"<\/script"))
 
 
-def write_page(
-    path: Path, title: str, opening: Sequence[str], parts: Sequence[Part], overall: str = "All papers"
-) -> None:
-    """Write the page, with the paragraphs of its `opening` above the list of contents.
-
-    Where some of the `parts` have a group, that list has the others under the heading `overall`.
-    """
-    anchored = [(f"part-{k}", part) for k, part in enumerate((part for part in parts if part.blocks or part.report), 1)]
-    contents: dict[str, list[tuple[str, Part]]] = {"": []}
+def page_text(report: Report, parts: Sequence[Section], state: str) -> str:
+    """Return the page with these `parts`. It names the `state` of the results that it was drawn from."""
+    anchored = [(f"part-{k}", part) for k, part in enumerate((part for part in parts if part.blocks or part.link), 1)]
+    contents: dict[str, list[tuple[str, Section]]] = {"": []}
     for anchor, part in anchored:
         contents.setdefault(part.group, []).append((anchor, part))
     used: Counter[str] = Counter()
@@ -131,11 +106,13 @@ def write_page(
         loader=jinja2.FileSystemLoader(WEB), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    page = templates.get_template("page.html").render(
-        title=title,
-        opening=list(filter(None, opening)),
+    return templates.get_template("page.html").render(
+        title=report.title,
+        state=state,
+        is_stored=lambda cell: isinstance(cell, StoredCell),
+        opening=list(filter(None, report.opening)),
         contents=contents,
-        overall=overall,
+        overall=report.overall,
         parts=anchored,
         plotly=_plotly() if any(block.plotter for part in parts for block in part.blocks) else "",
         source=lambda name: Markup((WEB / name).read_text(encoding="utf-8")),
@@ -143,4 +120,3 @@ def write_page(
         cell_class=_cell_class,
         spanning_rows=spanning_rows,
     )
-    write_file(path, page)

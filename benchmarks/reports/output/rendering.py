@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import is_dataclass
@@ -14,10 +14,10 @@ import numpy as np
 
 from benchmarks.reports.charts import Chart, Figure
 from benchmarks.reports.output.parallel import drawing_settings, drawn_files, in_parallel
-from benchmarks.results.store import write_file
+from benchmarks.results.folder import Folder
 
 FEWEST_PANELS_TO_SHARE = 16  # fewer are drawn before another process has started
-_SUFFIXES = (".png", ".pdf")
+SUFFIXES = (".png", ".pdf")
 _has_time = ContextVar[Callable[[], bool] | None]("has time", default=None)
 
 
@@ -44,9 +44,8 @@ def fingerprint(figure: Figure) -> str:
     return hashlib.sha256(json.dumps(parts, default=_hashable).encode()).hexdigest()
 
 
-def _is_current(stem: Path, mark: str) -> bool:
-    paths = [stem.with_suffix(suffix) for suffix in _SUFFIXES]
-    return all(path.is_file() and mark.encode() in path.read_bytes() for path in paths)
+def _is_current(folder: Folder, names: Sequence[str], mark: str) -> bool:
+    return all(folder.has(name) and mark.encode() in (folder.path / name).read_bytes() for name in names)
 
 
 def _panels(figure: Figure) -> int:
@@ -63,25 +62,30 @@ def drawing_only_while(has_time: Callable[[], bool]) -> Iterator[None]:
         _has_time.reset(token)
 
 
-def _write(stem: Path, files: dict[str, bytes]) -> None:
-    for suffix, content in files.items():
-        write_file(stem.with_suffix(suffix), content)
+def render(folder: Folder, figures: Mapping[str, Figure], purpose: str) -> dict[str, list[str]]:
+    """Write each figure as PNG and PDF, unless the files there already show it. Return the files of those drawn.
 
-
-def render(figures: Mapping[Path, Figure]) -> None:
-    """Write each figure as PNG and PDF, at its path with those suffixes, unless the files there already show it."""
+    Both dicts are by the figures' names in the `folder`, without a suffix.
+    """
     marks = {stem: fingerprint(figure) for stem, figure in figures.items()}
-    stale = [stem for stem in figures if not _is_current(stem, marks[stem])]
+    places = {stem: [folder.place_for(stem + suffix, purpose) for suffix in SUFFIXES] for stem in figures}
+    stale = [stem for stem in figures if not _is_current(folder, places[stem], marks[stem])]
+    files = {
+        stem: {suffix: (folder.path / name).read_bytes() for suffix, name in zip(SUFFIXES, names, strict=True)}
+        for stem, names in places.items()
+        if stem not in stale
+    }
     stale.sort(key=lambda stem: -_panels(figures[stem]))
     jobs = {stem: partial(drawn_files, figures[stem], marks[stem]) for stem in stale}
     has_time = _has_time.get()
     if has_time is None and sum(_panels(figures[stem]) for stem in stale) >= FEWEST_PANELS_TO_SHARE:
-        for stem, files in zip(jobs, in_parallel(list(jobs.values())), strict=True):
-            _write(stem, files)
-        return
-    for stem, job in jobs.items():
-        if has_time is None or not isinstance(figures[stem], Chart) or has_time():
-            _write(stem, job())
-        else:  # its files would show an earlier result
-            for suffix in _SUFFIXES:
-                stem.with_suffix(suffix).unlink(missing_ok=True)
+        files |= dict(zip(jobs, in_parallel(list(jobs.values())), strict=True))
+    else:
+        files |= {
+            stem: job()
+            for stem, job in jobs.items()
+            if has_time is None or not isinstance(figures[stem], Chart) or has_time()
+        }
+    return {
+        stem: [folder.put(stem + suffix, own[suffix], purpose) for suffix in SUFFIXES] for stem, own in files.items()
+    }

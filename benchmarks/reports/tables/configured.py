@@ -1,45 +1,33 @@
 """A table that a config or a script asks for."""
 
-import itertools
-import math
-
-import numpy as np
 import pandas as pd
 
+from benchmarks.analysis.best import TIMES, best_runs, case_values, have_the_same_cases
 from benchmarks.analysis.budgets import has_no_tolerance, met_rule_or_budget, spent_budget
-from benchmarks.analysis.cases import attempted_runs, cases, instances, times_compare
-from benchmarks.analysis.intervals import WIDEST_TIE, paired_ratio
+from benchmarks.analysis.cases import attempted_runs
+from benchmarks.analysis.costs import WIDEST_TIE
 from benchmarks.digits import number
-from benchmarks.measuring.columns import COLUMNS, column_of, short_name
+from benchmarks.measuring.columns import column_of, short_name
 from benchmarks.measuring.status import is_solved
+from benchmarks.reports.cautions import limit_notes, optimum_notes, time_notes
 from benchmarks.reports.cells import shortfall
-from benchmarks.reports.content import Data, Heading, Table, optimum_notes, time_notes
+from benchmarks.reports.content import Heading, Table
+from benchmarks.reports.notes import NOTHING_BOLD
 from benchmarks.reports.tables.layout import INSTANCE, SOLVER, TableLayout, table_layout
-from benchmarks.reports.tables.published import PREFIX, bracket_notes, published_value, with_bracket
-from benchmarks.reports.tables.ranking import limit_notes
+from benchmarks.reports.tables.published import bracket_notes, published_value, with_bracket
+from benchmarks.results.loading import PUBLISHED_PREFIX
+from benchmarks.results.model import Results
 from benchmarks.study.presentation import TableSpec
-
-_TIMES = tuple(name for name, column in COLUMNS.items() if column.kind == "time")
 
 
 def _title(column: str) -> str:
     return column_of(column).title or column.replace("_", " ").capitalize()
 
 
-def _values(rows: pd.DataFrame, column: str) -> pd.Series:
-    """Return a column's values by case.
-
-    A cost counts only if every run is complete. A measure of the last point stands however the run ended.
-    """
-    values = rows[column].astype(float).set_axis(cases(rows))
-    is_valid = rows["complete"].all() or column_of(column).kind == "measure"
-    return values if is_valid and values.notna().all() else values * math.nan
-
-
 def _text(rows: pd.DataFrame, column: str, spec: TableSpec) -> str:
     if column == "solved" and len(rows):
         return "–" if has_no_tolerance(rows).all() else f"{rows['solved'].sum()}/{len(rows)}"
-    values = _values(rows, column)
+    values = case_values(rows, column)
     if values.isna().all():
         return shortfall(rows, rows["complete"]) or "–"
     text = number(values.mean(), spec.digits)
@@ -50,34 +38,7 @@ def _text(rows: pd.DataFrame, column: str, spec: TableSpec) -> str:
     return f"{text} [{number(values.min(), spec.digits)}, {number(values.max(), spec.digits)}]"
 
 
-def _have_the_same_cases(rows: pd.DataFrame) -> bool:
-    own = attempted_runs(rows)
-    return bool(cases(own).groupby(own["label"]).agg(frozenset).nunique() <= 1)
-
-
-def _best(rows: pd.DataFrame, column: str, spec: TableSpec, noise: float) -> list[str]:
-    """Return the solver with the best mean on one instance, and the next ones that the seeds cannot tell from it."""
-    has_best = column_of(column).best or column in spec.higher + spec.lower
-    is_prize = column_of(column).kind == "measure" or not has_no_tolerance(rows).any()  # a budget's cost wins nothing
-    if not (spec.bold and has_best and is_prize and _have_the_same_cases(rows)):
-        return []
-    each = {label: _values(own, column).groupby(level=0).mean() for label, own in rows.groupby("label", sort=False)}
-    table = pd.DataFrame(each).dropna(axis=1, how="all") * (-1 if column in spec.higher else 1)
-    if table.empty or attempted_runs(rows)["label"].nunique() < 2:
-        return []
-    order = sorted(table, key=lambda label: (table[label].mean(), table[label].tolist()))
-    if (table <= 0).any(axis=None):  # no ratios, so the interval is that of the differences
-        table = np.exp(table / (table.abs().max(axis=None) or 1.0))
-    instance_of = instances(rows)[table.index].to_numpy()
-
-    def is_tie(label: str) -> bool:
-        ratio = paired_ratio(table[label].to_numpy(), table[order[0]].to_numpy(), instance_of)
-        return ratio.is_tie and (ratio.pairs > 1 or ratio.value <= (noise if column in _TIMES else 1.0))
-
-    return list(itertools.takewhile(is_tie, order))
-
-
-def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
+def _notes(runs: pd.DataFrame, spec: TableSpec, data: Results) -> list[str]:
     count = runs["seed"].nunique()
     notes = []
     spreads = {"std": ", ± their standard deviation", "range": ", with their range", "none": ""}
@@ -88,11 +49,11 @@ def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
             f"Bold marks the best, and its neighbours within a factor of {WIDEST_TIE:g} "
             "and a paired 95% interval of it."
         )
-        if apart := [name for name, rows in runs.groupby("contest", sort=False) if not _have_the_same_cases(rows)]:
-            notes.append(f"Nothing is bold for {'; '.join(apart)}, where the solvers' tolerances or seeds differ.")
+        contests = runs.groupby("contest", sort=False)
+        notes += NOTHING_BOLD.naming(name for name, rows in contests if not have_the_same_cases(rows))
         repeats = runs.groupby(["instance", "label"])["residual"].nunique().groupby("instance").max()
         if ((runs.groupby("instance")["instance_id"].nunique() < 2) & (repeats < 2)).any():
-            clock = f", or times within the clock's noise of {data.noise}" if set(spec.columns) & set(_TIMES) else ""
+            clock = f", or times within the clock's noise of {data.noise}" if set(spec.columns) & set(TIMES) else ""
             notes.append(f"A single case is too few to tell, and there it marks the best value alone{clock}.")
     if spent_budget(runs).any():
         notes.append("The costs of a run without a tolerance are those of its whole budget, and are never bold.")
@@ -100,24 +61,28 @@ def _notes(runs: pd.DataFrame, spec: TableSpec, data: Data) -> list[str]:
         notes += optimum_notes(runs)
     if "seconds" in spec.columns:
         notes.append(f"Seconds leave out set-up, which is at most {number(runs['setup_seconds'].max(), 2)} s.")
-    if set(spec.columns) & set(_TIMES):
+    if set(spec.columns) & set(TIMES):
         notes += time_notes(runs)
     return notes + bracket_notes(runs, spec.columns, data.paper) + limit_notes(attempted_runs(runs))
 
 
-def _laid_out(data: Data, spec: TableSpec) -> TableLayout:
+def _laid_out(data: Results, spec: TableSpec) -> TableLayout:
     layout = table_layout(data, spec)
     return layout._replace(runs=layout.runs.assign(solved=is_solved, complete=met_rule_or_budget))
 
 
-def own_frame(data: Data, spec: TableSpec) -> pd.DataFrame:
+def own_frame(data: Results, spec: TableSpec) -> pd.DataFrame:
     """Return the table's numbers, unrounded."""
     runs = _laid_out(data, spec).runs.astype({INSTANCE: object, SOLVER: object})
     statistics = {"std": ("std",), "range": ("min", "max"), "none": ()}[spec.spread]
-    published = [column for column in spec.columns if PREFIX + column in runs and runs[PREFIX + column].notna().any()]
+    published = [
+        column
+        for column in spec.columns
+        if PUBLISHED_PREFIX + column in runs and runs[PUBLISHED_PREFIX + column].notna().any()
+    ]
     rows = {}
     for key, own in runs.groupby([INSTANCE, SOLVER, *spec.parameters], sort=False, dropna=False):
-        values = {column: _values(own, column) for column in spec.columns}
+        values = {column: case_values(own, column) for column in spec.columns}
         rows[key] = {column: one.mean() for column, one in values.items()}
         rows[key] |= {f"{column}_{name}": one.agg(name) for column, one in values.items() for name in statistics}
         rows[key] |= {f"{column}_published": published_value(own, column) for column in published}
@@ -143,16 +108,6 @@ def _headings(layout: TableLayout, key: tuple[str, ...], spec: TableSpec) -> lis
     return [(" ".join([*solver, f"{name}={value}"]), title) for title in titles]
 
 
-def _winners(runs: pd.DataFrame, spec: TableSpec, noise: float) -> dict[str, set[str]]:
-    """Return the ids of the runs that are bold in each column."""
-    winners: dict[str, set[str]] = {column: set() for column in spec.columns}
-    for _, rows in runs.groupby("contest", sort=False):
-        for column in spec.columns:
-            if column not in _TIMES or times_compare(rows):
-                winners[column] |= set(rows["run"][rows["label"].isin(_best(rows, column, spec, noise))])
-    return winners
-
-
 def _caption(layout: TableLayout, spec: TableSpec) -> str:
     if not spec.parameters:
         return "Results"
@@ -160,7 +115,7 @@ def _caption(layout: TableLayout, spec: TableSpec) -> str:
     return f"{shown}{layout.subject}, by {' and '.join(map(short_name, spec.parameters))}"
 
 
-def own_table(data: Data, spec: TableSpec) -> Table:
+def own_table(data: Results, spec: TableSpec) -> Table:
     layout = _laid_out(data, spec)
     runs = layout.runs
     groups = runs[layout.across].drop_duplicates().sort_values(layout.across)
@@ -171,7 +126,7 @@ def own_table(data: Data, spec: TableSpec) -> Table:
         notes.insert(0, f"These are the results{layout.subject}.")
     title = spec.title or _caption(layout, spec)
     table = Table(spec.name, title, header, [], notes, len(layout.down), writes_notes=spec.notes)
-    winners = _winners(runs, spec, data.noise.factor)
+    winners = best_runs(runs, spec, data.noise.factor)
     above: tuple[str, ...] = ()
     for names, rows in runs.groupby(list(layout.down), sort=False, observed=True):
         repeated = sum(names[:k] == above[:k] for k in range(1, len(names)))

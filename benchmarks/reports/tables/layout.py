@@ -6,8 +6,8 @@ import pandas as pd
 
 from benchmarks.measuring.columns import short_name
 from benchmarks.reports.chosen import chosen_runs
-from benchmarks.reports.content import Data
 from benchmarks.reports.sweeps import as_categories, has_parameter, only_with, swept_runs
+from benchmarks.results.model import Results
 from benchmarks.study.entries import STAND_IN
 from benchmarks.study.presentation import TableSpec
 
@@ -36,7 +36,7 @@ def _in_order(values: pd.Series) -> pd.Series:
     return values.astype(pd.CategoricalDtype(values.unique(), ordered=True))
 
 
-def _pivoted(data: Data, spec: TableSpec) -> tuple[pd.DataFrame, list[str]]:
+def _pivoted(data: Results, spec: TableSpec) -> tuple[pd.DataFrame, list[str]]:
     """Return the runs, with the parameters' values as texts in the columns `row_value` and `column_value`."""
     runs, notes = swept_runs(data, spec, spec.parameters, spec.columns)
     runs, lacking = only_with(runs, [spec.across] if spec.across else [])
@@ -50,7 +50,7 @@ def _pivoted(data: Data, spec: TableSpec) -> tuple[pd.DataFrame, list[str]]:
     return runs.assign(contest=contest), notes + lacking
 
 
-def table_layout(data: Data, spec: TableSpec) -> TableLayout:
+def table_layout(data: Results, spec: TableSpec) -> TableLayout:
     if spec.parameters:
         runs, notes = _pivoted(data, spec)
     else:

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from benchmarks.analysis.budgets import endings, spent_budget
+from benchmarks.analysis.budgets import spent_budget
 from benchmarks.digits import number
 from benchmarks.measuring.status import is_solved
 from benchmarks.reports.content import Table
@@ -13,6 +13,7 @@ MOST_CAUSES = 200  # the rows of the table of failures
 INSTANCES_PER_CAUSE = 3
 MOST_TRACEBACKS = 20  # runs.csv has them all
 DIGITS = 6
+SPENT = "ran its budget"  # what a report shows in place of the status
 _TEXTS = {"instance": "Instance", "label": "Solver", "status": "Status"}
 _NUMBERS = {
     "seed": "Seed",
@@ -75,3 +76,13 @@ def environment_table(environment: dict[str, Any], runs: pd.DataFrame) -> Table:
         for name, origin, digest in zip(used["problem.data"], used["data_origin"], used["data_sha256"], strict=True):
             rows.append([f"data {name}", f"{origin}, SHA-256 {digest[:16]}"])
     return Table("environment", "Environment", ["Item", "Value"], rows, text_columns=2)
+
+
+def endings(runs: pd.DataFrame) -> pd.Series:
+    """Return how each run ended, as a report says it."""
+    return runs["status"].mask(spent_budget(runs), SPENT)
+
+
+def count_endings(runs: pd.DataFrame) -> str:
+    counts = endings(runs).value_counts().rename({SPENT: "on a fixed budget"})
+    return ", ".join(f"{count} {ending}" for ending, count in counts.items())

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from benchmarks.measuring.status import met_its_rule
-from benchmarks.reports.against import is_stored
-from benchmarks.reports.content import Caution, Data, Table
+from benchmarks.reports.content import Table
+from benchmarks.reports.notes import TUNING_SAW_TESTS
+from benchmarks.results.model import Origin, Results
 
 
 def _edges(winner: pd.Series, trials: pd.DataFrame) -> str:
@@ -24,8 +25,8 @@ def _edges(winner: pd.Series, trials: pd.DataFrame) -> str:
     return ", ".join(edges) or "no"
 
 
-def tuning_table(data: Data) -> Iterator[Table]:
-    runs = data.runs[~is_stored(data.runs)]
+def tuning_table(data: Results) -> Iterator[Table]:
+    runs = data.runs[data.runs["origin"] == Origin.HERE]
     if data.tuning is None:
         return
     trials = data.tuning.runs
@@ -48,7 +49,6 @@ def tuning_table(data: Data) -> Iterator[Table]:
         "then the least cost, and else the closest to the tolerance. Where the cost that was asked for is unknown, "
         "time takes its place. tuning/runs.csv has every trial."
     ]
-    if len(seen := runs["instance"][(runs["tuned"] > 0) & ~runs["seeded"].eq(True)].unique()):
-        notes.append(Caution(f"Tuning saw the test cases, since no seed changes these instances: {'; '.join(seen)}."))
+    notes += TUNING_SAW_TESTS.naming(runs["instance"][(runs["tuned"] > 0) & ~runs["seeded"].eq(True)])
     header = ["Solver", "Instances", "Settings", "Winner", "Trials finished", "At the edge of its grid", "Chosen by"]
     yield Table("tuning", "Tuning", header, rows, notes, len(header))

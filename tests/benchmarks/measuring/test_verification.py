@@ -7,6 +7,7 @@ import numpy as np
 import programs
 import pytest
 import scipy.sparse as sp
+from made_up import kinds
 from scipy.optimize import linprog
 from support import drive, drive_instance, small
 
@@ -14,7 +15,10 @@ import splitbench
 from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.optimum import search as optimum_search
 from benchmarks.measuring.optimum import settling as optimum
+from benchmarks.reports import notes
 from splitbench import QCQP, make_problem
+
+pytestmark = pytest.mark.harmless_plugins
 
 
 def doubling(problem, step=1.0):
@@ -113,7 +117,7 @@ def test_the_report_says_when_a_verified_point_lies_below_the_optimum(write, run
         {"problems": [{"name": "mine.py:build", "best": [0, 0.25]}], "solvers": ["tseng"], "stop": {"residual": 1e-6}}
     )
     assert list(runs["below_optimum"].fillna(0)) == pytest.approx([0, 0.25])
-    assert "f* is wrong for build best=0.25:" in " ".join(splitbench.report("out").attrs["notes"])
+    assert kinds(splitbench.report("out").attrs["notes"])[notes.REFUTED] == {"names": ["build best=0.25"]}
 
 
 def random_program(rng):

@@ -8,11 +8,12 @@ from matplotlib.text import Text
 
 import splitbench
 from benchmarks import REFERENCE
-from benchmarks.papers import all_experiments, all_layouts
-from benchmarks.reports.build import layout_items, load_joined
+from benchmarks.analysis.baselines import with_baselines
+from benchmarks.papers import all_experiments
+from benchmarks.papers.layouts import layout_items
 from benchmarks.reports.content import Table
-from benchmarks.reports.loading import load_data
 from benchmarks.reports.output.drawing import draw
+from benchmarks.results.loading import load_results
 from benchmarks.running import environment
 
 
@@ -26,20 +27,17 @@ def words(item):
 @pytest.mark.parametrize("name", [e.name for e in all_experiments() if e.name != "cross_paper"])
 def test_every_layout_shows_an_added_solver_and_the_stored_ones(name):
     """The plug-in's rows are the first solver's under another name, so that no paper-sized instance is solved here."""
-    stored = load_data(REFERENCE / name)
+    stored = load_results(REFERENCE / name)
     rows = stored.runs[stored.runs["iterations"] > 0].drop_duplicates("instance_id")
     mine = rows.assign(solver="mine.py:f", label="newcomer", group="newcomer", setting="", tuned=0)
     Path("out").mkdir()
-    mine.drop(columns="total_seconds").to_csv("out/runs.csv", index=False)
+    mine.drop(columns=["total_seconds", "origin"]).to_csv("out/runs.csv", index=False)
     stored.traces.to_csv("out/traces.csv", index=False)
-    items = layout_items(load_joined(Path("out"), REFERENCE).everything, all_layouts())
+    items = layout_items(with_baselines(load_results("out"), REFERENCE))
     shown = [words(item) for item in items if (item.name, type(item)) != ("rates", Table)]
     assert shown
     assert all("newcomer" in text for text in shown)
-    assert (
-        " ".join(shown).count("not run")
-        <= " ".join(map(words, layout_items(stored, all_layouts()))).count("not run") + 1
-    )
+    assert " ".join(shown).count("not run") <= " ".join(map(words, layout_items(stored))).count("not run") + 1
 
 
 def test_an_instance_has_one_identity_however_it_is_spelled():

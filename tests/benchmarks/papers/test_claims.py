@@ -10,9 +10,9 @@ from benchmarks.analysis.findings import Support
 from benchmarks.papers import all_papers
 from benchmarks.papers.adaptive import first_steps
 from benchmarks.papers.afbf import table1, table2
+from benchmarks.papers.claims import verdicts
 from benchmarks.papers.declaration import published
 from benchmarks.papers.fbhf import entropy, linear, table5
-from benchmarks.papers.verdicts import verdicts
 
 
 def judged(claim, **studies):

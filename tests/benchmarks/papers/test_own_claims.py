@@ -12,7 +12,7 @@ from benchmarks.study.config import read_study
 from benchmarks.study.published import read_published
 from splitbench import InputError
 
-pytestmark = pytest.mark.usefixtures("without_figures")
+pytestmark = [pytest.mark.usefixtures("without_figures"), pytest.mark.harmless_plugins]
 TOY = """
     import numpy as np
 

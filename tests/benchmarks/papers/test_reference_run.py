@@ -6,20 +6,29 @@ import shutil
 
 import pandas as pd
 import pytest
+from made_up import kinds
 
 import splitbench
 from benchmarks import REFERENCE
 from benchmarks.analysis.rows import where
-from benchmarks.commands.terminal import print_verdicts
-from benchmarks.papers import all_experiments, all_layouts, all_papers
-from benchmarks.papers.overview import build_overview
+from benchmarks.commands.report import report_reproduction
+from benchmarks.commands.terminal import print_report
+from benchmarks.papers import all_experiments, all_papers
+from benchmarks.papers.adaptive.figures import NOT_RUN_PANELS
+from benchmarks.papers.claims import verdicts, with_stored_verdicts
+from benchmarks.papers.fbhf.entropy import UNLIKE_MACHINES
+from benchmarks.papers.layouts import layout_items
 from benchmarks.papers.storing import thinned
-from benchmarks.papers.verdicts import verdicts, with_reference
-from benchmarks.reports.build import layout_items
 from benchmarks.reports.cells import entry
 from benchmarks.reports.charts import Chart
-from benchmarks.reports.content import Caution, Data, Picture
-from benchmarks.reports.loading import load_data
+from benchmarks.reports.content import Picture
+from benchmarks.reports.note import is_caution
+from benchmarks.results.folder import Folder
+from benchmarks.results.loading import load_results
+from benchmarks.results.model import Results
+from benchmarks.results.names import SCALE, Purpose
+from benchmarks.results.record import RECORD
+from benchmarks.suites.catalogue import STORED
 
 EXPERIMENTS = [experiment.name for experiment in all_experiments()]
 BASELINES = [
@@ -34,11 +43,7 @@ BASELINES = [
 
 @pytest.fixture(scope="module")
 def studies():
-    return {name: load_data(REFERENCE / name) for name in EXPERIMENTS}
-
-
-def drawn(data):
-    return layout_items(data, all_layouts())
+    return {name: load_results(REFERENCE / name) for name in EXPERIMENTS}
 
 
 def test_it_opens_and_holds_no_fault_and_no_false_claim(studies):
@@ -64,7 +69,7 @@ def test_its_cells_are_those_of_todays_configs(studies):
 
 @pytest.mark.parametrize("name", BASELINES)
 def test_a_baseline_has_every_instance_and_solver_of_its_config(name):
-    stored = load_data(REFERENCE / name).runs
+    stored = load_results(REFERENCE / name).runs
     planned = splitbench.cells(name, scale="paper")
     assert not set(stored["status"]) & {"error", "crashed", "unverified", "unavailable"}
     for column in ("instance", "solver"):
@@ -79,7 +84,7 @@ def test_a_new_solver_is_ranked_against_a_stored_comparison(run):
     )
     ranking = splitbench.report("out", against="reference").set_index("label")
     assert {"tseng", "tseng (stored)", "afbf", "agraal", "auto"} <= set(ranking.index)
-    stored = load_data(REFERENCE / "compare_inclusions").runs
+    stored = load_results(REFERENCE / "compare_inclusions").runs
     same = where(stored, {"instance_id": mine["instance_id"][0], "solver": "tseng"})
     assert list(same["work"]) == pytest.approx(list(mine["work"]), rel=0.02)
 
@@ -145,8 +150,8 @@ def test_the_first_row_of_table_1(studies):
     ],
 )
 def test_a_table_stored_under_the_defaults_is_drawn_with_its_label_and_judges_nothing(folder, label):
-    data = load_data(REFERENCE / folder)
-    table = drawn(data)[0]
+    data = load_results(REFERENCE / folder)
+    table = layout_items(data)[0]
     assert table.rows
     assert label in " ".join([table.title, *table.notes])
     judged = verdicts(all_papers(), {data.runs["study"].iloc[0]: data})
@@ -154,20 +159,20 @@ def test_a_table_stored_under_the_defaults_is_drawn_with_its_label_and_judges_no
 
 
 def test_a_scipy_run_that_fell_short_is_marked_in_table_4():
-    data = load_data(REFERENCE / "fbhf_tables34")
+    data = load_results(REFERENCE / "fbhf_tables34")
     first = data.runs.index[data.runs["label"] == "FIP"][0]
     data.runs[["total_seconds", "status"]] = 2.0, "converged"
     for status, shown in (("converged", "2"), ("stopped", "2 ‡"), ("timeout", "timeout in 1 of 3")):
         data.runs.loc[first, "status"] = status
-        assert drawn(data)[1].rows[0][2] == f"{shown} (8.24)"
+        assert layout_items(data)[1].rows[0][2] == f"{shown} (8.24)"
 
 
 def test_table_4_names_a_row_that_was_timed_on_two_machines():
-    data = load_data(REFERENCE / "fbhf_tables34")
+    data = load_results(REFERENCE / "fbhf_tables34")
     data.runs["machine"] = "first"
-    assert "decide no claim" not in " ".join(drawn(data)[1].notes)
+    assert UNLIKE_MACHINES not in kinds(layout_items(data)[1].notes)
     data.runs.loc[0, "machine"] = "second"
-    assert "decide no claim: m = 100 at r = -0.2N." in " ".join(drawn(data)[1].notes)
+    assert kinds(layout_items(data)[1].notes)[UNLIKE_MACHINES] == {"names": ["m = 100 at r = -0.2N"]}
 
 
 def test_the_overview_names_its_scale_and_each_experiment_from_another_commit(tmp_path, capsys):
@@ -175,8 +180,8 @@ def test_the_overview_names_its_scale_and_each_experiment_from_another_commit(tm
     for name, commit in commits.items():
         path = shutil.copytree(REFERENCE / name, tmp_path / name) / "environment.json"
         path.write_text(json.dumps(json.loads(path.read_text()) | {"commit": commit}))
-    (tmp_path / "scale.txt").write_text("default\n")
-    judged = build_overview(tmp_path, all_papers())
+    Folder(tmp_path).write(SCALE, "default\n", Purpose.SETTINGS)
+    report = report_reproduction(Folder(tmp_path), all_papers())
     page = (tmp_path / "README.md").read_text()
     assert "This is the default scale" in page
     assert "| commit | newer |\n| commit of AFBF: Table 1 | older |\n" in page
@@ -190,7 +195,7 @@ def test_the_overview_names_its_scale_and_each_experiment_from_another_commit(tm
         "FBHF: Table 2",
         "Environment",
     ]
-    print_verdicts(judged)
+    print_report(report)
     assert re.search(r"does best in iterations +reproduced +holds in 3 of 3; 2 calibrated", capsys.readouterr().out)
 
 
@@ -198,7 +203,7 @@ def test_the_overview_says_which_experiment_used_a_second_machine(tmp_path):
     for name, others in {"fbhf_table1": [], "fbhf_table2": [{"cpu": "Second"}]}.items():
         path = shutil.copytree(REFERENCE / name, tmp_path / name) / "environment.json"
         path.write_text(json.dumps(json.loads(path.read_text()) | {"other_environments": others}))
-    build_overview(tmp_path, all_papers())
+    report_reproduction(Folder(tmp_path), all_papers())
     rows = re.findall(r"^\| other environments.*", (tmp_path / "README.md").read_text(), re.M)
     assert rows == ["| other environments of FBHF: Table 2 | cpu Second |"]
 
@@ -211,18 +216,18 @@ def test_a_cell_says_how_many_of_its_instances_did_not_finish():
 
 def test_three_panels_of_nine_give_no_verdict_but_that_of_the_reference_run(studies):
     data = studies["adaptive_figure1_authors"]
-    lasso = Data(data.runs[data.runs["problem"] == "lasso"], data.traces, data.solutions)
-    judged = with_reference(verdicts(all_papers(), {"adaptive_figure1_authors": lasso}))
+    lasso = Results(data.runs[data.runs["problem"] == "lasso"], data.traces, data.solutions)
+    judged = with_stored_verdicts(verdicts(all_papers(), {"adaptive_figure1_authors": lasso}))
     (row,) = judged.query("study == 'adaptive_figure1_authors' and kind == 'claim'").itertuples()
     assert (row.verdict, row.reference) == ("too few rows", "reproduced")
     assert row.tally.endswith("of 3; 6 not measured")
-    assert "Not run: the paper's panels for logistic, mushrooms; logistic, a5a;" in " ".join(drawn(lasso)[0].notes)
+    assert kinds(layout_items(lasso)[0].notes)[NOT_RUN_PANELS]["names"][:2] == ["logistic, mushrooms", "logistic, a5a"]
 
 
 @pytest.mark.slow
 def test_the_page_has_contents_by_paper_live_plots_and_no_table_cut_off_at_1300_pixels(tmp_path, open_page):
     folder = shutil.copytree(REFERENCE, tmp_path / "copy")
-    build_overview(folder, all_papers())
+    report_reproduction(Folder(folder), all_papers())
     browser_page = open_page(folder)
     browser_page.click("nav div:has(h2:text-is('Adaptive')) >> text=Figure 4")
     browser_page.wait_for_selector("#figure4 .scatterlayer .trace")
@@ -243,7 +248,7 @@ def test_the_page_has_contents_by_paper_live_plots_and_no_table_cut_off_at_1300_
 
 
 def test_table_1_has_the_papers_columns_first_and_ours_apart(studies):
-    table = drawn(studies["afbf_table1"])[0]
+    table = layout_items(studies["afbf_table1"])[0]
     search = "Tseng, inferred search"
     theirs = [*"npm", ("AFBF", "ITER"), ("AFBF", "CPU"), (search, "ITER"), (search, "LSE"), (search, "CPU")]
     assert table.header[: table.added_from] == theirs
@@ -253,17 +258,15 @@ def test_table_1_has_the_papers_columns_first_and_ours_apart(studies):
 
 @pytest.mark.slow
 def test_no_note_on_an_assumed_setting_or_on_substitute_data_can_fold_away(studies):
-    notes = {note: type(note) for data in studies.values() for item in drawn(data) for note in item.notes}
-    kinds = [
-        kind for note, kind in notes.items() if re.search(r"(?i)assumed|inferred[: ]f?rom|inferred:|stand.in", note)
-    ]
-    assert len(kinds) > 8
-    assert set(kinds) == {Caution}
+    found = {note for data in studies.values() for item in layout_items(data) for note in item.notes}
+    matching = [note for note in found if re.search(r"(?i)assumed|inferred[: ]f?rom|inferred:|stand.in", note)]
+    assert len(matching) > 8
+    assert all(map(is_caution, matching))
 
 
 @pytest.mark.slow
 def test_no_two_solvers_of_a_papers_figure_share_a_colour(studies):
-    figures = [item.figure for data in studies.values() for item in drawn(data) if isinstance(item, Picture)]
+    figures = [item.figure for data in studies.values() for item in layout_items(data) if isinstance(item, Picture)]
     charts = [figure for figure in figures if isinstance(figure, Chart)]
     assert len(charts) > 10
     for chart in charts:
@@ -271,3 +274,11 @@ def test_no_two_solvers_of_a_papers_figure_share_a_colour(studies):
             (one.label, one.look.colour) for panel in filter(None, chart.panels) for one in panel.series if one.label
         }
         assert len(pairs) == len(dict(pairs)) == len({colour for _, colour in pairs})
+
+
+def test_every_stored_file_is_on_record_so_that_it_can_be_stored_again():
+    for root in (REFERENCE, STORED):
+        for path in root.rglob("[!.]*.*"):
+            folder = Folder(next(parent for parent in path.parents if (parent / RECORD).is_file()))
+            is_written = path.name != "ABOUT.txt"
+            assert folder.is_users(path.relative_to(folder.path).as_posix()) != is_written, path

@@ -10,21 +10,26 @@ import pytest
 import splitbench
 from benchmarks import REFERENCE
 from benchmarks.commands import reproduce as reproducing
+from benchmarks.commands.report import report_reproduction
 from benchmarks.commands.terminal import print_reproduction
-from benchmarks.papers import all_experiments, all_layouts, all_papers
-from benchmarks.papers.overview import build_overview
-from benchmarks.papers.reference import replication, stored_runs, twin_names, whole_layouts
-from benchmarks.papers.verdicts import verdicts
-from benchmarks.reports.build import layout_items
+from benchmarks.papers import all_experiments, all_papers
+from benchmarks.papers.claims import verdicts
+from benchmarks.papers.layouts import layout_items
+from benchmarks.papers.reference import replication, stored_runs, with_reference_rows
 from benchmarks.reports.cells import NOT_RUN
-from benchmarks.reports.loading import load_data
+from benchmarks.reports.content import StoredCell
+from benchmarks.results.folder import Folder
+from benchmarks.results.joins import twin_keys
+from benchmarks.results.loading import load_results
+from benchmarks.results.names import SCALE, Purpose
+from benchmarks.running.grid import Execution
 
 
 def copy_of(name, change=lambda runs: runs):
     """Make an experiment of a reproduction in `out`, from the reference run's own rows."""
     folder = shutil.copytree(REFERENCE / name, Path("out", name), ignore=shutil.ignore_patterns("tables", "figures"))
     change(pd.read_csv(folder / "runs.csv")).to_csv(folder / "runs.csv", index=False)
-    Path("out/scale.txt").write_text("default\n")
+    Folder("out").write(SCALE, "default\n", Purpose.SETTINGS)
     return folder
 
 
@@ -37,9 +42,7 @@ def test_the_first_line_counts_the_cells_that_agree_and_the_others_are_named(cap
         return runs
 
     copy_of("fbhf_table1", change)
-    judged = build_overview(Path("out"), all_papers())
-    judged.attrs |= {"folder": "out", "faults": 0, "unavailable": 0}
-    print_reproduction(judged)
+    print_reproduction(report_reproduction(Folder("out"), all_papers()))
     screen = capsys.readouterr().out
     assert re.findall(r"\d+", screen.splitlines()[0]) == ["9", "10", "8"]
     assert screen.count("Differs: fbhf_table1, Tseng delta=0.8: iterations") == 1
@@ -49,7 +52,7 @@ def test_the_first_line_counts_the_cells_that_agree_and_the_others_are_named(cap
 
 
 def test_a_tuned_cell_is_compared_even_if_another_setting_won():
-    data = load_data(REFERENCE / "adaptive_figure2")
+    data = load_results(REFERENCE / "adaptive_figure2")
     tuned = data.runs.index[data.runs["tuned"] > 0][0]
     data.runs.loc[tuned, ["run", "setting", "iterations"]] = "another", "t=7", 1
     cells = replication({"adaptive_figure2": data})
@@ -63,15 +66,16 @@ def test_no_stored_time_enters_a_ratio_or_a_verdict():
         runs = runs[runs["instance"] == runs["instance"][0]]
         return runs[runs["solver.search"] != "squared"].assign(seconds=lambda rows: 1000 * rows["seconds"])
 
-    data = load_data(copy_of("afbf_table1", first_row_far_slower))
-    own, stored = (layout_items(one, all_layouts())[0] for one in (data, load_data(REFERENCE / "afbf_table1")))
-    whole = layout_items(data, whole_layouts())[0]
+    data = load_results(copy_of("afbf_table1", first_row_far_slower))
+    own, stored = (layout_items(one)[0] for one in (data, load_results(REFERENCE / "afbf_table1")))
+    whole = layout_items(with_reference_rows(data))[0]
+    marks = {(i, j) for i, row in enumerate(whole.rows) for j, cell in enumerate(row) if isinstance(cell, StoredCell)}
     assert [row[:-1] for row in whole.rows[1:]] == stored.rows[1:]
     ours = dict(zip(own.header, own.rows[0], strict=True))
     for j, heading in enumerate(stored.header):
-        assert whole.rows[0][j] == (stored.rows[0][j] if (0, j) in whole.stored else ours.get(heading, NOT_RUN))
-    assert {whole.header[j][0] for i, j in whole.stored if i == 0} == {"Tseng, inferred search"}
-    judged = build_overview(Path("out"), all_papers())
+        assert whole.rows[0][j] == (stored.rows[0][j] if (0, j) in marks else ours.get(heading, NOT_RUN))
+    assert {whole.header[j][0] for i, j in marks if i == 0} == {"Tseng, inferred search"}
+    judged = report_reproduction(Folder("out"), all_papers()).reproduction.verdicts
     assert list(judged["tally"]) == list(verdicts(all_papers(), {"afbf_table1": data})["tally"])
     assert "reproduced" not in set(judged["verdict"])
 
@@ -82,7 +86,7 @@ def test_each_cell_of_the_default_scale_has_a_twin_without_a_download(monkeypatc
     monkeypatch.delenv("SPLITBENCH_DATA", raising=False)
     cells = splitbench.cells(experiment.config).query("stage == 'test' and action == 'run'")
     assert len(cells)
-    assert set(twin_names(cells)) <= set(twin_names(stored_runs([experiment.name])))
+    assert set(twin_keys(cells)) <= set(twin_keys(stored_runs(experiment.name)))
 
 
 @pytest.mark.parametrize(("scale", "jobs"), [("smoke", 7), ("default", 7), ("paper", 1)])
@@ -107,7 +111,7 @@ def test_the_page_is_there_before_the_other_experiments_and_the_last_screen_is_s
         run_stage(*arguments)
 
     monkeypatch.setattr(reproducing, "_run_stage", watched)
-    print_reproduction(splitbench.reproduce("smoke", "out", papers=["afbf"], jobs=None))
+    print_reproduction(reproducing.reproduce(["afbf"], "smoke", "out", None, Execution(is_brief=True), has_jobs=False))
     assert pages[0] == ""
     assert re.findall(r"(?m)^## (AFBF.*)", pages[1]) == ["AFBF: Table 1", "AFBF: Table 2", "AFBF: Figure 1"]
     screen, progress = capsys.readouterr()

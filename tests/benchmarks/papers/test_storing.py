@@ -8,6 +8,9 @@ import pytest
 
 import splitbench
 from benchmarks.papers.storing import PARTS, store_run, thinned
+from benchmarks.results.folder import Folder
+
+pytestmark = pytest.mark.harmless_plugins
 
 CONFIG = {"problems": [{"name": "harker_pang", "n": 5}], "solvers": ["tseng", "agraal"], "stop": {"residual": 1e-8}}
 
@@ -29,15 +32,19 @@ def test_thinning_keeps_both_ends_and_serves_a_linear_and_a_logarithmic_axis():
 def test_new_cells_replace_their_twins_and_the_others_stay(run):
     first = run(CONFIG, "first")
     second = run(CONFIG | {"solvers": ["anderson", "tseng"]}, "second")
-    store_run(Path("first"), Path("stored"))
-    store_run(Path("second"), Path("stored"))
+    store_run(Folder("first"), Folder("stored"))
+    store_run(Folder("second"), Folder("stored"))
     stored = splitbench.load_runs("stored")
     assert list(stored["label"]) == ["tseng", "agraal", "anderson"]
     assert list(stored["seconds"]) == [second["seconds"][1], first["seconds"][1], second["seconds"][0]]
     last = splitbench.load_traces("stored").groupby("run").last().loc[stored["run"]]
     assert list(last["iteration"]) == list(stored["iterations"])
     assert list(last["residual"]) == pytest.approx(list(stored["residual"]), rel=1e-5)
-    assert sorted(path.name for path in Path("stored").iterdir()) == ["environment.json", "runs.csv", "traces.csv.gz"]
+    assert sorted(path.name for path in Path("stored").glob("[!.]*")) == [
+        "environment.json",
+        "runs.csv",
+        "traces.csv.gz",
+    ]
 
 
 def test_a_run_with_a_fault_is_refused(run):
@@ -47,5 +54,5 @@ def test_a_run_with_a_fault_is_refused(run):
 
     run(CONFIG | {"solvers": [broken]})
     with pytest.raises(splitbench.InputError, match=r"broken .* is error"):
-        store_run(Path("out"), Path("stored"))
+        store_run(Folder("out"), Folder("stored"))
     assert not Path("stored").exists()

@@ -10,12 +10,13 @@ from support import drive
 
 from benchmarks.analysis import findings
 from benchmarks.analysis.findings import Curve, Finding, Support
-from benchmarks.analysis.noise import clock_noise
+from benchmarks.analysis.verdicts import verdict
 from benchmarks.papers import all_papers
 from benchmarks.papers.adaptive import standings
+from benchmarks.papers.claims import summary, verdicts
 from benchmarks.papers.declaration import Caveat, Claim, Paper
 from benchmarks.papers.fbhf import entropy, table5
-from benchmarks.papers.verdicts import summary, verdict, verdicts
+from benchmarks.results.noise import clock_noise
 from splitbench import make_problem
 
 LETTERS = {"h": Support.HOLDS, "s": Support.SMALLER, "f": Support.FAILS, "u": Support.UNDECIDED, "-": Support.MISSING}

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.analysis.ranking import standings
 from benchmarks.reports.answer import answer
-from benchmarks.reports.content import for_reports
+from benchmarks.results.loading import for_reports
 
 STUDY = {"problems": [{"name": "lasso", "m": 40, "n": 30}], "solvers": ["forward_backward", "auto"], "seeds": "0-2"}
 

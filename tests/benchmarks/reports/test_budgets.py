@@ -8,6 +8,7 @@ import pytest
 
 import splitbench
 from benchmarks.analysis.budgets import spent_budget
+from benchmarks.commands.run import RunResult
 from benchmarks.commands.terminal import print_run
 
 STUDY = {
@@ -38,7 +39,7 @@ def test_every_table_shows_the_time_and_the_values(run, capsys):
     assert float(rows_of("ranking")["Time (s)"]["adapgm"]) == pytest.approx(seconds, rel=0.3)
     assert [name for name, cells in rows_of("mine").items() if "**" in "".join(cells)] == ["Residual"]
     assert splitbench.table("out", columns="time")["total_seconds"][0] == pytest.approx(seconds)
-    print_run(runs)
+    print_run(RunResult(Path("out"), Path("out/report.html"), runs, pd.DataFrame(), 0, [], []))
     page = re.sub(r"(?s)<script>.*?</script>", "", Path("out/report.html").read_text())
     texts = [page, capsys.readouterr().out, *(path.read_text() for path in Path("out/tables").iterdir())]
     assert not [text for text in texts if re.search(r"max\\?_iterations|Failures", text)]

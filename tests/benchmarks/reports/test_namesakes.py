@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import splitbench
-from benchmarks.reports.loading import load_data
 from benchmarks.reports.tables.citations import bibliography
+from benchmarks.results.loading import load_results
+
+pytestmark = pytest.mark.harmless_plugins
 
 
 def test_a_plugin_gets_neither_the_sources_nor_the_stored_runs_of_its_namesake(run):
@@ -25,8 +27,8 @@ def test_a_plugin_gets_neither_the_sources_nor_the_stored_runs_of_its_namesake(r
     mine = {"problems": [{"name": lasso, "m": 8, "n": 4}], "solvers": [forward_backward], "stop": stop}
     runs = run(mine, "mine")
     assert runs[["problem", "solver", "label"]].to_numpy().tolist() == [["lasso", *2 * ["forward_backward"]]]
-    assert "{beck," in bibliography(load_data(Path("bundled")).runs)
-    assert bibliography(load_data(Path("mine")).runs).count("@") == 1  # splitbench itself
+    assert "{beck," in bibliography(load_results(Path("bundled")).runs)
+    assert bibliography(load_results(Path("mine")).runs).count("@") == 1  # splitbench itself
     for folder, against in (("mine", "bundled"), ("bundled", "mine")):
         with pytest.raises(splitbench.InputError, match="share no instance"):
             splitbench.table(folder, against)

@@ -13,6 +13,8 @@ from benchmarks.reports.tables.citations import references
 from benchmarks.study.components import declaration_of
 from splitbench import InputError
 
+pytestmark = pytest.mark.harmless_plugins
+
 STUDY = {
     "problems": [{"name": "lasso", "m": 20, "n": [8, 12]}, {"name": "logistic", "data": "wine_0_1_scale"}],
     "solvers": [
@@ -38,7 +40,7 @@ def folder(tmp_path_factory):
 
 
 def test_editing_the_keys_redraws_and_runs_nothing(folder, monkeypatch):
-    monkeypatch.setattr("benchmarks.reports.comparison.MAX_INSTANCES", 1)  # the usual figures only take time here
+    monkeypatch.setattr("benchmarks.reports.usual_items.MAX_INSTANCES", 1)  # the usual figures only take time here
     shutil.copytree(folder, "out")
     runs = splitbench.run(STUDY | ITEMS, "out", quiet=True)
     assert runs.attrs["reused"] == len(runs)
@@ -51,7 +53,7 @@ def test_editing_the_keys_redraws_and_runs_nothing(folder, monkeypatch):
     edited = {"tables": [{"name": "costs", "columns": "iterations"}], "figures": [{"name": "gap", "y": "metric.no"}]}
     runs = splitbench.run(STUDY | edited, "out", quiet=True)
     assert "Iterations" in Path("out/tables/costs.tex").read_text()
-    assert runs.attrs["undrawn"] == ["`gap` was not drawn: this run has no metric.no. Its metrics: metric.nonzeros."]
+    assert runs.attrs["notes"] == ["`gap` was not drawn: this run has no metric.no. Its metrics: metric.nonzeros."]
     assert not Path("out/figures/gap.pdf").exists()
     assert set(re.findall(r"@\w+{(\w+)", Path("out/references.bib").read_text())) == {
         "splitbench",

@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from made_up import runs_of
+from made_up import rank, runs_of
 
 from benchmarks.analysis.cases import attempted_runs, cases
-from benchmarks.analysis.ranking import rank, standings
-from benchmarks.reports.tables.ranking import ranking_notes, ranking_table
+from benchmarks.analysis.ranking import Ranking, standings
+from benchmarks.reports.tables.ranking import ranking_table
 
 pytestmark = pytest.mark.parametrize("seed", range(30))
 
@@ -76,8 +76,8 @@ def test_a_solver_that_is_no_worse_on_every_case_is_never_below(seed):
 
 def test_the_order_agrees_with_the_figures_shown(seed):
     runs = random_runs(seed)
-    ranked = standings(runs, by_of(seed))
-    table = ranking_table(ranked, ranking_notes(runs, ranked, by_of(seed)), by_of(seed))
+    ranking = Ranking(runs, by_of(seed))
+    ranked, table = ranking.fields, ranking_table(ranking)
     cells = iter(dict(zip(table.header, row, strict=True)) for row in table.rows)
 
     def figures(row):

@@ -15,8 +15,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from benchmarks import REFERENCE
 from benchmarks.reports.charts import Axis, Chart, HeatMap, Look, Panel, Series, Tile, as_json
+from benchmarks.reports.output import rendering
 from benchmarks.reports.output.drawing import draw
-from benchmarks.reports.output.rendering import render
+from benchmarks.results.folder import Folder
+from benchmarks.results.names import Purpose
 from problems.errors import InputError
 
 BLUE = Look("#0072B2", marker="circle")
@@ -28,11 +30,15 @@ def chart(end=2.0, panels=1):
 
 
 def files(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+    return {path.name: path.read_bytes() for path in Path(folder, "figures").iterdir()}
 
 
 def inodes():
-    return {path.name: path.stat().st_ino for path in Path("out").iterdir()}
+    return {path.name: path.stat().st_ino for path in Path("out/figures").iterdir()}
+
+
+def render(figures, folder="out"):
+    rendering.render(Folder(folder), {f"figures/{name}": figure for name, figure in figures.items()}, Purpose.REPORT)
 
 
 def redrawn(figures):
@@ -42,16 +48,16 @@ def redrawn(figures):
 
 
 def test_a_file_is_drawn_again_only_if_it_would_change_or_is_gone():
-    figures = {Path("out/a"): chart(), Path("out/b"): chart()}
+    figures = {"a": chart(), "b": chart()}
     render(figures)
     assert redrawn(figures) == set()
-    figures[Path("out/b")] = chart(2.001)
+    figures["b"] = chart(2.001)
     assert redrawn(figures) == {"b.png", "b.pdf"}
-    Path("out/a.pdf").unlink()
-    assert redrawn(figures) == {"a.png", "a.pdf"}
+    Path("out/figures/a.pdf").unlink()
+    assert redrawn(figures) == {"a.pdf"}
     with matplotlib.rc_context({"font.family": "serif"}):
         assert len(redrawn(figures)) == 4
-    assert b"/Type3" not in Path("out/a.pdf").read_bytes()
+    assert b"/Type3" not in Path("out/figures/a.pdf").read_bytes()
 
 
 @pytest.mark.slow
@@ -64,7 +70,7 @@ def test_the_files_are_the_same_on_one_core_on_two_and_if_no_process_can_start(m
             monkeypatch.setattr(joblib, "cpu_count", lambda cores=cores: cores)
             if folder == "broken":
                 monkeypatch.setattr(joblib, "Parallel", broken)
-            render({Path(folder, str(k)): chart(k + 1, panels=4) for k in range(4)})
+            render({k: chart(k + 1, panels=4) for k in range(4)}, folder)
     assert len(set(files("one").values())) == 8
     assert files("one") == files("two") == files("broken")
 
@@ -81,9 +87,10 @@ def test_the_helpers_run_no_file_of_the_users(write, command):
 
 
 def test_a_file_that_cannot_be_written_is_named():
-    Path("out/a.pdf").mkdir(parents=True)
-    with pytest.raises(InputError, match=r"cannot write out/a\.pdf"):
-        render({Path("out/a"): chart()})
+    Path("out").mkdir()
+    Path("out/figures").touch()
+    with pytest.raises(InputError, match=r"cannot write out/figures/a\.png"):
+        render({"a": chart()})
 
 
 def test_a_figure_is_plain_data():

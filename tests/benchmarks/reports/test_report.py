@@ -6,11 +6,14 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from made_up import kinds
 from markdown_it import MarkdownIt
 
 import splitbench
 from benchmarks import CONFIGS, REFERENCE
-from benchmarks.reports import comparison
+from benchmarks.reports import notes
+from benchmarks.reports import usual_items as comparison
+from benchmarks.reports.output import publishing
 from benchmarks.reports.output.markup import latex_text
 from benchmarks.reports.output.rendering import render
 from splitbench import InputError
@@ -91,19 +94,20 @@ def test_against_matches_instances_tolerances_and_machines(folder, run):
     assert set(ranking["label"]) == {"afbf", *LABELS}
     assert set(ranking["cases"]) == {1}
     assert list(ranking["seconds"].notna()) == list(ranking["solved"] > 0)
-    assert "1 rows of this run have no baseline" in " ".join(ranking.attrs["notes"])
+    assert kinds(ranking.attrs["notes"])[notes.NO_BASELINE] == {"count": 1}
     shutil.copytree(folder, "elsewhere")
     stored = Path("elsewhere/runs.csv")
     stored.write_text(stored.read_text().replace(splitbench.load_runs(folder)["machine"][0], "another"))
     ranking = splitbench.report("new", against="elsewhere")
     assert ranking["seconds"].isna().all()
+    assert notes.MACHINES_DIFFER in kinds(ranking.attrs["notes"])
     assert "Times are not compared" in Path("new/report.html").read_text()
     stored.write_text(stored.read_text().replace(",0.001,400,", ",0.1,400,"))
     with pytest.raises(InputError, match="tolerances differ"):
         splitbench.report("new", against="elsewhere")
 
 
-def test_a_renamed_copy_of_a_config_keeps_its_setting(write):
+def test_a_renamed_copy_of_a_config_keeps_its_setting(write, without_figures):
     text = (CONFIGS / "adaptive_figure2_authors.yaml").read_text()
     config = write("mine.yaml", text.replace("name: adaptive_figure2_authors", "name: mine"))
     splitbench.run(config, "out", scale="smoke", only=["vu_condat"], quiet=True)
@@ -137,17 +141,17 @@ def test_two_stored_settings_with_one_label_are_kept_apart(run, without_figures)
         assert table["work"][label] == runs["work"][0]
 
 
-def test_the_best_solver_of_a_small_field_is_drawn(run, monkeypatch):
+def test_the_best_solver_of_a_small_field_is_drawn(run, monkeypatch, without_figures):
     monkeypatch.setattr(comparison, "MAX_SOLVERS", 2)
     figures = {}
-    monkeypatch.setattr("benchmarks.reports.output.page.render", lambda drawn: figures.update(drawn) or render(drawn))
+    monkeypatch.setattr(publishing, "render", lambda *given: figures.update(given[1]) or render(*given))
     problems = [{"name": "lasso", "m": 21, "n": 10}, {"name": "matrix_game", "m": 3, "n": 3}]
     solvers = ["agraal", {"name": "afbf", "stop": {"max_iterations": 1}}, "proximal_lbfgs"]
     run({"problems": problems, "solvers": solvers, "stop": {"residual": 1e-3}})
     splitbench.report("out", by="work")
 
     def drawn(name):
-        return [{one.label for one in panel.series} for panel in figures[Path("out/figures", name)].panels]
+        return [{one.label for one in panel.series} for panel in figures[f"figures/{name}"].panels]
 
     assert drawn("convergence_1")[0] == {"agraal", "proximal_lbfgs"}
     assert drawn("data_profile") == 2 * [{"agraal", "afbf"}] + 2 * [{"agraal", "afbf", "proximal_lbfgs"}]

@@ -8,16 +8,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from made_up import kinds
 from numpy.testing import assert_allclose
 
 import splitbench
+from benchmarks.reports import notes
 from benchmarks.reports.figures.configured import own_figure
-from benchmarks.reports.loading import load_data
-from benchmarks.results.presentation import load_presentation
+from benchmarks.results.loading import load_results
 from benchmarks.study.config import read_study
 from benchmarks.study.nodes import from_python
 from benchmarks.study.presentation import FigureSpec, read_spec
 from splitbench import InputError
+
+pytestmark = pytest.mark.harmless_plugins
 
 PLUGIN = """
 from splitbench import Composite
@@ -64,7 +67,7 @@ def runs(folder):
 
 
 def picture(folder, **keys):
-    return own_figure(load_data(Path(folder)), read_spec(FigureSpec, from_python(keys, "figure")))
+    return own_figure(load_results(Path(folder)), read_spec(FigureSpec, from_python(keys, "figure")))
 
 
 def series(panel, label, kind):
@@ -163,7 +166,7 @@ def test_sizes_that_grow_together_make_one_curve_and_others_a_panel_each(run):
     shown = picture("out", x="problem.n", y="work")
     assert [panel.title for panel in shown.figure.panels] == ["lasso nonzeros=1", "lasso nonzeros=2"]
     assert all(list(series(panel, "fista", "line")[:, 0]) == [5, 10] for panel in shown.figure.panels)
-    assert "with m" in shown.notes[0]
+    assert kinds(shown.notes)[notes.TIED_PARAMETERS]["others"] == "m"
     assert "logistic" in shown.notes[1]
 
 
@@ -172,7 +175,7 @@ def test_a_tuned_parameter_is_drawn_from_its_trials(run):
     shown = picture("out", x="solver.growth", y="work")
     trials = splitbench.load_runs("out/tuning").query("`problem.m` == 20")
     assert_allclose(series(shown.figure.panels[0], "fista", "line"), trials[["solver.growth", "work"]])
-    assert "tuning" in shown.notes[0]
+    assert shown.notes[0].kind == notes.TRIALS
 
 
 def test_cost_against_the_tolerance(run):
@@ -182,14 +185,14 @@ def test_cost_against_the_tolerance(run):
 
 
 def test_a_stand_in_keeps_its_label(folder):
-    data = load_data(folder)
+    data = load_results(folder)
     data.runs.loc[data.runs["problem.m"] == 40, "data_origin"] = "stand-in"
     shown = own_figure(data, FigureSpec(x="problem.m", y="work"))
     assert shown.figure.panels[0].title == "lasso n=8 (stand-in)"
 
 
 def test_the_stored_keys_are_read_back_as_they_were(folder):
-    assert load_presentation(folder) == read_study(folder / "study.yaml").presentation
+    assert load_results(folder).presentation == read_study(folder / "study.yaml").presentation
     assert json.loads((folder / "presentation.json").read_text())["tables"][0]["notes"] is False
 
 
@@ -221,7 +224,7 @@ def test_zero_on_a_logarithmic_axis_is_refused_and_not_dropped(folder):
 
 @pytest.fixture(scope="module")
 def reported(folder):
-    assert not splitbench.report(folder).attrs["undrawn"]
+    assert notes.NOT_DRAWN not in kinds(splitbench.report(folder).attrs["notes"])
     return folder
 
 

@@ -13,6 +13,7 @@ import pytest
 from test_resuming import wait_for
 
 import splitbench
+from benchmarks.commands import run as running
 
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
 VARYING = ["seconds", "cpu_seconds", "setup_seconds", "seconds_min", "seconds_max", "peak_memory_mb", "jobs"]
@@ -76,10 +77,8 @@ def test_one_job_two_jobs_and_dask_agree_and_survive_faults(cluster, write, run,
     expected = run(config, "one")
     both = run(config, "two", jobs=2)
     with monkeypatch.context() as patch:  # the user's folder is gone by the time the workers start
-        from benchmarks.commands import jobs
-
-        real = jobs.run_study
-        patch.setattr(jobs, "run_study", lambda *arguments: Path("mine").rename("hidden") and real(*arguments))
+        real = running.run_study
+        patch.setattr(running, "run_study", lambda *arguments: Path("mine").rename("hidden") and real(*arguments))
         remote = run(config, "dask", scheduler=address)
     Path("hidden").rename("mine")
     assert set(expected["status"]) == {"converged", "unsupported"}

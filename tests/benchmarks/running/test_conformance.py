@@ -10,6 +10,8 @@ import splitbench
 from benchmarks.running import conformance
 from splitbench import FiniteSum, Split
 
+pytestmark = pytest.mark.harmless_plugins
+
 
 @pytest.fixture(autouse=True)
 def shorter_runs(monkeypatch):

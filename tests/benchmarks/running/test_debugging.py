@@ -9,8 +9,10 @@ import time
 
 import pytest
 from conftest import COMMAND
+from made_up import kinds
 
 import splitbench
+from benchmarks.reports import notes
 from benchmarks.running import display
 
 METHODS = """
@@ -80,7 +82,7 @@ def test_a_plugin_runs_here_once_each_time_and_is_never_stored(run, config, tmp_
 
 def test_the_report_says_that_the_times_are_a_debuggers(run, config, without_figures):
     run(config("plain"), debug=True)
-    assert any("--debug" in note for note in splitbench.report("out").attrs["notes"])
+    assert notes.DEBUGGED in kinds(splitbench.report("out").attrs["notes"])
 
 
 def test_the_first_error_ends_it_with_the_traceback(run, config):

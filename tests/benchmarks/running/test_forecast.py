@@ -2,7 +2,6 @@
 
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 from types import SimpleNamespace
 
 import pandas as pd
@@ -10,9 +9,10 @@ import psutil
 import pytest
 
 import splitbench
-from benchmarks.commands.jobs import RunJob
+from benchmarks.commands.run import RunJob
 from benchmarks.measuring.outcome import Outcome
-from benchmarks.results import store
+from benchmarks.results.cells import reusable
+from benchmarks.results.folder import Folder
 from benchmarks.running import grid
 from benchmarks.running.forecast import OVERHEAD_SECONDS, Forecast
 from benchmarks.running.grid import Execution, run_studies
@@ -47,26 +47,26 @@ def test_the_longest_cells_start_first_where_several_jobs_run(monkeypatch):
     planned = study()
     for jobs in (1, 2):
         with closing(Execution(jobs, quiet=True, forecast=forecast(planned.cells, [2, 1, 3]))) as execution:
-            run_studies("both", {Path(str(jobs)): planned}, execution)
+            run_studies("both", {Folder(str(jobs)): planned}, execution)
         assert list(splitbench.load_runs(str(jobs))["label"]) == CONFIG["solvers"]
     assert started == [CONFIG["solvers"], ["anderson", "tseng", "agraal"]]
 
 
 def test_a_cell_that_two_studies_have_runs_once_and_is_stored_in_both():
-    studies = {Path("a"): study(name="a"), Path("b"): study(name="b", solvers=["agraal"])}
+    studies = {Folder("a"): study(name="a"), Folder("b"): study(name="b", solvers=["agraal"])}
     with closing(Execution(quiet=True)) as execution:
         run_studies("both", studies, execution)
     first, second = (splitbench.load_runs(folder).set_index("label").loc["agraal"] for folder in studies)
     assert first["seconds"] == second["seconds"]
     assert (first["study"], second["study"]) == ("a", "b")
-    assert all(store.reusable(folder, cell) for folder, one in studies.items() for cell in one.cells)
+    assert all(reusable(folder, cell) for folder, one in studies.items() for cell in one.cells)
 
 
 def test_a_grid_with_one_solver_under_two_labels_is_completed():
     twice = study(solvers=["tseng", "agraal"])
     twice.cells.append(replace(twice.cells[0], solver=replace(twice.cells[0].solver, label="again")))
     with closing(Execution(quiet=True)) as execution:
-        run_studies("twice", {Path("out"): twice}, execution)
+        run_studies("twice", {Folder("out"): twice}, execution)
     assert list(splitbench.load_runs("out")["label"]) == ["tseng", "agraal", "again"]
 
 

@@ -8,7 +8,8 @@ import psutil
 import pytest
 
 import splitbench
-from benchmarks.results.tables import load_environment
+from benchmarks.results.folder import Folder
+from benchmarks.results.names import ENVIRONMENT
 
 FAULTS = """
 import ctypes, functools, os, subprocess, sys, time
@@ -237,7 +238,7 @@ def test_threads_are_pinned_and_repeats_give_a_median(run, monkeypatch):
     assert row.seconds_min <= row.seconds <= row.seconds_max > row.seconds_min
     assert (row.threads, row.jobs, row.repeats) == (1, 1, 3)
     assert "held to the residual" in row.message
-    assert load_environment("out")["blas_threads"] == 1
+    assert Folder("out").read_json(ENVIRONMENT)["blas_threads"] == 1
 
 
 @pytest.mark.slow

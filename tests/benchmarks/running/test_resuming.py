@@ -13,7 +13,10 @@ from conftest import COMMAND
 from support import ROOT
 
 import splitbench
-from benchmarks.results import store
+from benchmarks.results.folder import Folder
+from benchmarks.results.names import RUNS, Purpose
+from benchmarks.results.record import RECORD
+from benchmarks.running import supervisor
 from benchmarks.study.plugins.imports import SourceFile, local_imports
 from splitbench import InputError
 
@@ -142,9 +145,9 @@ def test_an_interrupted_grid_goes_on_where_it_was(write, run, sent, status):
 
 
 def test_a_full_disk_leaves_the_earlier_file_whole(tmp_path, monkeypatch):
-    path = tmp_path / "runs.csv"
+    folder = Folder(tmp_path)
     real = Path.write_bytes
-    store.write_file(path, "before")
+    folder.write(RUNS, "before", Purpose.TABLES)
 
     def fill_up(self, content):
         real(self, content[:2])
@@ -152,11 +155,22 @@ def test_a_full_disk_leaves_the_earlier_file_whole(tmp_path, monkeypatch):
 
     monkeypatch.setattr(Path, "write_bytes", fill_up)
     with pytest.raises(InputError, match="No space left"):
-        store.write_file(path, "after")
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["before"]
+        folder.write(RUNS, "after", Purpose.TABLES)
+    assert [file.read_text() for file in tmp_path.iterdir() if file.name != RECORD] == ["before"]
+    assert not Folder(tmp_path).is_users(RUNS)
 
 
 def test_a_later_format_is_refused(run, write):
     write("out/environment.json", json.dumps({"format": 99}))
     with pytest.raises(InputError, match="format version 99"):
         run(STUDY)
+
+
+def test_a_cell_that_lacked_memory_runs_again_unless_the_config_sets_the_limit(run, monkeypatch):
+    config = STUDY | {"problems": ["minimax"], "solvers": ["afbf"]}
+    with monkeypatch.context() as patch:
+        patch.setattr(supervisor, "MEMORY_SHARE", 1e-6)
+        assert list(run(config, jobs=2)["status"]) == ["out_of_memory"]
+    assert list(run(config)["status"]) == ["converged"]
+    assert list(run(config, stop={"max_memory": 1})["status"]) == ["out_of_memory"]
+    assert run(config, stop={"max_memory": 1}).attrs["reused"] == 1

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import splitbench
-from benchmarks.results import store
+from benchmarks.reports import notes
 from splitbench import InputError
 
 pytestmark = pytest.mark.usefixtures("without_figures")
@@ -18,26 +18,9 @@ STUDY = {
 }
 
 
-@pytest.fixture
-def interrupted(run, monkeypatch):
-    """Run a config until so many cells are stored. `meanwhile` is called then, while the folder is still locked."""
-
-    def interrupted(config, cells, meanwhile=lambda: None, runner=run, **options):
-        save = store.save
-        left = [cells]
-
-        def counting(*arguments):
-            if not left[0]:
-                meanwhile()
-                raise KeyboardInterrupt
-            left[0] -= 1
-            save(*arguments)
-
-        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-            patch.setattr(store, "save", counting)
-            runner(config, **options)
-
-    return interrupted
+def progress(ranking):
+    note = ranking.attrs["notes"][0]
+    return note.kind, note.values["finished"], note.values["total"]
 
 
 def test_the_finished_cells_are_reported_during_the_run_and_after_it(run, interrupted):
@@ -52,7 +35,7 @@ def test_the_finished_cells_are_reported_during_the_run_and_after_it(run, interr
     whole = run(STUDY, with_report=True)
     assert whole.attrs["reused"] == 2
     for ranking in rankings:
-        assert "2 of the 4 cells" in ranking.attrs["notes"][0]
+        assert progress(ranking) == (notes.PARTIAL_CELLS, 2, 4)
         assert ranking.set_index("label")["work"].to_dict() == pytest.approx(
             whole[:2].set_index("label")["work"].to_dict()
         )
@@ -74,29 +57,28 @@ def test_before_the_first_cell_there_is_only_the_last_complete_run(run, interrup
         splitbench.load_runs("out")
     run(STUDY)
     interrupted(STUDY | {"seeds": [1]}, 0)
-    assert "last complete run" in splitbench.report("out").attrs["notes"][0]
+    assert splitbench.report("out").attrs["notes"][0].kind == notes.LAST_COMPLETE
 
 
 def test_a_solver_that_has_yet_to_run_is_not_said_to_fit_nothing(interrupted):
     interrupted(STUDY | {"problems": ["minimax", {"name": "lasso", "m": 9, "n": 5}], "solvers": ["afbf", "adapgm"]}, 1)
     ranking = splitbench.report("out")
     assert list(ranking["label"]) == ["afbf"]
-    assert "1 of the 3 cells" in ranking.attrs["notes"][0]
+    assert progress(ranking) == (notes.PARTIAL_CELLS, 1, 3)
 
 
 def test_tuning_trials_are_called_so(run, interrupted):
     tuned = STUDY | {"solvers": [{"name": "tseng", "growth": [1.1, 1.5]}], "tune": {"seeds": [9]}}
     interrupted(tuned, 3)
-    assert "3 of the 4 trials" in splitbench.report("out").attrs["notes"][0]
+    assert progress(splitbench.report("out")) == (notes.PARTIAL_TRIALS, 3, 4)
     run(STUDY)
     assert not any("partial" in note for note in splitbench.report("out").attrs["notes"])
 
 
 def test_an_interrupted_reproduction_says_so(interrupted):
-    interrupted("smoke", 2, runner=splitbench.reproduce, out="out", papers=["afbf"], quiet=True)
+    interrupted("smoke", 2, runner=splitbench.reproduce, out="out", papers=["fbhf"], quiet=True)
     judged = splitbench.report("out")
-    assert "partial" in judged.attrs["partial"]
-    assert "a partial run" in judged["assumed"][0]
+    assert "a partial run" in judged.query("paper == 'FBHF'")["assumed"].iloc[0]
     assert "report is partial" in Path("out/README.md").read_text()
 
 

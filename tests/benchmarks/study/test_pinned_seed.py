@@ -2,10 +2,14 @@
 
 import numpy as np
 import pytest
+from made_up import kinds
 from support import SMALL
 
 import splitbench
-from benchmarks.reports.content import seed_note
+from benchmarks.papers.methods import seed_note
+from benchmarks.reports import notes
+
+pytestmark = pytest.mark.harmless_plugins
 
 PINNED = {"name": "lasso", "m": 20, "n": 10, "seed": 3}
 STOP = {"residual": 1e-4}
@@ -36,7 +40,7 @@ def test_seeds_are_repeats_and_only_instances_are_independent(run, pins, pairs):
     run({"problems": [PINNED | {"seed": pins}], "solvers": solvers, "seeds": "0-3", "stop": STOP})
     ranking = splitbench.report("out", by="work")
     assert ranking["pairs"].iloc[1] == pairs
-    assert any("repeats on one instance" in note for note in ranking.attrs["notes"]) == (pins == 3)
+    assert (notes.ONE_INSTANCE in kinds(ranking.attrs["notes"])) == (pins == 3)
 
 
 def test_a_plug_in_that_draws_from_the_global_generator_is_pinned_too(run):

@@ -3,7 +3,6 @@
 import inspect
 import json
 import shutil
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -12,41 +11,11 @@ import pytest
 
 import splitbench
 from benchmarks.commands import compare as newcomer
-from benchmarks.running.grid import Execution
-from benchmarks.suites import baselines, catalogue
 from problems.errors import BrokenSolver
 from solvers.proximal_gradient import fista
 from splitbench import Composite, InputError, Regression
 
-pytestmark = pytest.mark.usefixtures("without_figures")
-TINY = catalogue.Suite("tiny", 1)
-CONFIG = """
-problems:
-  - {label: squares-easy, name: random_regression, m: 20, n: 5, condition: 2, penalty: none}
-  - {label: squares-hard, name: random_regression, m: 20, n: 5, condition: 30, penalty: none}
-  - {label: logistic-small, name: random_logistic, m: 30, n: 4, weight: 0.02}
-  - {label: holder-small, name: holder_regression, m: 20, n: 5}
-solvers:
-  - adapgm
-  - {name: forward_backward, delta: [1, 1.9]}
-  - {name: fista, growth: [null, 1.1]}
-  - liblinear
-tune: {seeds: [100], by: work, per: instance}
-seek_optimum: false
-stop: {relative_residual: 1e-6, max_work: 600, max_iterations: 5000, max_seconds: 10}
-"""
-
-
-@pytest.fixture(scope="module", autouse=True)
-def tiny(tmp_path_factory):
-    root = tmp_path_factory.mktemp("suite")
-    (root / "suite_tiny_1.yaml").write_text(CONFIG)
-    with pytest.MonkeyPatch.context() as patch:
-        for name, value in {"CONFIGS": root, "STORED": root, "SUITES": [TINY], "LATEST": {"tiny": TINY}}.items():
-            patch.setattr(catalogue, name, value)
-        with closing(Execution(quiet=True)) as execution:
-            baselines.rebuild(TINY, root / "runs", execution)
-        yield root
+pytestmark = [pytest.mark.usefixtures("without_figures", "tiny"), pytest.mark.harmless_plugins]
 
 
 def compare(solver, **options):
@@ -94,7 +63,7 @@ def test_the_ratios_are_those_of_separate_runs_to_each_accuracy(tiny):
     scores = pd.read_csv("out/comparison.csv").set_index("rival").loc["adapgm"]
     for suffix, accuracy in (("_coarse", 1e-2), ("_medium", 1e-4), ("", 1e-6)):
         options = {"solvers": [descent], "only": ["adapgm"], "stop": {"relative_residual": accuracy}}
-        runs = splitbench.run(TINY.config, "plain", with_report=False, quiet=True, **options)
+        runs = splitbench.run(tiny.config, "plain", with_report=False, quiet=True, **options)
         work = runs.query("status == 'converged'").pivot(index="instance", columns="label", values="work").dropna()
         assert scores["pairs" + suffix] == len(work) > 0
         assert scores["ratio" + suffix] == pytest.approx(np.exp(np.log(work["descent"] / work["adapgm"]).mean()))
@@ -140,8 +109,8 @@ def test_with_time_the_rivals_and_the_libraries_run_here():
     assert not Path("out/tables/places_time.md").exists()
 
 
-def test_an_instance_that_is_built_otherwise_here_is_left_out(monkeypatch):
-    monkeypatch.setitem(TINY.instances["squares-easy"], "signature", 1.0)
+def test_an_instance_that_is_built_otherwise_here_is_left_out(monkeypatch, tiny):
+    monkeypatch.setitem(tiny.instances["squares-easy"], "signature", 1.0)
     frame = compare("adapgm")
     assert frame["instances"].max() == 3
     assert "squares-easy" in frame.attrs["summary"]
@@ -227,7 +196,7 @@ def test_an_interrupted_comparison_is_reported_as_partial(monkeypatch, stopped_i
     run_study = newcomer.run_study
 
     def interrupting(study, folder, execution):
-        if folder.name == stopped_in:
+        if folder.path.name == stopped_in:
             raise KeyboardInterrupt
         return run_study(study, folder, execution)
 
@@ -247,3 +216,12 @@ def test_a_comparison_reruns(write):
     frame = splitbench.rerun("out", "again", quiet=True)
     assert list(frame["agrees"]) == 4 * [True]
     assert splitbench.report("again").equals(first)
+
+
+def test_a_run_replaces_neither_a_comparison_nor_a_part_of_it(run):
+    compare(descent)
+    before = {path: path.read_bytes() for path in Path("out").rglob("*.*")}
+    for out in ("out", "out/tiny_1"):
+        with pytest.raises(InputError, match="comparison"):
+            run({"problems": ["minimax"], "solvers": ["afbf"], "stop": {"max_iterations": 1}}, out)
+    assert {path: path.read_bytes() for path in Path("out").rglob("*.*")} == before

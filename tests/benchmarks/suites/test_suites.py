@@ -13,16 +13,17 @@ from support import ROOT, solver
 import solvers
 import splitbench
 from benchmarks.measuring.compatibility import wanted_structure
+from benchmarks.results.folder import Folder
 from benchmarks.running.grid import Execution, run_study
 from benchmarks.study.config import read_study
 from benchmarks.suites import probes
 from benchmarks.suites.baselines import baseline_study, built, signature, tuned_rivals
-from benchmarks.suites.catalogue import LATEST, SUITES, family_of, fitting_suites
+from benchmarks.suites.catalogue import LATEST, SUITES, fitting_suites
 from splitbench import Composite, InputError
 
 every_suite = pytest.mark.parametrize("suite", SUITES, ids=lambda suite: suite.key)
 study_of = functools.cache(lambda suite: read_study(suite.config))
-stored_runs = functools.cache(lambda suite, folder="": splitbench.load_runs(suite.stored / folder))
+stored_runs = functools.cache(lambda suite, folder="": splitbench.load_runs(suite.baselines / folder))
 COUNTS = ["status", "iterations", "operator_evals", "prox_evals", "work", "work_coarse", "work_medium"]
 
 
@@ -35,7 +36,8 @@ def test_a_suite_is_wide_and_needs_no_download(suite):
     cells = instances(suite).values()
     assert len({cell.instance_id for cell in cells}) == len(cells) >= 20
     assert len({cell.problem.code.name for cell in cells}) >= 4
-    assert len(set(map(family_of, instances(suite)))) >= 4
+    assert len(set(suite.families.values())) >= 4
+    assert {label: cell.problem.family for label, cell in instances(suite).items()} == suite.families
     assert {cell.columns()["data_origin"] for cell in cells} <= {"", "scikit-learn"}
     assert all(" " not in label for label in instances(suite))
 
@@ -78,7 +80,7 @@ def test_the_stored_baselines_are_those_of_the_config(suite):
     assert stored["tuned"].clip(lower=1).to_dict() == settings.to_dict()
     tuned = tuned_rivals(suite, study)
     assert {cell.run for cell in tuned} == set(stored["run"])
-    probed = probes.probe_study(study, tuned, list(suite.instances)).cells
+    probed = probes.probe_study(study, tuned, suite.families).cells
     assert {cell.run for cell in probed} == set(stored_runs(suite, probes.FOLDER)["run"])
     assert stored["seconds"].isna().all()
     assert set(stored["uncounted"]) == {""}
@@ -97,13 +99,13 @@ def shortest(runs, key):
 def test_a_sample_of_the_stored_cells_gives_their_counts_again(suite, tmp_path):
     study = baseline_study(suite)
     tuned = tuned_rivals(suite, study)
-    cells = {cell.run: cell for cell in tuned + probes.probe_study(study, tuned, list(suite.instances)).cells}
+    cells = {cell.run: cell for cell in tuned + probes.probe_study(study, tuned, suite.families).cells}
     runs, probed = stored_runs(suite), stored_runs(suite, probes.FOLDER)
     plain = runs[runs["label"].isin(["extragradient", "fista", "vu_condat"])]
     sample = [shortest(runs, "label"), shortest(plain, "problem"), shortest(probed, "perturbation")]
     sample = pd.concat(sample).drop_duplicates("run").set_index("run")
     with closing(Execution(quiet=True)) as execution:
-        run_study(replace(study, cells=[cells[run] for run in sample.index], tuning=None), tmp_path, execution)
+        run_study(replace(study, cells=[cells[run] for run in sample.index], tuning=None), Folder(tmp_path), execution)
     again = splitbench.load_runs(tmp_path).set_index("run")
     advice = f"the stored baselines are stale; run scripts/rebuild_baselines.py {suite.key}"
     # One iteration of these holds many sweeps or refinements, whose number moves with rounding as a long run does.

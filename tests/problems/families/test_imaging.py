@@ -12,8 +12,8 @@ from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 import splitbench
 from benchmarks.reports.figures.images import image_items
-from benchmarks.reports.loading import load_data
 from benchmarks.reports.output.drawing import draw
+from benchmarks.results.loading import load_results
 from problems.linalg import dense
 from splitbench import InputError, LeastSquares, Minimise, make_problem, psnr, solve, ssim
 
@@ -164,7 +164,7 @@ def test_the_absolute_fit_removes_salt_and_pepper():
 
 
 def gallery(runs):
-    data = load_data(Path("out"))
+    data = load_results(Path("out"))
     (picture,) = image_items(Path("out"), data.runs, list(runs["label"]))
     return draw(picture.figure).axes
 

@@ -1,0 +1,202 @@
+"""`report`: each kind of folder is loaded, joined with stored rows, analysed, laid out and published."""
+
+import itertools
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from benchmarks import REFERENCE
+from benchmarks.analysis.baselines import on_shared_cases, with_baselines
+from benchmarks.analysis.ranking import Ranking, basis
+from benchmarks.analysis.scores import Scored, place_in, score
+from benchmarks.measuring.status import FAULTS
+from benchmarks.papers import all_papers
+from benchmarks.papers.claims import verdicts, with_stored_verdicts
+from benchmarks.papers.declaration import Paper
+from benchmarks.papers.layouts import layout_items
+from benchmarks.papers.overview import Reproduction, overview
+from benchmarks.papers.own_claims import claim_tables, judge
+from benchmarks.papers.reference import replication, with_reference_rows
+from benchmarks.reports.cautions import partial_notes
+from benchmarks.reports.content import Table
+from benchmarks.reports.output.parallel import in_parallel
+from benchmarks.reports.output.publishing import publish
+from benchmarks.reports.run_report import run_report
+from benchmarks.results.folder import Folder, FolderPath
+from benchmarks.results.loading import is_reportable, load_results, state_of
+from benchmarks.results.model import Results
+from benchmarks.results.names import CLAIMS, ENVIRONMENT, SCALE, SCORES, FolderKind, Purpose
+from benchmarks.results.paths import without_paths
+from benchmarks.results.writing import csv_text
+from benchmarks.suites.catalogue import find_suite
+from benchmarks.suites.joined import SuiteRuns, load_suite_runs
+from benchmarks.suites.record import Comparison, load_comparison
+from benchmarks.suites.report import LACKS, NO_SUITE_YET, comparison_report, unplaced_note
+from benchmarks.suites.screen import screen
+from benchmarks.suites.tables import standing_table
+from problems.errors import InputError
+
+SCORE_COLUMNS = ["suite", "rival", "instances", "wins", "ties", "losses", "ratio", "ratio_low", "ratio_high"]
+
+
+class RunReport(NamedTuple):
+    """A run's `ranking` as numbers and as a `table`, with all its `notes`, among which those on what is `undrawn`."""
+
+    folder: Path
+    page: Path
+    ranking: pd.DataFrame
+    table: Table
+    notes: list[str]
+    undrawn: list[str]
+
+
+class ComparisonReport(NamedTuple):
+    """The `scores` by work against each rival, the `places` by suite, and the `summary` for the screen."""
+
+    folder: Path
+    page: Path
+    scores: pd.DataFrame
+    places: dict[str, float]
+    standing: Table
+    summary: str
+    faults: int
+
+
+class ReproductionReport(NamedTuple):
+    folder: Path
+    page: Path
+    reproduction: Reproduction
+
+
+def load_against(folder: Folder, against: FolderPath | None) -> Results:
+    results = load_results(folder)
+    return results if against is None else with_baselines(results, against)
+
+
+def write_verdicts(folder: Folder, name: str, frame: pd.DataFrame) -> Path:
+    return folder.path / folder.put(name, csv_text(frame), Purpose.VERDICTS)
+
+
+def judge_claims(folder: Folder, results: Results) -> pd.DataFrame:
+    """Write claims.csv if the run's config has claims, and return its rows."""
+    judged = judge(results)
+    if len(judged):
+        write_verdicts(folder, CLAIMS, judged)
+    return judged
+
+
+def report_run(folder: Folder, against: FolderPath | None = None, by: str | None = None) -> RunReport:
+    """Report on one run. If it is an experiment of a reproduction, the reference run fills the paper's layout."""
+    state = state_of(folder)
+    results = load_against(folder, against)
+    ranking = Ranking(on_shared_cases(results.runs), by)
+    verdicts = claim_tables(judge_claims(folder, results), results.paper)
+    is_filled = against is None and Folder(folder.path.resolve().parent).wrote(SCALE)
+    papers_items = layout_items(with_reference_rows(results) if is_filled else results)
+    report, table, undrawn = run_report(results, ranking, verdicts, papers_items)
+    page = publish(folder, report, state)
+    if results.partial and not folder.is_unfinished:  # it has ended meanwhile, and this page may have replaced its own
+        return report_run(folder, against, by)
+    notes = [
+        *dict.fromkeys([*partial_notes(results), *table.notes]),
+        *undrawn,
+        *(f"{one.title}." for one in verdicts[:1]),
+    ]
+    return RunReport(folder.path, page, ranking.frame(), table, notes, undrawn)
+
+
+def _scores(scored: Mapping[str, Sequence[tuple[SuiteRuns, Scored]]]) -> pd.DataFrame:
+    """Return the rows of comparison.csv."""
+    pairs = itertools.chain.from_iterable(zip(*scored.values(), strict=True))
+    frames = [one.rivals.assign(suite=runs.suite.name, version=runs.suite.version, by=one.by) for runs, one in pairs]
+    frame = pd.concat(frames, ignore_index=True).drop(columns="share")
+    return frame[list(dict.fromkeys(["suite", "version", "by", *SCORE_COLUMNS, *frame]))]
+
+
+def report_comparison(folder: Folder, comparison: Comparison, by: str | None = None) -> ComparisonReport:
+    """Report on the finished suites. The summary goes by time where it can, unless `by` asks for work."""
+    joined = [load_suite_runs(folder, suite, comparison) for suite in comparison.suites]
+    kinds = ["time", "work"] if all(one.has_times for one in joined) else ["work"]
+    by = kinds[0] if basis(pd.concat([one.runs for one in joined]), by) == "time" else "work"
+    scored = {kind: [(one, score(one.runs, one.label, kind)) for one in joined] for kind in kinds}
+    for runs, one in itertools.chain(*scored.values()):
+        runs.notes += unplaced_note(one)
+    pending = folder.pending.get("suites", [])
+    environment = (folder / comparison.suites[0].key).read_json(ENVIRONMENT)
+    scores = _scores(scored)
+    write_verdicts(folder, SCORES, scores)
+    shareable = comparison._replace(commands=without_paths(comparison.commands))
+    return ComparisonReport(
+        folder.path,
+        publish(folder, comparison_report(shareable, scored, environment, pending)),
+        scores.loc[scores["by"] == "work", SCORE_COLUMNS].reset_index(drop=True),
+        {runs.suite.name: place_in(one.fields["fine"], runs.label, "work") for runs, one in scored["work"]},
+        standing_table(scored[by]),
+        "\n".join([screen(scored[by], comparison.commands), *LACKS.naming(pending)]),
+        sum(int(one.own["status"].isin(FAULTS).sum()) for one in joined),
+    )
+
+
+def _report_first_cells(folder: Folder, by: str | None) -> RunReport:
+    """Report on a comparison that cannot score any suite yet."""
+    pending = folder.pending.get("suites", [""])
+    first = folder / find_suite(pending[0]).key
+    if not is_reportable(first):
+        raise InputError(f"the comparison in {folder} is partial, and has finished no cell of a suite yet")
+    report = report_run(first, None, by)
+    report.notes.append(NO_SUITE_YET(names=pending))
+    return report
+
+
+def _words(path: Path) -> str:
+    return " ".join(path.read_text(encoding="utf-8").split()) if path.is_file() else ""
+
+
+def experiments_in(folder: Folder, papers: Sequence[Paper]) -> list[str]:
+    """Return the names of the experiments that have results in the `folder`, unless that holds something else."""
+    is_other = folder.kind not in (None, FolderKind.REPRODUCTION)
+    return (
+        []
+        if is_other
+        else [one.name for paper in papers for one in paper.experiments if is_reportable(folder / one.name)]
+    )
+
+
+def report_reproduction(folder: Folder, papers: Sequence[Paper], only: Collection[str] = ()) -> ReproductionReport:
+    """Write the overview. With `only`, other experiments are left out, since they may still hold an earlier run."""
+    studies = {name: load_results(folder / name) for name in experiments_in(folder, papers) if name in only or not only}
+    is_reference = folder.path.resolve() == REFERENCE
+    judged = verdicts(papers, studies)
+    reproduction = Reproduction(
+        studies,
+        _words(folder.path / SCALE) if folder.wrote(SCALE) else "",
+        judged if is_reference else with_stored_verdicts(judged),
+        None if is_reference else replication(studies),
+        folder.is_unfinished or any((folder / one.name).is_unfinished for paper in papers for one in paper.experiments),
+        _words(folder.path / "ABOUT.txt"),
+    )
+    write_verdicts(folder, CLAIMS, reproduction.verdicts)
+    return ReproductionReport(folder.path, publish(folder, overview(papers, reproduction)), reproduction)
+
+
+def report_runs(folders: Iterable[Folder], by: str | None = None) -> None:
+    in_parallel([partial(report_run, Folder(folder.path.absolute()), None, by) for folder in folders])
+
+
+def report(
+    folder: Folder, against: FolderPath | None, by: str | None
+) -> RunReport | ComparisonReport | ReproductionReport:
+    if folder.kind == FolderKind.COMPARISON:
+        if against is not None:
+            raise InputError(f"{folder} holds a comparison, which has its own baselines; leave --against out")
+        comparison = load_comparison(folder)
+        return report_comparison(folder, comparison, by) if comparison.suites else _report_first_cells(folder, by)
+    if names := experiments_in(folder, all_papers()):
+        if against is not None:
+            raise InputError(f"--against compares one experiment; give one of the folders in {folder}")
+        report_runs([folder / name for name in names], by)
+        return report_reproduction(folder, all_papers())
+    return report_run(folder, against, by)
