@@ -1,8 +1,10 @@
-"""What a bundled solver or problem declares beside its function, in its module's `DECLARATIONS`."""
+"""What a bundled solver or problem declares, as a decorator of its function."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True)
@@ -40,3 +42,7 @@ class Declaration:
     fair_setting: str = ""
     fair_if_set: tuple[str, ...] = ()
     samples: bool = False
+
+    def __call__(self, function: Function) -> Function:
+        vars(function)["declaration"] = self
+        return function

@@ -21,6 +21,7 @@ def _check(delta: float, c: float | None, outside_theory: bool, **_: Any) -> Non
     require(c is None or c > 1 + delta, "c > 1 + delta", outside_theory)
 
 
+@Declaration("adaPDM", ("adaptive",), check=_check, has_step_ratio=True)
 def adapdm(
     problem: PrimalDual,
     t: Positive = 1.0,
@@ -42,6 +43,7 @@ def adapdm(
     return _adaptive(problem, t, delta, c, problem.linear_norm, None)
 
 
+@Declaration("adaPDM+", ("adaptive",), check=_check, has_step_ratio=True)
 def adapdm_plus(
     problem: PrimalDual,
     t: Positive = 1.0,
@@ -96,9 +98,3 @@ def _adaptive(
         return Step(gamma, dual, trials if shrink else 0)
 
     return primal_dual_loop(problem, step, t * t, rule)
-
-
-DECLARATIONS = {
-    "adapdm": Declaration("adaPDM", ("adaptive",), check=_check, has_step_ratio=True),
-    "adapdm_plus": Declaration("adaPDM+", ("adaptive",), check=_check, has_step_ratio=True),
-}

@@ -19,6 +19,7 @@ def excess(step: float, move: Vector, change: Vector) -> float:
     return step * float(step * change.dot(change) - change.dot(move)) / squared if squared else 0.0
 
 
+@Declaration("adaPGM", ("adaptive",))
 def adapgm(problem: Composite, initial_step: Positive | None = None) -> Iterates:
     """Adaptive proximal gradient method (Latafat, Themelis, Stella and Patrinos, Algorithm 2.1).
 
@@ -41,6 +42,7 @@ def adapgm_from(problem: Composite, start: Vector, initial_step: float | None) -
     return _iterate(problem, start, initial_step, 1.0, limit)
 
 
+@Declaration("adaPGM-MM", ("malitsky_mishchenko", "adaptive"))
 def adapgm_mm(problem: Composite, initial_step: Positive | None = None) -> Iterates:
     """Malitsky and Mishchenko's adaptive rule, with a proximal step (Corollary 2.5 of the adaptive paper).
 
@@ -72,9 +74,3 @@ def _iterate(
         x = problem.prox(z, step)
         slope = problem.gradient(x)
         yield Iterate(x, certificate(z, x, slope, step), step)
-
-
-DECLARATIONS = {
-    "adapgm": Declaration("adaPGM", ("adaptive",)),
-    "adapgm_mm": Declaration("adaPGM-MM", ("malitsky_mishchenko", "adaptive")),
-}

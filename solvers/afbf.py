@@ -11,6 +11,7 @@ from solvers.parts.correction import correct, forward_step
 from solvers.parts.step_sizes import afbf_step
 
 
+@Declaration("AFBF", ("afbf",))
 def afbf(
     problem: GrowthBounded, alpha: Fraction = 0.99, max_step: Positive | None = None, tolerance: Positive = 1e-3
 ) -> Iterates:
@@ -34,6 +35,3 @@ def afbf(
         moved, certificate = correct(x, z, p, problem.forward(p), step)
         x = problem.project(moved)
         yield Iterate(p, certificate, step, state=x)
-
-
-DECLARATIONS = {"afbf": Declaration("AFBF", ("afbf",))}

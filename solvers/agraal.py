@@ -14,6 +14,7 @@ from solvers.contract import Iterate, Iterates
 from solvers.parts.correction import certificate
 
 
+@Declaration("aGRAAL", ("malitsky",))
 def agraal(
     problem: Inclusion,
     phi: Annotated[float, Field(gt=1, le=(1 + math.sqrt(5)) / 2)] = 1.5,
@@ -54,6 +55,3 @@ def agraal(
         x = problem.resolvent(z, step)
         at_x = problem.forward(x)
         yield Iterate(x, certificate(z, x, at_x, step), step)
-
-
-DECLARATIONS = {"agraal": Declaration("aGRAAL", ("malitsky",))}

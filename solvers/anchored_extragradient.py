@@ -13,6 +13,7 @@ from solvers.contract import Iterate, Iterates, require
 ROUNDING = 1e-12  # the product of 1/L and L can exceed 1 by this much
 
 
+@Declaration("the anchored extragradient method", ("lee_kim",))
 def anchored_extragradient(problem: Lipschitz, step: Positive | None = None, outside_theory: bool = False) -> Iterates:
     """Anchored extragradient (Lee and Kim's fast extragradient, 2021), with a resolvent in its second step.
 
@@ -37,6 +38,3 @@ def anchored_extragradient(problem: Lipschitz, step: Positive | None = None, out
         x = problem.resolvent(z, gamma)
         u = (z - x) / gamma + problem.forward(x)
         yield Iterate(x, norm(u), gamma)
-
-
-DECLARATIONS = {"anchored_extragradient": Declaration("the anchored extragradient method", ("lee_kim",))}

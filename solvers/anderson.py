@@ -23,6 +23,7 @@ TIGHT = 0.7
 LEAST_TIGHTNESS = TIGHT / 4
 
 
+@Declaration("Tseng's method with Anderson acceleration", ("splitbench",))
 def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
     """Tseng's method with a step from local Lipschitz estimates, and safeguarded Anderson acceleration.
 
@@ -71,6 +72,3 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
         else:
             x = problem.project(image - shift * min(1, radius / k**RADIUS_DECAY / (norm(shift) or 1.0)))
             fallback = image
-
-
-DECLARATIONS = {"anderson": Declaration("Tseng's method with Anderson acceleration", ("splitbench",))}

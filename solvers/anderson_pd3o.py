@@ -128,6 +128,7 @@ def _epoch(mapping: _Map, mixing: Mixing, done: int) -> Generator[Iterate, None,
     return point, k
 
 
+@Declaration("PD3O with Anderson acceleration", ("splitbench", "yan"))
 def anderson_pd3o(problem: PrimalDual, depth: Count = 20) -> Iterates:
     """Anderson acceleration of the map of PD3O, in epochs between which the steps change.
 
@@ -162,6 +163,3 @@ def anderson_pd3o(problem: PrimalDual, depth: Count = 20) -> Iterates:
             t = rebalanced(t, (start.x, start.y), (point.x, point.y), least=1 / (longest * size))
         seen.largest = 0.0
         mixing.forget()
-
-
-DECLARATIONS = {"anderson_pd3o": Declaration("PD3O with Anderson acceleration", ("splitbench", "yan"))}

@@ -53,6 +53,7 @@ def _bregman_distance(before: Point, after: Point, y: Vector, gradient: Vector) 
     return gap if gap > CANCELLATION * size else float((after.derivatives.gradient(y) - gradient).dot(move)) / 2
 
 
+@Declaration("APDB with restarts", ("hamedani_aybat",), has_step_ratio=True)
 def apdb(
     problem: Program,
     t: Positive = 1.0,
@@ -107,6 +108,3 @@ def apdb(
             stationarity = free_variables(here.x, here.derivatives.gradient(y), problem.lower, problem.upper)[1]
             slack = norm(np.where(y > floor, here.constraints, np.maximum(here.constraints, 0.0)))
             yield Iterate(np.concatenate([here.x, y]), math.hypot(stationarity, slack), tau, trials)
-
-
-DECLARATIONS = {"apdb": Declaration("APDB with restarts", ("hamedani_aybat",), has_step_ratio=True)}

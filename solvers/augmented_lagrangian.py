@@ -33,6 +33,7 @@ LEAST_SHRINK = 0.1
 MOST_SHRINK = 0.5
 
 
+@Declaration("an augmented Lagrangian method", ("splitbench",))
 def augmented_lagrangian(problem: Program, pairs: Count = PAIRS) -> Iterates:
     """Augmented Lagrangian, minimised over the bounds by projected L-BFGS. An iteration is one inner step.
 
@@ -142,6 +143,3 @@ def _search(
             return trials, moved, after
         step *= max(LEAST_SHRINK, min(MOST_SHRINK, slope / (2 * (slope - rise))))
     return trials, x, None
-
-
-DECLARATIONS = {"augmented_lagrangian": Declaration("an augmented Lagrangian method", ("splitbench",))}

@@ -43,6 +43,7 @@ def _suits_panoc(problem: Composite) -> bool:
     return not _offers(problem, Regression) and is_coupled(problem) and problem.smoothness < math.inf
 
 
+@Declaration("splitbench's default solver", ("splitbench",))
 def auto(problem: Inclusion) -> Iterates:
     """The fastest method that we have for the problem's structure, with nothing to tune.
 
@@ -67,6 +68,3 @@ def auto(problem: Inclusion) -> Iterates:
     if _offers(problem, FiniteSum):
         return sampled_newton(offered)
     return proximal_lbfgs(offered, LONG_MEMORY)
-
-
-DECLARATIONS = {"auto": Declaration("splitbench's default solver", ("splitbench",))}

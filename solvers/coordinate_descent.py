@@ -142,6 +142,7 @@ def _sweeps(problem: Regression, model: LinearModel, x: Vector) -> Generator[Ite
     return x
 
 
+@Declaration("coordinate descent on working sets", ("splitbench", "skglm"))
 def coordinate_descent(problem: Regression) -> Iterates:
     """Cyclic coordinate descent with Anderson acceleration, on the nonzero entries and the most promising others.
 
@@ -157,6 +158,3 @@ def coordinate_descent(problem: Regression) -> Iterates:
     if model.loss == "squares":
         x = yield from _sweeps(problem, model, x)
     yield from proximal_lbfgs_from(problem, x, Memory(x.size, LONG_MEMORY, 1.0))
-
-
-DECLARATIONS = {"coordinate_descent": Declaration("coordinate descent on working sets", ("splitbench", "skglm"))}

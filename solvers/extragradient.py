@@ -11,6 +11,7 @@ from solvers.parts.correction import certificate
 from solvers.parts.line_search import STEP_GROWTH, LipschitzSearch, grown
 
 
+@Declaration("the extragradient method", ("korpelevich",))
 def extragradient(
     problem: Inclusion, step: Positive | None = None, theta: Fraction = 0.9, shrink: Fraction = 0.5
 ) -> Iterates:
@@ -34,6 +35,3 @@ def extragradient(
         x = problem.resolvent(add_multiple(x, -gamma, at_p), gamma)
         first = step or grown(gamma, STEP_GROWTH)
         yield Iterate(p, certificate(z, p, at_p, gamma), gamma, trials, x)
-
-
-DECLARATIONS = {"extragradient": Declaration("the extragradient method", ("korpelevich",))}

@@ -28,6 +28,9 @@ def _check(
         require(theta**2 < 1 - epsilon, f"theta < √(1 − epsilon) = {math.sqrt(1 - epsilon):.4g}", outside_theory)
 
 
+@Declaration(
+    "FBHF", ("fbhf",), check=_check, fair_setting="growth: 1.1, shrink: 0.5", fair_if_set=("growth", "step", "delta")
+)
 def fbhf(
     problem: Split,
     theta: Fraction = 0.316,
@@ -79,14 +82,3 @@ def fbhf(
         if growth:
             first = grown(gamma, growth, min(longest, LARGEST_STEP))
         yield Iterate(x, None, gamma, trials, z)
-
-
-DECLARATIONS = {
-    "fbhf": Declaration(
-        "FBHF",
-        ("fbhf",),
-        check=_check,
-        fair_setting="growth: 1.1, shrink: 0.5",
-        fair_if_set=("growth", "step", "delta"),
-    )
-}

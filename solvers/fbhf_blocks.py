@@ -17,6 +17,7 @@ from solvers.parts.primal_dual import STEP_MARGIN, check_steps, descend, split_s
 LOG_STEP_RANGE = 80  # the largest valid step is sought between exp(−80) and exp(80)
 
 
+@Declaration("block FBHF", ("fbhf",), check=check_steps, has_step_ratio=True)
 def fbhf_blocks(
     problem: Separable,
     blocks: Count = 4,
@@ -92,6 +93,7 @@ def fbhf_blocks(
     return iterate()
 
 
+@Declaration("incremental FBHF", ("fbhf",))
 def fbhf_incremental(
     problem: Separable, step: Positive | None = None, relaxation: Fraction = 0.99, outside_theory: bool = False
 ) -> Iterates:
@@ -125,9 +127,3 @@ def fbhf_incremental(
             yield Iterate(np.concatenate([y, v]), None, sigma, state=np.concatenate([x, u]))
 
     return iterate()
-
-
-DECLARATIONS = {
-    "fbhf_blocks": Declaration("block FBHF", ("fbhf",), check=check_steps, has_step_ratio=True),
-    "fbhf_incremental": Declaration("incremental FBHF", ("fbhf",)),
-}

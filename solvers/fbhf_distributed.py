@@ -22,6 +22,7 @@ def _graph_changes(problem: Network) -> bool:
     return any(not np.array_equal(first, problem.exchange(probe, time)) for time in range(1, PROBED_GRAPHS))
 
 
+@Declaration("distributed FBHF", ("fbhf",))
 def fbhf_distributed(
     problem: Network,
     corrected: bool = True,
@@ -64,6 +65,3 @@ def fbhf_distributed(
             x = x + mu * ((p - x) / gamma - problem.exchange(change, k))
             y = y + mu * problem.exchange(p, k)
         yield Iterate(np.concatenate([p, w]), None, gamma)
-
-
-DECLARATIONS = {"fbhf_distributed": Declaration("distributed FBHF", ("fbhf",))}

@@ -85,6 +85,7 @@ def _without_inverse(problem: PrimalDual, metrics: Iterable[Metric], relaxation:
         pulled = problem.adjoint(u) if metric.theta else pulled - rate / metric.sigma * back
 
 
+@Declaration("FBHF in a metric", ("fbhf",), check=check_steps, has_step_ratio=True)
 def fbhf_metric(
     problem: PrimalDual,
     primal_step: Positive | None = None,
@@ -136,6 +137,7 @@ def fbhf_metric(
     return iterate()
 
 
+@Declaration("variable-metric FBHF", ("fbhf",), check=check_steps, has_step_ratio=True)
 def fbhf_variable_metric(
     problem: PrimalDual,
     primal_step: Positive | None = None,
@@ -164,6 +166,7 @@ def fbhf_variable_metric(
     return _without_inverse(problem, itertools.cycle(cycle), relaxation)
 
 
+@Declaration("primal-dual FBHF", ("fbhf",), check=check_steps, has_step_ratio=True)
 def fbhf_primal_dual(
     problem: PrimalDual,
     primal_step: Positive | None = None,
@@ -189,10 +192,3 @@ def fbhf_primal_dual(
     """
     metric = _metric(problem, Steps(primal_step, dual_step, t), theta, outside_theory)
     return _without_inverse(problem, itertools.repeat(metric), relaxation)
-
-
-DECLARATIONS = {
-    "fbhf_metric": Declaration("FBHF in a metric", ("fbhf",), check=check_steps, has_step_ratio=True),
-    "fbhf_variable_metric": Declaration("variable-metric FBHF", ("fbhf",), check=check_steps, has_step_ratio=True),
-    "fbhf_primal_dual": Declaration("primal-dual FBHF", ("fbhf",), check=check_steps, has_step_ratio=True),
-}

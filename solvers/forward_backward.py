@@ -16,6 +16,7 @@ def _check(step: float | None, delta: float | None, outside_theory: bool, **_: A
     require(delta is None or delta < 2, "delta < 2", outside_theory)
 
 
+@Declaration("forward-backward splitting", ("beck",), check=_check)
 def forward_backward(
     problem: Cocoercive, step: Positive | None = None, outside_theory: bool = False, delta: Positive | None = None
 ) -> Iterates:
@@ -41,6 +42,3 @@ def forward_backward(
         x = problem.resolvent(z, step)
         at_x = problem.forward(x)
         yield Iterate(x, certificate(z, x, at_x, step), step)
-
-
-DECLARATIONS = {"forward_backward": Declaration("forward-backward splitting", ("beck",), check=_check)}

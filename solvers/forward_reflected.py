@@ -11,6 +11,7 @@ from solvers.parts.correction import certificate
 from solvers.parts.line_search import STEP_GROWTH, grown, trial_steps
 
 
+@Declaration("forward-reflected-backward splitting", ("malitsky_tam",))
 def forward_reflected(
     problem: Inclusion, step: Positive | None = None, theta: Fraction = 0.9, shrink: Fraction = 0.5
 ) -> Iterates:
@@ -41,6 +42,3 @@ def forward_reflected(
         at_x = at_p
         first = step or grown(gamma, STEP_GROWTH)
         yield Iterate(x, certificate(z, x, at_x, gamma), gamma, 0 if step else trials)
-
-
-DECLARATIONS = {"forward_reflected": Declaration("forward-reflected-backward splitting", ("malitsky_tam",))}

@@ -143,6 +143,7 @@ def _steps(system: SaddleSystem) -> Generator[Iterate, None, tuple[Vector, Vecto
     return best if least < WORTH_KEEPING else None
 
 
+@Declaration("an interior-point method", ("splitbench", "mehrotra"))
 def interior_point(problem: Polyhedral) -> Iterates:
     """Mehrotra's predictor-corrector method, with proximal terms in x and y that keep its linear system solvable.
 
@@ -158,6 +159,7 @@ def interior_point(problem: Polyhedral) -> Iterates:
     yield from admm_from(problem, form, best)
 
 
+@Declaration("an interior-point method for QCQPs", ("splitbench", "mehrotra"))
 def interior_point_qcqp(problem: Quadratic) -> Iterates:
     """The method of `interior_point`, where the constraints may be quadratic.
 
@@ -171,9 +173,3 @@ def interior_point_qcqp(problem: Quadratic) -> Iterates:
     size = problem.primal_size
     z = problem.start if best is None else problem.project(np.concatenate(best))
     yield from augmented_lagrangian_from(problem, z[:size], z[size:])
-
-
-DECLARATIONS = {
-    "interior_point": Declaration("an interior-point method", ("splitbench", "mehrotra")),
-    "interior_point_qcqp": Declaration("an interior-point method for QCQPs", ("splitbench", "mehrotra")),
-}

@@ -15,6 +15,7 @@ from solvers.parts.primal_dual import gradient, split_start
 DELTA = 0.95  # the line search's δ, which must be below 1
 
 
+@Declaration("Malitsky and Pock's method", ("malitsky_pock",), has_step_ratio=True)
 def malitsky_pock(
     problem: PrimalDual,
     t: Positive = 1.0,
@@ -66,6 +67,3 @@ def malitsky_pock(
         pulled = pulled_next
         sigma = trial
         yield Iterate(np.concatenate([x, y]), math.hypot(norm(dual_part), norm(primal_part)), gamma, trials)
-
-
-DECLARATIONS = {"malitsky_pock": Declaration("Malitsky and Pock's method", ("malitsky_pock",), has_step_ratio=True)}

@@ -33,6 +33,7 @@ def _at(problem: Composite, x: Vector, step: float, known: tuple[float, Vector] 
     return Point(x, image, model, model + problem.regulariser(image))
 
 
+@Declaration("PANOC", ("stella",))
 def panoc(problem: Composite, pairs: Annotated[int, Field(ge=0)] = 5, adaptive: bool = False) -> Iterates:
     """PANOC (Stella, Themelis, Sopasakis and Patrinos, 2017).
 
@@ -76,6 +77,3 @@ def panoc(problem: Composite, pairs: Annotated[int, Field(ge=0)] = 5, adaptive: 
         if pairs and move.dot(change) > 0:
             memory.remember(move, change)
         here = there
-
-
-DECLARATIONS = {"panoc": Declaration("PANOC", ("stella",))}

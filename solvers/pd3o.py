@@ -18,6 +18,14 @@ def _check(cap: float, outside_theory: bool, **steps: Any) -> None:
     require(cap < 2, "cap < 2", outside_theory)
 
 
+@Declaration(
+    "PD3O",
+    ("yan", "davis_yin"),
+    check=_check,
+    has_step_ratio=True,
+    fair_setting="cap: 1.9",
+    fair_if_set=("cap", "primal_step"),
+)
 def pd3o(
     problem: PrimalDual,
     primal_step: Positive | None = None,
@@ -56,15 +64,3 @@ def pd3o(
         before = descended
         descended = add_multiple(x, -gamma, problem.gradient(x)) if problem.has_smooth_term else x
         ahead = x + descended - before
-
-
-DECLARATIONS = {
-    "pd3o": Declaration(
-        "PD3O",
-        ("yan", "davis_yin"),
-        check=_check,
-        has_step_ratio=True,
-        fair_setting="cap: 1.9",
-        fair_if_set=("cap", "primal_step"),
-    )
-}

@@ -14,6 +14,7 @@ def _is_below_model(at_z: float, value: float, slope: Vector, move: Vector, step
     return bool(at_z <= value + slope.dot(move) + move.dot(move) / (2 * step) + VALUE_ROUNDING * abs(value))
 
 
+@Declaration("the proximal gradient method", ("beck",), fair_setting="growth: 1.1", fair_if_set=("growth",))
 def proximal_gradient(
     problem: Composite, initial_step: Positive = 1.0, shrink: Fraction = 0.5, growth: AtLeastOne = 1.0
 ) -> Iterates:
@@ -41,6 +42,7 @@ def proximal_gradient(
         first = grown(step, growth)
 
 
+@Declaration("Nesterov's accelerated method", ("nesterov",), fair_setting="growth: 1.1", fair_if_set=("growth",))
 def nesterov(
     problem: Composite, initial_step: Positive = 1.0, shrink: Fraction = 0.5, growth: AtLeastOne = 1.0
 ) -> Iterates:
@@ -58,6 +60,7 @@ def nesterov(
     return _accelerate(problem, initial_step, shrink, growth, restart=False)
 
 
+@Declaration("FISTA with restart", ("beck", "odonoghue_candes"))
 def fista(
     problem: Composite, restart: bool = True, step: Positive | None = None, growth: AtLeastOne | None = None
 ) -> Iterates:
@@ -95,14 +98,3 @@ def _accelerate(problem: Composite, first: float, shrink: float | None, growth: 
         before, z = z, z_next
         last = step
         first = grown(step, growth) if growth > 1 else step
-
-
-DECLARATIONS = {
-    "fista": Declaration("FISTA with restart", ("beck", "odonoghue_candes")),
-    "proximal_gradient": Declaration(
-        "the proximal gradient method", ("beck",), fair_setting="growth: 1.1", fair_if_set=("growth",)
-    ),
-    "nesterov": Declaration(
-        "Nesterov's accelerated method", ("nesterov",), fair_setting="growth: 1.1", fair_if_set=("growth",)
-    ),
-}

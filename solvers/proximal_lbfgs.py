@@ -96,6 +96,7 @@ def _trials(problem: Composite, here: Point, step: float, memory: Memory) -> Ite
         yield Trial(z, shorter, norm(problem.prox(z, shorter) - here.x) ** 2 / shorter)
 
 
+@Declaration("proximal L-BFGS", ("splitbench",))
 def proximal_lbfgs(problem: Composite, pairs: Count = PAIRS) -> Iterates:
     """Limited-memory BFGS between the kinks of g. It needs no L_f.
 
@@ -141,6 +142,3 @@ def proximal_lbfgs_from(problem: Composite, x: Vector, memory: Memory) -> Iterat
         elif count == 1 and move.any():  # f is linear along the move
             step = grown(tried, 2)
         here = there
-
-
-DECLARATIONS = {"proximal_lbfgs": Declaration("proximal L-BFGS", ("splitbench",))}

@@ -13,6 +13,7 @@ from solvers.parts.primal_dual import condat_vu_step, finite_smoothness, gradien
 from solvers.parts.restarts import is_epoch_over, rebalanced
 
 
+@Declaration("restarted PDHG", ("splitbench",))
 def restarted_pdhg(problem: PrimalDual) -> Iterates:
     """Restarted Halpern iteration on the Condat-Vũ map T, with the ratio of the steps rebalanced at each restart.
 
@@ -58,6 +59,3 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
         state = mapped
         slope = slope_p
         t = rebalanced(t, (anchor[0], anchor[1]), (p, v), least=half / (2 * size))
-
-
-DECLARATIONS = {"restarted_pdhg": Declaration("restarted PDHG", ("splitbench",))}

@@ -32,6 +32,16 @@ def _constant_step(problem: FiniteSum, batch: int, step: float | None, delta: fl
     return step or (delta or 1) * usual
 
 
+_declared = partial(
+    Declaration,
+    check=partial(check_delta, LARGEST_DELTA),
+    fair_setting="delta: [1, 2, 4, 8], outside_theory: true",
+    fair_if_set=("delta", "step"),
+    samples=True,
+)
+
+
+@_declared("the stochastic gradient method", ("robbins_monro",))
 def sgd(
     problem: FiniteSum,
     batch: Count = 10,
@@ -64,6 +74,7 @@ def sgd(
         yield Iterate(x, None, gamma)
 
 
+@_declared("loopless SVRG", ("kovalev",))
 def svrg(
     problem: FiniteSum,
     batch: Count = 10,
@@ -100,6 +111,7 @@ def svrg(
         yield Iterate(x, None, gamma)
 
 
+@_declared("SAGA", ("defazio",))
 def saga(
     problem: FiniteSum,
     batch: Count = 1,
@@ -137,20 +149,3 @@ def saga(
             table[rows[k]] = fresh
         x = problem.resolvent(x - gamma * direction, gamma)
         yield Iterate(x, None, gamma)
-
-
-DECLARATIONS = {
-    name: Declaration(
-        title,
-        sources,
-        check=partial(check_delta, LARGEST_DELTA),
-        fair_setting="delta: [1, 2, 4, 8], outside_theory: true",
-        fair_if_set=("delta", "step"),
-        samples=True,
-    )
-    for name, title, sources in (
-        ("sgd", "the stochastic gradient method", ("robbins_monro",)),
-        ("svrg", "loopless SVRG", ("kovalev",)),
-        ("saga", "SAGA", ("defazio",)),
-    )
-}

@@ -21,6 +21,9 @@ def _check(
     require(delta is None or delta < 1, "delta < 1", outside_theory)
 
 
+@Declaration(
+    "Tseng's method", ("tseng",), check=_check, fair_setting="growth: 1.1", fair_if_set=("growth", "step", "delta")
+)
 def tseng(
     problem: Inclusion,
     theta: Fraction = 0.995,
@@ -65,6 +68,9 @@ def tseng(
     return _iterate(problem, line_search, step or initial_step, growth, problem.project)
 
 
+@Declaration(
+    "Thong and Vuong's method", ("thong_vuong",), fair_setting="growth: 1.1, shrink: 0.5", fair_if_set=("growth",)
+)
 def thong_vuong(
     problem: Inclusion,
     theta: Fraction = 0.995,
@@ -107,13 +113,3 @@ def _iterate(
         if growth:
             first = grown(step, growth)
         yield Iterate(p, certificate, step, trials, x)
-
-
-DECLARATIONS = {
-    "tseng": Declaration(
-        "Tseng's method", ("tseng",), check=_check, fair_setting="growth: 1.1", fair_if_set=("growth", "step", "delta")
-    ),
-    "thong_vuong": Declaration(
-        "Thong and Vuong's method", ("thong_vuong",), fair_setting="growth: 1.1, shrink: 0.5", fair_if_set=("growth",)
-    ),
-}

@@ -13,6 +13,14 @@ from solvers.parts.primal_dual import STEP_MARGIN
 from solvers.parts.sampling import batches, check_delta, mean_square_sampling
 
 
+@Declaration(
+    "the extragradient method with variance reduction",
+    ("alacaoglu_malitsky",),
+    check=partial(check_delta, 1.0),
+    fair_setting="delta: [0.99, 3, 9, 27], outside_theory: true",
+    fair_if_set=("delta", "step"),
+    samples=True,
+)
 def vr_extragradient(
     problem: FiniteSum,
     batch: Count = 1,
@@ -55,15 +63,3 @@ def vr_extragradient(
         if draw.random() < p:
             w = x
             at_w = problem.forward(w)
-
-
-DECLARATIONS = {
-    "vr_extragradient": Declaration(
-        "the extragradient method with variance reduction",
-        ("alacaoglu_malitsky",),
-        check=partial(check_delta, 1.0),
-        fair_setting="delta: [0.99, 3, 9, 27], outside_theory: true",
-        fair_if_set=("delta", "step"),
-        samples=True,
-    )
-}

@@ -20,6 +20,7 @@ NORM_DOMINATES = 10
 BALANCE = 50
 
 
+@Declaration("the Condat-Vũ method", ("condat", "vu"), check=check_steps, has_step_ratio=True)
 def vu_condat(
     problem: PrimalDual,
     primal_step: Positive | None = None,
@@ -67,8 +68,3 @@ def vu_condat(
         return Step(gamma, situation.update(gamma))
 
     return primal_dual_loop(problem, gamma, sigma / gamma, constant_step)
-
-
-DECLARATIONS = {
-    "vu_condat": Declaration("the Condat-Vũ method", ("condat", "vu"), check=check_steps, has_step_ratio=True)
-}

@@ -86,7 +86,8 @@ class Code:
     @property
     def declaration(self) -> Declaration:
         """What a bundled function declares about itself. A plug-in's declaration is empty."""
-        return importlib.import_module(self.module).DECLARATIONS[self.function] if self.is_bundled else Declaration()
+        function = getattr(importlib.import_module(self.module), self.function) if self.is_bundled else None
+        return function.declaration if function else Declaration()
 
     def _helpers(self) -> _Snapshot:
         return _SNAPSHOTS.setdefault(self.module + self.fingerprint, _Snapshot(self.files))

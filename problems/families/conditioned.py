@@ -53,6 +53,14 @@ def _observations(rng: np.random.Generator, matrix: Matrix) -> tuple[Vector, Vec
     return model, image + NOISE * norm(image) / math.sqrt(m) * rng.standard_normal(m)
 
 
+_OURS = ("splitbench",)
+
+
+def _bytes(n: int, density: float, m: int = 0, rank: int = 0, **_: Any) -> float:
+    return 80 * density * n * max(m, n if rank or not m else 0)
+
+
+@Declaration("least squares of a chosen conditioning", _OURS, offers=(*LIPSCHITZ_COMPOSITE, FiniteSum), size=_bytes)
 def random_regression(
     m: Count = 200,
     n: Count = 50,
@@ -89,6 +97,7 @@ def random_regression(
     return composite(LeastSquares(matrix, targets), terms[penalty], terms[penalty].project(np.zeros(n)))
 
 
+@Declaration("a regression that is not smooth", _OURS, offers=(*SEPARABLE, FiniteSum), size=_bytes)
 def robust_fit(
     m: Count = 200,
     n: Count = 50,
@@ -121,6 +130,13 @@ def robust_fit(
     return piecewise_linear(matrix, DualBox(targets, -ones, ones), weight)
 
 
+@Declaration(
+    "an affine inclusion of a chosen conditioning",
+    _OURS,
+    offers=(Lipschitz, GrowthBounded, Split, FiniteSum),
+    has_optimum=False,
+    size=_bytes,
+)
 def random_affine(
     n: Several = 100,
     condition: AtLeastOne = 10.0,
@@ -160,6 +176,7 @@ def _check_program(m: int, equalities: int, **_: Any) -> None:
         raise InputError(f"equalities is {equalities}, but there are only m = {m} constraints")
 
 
+@Declaration("a random linear or quadratic program", _OURS, _check_program, offers=QUADRATIC_PROGRAM, size=_bytes)
 def random_program(
     n: Count = 100,
     m: Count = 50,
@@ -205,26 +222,3 @@ def random_program(
         curvature, vector, [], rows[:k], limits[:k], equalities=(rows[k:], limits[k:]), lower=0, assume_convex=True
     )
     return extended(program, optimum=float(x @ (curvature @ x) / 2 + vector @ x))
-
-
-def _bytes(n: int, density: float, m: int = 0, rank: int = 0, **_: Any) -> float:
-    return 80 * density * n * max(m, n if rank or not m else 0)
-
-
-_OURS = ("splitbench",)
-DECLARATIONS = {
-    "random_regression": Declaration(
-        "least squares of a chosen conditioning", _OURS, offers=(*LIPSCHITZ_COMPOSITE, FiniteSum), size=_bytes
-    ),
-    "robust_fit": Declaration("a regression that is not smooth", _OURS, offers=(*SEPARABLE, FiniteSum), size=_bytes),
-    "random_affine": Declaration(
-        "an affine inclusion of a chosen conditioning",
-        _OURS,
-        offers=(Lipschitz, GrowthBounded, Split, FiniteSum),
-        has_optimum=False,
-        size=_bytes,
-    ),
-    "random_program": Declaration(
-        "a random linear or quadratic program", _OURS, _check_program, offers=QUADRATIC_PROGRAM, size=_bytes
-    ),
-}

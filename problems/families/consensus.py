@@ -78,6 +78,12 @@ def _random_laplacian(agents: int, rng: np.random.Generator) -> Matrix:
     return sp.csr_array(laplacian((edges + edges.T).sign()))
 
 
+@Declaration(
+    "consensus over graphs",
+    ("fbhf",),
+    offers=(Lipschitz, GrowthBounded, Network),
+    size=lambda agents, n, graphs: 48 * agents * (n * n + 2 * graphs),
+)
 def consensus(agents: Annotated[int, Field(ge=2)] = 6, n: Count = 4, graphs: Count = 3, seed: int = 0) -> Consensus:
     """Agents that each hold 2n rows of a least-squares problem, linked by `graphs` connected graphs in turn.
 
@@ -93,13 +99,3 @@ def consensus(agents: Annotated[int, Field(ge=2)] = 6, n: Count = 4, graphs: Cou
     blocks = rng.standard_normal((agents, 2 * n, n)) / np.sqrt(2 * n)
     targets = rng.standard_normal((agents, 2 * n))
     return Consensus(blocks, targets, [_random_laplacian(agents, rng) for _ in range(graphs)])
-
-
-DECLARATIONS = {
-    "consensus": Declaration(
-        "consensus over graphs",
-        ("fbhf",),
-        offers=(Lipschitz, GrowthBounded, Network),
-        size=lambda agents, n, graphs: 48 * agents * (n * n + 2 * graphs),
-    )
-}

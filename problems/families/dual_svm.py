@@ -19,6 +19,7 @@ class LooseLeastSquares(ShiftedLeastSquares):
         return frobenius_norm(self.matrix @ self.matrix.T)
 
 
+@Declaration("the dual SVM", ("adaptive",), offers=LINEARLY_CONSTRAINED)
 def dual_svm(data: Labelled, cost: Positive = 1.0, norms: Norms = "spectral") -> Form:
     """Minimise ½‖Σ α_i b_i a_i‖² − Σα_i over [0, cost]^m subject to bᵀα = 0. The Gram matrix is never formed.
 
@@ -32,6 +33,3 @@ def dual_svm(data: Labelled, cost: Positive = 1.0, norms: Norms = "spectral") ->
     term = ShiftedLeastSquares if norms == "spectral" else LooseLeastSquares
     smooth = term(matrix, np.zeros(matrix.shape[0]), -np.ones(signs.size))
     return linearly_constrained(smooth, signs[None], np.zeros(signs.size), (0.0, cost), equality=True)
-
-
-DECLARATIONS = {"dual_svm": Declaration("the dual SVM", ("adaptive",), offers=LINEARLY_CONSTRAINED)}

@@ -63,6 +63,12 @@ class EntropyGrowth:
         return {"constraint": float(self._program.constraints(z[:-1])[0])}
 
 
+@Declaration(
+    "least squares with an entropy constraint",
+    ("fbhf",),
+    offers=(GrowthBounded, Split, Program),
+    size=lambda m, **_: 16 * m * m,
+)
 def entropy(m: Count = 300, level: Annotated[float, Field(gt=-1, lt=0)] = -0.4, seed: int = 0) -> Form:
     """Minimise ½‖Ax − b‖² over [0.001, 1]^N subject to Σ x_i(ln x_i − 1) ≤ level·N, with N = 2m.
 
@@ -79,13 +85,3 @@ def entropy(m: Count = 300, level: Annotated[float, Field(gt=-1, lt=0)] = -0.4, 
     program = ConstrainedProgram(smooth, functions, (LOWER, 1.0), np.append(rng.uniform(LOWER, 1, 2 * m), 0.0))
     form = Form(*program_parts(program, functions), ProgramMeasures(program, functions), monotone_lipschitz=math.inf)
     return extended(form, EntropyGrowth(form))
-
-
-DECLARATIONS = {
-    "entropy": Declaration(
-        "least squares with an entropy constraint",
-        ("fbhf",),
-        offers=(GrowthBounded, Split, Program),
-        size=lambda m, **_: 16 * m * m,
-    )
-}

@@ -112,6 +112,9 @@ class QuadraticFractional(_OnHalfspace):
         return float(((s - b) ** 2 / (2 * a) + c) / (s + self._d0))
 
 
+@Declaration(
+    "a linear fractional program", ("afbf",), offers=(GrowthBounded,), has_optimum=False, size=lambda n, **_: 100 * n
+)
 def linear_fractional(
     n: Count = 1_000_000,
     eta: NonNegative = 1.0,
@@ -140,6 +143,7 @@ def linear_fractional(
     return LinearFractional(eta, d, d0, h, h0, point)
 
 
+@Declaration("a quadratic fractional program", ("afbf",), offers=(GrowthBounded,), size=lambda n: 32 * n * n)
 def quadratic_fractional(n: Count = 100, seed: int = 0) -> QuadraticFractional:
     """Quadratic fractional program (3.7).
 
@@ -155,17 +159,3 @@ def quadratic_fractional(n: Count = 100, seed: int = 0) -> QuadraticFractional:
     d, h, start = rng.standard_normal((3, n)) / math.sqrt(n)
     d0, h0 = rng.uniform(1, 2, 2)
     return QuadraticFractional(np.eye(n) / 2 + factor.T @ factor / (4 * n), d, d0, h, h0, start)
-
-
-DECLARATIONS = {
-    "linear_fractional": Declaration(
-        "a linear fractional program",
-        ("afbf",),
-        offers=(GrowthBounded,),
-        has_optimum=False,
-        size=lambda n, **_: 100 * n,
-    ),
-    "quadratic_fractional": Declaration(
-        "a quadratic fractional program", ("afbf",), offers=(GrowthBounded,), size=lambda n: 32 * n * n
-    ),
-}

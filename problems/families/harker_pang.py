@@ -11,6 +11,13 @@ from problems.terms.sets import Simplex
 from problems.types import Count
 
 
+@Declaration(
+    "an affine variational inequality",
+    ("harker_pang",),
+    offers=(Lipschitz, GrowthBounded, Split, FiniteSum),
+    has_optimum=False,
+    size=lambda n: 48 * n * n,
+)
 def harker_pang(n: Count = 100, seed: int = 0) -> Form:
     """Fx = (AAᵀ + B + D)x + q on {x ≥ 0, Σx = n}, from a start of ones.
 
@@ -26,14 +33,3 @@ def harker_pang(n: Count = 100, seed: int = 0) -> Form:
     matrix = factor @ factor.T + upper - upper.T + np.diag(rng.uniform(0, 0.3, n))
     F = Affine(LinearMap(matrix), rng.uniform(-500, 0, n))
     return with_affine_samples(affine_variational(F, Simplex(n), np.ones(n)), F)
-
-
-DECLARATIONS = {
-    "harker_pang": Declaration(
-        "an affine variational inequality",
-        ("harker_pang",),
-        offers=(Lipschitz, GrowthBounded, Split, FiniteSum),
-        has_optimum=False,
-        size=lambda n: 48 * n * n,
-    )
-}

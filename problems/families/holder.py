@@ -72,6 +72,12 @@ class HolderSplit:
         return self._loss.gradient(z), Growth(1.0, ((self._holder**2, 2 * self._loss.nu),), self._drift)
 
 
+@Declaration(
+    "regression with a Hölder gradient",
+    ("afbf",),
+    offers=(GrowthBounded, Split, Composite),
+    size=lambda m, n, **_: 16 * m * n,
+)
 def holder_regression(
     m: Count = 200, n: Count = 50, nu: Fraction = 0.75, weight: NonNegative = 0.05, seed: int = 0
 ) -> Form:
@@ -90,13 +96,3 @@ def holder_regression(
     loss = PowerLoss(rng.standard_normal((m, n)), rng.standard_normal(m), nu)
     form = unsplit_composite(loss, L1(weight), rng.standard_normal(n))
     return extended(form, HolderSplit(loss, weight * math.sqrt(n)))
-
-
-DECLARATIONS = {
-    "holder_regression": Declaration(
-        "regression with a Hölder gradient",
-        ("afbf",),
-        offers=(GrowthBounded, Split, Composite),
-        size=lambda m, n, **_: 16 * m * n,
-    )
-}

@@ -47,6 +47,11 @@ class LogLikelihood(SmoothTerm):
         return 1 / self._lower**2
 
 
+def _bytes(n: int, observations: int, **_: Any) -> float:
+    return 100 * n * n + 16 * n * observations
+
+
+@Declaration("the information matrix", ("malitsky_mishchenko_proximal",), offers=LIPSCHITZ_COMPOSITE, size=_bytes)
 def information_matrix(
     n: Count = 50,
     observations: Count = 100,
@@ -74,14 +79,3 @@ def information_matrix(
     values, vectors = np.linalg.eigh(moments)
     solution = with_eigenvalues(np.clip(1 / np.maximum(values, TINY), lower, upper), vectors)
     return extended(form, KnownSolution(solution, f.value(solution)), primal_shape=(n, n))
-
-
-def _bytes(n: int, observations: int, **_: Any) -> float:
-    return 100 * n * n + 16 * n * observations
-
-
-DECLARATIONS = {
-    "information_matrix": Declaration(
-        "the information matrix", ("malitsky_mishchenko_proximal",), offers=LIPSCHITZ_COMPOSITE, size=_bytes
-    )
-}

@@ -22,6 +22,7 @@ def _canonical(n: int, nonzeros: int | None, magnitude: float | None, **_: Any) 
     return {"nonzeros": None if nonzeros == max(n // 10, 1) else nonzeros, "magnitude": magnitude or 1.0}
 
 
+@Declaration("the lasso", ("adaptive",), offers=REGRESSION, canonical=_canonical, size=lambda m, n, **_: 16 * m * n)
 def lasso(
     m: Count = 100, n: Count = 300, nonzeros: Count | None = None, seed: int = 0, magnitude: Positive = 1.0
 ) -> Form:
@@ -51,10 +52,3 @@ def lasso(
     solution[support] = magnitude * rng.uniform(size=nonzeros) * np.sign(correlation[support]) / np.sqrt(nonzeros)
     form = l1_least_squares(LeastSquares(matrix, matrix @ solution + residual), L1(1.0), np.zeros(n))
     return extended(form, KnownSolution(solution, form.objective(solution)))
-
-
-DECLARATIONS = {
-    "lasso": Declaration(
-        "the lasso", ("adaptive",), offers=REGRESSION, canonical=_canonical, size=lambda m, n, **_: 16 * m * n
-    )
-}

@@ -14,6 +14,12 @@ from problems.terms.summands import SkewRows
 from problems.types import Count
 
 
+@Declaration(
+    "least squares with linear inequalities",
+    ("fbhf",),
+    offers=(*QUADRATIC_PROGRAM, FiniteSum),
+    size=lambda m, p, **_: 16 * m * (m + p),
+)
 def linear_inequalities(
     m: Count = 1000, p: Count = 100, start: Literal["uniform", "zero"] = "uniform", seed: int = 0
 ) -> Form:
@@ -34,13 +40,3 @@ def linear_inequalities(
     point = rng.uniform(size=2 * m) if start == "uniform" else np.zeros(2 * m)
     form = linearly_constrained(smooth, matrix, point, (0.0, 1.0), equality=False, has_coefficients=True)
     return with_samples(form, smooth, SkewRows(matrix))
-
-
-DECLARATIONS = {
-    "linear_inequalities": Declaration(
-        "least squares with linear inequalities",
-        ("fbhf",),
-        offers=(*QUADRATIC_PROGRAM, FiniteSum),
-        size=lambda m, p, **_: 16 * m * (m + p),
-    )
-}

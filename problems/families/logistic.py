@@ -34,6 +34,7 @@ class LogisticDual:
         return float(np.mean(entr(errors) + entr(1 - errors))), self._loss.value(z) + self._penalty.value(z)
 
 
+@Declaration("sparse logistic regression", ("adaptive",), offers=CLASSIFICATION)
 def logistic(data: Labelled, weight: Positive = 0.01, norms: Norms = "spectral") -> Form:
     """Mean logistic loss on [X, 1] plus weight·‖x‖₁. The bias is penalised too, as in the authors' runs.
 
@@ -47,6 +48,3 @@ def logistic(data: Labelled, weight: Positive = 0.01, norms: Norms = "spectral")
     penalty = L1(weight)
     form = l1_logistic(loss, penalty, np.zeros(matrix.shape[1]))
     return extended(form, LogisticDual(loss, penalty), metrics=count_nonzeros)
-
-
-DECLARATIONS = {"logistic": Declaration("sparse logistic regression", ("adaptive",), offers=CLASSIFICATION)}

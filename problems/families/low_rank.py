@@ -30,6 +30,11 @@ def _recovery(truth: Matrix, X: Matrix) -> dict[str, float]:
     return {"recovery_error": float(np.linalg.norm(X - truth) / np.linalg.norm(truth))}
 
 
+def _bytes(m: int, n: int, **_: Any) -> float:
+    return 200 * m * n
+
+
+@Declaration("matrix completion", ("mazumder",), offers=(*LIPSCHITZ_COMPOSITE, FiniteSum), size=_bytes)
 def matrix_completion(
     m: Several = 50,
     n: Several = 50,
@@ -60,6 +65,7 @@ def matrix_completion(
     return Minimise(LeastSquares(mask, observed), penalty, shape=(m, n), metrics=partial(_recovery, truth))
 
 
+@Declaration("robust principal components", ("candes",), offers=(*SEPARABLE, FiniteSum), size=_bytes)
 def robust_pca(
     m: Several = 50,
     n: Several = 50,
@@ -83,15 +89,3 @@ def robust_pca(
     observed = truth + (rng.random((m, n)) < corrupted) * rng.uniform(-OUTLIER_SIZE, OUTLIER_SIZE, (m, n))
     errors = L1(weight or 1 / math.sqrt(max(m, n)), observed)
     return Minimise(g=NuclearNorm(), h=errors, shape=(m, n), metrics=partial(_recovery, truth))
-
-
-def _bytes(m: int, n: int, **_: Any) -> float:
-    return 200 * m * n
-
-
-DECLARATIONS = {
-    "matrix_completion": Declaration(
-        "matrix completion", ("mazumder",), offers=(*LIPSCHITZ_COMPOSITE, FiniteSum), size=_bytes
-    ),
-    "robust_pca": Declaration("robust principal components", ("candes",), offers=(*SEPARABLE, FiniteSum), size=_bytes),
-}

@@ -48,6 +48,14 @@ def _distances(n: int) -> Matrix:
     return np.abs(np.subtract.outer(np.arange(n), np.arange(n)))
 
 
+def _bytes(n: int, m: int | None = None) -> float:
+    return 24 * (m or n) * n
+
+
+_declared = partial(Declaration, offers=(*BILINEAR, FiniteSum), size=_bytes)
+
+
+@_declared("a matrix game", ("malitsky_pock",))
 def matrix_game(m: Count = 100, n: Count = 100, seed: int = 0) -> Form:
     """min_x max_y yᵀAx over two simplices, with A (m × n) from U[−1, 1]. Both players start uniform.
 
@@ -59,6 +67,7 @@ def matrix_game(m: Count = 100, n: Count = 100, seed: int = 0) -> Form:
     return _game(np.random.default_rng(seed).uniform(-1, 1, (m, n)))
 
 
+@_declared("the game of the policeman and the burglar", ("alacaoglu_malitsky",))
 def burglar_game(n: Several = 100, seed: int = 0) -> Form:
     """The game of the policeman and the burglar: A_ij = |w_i|(1 − exp(−0.8|i − j|)), where the wealth w is normal.
 
@@ -70,6 +79,7 @@ def burglar_game(n: Several = 100, seed: int = 0) -> Form:
     return _hard_game(wealth[:, None] * (1 - np.exp(-WATCH_DECAY * _distances(n))))
 
 
+@_declared("Nemirovski's game of sums", ("alacaoglu_malitsky",))
 def sum_game(n: Count = 100) -> Form:
     """The matrix game with A_ij = (i + j − 1)/(2n − 1), where i and j count from 1.
 
@@ -79,6 +89,7 @@ def sum_game(n: Count = 100) -> Form:
     return _hard_game((np.add.outer(np.arange(n), np.arange(n)) + 1) / (2 * n - 1))
 
 
+@_declared("Nemirovski's game of distances", ("alacaoglu_malitsky",))
 def distance_game(n: Count = 100) -> Form:
     """The matrix game with A_ij = ((|i − j| + 1)/(2n − 1))².
 
@@ -86,18 +97,3 @@ def distance_game(n: Count = 100) -> Form:
         n: The number of strategies of each player.
     """
     return _hard_game(((_distances(n) + 1) / (2 * n - 1)) ** 2)
-
-
-def _bytes(n: int, m: int | None = None) -> float:
-    return 24 * (m or n) * n
-
-
-DECLARATIONS = {
-    name: Declaration(title, (source,), offers=(*BILINEAR, FiniteSum), size=_bytes)
-    for name, title, source in (
-        ("matrix_game", "a matrix game", "malitsky_pock"),
-        ("burglar_game", "the game of the policeman and the burglar", "alacaoglu_malitsky"),
-        ("sum_game", "Nemirovski's game of sums", "alacaoglu_malitsky"),
-        ("distance_game", "Nemirovski's game of distances", "alacaoglu_malitsky"),
-    )
-}

@@ -67,6 +67,12 @@ class WorstGroup:
         return lower_bound(x, below, L1(self._weight)), self.objective(z)
 
 
+@Declaration(
+    "a minimax problem",
+    ("afbf",),
+    offers=(GrowthBounded, Split),
+    size=lambda n, groups, rows, **_: 16 * groups * n * (n + rows),
+)
 def minimax(
     n: Count = 20, groups: Count = 5, rows: Count = 40, weight: NonNegative = 0.02, seed: int = 0
 ) -> WorstGroup:
@@ -88,13 +94,3 @@ def minimax(
     limits = -(targets**2).sum(axis=1) / 2
     matrices = [block.T @ block for block in blocks]
     return WorstGroup(QCQP(np.eye(n), np.zeros(n), matrices, linear, limits, start=rng.uniform(size=n)), weight)
-
-
-DECLARATIONS = {
-    "minimax": Declaration(
-        "a minimax problem",
-        ("afbf",),
-        offers=(GrowthBounded, Split),
-        size=lambda n, groups, rows, **_: 16 * groups * n * (n + rows),
-    )
-}

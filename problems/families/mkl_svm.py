@@ -119,6 +119,14 @@ def _gaussian(distances: Vector, variance: float) -> Vector:
     return np.where(distances < NEGLIGIBLE_DISTANCE * variance, np.exp(-distances / (2 * variance)), 0.0)
 
 
+@Declaration(
+    "multiple-kernel SVMs",
+    ("afbf",),
+    offers=QUADRATICALLY_CONSTRAINED,
+    size=lambda data, m, max_train, **_: (
+        10 * (m + 4) * min(TRAINING_SHARE * data.labels.size, max_train or np.inf) ** 2
+    ),
+)
 def mkl_svm(
     data: Labelled,
     m: Count = 3,
@@ -160,15 +168,3 @@ def mkl_svm(
     testing = Samples(_squared_distances(points[test], training_points), signs[test])
     program = _program(training, variances, cost)
     return extended(program, KernelMeasures(program, cost), Accuracy(training, testing, variances, cost))
-
-
-DECLARATIONS = {
-    "mkl_svm": Declaration(
-        "multiple-kernel SVMs",
-        ("afbf",),
-        offers=QUADRATICALLY_CONSTRAINED,
-        size=lambda data, m, max_train, **_: (
-            10 * (m + 4) * min(TRAINING_SHARE * data.labels.size, max_train or np.inf) ** 2
-        ),
-    )
-}

@@ -34,6 +34,9 @@ class Market:
         return marginal - price * (1 - outputs / (ELASTICITY * total))
 
 
+@Declaration(
+    "a Nash-Cournot equilibrium", ("murphy",), offers=(Split,), has_optimum=False, size=lambda firms: 100 * (firms or 5)
+)
 def nash_cournot(firms: Count | None = None, seed: int = 0) -> Form:
     """Firms with the marginal costs c + (q/K)^(1/β) choose outputs q ≥ 0, at the price (5000/Σq)^(1/1.1).
 
@@ -50,14 +53,3 @@ def nash_cournot(firms: Count | None = None, seed: int = 0) -> Form:
         rng = np.random.default_rng(seed)
         market = Market(rng.uniform(2, 10, firms), np.full(firms, 5.0), rng.uniform(0.8, 1.2, firms))
     return variational(market, Box(0, None), np.full(market.costs.size, 10.0))
-
-
-DECLARATIONS = {
-    "nash_cournot": Declaration(
-        "a Nash-Cournot equilibrium",
-        ("murphy",),
-        offers=(Split,),
-        has_optimum=False,
-        size=lambda firms: 100 * (firms or 5),
-    )
-}

@@ -87,6 +87,9 @@ def _power_regularised(term: PowerTerm, start: Vector) -> Form:
     return extended(unsplit_composite(term, L1(0.0), start), PowerSplit(term))
 
 
+@Declaration(
+    "cubic regularisation", ("adaptive",), offers=OFFERS, size=lambda data, **_: 32 * data.features.shape[1] ** 2
+)
 def cubic(data: Labelled, weight: Positive = 1.0) -> Form:
     """Cubic regularisation: ½xᵀQx + qᵀx + weight·‖x‖³/6, with Q and q those of the logistic loss at 0.
 
@@ -101,6 +104,7 @@ def cubic(data: Labelled, weight: Positive = 1.0) -> Form:
     return extended(_power_regularised(term, np.zeros(matrix.shape[1])), CubicDual(term))
 
 
+@Declaration("a power of the norm", ("afbf",), offers=OFFERS, size=lambda n, **_: 100 * n)
 def norm_power(n: Count = 50, q: Annotated[float, Field(ge=2, le=20)] = 4.0, seed: int = 0) -> Form:
     """The uniformly convex ‖x‖^q/q, from a random start of norm 1.
 
@@ -112,11 +116,3 @@ def norm_power(n: Count = 50, q: Annotated[float, Field(ge=2, le=20)] = 4.0, see
     start = np.random.default_rng(seed).standard_normal(n)
     term = PowerTerm(QuadraticTerm(sp.csr_array((n, n)), np.zeros(n)), 1.0, q)
     return extended(_power_regularised(term, start / norm(start)), KnownSolution(np.zeros(n), 0.0))
-
-
-DECLARATIONS = {
-    "norm_power": Declaration("a power of the norm", ("afbf",), offers=OFFERS, size=lambda n, **_: 100 * n),
-    "cubic": Declaration(
-        "cubic regularisation", ("adaptive",), offers=OFFERS, size=lambda data, **_: 32 * data.features.shape[1] ** 2
-    ),
-}

@@ -33,6 +33,7 @@ def obstacle_height(n: int) -> Vector:
     return height
 
 
+@Declaration("an obstacle problem", ("fbhf",), offers=QUADRATIC_PROGRAM, size=lambda n: 400 * n * n)
 def obstacle(n: Annotated[int, Field(ge=3)] = 33) -> Form:
     """A membrane on an n × n grid, fixed at 0 on the boundary and lying above an obstacle.
 
@@ -52,8 +53,3 @@ def obstacle(n: Annotated[int, Field(ge=3)] = 33) -> Form:
     return linearly_constrained(
         energy, trace, np.zeros(n * n), bounds, equality=True, has_coefficients=True, measures=MembraneMeasures
     )
-
-
-DECLARATIONS = {
-    "obstacle": Declaration("an obstacle problem", ("fbhf",), offers=QUADRATIC_PROGRAM, size=lambda n: 400 * n * n)
-}

@@ -38,6 +38,7 @@ def _built(data: ProgramData) -> QCQP:
     return extended(problem, Maximised(problem)) if data.is_maximised else problem
 
 
+@Declaration("a program from a file", ("splitbench",), offers=QUADRATIC_PROGRAM)
 def program(file: ProgramData, equilibrate: bool = False) -> QCQP:
     """A convex LP, QP or QCQP from an MPS, QPS, LP or .mat file. With `equilibrate`, every solver sees it rescaled.
 
@@ -58,6 +59,7 @@ def program(file: ProgramData, equilibrate: bool = False) -> QCQP:
     return extended(problem, published_optimum=file.published, cautions=cautions)
 
 
+@Declaration("the Maros-Mészáros set", ("maros_meszaros",), offers=QUADRATIC_PROGRAM)
 def maros_meszaros(instance: MarosMeszaros, equilibrate: bool = False) -> QCQP:
     """One of 137 convex QPs of the Maros-Mészáros set, by name; or `small`, or `all`.
 
@@ -68,6 +70,7 @@ def maros_meszaros(instance: MarosMeszaros, equilibrate: bool = False) -> QCQP:
     return program(instance, equilibrate)
 
 
+@Declaration("Netlib's linear programs", ("netlib",), offers=QUADRATIC_PROGRAM)
 def netlib(instance: Netlib, equilibrate: bool = False) -> QCQP:
     """One of 28 LPs of Netlib, by name; or `small`, or `all`.
 
@@ -76,10 +79,3 @@ def netlib(instance: Netlib, equilibrate: bool = False) -> QCQP:
         equilibrate: Whether to rescale its rows and columns before any solver sees it.
     """
     return program(instance, equilibrate)
-
-
-DECLARATIONS = {
-    "program": Declaration("a program from a file", ("splitbench",), offers=QUADRATIC_PROGRAM),
-    "maros_meszaros": Declaration("the Maros-Mészáros set", ("maros_meszaros",), offers=QUADRATIC_PROGRAM),
-    "netlib": Declaration("Netlib's linear programs", ("netlib",), offers=QUADRATIC_PROGRAM),
-}

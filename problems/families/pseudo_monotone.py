@@ -36,6 +36,9 @@ class RadialMap:
         return float(np.hypot(z[0] - CAP_HEIGHT, norm(z[1:])))
 
 
+@Declaration(
+    "a pseudo-monotone map", ("afbf",), offers=(Lipschitz, GrowthBounded), has_optimum=False, size=lambda n: 100 * n
+)
 def pseudo_monotone(n: Count = 50, seed: int = 0) -> RadialMap:
     """F(x) = (2/‖x‖ − 1)x on {‖x‖ ≤ 1, x₁ ≥ ½}, whose solution is e₁/2.
 
@@ -46,10 +49,3 @@ def pseudo_monotone(n: Count = 50, seed: int = 0) -> RadialMap:
         seed: The seed of the start.
     """
     return RadialMap(np.random.default_rng(seed).standard_normal(n))
-
-
-DECLARATIONS = {
-    "pseudo_monotone": Declaration(
-        "a pseudo-monotone map", ("afbf",), offers=(Lipschitz, GrowthBounded), has_optimum=False, size=lambda n: 100 * n
-    )
-}

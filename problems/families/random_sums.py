@@ -17,6 +17,11 @@ from problems.terms.norms import L1
 from problems.types import AtLeastOne, Count, NonNegative, Positive, Probability
 
 
+def _bytes(m: int, n: int, density: float = 1.0, **_: Any) -> float:
+    return 32 * m * n * density
+
+
+@Declaration("sparse logistic regression on random data", ("splitbench",), offers=CLASSIFICATION, size=_bytes)
 def random_logistic(
     m: Count = 2000,
     n: Count = 50,
@@ -48,6 +53,7 @@ def random_logistic(
     return extended(l1_logistic(Logistic(matrix, labels), L1(weight), np.zeros(n)), metrics=count_nonzeros)
 
 
+@Declaration("a finite sum without noise", ("splitbench",), offers=(*LIPSCHITZ_COMPOSITE, FiniteSum), size=_bytes)
 def interpolation(m: Count = 1000, n: Count = 50, seed: int = 0) -> Form:
     """‖A(x − x*)‖²/(2m) + cᵀx + ‖x‖₁, whose m terms all have the gradient c at the solution x*.
 
@@ -65,17 +71,3 @@ def interpolation(m: Count = 1000, n: Count = 50, seed: int = 0) -> Form:
     form = composite(ShiftedLeastSquares(matrix, matrix @ solution, slope), L1(), np.zeros(n))
     is_unique = m >= n
     return extended(form, KnownSolution(solution, 0.0)) if is_unique else extended(form, optimum=0.0)
-
-
-def _bytes(m: int, n: int, density: float = 1.0, **_: Any) -> float:
-    return 32 * m * n * density
-
-
-DECLARATIONS = {
-    "random_logistic": Declaration(
-        "sparse logistic regression on random data", ("splitbench",), offers=CLASSIFICATION, size=_bytes
-    ),
-    "interpolation": Declaration(
-        "a finite sum without noise", ("splitbench",), offers=(*LIPSCHITZ_COMPOSITE, FiniteSum), size=_bytes
-    ),
-}

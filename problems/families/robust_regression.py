@@ -86,6 +86,7 @@ def piecewise_linear(matrix: Matrix, box: DualBox, weight: float, norms: Norms =
     return extended(model, reference_point=partial(_simplex_solution, model, box, weight))
 
 
+@Declaration("least absolute deviations", ("adaptive",), offers=(*SEPARABLE, FiniteSum))
 def lad(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") -> Form:
     """Least absolute deviations: ‖[X, 1]x − b‖₁ + weight·‖x‖₁.
 
@@ -100,6 +101,7 @@ def lad(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") ->
     )
 
 
+@Declaration("the square-root lasso", ("adaptive",), offers=(*BILINEAR, FiniteSum))
 def sqrt_lasso(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectral") -> Form:
     """Square-root lasso: ‖[X, 1]x − b‖₂ + weight·‖x‖₁.
 
@@ -111,6 +113,7 @@ def sqrt_lasso(data: Targets, weight: NonNegative = 10.0, norms: Norms = "spectr
     return linear_model(with_ones(data.features), Distance(data.targets()), weight, norms)
 
 
+@Declaration("the hinge loss", ("fbhf",), offers=(*SEPARABLE, FiniteSum))
 def hinge_risk(data: Labelled, weight: NonNegative = 0.0) -> Form:
     """Empirical risk (6.11) with the hinge loss, times the number of rows: Σ max(0, 1 − s_i a_iᵀx) + weight·‖x‖₁.
 
@@ -124,10 +127,3 @@ def hinge_risk(data: Labelled, weight: NonNegative = 0.0) -> Form:
     lengths = np.sqrt(squared_row_norms(matrix))
     box = DualBox(1 / lengths, -lengths, np.zeros(lengths.size))
     return piecewise_linear(sp.diags_array(data.signs() / lengths) @ matrix, box, weight)
-
-
-DECLARATIONS = {
-    "hinge_risk": Declaration("the hinge loss", ("fbhf",), offers=(*SEPARABLE, FiniteSum)),
-    "lad": Declaration("least absolute deviations", ("adaptive",), offers=(*SEPARABLE, FiniteSum)),
-    "sqrt_lasso": Declaration("the square-root lasso", ("adaptive",), offers=(*BILINEAR, FiniteSum)),
-}

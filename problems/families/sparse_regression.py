@@ -32,6 +32,10 @@ def _fit(data: Dataset) -> tuple[LeastSquares, Vector]:
     return fit, fit.gradient(np.zeros(data.features.shape[1]))
 
 
+_OFFERS = (*LIPSCHITZ_COMPOSITE, FiniteSum)
+
+
+@Declaration("the elastic net", ("zou_hastie",), offers=_OFFERS)
 def elastic_net(data: Responses, share: Positive = 0.05, ridge: NonNegative = 1.0) -> Form:
     """‖Xx − b‖²/(2·rows) + λ‖x‖₁ + ½·ridge·λ‖x‖², with b centred and λ = share·λ_max.
 
@@ -45,6 +49,7 @@ def elastic_net(data: Responses, share: Positive = 0.05, ridge: NonNegative = 1.
     return extended(composite(fit, ElasticNet(weight, ridge * weight), np.zeros(slope.size)), metrics=count_nonzeros)
 
 
+@Declaration("the group lasso", ("yuan_lin",), offers=_OFFERS)
 def group_lasso(data: Responses, share: Positive = 0.05, group_size: Count = 4) -> Form:
     """‖Xx − b‖²/(2·rows) + λΣ‖x_k‖₂ over consecutive groups of features, with b centred and λ = share·λ_max.
 
@@ -56,10 +61,3 @@ def group_lasso(data: Responses, share: Positive = 0.05, group_size: Count = 4) 
     fit, slope = _fit(data)
     weight = share * GroupNorm(group_size).gauge(slope)
     return extended(composite(fit, GroupNorm(group_size, weight), np.zeros(slope.size)), metrics=count_nonzeros)
-
-
-_OFFERS = (*LIPSCHITZ_COMPOSITE, FiniteSum)
-DECLARATIONS = {
-    "elastic_net": Declaration("the elastic net", ("zou_hastie",), offers=_OFFERS),
-    "group_lasso": Declaration("the group lasso", ("yuan_lin",), offers=_OFFERS),
-}

@@ -32,6 +32,7 @@ def _canonical(n: int, p: int | None, density: float | None, per_column: float |
     return {"p": None if p == n else p, "density": None if share == min(2 / n, 1.0) else share, "per_column": None}
 
 
+@Declaration("random QCQPs", ("afbf",), offers=QUADRATICALLY_CONSTRAINED, canonical=_canonical, size=_size)
 def qcqp(
     n: Count = 1000,
     p: Count | None = None,
@@ -71,8 +72,3 @@ def qcqp(
         factored=True,
         assume_convex=True,
     )
-
-
-DECLARATIONS = {
-    "qcqp": Declaration("random QCQPs", ("afbf",), offers=QUADRATICALLY_CONSTRAINED, canonical=_canonical, size=_size)
-}

@@ -57,6 +57,22 @@ def _restoration(picture: Photograph, K: LinearMap, observed: Vector, fit: Fit, 
     return extended(form, Pictures(picture.pixels, observed), cautions=(Caution(picture.note),) if picture.note else ())
 
 
+def _check(
+    photograph: str | Path, size: int | None, colour: bool | None, noise: float, noise_kind: Noise, **_: Any
+) -> None:
+    if photograph not in BUNDLED:
+        count_values(photograph, size, colour)  # so that a bad file is refused before anything runs
+    if noise_kind == "salt_and_pepper" and noise > 1:
+        raise InputError(f"noise is {noise:g}, but for salt and pepper it is a share, which is at most 1")
+
+
+def _bytes(photograph: str | Path, size: int | None, colour: bool | None, **_: Any) -> float:
+    if photograph in BUNDLED and size:
+        return BYTES_PER_VALUE * size * size * (3 if colour else 1)
+    return BYTES_PER_VALUE * count_values(photograph, size, colour)
+
+
+@Declaration("total-variation denoising", ("rudin",), check=_check, offers=BILINEAR, size=_bytes)
 def tv_denoising(
     size: Side | None = 128,
     noise: NonNegative = 0.1,
@@ -89,6 +105,7 @@ def tv_denoising(
     )
 
 
+@Declaration("total-variation deblurring", ("rudin", "chambolle_pock"), check=_check, offers=BILINEAR, size=_bytes)
 def tv_deblurring(
     size: Side | None = 128,
     blur: Annotated[float, Field(gt=0, le=50)] = 1.5,
@@ -122,27 +139,3 @@ def tv_deblurring(
     K = Blur(picture.pixels.shape, kernel, blur)
     observed = _noisy(K.apply(picture.pixels.ravel()), noise_kind, noise, seed)
     return _restoration(picture, K, observed, fit, Box(0, 1), _variation(picture, weight, isotropic))
-
-
-def _check(
-    photograph: str | Path, size: int | None, colour: bool | None, noise: float, noise_kind: Noise, **_: Any
-) -> None:
-    if photograph not in BUNDLED:
-        count_values(photograph, size, colour)  # so that a bad file is refused before anything runs
-    if noise_kind == "salt_and_pepper" and noise > 1:
-        raise InputError(f"noise is {noise:g}, but for salt and pepper it is a share, which is at most 1")
-
-
-def _bytes(photograph: str | Path, size: int | None, colour: bool | None, **_: Any) -> float:
-    if photograph in BUNDLED and size:
-        return BYTES_PER_VALUE * size * size * (3 if colour else 1)
-    return BYTES_PER_VALUE * count_values(photograph, size, colour)
-
-
-DECLARATIONS = {
-    name: Declaration(title, sources, check=_check, offers=BILINEAR, size=_bytes)
-    for name, title, sources in (
-        ("tv_denoising", "total-variation denoising", ("rudin",)),
-        ("tv_deblurring", "total-variation deblurring", ("rudin", "chambolle_pock")),
-    )
-}

@@ -11,6 +11,7 @@ from problems.forms.qcqp import QCQP
 from problems.types import Count
 
 
+@Declaration("optimal transport", ("peyre_cuturi",), offers=QUADRATIC_PROGRAM, size=lambda m, n: 600 * m * n)
 def optimal_transport(m: Count = 30, n: Count = 30, seed: int = 0) -> Form:
     """Minimise ⟨C, X⟩ over the X ≥ 0 whose rows add up to a, and whose columns add up to b. It is a linear program.
 
@@ -30,10 +31,3 @@ def optimal_transport(m: Count = 30, n: Count = 30, seed: int = 0) -> Form:
     equalities = sp.csr_array(sums)[:-1], np.concatenate(masses)[:-1]
     program = QCQP(sp.csr_array((m * n, m * n)), costs.ravel(), [], [], [], equalities=equalities, lower=0)
     return extended(program, primal_shape=(m, n))
-
-
-DECLARATIONS = {
-    "optimal_transport": Declaration(
-        "optimal transport", ("peyre_cuturi",), offers=QUADRATIC_PROGRAM, size=lambda m, n: 600 * m * n
-    )
-}

@@ -84,6 +84,7 @@ def clarabel_solver(form: ConeForm, tolerance: float, seconds: float, options: O
     return library.DefaultSolver(form.P, form.q, form.A, form.b, cones, settings)
 
 
+@Declaration("Clarabel", ("clarabel",), is_one_shot=True, library="clarabel")
 def clarabel(
     problem: Quadratic,
     accuracy: Positive = 1e-5,
@@ -127,6 +128,7 @@ def clarabel(
     return solve(prepare(*plan[0]))
 
 
+@Declaration("SCS", ("scs",), is_one_shot=True, library="scs")
 def scs(
     problem: Quadratic,
     accuracy: Positive = 1e-3,
@@ -167,9 +169,3 @@ def scs(
         return form.point(solution["x"], solution["y"]), f"SCS ended with the status {solution['info']['status']!r}"
 
     return answers(problem, attempt, accuracy * tolerance, tries)
-
-
-DECLARATIONS = {
-    "clarabel": Declaration("Clarabel", ("clarabel",), is_one_shot=True, library="clarabel"),
-    "scs": Declaration("SCS", ("scs",), is_one_shot=True, library="scs"),
-}

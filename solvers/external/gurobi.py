@@ -57,6 +57,7 @@ def _probe(environment: Any, size: int, rows: int, is_quadratic: bool) -> None:
         model.optimize()
 
 
+@Declaration("Gurobi", ("gurobi",), is_one_shot=True)
 def gurobi(problem: Quadratic, accuracy: Positive = 1e-6, threads: Count = 1, tolerance: Positive = 1e-6) -> OneShot:
     """Gurobi's barrier method, with its multipliers. Its own tolerance is accuracy × the target tolerance.
 
@@ -121,6 +122,3 @@ def _fitted_multipliers(problem: Quadratic, x: Vector) -> Vector:
     system = np.vstack([(sp.csr_array(problem.jacobian(x)).toarray() * room).T, np.diag(slack)])
     floor = np.where(np.arange(slack.size) < problem.inequalities, 0.0, -np.inf)
     return np.asarray(lsq_linear(system, np.append(-room * problem.gradient(x), 0 * slack), (floor, np.inf), "bvls").x)
-
-
-DECLARATIONS = {"gurobi": Declaration("Gurobi", ("gurobi",), is_one_shot=True)}

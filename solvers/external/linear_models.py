@@ -23,6 +23,7 @@ def _require_two_classes(signs: Vector) -> None:
         raise SolverStopped("all labels are the same, and this library needs two classes")
 
 
+@Declaration("LIBLINEAR", ("liblinear",), is_one_shot=True, library="sklearn.linear_model")
 def liblinear(
     problem: Classification, accuracy: Positive = 1.0, tries: Count = 3, tolerance: Positive = 1e-6
 ) -> OneShot:
@@ -51,6 +52,7 @@ def liblinear(
     return answers(problem, attempt, accuracy * tolerance, tries)
 
 
+@Declaration("skglm", ("skglm",), library="skglm")  # it compiles, so it gets a warm-up run
 def skglm(problem: Regression, accuracy: Positive = 0.1, tries: Count = 3, tolerance: Positive = 1e-6) -> OneShot:
     """skglm's working sets, with coordinate descent or a proximal Newton method, to accuracy × the target tolerance.
 
@@ -76,9 +78,3 @@ def skglm(problem: Regression, accuracy: Positive = 0.1, tries: Count = 3, toler
         return x, f"skglm ended with its criterion at {estimator.stop_crit_ * scale:.2g}"
 
     return answers(problem, attempt, accuracy * tolerance, tries)
-
-
-DECLARATIONS = {
-    "liblinear": Declaration("LIBLINEAR", ("liblinear",), is_one_shot=True, library="sklearn.linear_model"),
-    "skglm": Declaration("skglm", ("skglm",), library="skglm"),  # it compiles, so it gets a warm-up run
-}

@@ -17,6 +17,7 @@ HIGHS_REGULARISATION = 1e-7  # its default for a QP
 REGULARISATION_MARGIN = 100  # the regularisation shifts the solution, so it stays this far below the tolerance
 
 
+@Declaration("OSQP", ("osqp",), is_one_shot=True, library="osqp")
 def osqp(
     problem: Polyhedral,
     accuracy: Positive = 1.0,
@@ -53,6 +54,7 @@ def osqp(
     return answers(problem, attempt, accuracy * tolerance, tries)
 
 
+@Declaration("PIQP", ("piqp",), is_one_shot=True, library="piqp")
 def piqp(
     problem: Polyhedral,
     accuracy: Positive = 1e-2,
@@ -92,6 +94,7 @@ def piqp(
     return answers(problem, attempt, accuracy * tolerance, tries)
 
 
+@Declaration("HiGHS", ("highs",), is_one_shot=True, library="highspy")
 def highs(
     problem: Polyhedral,
     accuracy: Positive = 0.1,
@@ -153,10 +156,3 @@ def highs(
         return form.point(np.array(solution.col_value), -np.array(solution.row_dual)), word
 
     return answers(problem, attempt, accuracy * tolerance, tries)
-
-
-DECLARATIONS = {
-    "osqp": Declaration("OSQP", ("osqp",), is_one_shot=True, library="osqp"),
-    "piqp": Declaration("PIQP", ("piqp",), is_one_shot=True, library="piqp"),
-    "highs": Declaration("HiGHS", ("highs",), is_one_shot=True, library="highspy"),
-}

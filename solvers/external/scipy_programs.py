@@ -40,6 +40,7 @@ def _remembering(oracle: Callable[[Vector], Any]) -> Callable[[Vector], Any]:
     return lambda x: at_bytes(x.tobytes())
 
 
+@Declaration("SLSQP", ("scipy",), is_one_shot=True)
 def slsqp(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6) -> OneShot:
     """Sequential quadratic programming. It stops on the change in f, so it is given the square of the tolerance.
 
@@ -80,6 +81,7 @@ def slsqp(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6)
     return (yield from answer(problem, point, OutOfSteps(word) if result.status == _SLSQP_AT_CAP else word))
 
 
+@Declaration("trust-constr", ("scipy",), is_one_shot=True)
 def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive = 1e-6) -> OneShot:
     """A trust-region interior-point method with exact Hessians.
 
@@ -126,9 +128,3 @@ def trust_constr(problem: Program, max_steps: Count = 5000, tolerance: Positive 
     point = np.concatenate([result.x, result.v[0] if floor.size else floor])
     word = f"trust-constr ended with {result.message!r}"
     return (yield from answer(problem, point, OutOfSteps(word) if result.status == _TRUST_CONSTR_AT_CAP else word))
-
-
-DECLARATIONS = {
-    "slsqp": Declaration("SLSQP", ("scipy",), is_one_shot=True),
-    "trust_constr": Declaration("trust-constr", ("scipy",), is_one_shot=True),
-}
