@@ -1,5 +1,6 @@
 """The public API of splitbench. Names load on first use, so that importing it costs nothing."""
 
+import ast
 import importlib
 import importlib.util
 import sys
@@ -54,105 +55,14 @@ if TYPE_CHECKING:
     from problems.types import Vector
     from solvers.contract import Iterate, NoSolution
 
-__all__ = [
-    "L1",
-    "QCQP",
-    "AffineSet",
-    "Ball",
-    "Blocks",
-    "Box",
-    "Classification",
-    "Cocoercive",
-    "Coefficients",
-    "Composite",
-    "Dataset",
-    "EigenvalueBounds",
-    "ElasticNet",
-    "FiniteSum",
-    "GroupNorm",
-    "Growth",
-    "GrowthBounded",
-    "Huber",
-    "Inclusion",
-    "InputError",
-    "Iterate",
-    "L1Ball",
-    "Lagrangian",
-    "LeastSquares",
-    "Linear",
-    "LinearModel",
-    "Lipschitz",
-    "Logistic",
-    "Minimise",
-    "MonotoneInclusion",
-    "Network",
-    "NoSolution",
-    "NuclearNorm",
-    "Polyhedral",
-    "PrimalDual",
-    "Program",
-    "Quadratic",
-    "QuadraticForm",
-    "Regression",
-    "Result",
-    "SaddlePoint",
-    "Separable",
-    "Simplex",
-    "Smooth",
-    "Split",
-    "SquaredL2",
-    "StandardForm",
-    "UnavailableError",
-    "VariationalInequality",
-    "Vector",
-    "cells",
-    "check",
-    "compare",
-    "constant",
-    "figure",
-    "list_problems",
-    "list_solvers",
-    "load_runs",
-    "load_solutions",
-    "load_traces",
-    "main",
-    "make_problem",
-    "psnr",
-    "report",
-    "reproduce",
-    "rerun",
-    "run",
-    "solve",
-    "ssim",
-    "table",
-]
-
+# The imports above are the one list of the public names.
 _HOMES = {
-    "benchmarks.api": ("cells", "compare", "figure", "report", "reproduce", "rerun", "run", "table"),
-    "benchmarks.study.catalogue": ("list_problems", "list_solvers", "make_problem"),
-    "benchmarks.running.conformance": ("check",),
-    "benchmarks.results.tables": ("load_runs", "load_solutions", "load_traces"),
-    "problems.constants": ("constant",),
-    "problems.data.dataset": ("Dataset",),
-    "problems.errors": ("InputError", "UnavailableError"),
-    "problems.forms.qcqp": ("QCQP",),
-    "benchmarks.running.in_process": ("Result", "solve"),
-    "problems.forms.minimise": ("Minimise",),
-    "problems.forms.monotone": ("MonotoneInclusion",),
-    "problems.forms.saddle_point": ("SaddlePoint",),
-    "problems.forms.pictures": ("psnr", "ssim"),
-    "problems.forms.variational": ("VariationalInequality",),
-    "problems.terms.adapters": ("Blocks",),
-    "problems.terms.least_squares": ("LeastSquares",),
-    "problems.terms.logistic": ("Logistic",),
-    "problems.terms.norms": ("L1", "ElasticNet", "GroupNorm", "SquaredL2"),
-    "problems.terms.sets": ("AffineSet", "Ball", "Box", "L1Ball", "Simplex"),
-    "problems.terms.huber": ("Huber",),
-    "problems.terms.spectral": ("EigenvalueBounds", "NuclearNorm"),
-    "problems.terms.smooth": ("Linear", "QuadraticForm", "Smooth"),
-    "problems.types": ("Vector",),
-    "solvers.contract": ("Iterate", "NoSolution"),
+    alias.name: str(node.module)
+    for node in ast.walk(ast.parse(Path(__file__).read_bytes()))
+    if isinstance(node, ast.ImportFrom) and node.module not in sys.stdlib_module_names
+    for alias in node.names
 }
+__all__ = [*sorted(_HOMES), "main"]
 
 
 def _import(module: str) -> Any:
@@ -167,10 +77,9 @@ def _import(module: str) -> Any:
 
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'splitbench' has no attribute {name!r}")
-    module = next((home for home, names in _HOMES.items() if name in names), "problems.structures")
-    return getattr(_import(module), name)
+    return getattr(_import(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:
