@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -66,6 +66,11 @@ class Claim:
     instances: int = 1  # how many the paper averages over
     share: float = 1.0  # of the rows that must hold; less for a claim that says "often"
     caveat: Caveat | None = None
+
+
+def claims_on(*experiments: str, **usual: Any) -> Callable[..., Claim]:
+    """Return a function that declares a claim on these `experiments`, with the `usual` fields unless it has others."""
+    return lambda text, check, **own: Claim(text, experiments, check, **usual | own)
 
 
 @dataclass(frozen=True)
