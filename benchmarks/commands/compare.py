@@ -25,7 +25,7 @@ from benchmarks.suites import probes
 from benchmarks.suites.baselines import is_library, tuned_rivals, unlike_stored
 from benchmarks.suites.catalogue import Suite, fitting_suites
 from benchmarks.suites.commands import repeating_command
-from benchmarks.suites.record import TIMED, Comparison, load_comparison, write_comparison
+from benchmarks.suites.record import TIMED, Comparison, write_comparison
 from problems.errors import BrokenSolver, InputError
 
 TRIAL = "trial"  # the folder of the two runs that show whether the solver works at all
@@ -194,6 +194,3 @@ class CompareJob:
                 raise
             write_as_run(folder, "compare", arguments, inputs)
             return report_comparison(folder, comparison)
-
-    def report(self, folder: Folder) -> None:
-        report_comparison(folder, load_comparison(folder))

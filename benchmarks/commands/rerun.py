@@ -10,22 +10,9 @@ from benchmarks.commands.options import output_folder
 from benchmarks.commands.report import experiments_in, report_reproduction, write_verdicts
 from benchmarks.commands.run import RunJob
 from benchmarks.papers import all_papers
+from benchmarks.results import names
 from benchmarks.results.folder import Folder, FolderPath
-from benchmarks.results.names import (
-    CELLS,
-    CLAIMS,
-    COPIES,
-    MANIFEST,
-    PAGE,
-    README,
-    REPLICATION,
-    REPORT_FILES,
-    RUNS,
-    SCALE,
-    TUNING,
-    FolderKind,
-    Purpose,
-)
+from benchmarks.results.names import FolderKind, Purpose
 from benchmarks.results.replication import replicate
 from benchmarks.results.stored_job import StoredJob, load_job
 from benchmarks.results.tables import load_runs
@@ -58,21 +45,21 @@ def _without_manifest(folder: Folder) -> InputError:
     else:
         return InputError(f"there is no run in {folder}; give the folder that `run`, `compare` or `reproduce` wrote")
     return InputError(
-        f"{folder} has no {MANIFEST}, as earlier releases stored none, so it lacks {lacking}. `splitbench report` "
-        "still opens it. To make a folder that reruns, run the original config again"
+        f"{folder} has no {names.MANIFEST}, as earlier releases stored none, so it lacks {lacking}. "
+        "`splitbench report` still opens it. To make a folder that reruns, run the original config again"
     )
 
 
 def _load(folder: Folder) -> tuple[RunJob | CompareJob, StoredJob]:
-    if folder.is_unfinished and not (folder.has(MANIFEST) and folder.has(RUNS)):
+    if folder.is_unfinished and not (folder.has(names.MANIFEST) and folder.has(names.RUNS)):
         raise InputError(f"the run in {folder} is not complete; finish it first, with the command that began it")
-    if not folder.has(MANIFEST) or not folder.kind:
+    if not folder.has(names.MANIFEST) or not folder.kind:
         raise _without_manifest(folder)
     stored = load_job(folder)
     try:
         return _JOBS[stored.command](**stored.arguments), stored
     except (KeyError, TypeError) as error:
-        raise InputError(f"{folder.path / MANIFEST} is damaged, or from a later splitbench ({error})") from None
+        raise InputError(f"{folder.path / names.MANIFEST} is damaged, or from a later splitbench ({error})") from None
 
 
 def _runs(folder: Folder) -> pd.DataFrame:
@@ -86,18 +73,18 @@ def rerun(folder: Folder, out: FolderPath | None, execution: Execution) -> Rerun
     source = folder.path.resolve()
     target = output_folder(out, f"{source.name}-rerun")
     inside = target.path.resolve().relative_to(source).parts if target.path.resolve().is_relative_to(source) else None
-    if inside is not None and (not inside or inside[0] in (COPIES, TUNING, CELLS)):
+    if inside is not None and (not inside or inside[0] in (names.COPIES, names.TUNING, names.CELLS)):
         raise InputError(f"a rerun into {target} would replace what {folder} holds; choose another --out")
     experiments = experiments_in(folder, all_papers())
     loaded = {name: _load(folder / name) for name in experiments or [""]}
     before = {name: _runs(folder / name) for name in loaded}
-    names = [*REPORT_FILES, REPLICATION, *([README, CLAIMS] if experiments else [])]
-    with target.writing(FolderKind.REPRODUCTION if experiments else folder.kind or FolderKind.RUN, names):
+    written = [*names.REPORT_FILES, names.REPLICATION, *([names.README, names.CLAIMS] if experiments else [])]
+    with target.writing(FolderKind.REPRODUCTION if experiments else folder.kind or FolderKind.RUN, written):
         # Cells from anything but an interrupted rerun may be copies of those that are to be checked.
-        execution.force = not target.pending.get("rerun") and any(target.path.glob(f"**/{CELLS}"))
+        execution.force = not target.pending.get("rerun") and any(target.path.glob(f"**/{names.CELLS}"))
         target.mark(rerun=not execution.force)
-        if experiments and folder.wrote(SCALE):
-            target.write(SCALE, (folder.path / SCALE).read_bytes(), Purpose.SETTINGS)
+        if experiments and folder.wrote(names.SCALE):
+            target.write(names.SCALE, (folder.path / names.SCALE).read_bytes(), Purpose.SETTINGS)
         frames = []
         for name, (job, stored) in loaded.items():
             job.perform(target / name, execution, stored.inputs)
@@ -105,6 +92,8 @@ def rerun(folder: Folder, out: FolderPath | None, execution: Execution) -> Rerun
         if experiments:
             report_reproduction(target, all_papers())
         frame = pd.concat(frames, ignore_index=True)
-        file = write_verdicts(target, REPLICATION, frame)
-    edited = [Path(name, COPIES, copy).as_posix() for name, (_, stored) in loaded.items() for copy in stored.edited]
-    return Rerun(target.path, target.path / target.place_for(PAGE), file, frame, edited)
+        file = write_verdicts(target, names.REPLICATION, frame)
+    edited = [
+        Path(name, names.COPIES, copy).as_posix() for name, (_, stored) in loaded.items() for copy in stored.edited
+    ]
+    return Rerun(target.path, target.path / target.place_for(names.PAGE), file, frame, edited)

@@ -105,6 +105,3 @@ class RunJob:
                 undrawn,
                 study.notes,
             )
-
-    def report(self, folder: Folder) -> None:
-        report_run(folder)

@@ -13,7 +13,7 @@ import watchfiles
 from benchmarks import PACKAGES, ROOT
 from benchmarks.commands import terminal
 from benchmarks.commands.compare import CompareJob
-from benchmarks.commands.report import ComparisonReport
+from benchmarks.commands.report import ComparisonReport, report
 from benchmarks.commands.run import RunJob, RunResult
 from benchmarks.measuring.tracebacks import users_frames
 from benchmarks.reports.content import Table
@@ -217,7 +217,7 @@ class _Loop:
 
         if self._undrawn:
             with contextlib.suppress(InputError), self._undrawn.locked(), drawing_only_while(may_go_on):
-                self._job.report(self._undrawn)
+                report(self._undrawn, None, None)
             if may_go_on():
                 self._undrawn = None
 

@@ -33,7 +33,7 @@ class Feed:
 
     Args:
         observe: Takes an iterate, and returns an `Ending` if the run is over.
-        passes_over: Takes an iterate on the clock, and tells whether `observe` need not see it.
+        skips: Takes an iterate on the clock, and tells whether `observe` need not see it.
         clock: The clock for the solver's iterations.
         setup: The clock for what it does before it returns a generator.
     """

@@ -17,29 +17,8 @@ import problems
 import solvers
 from benchmarks.hashing import digest, sha256
 from benchmarks.measuring.status import Status
-from benchmarks.results.names import (
-    BIBLIOGRAPHY,
-    CELLS,
-    CLAIMS,
-    COMPARISON,
-    COPIES,
-    ENVIRONMENT,
-    IMAGES,
-    MANIFEST,
-    PAGE,
-    PRESENTATION,
-    PUBLISHED,
-    README,
-    REPLICATION,
-    RUNS,
-    SCALE,
-    SCORES,
-    SOLUTIONS,
-    TRACES,
-    TUNING,
-    UNFINISHED,
-    Purpose,
-)
+from benchmarks.results import names
+from benchmarks.results.names import Purpose
 
 _SMALL_CHANGE = "the relative change is small, which proves nothing; see `residual`"
 _SCIPY_STEP_CAP = "maximum number of function evaluations|Iteration limit"  # the words of trust-constr and SLSQP
@@ -50,24 +29,27 @@ _JSON = rb'\{\s*"format": \d'
 _SCALES = rb"(smoke|default|paper)\n$"
 _UNDER_WAY = "unfinished.txt"
 _OPENINGS = {
-    Purpose.TABLES: {**dict.fromkeys((RUNS, TRACES, SOLUTIONS, IMAGES), rb"run,"), ENVIRONMENT: _JSON},
-    Purpose.SETTINGS: {
-        PRESENTATION: rb'\{\s*"(figures|tables)"',
-        PUBLISHED: rb'\{\s*"claims"',
-        COMPARISON: _JSON,
-        SCALE: _SCALES,
+    Purpose.TABLES: {
+        **dict.fromkeys((names.RUNS, names.TRACES, names.SOLUTIONS, names.IMAGES), rb"run,"),
+        names.ENVIRONMENT: _JSON,
     },
-    Purpose.AS_RUN: {MANIFEST: _JSON},
+    Purpose.SETTINGS: {
+        names.PRESENTATION: rb'\{\s*"(figures|tables)"',
+        names.PUBLISHED: rb'\{\s*"claims"',
+        names.COMPARISON: _JSON,
+        names.SCALE: _SCALES,
+    },
+    Purpose.AS_RUN: {names.MANIFEST: _JSON},
     Purpose.STATE: {
-        UNFINISHED: _JSON,
+        names.UNFINISHED: _JSON,
         _UNDER_WAY: rb"The reproduction is still going",
         "unfinished_rerun.txt": rb"Every cell here",
     },
-    Purpose.REPORT: {PAGE: rb"(?s)<!doctype html>.*splitbench</title>", README: rb"# Reproduction\n\n"},
+    Purpose.REPORT: {names.PAGE: rb"(?s)<!doctype html>.*splitbench</title>", names.README: rb"# Reproduction\n\n"},
     Purpose.VERDICTS: {
-        CLAIMS: rb"paper,claim,verdict,",
-        SCORES: rb"suite,version,by,",
-        REPLICATION: rb"study,run,instance,",
+        names.CLAIMS: rb"paper,claim,verdict,",
+        names.SCORES: rb"suite,version,by,",
+        names.REPLICATION: rb"study,run,instance,",
     },
 }
 
@@ -86,10 +68,11 @@ def _json(path: Path) -> dict[str, Any]:
 
 def _was_filled(folder: Path) -> bool:
     """Tell whether a command has filled the `folder`, so that a file which opens as ours do is one of them."""
-    if _opens_with(folder / SCALE, _SCALES):
+    if _opens_with(folder / names.SCALE, _SCALES):
         return (folder / _UNDER_WAY).is_file() or any(_opens_with(path, _JSON) for path in folder.glob("*/*.json"))
     return any(
-        _opens_with(folder / name, _JSON) for name in (ENVIRONMENT, COMPARISON, UNFINISHED, f"{TUNING}/{UNFINISHED}")
+        _opens_with(folder / name, _JSON)
+        for name in (names.ENVIRONMENT, names.COMPARISON, names.UNFINISHED, f"{names.TUNING}/{names.UNFINISHED}")
     )
 
 
@@ -98,11 +81,11 @@ def earlier_files(folder: Path) -> Iterator[tuple[str, str, str]]:
 
     A later entry for a name replaces an earlier one. A table or a figure that no release recorded stays the user's.
     """
-    for path in folder.glob(f"{CELLS}/*.json"):
+    for path in folder.glob(f"{names.CELLS}/*.json"):
         if "row" in (cell := _json(path)) and "format" in cell:
             is_private = any(map(cell.get, ("images", "solution", "helpers"))) or dict(cell["row"]).get("traceback")
             yield (
-                f"{CELLS}/{path.name}",
+                f"{names.CELLS}/{path.name}",
                 f"{Purpose.CELL} {UNKNOWN}" if is_private else Purpose.CELL,
                 sha256(path.read_bytes()),
             )
@@ -110,21 +93,23 @@ def earlier_files(folder: Path) -> Iterator[tuple[str, str, str]]:
         return
     for purpose, openings in _OPENINGS.items():
         yield from ((name, purpose, UNKNOWN) for name, start in openings.items() if _opens_with(folder / name, start))
-    if _opens_with(folder / BIBLIOGRAPHY, rb"@misc\{splitbench,"):  # a paper may rest on it, so it counts as edited
-        yield BIBLIOGRAPHY, Purpose.REPORT, ""
+    if _opens_with(
+        folder / names.BIBLIOGRAPHY, rb"@misc\{splitbench,"
+    ):  # a paper may rest on it, so it counts as edited
+        yield names.BIBLIOGRAPHY, Purpose.REPORT, ""
     for path in folder.glob("images/*.png"):
         if path.stem == digest(base64.b64encode(content := path.read_bytes()).decode()):
             yield f"images/{path.name}", Purpose.TABLES, sha256(content)
     if _opens_with(record := folder / ".written.json", rb'\{\n"tables/'):
         yield from ((name, Purpose.REPORT, str(known)) for name, known in _json(record).items())
         yield record.name, Purpose.STATE, sha256(record.read_bytes())
-    for name, known in dict(_json(folder / MANIFEST).get("files", {})).items():
-        yield f"{COPIES}/{name}", Purpose.AS_RUN, str(known)
+    for name, known in dict(_json(folder / names.MANIFEST).get("files", {})).items():
+        yield f"{names.COPIES}/{name}", Purpose.AS_RUN, str(known)
 
 
 def earlier_steps(folder: Path) -> dict[str, Any]:
     """Return what a comparison or a reproduction of an earlier release had left to do."""
-    steps = {"suites": _json(folder / COMPARISON).get("pending"), "experiments": (folder / _UNDER_WAY).is_file()}
+    steps = {"suites": _json(folder / names.COMPARISON).get("pending"), "experiments": (folder / _UNDER_WAY).is_file()}
     return {key: value for key, value in steps.items() if value}
 
 

@@ -8,11 +8,7 @@ import pandas as pd
 import problems
 import solvers
 from benchmarks.measuring.compatibility import declared_mismatch, wanted_structure
-from benchmarks.study.components import (
-    Component,
-    Role,
-    bundled_component,
-)
+from benchmarks.study.components import Component, Role, bundled_component
 from benchmarks.study.entries import DataSets, problem_calls, read_entry
 from benchmarks.study.inputs import BaseFolder
 from benchmarks.study.nodes import from_python

@@ -38,25 +38,20 @@ PUBLISHED = {
     "cpusmall_scale": Entry(8192, 12, libsvm_path="regression/cpusmall_scale"),
 }
 
+_OPT_METHODS = "konstmish/opt_methods", "8a3ae3ab666d916abaa5a61132fb60bb2a059088"
+_ADAPTIVE = "pylat/adaptive-proximal-algorithms", "5229736898d09f99d26c53fab3245959547da3e1"
 # Byte-for-byte copies of the LIBSVM sets, for when their publisher cannot be reached.
 COPIES = {
     "mushrooms": Copy(
-        "konstmish/opt_methods",
-        "8a3ae3ab666d916abaa5a61132fb60bb2a059088",
+        *_OPT_METHODS,
         "optmethods/datasets/mushrooms",
         "f39a4eb628dc61a7d43760815b061c9e497aa728ce1ad8bde57a09ef6043b538",
     ),
     "a5a": Copy(
-        "konstmish/opt_methods",
-        "8a3ae3ab666d916abaa5a61132fb60bb2a059088",
-        "optmethods/datasets/a5a",
-        "5cb3a6603de0a0eb43afcdd45b1820c71ee7f20da1c09f054696bb71cbc45ad8",
+        *_OPT_METHODS, "optmethods/datasets/a5a", "5cb3a6603de0a0eb43afcdd45b1820c71ee7f20da1c09f054696bb71cbc45ad8"
     ),
     "w8a": Copy(
-        "konstmish/opt_methods",
-        "8a3ae3ab666d916abaa5a61132fb60bb2a059088",
-        "optmethods/datasets/w8a",
-        "6a9fa8fd5f524303240a5db07d4b3d4a51e8b7b4b20a914105d8e3e8c81640f2",
+        *_OPT_METHODS, "optmethods/datasets/w8a", "6a9fa8fd5f524303240a5db07d4b3d4a51e8b7b4b20a914105d8e3e8c81640f2"
     ),
     "phishing": Copy(
         "aquemy/HCBR",
@@ -77,22 +72,11 @@ COPIES = {
         "e46b0f7da5f5f9dfd640a9a738d0006fcd1e0b87eae8e055c124a240f3aa3a4c",
     ),
     "housing_scale": Copy(
-        "pylat/adaptive-proximal-algorithms",
-        "5229736898d09f99d26c53fab3245959547da3e1",
-        "datasets/housing_scale",
-        "bbacd2f526a038499717d5dc4b8895e6baf1e2351895b9360a84bcb31e104476",
+        *_ADAPTIVE, "datasets/housing_scale", "bbacd2f526a038499717d5dc4b8895e6baf1e2351895b9360a84bcb31e104476"
     ),
-    "abalone": Copy(
-        "pylat/adaptive-proximal-algorithms",
-        "5229736898d09f99d26c53fab3245959547da3e1",
-        "datasets/abalone",
-        "b4b37cab1676dc8a782a9bbbcb620ec3b48b3f651ecfaba24ff53a55ec357523",
-    ),
+    "abalone": Copy(*_ADAPTIVE, "datasets/abalone", "b4b37cab1676dc8a782a9bbbcb620ec3b48b3f651ecfaba24ff53a55ec357523"),
     "cpusmall_scale": Copy(
-        "pylat/adaptive-proximal-algorithms",
-        "5229736898d09f99d26c53fab3245959547da3e1",
-        "datasets/cpusmall_scale",
-        "6ac0a79423de80705e0f6709eae7865bf89f792ae4f9d29d476e44b47c315404",
+        *_ADAPTIVE, "datasets/cpusmall_scale", "6ac0a79423de80705e0f6709eae7865bf89f792ae4f9d29d476e44b47c315404"
     ),
 }
 

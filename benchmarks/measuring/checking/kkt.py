@@ -55,10 +55,10 @@ class KKT:
         can_hold = np.isfinite(bound)
         bound = np.where(can_hold, bound, 0.0)
 
-        def error(held: Vector) -> float:
-            """Return the error when the bounds have the multipliers −held."""
-            dual = _largest(at.gradient - held) / (1 + max(scale, _largest(pulled - held)))
-            gap = float(x.dot(at.gradient - held) - y.dot(at.constraints) + held.dot(x - bound))
+        def error(w: Vector) -> float:
+            """Return the error when the bounds have the multipliers −w."""
+            dual = _largest(at.gradient - w) / (1 + max(scale, _largest(pulled - w)))
+            gap = float(x.dot(at.gradient - w) - y.dot(at.constraints) + w.dot(x - bound))
             return _largest(np.array([primal, dual, gap / (1 + max(abs(value), abs(value - gap)))]))
 
         # z has no multipliers for the bounds. Any with the right signs are valid, so the best of a few is taken.

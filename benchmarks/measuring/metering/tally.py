@@ -141,7 +141,7 @@ class Tally:
         frozen._units = self._units.copy()
         return frozen
 
-    def _held(self) -> list[str]:
+    def _coefficients(self) -> list[str]:
         """Return the coefficients that the solver has read, and the matrices that it has used for several iterates."""
         reused = [
             name
@@ -152,7 +152,7 @@ class Tally:
 
     def _declared_work(self) -> float:
         if self.multiply_adds is None:
-            return math.nan if self._held() else 0.0
+            return math.nan if self._coefficients() else 0.0
         if self.multiply_adds == 0:
             return 0.0
         price = self._instance.weights.get("multiply_add", math.nan)
@@ -168,8 +168,8 @@ class Tally:
     def uncounted(self) -> list[str]:
         """Return the members whose use has left the work unknown."""
         unpriced = [name for name, units in self._units.items() if math.isnan(units * self._prices[name])]
-        held = (self._held() or ["charge"]) if math.isnan(self._declared_work()) else []
-        return held + unpriced
+        unknown = (self._coefficients() or ["charge"]) if math.isnan(self._declared_work()) else []
+        return unknown + unpriced
 
     def counts(self) -> dict[str, float]:
         """Return the columns of runs.csv that count calls, and `work`."""
