@@ -165,7 +165,7 @@ def test_the_absolute_fit_removes_salt_and_pepper():
 
 def gallery(runs):
     data = load_results(Path("out"))
-    (picture,) = image_items(Path("out"), data.runs, list(runs["label"]))
+    (picture,) = image_items(data, list(runs["label"]))
     return draw(picture.figure).axes
 
 
