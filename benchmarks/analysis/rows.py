@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.measuring.status import met_its_rule
@@ -10,14 +11,13 @@ from benchmarks.measuring.status import met_its_rule
 
 def where(frame: pd.DataFrame, conditions: dict[str, Any]) -> pd.DataFrame:
     """Return the rows with these values. None asks for an empty or absent column, and a tuple for any of its values."""
+    is_wanted = np.full(len(frame), True)
     for column, wanted in conditions.items():
         values = wanted if isinstance(wanted, tuple) else (wanted,)
-        if column in frame:
-            is_known = frame[column].isin([value for value in values if value is not None])
-            frame = frame[is_known | (frame[column].isna() & (None in values))]
-        elif None not in values:
-            return frame.iloc[:0]
-    return frame
+        own = frame[column] if column in frame else pd.Series(math.nan, frame.index)
+        is_known = own.isin([value for value in values if value is not None]).to_numpy()
+        is_wanted &= is_known | own.isna().to_numpy() if None in values else is_known
+    return frame[is_wanted]
 
 
 def all_met_their_rule(rows: pd.DataFrame) -> bool:

@@ -45,5 +45,5 @@ def join(own: Results, stored: Results, origin: Origin) -> Results:
 
     runs = marked(stored.runs).assign(origin=origin.value)
     both = stacked([own, Results(runs, marked(stored.traces), marked(stored.solutions))])
-    both.runs, both.traces = with_best_known(both.runs, both.traces)
+    both.runs, both.traces = with_best_known(both.runs.copy(), both.traces)  # a copy is quicker to select from
     return both

@@ -45,7 +45,8 @@ def load_runs(folder: FolderPath) -> pd.DataFrame:
     runs = _read(folder, RUNS, _TEXT, list(RUN_COLUMNS))
     for column in runs.columns:
         if column in _TEXT:
-            runs[column] = runs[column].astype(object).fillna("").astype(str).str.removeprefix("'")
+            texts = [one.removeprefix("'") if isinstance(one, str) else "" for one in runs[column].tolist()]
+            runs[column] = pd.Series(texts, dtype=str)
         elif not pd.api.types.is_numeric_dtype(runs[column]):
             runs[column] = runs[column].map(lambda value: value.removeprefix("'") if isinstance(value, str) else value)
     return upgraded(runs)
