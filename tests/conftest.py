@@ -6,13 +6,14 @@ import textwrap
 from contextlib import closing
 from pathlib import Path
 
+import fork_server
 import joblib
 import pytest
 
 import splitbench
 from benchmarks.reports.output import page, rendering
 from benchmarks.results.folder import Folder
-from benchmarks.running import conformance, grid, schedule
+from benchmarks.running import conformance, grid, process, schedule
 from benchmarks.running.grid import Execution
 from benchmarks.running.supervisor import Supervisor
 from benchmarks.suites import baselines, catalogue
@@ -30,19 +31,10 @@ def private_folders(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.fixture(scope="session")
-def shared_worker():
-    with closing(Supervisor(1)) as shared:
-        yield shared
-
-
-@pytest.fixture(scope="module", autouse=True)
-def workers(request, shared_worker):
-    """Starting a worker takes a second, so ordinary cells of all tests share one.
-
-    A plug-in gets a new one, unless its test's module is marked `harmless_plugins`.
-    """
-    is_harmless = request.node.get_closest_marker("harmless_plugins")
+@pytest.fixture(scope="session", autouse=True)
+def workers():
+    """To start a worker takes a second. So bundled cells share one, and the others' workers are forked."""
+    shared = Supervisor(1)
 
     class SharingSupervisor(Supervisor):
         def __init__(self, jobs):
@@ -51,11 +43,13 @@ def workers(request, shared_worker):
 
         def run(self, cell):
             is_ordinary = self._is_alone and cell.settings.threads == 1 and not cell.stop.max_memory
-            return shared_worker.run(cell) if is_ordinary and (cell.is_bundled or is_harmless) else super().run(cell)
+            return shared.run(cell) if is_ordinary and cell.is_bundled else super().run(cell)
 
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, closing(fork_server.Server()) as server, closing(shared):
         for module in (schedule, conformance):
             patch.setattr(module, "Supervisor", SharingSupervisor)
+        if sys.platform == "linux":
+            patch.setattr(process, "subprocess", server)
         yield
 
 
@@ -160,7 +154,7 @@ stop: {relative_residual: 1e-6, max_work: 600, max_iterations: 5000, max_seconds
 
 
 @pytest.fixture(scope="module")
-def tiny(tmp_path_factory, workers):
+def tiny(tmp_path_factory):
     """A suite that takes the place of the bundled ones. Its baselines are built as theirs are."""
     root = tmp_path_factory.mktemp("suite")
     (root / "suite_tiny_1.yaml").write_text(TINY_SUITE)

@@ -5,6 +5,7 @@ import importlib
 import itertools
 import os
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from scipy.sparse.linalg import aslinearoperator
 
 import solvers
 from benchmarks.measuring.driver import Run
+from benchmarks.measuring.metering import clock
 from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.optimum.settling import certified_optimum, settle
 from benchmarks.measuring.outcome import Settings
@@ -153,7 +155,8 @@ def case(name, *others):
 
 def drive_instance(instance, method, stop, trace=10, **parameters):
     method = solver(method) if isinstance(method, str) else method
-    with np.errstate(all="ignore"):
+    # The CPU clock is a system call, which costs more than an iteration on these problems.
+    with np.errstate(all="ignore"), mock.patch.object(clock, "process_time", clock.perf_counter):
         run = Run(instance, instance.absolute(Stop().updated(stop)), Settings(trace=trace, audit=True), lambda *_: None)
         outcome = run.drive(functools.partial(method, **parameters))
     outcome.row["written_inputs"] = run.meter.written_inputs()

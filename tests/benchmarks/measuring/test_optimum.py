@@ -15,8 +15,6 @@ from benchmarks.measuring.optimum.settling import settle
 from benchmarks.measuring.stop import Stop
 from splitbench import L1, QCQP, LeastSquares, Minimise, Smooth, make_problem, solve
 
-pytestmark = pytest.mark.harmless_plugins
-
 RNG = np.random.default_rng(7)
 X = RNG.standard_normal((8, 12))
 B = 5 + RNG.standard_normal(8)

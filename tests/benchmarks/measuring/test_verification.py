@@ -18,8 +18,6 @@ from benchmarks.measuring.optimum import settling as optimum
 from benchmarks.reports import notes
 from splitbench import QCQP, make_problem
 
-pytestmark = pytest.mark.harmless_plugins
-
 
 def doubling(problem, step=1.0):
     x = problem.start

@@ -12,7 +12,7 @@ from benchmarks.study.config import read_study
 from benchmarks.study.published import read_published
 from splitbench import InputError
 
-pytestmark = [pytest.mark.usefixtures("without_figures"), pytest.mark.harmless_plugins]
+pytestmark = pytest.mark.usefixtures("without_figures")
 TOY = """
     import numpy as np
 

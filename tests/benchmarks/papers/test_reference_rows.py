@@ -70,13 +70,13 @@ def test_a_row_with_other_settings_or_seeds_is_not_mixed_with_the_stored_one(cha
     assert whole.rows[1][:-1] == layout_items(stored("fbhf_tables34"))[1].rows[0]
 
 
-@pytest.mark.parametrize(
-    "name", [one.name for one in all_experiments() if one.name.endswith(("1", "2", "5", "steps", "4"))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [one.name for one in all_experiments()])
 def test_a_whole_run_takes_nothing(name):
     def shown(item):
-        figure = [panel and panel.title for panel in item.figure.panels] if isinstance(item, Picture) else None
-        return item.title, figure or (item.header, item.rows), item.notes
+        is_picture = isinstance(item, Picture)
+        figure = [panel and panel.title for panel in getattr(item.figure, "panels", ())] if is_picture else None
+        return item.title, figure if is_picture else (item.header, item.rows), item.notes
 
     assert list(map(shown, layout_items(with_reference_rows(stored(name))))) == list(
         map(shown, layout_items(stored(name)))

@@ -10,8 +10,6 @@ import splitbench
 from benchmarks.papers.storing import PARTS, store_run, thinned
 from benchmarks.results.folder import Folder
 
-pytestmark = pytest.mark.harmless_plugins
-
 CONFIG = {"problems": [{"name": "harker_pang", "n": 5}], "solvers": ["tseng", "agraal"], "stop": {"residual": 1e-8}}
 
 

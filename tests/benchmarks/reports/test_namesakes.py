@@ -9,8 +9,6 @@ import splitbench
 from benchmarks.reports.tables.citations import bibliography
 from benchmarks.results.loading import load_results
 
-pytestmark = pytest.mark.harmless_plugins
-
 
 def test_a_plugin_gets_neither_the_sources_nor_the_stored_runs_of_its_namesake(run):
     def lasso(m, n):

@@ -13,8 +13,6 @@ from benchmarks.reports.tables.citations import references
 from benchmarks.study.components import declaration_of
 from splitbench import InputError
 
-pytestmark = pytest.mark.harmless_plugins
-
 STUDY = {
     "problems": [{"name": "lasso", "m": 20, "n": [8, 12]}, {"name": "logistic", "data": "wine_0_1_scale"}],
     "solvers": [

@@ -20,8 +20,6 @@ from benchmarks.study.nodes import from_python
 from benchmarks.study.presentation import FigureSpec, read_spec
 from splitbench import InputError
 
-pytestmark = pytest.mark.harmless_plugins
-
 PLUGIN = """
 from splitbench import Composite
 

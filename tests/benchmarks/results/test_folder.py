@@ -26,7 +26,7 @@ from benchmarks.results.names import (
 from benchmarks.results.record import RECORD
 from problems.errors import InputError
 
-pytestmark = [pytest.mark.usefixtures("without_figures"), pytest.mark.harmless_plugins]
+pytestmark = pytest.mark.usefixtures("without_figures")
 PLAIN = {"problems": ["minimax"], "solvers": ["afbf"], "stop": {"max_iterations": 3}}
 RICH = {
     "problems": [{"name": "tv_denoising", "size": 5}],

@@ -9,7 +9,7 @@ import pytest
 import splitbench
 from problems.errors import BrokenSolver, InputError
 
-pytestmark = [pytest.mark.usefixtures("without_figures", "tiny"), pytest.mark.harmless_plugins]
+pytestmark = pytest.mark.usefixtures("without_figures", "tiny")
 PLAIN = {"problems": [{"name": "minimax", "n": 3}], "solvers": ["afbf", "tseng"], "stop": {"max_iterations": 3}}
 RICH = {
     "problems": [{"name": "tv_denoising", "size": 5}],
@@ -44,7 +44,7 @@ SOLVERS = """
 STEPS = 12
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(k, marks=pytest.mark.slow) for k in range(4, 16))])
 def test_every_file_of_the_users_keeps_its_bytes(run, write, interrupted, seed):
     draw = random.Random(seed)
     write("mine.py", SOLVERS)

@@ -10,8 +10,6 @@ import splitbench
 from benchmarks.running import conformance
 from splitbench import FiniteSum, Split
 
-pytestmark = pytest.mark.harmless_plugins
-
 
 @pytest.fixture(autouse=True)
 def shorter_runs(monkeypatch):

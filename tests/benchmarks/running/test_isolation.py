@@ -2,6 +2,7 @@
 
 import math
 import os
+import subprocess
 import textwrap
 
 import psutil
@@ -10,6 +11,15 @@ import pytest
 import splitbench
 from benchmarks.results.folder import Folder
 from benchmarks.results.names import ENVIRONMENT
+from benchmarks.running import process
+
+
+@pytest.fixture(scope="module", autouse=True)
+def unforked_workers():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(process, "subprocess", subprocess)
+        yield
+
 
 FAULTS = """
 import ctypes, functools, os, subprocess, sys, time

@@ -7,8 +7,6 @@ import pytest
 import splitbench
 from splitbench import InputError
 
-pytestmark = pytest.mark.harmless_plugins
-
 # x⁺ = (1 − step)x on ½‖x‖², so the step nearest 1 wins.
 STUDY = {
     "problems": [{"name": "norm_power", "n": 3, "q": 2}],

@@ -9,8 +9,6 @@ import splitbench
 from benchmarks.papers.methods import seed_note
 from benchmarks.reports import notes
 
-pytestmark = pytest.mark.harmless_plugins
-
 PINNED = {"name": "lasso", "m": 20, "n": 10, "seed": 3}
 STOP = {"residual": 1e-4}
 

@@ -11,11 +11,12 @@ import pytest
 
 import splitbench
 from benchmarks.commands import compare as newcomer
+from benchmarks.running import supervisor
 from problems.errors import BrokenSolver
 from solvers.proximal_gradient import fista
 from splitbench import Composite, InputError, Regression
 
-pytestmark = [pytest.mark.usefixtures("without_figures", "tiny"), pytest.mark.harmless_plugins]
+pytestmark = pytest.mark.usefixtures("without_figures", "tiny")
 
 
 def compare(solver, **options):
@@ -152,8 +153,11 @@ def hangs(problem: Composite):
     [(raises, r"line \d+: TypeError"), (idles, "without calling any oracle"), (hangs, "endless loop")],
 )
 def test_a_broken_solver_is_stopped_after_two_runs_and_leaves_no_old_answer(solver, cause, monkeypatch):
-    monkeypatch.setitem(newcomer.TRIAL_LIMITS, "max_seconds", 0.5)
     compare("adapgm")
+    monkeypatch.setitem(newcomer.TRIAL_LIMITS, "max_iterations", 100)
+    if solver is hangs:
+        monkeypatch.setitem(newcomer.TRIAL_LIMITS, "max_seconds", 0.5)
+        monkeypatch.setattr(supervisor, "GRACE_SECONDS", 0.1)
     before = len(list(Path("out").glob("**/cells/*")))
     with pytest.raises(BrokenSolver, match=cause):
         compare(solver, jobs=2)

@@ -172,7 +172,7 @@ def gallery(runs):
 @pytest.mark.parametrize(
     "solvers", [["pd3o"], ["pd3o", "auto", {"name": "adapdm", "label": "$a very long name$ " * 6}]]
 )
-def test_every_solver_has_a_captioned_picture_of_the_same_size_even_if_they_agree(run, solvers):
+def test_every_solver_has_a_captioned_picture_of_the_same_size_even_if_they_agree(run, without_figures, solvers):
     problem = {"name": "tv_denoising", "photograph": saved(COLOURED), "weight": 0.01}
     runs = run({"problems": [problem], "solvers": solvers, "stop": {"residual": 1e-8}})
     panels = gallery(runs)

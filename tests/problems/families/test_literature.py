@@ -53,7 +53,7 @@ def test_total_variation(name, isotropic):
     assert optimum(problem) == pytest.approx(expected, abs=1e-6)
 
 
-def test_the_report_shows_the_photograph(run):
+def test_the_report_shows_the_photograph(run, without_figures):
     config = {
         "problems": [{"name": "tv_denoising", "size": 24}],
         "solvers": ["pd3o", "auto"],
