@@ -1,13 +1,12 @@
 """The value of a parameter that is annotated `Path`."""
 
-import hashlib
 import tempfile
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from benchmarks.hashing import digest
+from benchmarks.hashing import digest, sha256
 from benchmarks.study.inputs import BaseFolder
 from problems.data.fetching import file_bytes
 from problems.data.files import File
@@ -53,7 +52,7 @@ def path_value(value: Any, base: BaseFolder) -> Any:
     base.inputs.path_parameters.add(path)
     if path.is_file():
         content = file_bytes(path)
-        file = PathFile(str(value), "file", hashlib.sha256(content).hexdigest(), content, str(path))
+        file = PathFile(str(value), "file", sha256(content), content, str(path))
         base.note_data(value, path, file.sha256, content)
         return file
     if path.is_dir():

@@ -193,7 +193,7 @@ def growing_lead(data: Results) -> Iterator[Finding]:
         is_exact = all(
             all_met_their_rule(_side(own, label)) and times_compare(own) for own in rows for label in ("FBHF-LS", rival)
         )
-        yield finding if is_exact or finding.result is Support.MISSING else replace(finding, result=Support.UNDECIDED)
+        yield finding.decided_if(is_exact)
 
 
 def speed_at_equal_residual(rival: str, data: Results) -> Iterator[Finding]:

@@ -1,6 +1,5 @@
 """Figures as PNG and PDF files. That is most of a report's time, so a file is drawn again only when it would change."""
 
-import hashlib
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.hashing import sha256
 from benchmarks.reports.charts import Chart, Figure
 from benchmarks.reports.output.parallel import drawing_settings, drawn_files, in_parallel
 from benchmarks.results.folder import Folder
@@ -35,13 +35,13 @@ def _hashable(value: Any) -> Any:
     if is_dataclass(value):
         return vars(value)
     array = np.asarray(value)
-    return array.tolist() if array.dtype == object else [array.shape, hashlib.sha256(array.tobytes()).hexdigest()]
+    return array.tolist() if array.dtype == object else [array.shape, sha256(array.tobytes())]
 
 
 def fingerprint(figure: Figure) -> str:
     """Hash everything that the figure's files depend on."""
     parts = [figure, _renderer(), repr(drawing_settings())]
-    return hashlib.sha256(json.dumps(parts, default=_hashable).encode()).hexdigest()
+    return sha256(json.dumps(parts, default=_hashable).encode())
 
 
 def _is_current(folder: Folder, names: Sequence[str], mark: str) -> bool:
