@@ -13,6 +13,7 @@ from solvers.parts.correction import correct
 from solvers.parts.line_search import LARGEST_STEP, LipschitzSearch
 from solvers.parts.mixing import Mixing
 
+DEPTH = 20
 REGULARISATION = 1e-6
 TOLERATED_RISE = 1.5  # an extrapolation that multiplies ‖u‖ by more is taken back
 RADIUS = 1e6  # R, in lengths of the first step; it is so large that it only serves the proof
@@ -24,7 +25,7 @@ LEAST_TIGHTNESS = TIGHT / 4
 
 
 @Declaration("Tseng's method with Anderson acceleration", ("splitbench",))
-def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
+def anderson(problem: Inclusion, depth: Count = DEPTH) -> Iterates:
     """Tseng's method with a step from local Lipschitz estimates, and safeguarded Anderson acceleration.
 
     The k-th extrapolation is cut to a length of R/k^1.1. These lengths are summable, so the iterates stay
@@ -35,8 +36,13 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
         problem: The problem to solve.
         depth: How many recent iterates are combined.
     """
+    yield from anderson_from(problem, 1.0, depth)
+
+
+def anderson_from(problem: Inclusion, first: float, depth: int = DEPTH) -> Iterates:
+    """Run `anderson` with this `first` trial step."""
     x = problem.start
-    first = 1.0
+    largest = LARGEST_STEP * first
     search = LipschitzSearch(problem, problem.forward, shrink=0.5, theta=0.9)
     mixing = Mixing(x.size, x.size, depth, REGULARISATION)
     last = math.inf
@@ -61,7 +67,7 @@ def anderson(problem: Inclusion, depth: Count = 20) -> Iterates:
             first = step
             mixing.forget()
         if tightness < LOOSE and mixing.count % depth == 0:
-            first = min(TIGHT * step / max(tightness, LEAST_TIGHTNESS), LARGEST_STEP)
+            first = min(TIGHT * step / max(tightness, LEAST_TIGHTNESS), largest)
             shift = None
             mixing.forget()
         else:

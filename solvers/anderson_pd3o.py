@@ -13,16 +13,21 @@ from problems.linalg import norm, reciprocal
 from problems.structures import PrimalDual
 from problems.types import Count, Vector
 from solvers.contract import Iterate, Iterates
+from solvers.parts.best import Best
 from solvers.parts.mixing import Mixing
 from solvers.parts.primal_dual import STEP_MARGIN, finite_smoothness, gradient, split_start
-from solvers.parts.restarts import is_epoch_over, rebalanced
+from solvers.parts.restarts import LEAST_MOVE, is_epoch_over
+from solvers.parts.units import one_or
 
+DEPTH = 20
 CAP = 1.9  # the largest γ, in units of 1/L_f; the theory allows up to 2
 RELAXATION = 1.9  # of a step where f = 0; the same holds
 SHORTEST_EPOCH = 15  # Anderson's method needs some history before it gains
 LONGEST_MIXING = 100  # where f = 0, the iterates of a longer epoch spiral, and an anchor serves them better
 NORM_MARGIN = 1.1  # the steps assume this much more than the stretching by L that the last epoch has seen
 NORM_FALL = 0.1  # but at least this share of what they assumed before
+IMBALANCE = 100  # the factor by which an epoch's ratio of distances may differ from that of the whole run
+SHORTEST_STEP = 1e-20
 NOISE = 1e-10  # a smaller relative move says nothing about L
 # The regularisation of the mixing grows after an extrapolation has failed, and shrinks after one that has not.
 FIRST_REGULARISATION = 1e-3
@@ -40,6 +45,7 @@ class Point(NamedTuple):
     subgradient: Vector  # of g at x
     y: Vector
     pulled: Vector  # Lᵀy
+    error: float = math.inf  # an estimate of the residual at (x, y)
 
 
 class _Stretching:
@@ -82,7 +88,10 @@ class _Map:
         y = problem.dual_prox(state[n:-n] + self._sigma * at_ahead, self._sigma)
         pulled = problem.adjoint(y)
         self._seen.note((ahead, at_ahead), (y, pulled))
-        return Point(x, (z - x) / gamma, y, pulled), np.concatenate([descended - gamma * pulled, y, pulled]) - state
+        moved = descended - gamma * pulled
+        dual_error = distance(y, state[n:-n]) / self._sigma + self._size * distance(ahead, x)
+        point = Point(x, (z - x) / gamma, y, pulled, math.hypot(distance(moved, z) / gamma, dual_error))
+        return point, np.concatenate([moved, y, pulled]) - state
 
     def is_too_long(self) -> bool:
         """Tell whether L has stretched a move by more than the steps allow for."""
@@ -95,7 +104,32 @@ class _Map:
         return scaled, math.sqrt(max(scaled.dot(scaled) - self.gamma * pulled.dot(pulled), 0.0))
 
 
-def _epoch(mapping: _Map, mixing: Mixing, done: int) -> Generator[Iterate, None, tuple[Point, int]]:
+def _saturating_step(problem: PrimalDual, x: Vector, y: Vector) -> float:
+    """Return the σ with which one step from x = 0 and y = 0 takes y to the edge of dom h*, or 0 if there is none."""
+    if x.any() or y.any():
+        return 0.0
+    first, edge, beyond = (norm(problem.dual_prox(y.copy(), step)) for step in (SHORTEST_STEP, 1e20, 1e21))
+    return edge * SHORTEST_STEP / first if first and beyond < 2 * edge else 0.0
+
+
+def _rebalanced(t: float, origin: Point, start: Point, end: Point) -> float:
+    """Move t = √(σ/γ) halfway, in logarithms, to the ratio of the distances that y and x have travelled in an epoch.
+
+    One of them may rest on a face for a while. So that ratio is kept near the one since the `origin` of the run.
+    """
+    along, across = (
+        moved if (moved := distance(now, before)) > LEAST_MOVE * norm(now) else 0.0
+        for now, before in ((end.x, start.x), (end.y, start.y))
+    )
+    if not (along or across):
+        return t
+    whole = distance(end.y, origin.y), distance(end.x, origin.x)
+    usual = whole[0] / whole[1] if all(whole) else t * (IMBALANCE if across else 1 / IMBALANCE)
+    ratio = across / along if along else math.inf
+    return math.sqrt(t * min(max(ratio, usual / IMBALANCE), usual * IMBALANCE))
+
+
+def _epoch(mapping: _Map, mixing: Mixing, best: Best, done: int) -> Generator[Iterate, None, tuple[Point, int]]:
     """Iterate the `mapping`, after `done` earlier iterations. Return the last point, and the number of iterations."""
     state = anchor = mapping.start
     fallback: Vector | None = None
@@ -103,7 +137,7 @@ def _epoch(mapping: _Map, mixing: Mixing, done: int) -> Generator[Iterate, None,
     last = math.inf
     for k in itertools.count(1):
         point, move = mapping.step(state)
-        yield Iterate(np.concatenate([point.x, point.y]), None, mapping.gamma)
+        yield best.offer(Iterate(np.concatenate([point.x, point.y]), None, mapping.gamma), point.error)
         if mapping.is_too_long():
             break
         scaled, residual = mapping.measured(move)
@@ -129,11 +163,11 @@ def _epoch(mapping: _Map, mixing: Mixing, done: int) -> Generator[Iterate, None,
 
 
 @Declaration("PD3O with Anderson acceleration", ("splitbench", "yan"))
-def anderson_pd3o(problem: PrimalDual, depth: Count = 20) -> Iterates:
+def anderson_pd3o(problem: PrimalDual, depth: Count = DEPTH) -> Iterates:
     """Anderson acceleration of the map of PD3O, in epochs between which the steps change.
 
     x = prox_{γg}(z); w = x − γ∇f(x); y⁺ = prox_{σh*}(y + σL(w + x − z − γLᵀy)); z⁺ = w − γLᵀy⁺. An extrapolation that
-    raises the fixed-point residual is taken back. The epochs and the ratio of the steps are those of `restarted_pdhg`.
+    raises the fixed-point residual is taken back. The epochs and the ratio of the steps follow `restarted_pdhg`.
     Where f = 0, a long epoch also goes over to that method's Halpern iteration.
 
     In γσ‖L‖² < 1, the norm is replaced by how much L has stretched the moves of the last epoch, and an epoch ends at
@@ -143,23 +177,28 @@ def anderson_pd3o(problem: PrimalDual, depth: Count = 20) -> Iterates:
         problem: The problem to solve.
         depth: How many recent iterates are combined. A problem with over 25,000 unknowns combines fewer.
     """
+    yield from anderson_pd3o_keeping(problem, Best(problem), depth)
+
+
+def anderson_pd3o_keeping(problem: PrimalDual, best: Best, depth: int = DEPTH) -> Iterates:
+    """Run `anderson_pd3o`, and offer each iterate as the `best`."""
     x, y = split_start(problem)
     longest = CAP * reciprocal(finite_smoothness(problem))
     size = problem.linear_norm
     depth = min(depth, max(LARGEST_HISTORY // (x.size + y.size), LEAST_DEPTH))
     mixing = Mixing(2 * x.size + y.size, x.size + y.size, depth, FIRST_REGULARISATION)
     seen = _Stretching()
-    point = Point(x, np.zeros(x.size), y, problem.adjoint(y))
-    t = 1.0
+    point = origin = Point(x, np.zeros(x.size), y, problem.adjoint(y))
+    t = one_or(1 / (longest * size) or _saturating_step(problem, x, y) * size)
     done = 0
     while True:
         start = point
         mapping = _Map(problem, start, min(1 / (t * size), longest), size, seen)
-        point, length = yield from _epoch(mapping, mixing, done)
+        point, length = yield from _epoch(mapping, mixing, best, done)
         done += length
         if seen.largest:
             size = min(max(NORM_MARGIN * seen.largest, NORM_FALL * size), problem.linear_norm)
         if length >= SHORTEST_EPOCH:
-            t = rebalanced(t, (start.x, start.y), (point.x, point.y), least=1 / (longest * size))
+            t = max(_rebalanced(t, origin, start, point), 1 / (longest * size))
         seen.largest = 0.0
         mixing.forget()

@@ -12,6 +12,7 @@ from problems.structures import Lagrangian, Program
 from problems.types import Count, Vector
 from solvers.contract import Iterate, Iterates, SolverStopped
 from solvers.parts.quasi_newton import Memory, free_variables
+from solvers.parts.units import length_of, one_or
 
 PAIRS = 15
 LARGEST_PENALTY = 1e8  # as a multiple of the curvature of f; beyond it the inner problem is too ill-conditioned
@@ -53,10 +54,9 @@ def augmented_lagrangian_from(problem: Program, x: Vector, y: Vector, pairs: int
     """Run `augmented_lagrangian` from the point `x`, which lies within the bounds, and the multipliers `y`."""
     lower = problem.lower
     upper = problem.upper
-    curvature = _curvature(problem, x)
-    rho = curvature
     norms = problem.constraint_norms(x)
     norms = np.where(norms > 0, norms, 1.0)
+    rho = curvature = _curvature(problem, x, norms)
     memory = Memory(x.size, pairs, 1 / (curvature + rho))
     last_violation = math.inf
     largest = LARGEST_PENALTY * curvature
@@ -95,13 +95,14 @@ def augmented_lagrangian_from(problem: Program, x: Vector, y: Vector, pairs: int
         last_violation = violation
 
 
-def _curvature(problem: Program, x: Vector) -> float:
-    """Return the curvature of f along a fixed random direction, or 1 where f is flat."""
+def _curvature(problem: Program, x: Vector, norms: Vector) -> float:
+    """Return the curvature of f along a fixed random direction. Where f is flat, return a number with its units."""
     probe = project_box(
         x + PROBE_LENGTH * np.random.default_rng(0).standard_normal(x.size), problem.lower, problem.upper
     )
-    change = norm(problem.gradient(probe) - problem.gradient(x))
-    return change / norm(probe - x) if change else 1.0
+    slope = problem.gradient(x)
+    change = norm(problem.gradient(probe) - slope)
+    return change / norm(probe - x) if change else one_or(float(np.abs(slope).mean()) / length_of(problem, x, norms))
 
 
 @kernel

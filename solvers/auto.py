@@ -1,6 +1,7 @@
 """The choice of a method from a problem's structure alone."""
 
 import math
+from functools import partial
 from typing import Any
 
 from problems.declaration import Declaration
@@ -16,15 +17,18 @@ from problems.structures import (
     Regression,
     missing_members,
 )
-from solvers.anderson import anderson
+from solvers.anderson import anderson_from
 from solvers.anderson_pd3o import anderson_pd3o
 from solvers.augmented_lagrangian import augmented_lagrangian
 from solvers.contract import Iterates
 from solvers.coordinate_descent import coordinate_descent
 from solvers.interior_point import interior_point, interior_point_qcqp
 from solvers.panoc import panoc
+from solvers.parts.best import Best
 from solvers.parts.coupling import is_coupled
 from solvers.parts.quasi_newton import LONG_MEMORY
+from solvers.parts.rescaling import rescaled_if_slow
+from solvers.parts.units import local_step, one_or
 from solvers.proximal_lbfgs import proximal_lbfgs
 from solvers.sampled_newton import sampled_newton
 from solvers.staged import staged
@@ -43,6 +47,10 @@ def _suits_panoc(problem: Composite) -> bool:
     return not _offers(problem, Regression) and is_coupled(problem) and problem.smoothness < math.inf
 
 
+def _anderson(problem: Inclusion) -> Iterates:
+    yield from Best(problem).among(anderson_from(problem, one_or(local_step(problem))))
+
+
 @Declaration("splitbench's default solver", ("splitbench",))
 def auto(problem: Inclusion) -> Iterates:
     """The fastest method that we have for the problem's structure, with nothing to tune.
@@ -56,15 +64,14 @@ def auto(problem: Inclusion) -> Iterates:
     if _offers(problem, Quadratic) and hasattr(problem, "factorisation_work"):
         return staged(problem, interior_point_qcqp)
     if _offers(problem, Program):
-        return augmented_lagrangian(offered)
+        return Best(problem).among(augmented_lagrangian(offered))
     if _offers(problem, PrimalDual) and offered.smoothness < math.inf:
         return anderson_pd3o(offered)
     if not _offers(problem, Composite):
-        return anderson(problem)
+        return _anderson(problem)
     if _offers(problem, Regression) and not _offers(problem, Classification):
         return coordinate_descent(offered)
     if _suits_panoc(offered):
         return panoc(offered, LONG_MEMORY)
-    if _offers(problem, FiniteSum):
-        return sampled_newton(offered)
-    return proximal_lbfgs(offered, LONG_MEMORY)
+    lbfgs = partial(proximal_lbfgs, pairs=LONG_MEMORY)
+    return rescaled_if_slow(offered, (sampled_newton if _offers(problem, FiniteSum) else lbfgs)(offered), lbfgs)

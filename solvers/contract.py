@@ -19,6 +19,7 @@ class Iterate(NamedTuple):
         step: The step size.
         trials: The number of line-search trials in this iteration.
         state: The vector whose relative change the stop rule watches, if it is not the point.
+        best: An earlier point that is better than this one. It is the result if a limit ends the run here.
     """
 
     point: Vector
@@ -26,6 +27,7 @@ class Iterate(NamedTuple):
     step: float | None = None
     trials: int = 0
     state: Vector | None = None
+    best: Vector | None = None
 
 
 Iterates = Iterator[Iterate]

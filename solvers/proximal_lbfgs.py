@@ -22,6 +22,7 @@ ROUNDING = 1e-11  # a smaller relative change of f + g may be noise
 SUBGRADIENT_ROUNDING = 1e-13  # of the argument of a proximal map, such as one by an SVD
 SHARES = (1.0, 0.3, 0.1, 0.01)  # the trials of c
 SHRINK = 0.25  # of γ, when no quasi-Newton step is accepted
+SHORT_WAY = 1e-3
 STALL = 1e-8  # where no quasi-Newton step is accepted, a smaller relative move of x is a stall
 MOST_STALLS = 10  # in a row; a few also happen just before a badly scaled problem is solved
 # A kink is detected by moving z this far, relatively and absolutely.
@@ -96,6 +97,15 @@ def _trials(problem: Composite, here: Point, step: float, memory: Memory) -> Ite
         yield Trial(z, shorter, norm(problem.prox(z, shorter) - here.x) ** 2 / shorter)
 
 
+def _first_step(here: Point) -> float:
+    """Return the step that moves x by 1, unless the way to f = 0 shows that x has far smaller units."""
+    slope = norm(here.slope)
+    if not 0 < slope < math.inf:
+        return 1.0
+    way = abs(here.value) / slope
+    return (way if STALL * norm(here.x) < way < SHORT_WAY else 1.0) / slope
+
+
 @Declaration("proximal L-BFGS", ("splitbench",))
 def proximal_lbfgs(problem: Composite, pairs: Count = PAIRS) -> Iterates:
     """Limited-memory BFGS between the kinks of g. It needs no L_f.
@@ -118,7 +128,7 @@ def proximal_lbfgs_from(problem: Composite, x: Vector, memory: Memory) -> Iterat
     """Run `proximal_lbfgs` from `x`. The `memory` may hold pairs from an earlier run."""
     zeros = np.zeros(x.size)
     here = _at(problem, x, zeros, zeros)
-    step = memory.scale = 1 / norm(here.slope) if 0 < norm(here.slope) < math.inf else 1.0
+    step = memory.scale = _first_step(here)
     stalls = 0
     while True:
         for count, (z, tried, decrease) in enumerate(_trials(problem, here, step, memory), 1):  # noqa: B007
@@ -136,7 +146,7 @@ def proximal_lbfgs_from(problem: Composite, x: Vector, memory: Memory) -> Iterat
         if is_stuck and certificate > ROUNDING * norm(there.slope):  # γ would never grow again
             yield from adapgm_from(problem, x, step)
         change = there.slope - here.slope + here.free * there.free * (there.normal - here.normal)
-        if (curvature := float(move.dot(change))) > 0:
+        if (curvature := float(move.dot(change))) > 0 and change.dot(change) > 0:  # its square may underflow
             memory.remember(move, change)
             step = curvature / float(change.dot(change))
         elif count == 1 and move.any():  # f is linear along the move

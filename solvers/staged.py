@@ -6,9 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from problems.structures import PrimalDual, missing_members
-from solvers.anderson_pd3o import anderson_pd3o
+from solvers.anderson_pd3o import anderson_pd3o_keeping
 from solvers.augmented_lagrangian import augmented_lagrangian_from
-from solvers.contract import Iterates, SolverStopped
+from solvers.contract import Iterate, Iterates, SolverStopped
+from solvers.parts.best import Best
 from solvers.parts.quasi_newton import LONG_MEMORY
 from solvers.parts.schedule import on_schedule
 
@@ -30,13 +31,16 @@ def staged(problem: Any, newton: Callable[[Any], Iterates]) -> Iterates:
     """
     work = problem.factorisation_work
     z = problem.start
+    size = problem.primal_size
+    best = Best(problem)
+    best.offer(Iterate(z))
     if work > min(DENSE_SHARE * z.size, DEAR_FACTORISATION):
         if not missing_members(PrimalDual, problem) and 0 < problem.smoothness < math.inf:
             budget = min(work + LEAST_SPLITTING_STEPS, MOST_SPLITTING_STEPS)
-            z = yield from on_schedule(anderson_pd3o(problem), z, budget)
-        size = problem.primal_size
+            z = yield from on_schedule(anderson_pd3o_keeping(problem, best), z, budget, size)
         iterates = augmented_lagrangian_from(problem, z[:size], z[size:], LONG_MEMORY)
         # The augmented Lagrangian can only suspect infeasibility; the ADMM after the Newton steps can prove it.
         with contextlib.suppress(SolverStopped):
-            yield from on_schedule(iterates, z, NEWTON_STEPS * (work + NEWTON_STEP_WORK))
-    yield from newton(problem)
+            yield from on_schedule(best.among(iterates), z, NEWTON_STEPS * (work + NEWTON_STEP_WORK))
+        best.measure_exactly()
+    yield from best.among(newton(problem))

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from problems.structures import Coefficients, Quadratic, StandardForm
 from problems.types import Matrix, Vector
 from solvers.parts.saddle_system import SaddleSystem, product
+from solvers.parts.units import one_or
 
 
 def _entries(matrices: list[Matrix]) -> tuple[Matrix, Matrix, Matrix, Vector]:
@@ -37,6 +38,15 @@ def _linear_part(problem: Quadratic, data: Coefficients) -> StandardForm:
     )
 
 
+def _usual_sizes(flat: StandardForm, rows: Matrix, values: Vector) -> tuple[float, float]:
+    """Return the sizes of x and of the multipliers, where the constraints' matrices have `values` in these `rows`."""
+    if not values.size:
+        return 1.0, 1.0
+    bend = float(np.median(np.abs(values)))
+    x = one_or(float(np.sqrt(np.median(np.abs(flat.row_upper[rows] / values)))))
+    return x, one_or(max(abs(flat.P).max(), np.abs(flat.q).max() / x) / bend)
+
+
 class CurvedSystem(SaddleSystem):
     """The system of Newton's method for the `problem`, with P + Σ y_k·Q_k for P, and l_k + Q_k·x for row k of A.
 
@@ -48,8 +58,9 @@ class CurvedSystem(SaddleSystem):
         flat = _linear_part(problem, data)
         k, i, j, values = _entries(data.matrices)
         # The sizes of all the entries give the pattern and the scaling, since no two of them can cancel.
-        curvatures = abs(flat.P) + sp.csr_array((np.abs(values), (i, j)), shape=flat.P.shape)
-        slopes = abs(flat.A) + sp.csr_array((np.abs(values), (k, i)), shape=flat.A.shape)
+        x, y = _usual_sizes(flat, k, values)
+        curvatures = abs(flat.P) + sp.csr_array((y * np.abs(values), (i, j)), shape=flat.P.shape)
+        slopes = abs(flat.A) + sp.csr_array((x * np.abs(values), (k, i)), shape=flat.A.shape)
         curvatures.sort_indices()
         slopes.sort_indices()
         super().__init__(flat._replace(P=curvatures, A=slopes), charge)

@@ -12,6 +12,7 @@ from problems.structures import StandardForm
 from problems.types import Matrix, Vector
 from solvers.contract import SolverStopped
 from solvers.parts.factors import Factors, Layout, factor_again, layout_of
+from solvers.parts.units import one_or
 
 ROUNDS = 10  # of Ruiz's scaling, as in OSQP
 VECTOR_PASSES = 10  # about how many multiply-adds a step makes for each entry, outside the triangular solves
@@ -110,6 +111,20 @@ def product(qp: Scaled, v: Vector) -> Vector:
     return result
 
 
+def _unit_of_x(form: StandardForm, scales: Vector) -> float:
+    """Return a power of two near the size of the solution, if all the data show that this is far from 1, or else 1.
+
+    Under Ruiz's `scales`, those data are the limits, and q over P.
+    """
+    columns, rows = np.split(scales, [form.q.size])
+    limits = [form.lower / columns, form.upper / columns, form.row_lower * rows, form.row_upper * rows]
+    curvature = (form.P.diagonal() * columns**2).max()
+    sizes = np.abs(np.concatenate([*limits, [np.abs(form.q * columns).max() / curvature if curvature else 0.0]]))
+    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
+    nearest = np.clip(1.0, sizes.min(), sizes.max()) if sizes.size else 1.0
+    return float(np.exp2(np.rint(np.log2(one_or(nearest)))))
+
+
 class SaddleSystem:
     """A QP's linear system. It declares the multiply-adds of every factorisation to `charge`."""
 
@@ -120,6 +135,13 @@ class SaddleSystem:
         self.form = form
         self.size = form.q.size
         scales, cost = _equilibrate(starts, indices, values, form.q, is_bounded)
+        if (unit := _unit_of_x(form, scales)) != 1:  # the methods take 1 for a usual size
+            curvatures = values[: starts[self.size]]
+            curvatures *= unit**2
+            scales *= np.repeat([unit, 1 / unit], [self.size, scales.size - self.size])
+            largest = max(np.abs(curvatures).max(), np.abs(cost * scales[: self.size] * form.q).max()) or 1.0
+            curvatures /= largest
+            cost /= largest
         self.cost = cost
         self.columns = scales[: self.size]
         self.rows = scales[self.size :]

@@ -116,7 +116,7 @@ def test_the_fill_and_not_the_sparsity_decides_whether_auto_factorises():
         rows = sp.eye_array(10, 2025)
         row = drive(QCQP(curvature, -np.ones(2025), [], rows, np.zeros(10), upper=0.5), "auto", {"kkt": 1e-6}).row
         assert row["status"] == "converged"
-        evaluations[name] = row["operator_evals"]
+        evaluations[name] = row["linear_ops"]
     assert evaluations["grid"] == 0 < evaluations["random"]
 
 
