@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from dataclasses import dataclass
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Self, TypeVar
 
 T = TypeVar("T")
@@ -24,6 +24,7 @@ class Ledger:
         costs: The costs of the constants that were read.
         setup_seconds: The sum of those costs.
         set_aside: The seconds that were spent on computing constants, on compiling, and on copies for the solver.
+        cpu_set_aside: The same on the CPU clock.
         seconds_left: Tells how much of the run's time limit is left.
     """
 
@@ -31,6 +32,7 @@ class Ledger:
         self.costs: set[Cost] = set()
         self.setup_seconds = 0.0
         self.set_aside = 0.0
+        self.cpu_set_aside = 0.0
         self.seconds_left: Callable[[], float] = lambda: math.inf
         self._outer: list[tuple[Ledger, ...]] = []
 
@@ -63,19 +65,27 @@ def charge_constants(costs: Iterable[Cost]) -> None:
                 ledger.setup_seconds += cost.seconds
 
 
-def set_aside(seconds: float) -> None:
-    """Take `seconds` off every clock that is going, since no method is to blame for a compiler or a debugger."""
+def now() -> tuple[float, float]:
+    """Read the wall clock and the CPU clock."""
+    return perf_counter(), process_time()
+
+
+def set_aside(since: tuple[float, float]) -> None:
+    """Take the time `since` a reading off every clock, as no method is to blame for a compiler or a debugger."""
+    seconds, cpu_seconds = (end - began for end, began in zip(now(), since, strict=True))
     for ledger in _OPEN.get():
         ledger.set_aside += seconds
+        ledger.cpu_set_aside += cpu_seconds
 
 
 def off_the_clock(compute: Callable[[], T]) -> tuple[T, frozenset[Cost]]:
     """Call `compute` off the innermost run's clock. Return its result, and its cost with those of what it read."""
     outer = _OPEN.get()[-1] if _OPEN.get() else Ledger()
-    aside = outer.set_aside
-    began = perf_counter()
+    aside, cpu_aside = outer.set_aside, outer.cpu_set_aside
+    began, cpu_began = now()
     with Ledger() as inner:
         value = compute()
+    outer.cpu_set_aside = cpu_aside + process_time() - cpu_began
     elapsed = perf_counter() - began
     outer.set_aside = aside + elapsed
     return value, frozenset({*inner.costs, Cost(max(elapsed - inner.set_aside, 0.0))})

@@ -25,6 +25,8 @@ _USUAL = {
     "below_optimum": 0.0,
     "maximised": False,
     "replayed": False,
+    "at_rounding": False,
+    "repeats": 1,
     "stopped_on_change": False,
 }
 
@@ -51,7 +53,7 @@ def table(work):
 def study(runs, traces=None):
     """Return the data of an experiment with these rows, for the tests of verdicts."""
     defaults = {"seed": 0, "repeats": 1, "seconds": 0.0, "data_origin": "", "message": "", "status": "converged"}
-    defaults |= {"machine": "first", "threads": 1, "stopped_at_cap": False}
+    defaults |= {"machine": "first", "threads": 1, "stopped_at_cap": False, "at_rounding": False}
     runs = pd.DataFrame([defaults | {"run": f"r{i}", "stopped_on_change": False} | row for i, row in enumerate(runs)])
     return Results(runs, pd.DataFrame({"run": []}) if traces is None else traces, pd.DataFrame())
 

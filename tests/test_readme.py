@@ -7,7 +7,6 @@ import pytest
 from support import ROOT
 
 from benchmarks import REFERENCE
-from benchmarks.measuring.diagnosis.remarks import FAR_FROM_PUBLISHED
 from benchmarks.papers.layouts import layout_items
 from benchmarks.results.loading import load_results
 
@@ -83,10 +82,9 @@ def test_the_readmes_speeds_are_those_of_the_benchmark():
     assert int(stated("in about # minutes")) == round(float(measured("`make reproduce`")[0]) / 60)
 
 
-def test_the_readmes_inexact_answers_are_the_stored_ones():
-    runs = load_results(REFERENCE / "maros_meszaros").runs.query("solver == 'auto'")
+def test_the_readmes_solved_programs_have_the_published_objective():
+    runs = load_results(REFERENCE / "maros_meszaros").runs
     solved = runs[runs["status"] == "converged"]
-    assert int(stated("On the # Maros")) == len(runs)
+    assert int(stated("On the # Maros")) == runs["instance"].nunique()
     assert {float(stated("with # s for each"))} == set(runs["stop.max_seconds"])
-    is_off = solved["gap"] > FAR_FROM_PUBLISHED * (1 + solved["optimum"].abs())
-    assert int(stated("and # of its answers")) == is_off.sum()
+    assert (solved["gap"] <= solved["objective_allowance"] + solved["optimum_gap"]).all()

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from benchmarks.analysis.cases import TOLERANCE_COLUMNS
+from benchmarks.analysis.cases import tolerance_columns
 from benchmarks.measuring.status import COUNT_LIMITS, Status, met_its_rule
 
 
@@ -11,7 +11,7 @@ def _has_any(runs: pd.DataFrame, *columns: str) -> pd.Series:
 
 
 def has_no_tolerance(runs: pd.DataFrame) -> pd.Series:
-    return ~_has_any(runs, *TOLERANCE_COLUMNS)
+    return ~_has_any(runs, *tolerance_columns(runs))
 
 
 def spent_budget(runs: pd.DataFrame) -> pd.Series:

@@ -1,15 +1,15 @@
 """The cases of a study, and which solvers can be compared on which of them."""
 
+import math
 from typing import NamedTuple
 
 import pandas as pd
 
 from benchmarks.measuring.checking.measures import TOLERANCES
+from benchmarks.measuring.column import METRIC_PREFIX
 from benchmarks.measuring.columns import short_name
 from benchmarks.measuring.status import NOT_ATTEMPTED
 from benchmarks.study.entries import value_text
-
-TOLERANCE_COLUMNS = [f"stop.{name}" for name in TOLERANCES]
 
 
 class Field(NamedTuple):
@@ -24,9 +24,17 @@ class Field(NamedTuple):
     ranked_here: list[str]
 
 
+def tolerance_columns(runs: pd.DataFrame) -> list[str]:
+    """Return the columns that may hold a tolerance, with those of the metrics that are one in these `runs`."""
+    metrics = sorted(name for name in runs if name.startswith(f"stop.{METRIC_PREFIX}"))
+    return [f"stop.{name}" for name in TOLERANCES] + metrics
+
+
 def cases(runs: pd.DataFrame) -> pd.Series:
     """Return the case of each run, which is what it had to do: an instance, a seed and the tolerances."""
-    rules = runs.reindex(columns=TOLERANCE_COLUMNS).astype(float).to_numpy().tolist()
+    names = [name for name in tolerance_columns(runs) if name in runs]
+    values = runs[names].to_numpy(float, na_value=math.nan).tolist()
+    rules = [[pair for pair in zip(names, row, strict=True) if not math.isnan(pair[1])] for row in values]
     rows = zip(runs["instance_id"].tolist(), runs["seed"].tolist(), rules, strict=True)
     return pd.Series([f"{instance} {seed} {rule}" for instance, seed, rule in rows], index=runs.index, dtype=object)
 
@@ -101,7 +109,7 @@ def with_distinct_labels(runs: pd.DataFrame) -> pd.DataFrame:
     if not runs.duplicated(keys).any():
         return runs
     given = runs["label"]
-    for prefixes in (("solver.", *TOLERANCE_COLUMNS), ("stop.",)):
+    for prefixes in (("solver.", *tolerance_columns(runs)), ("stop.",)):
         runs = runs.assign(label=_with_settings(runs, [name for name in runs if name.startswith(prefixes)]))
     copy = runs.groupby(keys).cumcount()  # runs whose code differs, and nothing else
     labels = runs["label"].mask(copy > 0, runs["label"] + " #" + (copy + 1).astype(str))

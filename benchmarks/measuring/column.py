@@ -25,3 +25,9 @@ class Column:
     best: Literal["lowest"] | None = None
     title: str = ""
     axis: str = ""
+
+
+def metric_column(name: str) -> Column:
+    """Return the declaration of a problem's own metric, which is a measure with no better end."""
+    own_name = name.removeprefix(METRIC_PREFIX)
+    return Column("measure", "A measure of the problem's own", title=own_name, axis=own_name)

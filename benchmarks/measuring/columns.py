@@ -1,7 +1,7 @@
 """The columns of runs.csv and traces.csv. docs/results.md shows this table, and a test holds the two together."""
 
 from benchmarks.measuring.checking.measures import MEASURES
-from benchmarks.measuring.column import METRIC_PREFIX, Column
+from benchmarks.measuring.column import METRIC_PREFIX, Column, metric_column
 from benchmarks.measuring.metering.oracles import COUNTERS
 
 # In runs.csv, these come before the parameters.
@@ -49,6 +49,9 @@ RESULTS = {
     "certificate": Column("measure", "The bound on the residual that the solver itself claimed", "lowest"),
     "optimum": Column("measure", "The optimal value f*", title="f*"),
     "optimum_gap": Column("cost", "The duality gap that certifies f*"),
+    "optimum_lower": Column("cost", "Under `kkt`, the best lower bound on f* that the search or the last point gives"),
+    "optimum_upper": Column("cost", "The same for the upper bound"),
+    "objective_allowance": Column("cost", "Under `kkt`, how far outside those bounds the objective may lie"),
     "best_certificate": Column(
         "measure", "The smallest certificate so far", "lowest", axis="smallest certificate so far"
     ),
@@ -63,8 +66,9 @@ RESULTS = {
     "seconds_medium": Column("measure", "The time to the medium accuracy, with set-up", "lowest"),
     "optimum_kind": Column(
         "text",
-        "`certified`, `published`, `given` by the user, or `uncertified` for the best known value",
+        "`certified`, `assumed` convex, `published`, `given` by the user, or `uncertified` for the best known value",
     ),
+    "at_rounding": Column("flag", "Whether the last residual is no more than rounding"),
     "stopped_on_change": Column("flag", "Whether a `stopped` run met `change`, its only rule"),
     "no_solution": Column("text", "`infeasible` or `unbounded`, where the solver's ray passed the check"),
     "maximised": Column("flag", "Whether the objective is to be made large"),
@@ -72,6 +76,7 @@ RESULTS = {
     "uncounted": Column("text", "The members of the problem whose use left `work` unknown"),
     "replayed": Column("flag", "Whether the solver seems to have computed its iterates in advance"),
     "stall_period": Column("number", "At a limit, 1 if the iterate had stopped moving, or the length of its cycle"),
+    "signature": Column("text", "For a plug-in problem, a few of its oracles' answers, by which it is known again"),
     "traceback": Column("text", "The user's frames of an exception, or of a run that was killed"),
 }
 
@@ -129,10 +134,9 @@ def short_name(parameter: str) -> str:
 
 
 def column_of(name: str) -> Column:
-    """Return the declaration of a column. A problem's own metric is a measure with no better end."""
+    """Return the declaration of a column."""
     if name.startswith(METRIC_PREFIX):
-        own_name = name.removeprefix(METRIC_PREFIX)
-        return Column("measure", "A measure of the problem's own", title=own_name, axis=own_name)
+        return metric_column(name)
     if is_parameter(name):
         return Column("number", "A parameter of the cell", axis=short_name(name))
     return COLUMNS[name]

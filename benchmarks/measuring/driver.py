@@ -5,13 +5,15 @@ from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
-from benchmarks.measuring.checking.measures import MEASURES
+from benchmarks.measuring.checking.evidence import evidence
+from benchmarks.measuring.checking.measures import MEASURES, SCALED_RESIDUAL
 from benchmarks.measuring.checking.milestones import Milestones
+from benchmarks.measuring.checking.scaled import Screen
 from benchmarks.measuring.checking.verification import (
     false_certificate,
+    is_solution,
     judge_claim,
     lost_in_rounding,
-    refutes_optimum,
     verify,
 )
 from benchmarks.measuring.diagnosis.remarks import message
@@ -30,10 +32,15 @@ from benchmarks.measuring.progress import Progress
 from benchmarks.measuring.status import LIMITS, UNMEASURED, Status
 from benchmarks.measuring.stop import Stop
 from benchmarks.measuring.trace import Trace, by_column
+from problems.linalg import norm
+from problems.types import Vector
 from solvers.contract import NoSolution, OutOfSteps
 
 HEARTBEAT_SECONDS = 0.25
 ARRIVED = 1e-8  # of the first residual: on a fixed budget, a run that rests below this has solved its problem
+STALLED_ROWS = 10  # of the trace; a residual that has not fallen over so many may be rounding
+STANDSTILL = 2400  # iterations, from which one that has come to rest ends a run under `scaled_residual`
+FIRST_STEPS = 3  # a solver that fails within so many may have started at the solution
 _FINAL_MEASURES = (*MEASURES, "certificate", "best_certificate")
 
 
@@ -62,7 +69,7 @@ class Run:
         cautions_of(instance)  # the trials call the oracles, so they are made before the clock starts
         self.meter = Meter(instance, settings.audit)
         self.clock = Clock(self.meter.ledger)
-        start = perturbed_start(instance, settings.perturbation)
+        start = self._start = perturbed_start(instance, settings.perturbation)
         self.progress = Progress(start, bool(stop.change), settings.perturbation.units)
         self._view = perturbed_view(self.meter.view, settings.perturbation, start)
         self._watch = watch
@@ -71,6 +78,9 @@ class Run:
         self.meter.ledger.seconds_left = self._seconds_left
         self._trace = Trace(instance, stop, watch)
         self._milestones = Milestones(instance, stop)
+        scaled = stop.targets.get(SCALED_RESIDUAL)
+        self._screen = Screen(instance, scaled) if scaled else None
+        self._is_idle = False
         self._movement = Movement(start.size)
         self._last_residual = 0, math.nan  # with the number of its iterate
         self._spacing = 1 + 1 / settings.trace
@@ -84,19 +94,39 @@ class Run:
     def drive(self, solver: Callable[..., Any]) -> Outcome:
         """Run `solver`, a function of the problem, to its end. Whatever it raises becomes a status."""
         self._record()
+        self._is_idle = bool(self._screen or self.stop.relative_residual) and is_solution(
+            self.instance, self.stop, self._start
+        )
         self._watch(Heartbeat("solve", self.stop.seconds, {}))
+        has_divided = False
         try:
             last = Feed(self.observe, self.skips, self.clock, self._setup).run(solver, self._view)
             ending = last if isinstance(last, Ending) else self._after_the_last(last)
+            if ending.status in LIMITS and self.progress.best is not None:
+                self._go_back_to(self.progress.best)
         except NoSolution as claim:
             ending = judge_claim(self.instance, claim)
         except (Exception, SystemExit) as error:
             self._on_error(error)
             ending = ending_of(error)
+            has_divided = isinstance(error, ZeroDivisionError)
+        has_stumbled = has_divided or ending.status in (Status.DIVERGED, Status.STOPPED)  # a step may be 0 over 0
+        if (
+            has_stumbled
+            and self.progress.iterations <= FIRST_STEPS
+            and is_solution(self.instance, self.stop, self._start)
+        ):
+            self._go_back_to(self._start)
+            ending = Ending(Status.CONVERGED, "the start is already the solution")
         if ending.status == Status.STOPPED and not ending.no_solution and self._seconds_left() < 0:
             ending = self._timeout()  # a library that ran into the limit may have no point to give
         self._watch(Heartbeat("check", self.stop.build_seconds, {}))
         return self._conclude(ending)
+
+    def _go_back_to(self, point: Vector) -> None:
+        """Make an earlier `point` the last one. The costs stay as they are."""
+        self.progress.replace(point)
+        self._trace.rows[1:] = [row for row in self._trace.rows[1:] if row["iteration"] < self.progress.iterations]
 
     def observe(self, item: Any) -> Ending | None:
         """Take one iterate, `item`, while the clock is stopped. Return how the run ends, or None if it goes on."""
@@ -104,7 +134,9 @@ class Run:
         iterations = self.meter.tally.iterations = self.progress.iterations
         if iterations == 1:
             self._spent_at_first = spent(self.meter.tally, self.clock.seconds + self._setup.seconds)
-        if is_finite:
+        if self._is_idle:  # no later iterate could be measured against this start
+            ending: Ending | None = Ending(Status.STOPPED)
+        elif is_finite:
             self._movement.note(self.progress.point)
             ending = self._apply_rules() or self._keep_records()
         else:
@@ -158,7 +190,7 @@ class Run:
         work_left = stop.max_work - self.meter.tally.work() if stop.max_work else math.inf
         is_last = work_left <= 0 or self.progress.iterations == stop.max_iterations
         is_due = (self._checks.is_due() or is_last) and not work_left < 0
-        if is_due and (ending := self._check_point()):
+        if is_due and (ending := self._check_point(is_last)):
             return ending
         if work_left <= 0:
             return Ending.advised(Status.MAX_WORK, f"it used up max_work = {stop.max_work:g}")
@@ -174,6 +206,9 @@ class Run:
             self._record()
             if self.stop.residual_target and (ending := self._lost_in_rounding()):
                 return ending
+            if self._screen and iterations >= STANDSTILL and self._movement.period(self.progress.point):
+                cause = "its iterates have stopped moving or repeat, short of the tolerance"
+                return Ending(Status.STOPPED, cause, "an oracle may be inexact, or there may be no solution")
         if perf_counter() - self._last_heartbeat > HEARTBEAT_SECONDS:
             self._last_heartbeat = perf_counter()
             counts = {"iterations": iterations, **self.meter.tally.counts()}
@@ -195,10 +230,16 @@ class Run:
             "optimum_gap": instance.optimum_gap,
             "optimum_kind": instance.optimum_kind,
             "maximised": instance.is_maximised,
+            "signature": instance.signature,
         }
 
     def _lost_in_rounding(self) -> Ending | None:
-        return lost_in_rounding(self.instance, self.stop, self.progress.point, self._trace.rows[-1]["residual"])
+        if self._screen and not self.stop.residual_target:  # the residual's own rounding depends on the units
+            return None
+        rows = self._trace.rows
+        last = rows[-1]["residual"]
+        has_stalled = len(rows) % STALLED_ROWS == 0 and last >= rows[-STALLED_ROWS]["residual"]
+        return lost_in_rounding(self.instance, self.stop, self.progress.point, last, has_stalled)
 
     def _may_be_done(self) -> bool:
         """Make the tests that cost nothing. A missing certificate is NaN, and passes."""
@@ -219,7 +260,7 @@ class Run:
         for name in self._milestones.reached(self.progress.point, self._residual()):
             self._milestones.note(name, self.meter.tally.work(), self.clock.seconds + self._setup_seconds())
 
-    def _check_point(self) -> Ending | None:
+    def _check_point(self, is_last: bool) -> Ending | None:
         stop = self.stop
         if self._milestones.ahead:
             self._note_milestones()
@@ -229,6 +270,9 @@ class Run:
             cause = "the relative change is small, which proves nothing"
             return Ending(Status.STOPPED, cause, "see `residual`", is_by_change=True)
         point = self.progress.point
+        if self._screen and not (is_last or self._screen.may_pass(point, self.progress.iterations)):
+            cause = f"the iterate ran away to a norm of {norm(point):.1e}"
+            return Ending.advised(Status.DIVERGED, cause) if self._screen.has_run_away else None
         certificate = self.progress.certificate
         residual = self._residual() if stop.residual_target else math.nan
         claims_success = residual > stop.residual_target >= certificate
@@ -241,7 +285,7 @@ class Run:
         if not self.progress.iterations:
             return Ending(Status.ERROR, "the solver ended without yielding an iterate or calling its callback")
         self.progress.change = 0.0
-        if self.stop.tolerance and (ending := self._check_point()):
+        if self.stop.tolerance and (ending := self._check_point(is_last=True)):
             return ending
         cause = f"{'the solver ended' if word is None else word}, and no tolerance was verified at its last point"
         return Ending(Status.STOPPED, cause, is_at_cap=isinstance(word, OutOfSteps))
@@ -269,8 +313,10 @@ class Run:
         period = self._movement.period(self.progress.point)
         return 0 if period > 1 and self.meter.tally.has_sampled else period  # then only some iterates were seen
 
-    def _costs(self) -> dict[str, Any]:
+    def _costs(self, ending: Ending) -> dict[str, Any]:
         tally = self.meter.tally
+        if (self.progress.point != self._start).any():
+            tally.conclude(ending.status == Status.CONVERGED)
         spent_at_last = spent(tally, self.clock.seconds + self._setup.seconds)
         return {
             "iterations": self.progress.iterations,
@@ -285,19 +331,15 @@ class Run:
         }
 
     def _final_measures(self, ending: Ending) -> dict[str, Any]:
-        instance = self.instance
         self._watch(Heartbeat("check", self.stop.build_seconds, {}))
-        metrics = instance.metrics(self.progress.point)
+        metrics = self.instance.metrics(self.progress.point)
         self._trace.rows[-1] |= metrics
         row = {name: self._trace.rows[-1][name] for name in _FINAL_MEASURES} | metrics
-        may_refute = ending.status == Status.CONVERGED and instance.optimum_kind in ("certified", "given")
-        if may_refute and refutes_optimum(instance, self.progress.point, row["objective"], row["feasibility"]):
-            row["below_optimum"] = instance.beyond_optimum(row["objective"])
-        return row
+        return row | evidence(self.instance, self.stop, self.progress.point, row, ending.status == Status.CONVERGED)
 
     def _conclude(self, ending: Ending) -> Outcome:
         instance = self.instance
-        has_point = self.progress.iterations > 0
+        has_point = self.progress.iterations > 0 or ending.status == Status.CONVERGED  # that may be the start
         if has_point and ending.status not in UNMEASURED:
             ending = self._last_look(ending)
         residuals = [traced["residual"] for traced in self._trace.rows]
@@ -307,7 +349,7 @@ class Run:
             ending = stalled(ending, period, residuals[-1])
         row = {
             "status": ending.status.value,
-            **self._costs(),
+            **self._costs(ending),
             **self._optimum_columns(),
             "stopped_on_change": ending.is_by_change,
             "no_solution": ending.no_solution,
@@ -317,7 +359,7 @@ class Run:
         }
         if has_point and ending.status not in UNMEASURED:
             row |= self._final_measures(ending)
-        row["message"] = message(instance, self.stop, ending, row, unsuited)
+        row["message"] = message(instance, self.stop, ending, row, unsuited, self.meter.tally.doubt())
         if self._is_audited:
             row |= {"unsuited": unsuited, "sampled": self.meter.tally.has_sampled, "cause": ending.cause}
         return Outcome(row, by_column(self._trace.rows, not row["uncounted"]) if has_point else {})

@@ -16,6 +16,7 @@ from problems.errors import InputError
 from solvers.contract import Iterate
 
 CALLBACK = "callback"
+_READY = {np.ndarray, np.float64, float, int, type(None)}
 
 
 class _RunEnded(BaseException):
@@ -26,6 +27,19 @@ def takes_callback(solver: Callable[..., Any]) -> bool:
     """Tell whether the harness is to supply the `callback` of this `solver`."""
     is_given = CALLBACK in getattr(solver, "keywords", ())
     return not (is_given or inspect.isgeneratorfunction(solver)) and CALLBACK in inspect.signature(solver).parameters
+
+
+def _waited_for(value: Any) -> Any:
+    return np.asarray(value) if hasattr(value, "__array__") and not isinstance(value, np.ndarray | float) else value
+
+
+def _computed(item: Any) -> Any:
+    """Return `item` with NumPy's arrays for other libraries'. Those of JAX or Dask may not have been computed yet."""
+    if type(item) is np.ndarray:
+        return item
+    if not isinstance(item, Iterate):
+        return _waited_for(item)
+    return item if _READY.issuperset(map(type, item)) else Iterate(*map(_waited_for, item))
 
 
 class Feed:
@@ -69,7 +83,7 @@ class Feed:
         while True:
             try:
                 with self._clock:
-                    while self._skips(item := next(iterates)):
+                    while self._skips(item := _computed(next(iterates))):
                         pass
             except StopIteration as end:
                 return end.value if isinstance(end.value, str) else None
@@ -81,7 +95,7 @@ class Feed:
         result = None
         self._clock.start()
         try:
-            result = solver(problem, callback=self._callback)
+            result = _computed(solver(problem, callback=self._callback))
         except BaseException as error:
             if self._is_listening or isinstance(error, KeyboardInterrupt):
                 raise
@@ -95,7 +109,7 @@ class Feed:
 
     def _callback(self, item: Any, *_: Any) -> None:
         """Observe one iterate. Some libraries pass more arguments after it."""
-        if self._is_listening and not self._skips(item):
+        if self._is_listening and not self._skips(item := _computed(item)):
             self._clock.stop()
             self._is_listening = False
             try:

@@ -46,6 +46,7 @@ class Settings:
     trace: int = 10
     keep_solutions: bool = False
     audit: bool = False  # whether to report what `splitbench check` needs, such as the arrays that were written into
+    identify: bool = False  # whether only to build the instance afresh, and to report its signature
     seek_optimum: bool = True
     perturbation: Perturbation = Perturbation()
 
@@ -80,6 +81,7 @@ class Outcome:
     images: dict[str, str] = field(default_factory=dict)  # PNG files in base 64, by name
     fixed_images: list[str] = field(default_factory=list)  # the names of those that were the same at the start
     helpers: dict[str, str] = field(default_factory=dict)  # the hashes of modules that showed only at run time, by path
+    reads: dict[str, str] = field(default_factory=dict)  # the state of each file, variable or package that it read
 
 
 class Heartbeat(NamedTuple):
@@ -98,7 +100,14 @@ class Traced(NamedTuple):
     known: dict[str, Any]
 
 
-Watch = Callable[[Heartbeat | Traced], None]
+class Read(NamedTuple):
+    """The `stamps` of what a cell has just read. They are sent at once, since it may yet be killed."""
+
+    stamps: dict[str, str]
+
+
+Message = Heartbeat | Traced | Read
+Watch = Callable[[Message], None]
 
 
 def failure(status: Status, message: str, **known: Any) -> Outcome:

@@ -34,6 +34,7 @@ class Progress:
         self.best_certificate = math.nan
         self.step = math.nan
         self.change = math.nan
+        self.best: Any = None
         self._state = start.copy() if watches_change else None
 
     def accept(self, item: Any) -> bool:
@@ -42,6 +43,7 @@ class Progress:
         self.point[:] = self._checked(iterate.point)
         self.iterations += 1
         self.trials += iterate.trials
+        self.best = iterate.best
         self.certificate = math.nan if iterate.certificate is None else float(iterate.certificate) / self._units
         if self.certificate < self.best_certificate or math.isnan(self.best_certificate):
             self.best_certificate = self.certificate
@@ -55,16 +57,22 @@ class Progress:
 
     def accept_plain(self, item: Any) -> bool:
         """Copy `item` and nothing else, if it is a well-formed point with nothing to add up. Tell whether it was."""
-        if type(item) is Iterate and item.certificate is None and not item.trials:
+        if type(item) is Iterate and item.certificate is None and item.best is None and not item.trials:
             item = item.point
         point = self.point
         is_plain = type(item) is np.ndarray and item.shape == point.shape and item.dtype == point.dtype
         if is_plain and self._state is None:
             point[:] = item
             self.iterations += 1
+            self.best = None
             self.certificate = math.nan  # an earlier point's claim is not to be held against this one
             return True
         return False
+
+    def replace(self, point: Any) -> None:
+        """Take this `point` for the last iterate. The solver's claim was about another."""
+        self.point[:] = self._checked(point)
+        self.certificate = math.nan
 
     def _checked(self, point: Any) -> Any:
         if getattr(point, "shape", None) != self.point.shape and not _is_list(point, self.point.size):

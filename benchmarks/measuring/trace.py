@@ -29,7 +29,11 @@ class Trace:
         self._instance = instance
         self._stop = stop
         self._watch = watch
-        self._traced = [name for name, one in MEASURES.items() if name in stop.targets or not one.is_costly]
+        self._traced = [
+            name
+            for name, one in MEASURES.items()
+            if one.taken == "always" or (one.taken == "last" and name in stop.targets)
+        ]
         self._metrics_clock = Clock(Ledger())
 
     def record(self, progress: Progress, seconds: float, counts: dict[str, float]) -> None:
@@ -44,8 +48,10 @@ class Trace:
 
     def complete(self, point: Vector) -> None:
         """Add the costly measures to the last row, which is that of this `point`."""
-        for name in [name for name in MEASURES if name not in self._traced]:
-            self.rows[-1][name] = MEASURES[name].value(self._instance, point)
+        for name, one in MEASURES.items():
+            if name not in self._traced and (one.taken == "last" or name in self._stop.targets):
+                self.rows[-1][name] = one.value(self._instance, point)
+            self.rows[-1].setdefault(name, math.nan)
 
     def _metrics(self, point: Vector, seconds: float) -> dict[str, float]:
         """Return the problem's metrics. They may be costly, or defined only near a solution, and are then left out."""

@@ -56,6 +56,7 @@ def optimum_notes(runs: pd.DataFrame) -> list[str]:
     """Name the instances whose f* is not certified, and those whose f* a run has refuted."""
     return [
         *notes.UNCERTIFIED.naming(runs["instance"][runs["optimum_kind"] == "uncertified"]),
+        *notes.ASSUMED_OPTIMUM.naming(runs["instance"][runs["optimum_kind"] == "assumed"]),
         *notes.GIVEN_OPTIMUM.naming(runs["instance"][runs["optimum_kind"] == "given"]),
         *notes.REFUTED.naming(runs["instance"][runs["below_optimum"] > 0]),
     ]

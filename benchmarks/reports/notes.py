@@ -24,7 +24,9 @@ ORDER = NoteKind(
 MEANS = NoteKind(
     "Time (set-up included) and work (evaluations of F) are geometric means too, shifted by 0.01 s and by 1."
 )
+OTHER_ORDER = caution("Time gives another order, in which {names:;}. `splitbench report --by time` shows it.")
 TIES = NoteKind("Neighbours share a rank if they are within a factor of {factor:g} and no interval separates them.")
+SHORT_TIMES = NoteKind("Single timings within {milliseconds:g} ms of each other decide nothing; `--repeats 3` would.")
 BY_PLACE = NoteKind(
     "Solvers that met no tolerance are ordered by their mean place: by the last objective where all their points are "
     "feasible, and else by the residual. A game's duality gap takes the place of its objective."
@@ -81,6 +83,7 @@ DEBUGGED = caution(
 
 # f*
 UNCERTIFIED = caution("f* is uncertified, as the best value that any run found, for {names:;}.")
+ASSUMED_OPTIMUM = caution("f* rests on the user's word that the problem is convex, for {names:;}.")
 GIVEN_OPTIMUM = caution("f* is as the user gave it for {names:;}.")
 REFUTED = caution("f* is wrong for {names:;}: a verified point lies below it, and has taken its place.")
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from benchmarks.analysis.budgets import spent_budget
 from benchmarks.analysis.cases import (
-    TOLERANCE_COLUMNS,
+    tolerance_columns,
     attempted_runs,
     cases,
     instances,
@@ -53,7 +53,7 @@ def _field_notes(runs: pd.DataFrame, ranked: list[Standings]) -> Iterator[str]:
     own = attempted_runs(runs)
     if len(ranked) > 1:
         yield notes.GROUPS()
-    if tolerances := differing_settings(own, TOLERANCE_COLUMNS, own["instance_id"] + " " + own["seed"].astype(str)):
+    if tolerances := differing_settings(own, tolerance_columns(runs), own["instance_id"] + " " + own["seed"].astype(str)):
         yield notes.TOLERANCES_DIFFER(settings=tolerances)
     if met_its_rule(own).any():
         yield from notes.ON_A_BUDGET.naming(own["label"][spent_budget(own)])
@@ -132,7 +132,7 @@ def field_name(one: Standings, ranked: list[Standings]) -> str:
     everything = pd.concat([other.field.runs for other in ranked])
     if runs["problem"].nunique() < everything["problem"].nunique():
         name += f" of {', '.join(runs['problem'].unique())}"
-    rules = runs.reindex(columns=TOLERANCE_COLUMNS).drop_duplicates()
-    if len(rules) == 1 and len(everything.reindex(columns=TOLERANCE_COLUMNS).drop_duplicates()) > 1:
+    rules = runs.reindex(columns=tolerance_columns(runs)).drop_duplicates()
+    if len(rules) == 1 and len(everything.reindex(columns=tolerance_columns(runs)).drop_duplicates()) > 1:
         name += f" at {setting_words(rules.iloc[0]) or 'no tolerance'}"
     return name

@@ -7,7 +7,28 @@ from benchmarks.measuring.status import Status
 
 FEASIBLE = 1e-6  # objectives are compared only between points that violate no constraint by more
 _REFUTED = "it met `gap` against an f* that another run has shown to be wrong"
+_FAR_OFF = "it met `kkt`, but another run has shown that its objective is far from f*"
+_BOUNDS = ["objective", "optimum_lower", "optimum_upper", "objective_allowance"]
 _READ = ["optimum", "objective", "below_optimum", "stop.gap"]
+
+
+def _held_to_bounds(runs: pd.DataFrame) -> pd.DataFrame:
+    """Take `converged` from each run under `kkt` whose objective is far outside what another run has proved of f*."""
+    values = runs.reindex(columns=_BOUNDS).astype(float)
+    if values["objective_allowance"].isna().all():
+        return runs
+    proved = values.mask(runs["optimum_kind"] == "given", axis=0).groupby(runs["instance_id"])
+    below = proved["optimum_lower"].transform("max") - values["objective"]
+    above = values["objective"] - proved["optimum_upper"].transform("min")
+    return _stopped(runs, np.fmax(below, above) > values["objective_allowance"], _FAR_OFF)
+
+
+def _stopped(runs: pd.DataFrame, is_refuted: pd.Series, cause: str) -> pd.DataFrame:
+    is_refuted = is_refuted & (runs["status"] == Status.CONVERGED)
+    return runs.assign(
+        status=runs["status"].mask(is_refuted, Status.STOPPED.value),
+        message=runs["message"].mask(is_refuted, (f"{cause}; " + runs["message"]).str.removesuffix("; ")),
+    )
 
 
 def with_best_known(runs: pd.DataFrame, traces: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -15,6 +36,7 @@ def with_best_known(runs: pd.DataFrame, traces: pd.DataFrame) -> tuple[pd.DataFr
 
     A run may then no longer meet its tolerance on the gap.
     """
+    runs = _held_to_bounds(runs)
     values = runs.reindex(columns=_READ).astype(float)
     kind = runs["optimum_kind"].fillna("")
     refutes = values["below_optimum"].notna()
@@ -34,11 +56,7 @@ def with_best_known(runs: pd.DataFrame, traces: pd.DataFrame) -> tuple[pd.DataFr
         is_open
     )
     gap = (values["objective"] - best).abs()
-    is_short = (runs["status"] == Status.CONVERGED) & (gap > values["stop.gap"])
     settled = {"optimum": best, "optimum_gap": np.nan, "optimum_kind": "uncertified", "gap": gap}
-    runs = runs.assign(
-        **{name: runs[name].mask(is_open, value) for name, value in settled.items()},
-        status=runs["status"].mask(is_short, Status.STOPPED.value),
-        message=runs["message"].mask(is_short, (f"{_REFUTED}; " + runs["message"]).str.removesuffix("; ")),
-    )
+    runs = runs.assign(**{name: runs[name].mask(is_open, value) for name, value in settled.items()})
+    runs = _stopped(runs, gap > values["stop.gap"], _REFUTED)
     return runs, traces.assign(gap=(objectives - by_run(best)).abs().fillna(traces["gap"]))

@@ -126,6 +126,7 @@ def upgraded(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.assign(
         stopped_on_change=_flag(runs["stopped_on_change"], is_stopped & (runs["message"] == _SMALL_CHANGE)),
         stopped_at_cap=_flag(runs["stopped_at_cap"], is_stopped & runs["message"].str.contains(_SCIPY_STEP_CAP)),
+        at_rounding=runs["at_rounding"].eq(True),
         replayed=runs["replayed"].eq(True),
         problem_is_plugin=_flag(runs["problem_is_plugin"], ~runs["problem"].isin(list(problems.MODULES))),
         solver_is_plugin=_flag(runs["solver_is_plugin"], ~runs["solver"].isin(list(solvers.MODULES))),

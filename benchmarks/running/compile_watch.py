@@ -5,7 +5,7 @@ from typing import Any
 
 from numba.core import event
 
-from benchmarks.measuring.outcome import Heartbeat, Traced, Watch
+from benchmarks.measuring.outcome import Heartbeat, Message, Watch
 
 
 class CompileAwareWatch(event.Listener):  # type: ignore[misc]
@@ -18,7 +18,7 @@ class CompileAwareWatch(event.Listener):  # type: ignore[misc]
         self._sent = perf_counter()
         self._depth = 0
 
-    def __call__(self, message: Heartbeat | Traced) -> None:
+    def __call__(self, message: Message) -> None:
         if isinstance(message, Heartbeat):
             self._last = message
             self._sent = perf_counter()

@@ -8,7 +8,6 @@ from bdb import BdbQuit
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from time import perf_counter
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -20,7 +19,7 @@ from benchmarks.running.environment import describe_environment
 from benchmarks.running.execute import Executor
 from benchmarks.study.cell import Cell
 from problems.errors import BrokenSolver
-from problems.ledger import set_aside
+from problems.ledger import now, set_aside
 
 _NOT_KEPT = "Cells that run under --debug are not kept."
 
@@ -29,11 +28,11 @@ class _Debugger(pdb.Pdb):
     """Takes the time at its prompt off the solver's clock, so that a pause does not use up `max_seconds`."""
 
     def interaction(self, *arguments: Any) -> None:
-        began = perf_counter()
+        began = now()
         try:
             super().interaction(*arguments)
         finally:
-            set_aside(perf_counter() - began)
+            set_aside(began)
 
 
 def _breakpoint() -> None:

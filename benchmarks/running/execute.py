@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from benchmarks.measuring.checking.measures import undefined_tolerances
+from benchmarks.measuring.checking.measures import needs_optimum, undefined_tolerances
 from benchmarks.measuring.compatibility import mismatch
 from benchmarks.measuring.driver import Run
 from benchmarks.measuring.images import encoded_images
@@ -39,10 +39,10 @@ def why_unsupported(solver: Callable[..., Any], instance: Instance, stop: Stop) 
     """Say why the solver cannot run on this instance under this stopping rule, or return None."""
     for name, needed in undefined_tolerances(stop, instance.structures):
         return f"`{name}` is defined for {needed}s only; use `residual`"
-    if stop.relative_residual and not 0 < instance.start_residual < math.inf:
+    if stop.relative_residual and not instance.start_residual < math.inf:
         return f"the residual at the start is {instance.start_residual:g}, so none is relative to it; use `residual`"
     if stop.gap and instance.optimum_kind in ("uncertified", "") and not mismatch(solver, instance.problem):
-        reason = instance.defect or instance.warning or f"none is known to {CERTIFIED:g}; use `residual`"
+        reason = instance.defect or instance.concavity or instance.warning or f"none is known to {CERTIFIED:g}; use `residual`"
         return f"`gap` needs an optimal value, and {reason}"
     return mismatch(solver, instance.problem)
 
@@ -82,7 +82,7 @@ class Executor:
             self.error = error
 
     def _build(self, builder: Callable[..., Any], cell: Cell) -> Instance:
-        seeks_optimum = cell.settings.seek_optimum or bool(cell.stop.gap)
+        seeks_optimum = cell.settings.seek_optimum or needs_optimum(cell.stop)
         wanted = cell.instance_id, seeks_optimum
         if self._instance is None or self._instance.is_exposed or self._built_for != wanted:
             self._instance = None  # freed before the next is built

@@ -3,13 +3,14 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.checking.measures import SCALED_RESIDUAL, needs_optimum
 from benchmarks.measuring.compatibility import not_a_problem
 from benchmarks.measuring.driver import Run
 from benchmarks.measuring.metering.instance import Instance
@@ -32,7 +33,7 @@ from problems.structures import Quadratic, missing_members
 from problems.types import Count, Vector
 
 DEFAULT_SECONDS = 60.0
-DEFAULT_RESIDUAL = 1e-6
+DEFAULT_TOLERANCE = 1e-8
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ def solve(
         problem: A built problem, such as `Minimise(…)` or what `make_problem` returns.
         solver: A name, "file.py:function" or a function.
         stop: A dict with the keys of a config's `stop:`. Without a tolerance or a limit on counts, it asks for a
-            residual of 1e-6. The time limit is 60 s unless it gives another.
+            `scaled_residual` of 1e-8, which does not depend on units. The time limit is 60 s unless it gives another.
         seed: The seed, for a solver that takes one.
         trace: How many iterates the trace keeps for each factor of e in their number.
         **parameters: The solver's parameters.
@@ -110,14 +111,18 @@ def solve(
         raise InputError(f"solve needs a built problem: {cause}")
     rule = updated_stop(Stop(max_seconds=DEFAULT_SECONDS), None if stop is None else from_python(stop, "solve", "stop"))
     if not (rule.tolerance or rule.relative_residual or rule.change or rule.max_iterations or rule.max_work):
-        rule = replace(rule, residual=DEFAULT_RESIDUAL)
+        rule = rule.updated({SCALED_RESIDUAL: DEFAULT_TOLERANCE})
     settings = Settings(trace=Parameter(Count).convert(from_python(trace, "solve", "trace")))
     # Where a solver calls this function, the new ledger keeps the constants of the two problems apart.
     with np.errstate(all="ignore"), Ledger():
         instance = Instance(problem)
         rule = instance.absolute(rule)
         function, bound = _bound(solver, parameters, rule, seed)
-        if rule.gap or getattr(problem, "optimum", None) is not None or not missing_members(Quadratic, problem):
+        if (
+            needs_optimum(rule)
+            or getattr(problem, "optimum", None) is not None
+            or not missing_members(Quadratic, problem)
+        ):
             settle(instance, rule.search_seconds)
         if reason := why_unsupported(function, instance, rule):
             raise InputError(reason)

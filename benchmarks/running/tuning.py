@@ -30,7 +30,7 @@ def _shortfall(cell: Cell, row: dict[str, Any]) -> Any:
     """Return how far a run is from the solution, in the measure that it was held to."""
     if cell.stop.certificate and row.get("best_certificate", math.nan) >= 0:
         return row["best_certificate"]
-    return row.get(next(iter(dict(cell.stop.further)), "gap" if cell.stop.gap else "residual"))
+    return abs(row.get(next(iter(dict(cell.stop.further)), "gap" if cell.stop.gap else "residual"), math.nan))
 
 
 def _cost(row: dict[str, Any], by: str) -> Any:

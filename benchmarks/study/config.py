@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from benchmarks import CONFIGS
-from benchmarks.measuring.checking.measures import TOLERANCES, undefined_tolerances
+from benchmarks.measuring.checking.measures import is_tolerance, undefined_tolerances
 from benchmarks.measuring.compatibility import declared_mismatch, not_a_problem
 from benchmarks.measuring.outcome import Ending, Perturbation, Settings
 from benchmarks.measuring.status import Status
@@ -231,7 +231,7 @@ def _is_fallback(problem: Entry) -> bool:
 
 def _check_stop(stop: Stop, problem: Code, node: Node) -> None:
     """Refuse a `stop` rule that could never end a run on the `problem`. A plug-in is judged once it is built."""
-    if not stop.given().keys() & {*TOLERANCES, "max_iterations", "max_work", "max_seconds"}:
+    if not any(is_tolerance(key) or key in ("max_iterations", "max_work", "max_seconds") for key in stop.given()):
         raise node.error(
             "nothing ends a run; give a tolerance or a limit, as in `stop: {residual: 1e-6, max_seconds: 60}`"
         )

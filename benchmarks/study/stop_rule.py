@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from benchmarks.measuring.checking.measures import STOP_KEYS
+from benchmarks.measuring.column import METRIC_PREFIX
 from benchmarks.measuring.stop import Stop
 from benchmarks.study.nodes import Node
 from benchmarks.study.parameters import Parameter
@@ -20,7 +21,9 @@ def updated_stop(stop: Stop, node: Node | None) -> Stop:
     if node is None:
         return stop
     values: dict[str, Any] = {}
-    for key, item in node.fields(STOP_KEYS, "{residual: 1e-6, max_seconds: 60}").items():
+    typed = [key.strip() for key in node.value] if isinstance(node.value, dict) else []
+    metrics = [METRIC_PREFIX + key[len(METRIC_PREFIX) :] for key in typed if key.casefold().startswith(METRIC_PREFIX)]
+    for key, item in node.fields((*STOP_KEYS, *metrics), "{residual: 1e-6, max_seconds: 60}").items():
         if item.value is None and item.line:
             raise item.error("the value is missing; give a number, or delete the key")
         size = re.fullmatch(r"(.*\d)\s*([kmgt])(i?b)?", str(item.value).casefold()) if key == "max_memory" else None

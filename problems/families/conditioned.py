@@ -14,7 +14,7 @@ from problems.forms.bilinear import SEPARABLE
 from problems.forms.composite import LIPSCHITZ_COMPOSITE, composite
 from problems.forms.form import Form, extended
 from problems.forms.linearly_constrained import QUADRATIC_PROGRAM
-from problems.forms.qcqp import QCQP
+from problems.forms.qcqp import BY_CONSTRUCTION, QCQP
 from problems.forms.variational import Affine, affine_variational, with_affine_samples
 from problems.linalg import norm
 from problems.structures import FiniteSum, GrowthBounded, Lipschitz, Split
@@ -219,6 +219,13 @@ def random_program(
     vector = bound_multipliers - curvature @ x - rows.T @ y
     k = m - equalities
     program = QCQP(
-        curvature, vector, [], rows[:k], limits[:k], equalities=(rows[k:], limits[k:]), lower=0, assume_convex=True
+        curvature,
+        vector,
+        [],
+        rows[:k],
+        limits[:k],
+        equalities=(rows[k:], limits[k:]),
+        lower=0,
+        assume_convex=BY_CONSTRUCTION,
     )
     return extended(program, optimum=float(x @ (curvature @ x) / 2 + vector @ x))

@@ -11,7 +11,7 @@ from problems.declaration import Declaration
 from problems.errors import InputError
 from problems.forms.form import extended
 from problems.forms.program_measures import Sizes
-from problems.forms.qcqp import QCQP, QUADRATICALLY_CONSTRAINED, constraint_functions
+from problems.forms.qcqp import BY_CONSTRUCTION, QCQP, QUADRATICALLY_CONSTRAINED, constraint_functions
 from problems.forms.quadratic_measures import QuadraticMeasures
 from problems.linalg import dense
 from problems.structures import Lagrangian
@@ -45,7 +45,7 @@ def _program(train: Samples, variances: Vector, cost: float) -> QCQP:
         np.zeros(count),
         equalities=(np.append(train.labels, 0)[None], np.zeros(1)),
         lower=np.append(np.zeros(size), -np.inf),
-        assume_convex=True,
+        assume_convex=BY_CONSTRUCTION,
     )
 
 

@@ -13,7 +13,7 @@ from problems.forms.equilibrated import equilibrated
 from problems.forms.form import extended
 from problems.forms.linearly_constrained import QUADRATIC_PROGRAM
 from problems.forms.program_measures import Maximised
-from problems.forms.qcqp import QCQP
+from problems.forms.qcqp import BY_CONSTRUCTION, QCQP
 
 
 def _built(data: ProgramData) -> QCQP:
@@ -33,7 +33,7 @@ def _built(data: ProgramData) -> QCQP:
         lower=data.lower,
         upper=data.upper,
         constant=sense * data.constant,
-        assume_convex=not math.isnan(data.published),
+        assume_convex=False if math.isnan(data.published) else BY_CONSTRUCTION,
     )
     return extended(problem, Maximised(problem)) if data.is_maximised else problem
 

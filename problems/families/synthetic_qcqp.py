@@ -8,7 +8,7 @@ from pydantic import Field
 
 from problems.declaration import Declaration
 from problems.errors import InputError
-from problems.forms.qcqp import QCQP, QUADRATICALLY_CONSTRAINED
+from problems.forms.qcqp import BY_CONSTRUCTION, QCQP, QUADRATICALLY_CONSTRAINED
 from problems.types import Count, Positive
 
 
@@ -70,5 +70,5 @@ def qcqp(
         limits,
         start=rng.uniform(size=n + m),
         factored=True,
-        assume_convex=True,
+        assume_convex=BY_CONSTRUCTION,
     )

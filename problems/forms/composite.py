@@ -25,6 +25,7 @@ class TwoTerms:
         self._g = g
         self.start = start
         self.warning = f.warning
+        self.assumed_convex = {name: term.value for name, term in (("f", f), ("g", g)) if term.is_assumed}
         self.forward = f.gradient
         self.resolvent = g.prox
         self.prox = g.prox

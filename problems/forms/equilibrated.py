@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from problems.forms.form import extended
-from problems.forms.qcqp import QCQP, constraint_functions, with_two_sided
+from problems.forms.qcqp import BY_CONSTRUCTION, QCQP, constraint_functions, with_two_sided
 from problems.linalg import equilibrate
 from problems.types import Vector
 
@@ -73,6 +73,6 @@ def equilibrated(original: QCQP) -> QCQP:
         equalities=(linear[inequalities:], limits[inequalities:]),
         lower=original.lower / columns,
         upper=original.upper / columns,
-        assume_convex=True,
+        assume_convex=bool(original.assumed_convex) or BY_CONSTRUCTION,
     )
     return extended(with_two_sided(scaled, two_sided), Rescaled(original, np.concatenate([columns, rows / cost])))

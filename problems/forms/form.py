@@ -11,6 +11,7 @@ AnyForm = TypeVar("AnyForm", bound="Form")
 _DEFAULTS = {
     "warning": "",  # why its bounds on f* would prove nothing
     "cautions": (),  # what trials have found against its pieces, and how its file was read
+    "assumed_convex": {},  # the functions of x whose convexity is only the user's word, by their names
     "is_maximised": False,  # whether `objective` is the negative of what solvers minimise
     "is_rescaled": False,  # whether it is the problem `original` in other `units`
     "has_best_known": False,  # whether the best value of a long run may stand in for f*

@@ -19,7 +19,7 @@ from problems.forms.standard import LinearRows, StandardFormPart
 from problems.kernels.scattered_forms import ScatteredForms
 from problems.linalg import dense
 from problems.structures import GrowthBounded, Program, Quadratic, Split
-from problems.terms.convexity import check_convex, is_cone
+from problems.terms.convexity import check_convex, is_cone, is_only_searched
 from problems.terms.linear import LinearMap
 from problems.terms.prox import DualBox
 from problems.terms.sets import Box
@@ -27,6 +27,7 @@ from problems.terms.smooth import QuadraticTerm
 from problems.types import Matrix
 
 QUADRATICALLY_CONSTRAINED = (Program, Quadratic, GrowthBounded, Split)
+BY_CONSTRUCTION: Any = "by construction"  # as `assume_convex`, for a bundled program
 
 
 def _is_convex_row(rows: Constraints, i: int) -> bool:
@@ -66,7 +67,7 @@ class QCQP(Form):
         upper: The upper bound on x, likewise.
         start: The first x, or x followed by all the multipliers. The default is 0, projected on the bounds.
         factored: Whether `matrices` holds R_i with Q_i = R_iᵀR_i. This is faster where the R_i are sparse.
-        assume_convex: Whether to skip the test that each Q is positive semidefinite.
+        assume_convex: Whether to skip the test that each Q is positive semidefinite. f* is then `assumed`.
         lower_limits: Lower limits on the rows that are linear.
         constant: A number that is added to the objective.
     """
@@ -117,6 +118,9 @@ class QCQP(Form):
         bounds = as_bounds(lower, upper, size, f"objective_vector has {size}")
         point = read_start(start, size, rows.limits.size)
         warning = "" if assume_convex else _convexity_warning(matrix, rows, factored)
+        is_assumed = assume_convex != BY_CONSTRUCTION and (
+            assume_convex or any(map(is_only_searched, [matrix, *([] if factored else rows.matrices)]))
+        )
         f = QuadraticTerm(matrix, vector)
         self._functions = QuadraticConstraints(rows, factored)
         program = ConstrainedProgram(f, self._functions, bounds, point)
@@ -126,6 +130,7 @@ class QCQP(Form):
             QuadraticMeasures(program, self._functions, as_number("constant", constant)),
             monotone_lipschitz=math.inf,
             warning=warning,
+            assumed_convex={"f": f.value} if is_assumed else {},
         )
         if not rows.matrices:
             self._add_linear_structures(program)

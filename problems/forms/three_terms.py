@@ -23,11 +23,16 @@ class ThreeTermMeasures:
         self._project = project
         self._size = terms.L.shape[1]
         self.warning = terms.f.warning
+        values = {"f": terms.f.value, "g": terms.g.value, "h": self._outer_value}
+        self.assumed_convex = {name: value for name, value in values.items() if getattr(terms, name).is_assumed}
+
+    def _outer_value(self, x: Vector) -> float:
+        return self._terms.h.value(self._terms.L.apply(x))
 
     def objective(self, z: Vector) -> float:
         terms = self._terms
         x = z[: self._size]
-        return terms.f.value(x) + terms.g.value(x) + terms.h.value(terms.L.apply(x))
+        return terms.f.value(x) + terms.g.value(x) + self._outer_value(x)
 
     def _excess(self, image: Vector) -> Vector:
         """Return how far each entry of Lx lies outside dom h."""

@@ -33,6 +33,7 @@ class Foreign(ProxTerm):
     """
 
     floor = -math.inf
+    is_assumed = True
     is_restricted = True
 
     def __init__(self, name: str, term: Any) -> None:

@@ -42,10 +42,14 @@ def _unit_diagonal(matrix: Matrix) -> Matrix:
     return matrix * scales[:, None] * scales
 
 
+def _is_dominant(matrix: Matrix, shift: float) -> bool:
+    return bool((2 * matrix.diagonal() + shift >= abs(matrix).sum(axis=1)).all())
+
+
 def _is_above(matrix: Matrix, shift: float) -> bool:
     """Return whether no eigenvalue is below −shift. For a large matrix, return whether a short search finds none."""
     size = matrix.shape[0]
-    if (2 * matrix.diagonal() + shift >= abs(matrix).sum(axis=1)).all():
+    if _is_dominant(matrix, shift):
         return True
     if size <= LARGEST_FACTORED:
         return bool(dpotrf(dense(matrix) + shift * np.eye(size), overwrite_a=True)[1] == 0)
@@ -91,3 +95,13 @@ def check_convex(name: str, matrix: Matrix) -> bool:
     raise InputError(
         f"{name} has a negative eigenvalue, so the program is not convex; it must be positive semidefinite"
     )
+
+
+def is_only_searched(matrix: Matrix) -> bool:
+    """Return whether the matrix is so large that `check_convex` could miss a small negative eigenvalue."""
+    if matrix.shape[0] <= LARGEST_FACTORED:
+        return False
+    with np.errstate(all="ignore"):
+        used = _in_use(sp.coo_array(matrix)) if sp.issparse(matrix) else matrix
+        scaled = _unit_diagonal(used)
+    return scaled.shape[0] > LARGEST_FACTORED and not (_is_dominant(scaled, ROUNDING) or _is_dominant(used, 0.0))

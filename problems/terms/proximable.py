@@ -31,6 +31,7 @@ class ProxTerm(ABC):
     size: int | None = None  # of its argument, if it fixes one
     shape: Shape | None = None  # the same, where its data are more than vectors
     floor = 0.0  # a lower bound on its values
+    is_assumed = False  # whether its convexity is only the user's word
     is_restricted = False  # whether its domain may be less than the whole space
     # What `require_size` has found in trials of someone else's term.
     cautions: tuple[Caution, ...] = ()

@@ -27,7 +27,7 @@ from problems.linalg import (
     product,
     smallest_eigenvalue,
 )
-from problems.terms.convexity import check_convex
+from problems.terms.convexity import check_convex, is_only_searched
 from problems.terms.summands import given_summands
 from problems.types import Matrix, Shape, Vector
 
@@ -39,6 +39,7 @@ class SmoothTerm(ABC):
     shape: Shape | None = None  # the same, where its data are more than vectors
     floor = -math.inf  # a lower bound on its values
     warning = ""  # why it may not be convex
+    is_assumed = False  # whether its convexity is only the user's word
     is_lipschitz = True  # whether `curvature` is known to be finite
 
     @abstractmethod
@@ -131,6 +132,7 @@ class QuadraticForm(QuadraticTerm):
         require_length("b", vector.size, f"Q has {size} rows", size)
         if not check_convex("Q", matrix):
             self.warning = "Q is slightly indefinite, so no duality gap proves anything"
+        self.is_assumed = is_only_searched(matrix)
         super().__init__(matrix, vector)
 
 
@@ -168,6 +170,7 @@ class Smooth(SmoothTerm):
         sample_lipschitz: The Lipschitz constant of each ∇f_i. Their mean serves as `smoothness`, if that is left out.
     """
 
+    is_assumed = True
     cost = 0.0  # unknown, until a form gives it one
     seen_as: Shape = (-1,)  # the shape in which its functions get x
 

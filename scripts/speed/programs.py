@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring.diagnosis.remarks import FAR_FROM_PUBLISHED
 from benchmarks.measuring.status import Status, is_solved
 from problems.data.program_sources import MAROS_MESZAROS
 from speed.timing import Figure, run
@@ -42,13 +41,13 @@ def measure() -> Iterator[Figure]:
         return
     yield from _half("All", runs)
     yield from _half("The held-out", runs[~runs["problem.instance"].isin(TUNED_ON)])
-    solved = runs[is_solved(runs)]
-    off = solved[solved["gap"] > FAR_FROM_PUBLISHED * (1 + solved["optimum"].abs())]
+    is_off = ~is_solved(runs) & (runs["kkt"] <= runs["stop.kkt"])
     for solver in ("auto", *PEERS):
-        names = off["problem.instance"][off["solver"] == solver]
-        yield Figure(f"Solved by {solver}, but over 1e-4 from the published optimum: {', '.join(names)}", len(names))
-    strict = mean_times(runs.assign(status=runs["status"].mask(runs.index.isin(off.index), Status.STOPPED.value)))
-    yield Figure("Mean time, auto / piqp, if those count as failures", strict["auto"] / strict["piqp"])
+        names = runs["problem.instance"][is_off & (runs["solver"] == solver)]
+        yield Figure(f"Not solved by {solver}, although the last `kkt` is small: {', '.join(names)}", len(names))
+    times = runs[is_solved(runs)].pivot(index="instance", columns="solver", values="total_seconds")
+    ratios = (times["auto"] / times["piqp"]).dropna()
+    yield Figure(f"Time, auto / piqp, on the {len(ratios)} that both solve", np.exp(np.log(ratios).mean()))
     failed = runs["problem.instance"][(runs["solver"] == "auto") & ~is_solved(runs)]
     yield Figure(f"Not solved by auto: {', '.join(failed)}", len(failed))
     boyd = {"problems": [{"name": "maros_meszaros", "instance": "BOYD2"}], "solvers": ["auto"]}

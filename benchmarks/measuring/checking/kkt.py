@@ -13,6 +13,9 @@ from problems.types import Vector
 
 AT_BOUND = 1e-6  # a variable within this relative distance of a bound may be held by it
 SUM_ROUNDING = 4 * EPSILON  # the relative error of subtracting a row's limit and adding it again
+# The objective may miss f* by this share of f*, and by this many tolerances of the size of its terms.
+OBJECTIVE_SHARE = 1e-4
+TERMS_MARGIN = 10
 KKT_STRUCTURES = (Quadratic, Polyhedral)  # either says that a problem is a quadratic program
 
 
@@ -81,6 +84,12 @@ class KKT:
         sizes = abs(self._problem.jacobian(x)) @ np.abs(x) + np.abs(self._limits) if excess.any() else 0.0
         return _largest(excess / (1 + sizes), (x - np.clip(x, self._lower, self._upper)) / (1 + np.abs(x)))
 
+    def objective_terms(self, z: Vector) -> tuple[float, float]:
+        """Return the size of the objective without its constant, and the most that a move as long as x could add."""
+        x = z[: self._size].copy()
+        value = self._problem.lagrangian(x, self._no_penalty, self._no_penalty).value - self._constant
+        return abs(value), _largest(self._problem.gradient(x), self._vector) * _largest(x)
+
     def _primal_error(self, x: Vector, constraints: Vector) -> float:
         inside = np.clip(x, self._lower, self._upper)
         excess = np.maximum(constraints, self._floor)
@@ -109,3 +118,31 @@ def keeps_each_row(instance: Instance, z: Vector, tolerance: float) -> bool:
     """Tell whether z breaks no row by more than the root of the `tolerance`, as a share of that row."""
     kkt = _kkt_of(instance)
     return kkt is not None and kkt.worst_row(instance.in_own_units(z)) <= math.sqrt(tolerance)
+
+
+def objective_allowance(instance: Instance, z: Vector, tolerance: float) -> float:
+    """Return how far the objective at z may be from f*. Its terms count too, since a constant may cancel them."""
+    kkt = _kkt_of(instance)
+    if kkt is None:
+        return math.inf
+    varying, reach = kkt.objective_terms(instance.in_own_units(z))
+    whole = abs(instance.objective(z))
+    return OBJECTIVE_SHARE * min(whole, varying) + TERMS_MARGIN * tolerance * max(varying, min(reach, 1.0))
+
+
+def has_likely_objective(instance: Instance, z: Vector, tolerance: float) -> bool:
+    """Tell whether the objective of a quadratic program at z is near all that is known of f*.
+
+    Where the multipliers are huge, a point can meet every condition to six digits and still be far from the solution.
+    """
+    allowed = objective_allowance(instance, z, tolerance)
+    if allowed == math.inf:
+        return True
+    objective = instance.objective(z)
+    lower, upper = instance.bounds
+    if not (objective < lower - allowed or objective > upper + allowed):
+        return True
+    if instance.optimum_kind != "given" or not hasattr(instance.problem, "optimum_bounds"):
+        return False
+    lower, upper = instance.call("optimum_bounds", z)  # a point that proves itself optimal overrules the user's f*
+    return bool(upper - lower <= allowed)

@@ -3,13 +3,17 @@
 An entry in `MEASURES` is a column of runs.csv and of traces.csv, and with a rounding error also a key under `stop:`.
 """
 
+import contextlib
+import math
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
-from benchmarks.measuring.checking.kkt import KKT_STRUCTURES, keeps_each_row, kkt_error
+from benchmarks.measuring.checking.kkt import KKT_STRUCTURES, has_likely_objective, keeps_each_row, kkt_error
 from benchmarks.measuring.checking.rounding import measure_error, residual_error
-from benchmarks.measuring.column import Column
+from benchmarks.measuring.checking.scaled import scaled_residual
+from benchmarks.measuring.column import METRIC_PREFIX, Column, metric_column
 from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.stop import Stop
 from problems.linalg import EPSILON
@@ -26,7 +30,8 @@ class Measure:
         error: Estimates the rounding error of the value. Only a measure that has one can be a tolerance.
         needs: The structures of which a problem must offer one, if it is to be a tolerance there.
         needs_name: What such a problem is called.
-        is_costly: Whether it is taken only at the last point, unless it is a tolerance.
+        taken: Whether it is `always` traced, or is taken at the `last` point and traced only as a tolerance, or is
+            taken only `if asked` for as a tolerance, and then only at the last point.
         further_test: What else a point must pass to meet a tolerance, which is the third argument.
     """
 
@@ -35,10 +40,11 @@ class Measure:
     error: Callable[[Instance, Vector], float] | None = None
     needs: tuple[type, ...] = ()
     needs_name: str = ""
-    is_costly: bool = False
+    taken: Literal["always", "last", "if asked"] = "always"
     further_test: Callable[[Instance, Vector, float], bool] = lambda *_: True
 
 
+SCALED_RESIDUAL = "scaled_residual"
 MEASURES = {
     "objective": Measure(Column("measure", "The objective at the last point"), Instance.objective),
     "gap": Measure(
@@ -66,8 +72,15 @@ MEASURES = {
         lambda instance, z: measure_error(partial(kkt_error, instance), z) + EPSILON,
         needs=KKT_STRUCTURES,
         needs_name="quadratic program",
-        is_costly=True,
-        further_test=keeps_each_row,
+        taken="last",
+        further_test=lambda *asked: keeps_each_row(*asked) and has_likely_objective(*asked),
+    ),
+    SCALED_RESIDUAL: Measure(
+        Column("measure", "The residual without units, where it is a tolerance", "lowest"),
+        scaled_residual,
+        lambda *_: EPSILON,
+        taken="if asked",
+        further_test=has_likely_objective,
     ),
 }
 # The keys under `stop:`. `Stop` has a field for those that imply one another.
@@ -76,8 +89,31 @@ TOLERANCES = ("residual", "certificate", "gap", "feasibility", "change", *FURTHE
 STOP_KEYS = (*TOLERANCES, *(name for name in vars(Stop()) if name.startswith("max_")))
 
 
+def measure_of(name: str) -> Measure:
+    """Return the measure with this `name`, which may be a metric of the problem. A metric counts by its size."""
+    if not name.startswith(METRIC_PREFIX):
+        return MEASURES[name]
+
+    def size(instance: Instance, z: Vector) -> float:
+        with contextlib.suppress(ArithmeticError, ValueError):  # it may be defined only near a solution
+            return abs(instance.metrics(z).get(name, math.nan))
+        return math.nan
+
+    return Measure(metric_column(name), size, lambda instance, z: measure_error(partial(size, instance), z))
+
+
+def is_tolerance(key: str) -> bool:
+    """Tell whether this `key` under `stop:` is a tolerance."""
+    return key in TOLERANCES or key.startswith(METRIC_PREFIX)
+
+
+def needs_optimum(stop: Stop) -> bool:
+    """Tell whether the check of this rule uses f*, or the bounds on it."""
+    return not {"gap", "kkt"}.isdisjoint(stop.targets)
+
+
 def undefined_tolerances(stop: Stop, offered: Collection[type]) -> Iterator[tuple[str, str]]:
     """Yield each tolerance that is not defined for a problem with these structures, and what it is defined for."""
     for name, _ in stop.further:
-        if MEASURES[name].needs and set(MEASURES[name].needs).isdisjoint(offered):
-            yield name, MEASURES[name].needs_name
+        if (measure := measure_of(name)).needs and set(measure.needs).isdisjoint(offered):
+            yield name, measure.needs_name

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from benchmarks.measuring.checking.measures import MEASURES
+from benchmarks.measuring.checking.measures import SCALED_RESIDUAL, measure_of
 from benchmarks.measuring.checking.rounding import residual_error
+from benchmarks.measuring.checking.scaled import scaled_residual
 from benchmarks.measuring.diagnosis.trials import is_unreliable
 from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.outcome import Ending
@@ -44,15 +45,26 @@ def _too_fine(name: str, tolerance: float, error: float) -> Ending:
     )
 
 
-def lost_in_rounding(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending | None:
-    """Return an ending if the residual has sunk into the rounding error, so that the run cannot go on."""
-    if not residual <= NEAR_ROUNDING * norm(z):
+def is_rounding(instance: Instance, z: Vector, residual: float) -> bool:
+    """Tell whether the `residual` at z is no more than rounding."""
+    return residual <= ERROR_MARGIN * residual_error(instance, z) < math.inf
+
+
+def lost_in_rounding(instance: Instance, stop: Stop, z: Vector, residual: float, has_stalled: bool) -> Ending | None:
+    """Return an ending if the residual has sunk into the rounding error, so that the run cannot go on.
+
+    That error costs oracle calls, so it is computed only for a small residual, or one that `has_stalled`.
+    """
+    is_small = residual <= NEAR_ROUNDING * norm(z)
+    if not (is_small or has_stalled or residual <= NEAR_ROUNDING * instance.start_residual):
         return None
     error = residual_error(instance, z)
-    if residual > error:
+    if not residual <= (ERROR_MARGIN if has_stalled else 1) * error < math.inf:
         return None
+    if runaway := _runaway(instance, z, error):
+        return runaway if is_small and residual <= error else None
     is_too_fine = stop.residual_target and stop.residual_target < error
-    return _runaway(instance, z, error) or (_too_fine("residual", stop.residual_target, error) if is_too_fine else None)
+    return _too_fine("residual", stop.residual_target, error) if is_too_fine else None
 
 
 def false_certificate(instance: Instance, z: Vector, certificate: float, residual: float) -> Ending | None:
@@ -72,15 +84,16 @@ def verify(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending
     """Return how the run ends at z, or None if it goes on. The errors cost oracle calls, so they are checked last."""
     values = {}
     for name, target in stop.targets.items():
-        values[name] = residual if name == "residual" else MEASURES[name].value(instance, z)
-        if not (values[name] <= target and MEASURES[name].further_test(instance, z, target)):
+        measure = measure_of(name)
+        values[name] = residual if name == "residual" else measure.value(instance, z)
+        if not (values[name] <= target and measure.further_test(instance, z, target)):
             return None
     if not (stop.feasibility or stop.gap):  # the residual's own error then stands for that of the violation
         values.pop("feasibility", None)
     checks = [
         (name, stop.targets[name], value, estimate(instance, z))
         for name, value in values.items()
-        if (estimate := MEASURES[name].error)
+        if (estimate := measure_of(name).error)
     ]
     for name, tolerance, _, error in checks:
         if error >= tolerance:
@@ -94,11 +107,25 @@ def verify(instance: Instance, stop: Stop, z: Vector, residual: float) -> Ending
     return Ending(Status.CONVERGED)
 
 
+def is_solution(instance: Instance, stop: Stop, start: Vector) -> bool:
+    """Tell whether a `start` leaves a solver nothing to do. A loose `residual` that it meets does not show that."""
+    residual = instance.residual(start)
+    if stop.relative_residual and not (stop.gap or stop.further):
+        return is_rounding(instance, start, residual) and not scaled_residual(instance, start)
+    ending = verify(instance, stop, start, residual) if stop.tolerance else None
+    if not ending or ending.status != Status.CONVERGED:
+        return False
+    return SCALED_RESIDUAL in stop.targets or not scaled_residual(instance, start)
+
+
 def refutes_optimum(instance: Instance, z: Vector, objective: float, violation: float) -> bool:
     """Return whether a verified point lies further below f* than its violations could explain."""
     below = instance.beyond_optimum(objective) - instance.optimum_gap - OBJECTIVE_PRECISION * (1 + abs(objective))
     if not below > 0:
         return False
+    if instance.optimum_kind == "certified" and hasattr(instance.problem, "optimum_bounds"):
+        # Only another proof can overrule one, since the true multipliers may be huge.
+        return instance.beyond_optimum(instance.call("optimum_bounds", z)[not instance.is_maximised]) > 0
     prices = 1 + float(np.abs(z).sum() + np.abs(instance.call("forward", z)).sum())
     return below > ERROR_MARGIN * prices * violation
 

@@ -3,21 +3,24 @@
 import math
 from typing import Any
 
+from benchmarks.measuring.diagnosis.convexity import assumed_convex
 from benchmarks.measuring.diagnosis.replay import REPLAY_NOTE
 from benchmarks.measuring.diagnosis.trials import cautions_of, wrong_constants
 from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.outcome import Ending
 from benchmarks.measuring.status import INTERRUPTED, LIMITS, Status
 from benchmarks.measuring.stop import Stop
+from problems.structures import Quadratic
 
-# An objective is far from the published one beyond this relative distance, and beyond this many tolerances.
-FAR_FROM_PUBLISHED = 1e-4
-TOLERANCES_FROM_PUBLISHED = 100
 _MAY_BE_THE_CONSTANTS = (*LIMITS, Status.DIVERGED)
 
 
 def _on_the_optimum(instance: Instance) -> list[str]:
-    notes = []
+    notes = [f"{instance.concavity}, so a minimum may be only a local one"] if instance.concavity else []
+    if instance.optimum_kind == "assumed":
+        names = "the program" if Quadratic in instance.structures else " and ".join(assumed_convex(instance))
+        word = f"the convexity of {names}" if instance.is_bundled else "the problem's own `optimum_bounds`"
+        notes.append(f"f* rests on your word for {word}")
     if instance.optimum_kind == "uncertified":
         notes.append("f* is uncertified: it is the best value that any run found")
     if instance.optimum_kind == "given":
@@ -31,10 +34,15 @@ def _on_the_last_point(instance: Instance, stop: Stop, row: dict[str, Any]) -> l
     notes = []
     if stop.certificate and math.isnan(row.get("certificate", 0.0)):
         notes.append("it has no certificate, so it was held to the residual")
-    if row["status"] == Status.CONVERGED and instance.optimum_kind == "published":
-        share = row["gap"] / (1 + abs(instance.optimum))
-        if share > max(FAR_FROM_PUBLISHED, TOLERANCES_FROM_PUBLISHED * (stop.tolerance or 0)):
-            notes.append(f"it meets the tolerance, but its objective is a relative {share:.1e} from the published")
+    if row["status"] != Status.CONVERGED and row.get("kkt", math.nan) <= stop.targets.get("kkt", -1.0):
+        lower, upper = instance.bounds
+        if max(lower - row["objective"], row["objective"] - upper) > row["objective_allowance"]:
+            known = (
+                f"{lower:.7g}" if math.isclose(lower, upper, rel_tol=1e-6) else f"between {lower:.7g} and {upper:.7g}"
+            )
+            notes.append(
+                f"its last point meets `kkt`, but has the objective {row['objective']:.7g}, where f* is {known}"
+            )
     if "below_optimum" in row:
         notes.append(f"f* is wrong: this verified point lies {row['below_optimum']:.3g} below it, and replaces it")
     if stop.residual_target and not (stop.residual or stop.certificate):
@@ -51,10 +59,10 @@ def _on_the_cost(stop: Stop, row: dict[str, Any]) -> list[str]:
     return notes
 
 
-def message(instance: Instance, stop: Stop, ending: Ending, row: dict[str, Any], unsuited: str) -> str:
+def message(instance: Instance, stop: Stop, ending: Ending, row: dict[str, Any], unsuited: str, doubt: str) -> str:
     """Return the message of the run on `instance` under `stop` that came to this `ending` and this `row`.
 
-    `unsuited` says why the problem does not suit the solver, if it does not.
+    `unsuited` says why the problem does not suit the solver, if it does not, and `doubt` why its counts fall short.
     """
     cautions = list(cautions_of(instance))
     if ending.status in _MAY_BE_THE_CONSTANTS and (stop.tolerance or ending.status == Status.DIVERGED):
@@ -65,4 +73,4 @@ def message(instance: Instance, stop: Stop, ending: Ending, row: dict[str, Any],
     notes = [ending.cause, *causes] if is_hopeless else [ending.message]
     notes += [caution.text for caution in cautions if not caution.explains_failure]
     notes += _on_the_optimum(instance) + _on_the_last_point(instance, stop, row) + _on_the_cost(stop, row)
-    return "; ".join(filter(None, notes))
+    return "; ".join(filter(None, [*notes, doubt]))

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
+from benchmarks.measuring.diagnosis.convexity import concavity
 from benchmarks.measuring.metering.instance import Instance
 from problems.errors import Caution
 from problems.forms.form import Form
@@ -42,6 +43,7 @@ def cautions_of(instance: Instance) -> tuple[Caution, ...]:
         instance.cautions = instance.problem.cautions if is_form else ()
         with contextlib.suppress(Exception):  # an oracle that fails is reported by the run that calls it
             instance.cautions += () if instance.is_bundled else tuple(_inconsistencies(instance))
+        instance.concavity = concavity(instance)
     return instance.cautions
 
 
@@ -70,3 +72,11 @@ def wrong_constants(instance: Instance) -> list[Caution]:
         with contextlib.suppress(Exception):  # the problem need not have it
             found += _wrong_constant(instance, name)
     return found
+
+
+def has_proofs(instance: Instance) -> bool:
+    """Tell whether the problem has bounds on f* that nothing has discredited."""
+    is_doubtful = isinstance(instance.problem, Form) and instance.problem.warning
+    return hasattr(instance.problem, "optimum_bounds") and not (
+        is_doubtful or is_unreliable(instance) or instance.concavity
+    )

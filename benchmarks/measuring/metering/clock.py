@@ -6,24 +6,24 @@ from typing import Any
 
 from numba.core import event
 
-from problems.ledger import Ledger, set_aside
+from problems.ledger import Ledger, now, set_aside
 
 
 class _Compilation(event.Listener, threading.local):  # type: ignore[misc]
     """Sets aside the time that numba spends compiling, also in a late branch that a warm-up does not reach."""
 
     _depth = 0  # one function's compilation may start that of another
-    _began = 0.0
+    _began = 0.0, 0.0
 
     def on_start(self, _: Any) -> None:
         if self._depth == 0:
-            self._began = perf_counter()
+            self._began = now()
         self._depth += 1
 
     def on_end(self, _: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
-            set_aside(perf_counter() - self._began)
+            set_aside(self._began)
 
 
 event.register("numba:compiler_lock", _Compilation())
@@ -48,6 +48,7 @@ class Clock:
         """Open the ledger, and let the time run."""
         self._ledger.__enter__()
         self._aside_before = self._ledger.set_aside
+        self._cpu_aside_before = self._ledger.cpu_set_aside
         self._is_going = True
         self._cpu_began = process_time()
         self._began = perf_counter()
@@ -60,7 +61,7 @@ class Clock:
         self._is_going = False
         self._ledger.__exit__()
         self.seconds += max(wall - aside, 0.0)
-        self.cpu_seconds += max(cpu - aside, 0.0)
+        self.cpu_seconds += max(cpu - (self._ledger.cpu_set_aside - self._cpu_aside_before), 0.0)
 
     __enter__ = start
 

@@ -23,6 +23,11 @@ from problems.linalg import SMALLEST_STEP, norm
 from problems.structures import STRUCTURES, Inclusion, PrimalDual, Program, empty_members, members_of, missing_members
 from problems.types import Vector
 
+_FINDINGS = (
+    *("optimum", "optimum_gap", "optimum_kind", "bounds", "warning", "defect", "searched_seconds"),
+    *("cautions", "concavity", "start_residual"),
+)
+
 
 def _checked_start(problem: Any) -> Vector:
     if missing_members(Inclusion, problem):
@@ -45,13 +50,16 @@ class Instance:
     Attributes:
         names: Its public members.
         weights: The prices that it gives its oracles.
-        optimum: f*, or NaN. `optimum.settle` fills in this attribute and the next five.
+        optimum: f*, or NaN. `optimum.settle` fills in this attribute and the next six.
         optimum_gap: The duality gap that certifies f*.
-        optimum_kind: `certified`, `published`, `given`, `uncertified`, or empty.
+        optimum_kind: `certified`, `assumed`, `published`, `given`, `uncertified`, or empty.
+        bounds: The lower and the upper bound on f* that are known, also where f* itself is not.
         warning: Why it has no f* where one would be expected, or what is wrong with the one that was given.
         defect: Why it has no solution, if that is known.
         searched_seconds: The time limit of the search for f*. It is infinite once a longer one would find no more.
         cautions: What trials have found against it, or None until `trials.cautions_of` has made them.
+        concavity: Which of its functions those trials, or the search for f*, have seen not to be convex.
+        signature: What its oracles answer, if it is a plug-in's and has been asked.
         is_exposed: Whether a solver was given something that could not be copied, and may have changed it.
     """
 
@@ -68,16 +76,24 @@ class Instance:
         self.optimum = math.nan
         self.optimum_gap = math.nan
         self.optimum_kind = ""
+        self.bounds = -math.inf, math.inf
         self.warning = ""
         self.defect = ""
         self.searched_seconds = 0.0
         self.is_maximised = isinstance(problem, Form) and problem.is_maximised
         self._is_rescaled = isinstance(problem, Form) and problem.is_rescaled
         self.cautions: tuple[Caution, ...] | None = None
+        self.concavity = ""
+        self.signature = ""
         self.is_exposed = False
         self._own_names = set() if self.is_bundled else _own_names(self.structures)
         self.call("forward", self.start)
         self.call("resolvent", self.start, 1.0)
+
+    def adopt(self, twin: "Instance") -> None:
+        """Take over what the trials and the search for f* have found on an earlier build of this problem."""
+        for name in _FINDINGS:
+            setattr(self, name, getattr(twin, name))
 
     @cached_property
     def structures(self) -> set[type]:
@@ -133,7 +149,7 @@ class Instance:
         """Return the rule with a `residual` that implies its `relative_residual`, if it has one."""
         if not stop.relative_residual:
             return stop
-        target = stop.relative_residual * self.start_residual
+        target = stop.relative_residual * (self.start_residual or 1.0)  # a start without one ends the run at once
         return replace(stop, residual=min(target, stop.residual or target))
 
     def feasibility(self, z: Vector) -> float:

@@ -27,6 +27,10 @@ class View:
     def __dir__(self) -> list[str]:
         return sorted(self._names)
 
+    def __deepcopy__(self, _: Any) -> "View":
+        """Return a view whose calls are counted with this one's. It hands out copies of the data anyway."""
+        return View(self._names, self._fetch)
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(f"a solver cannot read the problem's private attribute {name!r}")
@@ -86,7 +90,7 @@ class Meter:
     def _fetch(self, name: str) -> Any:
         instance = self._instance
         if name == "charge" and callable(getattr(instance.problem, name, self.tally.charge)):
-            return self.tally.charge
+            return lambda multiply_adds: self.tally.charge(multiply_adds)  # a method would be copied with its tally
         if name not in self._names:
             home = next((structure.__name__ for structure in STRUCTURES if name in members_of(structure)), None)
             advice = f"; a solver that needs it should ask for a structure that has it, such as {home}" if home else ""

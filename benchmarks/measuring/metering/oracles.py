@@ -85,11 +85,12 @@ class Oracle(Member):
     is_sample: bool = False
 
 
-def _share_of_rows(sizes: Sizes, vector: Any, rows: slice, *_: Any) -> float:
+def _share_of_rows(sizes: Sizes, *arguments: Any, **keywords: Any) -> float:
+    rows = keywords["rows"] if "rows" in keywords else arguments[1]
     return len(range(sizes.y)[rows]) / sizes.y
 
 
-def _products_in_a_sweep(*_: Any) -> float:
+def _products_in_a_sweep(*_: Any, **__: Any) -> float:
     return PRODUCTS_IN_A_SWEEP
 
 
@@ -172,6 +173,7 @@ MEMBERS: dict[str, Member] = {
     "metrics": Hidden(shapes.named_numbers),
     "images": Hidden(),
     "cautions": Hidden(),
+    "assumed_convex": Hidden(),
     "weights": Hidden(),
     "smooth": Hidden(),
     "original": Hidden(),

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from problems.errors import UnsupportedError
 from problems.structures import Coefficients, Growth, Lagrangian, LinearModel, StandardForm
 from problems.types import Vector
@@ -22,21 +24,27 @@ def same(value: Any, c: float) -> Any:
 
 
 def result_times(oracle: Callable[..., Any], c: float) -> Callable[..., Any]:
-    return lambda *arguments: c * oracle(*arguments)
+    return lambda *arguments, **keywords: c * oracle(*arguments, **keywords)
 
 
 def step_times(oracle: Callable[..., Any], c: float) -> Callable[..., Any]:
-    """Rescale a resolvent or a proximal map, whose last argument is the step."""
-    return lambda *arguments: oracle(*arguments[:-1], c * arguments[-1])
+    """Rescale a resolvent or a proximal map, whose step is its last argument, and the only number among them."""
+
+    def rescaled(*arguments: Any, **keywords: Any) -> Any:
+        for name in (name for name, value in keywords.items() if np.ndim(value) == 0 and not isinstance(value, slice)):
+            return oracle(*arguments, **keywords | {name: c * keywords[name]})
+        return oracle(*arguments[:-1], c * arguments[-1], **keywords)
+
+    return rescaled
 
 
 def value_and_gradient(oracle: Callable[..., Any], c: float) -> Callable[..., Any]:
-    return lambda x: tuple(c * part for part in oracle(x))
+    return lambda *arguments, **keywords: tuple(c * part for part in oracle(*arguments, **keywords))
 
 
 def forward_with_growth(oracle: Callable[..., Any], c: float) -> Callable[..., Any]:
-    def rescaled(z: Vector) -> tuple[Vector, Growth]:
-        image, growth = oracle(z)
+    def rescaled(*arguments: Any, **keywords: Any) -> tuple[Vector, Growth]:
+        image, growth = oracle(*arguments, **keywords)
         terms = tuple((c * c * coefficient, exponent) for coefficient, exponent in growth.terms)
         return c * image, Growth(c * growth.lipschitz, terms, c * growth.drift)
 

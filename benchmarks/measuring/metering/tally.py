@@ -1,7 +1,8 @@
 """The oracle calls of one run, and their cost in evaluations of F."""
 
-import copy
 import math
+import mmap
+import os
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -16,6 +17,11 @@ from problems.errors import InputError
 # Computing a derivative gives the function's value on the way.
 _DERIVATIVES = {"value": "gradient", "constraints": "jacobian"}
 _PARTNERS: dict[str | None, str] = {a: b for pair in _DERIVATIVES.items() for a, b in (pair, pair[::-1])}
+# A solver that gives more iterates for each evaluation is taken to get F in some other way.
+MOST_ITERATES = 50
+MOST_ITERATES_WITH_COEFFICIENTS = 2
+COPIED = "a copy in another process"
+BYPASSED = "data from outside the problem"
 
 
 class _Call(NamedTuple):
@@ -57,7 +63,17 @@ class Tally:
         self._prices: dict[str, float] = {}
         self._data: dict[str, None] = {}  # the names of the coefficients that were read, in order
         self._unpaired: dict[str | None, _Call] = {}  # the last call of each kind that has no partner
+        self._evaluations = self._values = 0  # the calls since the last charge, apart from those of g
+        self._charged_at = 0  # the iterate that the last charge was for
+        self._is_bypassed = False
+        self._process = os.getpid()
+        self._has_left = mmap.mmap(-1, 1)  # whether a copy is in use elsewhere; a forked process shares this byte
         self._lone_samples = 0  # the calls for samples that no proximal map has followed
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Note that an oracle is being pickled, since nobody will hear of that copy's calls."""
+        self._has_left[0] = True
+        return vars(self) | {"_has_left": bytearray(1)}
 
     def counting(self, name: str, oracle: Oracle, call: Callable[..., Any]) -> Callable[..., Any]:
         """Return `call`, made to count as the `oracle` with this `name`."""
@@ -73,6 +89,8 @@ class Tally:
         # The objective's gradient would not give the value of g, which may be the greater part of its price.
         may_pair = key != "objective" and oracle.gives in _PARTNERS and "value_and_gradient" in self._instance.names
         waived = self._light_share(self._prices[name]) if oracle.weight == "prox" else 0.0
+        is_value = oracle.gives == "value"
+        is_evaluation = not is_value and oracle.weight not in ("prox", "regulariser")
         rough_price = 1.0 if math.isnan(self._prices[name]) else self._prices[name]
 
         def counted(*arguments: Any, **keywords: Any) -> Any:
@@ -81,6 +99,10 @@ class Tally:
             if waived and self._lone_samples:
                 self._lone_samples -= 1
                 units *= 1 - waived
+            if os.getpid() != self._process:
+                self._has_left[0] = True
+            self._evaluations += is_evaluation
+            self._values += is_value
             self.calls[name] += share
             self._units[name] += units
             self.rough_work += units * rough_price
@@ -106,6 +128,9 @@ class Tally:
         def counted(z: Any, rows: Any) -> Any:
             nonlocal drawn
             rows = as_rows(rows, samples)
+            if os.getpid() != self._process:
+                self._has_left[0] = True
+            self._evaluations += 1
             drawn += rows.size
             self.calls[name] = self._units[name] = drawn / samples
             self.rough_work += rows.size / samples
@@ -118,13 +143,12 @@ class Tally:
     def _pair(self, oracle: Oracle, call: _Call) -> None:
         """Make a value free if its derivative is taken at the same point, since one evaluation would give both."""
         other_kind = _PARTNERS[oracle.gives]
-        other = self._unpaired.get(other_kind)
+        other = self._unpaired.pop(other_kind, None)  # at once, so that no other thread pairs with it too
         if other is None or other.point != call.point:
-            self._unpaired[oracle.gives] = call
+            self._unpaired |= {oracle.gives: call} | ({other_kind: other} if other else {})
             return
         value = call if oracle.gives in _DERIVATIVES else other
         self._units[value.name] -= value.units
-        del self._unpaired[other_kind]
 
     def note_data(self, name: str) -> None:
         """Note that the solver holds the coefficients `name`, with which it can do without the oracles."""
@@ -133,10 +157,25 @@ class Tally:
     def charge(self, multiply_adds: float) -> None:
         """Count `multiply_adds` of the solver's own arithmetic on the problem's coefficients as work."""
         self.multiply_adds = (self.multiply_adds or 0.0) + _amount("the solver's charge", multiply_adds)
+        if multiply_adds:
+            self._charged_at = self.iterations + 1
+            self._evaluations = self._values = 0
+
+    def conclude(self, is_solved: bool) -> None:
+        """Make the work unknown if the iterates since the last charge came with too few evaluations to explain them.
+
+        One iterate may come from nowhere, unless it `is_solved`.
+        """
+        if self._coefficients():
+            explained = MOST_ITERATES_WITH_COEFFICIENTS * (self._evaluations + 1)
+        else:
+            explained = MOST_ITERATES * (self._evaluations + self._values + bool(self.multiply_adds))
+        self._is_bypassed = self.iterations - self._charged_at > max(explained, not is_solved)
 
     def snapshot(self) -> "Tally":
         """Return a copy that later calls of the oracles do not change."""
-        frozen = copy.copy(self)
+        frozen = Tally.__new__(Tally)
+        vars(frozen).update(vars(self))
         frozen.calls = self.calls.copy()
         frozen._units = self._units.copy()
         return frozen
@@ -160,7 +199,7 @@ class Tally:
 
     def work(self) -> float:
         """Return the cost so far in evaluations of F, or NaN if any part of it is unknown."""
-        work = self._declared_work()
+        work = math.nan if self._is_bypassed or self._has_left[0] else self._declared_work()
         for name, units in self._units.items():
             work += units * self._prices[name]
         return work
@@ -169,7 +208,19 @@ class Tally:
         """Return the members whose use has left the work unknown."""
         unpriced = [name for name, units in self._units.items() if math.isnan(units * self._prices[name])]
         unknown = (self._coefficients() or ["charge"]) if math.isnan(self._declared_work()) else []
+        if self._has_left[0]:
+            unknown = [*unknown, COPIED]
+        elif self._is_bypassed:
+            unknown = unknown or self._coefficients() or [BYPASSED]
         return unknown + unpriced
+
+    def doubt(self) -> str:
+        """Say why the counts miss some of what the solver did, where its author may not expect that."""
+        if self._has_left[0]:
+            return "its work is unknown, since it passed the problem to another process or pickled it"
+        if self._is_bypassed and (self.multiply_adds is not None or not self._coefficients()):
+            return "its work is unknown, since too few evaluations and calls of `charge` came with its iterates"
+        return ""
 
     def counts(self) -> dict[str, float]:
         """Return the columns of runs.csv that count calls, and `work`."""

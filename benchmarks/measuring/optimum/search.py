@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.measuring.checking.scaled import Scales
 from benchmarks.measuring.metering.clock import Clock
 from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.metering.meter import Meter
@@ -21,6 +22,7 @@ from solvers.contract import Iterate, SolverStopped
 
 CERTIFIED = 1e-6  # the largest duality gap at which a value is taken for f*
 CERTIFIED_SHARE = 1e-10  # the same as a share of |f*|, where that allows more
+SMALL_OBJECTIVE = 1e-3  # below this, that gap shrinks with the objective
 ROUNDING_SHARE = 1e-12  # of |f*|; a smaller gap cannot be asked for
 LIBRARY_SECONDS = 20.0  # no call of a library gets more
 
@@ -69,11 +71,26 @@ def tightest_bounds(instance: Instance, seconds: float, most_iterations: float =
                 low, high = instance.call("optimum_bounds", point)
                 lower = max(lower, low)
                 upper = min(upper, high)
-        wanted_gap = min(CERTIFIED_SHARE * max(1.0, abs(upper)), CERTIFIED / 10)
-        if upper - lower < max(wanted_gap, ROUNDING_SHARE * min(abs(lower), abs(upper))):
+        if last_iteration == most_iterations and is_due and _is_tight(instance, lower, upper, point):
             last_iteration = min(last_iteration, OVERRUN_FACTOR * iteration + OVERRUN_OFFSET)
         if is_last or upper <= lower:
             return Bounds(lower, upper, point, iteration < last_iteration and lower < upper)
+
+
+def objective_unit(instance: Instance, z: Vector) -> float:
+    """Return 1, or less for an objective whose values and whose terms near z are all far smaller."""
+    size = np.nanmax(np.abs([0.0, instance.objective(instance.start), instance.objective(z)]))
+    if size < SMALL_OBJECTIVE:
+        size = max(size, Scales(instance, z).size ** 2)
+    return float(min(size / SMALL_OBJECTIVE, 1.0)) or 1.0
+
+
+def _is_tight(instance: Instance, lower: float, upper: float, z: Vector) -> bool:
+    def is_within(unit: float) -> bool:
+        wanted = min(CERTIFIED_SHARE * max(unit, abs(upper)), CERTIFIED * unit / 10)
+        return upper - lower < max(wanted, ROUNDING_SHARE * min(abs(lower), abs(upper)))
+
+    return is_within(1.0) and is_within(objective_unit(instance, z))
 
 
 def has_best_known(instance: Instance) -> bool:

@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from benchmarks.measuring.checking.verification import OBJECTIVE_PRECISION
-from benchmarks.measuring.diagnosis.trials import is_unreliable
+from benchmarks.measuring.diagnosis.convexity import assumed_convex, concavity
+from benchmarks.measuring.diagnosis.trials import has_proofs, is_unreliable
 from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.metering.meter import Meter
 from benchmarks.measuring.optimum.defects import find_defect
@@ -13,11 +14,13 @@ from benchmarks.measuring.optimum.search import (
     CERTIFIED_SHARE,
     LIBRARY_SECONDS,
     has_best_known,
+    objective_unit,
     tightest_bounds,
 )
 from problems.arrays import as_number
 from problems.forms.form import Form
 from problems.linalg import EPSILON
+from problems.types import Vector
 
 CROSSING_SHARE = 1e-9  # of 1 + |f*|; bounds that cross by more are not explained by rounding
 PUBLISHED_SHARE = 1e-7  # published optima have eight digits
@@ -32,8 +35,9 @@ class Optimum(NamedTuple):
         value: f*, or NaN.
         gap: The duality gap that certifies it.
         warning: Why there is no f* where one would be expected, or what is wrong with the one that was given.
-        kind: `certified`, `published`, `given` by the user, `uncertified` for the best known value, or empty.
+        kind: The column `optimum_kind`, which is empty where there is no f*.
         is_cut_short: Whether the search ran out of time.
+        bounds: What the search has proved, where that is not enough for f*.
     """
 
     value: float = math.nan
@@ -41,12 +45,13 @@ class Optimum(NamedTuple):
     warning: str = ""
     kind: str = ""
     is_cut_short: bool = False
+    bounds: tuple[float, float] = -math.inf, math.inf
 
 
 def certified_optimum(instance: Instance) -> tuple[float, float]:
     """Return f* and its duality gap. Both are NaN where the problem has none, or none could be certified."""
     found = _find_optimum(instance, math.inf)
-    return (found.value, found.gap) if found.kind == "certified" else (math.nan, math.nan)
+    return (found.value, found.gap) if found.kind in ("certified", "assumed") else (math.nan, math.nan)
 
 
 def settle(instance: Instance, seconds: float = math.inf, seeks: bool = True) -> None:
@@ -57,9 +62,10 @@ def settle(instance: Instance, seconds: float = math.inf, seeks: bool = True) ->
     instance.optimum = found.value
     instance.optimum_gap = found.gap
     instance.optimum_kind = found.kind
+    instance.bounds = found.bounds if math.isnan(found.gap) else (found.value - found.gap, found.value + found.gap)
     instance.warning = found.warning
     instance.searched_seconds = seconds if found.is_cut_short else math.inf
-    if found.kind not in ("certified", "published"):
+    if found.kind not in ("certified", "assumed", "published"):
         instance.defect = find_defect(Meter(instance).view, min(seconds, LIBRARY_SECONDS))
     if instance.defect:
         instance.optimum = math.nan
@@ -82,15 +88,23 @@ def _find_optimum(instance: Instance, seconds: float, seeks: bool = True) -> Opt
 def _tried(instance: Instance, given: float, seconds: float) -> Optimum:
     """Return the user's f*, unless a short search finds a feasible point that is better."""
     accepted = Optimum(given, 0.0, kind="given")
-    if not hasattr(instance.problem, "optimum_bounds") or is_unreliable(instance):
+    if not has_proofs(instance):
         return accepted
-    lower, upper, *_ = tightest_bounds(instance, seconds, TRIAL_ITERATIONS)
-    margin = OBJECTIVE_PRECISION * (1 + abs(given))
+    lower, upper, point, _ = tightest_bounds(instance, seconds, TRIAL_ITERATIONS)
+    margin = OBJECTIVE_PRECISION * (objective_unit(instance, point) + abs(given))
     if lower - margin <= given <= upper + margin or not lower <= upper + margin:
+        return accepted
+    if given < lower and _is_refuted(instance, point):  # the search may have found a local minimum
         return accepted
     warning = f"the given f* = {given:.10g} is wrong: the true one lies between {lower:.10g} and {upper:.10g}"
     is_beaten = given < lower if instance.is_maximised else given > upper
     return (_searched(instance, seconds) if is_beaten else accepted)._replace(warning=warning)
+
+
+def _is_refuted(instance: Instance, found: Vector) -> bool:
+    """Try the convexity on which the bounds rest, around the minimiser that was `found`."""
+    instance.concavity = concavity(instance, found)
+    return bool(instance.concavity)
 
 
 def _searched(instance: Instance, seconds: float) -> Optimum:
@@ -102,12 +116,17 @@ def _searched(instance: Instance, seconds: float) -> Optimum:
     if is_unreliable(instance):
         return Optimum(warning="its oracles contradict each other, so no duality gap proves anything")
     lower, upper, point, is_cut_short = tightest_bounds(instance, seconds)
+    if instance.concavity or _is_refuted(instance, point):
+        has_value = has_best_known(instance) and upper < math.inf
+        return Optimum(upper, kind="uncertified") if has_value else Optimum(warning="its bounds need convexity")
+    unit = objective_unit(instance, point)
     size = min(abs(lower), abs(upper))
-    if lower - upper > CROSSING_SHARE * (1 + size):
+    if lower - upper > CROSSING_SHARE * (unit + size):
         return Optimum(warning=f"its lower bound {lower:.10g} is above its upper bound {upper:.10g}, so one is false")
     gap = abs(upper - lower) + 4 * EPSILON * abs(upper)
-    if gap < max(CERTIFIED, CERTIFIED_SHARE * size):
-        return Optimum(lower if instance.is_maximised else upper, gap, kind="certified")
+    if gap < max(CERTIFIED * unit, CERTIFIED_SHARE * size):
+        kind = "certified" if instance.is_bundled and not assumed_convex(instance) else "assumed"
+        return Optimum(lower if instance.is_maximised else upper, gap, kind=kind)
     warning = (
         f"the search for f* was ended after {seconds:g} s; give `max_build_seconds` to allow more"
         if is_cut_short
@@ -118,5 +137,5 @@ def _searched(instance: Instance, seconds: float) -> Optimum:
         and upper < math.inf
         and instance.residual(point) <= CONVERGING_SHARE * instance.residual(instance.start)
     ):
-        return Optimum(upper, warning=warning, kind="uncertified", is_cut_short=is_cut_short)
-    return Optimum(warning=warning, is_cut_short=is_cut_short)
+        return Optimum(upper, warning=warning, kind="uncertified", is_cut_short=is_cut_short, bounds=(lower, upper))
+    return Optimum(warning=warning, is_cut_short=is_cut_short, bounds=(lower, upper))

@@ -61,9 +61,9 @@ def _packed(values: Any, width: int) -> dict[str, Any]:
 
 def _first_measure(rows: pd.DataFrame) -> str:
     """Return the measure that best shows what the runs had to do."""
-    asked = [
-        name for name in ("gap", *FURTHER_TOLERANCES) if f"stop.{name}" in rows and rows[f"stop.{name}"].notna().all()
-    ]
+    traced = [name for name in FURTHER_TOLERANCES if MEASURES[name].taken != "if asked"]
+    names = ["gap", *traced, *(name for name in rows if name.startswith(METRIC_PREFIX))]
+    asked = [name for name in names if f"stop.{name}" in rows and rows[f"stop.{name}"].notna().all()]
     return asked[0] if asked else DUALITY_GAP if curves.is_game(rows) else "residual"
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import small
 
-from splitbench import L1, Composite, InputError, LeastSquares, Minimise, solve
+from splitbench import L1, Composite, LeastSquares, Minimise, solve
 
 
 def halving(problem: Composite):
@@ -60,9 +60,9 @@ def test_work_that_turns_out_to_be_unknown_has_no_earlier_value():
     assert np.isnan([row["work_coarse"], row["work_medium"], row["work"]]).all()
 
 
-def test_a_start_that_is_a_solution_is_refused():
-    with pytest.raises(InputError, match="residual at the start is 0"):
-        solve(distance_from(0.0), halving, {"relative_residual": 1e-6})
+def test_a_start_that_is_a_solution_has_converged():
+    result = solve(distance_from(0.0), halving, {"relative_residual": 1e-6})
+    assert (result.status, result.iterations, result.residual) == ("converged", 1, 0)
 
 
 def test_a_solver_in_a_config_is_told_the_absolute_tolerance(run, write):
