@@ -20,7 +20,8 @@ from benchmarks.reports.content import Table
 from benchmarks.reports.output.rendering import drawing_only_while
 from benchmarks.results.folder import Folder, FolderPath
 from benchmarks.running.grid import Execution
-from benchmarks.study.inputs import Inputs, stamp
+from benchmarks.study.inputs import Inputs
+from benchmarks.study.plugins.reads import stamp
 from problems.errors import InputError
 
 QUIET_MILLISECONDS = 25  # an editor has finished saving once the folder has been still for this long
@@ -80,7 +81,7 @@ class _Files:
     def stamps(self) -> dict[Path, str]:
         # A stored cell may name a helper that has gone, or that only a cluster's worker has. No run would mend that.
         late = {Path(path): known for path, known in self.inputs.late_helpers.items() if Path(path).is_file()}
-        stamps = late | self.inputs.stamps
+        stamps = self.inputs.opened | late | self.inputs.stamps
         return {path: known for path, known in stamps.items() if path not in self._outputs}
 
     def widen(self, error: BaseException | None = None) -> None:

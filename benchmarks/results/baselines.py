@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from benchmarks import REFERENCE
+from benchmarks.measuring.signature import is_same
 from benchmarks.results.folder import Folder, FolderPath
 from benchmarks.results.joins import stacked
 from benchmarks.results.loading import for_reports
@@ -60,6 +61,8 @@ def load_baselines(runs: pd.DataFrame, against: FolderPath) -> Results:
         stored = for_reports(load_runs(folder))
         stored = stored[stored["problem"].isin(runs["problem"]) | stored["instance_id"].isin(runs["instance_id"])]
         stored = stored[_identities(stored).isin(own.index) & stored["seed"].isin(runs["seed"])]
+        twins = _identities(stored).map(own["signature"])
+        stored = stored.loc[list(map(is_same, stored["signature"], twins))]  # a plug-in may have read other data since
         if len(stored):
             names = {name: _identities(stored).map(own[name]) for name in ("instance_id", "instance")}
             parts.append(Results(stored.assign(**names), load_traces(folder)))

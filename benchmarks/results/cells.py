@@ -1,8 +1,9 @@
 """One file for each finished cell, from which a run resumes, and from which a report is drawn until it is complete."""
 
+import contextlib
 import json
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -17,6 +18,9 @@ from benchmarks.results.paths import path_of, token_for, without_paths
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study
 from benchmarks.study.plugins.imports import has_changed
+from benchmarks.study.plugins.reads import is_outdated, stamp_of
+
+_PRIVATE = "token"  # it stands for the paths and the variables that a cell read, which stay in the user's cache
 
 
 class CellRow(NamedTuple):
@@ -40,10 +44,28 @@ def _name(folder: Folder, key: str) -> str:
     return folder.place_for(f"{CELLS}/{key}.json")
 
 
+def _places(cell: Cell) -> list[str]:
+    """Return where its plug-ins are. A copy of one in another folder may open the files beside it."""
+    return sorted(file.path for call in (cell.problem, cell.solver) for file in call.code.files.values())
+
+
+def _reads(outcome: Outcome, cell: Cell) -> dict[str, str] | None:
+    """Return all that a stored cell read, or None if this machine no longer knows that."""
+    reads = dict(outcome.reads)
+    with contextlib.suppress(ValueError):
+        places, private = json.loads(path_of(reads.pop(_PRIVATE)) or "") if _PRIVATE in reads else (_places(cell), {})
+        return reads | private if places == _places(cell) else None
+    return None
+
+
 def save_cell(folder: Folder, cell: Cell, outcome: Outcome) -> None:
     """Store the `outcome`. If that can show the user's data, the file is kept only while the config has those data."""
     helpers = {token_for(path): known for path, known in outcome.helpers.items()}
-    content = {"format": FORMAT, **vars(replace(outcome, row=without_paths(outcome.row), helpers=helpers))}
+    reads = {key: known for key, known in outcome.reads.items() if key.startswith("package ")}
+    if private := {key: known for key, known in outcome.reads.items() if key not in reads}:
+        reads[_PRIVATE] = token_for(json.dumps([_places(cell), private]))
+    stored = replace(outcome, row=without_paths(outcome.row), helpers=helpers, reads=reads)
+    content = {"format": FORMAT, **vars(stored)}
     shows_data = outcome.images or outcome.solution or outcome.row.get("traceback")
     purpose = f"{Purpose.CELL} {cell.data_id}" if shows_data and cell.data_id else Purpose.CELL
     folder.write(_name(folder, cell.key), json.dumps(content), purpose)
@@ -72,15 +94,18 @@ def _stored(folder: Folder, key: str) -> Outcome | None:
     return outcome
 
 
-def reusable(folder: Folder, cell: Cell) -> Outcome | None:
-    """Return the cell's stored outcome, or None if there is none, or if it is of a kind that is tried again."""
+def reusable(folder: Folder, cell: Cell, stamps: Callable[[str], str] = stamp_of) -> Outcome | None:
+    """Return the cell's stored outcome, unless its kind is tried again, or what it read has other `stamps` now."""
     outcome = _stored(folder, cell.key)
     if outcome is None or outcome.row["status"] in RETRIED:
         return None
     if outcome.row["status"] == Status.OUT_OF_MEMORY and not cell.stop.max_memory:  # its limit depends on the jobs
         return None
     helpers = {path_of(token) or "": known for token, known in outcome.helpers.items()}
-    return None if "" in helpers or has_changed(helpers) else replace(outcome, helpers=helpers)
+    reads = _reads(outcome, cell)
+    if "" in helpers or has_changed(helpers) or reads is None or is_outdated(reads, stamps):
+        return None
+    return replace(outcome, helpers=helpers, reads=reads)
 
 
 def _version(folder: Folder, key: str) -> str:

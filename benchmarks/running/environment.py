@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_info
 
 from benchmarks import ROOT
 from benchmarks.hashing import digest
+from benchmarks.study.fingerprints import version_of
 
 COMMAND_SECONDS = 10  # the time limit of a command that describes the machine
 _PACKAGES = (
@@ -74,13 +75,6 @@ def _commit() -> str | None:
         return None
 
 
-def _version(package: str) -> str | None:
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:
-        return None
-
-
 def describe_environment() -> dict[str, Any]:
     """Describe this machine and its software.
 
@@ -98,7 +92,7 @@ def describe_environment() -> dict[str, Any]:
         "system": f"{platform.system()} {platform.machine()}",
         "python": platform.python_version(),
         "commit": _commit(),
-        "packages": {name: version for name in _PACKAGES if (version := _version(name))},
+        "packages": {name: version for name in _PACKAGES if (version := version_of(name))},
         "blas": sorted({f"{pool['internal_api']} {pool['version']}" for pool in pools}),
         "blas_threads": max((pool["num_threads"] for pool in pools), default=None),
     }

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from benchmarks.measuring.outcome import Ending, Outcome, failure
+from benchmarks.measuring.signature import UNCHANGED, UNREPEATABLE, is_same
 from benchmarks.measuring.status import Status
 from benchmarks.results.cells import CellRow, forget_other_data, list_cells, reusable, save_cell
 from benchmarks.results.folder import Folder
@@ -20,6 +22,7 @@ from benchmarks.running.tuning import with_winners
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study
 from benchmarks.study.inputs import Inputs
+from benchmarks.study.plugins.reads import files_among, is_outdated, stamp_of
 from benchmarks.study.tuning import contests
 from problems.errors import InputError
 
@@ -58,11 +61,16 @@ class Execution:
             raise InputError("--debug runs one cell at a time in this process; leave out --jobs and --scheduler")
         self._pool: Pool | None = None
         self.inputs = Inputs()
+        self.stamps = cache(stamp_of)
+        self.reads: dict[str, str] = {}  # all that the present workers have read
 
     @contextmanager
     def serving(self, inputs: Inputs) -> Iterator[None]:
         """Run the studies of one job, whose `inputs` are told of the helpers that show only while cells run."""
         self.inputs = inputs
+        self.stamps = cache(stamp_of)
+        if is_outdated(self.reads, self.stamps):
+            self.close()
         try:
             yield
         finally:
@@ -81,6 +89,7 @@ class Execution:
         if self._pool:
             self._pool.close()
         self._pool = None
+        self.reads = {}
 
 
 class Finished(NamedTuple):
@@ -102,10 +111,33 @@ class _Grid:
         for cell in study.cells:
             if cell.skipped:
                 self.outcomes[cell.run] = failure(cell.skipped.status, cell.skipped.message)
-            elif execution.may_reuse(cell) and (stored := reusable(folder, cell)):
+            elif execution.may_reuse(cell) and (stored := reusable(folder, cell, execution.stamps)):
                 self.outcomes[cell.run] = stored
                 self.reused += 1
-        self.missing = [cell for cell in study.cells if cell.run not in self.outcomes]
+        self._signatures: dict[str, str] = {}  # by the ids of the instances
+
+    @property
+    def missing(self) -> list[Cell]:
+        return [cell for cell in self.study.cells if cell.run not in self.outcomes]
+
+    def with_signatures(self) -> list[tuple[Cell, str]]:
+        """Return the stored cells whose problems are built by the user's code, each with its signature."""
+        known = [cell for cell in self.study.cells if cell.run in self.outcomes and not cell.problem.code.is_built]
+        return [(cell, text) for cell in known if (text := self.outcomes[cell.run].row.get("signature"))]
+
+    def forget_changed(self, signatures: dict[str, str]) -> None:
+        """Drop the stored cells whose instances, as they are built now, have other `signatures`."""
+        self._signatures = dict(signatures)
+        for cell, stored in self.with_signatures():
+            if not (signatures[cell.instance_id] and is_same(stored, signatures[cell.instance_id], UNCHANGED)):
+                self.outcomes.pop(cell.run, None)
+                self.reused -= 1
+
+    def checked(self, cell: Cell, outcome: Outcome) -> Outcome:
+        """Return a new `outcome`, or a refusal if the other solvers got other data under the same name."""
+        own = outcome.row.get("signature", "")
+        first = self._signatures[cell.instance_id] = self._signatures.get(cell.instance_id) or own
+        return outcome if is_same(first, own) else failure(Status.ERROR, UNREPEATABLE)
 
     @property
     def is_complete(self) -> bool:
@@ -114,6 +146,7 @@ class _Grid:
     def write(self, inputs: Inputs) -> None:
         for outcome in self.outcomes.values():
             inputs.late_helpers |= outcome.helpers
+            inputs.opened |= files_among(outcome.reads)
         cells = self.study.cells
         runs = write_tables(
             self.folder, [CellRow(cell.columns() | self.context, self.outcomes[cell.run]) for cell in cells]
@@ -177,17 +210,19 @@ def run_studies(title: str, studies: Mapping[Folder, Study], execution: Executio
 def planned_cells(study: Study, folder: Folder, force: bool) -> Iterator[dict[str, Any]]:
     """Yield each cell's columns, `stage` and `action`. Before the trials are run, any setting stands for a winner."""
 
+    stamps = cache(stamp_of)
+
     def action(cell: Cell, place: Folder) -> str:
         if cell.skipped:
             return cell.skipped.status
-        return "run" if force or not reusable(place, cell) else "reuse"
+        return "run" if force or not reusable(place, cell, stamps) else "reuse"
 
     cells = study.cells
     if study.tuning:
         contested = contests(cells, study.tuning)
         trials = [cell for contest in contested for cell in contest.trials]
         yield from (cell.columns() | {"stage": "tuning", "action": action(cell, folder / TUNING)} for cell in trials)
-        stored = {cell.run: outcome for cell in trials if (outcome := reusable(folder / TUNING, cell))}
+        stored = {cell.run: outcome for cell in trials if (outcome := reusable(folder / TUNING, cell, stamps))}
         cells = with_winners(cells, contested, stored, study.tuning.by)
     yield from (cell.columns() | {"stage": "test", "action": action(cell, folder)} for cell in cells)
 
@@ -203,10 +238,25 @@ def _announce(title: str, grids: list[_Grid], execution: Execution) -> None:
             say(note)
 
 
+def _forget_changed_instances(grids: list[_Grid], execution: Execution) -> None:
+    """Build each plug-in problem that has stored cells. It may get its data in a way that leaves no other trace."""
+    signed = {cell.instance_id: cell for grid in grids for cell, _ in grid.with_signatures()}
+    if signed:
+        probes = [replace(cell, settings=replace(cell.settings, identify=True)) for cell in signed.values()]
+        signatures = {}
+        with closing(run_cells(probes, execution.pool, execution.meanwhile)) as running:
+            for cell, outcome in running:
+                execution.reads |= outcome.reads
+                signatures[cell.instance_id] = outcome.row.get("signature", "")
+        for grid in grids:
+            grid.forget_changed(signatures)
+
+
 def _run_grids(title: str, grids: list[_Grid], execution: Execution) -> None:
     """Run the missing cells of the `grids`, and write each grid's tables as soon as it is complete."""
     if len(grids) == 1:
         title = grids[0].study.name
+    _forget_changed_instances(grids, execution)
     if grids and not execution.quiet:
         _announce(title, grids, execution)
     waiting: dict[str, list[tuple[_Grid, Cell]]] = {}  # a cell that several grids have runs once
@@ -222,9 +272,9 @@ def _run_grids(title: str, grids: list[_Grid], execution: Execution) -> None:
     with closing(_outcomes(title, [places[0][1] for places in waiting.values()], execution)) as running:
         for done, outcome in running:
             for grid, cell in waiting[done.key]:
+                grid.outcomes[cell.run] = grid.checked(cell, outcome)
                 if not execution.debug:
-                    save_cell(grid.folder, cell, outcome)
-                grid.outcomes[cell.run] = outcome
+                    save_cell(grid.folder, cell, grid.outcomes[cell.run])
                 if grid.is_complete:
                     grid.write(execution.inputs)
 
@@ -248,6 +298,7 @@ def _outcomes(title: str, cells: list[Cell], execution: Execution) -> Generator[
         running = run_cells(cells, execution.pool, meanwhile)
     with closing(running), display:
         for cell, outcome in running:
+            execution.reads |= outcome.reads
             jobs = 1 if execution.debug else execution.pool.jobs
             outcome.row |= {"jobs": jobs, "machine": (outcome.environment or {}).get("machine")}
             if forecast:

@@ -19,6 +19,7 @@ from benchmarks.measuring.outcome import Settings
 from benchmarks.measuring.stop import Stop
 from benchmarks.results.cells import CellRow
 from benchmarks.results.writing import as_frames
+from benchmarks.running.clean_slate import without_numbas_cache
 from benchmarks.running.execute import why_unsupported
 from benchmarks.study.components import is_built
 from benchmarks.study.entries import read_entry, solver_calls
@@ -114,7 +115,7 @@ def solve(
         rule = rule.updated({SCALED_RESIDUAL: DEFAULT_TOLERANCE})
     settings = Settings(trace=Parameter(Count).convert(from_python(trace, "solve", "trace")))
     # Where a solver calls this function, the new ledger keeps the constants of the two problems apart.
-    with np.errstate(all="ignore"), Ledger():
+    with np.errstate(all="ignore"), without_numbas_cache(), Ledger():
         instance = Instance(problem)
         rule = instance.absolute(rule)
         function, bound = _bound(solver, parameters, rule, seed)

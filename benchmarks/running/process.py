@@ -23,6 +23,7 @@ _THREAD_VARIABLES = (
     "NUMBA_NUM_THREADS",
     "RAYON_NUM_THREADS",
 )
+_SAME_HASHES = {"PYTHONHASHSEED": "0"}  # so that a set of words has the same order in every worker
 
 
 class WorkerProcess:
@@ -37,7 +38,7 @@ class WorkerProcess:
         paths = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "benchmarks.running.worker", *map(str, descriptors)],
-            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)) | {"PYTHONPATH": paths},
+            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)) | {"PYTHONPATH": paths, **_SAME_HASHES},
             stdin=subprocess.DEVNULL,
             pass_fds=descriptors,
             start_new_session=True,

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from benchmarks.measuring.outcome import Heartbeat, Outcome, failure
+from benchmarks.measuring.outcome import Heartbeat, Outcome, Read, failure
 from benchmarks.measuring.status import Status
 from benchmarks.measuring.tracebacks import place_of, stack_text
 from benchmarks.running.environment import Ready
@@ -76,12 +76,14 @@ class Supervisor:
             if self._worker and not _can_serve(self._worker, cell, limit):
                 self._discard()
             worker = self._worker = self._worker or WorkerProcess(cell.settings.threads)
-            outcome, is_reusable = self._watch(worker, cell, limit)
+            reads: dict[str, str] = {}
+            outcome, is_reusable = self._watch(worker, cell, limit, reads)
             self.activity = None
             if not is_reusable:
                 self._discard()
             worker.helpers |= outcome.helpers
         outcome.environment = worker.environment
+        outcome.reads = reads
         return outcome
 
     def close(self) -> None:
@@ -96,8 +98,8 @@ class Supervisor:
             self._worker.journal.close()
         self._worker = None
 
-    def _watch(self, worker: WorkerProcess, cell: Cell, limit: float) -> tuple[Outcome, bool]:
-        """Run the cell, and return its outcome and whether the worker can be used again."""
+    def _watch(self, worker: WorkerProcess, cell: Cell, limit: float, reads: dict[str, str]) -> tuple[Outcome, bool]:
+        """Run the cell, and note what it `reads`. Return its outcome, and whether the worker can be used again."""
         activity = Activity(cell, monotonic())
         deadline = monotonic() + START_SECONDS
         peak = 0.0
@@ -119,6 +121,8 @@ class Supervisor:
                 return _killed(worker, failure(Status.CRASHED, _cause_of_death(worker.process), **known)), False
             if isinstance(message, Ready):
                 worker.environment = message.environment
+            elif isinstance(message, Read):
+                reads |= message.stamps
             elif isinstance(message, Heartbeat):
                 activity = activity.after(message)
                 known = message.counts or known

@@ -6,7 +6,7 @@ import os
 import re
 import signal
 import sys
-import time
+import threading
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -60,19 +60,22 @@ def serve(channel: int, lifeline: int, *journal_files: int) -> None:
         sys.breakpointhook = _refuse_breakpoint
     connection = Connection(channel)
     # Imported after the fork, so that the guard stays small.
-    from benchmarks.measuring.outcome import Heartbeat, Traced
+    from benchmarks.measuring.outcome import Message, Traced
     from benchmarks.running.environment import Ready, describe_environment
     from benchmarks.running.execute import Executor
     from benchmarks.running.journal import JournalWriter
-    from benchmarks.study.plugins.imports import loaded_helpers
+    from benchmarks.study.plugins.reads import start_recording
 
     journal = JournalWriter(*journal_files)
 
-    def watch(message: Heartbeat | Traced) -> None:
+    sending = threading.RLock()
+
+    def watch(message: Message) -> None:
         if isinstance(message, Traced):
             journal.add(message)
         else:
-            connection.send(message)
+            with sending:  # any thread of a plug-in may open a file
+                connection.send(message)
 
     # Python takes a file for unchanged if it has the same size in the same second, and would load the old bytecode.
     sys.dont_write_bytecode = True
@@ -81,11 +84,10 @@ def serve(channel: int, lifeline: int, *journal_files: int) -> None:
     with contextlib.suppress(EOFError, ConnectionError):
         while True:
             cell = connection.recv()
-            began = time.time()
             _reset_peak()
-            outcome = executor.execute(cell, watch)
             if not cell.is_bundled:
-                outcome.helpers = loaded_helpers(began)
+                start_recording()
+            outcome = executor.execute(cell, watch)
             outcome.row["peak_memory_mb"] = _peak_megabytes()
             sys.stdout.flush()
             connection.send(outcome)

@@ -10,7 +10,8 @@ from benchmarks.measuring.outcome import Ending, Settings
 from benchmarks.measuring.stop import Stop
 from benchmarks.study.array_value import ArrayValue
 from benchmarks.study.code import Code
-from benchmarks.study.fingerprints import harness_fingerprint, library_fingerprint, own_fingerprint
+from benchmarks.study.fingerprints import harness_fingerprint, library_fingerprint, own_fingerprint, version_of
+from benchmarks.study.plugins.imports import NUMERICAL
 from problems.data.data_file import DataFile
 from problems.data.files import File
 
@@ -146,7 +147,8 @@ class Cell:
             sources.append(library_fingerprint())
         files = [value for call in calls for value in call.arguments.values() if isinstance(value, File)]
         readers = [(own_fingerprint(type(file).__module__), file.annotations) for file in files]
-        return digest(self.run, sources, readers, self.settings)
+        versions = [version_of(name) for name in (*NUMERICAL, self.solver.code.declaration.library) if name]
+        return digest(self.run, sources, readers, versions, self.settings)
 
     def columns(self) -> dict[str, Any]:
         sources = [value for value in self.problem.arguments.values() if isinstance(value, File)]

@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -20,52 +18,12 @@ from benchmarks.study.nodes import nearest
 from benchmarks.study.plugins.import_limit import limited_import
 from benchmarks.study.plugins.imports import SourceFile, fingerprint, local_imports, user_modules, users_folder
 from benchmarks.study.plugins.pickling import pack, unpack
+from benchmarks.study.plugins.snapshot import Snapshot
 from problems.declaration import Declaration
 from problems.errors import InputError
 
-
-class _Snapshot(MetaPathFinder, Loader):
-    """Serves a plug-in and its helpers from the bytes that were hashed, apart from other plug-ins' helpers."""
-
-    def __init__(self, files: dict[str, SourceFile]) -> None:
-        self.files = files
-        self.modules: dict[str, ModuleType] = {}
-
-    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        file = self.files.get(name)
-        if file is None:
-            return None
-        spec = ModuleSpec(name, self, origin=file.path)
-        if file.is_package:  # its compiled parts, and those that no import names, still come from the disk
-            spec.submodule_search_locations = [str(Path(file.path).parent)]
-        return spec
-
-    def exec_module(self, module: ModuleType) -> None:
-        file = self.files[module.__name__]
-        module.__file__ = file.path
-        compiled = compile(file.content, file.path, "exec")
-        file.remember_lines()
-        exec(compiled, vars(module))
-        self.modules[module.__name__] = module
-
-    @contextmanager
-    def installed(self) -> Iterator[None]:
-        hidden = {name: sys.modules.pop(name) for name in self.files if name in sys.modules}
-        sys.modules.update(self.modules)
-        for name in self.modules:  # another version of the file may have run in between
-            self.files[name].remember_lines()
-        sys.meta_path.insert(0, self)
-        try:
-            yield
-        finally:
-            sys.meta_path.remove(self)
-            for name in self.files:
-                sys.modules.pop(name, None)
-            sys.modules.update(hidden)
-
-
-_SNAPSHOTS: dict[str, _Snapshot] = {}
-_UNPICKLED: dict[bytes, Callable[..., Any]] = {}
+_SNAPSHOTS: dict[str, Snapshot] = {}
+_UNPICKLED = "<unpickled>"  # the name of the module that holds a function which came from Python
 
 
 @dataclass(frozen=True)
@@ -89,19 +47,25 @@ class Code:
         function = getattr(importlib.import_module(self.module), self.function) if self.is_bundled else None
         return function.declaration if function else Declaration()
 
-    def _helpers(self) -> _Snapshot:
-        return _SNAPSHOTS.setdefault(self.module + self.fingerprint, _Snapshot(self.files))
+    @property
+    def snapshot(self) -> Snapshot:
+        """Its modules in this process. The functions of one file share them."""
+        return _SNAPSHOTS.setdefault(self.module + self.fingerprint, Snapshot(self.files))
 
     @contextmanager
     def loaded(self) -> Iterator[Any]:
         """Provide the function. Its helpers can be imported while the context lasts."""
         if self.pickled:
-            if self.pickled not in _UNPICKLED:
-                _UNPICKLED[self.pickled] = unpack(self.pickled, self.origins)
-            with self._helpers().installed():
-                yield _UNPICKLED[self.pickled]
+            snapshot = self.snapshot
+            if _UNPICKLED not in snapshot.modules:
+                with snapshot.loading():
+                    holder = ModuleType(_UNPICKLED)
+                    vars(holder)["function"] = unpack(self.pickled, self.origins)
+                    snapshot.modules[_UNPICKLED] = holder
+            with snapshot.installed():
+                yield snapshot.modules[_UNPICKLED].function
         elif self.files:
-            with self._helpers().installed():
+            with self.snapshot.installed():
                 names = vars(importlib.import_module(self.module))
                 if not callable(names.get(self.function)):
                     defined = [key for key, item in names.items() if getattr(item, "__module__", "") == self.module]
@@ -147,7 +111,7 @@ def _loaded_beside(module: str, files: dict[str, SourceFile]) -> dict[str, Sourc
     """
     before = set(user_modules())
     try:
-        with _Snapshot(files).installed():
+        with Snapshot(files).installed():
             importlib.import_module(module)
     finally:
         loaded = {name: str(sys.modules.pop(name).__file__) for name in user_modules().keys() - before}

@@ -1,6 +1,7 @@
 """Hashes of the parts of our own source on which a result depends."""
 
 from functools import cache
+from importlib import metadata
 
 from benchmarks import PACKAGES, ROOT
 from benchmarks.study.plugins.imports import SourceFile, fingerprint, local_imports
@@ -59,3 +60,13 @@ def library_fingerprint() -> str:
     paths = [path.relative_to(ROOT) for package in ("problems", "solvers") for path in (ROOT / package).rglob("*.py")]
     modules = [".".join(path.with_suffix("").parts) for path in paths if path.name != "__init__.py"]
     return _fingerprint(("benchmarks.running.in_process", *sorted(modules)))
+
+
+@cache
+def version_of(package: str) -> str | None:
+    """Return the version of an installed `package`, which may be named by one of its modules."""
+    name = package.partition(".")[0]
+    try:
+        return metadata.version("scikit-learn" if name == "sklearn" else name)
+    except (metadata.PackageNotFoundError, ValueError):
+        return None

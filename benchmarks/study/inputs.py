@@ -7,20 +7,7 @@ from typing import Any, NamedTuple
 from benchmarks.hashing import digest
 from benchmarks.study.code import Code, file_code
 from benchmarks.study.plugins.imports import SourceFile
-
-LARGEST_HASHED = 2**22  # bytes; a larger file is known by its size and its time
-
-
-def stamp(path: Path) -> str:
-    """Return what tells one state of a file from another. That of a folder lists its Python files."""
-    try:
-        if path.is_dir():
-            return digest(sorted(one.name for one in path.glob("*.py")))
-        status = path.stat()
-        is_small = path.is_file() and status.st_size <= LARGEST_HASHED
-        return digest(path.read_bytes()) if is_small else digest(status.st_size, status.st_mtime_ns)
-    except (OSError, ValueError):
-        return ""
+from benchmarks.study.plugins.reads import LARGEST_HASHED, stamp
 
 
 class UsedData(NamedTuple):
@@ -46,6 +33,7 @@ class Inputs:
         data: The data files, by their references.
         path_parameters: The paths that plug-ins are given, to read or to write.
         late_helpers: The hashes of the user's modules that showed only while cells ran, by their paths.
+        opened: The stamps of the files and the programs that the cells opened by themselves.
         stamps: The state of each path when it was read, or looked for in vain.
     """
 
@@ -59,6 +47,7 @@ class Inputs:
     data: dict[str, UsedData] = field(default_factory=dict)
     path_parameters: set[Path] = field(default_factory=set)
     late_helpers: dict[str, str] = field(default_factory=dict)
+    opened: dict[Path, str] = field(default_factory=dict)
     stamps: dict[Path, str] = field(default_factory=dict)
 
     def moved_to(self, reference: str) -> Path | None:

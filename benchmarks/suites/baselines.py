@@ -4,10 +4,9 @@ import json
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from benchmarks.measuring.columns import column_of
 from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.signature import ALIKE, answers
 from benchmarks.measuring.status import Status
 from benchmarks.results.folder import Content, Folder
 from benchmarks.results.names import ENVIRONMENT, RUNS, TRACES, FolderKind, Purpose
@@ -24,7 +23,6 @@ from problems.linalg import norm
 UNHURRIED = {"max_seconds": 3600}  # so that no stored count depends on a clock
 CURVE = ("iteration", "work", "residual")  # the stored columns of the traces
 CURVE_DIGITS = 4
-SAME_SIGNATURE = 1e-6  # signatures that differ by a smaller share differ only by rounding
 _OF_THE_MACHINE = ("seconds_min", "seconds_max", "seconds_coarse", "seconds_medium", "peak_memory_mb", "machine")
 
 
@@ -72,16 +70,15 @@ def built(cell: Cell) -> Instance:
 
 
 def signature(instance: Instance) -> float:
-    """Return ‖Fz‖ + ‖Jz‖ at a fixed z, which tells instances apart. At the start, many have the same residual."""
-    z = instance.call("project", instance.start + np.linspace(0.1, 1, instance.start.size))
-    return norm(instance.call("forward", z)) + norm(instance.call("resolvent", z, 1.0))
+    """Return the one number by which a suite knows an instance."""
+    return sum(map(norm, answers(instance)))
 
 
 def unlike_stored(suite: Suite, cells: list[Cell]) -> list[str]:
     """Return the instances of the `cells` that the libraries here build otherwise than for the stored baselines."""
     found = {cell.problem.label: signature(built(cell)) for cell in cells}
     stored = {label: known["signature"] for label, known in suite.instances.items()}
-    return [label for label, value in found.items() if not math.isclose(value, stored[label], rel_tol=SAME_SIGNATURE)]
+    return [label for label, value in found.items() if not math.isclose(value, stored[label], rel_tol=ALIKE)]
 
 
 def _described(cell: Cell) -> dict[str, object]:

@@ -12,10 +12,12 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from benchmarks import PACKAGES
+from benchmarks import PACKAGES, ROOT
 from benchmarks.hashing import digest
 
 _INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
+NUMERICAL = ("numpy", "scipy", "numba", "qdldl", "clarabel")  # any cell may use these libraries, if only to find f*
+OUR_FOLDERS = tuple(f"{ROOT / package}/" for package in PACKAGES)
 
 
 class SourceFile(NamedTuple):
@@ -118,6 +120,18 @@ def is_users(module: str, path: str) -> bool:
         and not path.startswith(_INSTALLED)
         and module.partition(".")[0] not in (*PACKAGES, "splitbench", "__main__")
     )
+
+
+@cache
+def is_standard(path: str) -> bool:
+    """Return whether the source file at `path` is a part of Python itself."""
+    return path.startswith(("<frozen", *_INSTALLED[:2])) and "-packages" not in path
+
+
+@cache
+def is_own_source(path: str) -> bool:
+    """Return whether the source file at `path` is the user's. A notebook's cell is, although it has no real path."""
+    return not (is_standard(path) or "-packages" in path or path.startswith(OUR_FOLDERS))
 
 
 def user_modules() -> dict[str, ModuleType]:

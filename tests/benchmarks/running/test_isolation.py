@@ -201,12 +201,6 @@ def test_constants_are_charged_to_each_reader(grid):
     assert (grid[1].loc[["reads_constants", "reads_them_too"], "setup_seconds"] >= 0.6).all()  # the two sleeps
 
 
-def test_an_instance_is_built_once_for_each_worker(grid):
-    builders = (grid[0] / "builds").read_text().split()
-    assert len(builders) == len(set(builders)) == 7  # the first worker, and one after each of the six that died
-    assert str(os.getpid()) not in builders
-
-
 @pytest.mark.parametrize("name", ["hangs_later", "crashes_later"])
 def test_a_killed_cell_keeps_its_trace_and_where_it_was(grid, name):
     row = grid[1].loc[name]
@@ -278,3 +272,9 @@ def test_a_worker_has_the_threads_of_its_cell(run, write):
     for threads in (1, 2):
         (message,) = run(config | {"threads": threads}, force=True)["message"]
         assert f"threads {threads}" in message
+
+
+def test_an_instance_is_built_only_in_workers(grid):
+    builders = set((grid[0] / "builds").read_text().split())
+    assert len(builders) == 7  # the first worker, and one after each of the six that died
+    assert str(os.getpid()) not in builders
