@@ -1,5 +1,6 @@
 """`rerun`: does again what a results folder holds, and compares the cells."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from benchmarks.results.folder import Folder, FolderPath
 from benchmarks.results.names import FolderKind, Purpose
 from benchmarks.results.replication import replicate
 from benchmarks.results.stored_job import StoredJob, load_job
-from benchmarks.results.tables import load_runs
+from benchmarks.results.tables import load_runs, load_traces
 from benchmarks.running.grid import Execution
 from benchmarks.suites.record import load_comparison
 from problems.errors import InputError
@@ -62,10 +63,10 @@ def _load(folder: Folder) -> tuple[RunJob | CompareJob, StoredJob]:
         raise InputError(f"{folder.path / names.MANIFEST} is damaged, or from a later splitbench ({error})") from None
 
 
-def _runs(folder: Folder) -> pd.DataFrame:
+def _rows(folder: Folder, load: Callable[[Folder], pd.DataFrame] = load_runs) -> pd.DataFrame:
     is_comparison = folder.kind == FolderKind.COMPARISON
     parts = [folder / suite.key for suite in load_comparison(folder).suites] if is_comparison else [folder]
-    return pd.concat(map(load_runs, parts), ignore_index=True)
+    return pd.concat(map(load, parts), ignore_index=True)
 
 
 def rerun(folder: Folder, out: FolderPath | None, execution: Execution) -> Rerun:
@@ -77,7 +78,7 @@ def rerun(folder: Folder, out: FolderPath | None, execution: Execution) -> Rerun
         raise InputError(f"a rerun into {target} would replace what {folder} holds; choose another --out")
     experiments = experiments_in(folder, all_papers())
     loaded = {name: _load(folder / name) for name in experiments or [""]}
-    before = {name: _runs(folder / name) for name in loaded}
+    before = {name: _rows(folder / name) for name in loaded}
     written = [*names.REPORT_FILES, names.REPLICATION, *([names.README, names.CLAIMS] if experiments else [])]
     with target.writing(FolderKind.REPRODUCTION if experiments else folder.kind or FolderKind.RUN, written):
         # Cells from anything but an interrupted rerun may be copies of those that are to be checked.
@@ -88,7 +89,7 @@ def rerun(folder: Folder, out: FolderPath | None, execution: Execution) -> Rerun
         frames = []
         for name, (job, stored) in loaded.items():
             job.perform(target / name, execution, stored.inputs)
-            frames.append(replicate(before[name], _runs(target / name)))
+            frames.append(replicate(before[name], _rows(target / name), _rows(target / name, load_traces)))
         if experiments:
             report_reproduction(target, all_papers())
         frame = pd.concat(frames, ignore_index=True)

@@ -27,7 +27,7 @@ from benchmarks.reports.tables.ranking import ranking_table
 from benchmarks.results.folder import Folder
 from benchmarks.results.loading import for_reports
 from benchmarks.results.names import REPLICATION
-from benchmarks.results.replication import differing, drifted
+from benchmarks.results.replication import differing
 
 PIPED_WIDTH = 250  # of output that goes to no terminal, so that rows are not wrapped
 MOST_FAULTS = 10
@@ -186,10 +186,6 @@ def print_replication(rerun: Rerun) -> None:
         print(f"Edited after the stored run: {', '.join(edited)}")
     if len(cells := differing(frame)):
         _print_differing(cells, "Differs: stored → now", cells["reason"])
-    if len(moved := drifted(frame)):
-        print("A limit fixes the counts of these cells, so they agree, but they end at another residual:")
-        residuals = (f"{row.stored_residual:.3g} → {row.residual:.3g}" for row in moved.itertuples())
-        _print_differing(moved, "Residual: stored → now", residuals)
     print(*not_compared(frame), agreement(frame), sep="\n")
     if frame["agrees"].notna().any():
         print(RULE)

@@ -43,5 +43,6 @@ def replication(studies: Mapping[str, Results]) -> pd.DataFrame:
     for name, results in studies.items():
         ours = attempted_runs(results.runs)
         keys = twin_keys(stored_runs(name))
-        frames.append(replicate(stored_runs(name)[keys.isin(twin_keys(ours)) & ~keys.duplicated()], ours))
+        twins = stored_runs(name)[keys.isin(twin_keys(ours)) & ~keys.duplicated()]
+        frames.append(replicate(twins, ours, results.traces))
     return pd.concat([frame for frame in frames if len(frame)] or [as_frame([])], ignore_index=True)

@@ -4,7 +4,7 @@ import pandas as pd
 
 from benchmarks.results.replication import ALLOWANCE, NEARLY
 
-RULE = f"Statuses must be equal, and counts within {ALLOWANCE:.0%} or one iteration. Times are not compared."
+RULE = f"Statuses must be equal, counts within {ALLOWANCE:.0%}, and values within the accuracy. Times are ignored."
 
 
 def agreement(frame: pd.DataFrame, other: str = "") -> str:

@@ -5,22 +5,25 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.digits import number
+from benchmarks.measuring.column import METRIC_PREFIX
 from benchmarks.measuring.columns import COUNTS
-from benchmarks.measuring.status import COUNT_LIMITS, Status
+from benchmarks.measuring.status import Status
 from benchmarks.results.joins import twin_keys
 from benchmarks.results.paths import without_paths
 from benchmarks.study.entries import STAND_IN
 
 # Of a count, or one iteration's worth if that is more. Rounding moves the counts of adaptive methods by a few percent.
 ALLOWANCE = 0.05
-ROUNDING = 1e-10  # a smaller difference between residuals, or a smaller share of a count, is none
+ROUNDING = 1e-10  # a smaller share of a count or of a value is no difference
+ACCURACY_MARGIN = 10  # a value may move by this many times the share of the first residual that is left
 NEARLY = "within the allowance"
 COMPARED = ("iterations", "work", *COUNTS, "line_search_evals")
 _NAMES = ("study", "run", "instance", "label", "seed")
-_SHOWN = ("status", "iterations", "work", "residual")
+_SHOWN = ("status", "iterations", "work", "objective", "residual")
 COLUMNS = [*_NAMES, "agrees", "reason", *(prefix + name for name in _SHOWN for prefix in ("stored_", ""))]
 # These endings depend on the machine, and not on the method alone.
 _OF_THE_MACHINE = {
@@ -65,6 +68,53 @@ def _differences(stored: Row, new: Row, is_strict: bool) -> Iterator[str]:
             yield f"{name} {number(stored[name], 6)} → {number(new[name], 6)}"
 
 
+def _residual_agrees(stored: Row, new: Row, start: Row) -> bool:
+    """Tell whether both residuals meet the tolerance or are rounding, or else have fallen by about as many digits."""
+    low, high = sorted((stored["residual"], new["residual"]))
+    tolerances = [new.get(f"stop.{name}", math.nan) for name in ("residual", "certificate")]
+    tolerances += [new.get("stop.relative_residual", math.nan) * start["residual"], ROUNDING * start["residual"]]
+    if any(high <= tolerance for tolerance in tolerances) or (stored["at_rounding"] and new["at_rounding"]):
+        return True
+    fall = max(start["residual"] / high, 1.0) if high else 1.0
+    is_by_chance = new["status"] == Status.CONVERGED  # another tolerance has ended it, wherever the residual was
+    return bool(high <= low * (ACCURACY_MARGIN if is_by_chance else 1 + ALLOWANCE) * fall**ALLOWANCE)
+
+
+def _value_allowance(stored: Row, new: Row, start: Row, name: str) -> float:
+    """Return how far the objective or a metric may move.
+
+    That is a share of its size, by how much of the residual is left, and a share of its way from the start, by how
+    much the residual has moved. A run that converged may also end anywhere within its tolerance.
+    """
+    low, high = (one / (start["residual"] or math.inf) for one in sorted((stored["residual"], new["residual"])))
+    is_metric = name != "objective"
+    share = ALLOWANCE if is_metric and stored["iterations"] != new["iterations"] else ACCURACY_MARGIN * low
+    way = np.nan_to_num(abs(start.get(name, math.nan) - new[name]), posinf=0.0)
+    allowance = (min(share, ALLOWANCE) + ROUNDING) * abs(stored[name])
+    allowance += (min(ACCURACY_MARGIN * (high - low), ALLOWANCE) + ROUNDING) * way
+    if stored["status"] == Status.CONVERGED:
+        own = [f"stop.{name}"] if is_metric else ["gap", "stop.gap", "objective_allowance"]
+        allowance += 2 * max((value for key in own if (value := stored.get(key, math.nan)) > 0), default=0.0)
+    return float(allowance)
+
+
+def _changed_values(stored: Row, new: Row, start: Row) -> Iterator[str]:
+    """Describe the measures of the last point that differ. `start` is the first row of the new run's trace."""
+    for name in ("objective", "residual", *(name for name in stored if name.startswith(METRIC_PREFIX))):
+        old, now = stored[name], new.get(name, math.nan)
+        if math.isnan(old) or old == now:  # an earlier release may not have measured it
+            continue
+        if math.isnan(now) or not start:
+            agrees = False
+        elif name == "residual":
+            agrees = _residual_agrees(stored, new, start)
+        else:
+            agrees = abs(now - old) <= _value_allowance(stored, new, start, name)
+        if not agrees:
+            digits = next((k for k in (4, 8) if number(old, k) != number(now, k)), 12)
+            yield f"{name} {number(old, digits)} → {number(now, digits)}"
+
+
 def _has_overshot(cut: Row, whole: Row) -> bool:
     """Tell whether a run that a clock `cut` had already gone past the end of its twin. No clock explains that."""
     if cut["status"] != Status.TIMEOUT or whole["status"] != Status.CONVERGED:
@@ -72,7 +122,7 @@ def _has_overshot(cut: Row, whole: Row) -> bool:
     return bool(cut["iterations"] > whole["iterations"] + _allowance(whole, "iterations"))
 
 
-def _judged(stored: Row, new: Row | None) -> tuple[bool | None, str]:
+def _judged(stored: Row, new: Row | None, start: Row) -> tuple[bool | None, str]:
     """Return whether the two agree, which is None if they cannot be compared, and how they differ."""
     if new is None:
         if stored["status"] == Status.UNAVAILABLE:
@@ -95,6 +145,8 @@ def _judged(stored: Row, new: Row | None) -> tuple[bool | None, str]:
     if stored["status"] != new["status"]:
         differences.insert(0, f"{stored['status']} → {new['status']}")
         causes += [new["message"]] if new["status"] in (Status.ERROR, Status.CRASHED, Status.UNSUPPORTED) else []
+    elif is_counted:
+        differences += list(_changed_values(stored, new, start))[:2]
     if is_counted and not differences and (slight := next(_differences(stored, new, is_strict=True), "")):
         causes.insert(0, f"{NEARLY}: {slight}")
     return not differences, "; ".join(differences + causes)
@@ -104,11 +156,15 @@ def as_frame(rows: list[Row]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS).astype({"agrees": "boolean"})
 
 
-def replicate(stored: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each of the `stored` runs, which says whether its twin among the `new` ones agrees."""
+def replicate(stored: pd.DataFrame, new: pd.DataFrame, traces: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each of the `stored` runs, which says whether its twin among the `new` ones agrees.
+
+    The `traces` of the new runs say where they began, which gives their values a scale.
+    """
+    starts = {row["run"]: row for row in traces[traces["iteration"] == 0].to_dict("records")}
     rows = []
     for old, twin in _twins(stored, new):
-        agrees, reason = _judged(old, twin)
+        agrees, reason = _judged(old, twin, starts.get(twin["run"], {}) if twin else {})
         row = {name: old[name] for name in _NAMES} | {"agrees": agrees, "reason": reason}
         row |= {f"stored_{name}": old[name] for name in _SHOWN}
         rows.append(row | {name: twin[name] for name in _SHOWN if twin})
@@ -122,10 +178,3 @@ def is_replicated(frame: pd.DataFrame) -> bool:
 
 def differing(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[~frame["agrees"].fillna(True)]
-
-
-def drifted(frame: pd.DataFrame) -> pd.DataFrame:
-    """Return the cells that agree only because a limit fixes their counts, while their last residuals differ."""
-    is_fixed = frame["status"].isin(COUNT_LIMITS) & frame["agrees"].fillna(False)
-    apart = (frame["residual"] - frame["stored_residual"]).abs()
-    return frame[is_fixed & (apart > ALLOWANCE * frame["stored_residual"] + ROUNDING)]

@@ -17,7 +17,7 @@ from benchmarks.hashing import sha256
 from benchmarks.results import as_run
 from benchmarks.results.names import Purpose
 from benchmarks.results.record import RECORD
-from benchmarks.results.replication import COMPARED, drifted, is_replicated, replicate
+from benchmarks.results.replication import COMPARED, is_replicated, replicate
 from splitbench import InputError
 
 pytestmark = pytest.mark.usefixtures("without_figures")
@@ -227,7 +227,16 @@ def test_a_folder_of_an_earlier_release_is_told_what_it_lacks():
 def frame_of(**values):
     row = dict.fromkeys(COMPARED, 0.0) | dict.fromkeys(("study", "run", "instance", "label", "message"), "x")
     row |= dict.fromkeys(("setting", "tuned_by", "data_sha256"), "") | {"seed": 0, "tuned": 0, "instance_id": "i"}
+    row |= {"objective": 1.0, "gap": math.nan, "at_rounding": False, "metric.psnr": 30.0}
     return pd.DataFrame([row | {"status": "converged", "iterations": 1000, "work": 2000.0, "residual": 1e-3} | values])
+
+
+def compared(stored, new):
+    start = {"iteration": 0, "residual": 1e3, "objective": 50.0, "metric.psnr": 20.0}
+    return replicate(stored, new, new[["run"]].assign(**start))
+
+
+BUDGET = {"status": "max_iterations"}
 
 
 @pytest.mark.parametrize(
@@ -252,23 +261,30 @@ def frame_of(**values):
         ({"tuned": 2, "tuned_by": "time", "setting": "t=1"}, {"run": "y", "setting": "t=2", "work": 5.0}, None),
         ({"tuned": 2, "tuned_by": "work", "setting": "t=1"}, {"run": "y", "setting": "t=2", "work": 5.0}, False),
         ({}, {"run": "y", "label": "y"}, False),
+        ({}, {"objective": 1 + 1e-7}, True),
+        ({}, {"objective": 1.001}, False),
+        ({}, {"objective": math.nan}, False),
+        ({"objective": math.nan}, {}, True),
+        ({"stop.gap": 1e-2}, {"objective": 1.001}, True),
+        ({"residual": 10.0}, {"residual": 9.0, "objective": 1.1}, True),
+        ({"residual": 10.0}, {"residual": 9.0, "objective": 10.0}, False),
+        ({}, {"metric.psnr": 30.1}, False),
+        ({}, {"metric.psnr": 30.1, "iterations": 1001}, True),
+        ({}, {"residual": 1e-9, "stop.residual": 2e-3}, True),
+        (BUDGET, BUDGET | {"residual": 1.5e-3}, True),
+        (BUDGET, BUDGET | {"residual": 1e-2}, False),
+        (BUDGET | {"residual": 1e-13}, BUDGET | {"residual": 1e-15}, True),
     ],
 )
 def test_the_rule_of_agreement(stored, new, agrees):
-    frame = replicate(frame_of(**stored), frame_of(**new))
+    frame = compared(frame_of(**stored), frame_of(**new))
     assert (None if pd.isna(frame["agrees"][0]) else frame["agrees"][0]) == agrees
     assert is_replicated(frame) == bool(agrees)
 
 
 def test_a_difference_within_the_allowance_is_still_recorded():
-    assert replicate(frame_of(), frame_of())["reason"][0] == ""
-    assert "1000 → 1001" in replicate(frame_of(), frame_of(iterations=1001))["reason"][0]
-
-
-def test_a_run_to_a_limit_that_ends_elsewhere_is_pointed_out():
-    stored = frame_of(status="max_iterations")
-    assert len(drifted(replicate(stored, stored.assign(residual=2e-3)))) == 1
-    assert drifted(replicate(stored, stored)).empty
+    assert compared(frame_of(), frame_of())["reason"][0] == ""
+    assert "1000 → 1001" in compared(frame_of(), frame_of(iterations=1001))["reason"][0]
 
 
 @pytest.mark.slow
@@ -310,3 +326,27 @@ def test_with_its_data_kept_a_folder_reruns_by_itself(write, run, tmp_path, monk
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the problem was pickled by Python 3.11")
 def test_a_released_folder_with_a_pickled_problem_reruns():
     assert list(rerun(ROOT / "tests/released/format1_pickled")["agrees"]) == [True, True]
+
+
+def test_a_changed_value_disagrees_although_the_counts_are_the_same(run, write):
+    write(
+        "mine.py",
+        """
+        from splitbench import L1, LeastSquares, Minimise
+        def build():
+            return Minimise(LeastSquares(None, [1.0, 2.0, 3.0]), L1(0.1), metrics=lambda x: {"size": 1 * x.sum()})
+        def slow(problem):
+            x, step = problem.start, 0.1
+            while True:
+                x = problem.resolvent(x - step * problem.forward(x), step)
+                yield x
+        """,
+    )
+    solvers = [{"name": "mine.py:slow", "stop": {"max_iterations": 20}}, {"name": "fista", "stop": {"residual": 1e-8}}]
+    run({"problems": ["mine.py:build"], "solvers": solvers}, "moved")
+    copy = Path("moved/as_run/mine.py")
+    text = copy.read_text()
+    edits = [("0.1\n", "0.08\n", [False, True]), ("3.0]", "30.0]", [False, False]), ("1 * x", "2 * x", [False, False])]
+    for old, new, agrees in [*edits, ("", "", [True, True])]:
+        copy.write_text(text.replace(old, new))
+        assert list(rerun()["agrees"]) == agrees
