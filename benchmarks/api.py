@@ -156,8 +156,8 @@ def rerun(
     """Run again what a results folder holds, write replication.csv, and return its rows.
 
     This executes the code in the folder, so use it only on a folder that you trust. The column `agrees` says whether a
-    cell has the stored status and counts, and is missing where the two cannot be compared. The frame's `attrs` hold
-    the new `folder`, and the files that were `edited` after the stored run.
+    cell has the stored status, counts and values, and is missing where the two cannot be compared. The frame's
+    `attrs` hold the new `folder`, and the files that were `edited` after the stored run.
 
     Args:
         folder: The folder that `run`, `compare` or `reproduce` wrote. It is only read.
@@ -213,7 +213,7 @@ def report(folder: FolderPath, against: FolderPath | None = None, by: str | None
     Args:
         folder: The folder that `run`, `compare` or `reproduce` wrote.
         against: A folder of stored runs to set beside this one, or "reference" for the run that ships with splitbench.
-        by: Whether to rank by "time" or by "work". The default is time, where the times can be compared.
+        by: Whether to rank by "time" or by "work". The default is work, where that of every solver is known.
     """
     return _as_frame(reporting.report(Folder(folder), against, by))
 

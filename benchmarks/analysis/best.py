@@ -8,7 +8,8 @@ import pandas as pd
 
 from benchmarks.analysis.budgets import has_no_tolerance
 from benchmarks.analysis.cases import attempted_runs, cases, instances, times_compare
-from benchmarks.analysis.costs import WIDEST_TIE, paired_ratio
+from benchmarks.analysis.costs import WIDEST_TIE, jitter_of, may_be_jitter, paired_ratio
+from benchmarks.analysis.rows import resolved
 from benchmarks.measuring.columns import COLUMNS, column_of
 from benchmarks.study.presentation import TableSpec
 
@@ -36,6 +37,8 @@ def _best(rows: pd.DataFrame, column: str, spec: TableSpec, noise: float) -> lis
     is_prize = column_of(column).kind == "measure" or not has_no_tolerance(rows).any()  # a budget's cost wins nothing
     if not (spec.bold and has_best and is_prize and have_the_same_cases(rows)):
         return []
+    if column_of(column).kind == "measure":
+        rows = rows.assign(**{column: resolved(rows, column)})
     each = {label: case_values(own, column).groupby(level=0).mean() for label, own in rows.groupby("label", sort=False)}
     table = pd.DataFrame(each).dropna(axis=1, how="all") * (-1 if column in spec.higher else 1)
     if table.empty or attempted_runs(rows)["label"].nunique() < 2:
@@ -46,7 +49,10 @@ def _best(rows: pd.DataFrame, column: str, spec: TableSpec, noise: float) -> lis
     instance_of = instances(rows)[table.index].to_numpy()
 
     def is_tie(label: str) -> bool:
-        ratio = paired_ratio(table[label].to_numpy(), table[order[0]].to_numpy(), instance_of)
+        both = table[label].to_numpy(), table[order[0]].to_numpy()
+        ratio = paired_ratio(*both, instance_of)
+        if may_be_jitter(*both, ratio, jitter_of(rows, column)):
+            return True
         alone = min(noise, WIDEST_TIE) if column in TIMES else 1.0  # the margin where one case is all there is
         return ratio.is_level(WIDEST_TIE if ratio.pairs > 1 else alone)
 

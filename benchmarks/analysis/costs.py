@@ -18,6 +18,8 @@ FLOORS = {"total_seconds": 1e-6, "work": 1.0}  # costs below these count as equa
 COST_COLUMNS = {"time": "total_seconds", "work": "work"}
 CONFIDENCE = 0.95
 WIDEST_TIE = 2.0  # few cases give a wide interval, or none, but costs that differ by more are not called equal
+JITTER = 0.03  # seconds for which a process may lose its core, even on a quiet machine
+STEADY_REPEATS = 3  # the median of so many readings leaves such a pause out
 LARGEST_EXPONENT = 700  # math.exp overflows just above this
 
 
@@ -83,6 +85,18 @@ def paired_ratio(costs: Vector, leader: Vector, instances: Vector) -> Ratio:
         return Ratio(math.exp(middle), pairs=count)
     half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * logs.std(ddof=1) / math.sqrt(count)
     return Ratio(math.exp(middle), math.exp(middle - half), math.exp(min(middle + half, LARGEST_EXPONENT)), count)
+
+
+def jitter_of(runs: pd.DataFrame, column: str) -> float:
+    """Return by how much a single value of these runs' `column` may be out by chance."""
+    return JITTER if "seconds" in column and not (runs["repeats"] >= STEADY_REPEATS).all() else 0.0
+
+
+def may_be_jitter(costs: Vector, leader: Vector, ratio: Ratio, jitter: float) -> bool:
+    """Tell whether the `costs` are within the `jitter` of the `leader`'s, with no clear `ratio` over many cases."""
+    is_paired = np.isfinite(costs) & np.isfinite(leader)
+    is_close = is_paired.any() and abs(np.median(costs[is_paired] - leader[is_paired])) < jitter
+    return bool(is_close and not (ratio.value > WIDEST_TIE and ratio.low > 1))
 
 
 def costs(runs: pd.DataFrame, column: str, is_done: Callable[[pd.DataFrame], Any] = met_its_rule) -> pd.DataFrame:

@@ -5,9 +5,10 @@
 3. Then the smaller ratio of cost ranks higher. An unknown cost comes after every known one.
 4. Solvers that finished no case are ordered by their mean place at their last points.
 5. A solver shares the rank above it if it is within a factor of 2 of the first of that rank, and no 95% interval
-   tells the two apart.
+   tells the two apart. Times that differ by a few milliseconds need both that factor and an interval.
 """
 
+import itertools
 import math
 from collections.abc import Callable
 from functools import partial
@@ -33,9 +34,12 @@ from benchmarks.analysis.costs import (
     WIDEST_TIE,
     Ratio,
     costs,
+    jitter_of,
+    may_be_jitter,
     paired_ratio,
     shifted_geometric_mean,
 )
+from benchmarks.analysis.rows import resolved
 from benchmarks.measuring.column import DUALITY_GAP
 from benchmarks.measuring.status import is_solved, met_its_rule
 from benchmarks.results.best_known import FEASIBLE
@@ -64,6 +68,7 @@ def mean_places(runs: pd.DataFrame) -> pd.Series:
     is_comparable = measures["objective"].notna() & (measures["feasibility"] <= FEASIBLE)
     by_objective = (is_comparable | measures["residual"].isna()).groupby(case).transform("all")
     objective = measures["objective"].map(lambda value: float(f"{value:.{OBJECTIVE_DIGITS}g}"))
+    measures = measures.assign(**{name: resolved(runs, name) for name in ("residual", DUALITY_GAP)})
     score = objective.mask(runs["maximised"].eq(True), -objective).where(by_objective, measures["residual"])
     is_game = (measures[DUALITY_GAP].notna() | measures["residual"].isna()).groupby(case).transform("all")
     score = score.mask(is_game & by_objective, measures[DUALITY_GAP])
@@ -71,10 +76,12 @@ def mean_places(runs: pd.DataFrame) -> pd.Series:
 
 
 def basis(runs: pd.DataFrame, by: str | None) -> str:
-    """Return what a ranking goes by: time, unless work is asked for or the times cannot be compared."""
+    """Return what a ranking goes by: work where every solver's is known, and else time where the times compare."""
     if by not in (None, *COST_COLUMNS):
         raise InputError(f"a ranking cannot go by `{by}`. {nearest(str(by), COST_COLUMNS)}")
-    return "time" if by != "work" and times_compare(attempted_runs(runs)) else "work"
+    own = attempted_runs(runs)
+    is_unknown = (own["work"].isna() & (own["iterations"] > 0)).any()
+    return "time" if (by == "time" or (by is None and is_unknown)) and times_compare(own) else "work"
 
 
 def _mean_cost(column: str, runs: pd.DataFrame) -> pd.Series:
@@ -137,7 +144,7 @@ def _sort_key(row: Any, own: Vector) -> tuple[Any, ...]:
     return -row.solved, -row.unverified, *np.where(np.isnan(figures), np.inf, figures).tolist()
 
 
-def _ranks(rows: pd.DataFrame, table: dict[str, Vector], instance_of: Vector) -> list[float]:
+def _ranks(rows: pd.DataFrame, table: dict[str, Vector], instance_of: Vector, jitter: float) -> list[float]:
     """Return the rank of each of the ordered `rows`. A rank that nothing decides is NaN."""
     is_unknown = rows["ratio"].isna() & rows["place"].isna()
     unknown = rows[is_unknown]
@@ -149,6 +156,7 @@ def _ranks(rows: pd.DataFrame, table: dict[str, Vector], instance_of: Vector) ->
         if is_tie and math.isnan(row.place):
             paired = paired_ratio(table[row.Index], table[first.Index], instance_of)
             is_tie = paired.is_level() and row.ratio <= WIDEST_TIE * first.ratio
+            is_tie = is_tie or may_be_jitter(table[row.Index], table[first.Index], paired, jitter)
         elif is_tie:
             is_tie = row.place == first.place
         if not is_tie:
@@ -170,7 +178,9 @@ def _ranked(runs: pd.DataFrame, column: str) -> pd.DataFrame:
     ]
     rows[[*_RATIOS, "pairs"]] = pd.DataFrame(ratios, rows.index)
     rows = rows.loc[[row.Index for row in sorted(rows.itertuples(), key=lambda row: _sort_key(row, table[row.Index]))]]
-    return rows.assign(rank=_ranks(rows, table, instance_of)).rename_axis("label").reset_index()
+    return (
+        rows.assign(rank=_ranks(rows, table, instance_of, jitter_of(runs, column))).rename_axis("label").reset_index()
+    )
 
 
 def standings(runs: pd.DataFrame, by: str | None = None) -> list[Standings]:
@@ -193,6 +203,21 @@ class Ranking:
         self.runs = with_distinct_labels(runs)
         self.by = basis(runs, by)
         self.fields = standings(self.runs, self.by)
+
+    def reversed_by_time(self) -> list[tuple[str, str]]:
+        """Return the pairs of solvers of which time puts the first ahead, although work does not."""
+        if self.by != "work" or not times_compare(attempted_runs(self.runs)):
+            return []
+        pairs = []
+        for one in self.fields:
+            rows = one.rows[one.rows["ratio"].notna()]
+            if len(rows) > 1:
+                timed = _ranked(one.field.runs, COST_COLUMNS["time"]).set_index("label")["rank"].dropna()
+                counted = dict(zip(rows["label"], rows["rank"], strict=True))
+                labels = [label for label in timed.index if label in counted]
+                ahead = [(a, b) for a, b in itertools.combinations(labels, 2) if timed[a] < timed[b]]
+                pairs += [(a, b) for a, b in ahead if counted[a] >= counted[b]]
+        return list(dict.fromkeys(pairs))
 
     def frame(self) -> pd.DataFrame:
         """Return a row for each solver, from its own field. Those that could attempt nothing come last, unranked."""

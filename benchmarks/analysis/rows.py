@@ -8,6 +8,11 @@ import pandas as pd
 
 from benchmarks.measuring.status import met_its_rule
 
+OBJECTIVE_ROUNDING = 1e-14  # as a share of the objective
+NEGLIGIBLE = 1e-12  # any smaller measure is rounding, at a point whose residual is
+LEAST_VIOLATION = 1e-14
+_BOUNDED_BY_ROUNDING = ("residual", "scaled_residual", "certificate", "best_certificate")
+
 
 def where(frame: pd.DataFrame, conditions: dict[str, Any]) -> pd.DataFrame:
     """Return the rows with these values. None asks for an empty or absent column, and a tuple for any of its values."""
@@ -35,3 +40,17 @@ def mean(rows: pd.DataFrame, column: str) -> float:
 def instance_seeds(rows: pd.DataFrame) -> set[int]:
     """Return the seeds from which the instances were built. A pinned seed takes the place of the cell's."""
     return set(rows.get("problem.seed", rows["seed"]).fillna(rows["seed"]))
+
+
+def resolved(rows: pd.DataFrame, column: str) -> pd.Series:
+    """Return a measure of the last point, with 0 wherever its value is only rounding."""
+    own = rows.reindex(columns=list(dict.fromkeys([column, "objective", "optimum_gap"]))).astype(float)
+    values = own[column]
+    if column == "objective":
+        return values
+    is_rounding = rows["at_rounding"] & ((column in _BOUNDED_BY_ROUNDING) | (values.abs() < NEGLIGIBLE))
+    if column == "gap":
+        is_rounding |= values <= own["optimum_gap"].fillna(0) + OBJECTIVE_ROUNDING * own["objective"].abs()
+    if column == "feasibility":
+        is_rounding |= values < LEAST_VIOLATION
+    return values.mask(is_rounding & values.notna(), 0.0)

@@ -120,7 +120,7 @@ def report_comparison(folder: Folder, comparison: Comparison, by: str | None = N
     """Report on the finished suites. The summary goes by time where it can, unless `by` asks for work."""
     joined = [load_suite_runs(folder, suite, comparison) for suite in comparison.suites]
     kinds = ["time", "work"] if all(one.has_times for one in joined) else ["work"]
-    by = kinds[0] if basis(pd.concat([one.runs for one in joined]), by) == "time" else "work"
+    by = kinds[0] if basis(pd.concat([one.runs for one in joined]), by or "time") == "time" else "work"
     scored = {kind: [(one, score(one.runs, one.label, kind)) for one in joined] for kind in kinds}
     for runs, one in itertools.chain(*scored.values()):
         runs.notes += unplaced_note(one)

@@ -8,12 +8,13 @@ import pandas as pd
 
 from benchmarks.analysis.budgets import met_rule_or_budget
 from benchmarks.analysis.cases import attempted_runs, cases, with_distinct_labels
-from benchmarks.analysis.findings import Finding, gain, holds_if, lead, less, near, ratio_of
+from benchmarks.analysis.costs import jitter_of
+from benchmarks.analysis.findings import Finding, Support, gain, holds_if, lead, less, near, ratio_of
 from benchmarks.analysis.ranking import OBJECTIVE_DIGITS
-from benchmarks.analysis.rows import where
+from benchmarks.analysis.rows import resolved, where
 from benchmarks.digits import span
 from benchmarks.measuring.columns import SOLVER_TIMES, column_of
-from benchmarks.measuring.status import INTERRUPTED
+from benchmarks.measuring.status import INTERRUPTED, met_its_rule
 from benchmarks.papers.claims import count_verdicts, verdicts
 from benchmarks.papers.declaration import Claim, Paper
 from benchmarks.papers.verdict_tables import tests_table, verdict_table
@@ -47,12 +48,16 @@ def _close(spec: ClaimSpec, share: float, rows: pd.DataFrame, published: float) 
     is_decided = (
         met_rule_or_budget(rows).all() and _is_counted(rows, spec.column) and column_of(spec.column).kind != "time"
     )
+    if published and spec.column in rows and column_of(spec.column).kind == "measure":
+        is_decided = is_decided and resolved(rows, spec.column).any()
     return finding.decided_if(is_decided)
 
 
 def _lower_measure(column: str, low: pd.DataFrame, high: pd.DataFrame, published: tuple[float, float]) -> Finding:
     """Test a measure of the last point: by its ratio, or by its difference where it may be negative."""
     small, large = (_mean(rows, column) for rows in (low, high))
+    if not math.isnan(small + large) and not resolved(pd.concat([low, high]), column).any():
+        return Finding(Support.UNDECIDED, 1.0 if column_of(column).best else 0.0)
     if column_of(column).best:
         finding = lead(ratio_of(large, small), ratio_of(published[1], published[0]))
     else:
@@ -72,6 +77,10 @@ def _lower(
         finding = _lower_measure(column, low, high, published)
     else:
         finding = less(low, high, column, data.noise.factor, ratio_of(published[1], published[0]))
+    if jitter := jitter_of(pd.concat([low, high]), column):
+        name = "total_seconds" if column in SOLVER_TIMES else column
+        are_finished = met_its_rule(low).all() and met_its_rule(high).all()
+        finding = finding.decided_if(not (are_finished and abs(high[name].sum() - low[name].sum()) < jitter))
     is_fair = set(cases(low)) == set(cases(high)) and _is_counted(pd.concat([low, high]), column)
     return finding.decided_if(is_fair)
 

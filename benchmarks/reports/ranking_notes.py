@@ -7,15 +7,15 @@ import pandas as pd
 
 from benchmarks.analysis.budgets import spent_budget
 from benchmarks.analysis.cases import (
-    tolerance_columns,
     attempted_runs,
     cases,
     instances,
     on_attempted_cases,
     setting_words,
     times_compare,
+    tolerance_columns,
 )
-from benchmarks.analysis.costs import WIDEST_TIE
+from benchmarks.analysis.costs import JITTER, WIDEST_TIE
 from benchmarks.analysis.ranking import Ranking, Standings
 from benchmarks.analysis.rows import where
 from benchmarks.measuring.status import met_its_rule
@@ -23,6 +23,7 @@ from benchmarks.reports import notes
 from benchmarks.reports.cautions import clock_notes, differing_settings, labels_by, limit_notes, optimum_notes
 from benchmarks.study.components import bundled_component, declaration_of
 
+MOST_AHEAD = 3
 FEWEST_PAIRS_FOR_A_TIE = 5  # a tie on fewer cases more likely shows a lack of data than equal costs
 
 
@@ -48,12 +49,29 @@ def _order_notes(rows: pd.DataFrame, by: str) -> Iterator[str]:
     yield from notes.UNVERIFIED.naming(rows["label"][rows["unverified"] > 0])
 
 
+def _time_notes(ranking: Ranking) -> Iterator[str]:
+    """Say where time contradicts a ranking by work, and where a ranking by time lacks readings."""
+    ahead: dict[str, list[str]] = {}
+    for first, second in ranking.reversed_by_time():
+        ahead.setdefault(first, []).append(second)
+    yield from notes.OTHER_ORDER.naming(
+        f"{name} is ahead of {', '.join(ahead[name])}" for name in list(ahead)[:MOST_AHEAD]
+    )
+    for one in ranking.fields if ranking.by == "time" else ():
+        spread = one.rows.groupby("rank")["ratio"].agg(lambda ratios: ratios.max() / ratios.min())
+        if (spread > WIDEST_TIE).any():
+            yield notes.SHORT_TIMES(milliseconds=1000 * JITTER)
+            return
+
+
 def _field_notes(runs: pd.DataFrame, ranked: list[Standings]) -> Iterator[str]:
     """Say which solvers are ranked apart, and which are not ranked."""
     own = attempted_runs(runs)
     if len(ranked) > 1:
         yield notes.GROUPS()
-    if tolerances := differing_settings(own, tolerance_columns(runs), own["instance_id"] + " " + own["seed"].astype(str)):
+    if tolerances := differing_settings(
+        own, tolerance_columns(runs), own["instance_id"] + " " + own["seed"].astype(str)
+    ):
         yield notes.TOLERANCES_DIFFER(settings=tolerances)
     if met_its_rule(own).any():
         yield from notes.ON_A_BUDGET.naming(own["label"][spent_budget(own)])
@@ -115,6 +133,7 @@ def ranking_notes(ranking: Ranking) -> list[str]:
     own = attempted_runs(ranking.runs)
     return [
         *_order_notes(pd.concat([one.rows for one in ranking.fields], ignore_index=True), ranking.by),
+        *_time_notes(ranking),
         *_field_notes(ranking.runs, ranking.fields),
         *limit_notes(own),
         *_cost_notes(own, ranking.by),

@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import ROOT
@@ -214,3 +215,20 @@ def test_the_example_is_labelled_as_made_up_wherever_its_numbers_show(run):
     assert [row["verdict"] for row in runs.attrs["claims"]] == ["reproduced", "partly", "reproduced"]
     for name in ("table1", "published", "summary", "claims"):
         assert "numbers are made up" in Path(f"out/tables/{name}.tex").read_text()
+
+
+def test_rounding_decides_no_claim(run):
+    def build(seed: int = 0):
+        rng = np.random.default_rng(seed)
+        A = rng.standard_normal((30, 6))
+        return splitbench.Minimise(splitbench.QuadraticForm(A.T @ A, 20 * rng.standard_normal(6)), splitbench.L1(0.5))
+
+    solvers = {"A": ("fista", 600), "B": ("forward_backward", 600), "C": ("forward_backward", 2)}
+    pairs = [(column, *pair) for column in ("gap", "residual") for pair in ("AB", "BA", "AC")]
+    config = {
+        "problems": [{"name": build, "label": f"P{k}", "seed": k} for k in range(3)],
+        "solvers": [{"name": name, "label": k, "stop": {"max_iterations": n}} for k, (name, n) in solvers.items()],
+        "claims": [{"text": " ".join(one), "column": one[0], "solver": one[1], "below": one[2]} for one in pairs],
+    }
+    verdicts = [claim["verdict"] for claim in run(config).attrs["claims"]]
+    assert verdicts == 2 * ["undecided", "undecided", "reproduced"]

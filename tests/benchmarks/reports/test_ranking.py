@@ -84,7 +84,7 @@ def test_seeds_that_repeat_one_instance_are_one_case():
 def test_by_work_reads_no_clock():
     runs = table({"A": [10, 11, 12], "B": [100, 111, 119]})
     runs["total_seconds"] = 1 / runs["work"]
-    assert list(rank(runs)["label"]) == ["B", "A"]
+    assert list(rank(runs, "time")["label"]) == ["B", "A"]
     assert list(rank(runs, "work")["label"]) == ["A", "B"]
     with pytest.raises(InputError, match="Did you mean `work`"):
         rank(runs, "wrok")
@@ -230,3 +230,41 @@ def test_a_note_words_its_values_and_keeps_users_text_as_it_is():
 def test_a_failure_is_behind_and_neither_an_unknown_cost_nor_a_bound_is_level_or_ahead(own, rival, expected):
     assert standing(own, rival, 2) is expected
     assert standing(rival, own, 2) is {Standing.AHEAD: Standing.BEHIND}.get(expected, expected)
+
+
+def timed(seconds, **columns):
+    """Return runs of equal work, with these lists of times by solver."""
+    runs = table({label: len(times) * [100] for label, times in seconds.items()})
+    return runs.assign(total_seconds=[time for times in seconds.values() for time in times], **columns)
+
+
+def test_the_order_is_by_work_where_all_is_known_and_says_where_time_differs():
+    runs = table({"A": [10, 11, 12], "B": [100, 111, 119]})
+    assert notes.OTHER_ORDER not in kinds(shown(runs).notes)
+    runs["total_seconds"] = 100 / runs["work"]
+    assert list(rank(runs)["label"]) == ["A", "B"]
+    assert kinds(shown(runs).notes)[notes.OTHER_ORDER] == {"names": ["B is ahead of A"]}
+    assert list(rank(runs.assign(work=runs["work"].where(runs["label"] == "A")))["label"]) == ["B", "A"]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "repeats", "ranks"),
+    [
+        ({"A": [0.002], "B": [0.010], "C": [0.025]}, 1, [1, 1, 1]),
+        ({"A": [0.002, 0.002, 0.002], "B": [0.002, 0.2, 0.003]}, 1, [1, 1]),
+        ({"A": [0.0020, 0.0021, 0.0022], "B": [0.0024, 0.0025, 0.0026]}, 1, [1, 1]),
+        ({"A": [0.002], "B": [0.010]}, 3, [1, 2]),
+        ({"A": [0.2], "B": [1.0]}, 1, [1, 2]),
+        ({"A": [0.0020, 0.0021, 0.0022], "B": [0.010, 0.011, 0.012]}, 1, [1, 2]),
+    ],
+)
+def test_one_reading_of_a_few_milliseconds_decides_nothing(seconds, repeats, ranks):
+    runs = timed(seconds, repeats=repeats)
+    assert list(rank(runs, "time")["rank"]) == ranks
+    assert set(rank(runs)["rank"]) == {1}
+
+
+def test_rounding_gives_no_place():
+    runs = table({"A": [5], "B": [5]}).assign(status="max_iterations", residual=[1e-16, 3e-16])
+    assert list(rank(runs)["rank"]) == [1, 2]
+    assert list(rank(runs.assign(at_rounding=True))["rank"]) == [1, 1]
