@@ -99,7 +99,7 @@ def _with_data(runs: pd.DataFrame) -> pd.DataFrame:
 def convergence(figure: PaperFigure, data: Results) -> Iterator[Item]:
     """Yield Figure 1, 2 or 3, and a table of its costs."""
     runs = described(data.runs)
-    best = tuned(figure, data.runs)
+    best = tuned(figure, data)
     grid = [
         [
             _panel(name, figure, own, runs, data)
@@ -121,7 +121,7 @@ def convergence(figure: PaperFigure, data: Results) -> Iterator[Item]:
 def cost_table(figure: PaperFigure, data: Results) -> Iterator[Table]:
     """Yield the table of each method's cost in each panel."""
     runs = described(data.runs)
-    best = tuned(figure, data.runs)
+    best = tuned(figure, data)
     rows = []
     for names, line in grouped_lines(best[best["panel"].isin(_with_data(runs)["panel"])], ["panel", "method"]):
         (row,) = line.to_dict("records")

@@ -34,7 +34,7 @@ def _with_ratios(sweep: Sweep, data: Results) -> pd.DataFrame:
     runs = where(data.runs, {"problem": sweep.figure.problems}).query("iterations > 0")
     if runs.empty:
         return runs.reindex(columns=[*runs, "panel", "ratio"])
-    runs = scored(sweep.figure, runs).assign(ratio=math.nan)
+    runs = scored(sweep.figure, data.with_runs(runs)).assign(ratio=math.nan)
     for _, own in runs.groupby(["panel", is_reference(runs)]):
         for default in where(own, {"solver": sweep.solver, sweep.parameter: None}).head(1).to_dict("records"):
             base = progress(sweep.figure, default, data)

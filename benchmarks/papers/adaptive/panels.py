@@ -116,41 +116,47 @@ def described(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def scored(figure: PaperFigure, runs: pd.DataFrame) -> pd.DataFrame:
-    """Return the runs with the `cost` of each as the figure charges it, and the `best` value that it reached."""
-    column = cost_of(figure, runs)[0]
-    runs = described(runs)
+def scored(figure: PaperFigure, data: Results) -> pd.DataFrame:
+    """Return the runs with the `cost` of each as the figure charges it, and the `best` value, where its curve ends."""
+    column = cost_of(figure, data.runs)[0]
+    runs = described(data.runs)
     factor = np.where((runs["solver"] == figure.doubled) & is_authors(runs), 2, 1)
     last = runs["gap"] if figure.measure == "gap" else runs["best_certificate"].fillna(runs["certificate"])
+    traced = pd.Series([_best_so_far(figure, run, data)[1][-1:].sum() or math.nan for run in runs["run"]], runs.index)
     return runs.assign(
         factor=factor,
         cost=runs[column] * factor,
-        best=last.fillna(runs["residual"]).fillna(math.inf).clip(lower=FLOOR),
+        best=traced.fillna(last).fillna(runs["residual"]).fillna(math.inf).clip(lower=FLOOR),
         missed=~is_solved(runs),
     )
 
 
-def tuned(figure: PaperFigure, runs: pd.DataFrame) -> pd.DataFrame:
+def tuned(figure: PaperFigure, data: Results) -> pd.DataFrame:
     """Return each method's best run in each panel: the cheapest to reach the tolerance, or else the closest.
 
     A config with `tune:` has chosen already. One without it has its whole sweep here.
     """
-    runs = scored(figure, runs)
+    runs = scored(figure, data)
     runs["score"] = runs["cost"].where(~runs["missed"], runs["best"])
     best = runs.sort_values(["missed", "score"], kind="stable").assign(is_reference=is_reference)
     return runs[runs.index.isin(best.drop_duplicates(["panel", "method", "is_reference"]).index)]
 
 
-def curve_of(figure: PaperFigure, row: dict[str, Any], data: Results) -> tuple[Vector, Vector]:
-    """Return a run's costs and its best values so far. A method without a certificate is shown by its residual."""
+def _best_so_far(figure: PaperFigure, run: str, data: Results) -> tuple[Any, Vector]:
+    """Return which rows of a trace have a value, and the best so far. Without a certificate, that is the residual."""
     names = ["gap"] if figure.measure == "gap" else ["best_certificate", "certificate"]
-    traced = partial(data.traced, row["run"])
+    traced = partial(data.traced, run)
     values = np.where(traced("iteration") > 0, traced("residual"), np.nan)
     for name in reversed(names):
         values = np.where(np.isnan(traced(name)), values, traced(name))
     is_known = ~np.isnan(values)
-    costs = traced(cost_of(figure, data.runs)[0])[is_known] * row["factor"]
-    return costs, np.minimum.accumulate(values[is_known]).clip(min=FLOOR)
+    return is_known, np.minimum.accumulate(values[is_known]).clip(min=FLOOR)
+
+
+def curve_of(figure: PaperFigure, row: dict[str, Any], data: Results) -> tuple[Vector, Vector]:
+    """Return a run's costs and its best values so far."""
+    is_known, best = _best_so_far(figure, row["run"], data)
+    return data.traced(row["run"], cost_of(figure, data.runs)[0])[is_known] * row["factor"], best
 
 
 def progress(figure: PaperFigure, row: dict[str, Any], data: Results) -> Curve:

@@ -16,7 +16,7 @@ WELL_ENOUGH = 2  # t = 1 does well enough if it costs at most this many times as
 
 def _methods(figure: PaperFigure, data: Results) -> dict[str, dict[str, Curve]]:
     """Return the tuned runs that have a cost, by panel and method."""
-    best = tuned(figure, data.runs).query("iterations > 0 and cost > 0")
+    best = tuned(figure, data).query("iterations > 0 and cost > 0")
     return {
         panel: {row["method"]: progress(figure, row, data) for row in rows.to_dict("records")}
         for panel, rows in best.groupby("panel", sort=False)
@@ -40,7 +40,7 @@ def ratio_one(data: Results) -> Iterator[Finding]:
     is_svm = (data.runs["problem"] == "dual_svm").any()
     figure, method = (FIGURES[2], "adaPDM") if is_svm else (FIGURES[3], "adaPDM+")
     found = _methods(figure, data)
-    runs = scored(figure, data.runs)
+    runs = scored(figure, data)
     for panel in figure.panels:
         sweep = where(runs, {"panel": panel, "method": method}).query("iterations > 0")
         plain = where(sweep, {"solver.t": 1.0}).to_dict("records")

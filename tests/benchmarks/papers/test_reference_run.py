@@ -14,6 +14,7 @@ from benchmarks.analysis.rows import where
 from benchmarks.commands.report import report_reproduction
 from benchmarks.commands.terminal import print_report
 from benchmarks.papers import all_experiments, all_papers
+from benchmarks.papers.adaptive import panels
 from benchmarks.papers.adaptive.figures import NOT_RUN_PANELS
 from benchmarks.papers.claims import verdicts, with_stored_verdicts
 from benchmarks.papers.fbhf.entropy import UNLIKE_MACHINES
@@ -282,3 +283,12 @@ def test_every_stored_file_is_on_record_so_that_it_can_be_stored_again():
             folder = Folder(next(parent for parent in path.parents if (parent / RECORD).is_file()))
             is_written = path.name != "ABOUT.txt"
             assert folder.is_users(path.relative_to(folder.path).as_posix()) != is_written, path
+
+
+@pytest.mark.parametrize("name", ["adaptive_figure1", "adaptive_figure1_authors", "adaptive_figure3"])
+def test_the_table_of_a_figure_has_the_ends_of_its_curves(name):
+    data = load_results(REFERENCE / name)
+    figure = panels.FIGURES[int(name[len("adaptive_figure")])]
+    rows = panels.tuned(figure, data).query("iterations > 0").to_dict("records")
+    assert rows
+    assert [row["best"] for row in rows] == [panels.curve_of(figure, row, data)[1][-1] for row in rows]
