@@ -1,5 +1,6 @@
 """One cell of a grid, and what became of it."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -17,10 +18,10 @@ from problems.data.files import File
 
 
 def _opened(value: Any) -> Any:
-    """Return a parameter's value as its function takes it."""
+    """Return a parameter's value as its function takes it, which may write into it."""
     if isinstance(value, list | tuple):
         return type(value)(map(_opened, value))
-    return value.read() if isinstance(value, File | ArrayValue) else value
+    return value.read() if isinstance(value, File | ArrayValue) else copy.deepcopy(value)
 
 
 @dataclass(frozen=True)

@@ -64,7 +64,11 @@ def lost_in_rounding(instance: Instance, stop: Stop, z: Vector, residual: float,
     if runaway := _runaway(instance, z, error):
         return runaway if is_small and residual <= error else None
     is_too_fine = stop.residual_target and stop.residual_target < error
-    return _too_fine("residual", stop.residual_target, error) if is_too_fine else None
+    if is_too_fine:
+        return _too_fine("residual", stop.residual_target, error)
+    if has_stalled and stop.tolerance and not scaled_residual(instance, z):
+        return Ending(Status.STOPPED, "it has reached rounding without meeting its tolerance", "loosen that")
+    return None
 
 
 def false_certificate(instance: Instance, z: Vector, certificate: float, residual: float) -> Ending | None:

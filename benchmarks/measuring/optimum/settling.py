@@ -86,7 +86,7 @@ def _find_optimum(instance: Instance, seconds: float, seeks: bool = True) -> Opt
 
 
 def _tried(instance: Instance, given: float, seconds: float) -> Optimum:
-    """Return the user's f*, unless a short search finds a feasible point that is better."""
+    """Return the user's f*, unless a short search proves it wrong."""
     accepted = Optimum(given, 0.0, kind="given")
     if not has_proofs(instance):
         return accepted
@@ -98,7 +98,8 @@ def _tried(instance: Instance, given: float, seconds: float) -> Optimum:
         return accepted
     warning = f"the given f* = {given:.10g} is wrong: the true one lies between {lower:.10g} and {upper:.10g}"
     is_beaten = given < lower if instance.is_maximised else given > upper
-    return (_searched(instance, seconds) if is_beaten else accepted)._replace(warning=warning)
+    is_proved = instance.is_bundled and not assumed_convex(instance)
+    return (_searched(instance, seconds) if is_beaten or is_proved else accepted)._replace(warning=warning)
 
 
 def _is_refuted(instance: Instance, found: Vector) -> bool:

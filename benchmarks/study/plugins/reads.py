@@ -23,6 +23,7 @@ from problems.ledger import now, set_aside
 
 LARGEST_HASHED = 2**22  # bytes; a larger file is known by its size and its time, and a larger package by its sizes
 CLOCK_TICK = 0.02  # seconds by which a file's time may lag
+REWRITTEN = "rewritten"  # the stamp of a file that a cell has read and then written, which no file has
 _NO_INPUTS = ("/proc/", "/sys/", "/dev/", *OUR_FOLDERS)
 _CACHES = (".pyc", ".nbi", ".nbc")
 _IN_THE_KEY = (*NUMERICAL, "llvmlite", "benchmarks", "problems", "solvers", "splitbench")
@@ -75,7 +76,7 @@ def files_among(reads: Mapping[str, str]) -> dict[Path, str]:
     for key, known in reads.items():
         kind, _, name = key.partition(" ")
         path = shutil.which(name) if kind == "program" else name if kind == "file" else None
-        if path and os.path.isfile(path):
+        if path and known != REWRITTEN and os.path.isfile(path):
             found[Path(path).absolute()] = known
     return found
 
@@ -149,6 +150,9 @@ class _Recorder:
     def _opened(self, name: Any, _: Any, flags: int) -> None:
         if flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
             self._written.add(os.path.abspath(os.fsdecode(name)))
+            for tell, told in self.listeners:
+                if (key := f"file {os.fsdecode(name)}") in told:
+                    tell({key: REWRITTEN})
         elif not os.path.isdir(name) and _caller() not in ("importlib", "linecache", "tokenize"):
             self._file(name)
 

@@ -89,6 +89,12 @@ def test_a_named_tolerance_below_rounding_ends_the_run(start):
     assert result.x == pytest.approx(FIT, abs=1e-12)
 
 
+def test_any_tolerance_that_rounding_keeps_out_of_reach_ends_the_run():
+    problem = Minimise(LeastSquares(A, B), metrics=lambda x: {"misfit": np.linalg.norm(A @ x - B)})
+    result = solve(problem, "forward_backward", {"metric.misfit": 1e-3, "max_iterations": 20_000})
+    assert (result.status, result.row["at_rounding"]) == ("stopped", True)
+
+
 def normalised_steps(problem):
     x = problem.start
     while True:

@@ -38,9 +38,10 @@ def test_a_figure_does_not_call_a_given_optimum_uncertified(run):
     assert "uncertified" not in panel.get_ylabel()
 
 
-def test_a_given_optimum_that_is_too_low_stays_and_is_called_wrong():
+def test_a_given_optimum_that_is_proved_too_low_is_replaced():
     result = solve(soft(2.49), "fista", {"gap": 1e-6, "max_iterations": 50})
-    assert (result.status, result.row["optimum_kind"], result.row["optimum"]) == ("max_iterations", "given", 2.49)
+    assert (result.status, result.row["optimum_kind"]) == ("converged", "certified")
+    assert result.row["optimum"] == pytest.approx(2.5)
     assert "the given f* = 2.49 is wrong" in result.message
 
 
