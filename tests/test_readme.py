@@ -78,7 +78,7 @@ def test_the_readmes_speeds_are_those_of_the_benchmark():
     assert [stated("and # times as fast")] == measured("Table 2: AFBF / auto")
     leads = [float(measured(f"Table {number}: Tseng / auto")[0]) for number in (1, 2)]
     assert float(stated("smallest lead is # times")) == round(min(leads), 1)
-    assert stated("takes # times PIQP") == measured("`piqp`")[1]
+    assert stated("takes # times PIQP") == measured("Time, auto / piqp")[0]
     assert int(stated("in about # minutes")) == round(float(measured("`make reproduce`")[0]) / 60)
 
 

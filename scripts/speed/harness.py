@@ -34,13 +34,17 @@ def _driver() -> Figure:
     )
 
 
-def _trivial_grid(folder: Path, cells: int) -> Iterator[Figure]:
-    config = {
+def _trivial_config(solver: str, cells: int) -> dict[str, object]:
+    return {
         "problems": [{"name": "norm_power", "n": list(range(2, 12)), "q": 2}],
-        "solvers": [{"name": "extragradient", "step": [0.4, 0.45, 0.5, 0.55, 0.6]}],
+        "solvers": [{"name": solver, "step": [0.4, 0.45, 0.5, 0.55, 0.6]}],
         "seeds": list(range(cells // 50)),
         "stop": {"residual": 0.1},
     }
+
+
+def _trivial_grid(folder: Path, cells: int) -> Iterator[Figure]:
+    config = _trivial_config("extragradient", cells)
     path = folder / f"{cells}.yaml"
     out = folder / str(cells)
     path.write_text(yaml.safe_dump(config))
@@ -50,6 +54,31 @@ def _trivial_grid(folder: Path, cells: int) -> Iterator[Figure]:
     if cells == 1000:
         yield Figure(
             "Checking 1,000 finished cells again, whole command (s)", _command("run", path, "--out", out), at_most=3
+        )
+
+
+PLUGIN = """
+def method(problem, step: float):
+    x = problem.start
+    while True:
+        x = problem.resolvent(x - step * problem.forward(x), step)
+        yield x
+"""
+STATEFUL = "import itertools\nruns = itertools.count()\n" + PLUGIN.replace("    while", "    next(runs)\n    while")
+
+
+def _trivial_plugins(folder: Path) -> Iterator[Figure]:
+    """Time 1,000 trivial cells of a plug-in. One that keeps state is loaded again for each of them."""
+
+    def grid(solver: str) -> float:
+        out = tempfile.mkdtemp(dir=folder)
+        return seconds(lambda: splitbench.run(_trivial_config(solver, 1000), out, with_report=False, quiet=True))
+
+    for k, (name, text) in enumerate({"a plug-in": PLUGIN, "a plug-in that keeps state": STATEFUL}.items()):
+        path = folder / f"plugin_{k}.py"
+        path.write_text(text)
+        yield Figure(
+            f"Trivial cells: {name} / a bundled solver", grid(f"{path}:method") / grid("extragradient"), at_most=3
         )
 
 
@@ -71,4 +100,5 @@ def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         yield from _trivial_grid(Path(folder), 1000)
         yield from _trivial_grid(Path(folder), 10_000)
+        yield from _trivial_plugins(Path(folder))
     yield Figure("`splitbench --help`, median of 5 (s)", sorted(_command("--help") for _ in range(5))[2], at_most=0.5)

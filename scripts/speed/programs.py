@@ -41,10 +41,10 @@ def measure() -> Iterator[Figure]:
         return
     yield from _half("All", runs)
     yield from _half("The held-out", runs[~runs["problem.instance"].isin(TUNED_ON)])
-    is_off = ~is_solved(runs) & (runs["kkt"] <= runs["stop.kkt"])
+    is_off = (runs["kkt"] <= runs["stop.kkt"]) & (runs["gap"] > runs["objective_allowance"])
     for solver in ("auto", *PEERS):
         names = runs["problem.instance"][is_off & (runs["solver"] == solver)]
-        yield Figure(f"Not solved by {solver}, although the last `kkt` is small: {', '.join(names)}", len(names))
+        yield Figure(f"Not solved by {solver}, for the objective alone: {', '.join(names)}", len(names))
     times = runs[is_solved(runs)].pivot(index="instance", columns="solver", values="total_seconds")
     ratios = (times["auto"] / times["piqp"]).dropna()
     yield Figure(f"Time, auto / piqp, on the {len(ratios)} that both solve", np.exp(np.log(ratios).mean()))
