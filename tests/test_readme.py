@@ -74,7 +74,7 @@ def test_the_readmes_rivals_of_afbf_are_the_stored_ones():
 
 
 def test_the_readmes_speeds_are_those_of_the_benchmark():
-    assert [stated("it is # times as fast")] == measured("Table 1: AFBF / auto")
+    assert [stated("It is # times as fast")] == measured("Table 1: AFBF / auto")
     assert [stated("and # times as fast")] == measured("Table 2: AFBF / auto")
     leads = [float(measured(f"Table {number}: Tseng / auto")[0]) for number in (1, 2)]
     assert float(stated("smallest lead is # times")) == round(min(leads), 1)

@@ -204,7 +204,8 @@ class Run:
         if iterations >= self._next_record and self._records.is_due():
             self._next_record = iterations * self._spacing
             self._record()
-            if self.stop.tolerance and (ending := self._lost_in_rounding()):
+            ending = self._lost_in_rounding() if self.stop.tolerance else None
+            if ending and (self.stop.residual_target or ending.status != Status.DIVERGED):  # it may be along a ray
                 return ending
             if self._screen and iterations >= STANDSTILL and self._movement.period(self.progress.point):
                 cause = "its iterates have stopped moving or repeat, short of the tolerance"
