@@ -28,6 +28,7 @@ NORM_MARGIN = 1.1  # the steps assume this much more than the stretching by L th
 NORM_FALL = 0.1  # but at least this share of what they assumed before
 IMBALANCE = 100  # the factor by which an epoch's ratio of distances may differ from that of the whole run
 SHORTEST_STEP = 1e-20
+RETURN = 0.1  # a distance from the start counts as at least this share of the largest so far
 NOISE = 1e-10  # a smaller relative move says nothing about L
 # The regularisation of the mixing grows after an extrapolation has failed, and shrinks after one that has not.
 FIRST_REGULARISATION = 1e-3
@@ -112,10 +113,10 @@ def _saturating_step(problem: PrimalDual, x: Vector, y: Vector) -> float:
     return edge * SHORTEST_STEP / first if first and beyond < 2 * edge else 0.0
 
 
-def _rebalanced(t: float, origin: Point, start: Point, end: Point) -> float:
+def _rebalanced(t: float, whole: Vector, start: Point, end: Point) -> float:
     """Move t = √(σ/γ) halfway, in logarithms, to the ratio of the distances that y and x have travelled in an epoch.
 
-    One of them may rest on a face for a while. So that ratio is kept near the one since the `origin` of the run.
+    One of them may rest on a face for a while. So that ratio is kept near that of the `whole` run's distances.
     """
     along, across = (
         moved if (moved := distance(now, before)) > LEAST_MOVE * norm(now) else 0.0
@@ -123,8 +124,7 @@ def _rebalanced(t: float, origin: Point, start: Point, end: Point) -> float:
     )
     if not (along or across):
         return t
-    whole = distance(end.y, origin.y), distance(end.x, origin.x)
-    usual = whole[0] / whole[1] if all(whole) else t * (IMBALANCE if across else 1 / IMBALANCE)
+    usual = whole[0] / whole[1] if whole.all() else t * (IMBALANCE if across else 1 / IMBALANCE)
     ratio = across / along if along else math.inf
     return math.sqrt(t * min(max(ratio, usual / IMBALANCE), usual * IMBALANCE))
 
@@ -190,6 +190,7 @@ def anderson_pd3o_keeping(problem: PrimalDual, best: Best, depth: int = DEPTH) -
     seen = _Stretching()
     point = origin = Point(x, np.zeros(x.size), y, problem.adjoint(y))
     t = one_or(1 / (longest * size) or _saturating_step(problem, x, y) * size)
+    farthest = np.zeros(2)
     done = 0
     while True:
         start = point
@@ -199,6 +200,8 @@ def anderson_pd3o_keeping(problem: PrimalDual, best: Best, depth: int = DEPTH) -
         if seen.largest:
             size = min(max(NORM_MARGIN * seen.largest, NORM_FALL * size), problem.linear_norm)
         if length >= SHORTEST_EPOCH:
-            t = max(_rebalanced(t, origin, start, point), 1 / (longest * size))
+            away = np.array([distance(point.y, origin.y), distance(point.x, origin.x)])
+            farthest = np.maximum(farthest, away)  # either may come back, if it began at its solution
+            t = max(_rebalanced(t, np.maximum(away, RETURN * farthest), start, point), 1 / (longest * size))
         seen.largest = 0.0
         mixing.forget()
