@@ -12,6 +12,7 @@ import numpy as np
 from numba.core import event
 
 from benchmarks.measuring.checking.measures import undefined_tolerances
+from benchmarks.measuring.checking.scaled import scaled_residual
 from benchmarks.measuring.column import METRIC_PREFIX
 from benchmarks.measuring.compatibility import mismatch
 from benchmarks.measuring.driver import Run
@@ -41,7 +42,8 @@ def why_unsupported(solver: Callable[..., Any], instance: Instance, stop: Stop) 
             offered = instance.metrics(instance.start)
             for name in (name for name in asked if name not in offered):
                 return f"the problem has no `{name}`. {nearest(name, offered) if offered else 'It has no metrics'}"
-    if stop.relative_residual and not instance.start_residual < math.inf:
+    is_lost = stop.relative_residual and not instance.start_residual and scaled_residual(instance, instance.start)
+    if is_lost or (stop.relative_residual and not instance.start_residual < math.inf):
         return f"the residual at the start is {instance.start_residual:g}, so none is relative to it; use `residual`"
     if stop.gap and instance.optimum_kind in ("uncertified", "") and not mismatch(solver, instance.problem):
         reason = (

@@ -16,6 +16,7 @@ SUM_ROUNDING = 4 * EPSILON  # the relative error of subtracting a row's limit an
 # The objective may miss f* by this share of f*, and by this many tolerances of the size of its terms.
 OBJECTIVE_SHARE = 1e-4
 TERMS_MARGIN = 10
+AT_ORIGIN = 1e-14  # of the slope: an f* that is nearer to the objective at x = 0 may be attained there
 KKT_STRUCTURES = (Quadratic, Polyhedral)  # either says that a problem is a quadratic program
 
 
@@ -84,11 +85,11 @@ class KKT:
         sizes = abs(self._problem.jacobian(x)) @ np.abs(x) + np.abs(self._limits) if excess.any() else 0.0
         return _largest(excess / (1 + sizes), (x - np.clip(x, self._lower, self._upper)) / (1 + np.abs(x)))
 
-    def objective_terms(self, z: Vector) -> tuple[float, float]:
-        """Return the size of the objective without its constant, and the most that a move as long as x could add."""
+    def objective_terms(self, z: Vector) -> tuple[float, float, float]:
+        """Return the size of the objective without its constant, and the largest entries of its slope and of x."""
         x = z[: self._size].copy()
         value = self._problem.lagrangian(x, self._no_penalty, self._no_penalty).value - self._constant
-        return abs(value), _largest(self._problem.gradient(x), self._vector) * _largest(x)
+        return abs(value), _largest(self._problem.gradient(x), self._vector), _largest(x)
 
     def _primal_error(self, x: Vector, constraints: Vector) -> float:
         inside = np.clip(x, self._lower, self._upper)
@@ -125,9 +126,12 @@ def objective_allowance(instance: Instance, z: Vector, tolerance: float) -> floa
     kkt = _kkt_of(instance)
     if kkt is None:
         return math.inf
-    varying, reach = kkt.objective_terms(instance.in_own_units(z))
+    varying, slope, size = kkt.objective_terms(instance.in_own_units(z))
+    lower, upper = np.subtract(instance.bounds, instance.objective(0 * z))
+    may_be_0 = max(lower, -upper) <= AT_ORIGIN * slope and upper - lower < math.inf  # then x has no size of its own
+    reach = slope * max(size, 1.0) if may_be_0 else min(slope * size, 1.0)
     whole = abs(instance.objective(z))
-    return OBJECTIVE_SHARE * min(whole, varying) + TERMS_MARGIN * tolerance * max(varying, min(reach, 1.0))
+    return OBJECTIVE_SHARE * min(whole, varying) + TERMS_MARGIN * tolerance * max(varying, reach)
 
 
 def has_likely_objective(instance: Instance, z: Vector, tolerance: float) -> bool:

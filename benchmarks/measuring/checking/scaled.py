@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from benchmarks.measuring.diagnosis.convexity import assumed_convex
 from benchmarks.measuring.metering.instance import Instance
 from problems.forms.form import Form
+from problems.forms.qcqp import QCQP
 from problems.linalg import EPSILON, norm
 from problems.types import Vector
 
@@ -42,6 +44,32 @@ def _is_solved_by_0(instance: Instance) -> bool:
     return False
 
 
+def _has_no_constant(instance: Instance) -> bool:
+    """Tell whether the objective is made of our own terms alone, so that its size says something of the units."""
+    problem = instance.problem
+    return isinstance(problem, Form) and not (isinstance(problem, QCQP) or assumed_convex(instance))
+
+
+def _residual_at_0(instance: Instance, z: Vector, most: float) -> float:
+    """Return how nearly x = 0 is a solution with the multipliers of z, and x is 0. The sizes of z cannot show that."""
+    size = instance.sizes.x
+    x, y = z[:size], z[size:]
+    near = norm(x) / (norm(instance.start[:size]) or max(norm(y), 1.0))
+    if not y.any() or START_SHARE * near > most:
+        return math.inf
+    at_0 = np.concatenate([0 * x, y])
+    with contextlib.suppress(ArithmeticError, ValueError):
+        image, bare, here = (instance.call("forward", point) for point in (at_0, 0 * z, z))
+        short, long = (
+            instance.call("resolvent", at_0 - step * image, step) for step in (1 / LONGEST_STEP, LONGEST_STEP)
+        )
+        terms = norm((image - bare)[:size]) + norm(bare[:size])
+        bend = norm((here - image)[:size]) / terms
+        errors = LONGEST_STEP * norm(short[:size]) / terms, norm(long[size:] - y) / norm(y), bend
+        return float(np.nan_to_num(np.max([*errors, START_SHARE * near if bend else near]), nan=math.inf))
+    return math.inf
+
+
 class Scales:
     """A step γ_i for each entry near z, which is the size of z_i over that of the terms in F_i.
 
@@ -55,9 +83,10 @@ class Scales:
         self._instance = instance
         self._centre: Vector = instance.call("project", z)
         self._image: Vector = instance.call("forward", self._centre)
-        own = sizes = np.abs(z) + START_SHARE * np.abs(instance.start) * _is_solved_by_0(instance)
+        self._shrinks = _is_solved_by_0(instance) and instance.start.any()
+        own = sizes = np.abs(z) + START_SHARE * np.abs(instance.start) * self._shrinks
         terms = self._terms(sizes)
-        objective = abs(instance.objective(self._centre)) if isinstance(instance.problem, Form) else 0.0
+        objective = abs(instance.objective(self._centre)) if _has_no_constant(instance) else 0.0
         floor = OBJECTIVE_SHARE * objective if objective < math.inf else 0.0
         square = max(float(own.dot(terms)), floor)
         for _ in range(ROUNDS - 1):  # an entry near 0 gets the size at which it weighs as much as the mean one
@@ -118,7 +147,10 @@ class Scales:
         size = min(self.size, START_WEIGHT * self._start_move)
         move = self._move(z, most * size + self._noise)
         move = max(move - self._noise, 0.0) if self._is_resolved else move + self._noise
-        return move / size if size else 0.0 if move == 0 else math.inf
+        share = move / size if size else 0.0 if move == 0 else math.inf
+        if self._shrinks:  # the multipliers may have no size at all
+            share = min(share, norm(z) / (START_SHARE * norm(self._instance.start)))
+        return min(share, _residual_at_0(self._instance, z, min(share, most)))
 
     @property
     def _is_resolved(self) -> bool:

@@ -60,6 +60,35 @@ def test_a_far_start_a_near_one_and_a_solution_at_0(solver, targets, start, trut
     assert result.x == pytest.approx(truth, abs=1e-5)
 
 
+CONE = np.array([[1, 0.3, 0], [0, 1, 0.2], [0.1, 0, 1]])
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        *(QCQP(c * np.eye(3), -c * np.array([1.0, 2, 3]), [], CONE, np.zeros(3)) for c in (1e-8, 1, 1e8)),
+        QCQP(np.zeros((3, 3)), np.ones(3), [], -CONE, np.zeros(3)),
+        Minimise(QuadraticForm(np.eye(8), B[:8]), h=L1(100), L=A),
+        SaddlePoint(A[:8], start=np.ones(8)),
+    ],
+)
+def test_a_solution_at_0_with_multipliers(problem):
+    result = solve(problem, stop={"max_seconds": 5})
+    assert (result.status, np.abs(result.x).max() < 1e-6) == ("converged", True)
+
+
+def test_a_constant_in_the_objective_hides_no_small_units():
+    Q, q = 1e-14 * A.T @ A, -1e-22 * A.T @ B
+    own = Minimise(splitbench.Smooth(lambda x: 1 + x @ Q @ x / 2 + q @ x, lambda x: Q @ x + q), shape=8)
+    for problem in (own, QCQP(Q, q, [], [], [], constant=1)):
+        assert solve(problem).x / 1e-8 == pytest.approx(FIT, abs=1e-5)
+
+
+def test_a_residual_that_is_lost_at_the_start_has_nothing_relative_to_it():
+    with pytest.raises(InputError, match="residual at the start is 0"):
+        solve(VariationalInequality(lambda x: 1e-17 * (x - 2e8), start=[1e8]), stop={"relative_residual": 1e-6})
+
+
 def test_each_variable_may_have_units_of_its_own():
     sizes = np.logspace(0, 9, 8)
     problem = Minimise(LeastSquares(A * sizes, B))
@@ -177,6 +206,12 @@ def test_another_runs_proof_counts_where_the_search_has_none(run):
     problem = Unsearchable([[1.0]], [-1.0], [], [[1e-7]], [0.0], constant=0.5)
     assert list(run(problem, solvers=[unconstrained], stop={"kkt": 1e-6})["status"]) == ["converged"]
     assert list(run(problem, solvers=[unconstrained, exact], stop={"kkt": 1e-6})["status"]) == ["stopped", "converged"]
+
+
+@pytest.mark.parametrize("solver", ["auto", "extragradient", "clarabel"])
+def test_under_kkt_an_optimum_of_0_at_0_can_be_reached(solver):
+    problem = QCQP(np.eye(3), -np.array([1.0, 2, 3]), [], CONE, np.zeros(3))
+    assert solve(problem, solver, {"kkt": 1e-6, "max_iterations": 500}).status == "converged"
 
 
 def test_a_constant_that_cancels_is_allowed_for():
