@@ -98,8 +98,14 @@ def _tried(instance: Instance, given: float, seconds: float) -> Optimum:
         return accepted
     warning = f"the given f* = {given:.10g} is wrong: the true one lies between {lower:.10g} and {upper:.10g}"
     is_beaten = given < lower if instance.is_maximised else given > upper
-    is_proved = instance.is_bundled and not assumed_convex(instance)
-    return (_searched(instance, seconds) if is_beaten or is_proved else accepted)._replace(warning=warning)
+    return (_searched(instance, seconds) if is_beaten or _has_proved_bounds(instance) else accepted)._replace(
+        warning=warning
+    )
+
+
+def _has_proved_bounds(instance: Instance) -> bool:
+    """Tell whether the bounds on f* rest on nothing that the user only declared."""
+    return instance.is_bundled and not assumed_convex(instance)
 
 
 def _is_refuted(instance: Instance, found: Vector) -> bool:
@@ -126,7 +132,7 @@ def _searched(instance: Instance, seconds: float) -> Optimum:
         return Optimum(warning=f"its lower bound {lower:.10g} is above its upper bound {upper:.10g}, so one is false")
     gap = abs(upper - lower) + 4 * EPSILON * abs(upper)
     if gap < max(CERTIFIED * unit, CERTIFIED_SHARE * size):
-        kind = "certified" if instance.is_bundled and not assumed_convex(instance) else "assumed"
+        kind = "certified" if _has_proved_bounds(instance) else "assumed"
         return Optimum(lower if instance.is_maximised else upper, gap, kind=kind)
     warning = (
         f"the search for f* was ended after {seconds:g} s; give `max_build_seconds` to allow more"
