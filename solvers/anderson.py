@@ -24,7 +24,7 @@ TIGHT = 0.7
 LEAST_TIGHTNESS = TIGHT / 4
 
 
-@Declaration("Tseng's method with Anderson acceleration", ("splitbench",))
+@Declaration("Tseng's method with Anderson acceleration", ("tseng", "anderson", "splitbench"))
 def anderson(problem: Inclusion, depth: Count = DEPTH) -> Iterates:
     """Tseng's method with a step from local Lipschitz estimates, and safeguarded Anderson acceleration.
 

@@ -162,7 +162,7 @@ def _epoch(mapping: _Map, mixing: Mixing, best: Best, done: int) -> Generator[It
     return point, k
 
 
-@Declaration("PD3O with Anderson acceleration", ("splitbench", "yan"))
+@Declaration("PD3O with Anderson acceleration", ("yan", "anderson", "lu_yang", "halpern", "splitbench"))
 def anderson_pd3o(problem: PrimalDual, depth: Count = DEPTH) -> Iterates:
     """Anderson acceleration of the map of PD3O, in epochs between which the steps change.
 

@@ -34,7 +34,7 @@ LEAST_SHRINK = 0.1
 MOST_SHRINK = 0.5
 
 
-@Declaration("an augmented Lagrangian method", ("splitbench",))
+@Declaration("an augmented Lagrangian method", ("hestenes", "powell", "liu_nocedal", "splitbench"))
 def augmented_lagrangian(problem: Program, pairs: Count = PAIRS) -> Iterates:
     """Augmented Lagrangian, minimised over the bounds by projected L-BFGS. An iteration is one inner step.
 

@@ -142,7 +142,7 @@ def _sweeps(problem: Regression, model: LinearModel, x: Vector) -> Generator[Ite
     return x
 
 
-@Declaration("coordinate descent on working sets", ("splitbench", "skglm"))
+@Declaration("coordinate descent on working sets", ("skglm", "anderson", "splitbench"))
 def coordinate_descent(problem: Regression) -> Iterates:
     """Cyclic coordinate descent with Anderson acceleration, on the nonzero entries and the most promising others.
 

@@ -143,7 +143,7 @@ def _steps(system: SaddleSystem) -> Generator[Iterate, None, tuple[Vector, Vecto
     return best if least < WORTH_KEEPING else None
 
 
-@Declaration("an interior-point method", ("splitbench", "mehrotra"))
+@Declaration("an interior-point method", ("mehrotra", "splitbench"))
 def interior_point(problem: Polyhedral) -> Iterates:
     """Mehrotra's predictor-corrector method, with proximal terms in x and y that keep its linear system solvable.
 
@@ -159,7 +159,7 @@ def interior_point(problem: Polyhedral) -> Iterates:
     yield from admm_from(problem, form, best)
 
 
-@Declaration("an interior-point method for QCQPs", ("splitbench", "mehrotra"))
+@Declaration("an interior-point method for QCQPs", ("mehrotra", "splitbench"))
 def interior_point_qcqp(problem: Quadratic) -> Iterates:
     """The method of `interior_point`, where the constraints may be quadratic.
 

@@ -42,7 +42,7 @@ def proximal_gradient(
         first = grown(step, growth)
 
 
-@Declaration("Nesterov's accelerated method", ("nesterov",), fair_setting="growth: 1.1", fair_if_set=("growth",))
+@Declaration("Nesterov's accelerated method", ("nesterov", "beck"), fair_setting="growth: 1.1", fair_if_set=("growth",))
 def nesterov(
     problem: Composite, initial_step: Positive = 1.0, shrink: Fraction = 0.5, growth: AtLeastOne = 1.0
 ) -> Iterates:
@@ -60,7 +60,7 @@ def nesterov(
     return _accelerate(problem, initial_step, shrink, growth, restart=False)
 
 
-@Declaration("FISTA with restart", ("beck", "odonoghue_candes"))
+@Declaration("FISTA with restart", ("beck_teboulle", "odonoghue_candes"))
 def fista(
     problem: Composite, restart: bool = True, step: Positive | None = None, growth: AtLeastOne | None = None
 ) -> Iterates:

@@ -106,7 +106,7 @@ def _first_step(here: Point) -> float:
     return (way if STALL * norm(here.x) < way < SHORT_WAY else 1.0) / slope
 
 
-@Declaration("proximal L-BFGS", ("splitbench",))
+@Declaration("proximal L-BFGS", ("liu_nocedal", "barzilai_borwein", "splitbench"))
 def proximal_lbfgs(problem: Composite, pairs: Count = PAIRS) -> Iterates:
     """Limited-memory BFGS between the kinks of g. It needs no L_f.
 

@@ -137,7 +137,7 @@ def _without_small(v: Vector, share: float) -> Vector:
     return np.where(np.abs(v) > share * np.abs(v).max(initial=0), v, 0.0)
 
 
-@Declaration("restarted ADMM", ("splitbench", "osqp"))
+@Declaration("restarted ADMM", ("osqp", "halpern", "lu_yang", "splitbench"))
 def restarted_admm(problem: Polyhedral, polish: bool = True) -> Iterates:
     """Peaceman-Rachford on OSQP's splitting, with Halpern anchoring, restarts and a penalty for each row.
 

@@ -13,13 +13,15 @@ from solvers.parts.primal_dual import condat_vu_step, finite_smoothness, gradien
 from solvers.parts.restarts import is_epoch_over, rebalanced
 
 
-@Declaration("restarted PDHG", ("splitbench",))
+@Declaration("restarted Halpern PDHG", ("lu_yang", "halpern", "condat", "vu"))
 def restarted_pdhg(problem: PrimalDual) -> Iterates:
     """Restarted Halpern iteration on the Condat-Vũ map T, with the ratio of the steps rebalanced at each restart.
 
     z⁺ = (k·Rz + z⁰)/(k + 1), where R = 2T − I if f = 0, and T otherwise. It restarts when the fixed-point residual
     has fallen fivefold, or the epoch is a third of the run. t = √(σ/γ) then moves halfway, in logarithms, to the
     ratio of the distances that y and x have travelled. Each epoch has a proof; the rebalancing has none.
+
+    With f = 0, this is Lu and Yang's r²HPDHG (2024), without their scaling of the data.
 
     Args:
         problem: The problem to solve.

@@ -183,3 +183,22 @@ def test_nothing_is_bold_between_different_tolerances(run):
     rows = [line for line in splitbench.table("out").attrs["markdown"].splitlines() if line.startswith("|")]
     assert len(rows) == 4
     assert "**" not in "".join(rows)
+
+
+def test_variants_cite_their_authors_and_papers_their_published_versions():
+    def cited(name):
+        return " ".join(references()[key] for key in declaration_of("solver", name).sources)
+
+    for name, facts in {
+        "adapgm": ["Mathematical Programming", "{2024}"],
+        "vr_extragradient": ["{178}", "778--816", "{2022}"],
+        "fista": ["Teboulle", "{2009}"],
+        "nesterov": ["Introductory Lectures"],
+        "restarted_pdhg": ["2407.16144", "Benjamin Halpern"],
+        "restarted_admm": ["Stellato", "Benjamin Halpern"],
+        "anderson": ["Tseng", "Donald G. Anderson"],
+    }.items():
+        assert [fact for fact in facts if fact not in cited(name)] == [], name
+    assert "Foundations and Trends in Machine Learning},\n  volume = {11}" in references()["peyre_cuturi"]
+    solvers = splitbench.list_solvers()["name"]
+    assert [name for name in solvers if declaration_of("solver", name).sources == ("splitbench",)] == ["auto"]
