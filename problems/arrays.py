@@ -1,10 +1,12 @@
-"""The gate for users' arrays: whatever NumPy and SciPy users pass becomes a private array of doubles, or is refused.
+"""The gate for users' arrays: whatever NumPy can convert becomes a private array of doubles, or is refused.
 
 The kernels trust their inputs, so nothing that a user gives may reach one without passing here.
 """
 
+import itertools
 import math
 import numbers
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -12,11 +14,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from problems.errors import InputError
+from problems.ledger import note_precision
 from problems.types import Indices, Matrix, Shape, Vector
 
 LIMIT_ROUNDING = 1e-14  # a limit or a bound that was computed from numbers near 1 may be off by this much
 ASYMMETRY = 1e-5  # the relative asymmetry that single precision can leave in a product
 TRIANGULAR_ASYMMETRY = 1e-14  # a triangular matrix is more likely to be half of a symmetric one than a rounded one
+_DOUBLE = np.dtype(float)
+_READY = {float, np.float64, int, slice}
 
 
 def _entry(name: str, index: Any) -> str:
@@ -39,24 +44,48 @@ def _from_objects(name: str, array: Any, blank: float | None) -> Vector:
     return result
 
 
+def as_array(name: str, value: Any) -> Any:
+    """Return any library's array as NumPy's, with entries of the same type. It waits for one that is being computed."""
+    try:
+        return np.asarray(value.detach() if hasattr(type(value), "detach") else value)  # from PyTorch's autograd
+    except (ValueError, TypeError, RuntimeError) as error:
+        if "inhomogeneous" in str(error):
+            raise InputError(f"{name} has rows of different lengths") from None
+        cause = str(error).partition("\n")[0]
+        if "Tracer" in type(error).__name__:
+            cause = "JAX is tracing it, so call the oracles outside of jit, grad and their like"
+        raise InputError(f"{name} is a {type(value).__name__} that NumPy cannot convert: {cause}") from None
+
+
+def is_foreign(value: Any) -> bool:
+    """Tell whether `value` is an array of another library than NumPy."""
+    return hasattr(type(value), "__array__") and not isinstance(value, np.ndarray | np.generic)
+
+
 def real_array(name: str, value: Any, blank: float | None = None) -> Vector:
     """Return a new, dense array of doubles, of any shape. An entry of None becomes `blank`, if that is given."""
     if sp.issparse(value):
         value = _sparse(name, value).toarray()
     if np.ma.is_masked(value):
         raise InputError(f"{_entry(name, np.argwhere(np.ma.getmaskarray(value))[0])} is masked; fill it in")
-    try:
-        array = np.asarray(value)
-    except (ValueError, TypeError):
-        raise InputError(f"{name} has rows of different lengths") from None
+    array = as_array(name, value)
     if array.dtype.kind == "O":
         return _from_objects(name, array, blank)
     if array.dtype.kind == "c":
         raise InputError(f"{name} is complex; stack its real and imaginary parts into one real array")
-    if array.dtype.kind not in "biuf":
+    if not np.can_cast(array.dtype, float, "same_kind"):
         raise InputError(f"{name} holds {'text' if array.dtype.kind in 'US' else array.dtype}, not numbers")
     with np.errstate(over="ignore"):
         return np.array(array, dtype=float, order="C")
+
+
+def passed_array(name: str, value: Any) -> Vector:
+    """Return the `real_array` of what passes between a solver and a problem. The run notes a lower precision."""
+    array = real_array(name, value)
+    kind = getattr(value, "dtype", array.dtype)
+    if kind is not array.dtype and (found := re.search(r"b?float(16|32)", str(kind))):
+        note_precision(name, found[0])
+    return array
 
 
 def _sparse(name: str, value: Any) -> Matrix:
@@ -191,16 +220,33 @@ def as_flat(name: str, value: Any, allowed: float = 0.0, blank: float | None = N
 
 def as_shape(name: str, value: Any) -> Shape:
     """Return a shape, from a length or several."""
-    lengths = tuple(value) if np.iterable(value) else (value,)
-    if not (lengths and all(isinstance(length, int | np.integer) and length > 0 for length in lengths)):
+    lengths = np.atleast_1d(as_array(name, value))
+    if not (lengths.ndim == 1 and lengths.size and lengths.dtype.kind in "iu" and lengths.min() > 0):
         raise InputError(f"{name} is {value!r}; it must hold whole numbers of at least 1, as (3, 4) does")
     return tuple(map(int, lengths))
 
 
+def _sides(shape: Shape) -> Shape:
+    """Return the lengths of a `shape` that affect the order of its entries."""
+    return tuple(length for length in shape if length != 1)
+
+
 def shape_of(*values: Any) -> Shape | None:
-    """Return the shape of the first of these accepted arrays that is more than a vector, or None."""
-    shapes = (np.shape(value) for value in values)
-    return next((shape for shape in shapes if sum(length > 1 for length in shape) > 1), None)
+    """Return the shape that these accepted arrays share, where they are more than vectors, or None."""
+    shapes = [shape for value in values if len(_sides(shape := tuple(np.shape(value)))) > 1]
+    if len(set(map(_sides, shapes))) > 1:
+        raise InputError(f"the arrays of one term have the shapes {' and '.join(map(str, shapes))}; make them the same")
+    return next(iter(shapes), None)
+
+
+def require_same_order(shapes: dict[str, Shape | None]) -> None:
+    """Refuse two of the named `shapes` with the same sides in another order. Once flat, nothing would show it."""
+    sides = {name: _sides(shape) for name, shape in shapes.items() if shape}
+    for first, second in itertools.combinations(sides, 2):
+        if sides[first] != sides[second] and sorted(sides[first]) == sorted(sides[second]):
+            raise InputError(
+                f"{first} has the shape {shapes[first]}, but {second} has {shapes[second]}; transpose one of them"
+            )
 
 
 def require_shape(name: str, own: Shape | None, shape: Shape | None) -> None:
@@ -221,7 +267,7 @@ def as_rows(rows: Any, count: int) -> Indices:
     """Return the numbers of the chosen terms among `count`. They are given as numbers, as a slice or as a mask."""
     if type(rows) is np.ndarray and rows.dtype == np.intp and rows.ndim == 1 and rows.size:
         return rows
-    array = np.arange(*rows.indices(count)) if isinstance(rows, slice) else np.ravel(rows)
+    array = np.arange(*rows.indices(count)) if isinstance(rows, slice) else as_array("rows", rows).ravel()
     if array.dtype == bool and array.size == count:
         array = np.flatnonzero(array)
     if array.dtype.kind not in "iu" or not array.size:
@@ -229,14 +275,41 @@ def as_rows(rows: Any, count: int) -> Indices:
     return array.astype(np.intp)
 
 
-def returned_vector(name: str, value: Any, size: int) -> Vector:
-    """Return what a user's function gave as a vector. It may hold NaN, which ends a run as `diverged`."""
+def returned_vector(name: str, value: Any, shape: Shape) -> Vector:
+    """Return what a user's function gave, in this `shape` or flat, as a vector. NaN ends a run as `diverged`."""
     if value is None:
         raise InputError(f"{name} gave None; perhaps it lacks a `return`")
-    array = real_array(f"what {name} gave", value).ravel()
-    require_length(f"what {name} gave", array.size, f"{size} are needed", size)
-    return array
+    array = passed_array(f"what {name} gave", value)
+    if array.shape != shape:
+        size = math.prod(shape)
+        if len(_sides(array.shape)) <= 1:
+            require_length(f"what {name} gave", array.size, f"{size} are needed", size)
+        elif _sides(array.shape) != _sides(shape):
+            advice = "; for a matrix as the variable, give the problem its `shape`" if len(shape) == 1 < size else ""
+            raise InputError(f"what {name} gave has the shape {array.shape}, but {shape} is needed{advice}")
+    return array.ravel()
 
 
 def returned_number(name: str, value: Any) -> float:
-    return float(returned_vector(name, value, 1)[0])
+    return float(returned_vector(name, value, (1,))[0])
+
+
+def oracle_arguments(name: str, arguments: tuple[Any, ...], vectors: int) -> tuple[Any, ...]:
+    """Return a solver's `arguments` to the oracle `name`, of which the first few are `vectors`, as NumPy's."""
+    for given in arguments:
+        kind = type(given)
+        if not (kind in _READY or (kind is np.ndarray and given.dtype is _DOUBLE and given.ndim == 1)):
+            return (*(_argument(name, one) for one in arguments[:vectors]), *map(plain_number, arguments[vectors:]))
+    return arguments
+
+
+def _argument(name: str, value: Any) -> Vector:
+    array = passed_array(f"what the solver gave to `{name}`", value)
+    if array.ndim != 1:
+        raise InputError(f"the solver gave `{name}` an array of shape {array.shape}, but oracles take flat vectors")
+    return array
+
+
+def plain_number(value: Any) -> Any:
+    """Return an array without axes, such as a step in a tensor, as Python's number. Anything else stays as it is."""
+    return as_array("a number", value).item() if getattr(value, "ndim", None) == 0 else value

@@ -26,6 +26,7 @@ class Ledger:
         set_aside: The seconds that were spent on computing constants, on compiling, and on copies for the solver.
         cpu_set_aside: The same on the CPU clock.
         seconds_left: Tells how much of the run's time limit is left.
+        imprecise: The types of the arrays that were passed in less than double precision, by what they were.
     """
 
     def __init__(self) -> None:
@@ -34,6 +35,7 @@ class Ledger:
         self.set_aside = 0.0
         self.cpu_set_aside = 0.0
         self.seconds_left: Callable[[], float] = lambda: math.inf
+        self.imprecise: dict[str, str] = {}
         self._outer: list[tuple[Ledger, ...]] = []
 
     def __enter__(self) -> Self:
@@ -63,6 +65,12 @@ def charge_constants(costs: Iterable[Cost]) -> None:
             if cost not in ledger.costs:
                 ledger.costs.add(cost)
                 ledger.setup_seconds += cost.seconds
+
+
+def note_precision(name: str, kind: str) -> None:
+    """Tell the innermost run that the array with this `name` had entries of this `kind`, such as float32."""
+    for ledger in _OPEN.get()[-1:]:
+        ledger.imprecise[name] = kind
 
 
 def now() -> tuple[float, float]:

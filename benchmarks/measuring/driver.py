@@ -16,6 +16,7 @@ from benchmarks.measuring.checking.verification import (
     lost_in_rounding,
     verify,
 )
+from benchmarks.measuring.diagnosis.precision import with_precision
 from benchmarks.measuring.diagnosis.remarks import message
 from benchmarks.measuring.diagnosis.replay import is_replayed, spent
 from benchmarks.measuring.diagnosis.stall import Movement, stalled
@@ -70,7 +71,7 @@ class Run:
         self.meter = Meter(instance, settings.audit)
         self.clock = Clock(self.meter.ledger)
         start = self._start = perturbed_start(instance, settings.perturbation)
-        self.progress = Progress(start, bool(stop.change), settings.perturbation.units)
+        self.progress = Progress(start, bool(stop.change), self.meter.ledger, settings.perturbation.units)
         self._view = perturbed_view(self.meter.view, settings.perturbation, start)
         self._watch = watch
         self._is_audited = settings.audit
@@ -360,6 +361,7 @@ class Run:
         }
         if has_point and ending.status not in UNMEASURED:
             row |= self._final_measures(ending)
+        ending = with_precision(ending, self.meter.ledger.imprecise, residuals)
         row["message"] = message(instance, self.stop, ending, row, unsuited, self.meter.tally.doubt())
         if self._is_audited:
             row |= {"unsuited": unsuited, "sampled": self.meter.tally.has_sampled, "cause": ending.cause}

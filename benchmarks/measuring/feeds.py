@@ -12,6 +12,8 @@ import numpy as np
 
 from benchmarks.measuring.metering.clock import Clock
 from benchmarks.measuring.outcome import Ending
+from benchmarks.measuring.progress import shape_as_point
+from problems.arrays import as_array, is_foreign
 from problems.errors import InputError
 from solvers.contract import Iterate
 
@@ -30,7 +32,7 @@ def takes_callback(solver: Callable[..., Any]) -> bool:
 
 
 def _waited_for(value: Any) -> Any:
-    return np.asarray(value) if hasattr(value, "__array__") and not isinstance(value, np.ndarray | float) else value
+    return as_array("what the solver yielded", value) if is_foreign(value) else value
 
 
 def _computed(item: Any) -> Any:
@@ -69,7 +71,7 @@ class Feed:
         if takes_callback(solver):
             result = self._call_back(solver, problem)
             if not isinstance(result, Iterator):
-                return self._ending or self._take_result(result)
+                return self._ending or self._take_result(result, problem.start.size)
         else:
             with self._setup:
                 result = solver(problem)
@@ -123,9 +125,12 @@ class Feed:
         if self._ending or self._error:
             raise _RunEnded
 
-    def _take_result(self, result: Any) -> Ending | str | None:
+    def _take_result(self, result: Any, size: int) -> Ending | str | None:
         """Take a returned point as the last iterate, unless the callback has had it. Take returned text as a word."""
+        if result is None or isinstance(result, str):
+            return result
         point = result.point if isinstance(result, Iterate) else result
-        if isinstance(point, np.ndarray) and not np.array_equal(point, self._last_point):
-            return self._observe(result)
-        return result if isinstance(result, str) else None
+        shape = shape_as_point(point)
+        if not (shape == (size,) or (shape and isinstance(point, np.ndarray))):
+            return f"the solver returned a {type(result).__name__}, which is not a point"
+        return None if np.array_equal(point, self._last_point) else self._observe(result)

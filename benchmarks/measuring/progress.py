@@ -5,15 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from problems.arrays import real_array
+from problems.arrays import as_array, passed_array
 from problems.errors import InputError
+from problems.ledger import Ledger
 from problems.linalg import norm
-from problems.types import Vector
+from problems.types import Shape, Vector
 from solvers.contract import Iterate
-
-
-def _is_list(point: Any, size: int) -> bool:
-    return isinstance(point, list) and len(point) == size and np.ndim(point) == 1
 
 
 class Progress:
@@ -22,10 +19,12 @@ class Progress:
     Args:
         start: The solver's starting point.
         watches_change: Whether to measure the relative change from one iterate to the next.
+        ledger: That of the run.
         units: The factor by which the solver sees the inclusion multiplied, and so its certificates too.
     """
 
-    def __init__(self, start: Vector, watches_change: bool, units: float = 1.0) -> None:
+    def __init__(self, start: Vector, watches_change: bool, ledger: Ledger, units: float = 1.0) -> None:
+        self._ledger = ledger
         self._units = units
         self.point = start.copy()
         self.iterations = 0
@@ -75,14 +74,23 @@ class Progress:
         self.certificate = math.nan
 
     def _checked(self, point: Any) -> Any:
-        if getattr(point, "shape", None) != self.point.shape and not _is_list(point, self.point.size):
+        if type(point) is np.ndarray and point.shape == self.point.shape and point.dtype == self.point.dtype:
+            return point
+        if (shape := shape_as_point(point)) != self.point.shape:
             raise InputError(
-                f"the solver yielded a {type(point).__name__} of shape {getattr(point, 'shape', '()')}; yield an array "
+                f"the solver yielded a {type(point).__name__} of shape {shape}; yield an array "
                 f"of shape {self.point.shape} like problem.start, or Iterate(point, certificate, step)"
             )
-        if getattr(point, "dtype", None) != self.point.dtype:
-            return real_array("the point that the solver yielded", point)
-        return point
+        with self._ledger:
+            return passed_array("the point that the solver yielded", point)
+
+
+def shape_as_point(value: Any) -> Shape:
+    """Return the shape of `value` as an array. Something like (x, step), which is none, has no axes."""
+    try:
+        return tuple(as_array("it", value).shape)
+    except InputError:
+        return ()
 
 
 def _relative_change(before: Vector, after: Vector) -> float:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from problems.arrays import as_array
+
 
 def is_array(value: Any) -> bool:
     return sp.issparse(value) or (hasattr(value, "tolist") and np.ndim(value) > 0)
@@ -15,7 +17,7 @@ class ArrayValue:
     """An array that ids and labels know by a hash of its contents. NumPy's own repr leaves out a long one's middle."""
 
     def __init__(self, array: Any) -> None:
-        self._array = array.copy() if sp.issparse(array) else np.array(array)
+        self._array = array.copy() if sp.issparse(array) else as_array("it", array).copy()
         rows = sp.coo_array(array) if sp.issparse(array) else None
         parts = [self._array] if rows is None else [rows.data, *rows.coords]
         digest = hashlib.sha256(repr((self._array.shape, self._array.dtype)).encode())

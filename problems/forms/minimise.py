@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from problems.arrays import as_number
+from problems.arrays import as_number, require_same_order
 from problems.errors import Caution, InputError
 from problems.forms.bilinear import Terms
 from problems.forms.box_qp import box_quadratic
@@ -146,10 +146,14 @@ def Minimise(
     given = listed("h", h)
     maps = _linear_maps(list(given), L)
     outer = {}
-    sizes = sizes_of_smooth(f) | {"g": g.size}
+    sizes = sizes_of_smooth(f) | {"g": g.shape or g.size}
     for (name, term), (map_name, linear) in zip(given.items(), maps.items(), strict=True):
         outer[name] = as_prox_term(name, term, None if linear else shape)
-        sizes |= {map_name: linear.shape[1]} if linear else {name: outer[name].size}
+        if linear:
+            require_same_order({f"{map_name}x": linear.dimsd, name: outer[name].shape})
+            sizes[map_name] = linear.dims or linear.shape[1]
+        else:
+            sizes[name] = outer[name].shape or outer[name].size
     variable = read_variable(start, shape, sizes)
     size = variable.start.size
     g.require_size("g", size, "x has")

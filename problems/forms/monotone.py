@@ -127,7 +127,7 @@ def _piece(name: str, operator: Any, modulus: float | None, variable: Variable) 
 
 
 def _resolved(function: Callable[[Vector, float], Any], variable: Variable, z: Vector, step: float) -> Vector:
-    return returned_vector("resolvent", function(variable.seen(z), step), z.size)
+    return returned_vector("resolvent", function(variable.seen(z), step), variable.shape)
 
 
 def _domain_form(term: ProxTerm, function: Any, project: Any, variable: Variable) -> Form:
@@ -206,8 +206,11 @@ def MonotoneInclusion(
     term = as_prox_term("resolvent", None if function else resolvent, shape)
     f, B1 = _gradient_or_operator(cocoercive, beta)
     B2 = read_operator("monotone", monotone)
-    sizes = {"cocoercive": size_of_operator(B1) or sizes_of_smooth(f)["f"], "monotone": size_of_operator(B2)}
-    variable = read_variable(start, shape, sizes | {"resolvent": term.size})
+    sizes = {
+        "cocoercive": size_of_operator(B1) or next(iter(sizes_of_smooth(f).values())),
+        "monotone": size_of_operator(B2),
+    }
+    variable = read_variable(start, shape, sizes | {"resolvent": term.shape or term.size})
     size = variable.start.size
     term.require_size("resolvent", size, "z has")
     smooth = as_smooth_term(f, size, shape)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from problems.arrays import as_flat, require_length
+from problems.arrays import as_flat, require_length, require_same_order, shape_of
 from problems.errors import InputError
 from problems.forms.bilinear import Terms, bilinear
 from problems.forms.finite_sum import with_samples
@@ -83,10 +83,11 @@ def SaddlePoint(
     shape = read_shape(shape)
     g = as_prox_term("g", g, shape)
     h = as_prox_term("h", h)
-    variable = read_variable(start, shape, {"K": size, "g": g.size} | sizes_of_smooth(f))
+    variable = read_variable(start, shape, {"K": linear.dims or size, "g": g.shape or g.size} | sizes_of_smooth(f))
     g.require_size("g", size, "x has")
     h.require_size("h", rows, "Kx has")
     y = np.zeros(rows) if dual_start is None else as_flat("dual_start", dual_start)
+    require_same_order({"Kx": linear.dimsd, "h": h.shape, "dual_start": shape_of(dual_start)})
     require_length("dual_start", y.size, f"K has {rows} rows", rows)
     x = g.prox(variable.start, 0.0)
     smooth = as_smooth_term(f, size, shape)

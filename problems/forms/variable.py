@@ -1,14 +1,13 @@
 """The variable x of a user's problem: its length, its shape, its start, and the user's functions of it."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from problems.arrays import as_flat, as_shape, require_shape, returned_number, shape_of
+from problems.arrays import as_flat, as_shape, require_same_order, require_shape, returned_number, shape_of
 from problems.errors import InputError
 from problems.forms.form import Form, extended
 from problems.types import Shape, Vector
@@ -38,17 +37,20 @@ def read_shape(shape: Any) -> Shape | None:
     return None if shape is None else as_shape("shape", shape)
 
 
-def read_variable(start: Any, shape: Shape | None, sizes: dict[str, int | None]) -> Variable:
-    """Return x, which starts at 0 by default. `sizes` has the length that each piece fixes, or None."""
+def read_variable(start: Any, shape: Shape | None, sizes: Mapping[str, Shape | int | None]) -> Variable:
+    """Return x, which starts at 0 by default. `sizes` has the shape or the length that each piece fixes, or None."""
     x = None if start is None else as_flat("start", start)
     require_shape("start", shape_of(start), shape)
-    sizes = sizes | {"start": None if x is None else x.size, "shape": math.prod(shape) if shape else None}
-    known = {name: size for name, size in sizes.items() if size is not None}
+    sizes = {**sizes, "start": None if x is None else shape_of(start) or x.size, "shape": shape}
+    known = {name: int(np.prod(size)) for name, size in sizes.items() if size is not None}
     if not any(known.values()):
         raise InputError("no piece fixes the length of x; give `start`")
     if len(set(known.values())) > 1:
         lengths = ", ".join(f"{size} for {name}" for name, size in known.items())
         raise InputError(f"the pieces disagree on the length of x: {lengths}")
+    if not shape or len(shape) > 1:  # a flat `shape` says that the pieces may fold x in their own ways
+        shapes = {name: size for name, size in sizes.items() if isinstance(size, tuple) and name != "shape"}
+        require_same_order(shapes | {"x": shape})
     (size,) = set(known.values())
     return Variable(np.zeros(size) if x is None else x, shape or (size,))
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from problems.arrays import as_flat, as_number, require_length, returned_vector
+from problems.arrays import as_flat, as_number, require_length, require_shape, returned_vector, shape_of
 from problems.constants import constant
 from problems.errors import InputError
 from problems.forms.finite_sum import with_samples
@@ -85,7 +85,7 @@ def size_of_operator(operator: Any) -> int | None:
 
 def checked_call(name: str, function: Callable[[Vector], Any], variable: Variable, z: Vector) -> Vector:
     """Return the image of `z` under the user's `function` with this `name`."""
-    return returned_vector(name, function(variable.seen(z)), z.size)
+    return returned_vector(name, function(variable.seen(z)), variable.shape)
 
 
 def with_given_samples(problem: Form, sample_forward: Any, sample_lipschitz: Any, variable: Variable) -> Form:
@@ -132,7 +132,9 @@ def VariationalInequality(
     g = as_prox_term("g", g, shape)
     F = read_operator("F", F, offset)
     affine = F if isinstance(F, Affine) else None
-    variable = read_variable(start, shape, {"F": size_of_operator(F), "g": g.size})
+    require_shape("offset", shape_of(offset), shape)
+    sizes = {"F": size_of_operator(F), "offset": shape_of(offset), "g": g.shape or g.size}
+    variable = read_variable(start, shape, sizes)
     x = variable.start
     g.require_size("g", x.size, "x has")
     forward = affine or partial(checked_call, "F", F, variable)

@@ -54,8 +54,8 @@ class Foreign(ProxTerm):
         return Costs(cost, sum(costs.value for costs in spectral), cost, cost)
 
     def prox(self, x: Vector, step: float) -> Vector:
-        mapped = self._term.prox(x.reshape(self._seen_as).copy(), max(step, VANISHING_STEP))
-        return returned_vector(f"{self._name}.prox", mapped, x.size)
+        x = x.reshape(self._seen_as).copy()
+        return returned_vector(f"{self._name}.prox", self._term.prox(x, max(step, VANISHING_STEP)), x.shape)
 
     def value(self, x: Vector) -> float:
         number = returned_number(self._name, value_of(self._term, x.reshape(self._seen_as)))
@@ -163,9 +163,11 @@ def _prox_term(name: str, term: Any) -> ProxTerm:
     return Foreign(name, term)
 
 
-def _size_of_smooth(term: Any) -> int | None:
+def _size_of_smooth(term: Any) -> Shape | int | None:
+    if isinstance(term, LeastSquares) and term.map.dims:
+        return term.map.dims
     if isinstance(term, SmoothTerm | ProxTerm):
-        return term.size
+        return term.shape or term.size
     if (operator := getattr(term, "Op", None)) is not None:
         return int(operator.shape[1])
     return None if getattr(term, "b", None) is None else int(np.size(term.b))
@@ -210,9 +212,12 @@ def listed(name: str, given: Any) -> dict[str, Any]:
     return {f"{name}[{k}]": term for k, term in enumerate(given)}
 
 
-def sizes_of_smooth(f: Any) -> dict[str, int | None]:
-    """Return the length of x that each term of `f` fixes, or None."""
-    return {name: _size_of_smooth(term) for name, term in listed("f", f).items()}
+def sizes_of_smooth(f: Any) -> dict[str, Shape | int | None]:
+    """Return the shape or the length of x that each term of `f` fixes, or None, under its name in a message."""
+    return {
+        name + (term.reading if isinstance(term, LeastSquares) else ""): _size_of_smooth(term)
+        for name, term in listed("f", f).items()
+    }
 
 
 def as_smooth_term(f: Any, size: int, shape: Shape | None = None) -> SmoothTerm:

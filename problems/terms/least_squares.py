@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import aslinearoperator
 
-from problems.arrays import as_flat, real_array, require_length, shape_of
+from problems.arrays import as_array, as_flat, real_array, require_length, require_same_order, shape_of
 from problems.constants import constant
 from problems.errors import InputError
 from problems.kernels.compiling import unsigned_csr
@@ -20,37 +20,36 @@ from problems.types import Matrix, Shape, Vector
 WIDE = 4  # with more columns than this for each row, AᵀA is not worth forming
 
 
-def _is_mask(A: Any, linear: LinearMap, data: Vector) -> bool:
-    """Tell whether A picks entries of a matrix, where the `data` do not have an entry for each row of A."""
+def _mask_fault(A: Any, linear: LinearMap, data: Vector) -> str | None:
+    """Say why an A that looks like a mask for the `data` is none. Return "" for a mask, and None for any other A."""
+    if type(linear) is not LinearMap:
+        return None
     entries = linear.matrix().data if sp.issparse(linear.matrix()) else linear.matrix()
-    if not np.isin(entries, (0, 1)).all() or data.shape not in (linear.shape, (np.count_nonzero(entries),)):
-        return False
-    is_boolean = (A if sp.issparse(A) else np.asarray(A)).dtype == bool
-    if data.shape == (linear.shape[1],) * 2 and not is_boolean:
+    if data.shape not in (linear.shape, (np.count_nonzero(entries),)) or not np.isin(entries, (0, 1)).all():
+        return None
+    if data.size == linear.shape[0]:
+        return "b has an entry for each row; for a mask, give A as True and False, and b in its shape"
+    if (A if sp.issparse(A) else as_array("A", A)).dtype == bool:
+        return ""
+    if data.ndim == 1 or linear.shape[0] == linear.shape[1]:  # nothing else would show which of the two was meant
+        product = ", or scipy.sparse.kron(A, np.eye(len(A))) for the product AX" if data.ndim == 2 else ""
         raise InputError(
-            "A is square and holds only 0 and 1, so it may be a mask or a factor. Write A.astype(bool) for a mask, "
-            "or scipy.sparse.kron(A, np.eye(len(A))) for the product AX"
+            f"A holds the numbers 0 and 1, so it may be a mask or a factor. Write A.astype(bool) for a mask{product}"
         )
-    return True
+    return "it holds numbers; for a mask, write A.astype(bool)"
 
 
-def _model(A: Any, b: Any) -> tuple[LinearMap, Vector, Shape | None]:
-    """Return the map and the targets of `LeastSquares(A, b)`, and the shape of x if they fix one."""
-    data = real_array("b", b)
-    if not data.size:
-        raise InputError("b is empty")
-    if A is None:
-        return Identity(data.size), as_flat("b", data), shape_of(data)
-    linear = as_linear_map("A", A)
+def _model(linear: LinearMap, data: Vector, is_mask: bool) -> tuple[LinearMap, Vector, Shape | None]:
+    """Return the map and the targets of a term, from the map of its A, and the shape of x if they fix one."""
     rows, columns = linear.shape
-    if type(linear) is LinearMap and data.size != rows:
-        if _is_mask(A, linear, data):
-            seen = dense(linear.matrix()) != 0
-            targets = as_flat("b", np.where(seen, data, 0))[seen.ravel()] if data.ndim == 2 else as_flat("b", data)
-            return as_linear_map("A", sp.eye_array(seen.size, format="csr")[seen.ravel()]), targets, seen.shape
-        if data.ndim == 2 and len(data) == rows:
-            return LeftProduct(linear, data.shape[1]), as_flat("b", data), (columns, data.shape[1])
-    return linear, as_flat("b", data), None
+    if is_mask:
+        seen = dense(linear.matrix()) != 0
+        targets = as_flat("b", np.where(seen, data, 0))[seen.ravel()] if data.ndim == 2 else as_flat("b", data)
+        return as_linear_map("A", sp.eye_array(seen.size, format="csr")[seen.ravel()]), targets, seen.shape
+    if type(linear) is LinearMap and data.size != rows and data.ndim == 2 and len(data) == rows:
+        return LeftProduct(linear, data.shape[1]), as_flat("b", data), (columns, data.shape[1])
+    require_same_order({"b": data.shape, "Ax": linear.dimsd})
+    return linear, as_flat("b", data), shape_of(data) if type(linear) is Identity else None
 
 
 class LeastSquares(SmoothTerm):
@@ -67,9 +66,20 @@ class LeastSquares(SmoothTerm):
 
     value_share = 0.5
     floor = 0.0
+    reading = ""  # what a message adds, if A looks like a mask and is none
 
     def __init__(self, A: Any, b: Any) -> None:
-        self.map, self.target, self.shape = _model(A, b)
+        data = real_array("b", b)
+        if not data.size:
+            raise InputError("b is empty")
+        linear = Identity(data.size) if A is None else as_linear_map("A", A)
+        fault = _mask_fault(A, linear, data)
+        if fault:
+            self.reading = f" (A is read as a factor, since {fault})"
+        try:
+            self.map, self.target, self.shape = _model(linear, data, fault == "")
+        except InputError as error:
+            raise InputError(f"{error}{self.reading}") from None
         require_length("b", self.target.size, f"A has {self.map.shape[0]} rows", self.map.shape[0])
         self.size = self.map.shape[1]
         self.cost = 2 * self.map.cost

@@ -11,11 +11,15 @@ from problems.arrays import as_matrix, returned_vector
 from problems.errors import InputError, UnsupportedError
 from problems.linalg import MOST_FORMED_ENTRIES, by_rows, eigenvalue_bound, entries, product, spectral_norm
 from problems.terms.probes import has_true_adjoint, normal_vectors
-from problems.types import Matrix, Vector
+from problems.types import Matrix, Shape, Vector
 
 
 class LinearMap:
     """The product with a matrix that has already been checked."""
+
+    # The shapes in which an operator of PyLops reads its flat argument and writes its flat result.
+    dims: Shape | None = None
+    dimsd: Shape | None = None
 
     def __init__(self, matrix: Matrix) -> None:
         self._matrix = by_rows(matrix)
@@ -62,6 +66,7 @@ class Operator(LinearMap):
         self._operator = operator
         self.shape = (int(operator.shape[0]), int(operator.shape[1]))
         self.cost = int(sum(operator.shape))
+        self.dims, self.dimsd = (tuple(map(int, getattr(operator, key, ()))) or None for key in ("dims", "dimsd"))
         try:
             is_true = has_true_adjoint(self.apply, self.adjoint, self.shape)
         except NotImplementedError:
@@ -72,10 +77,10 @@ class Operator(LinearMap):
             )
 
     def apply(self, x: Vector) -> Vector:
-        return returned_vector(f"{self._name}.matvec", self._operator.matvec(x.copy()), self.shape[0])
+        return returned_vector(f"{self._name}.matvec", self._operator.matvec(x.copy()), self.shape[:1])
 
     def adjoint(self, y: Vector) -> Vector:
-        return returned_vector(f"{self._name}.rmatvec", self._operator.rmatvec(y.copy()), self.shape[1])
+        return returned_vector(f"{self._name}.rmatvec", self._operator.rmatvec(y.copy()), self.shape[1:])
 
     def norm(self) -> float:
         return _norm_from_products(self)

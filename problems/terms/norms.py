@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from problems.arrays import as_flat, as_number, as_vector, as_weights, require_length, shape_of
+from problems.arrays import as_array, as_flat, as_number, as_vector, as_weights, require_length, shape_of
 from problems.errors import InputError
 from problems.kernels.groups import group_norms, project_groups
 from problems.kernels.vectors import soft_threshold
@@ -135,6 +135,7 @@ class GroupNorm(ProxTerm):
         self._length = 0
         self._members = np.zeros(0, np.int32)
         self._layouts: dict[int, tuple[Matrix, Vector]] = {}
+        groups = as_array("groups", groups) if hasattr(groups, "__array__") else groups
         if not np.iterable(groups):
             self._length = int(_indices("groups", groups)[0])
             if not self._length:

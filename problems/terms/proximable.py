@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from problems.arrays import require_shape
+from problems.arrays import real_array, require_shape
 from problems.errors import Caution, InputError
 from problems.types import Matrix, Shape, Vector
 
@@ -46,7 +46,7 @@ class ProxTerm(ABC):
         """Return g(x). An indicator counts as 0, because its violation is measured separately."""
 
     def __call__(self, x: Any) -> float:
-        x = self._argument(np.asarray(x, dtype=float))
+        x = self._argument(real_array("x", x))
         is_outside = self.is_restricted and not np.allclose(
             self.prox(x, 0.0), x, rtol=INSIDE_RELATIVE, atol=INSIDE_ABSOLUTE
         )

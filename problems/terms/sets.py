@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from problems.arrays import as_bounds, as_flat, as_matrix, as_number, require_length, shape_of
-from problems.errors import InputError
+from problems.errors import Caution, InputError
 from problems.linalg import MOST_FORMED_ENTRIES, ROUNDING, TINY, dense, norm, product
 from problems.terms.prox import project_ball, project_l1_ball, project_simplex
 from problems.terms.proximable import INSIDE_RELATIVE, Costs, ProxTerm, common_size
 from problems.types import Matrix, Vector
+
+SINGLE_ROUNDING = 1e-6  # the share by which numbers in single precision may miss an equation
 
 
 class Indicator(ProxTerm):
@@ -113,8 +115,12 @@ class AffineSet(Indicator):
         left, values, right = np.linalg.svd(matrix / lengths[:, None], full_matrices=False)
         rank = np.count_nonzero(values > ROUNDING * values[0])
         along = target @ left[:, :rank]
-        if norm(target - left[:, :rank] @ along) > INSIDE_RELATIVE * norm(target):
-            raise InputError("no x has Ax = b, since the rows of A contradict each other")
+        miss = norm(target - left[:, :rank] @ along) / (norm(target) or 1.0)
+        if miss > SINGLE_ROUNDING:
+            raise InputError(f"no x has Ax = b, since the rows of A contradict each other by {miss:.1e} of b")
+        if miss > INSIDE_RELATIVE:
+            text = f"b was moved by {miss:.1e} of its size, as single precision may need, so that some x has Ax = b"
+            self.cautions = (Caution(text),)
         self._basis = right[:rank]  # the set is {x : basis·x = levels}
         self._levels = along / values[:rank]
 

@@ -13,6 +13,7 @@ from problems.arrays import (
     as_number,
     as_symmetric,
     as_vector,
+    real_array,
     require_length,
     returned_number,
     returned_vector,
@@ -58,8 +59,8 @@ class SmoothTerm(ABC):
         """The terms whose sum it is."""
         return (self,)
 
-    def __call__(self, x: Vector) -> float:
-        return self.value(np.ravel(x))
+    def __call__(self, x: Any) -> float:
+        return self.value(real_array("x", x).ravel())
 
     @constant
     def smoothness(self) -> float:
@@ -198,7 +199,8 @@ class Smooth(SmoothTerm):
         return returned_number("value", self._value(x.reshape(self.seen_as).copy()))
 
     def gradient(self, x: Vector) -> Vector:
-        return returned_vector("gradient", self._gradient(x.reshape(self.seen_as).copy()), x.size)
+        x = x.reshape(self.seen_as).copy()
+        return returned_vector("gradient", self._gradient(x), x.shape)
 
     def value_and_gradient(self, x: Vector) -> tuple[float, Vector]:
         return self.value(x), self.gradient(x)

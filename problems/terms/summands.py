@@ -130,7 +130,7 @@ class GivenSummands(Summands):
     shape: tuple[int, ...] = ()
 
     def _mean(self, x: Vector, rows: Indices) -> Vector:
-        return returned_vector(self.name, self.function(x.reshape(self.shape).copy(), rows), x.size)
+        return returned_vector(self.name, self.function(x.reshape(self.shape).copy(), rows), self.shape)
 
     def require_mean(self, operator: probes.Map, start: Vector, project: probes.Map) -> None:
         """Refuse terms whose mean is not the `operator`, at a point near the `start`."""

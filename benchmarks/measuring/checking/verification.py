@@ -12,6 +12,7 @@ from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.outcome import Ending
 from benchmarks.measuring.status import Status
 from benchmarks.measuring.stop import Stop
+from problems.arrays import real_array
 from problems.forms.rays import proves_infeasible, proves_unbounded
 from problems.linalg import norm
 from problems.structures import Polyhedral
@@ -139,7 +140,7 @@ def judge_claim(instance: Instance, claim: NoSolution) -> Ending:
     if Polyhedral not in instance.structures:
         return Ending(Status.STOPPED, f"{claim}, by a ray that cannot be checked on this problem")
     proves = proves_infeasible if claim.kind == "infeasible" else proves_unbounded
-    if not proves(instance.problem.standard_form(), np.asarray(claim.ray, dtype=float)):
+    if not proves(instance.problem.standard_form(), real_array("the ray", claim.ray)):
         return Ending(
             Status.UNVERIFIED, f"it claimed that the program is {claim.kind}, but its ray does not prove that"
         )

@@ -15,7 +15,7 @@ from benchmarks.measuring.metering.copies import private_copy
 from benchmarks.measuring.metering.oracles import MEMBERS, Oracle
 from benchmarks.measuring.metering.shapes import VECTORS, sizes_of
 from benchmarks.measuring.stop import Stop
-from problems.arrays import real_array, require_finite
+from problems.arrays import is_foreign, passed_array, real_array, require_finite
 from problems.errors import Caution, InputError
 from problems.forms.form import Form
 from problems.ledger import off_the_clock
@@ -49,6 +49,7 @@ class Instance:
 
     Attributes:
         names: Its public members.
+        own_names: The names of structures that it does not offer, which may mean something else here.
         weights: The prices that it gives its oracles.
         optimum: f*, or NaN. `optimum.settle` fills in this attribute and the next six.
         optimum_gap: The duality gap that certifies f*.
@@ -86,7 +87,7 @@ class Instance:
         self.concavity = ""
         self.signature = ""
         self.is_exposed = False
-        self._own_names = set() if self.is_bundled else _own_names(self.structures)
+        self.own_names = set() if self.is_bundled else _own_names(self.structures)
         self.call("forward", self.start)
         self.call("resolvent", self.start, 1.0)
 
@@ -110,8 +111,10 @@ class Instance:
     def checked(self, name: str, value: Any) -> Any:
         """Return a private copy of the `value` that the member `name` gave, after a check of its shape."""
         shape = MEMBERS[name].shape if name in MEMBERS else None
-        if shape and name not in self._own_names:
+        if shape and name not in self.own_names:
             return shape(name, value, self.sizes)
+        if is_foreign(value) and np.ndim(value) and name in MEMBERS.keys() - self.own_names:
+            return passed_array(f"what the problem's {name} gave", value)
         if shape in VECTORS and isinstance(value, list):
             return np.array(value, dtype=float)
         try:

@@ -1,10 +1,9 @@
 """The problem as a solver sees it: whatever it uses is counted or marked unknown, and nothing is shared."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Number
 from typing import Any
-
-import numpy as np
 
 from benchmarks.measuring.metering.copies import is_unchanged
 from benchmarks.measuring.metering.instance import Instance
@@ -49,7 +48,7 @@ def _is_plain(value: Any) -> bool:
     """Tell whether a value is too small to stand in for an oracle: a number, a word, or an array's shape."""
     if isinstance(value, tuple):
         return all(isinstance(item, int) for item in value)
-    return value is None or isinstance(value, Number | str | np.generic)
+    return value is None or isinstance(value, Number | str) or getattr(value, "ndim", None) == 0
 
 
 class Meter:
@@ -83,7 +82,8 @@ class Meter:
         if isinstance(declared, RawData):
             return declared
         if _is_function(value) or (isinstance(declared, Oracle) and callable(value)):
-            return declared if isinstance(declared, Oracle) else Oracle(weight=name)
+            oracle = declared if isinstance(declared, Oracle) else Oracle(weight=name, vectors=0)
+            return replace(oracle, vectors=0) if name in self._instance.own_names else oracle
         is_free = declared is None and self._instance.weights.get(name) == 0
         return Constant() if isinstance(declared, Constant) or _is_plain(value) or is_free else RawData()
 
@@ -101,7 +101,7 @@ class Meter:
             if isinstance(kind, Oracle):
                 return self.tally.counting(name, kind, instance.guarded(name, value))
             if isinstance(kind, RawData) and _is_function(value):
-                return self.tally.counting(name, Oracle(weight=name, default=0.0), self._reader(name, value))
+                return self.tally.counting(name, Oracle(weight=name, default=0.0, vectors=0), self._reader(name, value))
             return self._hand_out(name, kind, value)
 
     def _reader(self, name: str, read: Callable[..., Any]) -> Callable[..., Any]:

@@ -73,6 +73,7 @@ class Oracle(Member):
         is_fresh: Whether every bundled problem returns something new, so that no copy is needed.
         own_weight: A key of `weights` that comes before `weight`, for an oracle that may cost more than its like.
         is_sample: Whether it evaluates some of the terms of a finite sum. It then costs their share of F.
+        vectors: How many of its first arguments are vectors. With 0, its arguments are its author's affair.
     """
 
     counters: tuple[str, ...] = ("other_evals",)
@@ -83,6 +84,7 @@ class Oracle(Member):
     is_fresh: bool = True
     own_weight: str = ""
     is_sample: bool = False
+    vectors: int = 1
 
 
 def _share_of_rows(sizes: Sizes, *arguments: Any, **keywords: Any) -> float:
@@ -107,7 +109,9 @@ MEMBERS: dict[str, Member] = {
     "forward_with_growth": Oracle(
         shapes.image_and_growth, rescalings.forward_with_growth, _OPERATOR, "forward", 1.0, gives="gradient"
     ),
-    "lagrangian": Oracle(shapes.lagrangian, rescalings.lagrangian, _OPERATOR, "forward", 1.0, gives="gradient"),
+    "lagrangian": Oracle(
+        shapes.lagrangian, rescalings.lagrangian, _OPERATOR, "forward", 1.0, gives="gradient", vectors=3
+    ),
     "gradient": Oracle(like_x, result_times, _OPERATOR, "gradient", 1.0, gives="gradient"),
     "value_and_gradient": Oracle(
         shapes.value_and_gradient, rescalings.value_and_gradient, _OPERATOR + _VALUE, "gradient", 1.0, gives="gradient"
@@ -130,14 +134,16 @@ MEMBERS: dict[str, Member] = {
     "adjoint": Oracle(like_x, result_times, _LINEAR, "linear", 0.5),
     "linear_rows": Oracle(None, result_times, _LINEAR, "linear", 0.5, share=_share_of_rows),
     "adjoint_rows": Oracle(like_x, result_times, _LINEAR, "linear", 0.5, share=_share_of_rows),
-    "sweep": Oracle(None, rescalings.sweep, _LINEAR, "linear", 0.5, share=_products_in_a_sweep),
+    "sweep": Oracle(None, rescalings.sweep, _LINEAR, "linear", 0.5, share=_products_in_a_sweep, vectors=2),
     "exchange": Oracle(like_x, None, _LINEAR, "linear", 0.5),
     # Constraints
     "constraints": Oracle(like_y, result_times, _CONSTRAINT, "monotone", 0.5, gives="constraints"),
     "constraint_norms": Oracle(like_y, result_times, _CONSTRAINT, "monotone", 0.5),
     "feasibility": Oracle(shapes.number, same, _CONSTRAINT, "monotone", 0.5),
     "jacobian": Oracle(None, result_times, _CONSTRAINT, "monotone", 0.5, gives="jacobian", is_fresh=False),
-    "constraint_hessian": Oracle(None, result_times, _HESSIAN, "forward", 1.0, gives="hessian", is_fresh=False),
+    "constraint_hessian": Oracle(
+        None, result_times, _HESSIAN, "forward", 1.0, gives="hessian", is_fresh=False, vectors=2
+    ),
     # Constants
     "start": Constant(like_z, same),
     "lower": Constant(like_x, same),

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from problems.arrays import as_number, as_weights, real_array
+from problems.arrays import as_number, as_weights, passed_array, plain_number
 from problems.errors import InputError
 from problems.structures import FiniteSum, Growth, Lagrangian, missing_members
 from problems.types import Vector
@@ -40,8 +40,8 @@ def sizes_of(problem: Any, size: int) -> Sizes:
 def _described(value: Any) -> str:
     if value is None:
         return "None; perhaps it lacks a `return`, or works in place"
-    if isinstance(value, np.ndarray):
-        return f"an array of {value.dtype} and shape {value.shape}"
+    if hasattr(value, "dtype") and hasattr(value, "shape"):
+        return f"an array of {value.dtype} and shape {tuple(value.shape)}"
     return f"a {type(value).__name__}" + (f" of length {len(value)}" if isinstance(value, list | tuple) else "")
 
 
@@ -50,8 +50,9 @@ def _refusal(name: str, needed: str, value: Any) -> InputError:
 
 
 def _vector(name: str, value: Any, size: int) -> Vector:
+    is_ready = type(value) is np.ndarray and value.dtype == float
     try:
-        array = value.copy() if type(value) is np.ndarray and value.dtype == float else real_array(name, value)
+        array = value.copy() if is_ready else passed_array(f"what the problem's {name} gave", value)
     except InputError:
         array = None
     if array is None or array.shape != (size,):
@@ -66,7 +67,7 @@ def _parts(name: str, value: Any, count: int, needed: str) -> tuple[Any, ...]:
 
 
 def _whole(name: str, value: Any, least: int, most: int) -> int:
-    if not isinstance(value, int | np.integer) or not least <= value <= most:
+    if not isinstance(value := plain_number(value), int) or not least <= value <= most:
         raise InputError(f"the problem's {name} is {value!r}; it must be a whole number from {least} to {most}")
     return int(value)
 
@@ -89,7 +90,9 @@ def like_y(name: str, value: Any, sizes: Sizes) -> Vector:
 def number(name: str, value: Any, sizes: Sizes) -> float:
     """Check one real number."""
     try:
-        return float(value if isinstance(value, float) else real_array(name, value).item())
+        return float(
+            value if isinstance(value, float) else passed_array(f"what the problem's {name} gave", value).item()
+        )
     except ValueError:
         raise _refusal(name, "one real number", value) from None
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.metering.oracles import COUNTERS, Oracle
-from problems.arrays import as_rows
+from problems.arrays import as_rows, oracle_arguments, plain_number
 from problems.errors import InputError
 
 # Computing a derivative gives the function's value on the way.
@@ -34,7 +34,8 @@ class _Call(NamedTuple):
 
 def _amount(name: str, value: Any) -> float:
     """Check a price or a charge. NaN passes, since it stands for an unknown cost."""
-    if isinstance(value, int | float | np.number) and (0 <= value < math.inf or math.isnan(value)):
+    value = plain_number(value)
+    if isinstance(value, int | float) and (0 <= value < math.inf or math.isnan(value)):
         return float(value)
     raise InputError(f"{name} is {value!r}; it must be a finite number from 0 upwards, or NaN if it is unknown")
 
@@ -89,11 +90,15 @@ class Tally:
         # The objective's gradient would not give the value of g, which may be the greater part of its price.
         may_pair = key != "objective" and oracle.gives in _PARTNERS and "value_and_gradient" in self._instance.names
         waived = self._light_share(self._prices[name]) if oracle.weight == "prox" else 0.0
+        vectors = oracle.vectors
         is_value = oracle.gives == "value"
         is_evaluation = not is_value and oracle.weight not in ("prox", "regulariser")
         rough_price = 1.0 if math.isnan(self._prices[name]) else self._prices[name]
 
         def counted(*arguments: Any, **keywords: Any) -> Any:
+            if vectors:
+                arguments = oracle_arguments(name, arguments, vectors)
+                keywords = keywords and {key: plain_number(value) for key, value in keywords.items()}
             share = oracle.share(sizes, *arguments, **keywords) if oracle.share else 1
             units = _amount(price_name, price(*arguments, **keywords)) if callable(price) else share
             if waived and self._lone_samples:
@@ -127,6 +132,7 @@ class Tally:
 
         def counted(z: Any, rows: Any) -> Any:
             nonlocal drawn
+            (z,) = oracle_arguments(name, (z,), 1)
             rows = as_rows(rows, samples)
             if os.getpid() != self._process:
                 self._has_left[0] = True

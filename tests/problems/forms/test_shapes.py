@@ -1,6 +1,7 @@
 """Variables that are matrices, sums of terms, and what their proximal maps cost."""
 
 import numpy as np
+import pylops
 import pyproximal
 import pytest
 import scipy.sparse as sp
@@ -26,8 +27,10 @@ from splitbench import (
     Linear,
     Logistic,
     Minimise,
+    MonotoneInclusion,
     NuclearNorm,
     QuadraticForm,
+    SaddlePoint,
     Smooth,
     SquaredL2,
     VariationalInequality,
@@ -60,7 +63,6 @@ def test_a_nuclear_norm_shrinks_the_singular_values(role):
         (MASK, M),
         (MASK, np.where(MASK, M, np.nan)),
         (MASK, M[MASK]),
-        (1.0 * MASK, M),
         (sp.csr_array(MASK), M),
         (sp.diags_array(1.0 * MASK.ravel()), MASK * M),
     ],
@@ -116,7 +118,7 @@ def test_without_a_shape_everything_is_flat():
     [
         (lambda: Minimise(LeastSquares(None, M), NuclearNorm()), "give shape"),
         (lambda: Minimise(LeastSquares(None, M), NuclearNorm(), shape=(2, 3, 4)), "but x has the shape|a matrix"),
-        (lambda: Minimise(LeastSquares(None, M.T), shape=(6, 4)), r"f is made for the shape \(4, 6\)"),
+        (lambda: Minimise(LeastSquares(None, M.T), shape=(6, 4)), r"f has the shape \(4, 6\), but x has \(6, 4\)"),
         (lambda: Minimise(Linear(M), Box(M.T), shape=(6, 4)), "g is made for the shape"),
         (lambda: Minimise(Linear(M), NuclearNorm(1, (4, 6)), shape=(6, 4)), "g is made for the shape"),
         (lambda: Minimise(Linear(M), start=M.T, shape=(6, 4)), "start is made for the shape"),
@@ -242,3 +244,81 @@ def test_a_method_that_samples_still_pays_for_each_svd():
 @pytest.mark.parametrize("solver", ["forward_backward", "fista", "auto"])
 def test_a_linear_f_alone_needs_no_curvature(solver):
     assert solve(Minimise(Linear(B), Box(0, 1)), solver).objective == pytest.approx(B[B < 0].sum(), abs=1e-5)
+
+
+class Transposing:
+    def __call__(self, X):
+        return 0.0
+
+    def prox(self, X, step):
+        return X.T
+
+
+def transposed(X, *_):
+    return X.T
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: VariationalInequality(transposed, shape=(6, 4)),
+        lambda: VariationalInequality(lambda x: x.reshape(4, 6), shape=24),
+        lambda: VariationalInequality(np.eye(24), offset=M.T, shape=(6, 4)),
+        lambda: VariationalInequality(abs, shape=(6, 4), sample_forward=transposed, sample_lipschitz=[1, 1]),
+        lambda: MonotoneInclusion(transposed, monotone=abs, shape=(6, 4)),
+        lambda: MonotoneInclusion(Box(), monotone=abs, project=transposed, shape=(6, 4)),
+        lambda: MonotoneInclusion(cocoercive=transposed, cocoercivity=1, shape=(6, 4)),
+        lambda: Minimise(Smooth(np.sum, lambda X: np.ones((4, 6))), shape=(6, 4)),
+        lambda: Minimise(LeastSquares(None, M), Transposing(), shape=(6, 4)),
+        lambda: Minimise(LeastSquares(None, M), L1(centre=M.T)),
+        lambda: Minimise(LeastSquares(None, M), start=M.T),
+        lambda: Minimise(LeastSquares(None, M), h=Box(M.T)),
+        lambda: Minimise(LeastSquares(pylops.Identity((6, 4)), M.T)),
+        lambda: Minimise(LeastSquares(pylops.Identity((6, 4)), M), shape=(4, 6)),
+        lambda: Minimise(h=L1(centre=M.T), L=pylops.Identity((6, 4))),
+        lambda: SaddlePoint(np.eye(24), h=Box(M), dual_start=M.T),
+        lambda: L1(abs(M), centre=M.T),
+        lambda: Box(M - 9, M.T + 9),
+    ],
+)
+def test_a_transposed_array_is_named_wherever_it_comes_in(build):
+    with pytest.raises(InputError, match=r"\(4, 6\)"):
+        solve(build(), stop={"max_iterations": 1})
+
+
+@pytest.mark.parametrize("form", [(6, 4), (24,), (24, 1), (1, 6, 4)])
+def test_a_function_may_give_any_shape_that_keeps_the_order(form):
+    result = solve(VariationalInequality(lambda X: (X - M).reshape(form), Box(0, 1), shape=(6, 4)))
+    assert result.x == pytest.approx(M.clip(0, 1), abs=1e-6)
+
+
+def test_a_flat_shape_lets_each_term_fold_x_in_its_own_way():
+    norms = [NuclearNorm(0.0, shape) for shape in ((6, 4), (4, 6))]
+    assert solve(Minimise(LeastSquares(None, M), h=norms, shape=24)).x == pytest.approx(M.ravel(), abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", [float, int, np.uint8, sp.csr_array])
+def test_zeros_and_ones_are_a_factor(kind):
+    X = (np.random.default_rng(3).random((30, 6)) < 0.4).astype(float)
+    factor = sp.csr_array(X) if kind is sp.csr_array else X.astype(kind)
+    result = solve(Minimise([LeastSquares(factor, X), SquaredL2(2.0)], shape=(6, 6)))
+    assert result.x == pytest.approx(np.linalg.solve(X.T @ X + 2 * np.eye(6), X.T @ X), abs=1e-6)
+
+
+def test_what_looks_like_a_mask_and_is_none_is_named_as_that():
+    dummies = np.arange(6)[:, None] % 4 == np.arange(4)
+    for A, b in ((dummies, M[dummies]), (1.0 * MASK, M), (1.0 * MASK, M[MASK]), (1 * MASK, np.where(MASK, M, np.nan))):
+        with pytest.raises(InputError, match="for a mask"):
+            Minimise(LeastSquares(A, b), NuclearNorm(), shape=(6, 4))
+    assert solve(Minimise(LeastSquares(dummies, np.arange(6)))).x == pytest.approx([2, 3, 2, 3])
+
+
+def test_marginals_in_single_precision_give_the_plan_and_a_real_mismatch_its_size():
+    cost = np.random.default_rng(1).random((5, 7))
+    sums = np.vstack([np.kron(np.eye(5), np.ones(7)), np.kron(np.ones(5), np.eye(7))])
+    marginals = np.r_[np.full(5, 1 / 5, np.float32), np.full(7, 1 / 7)]
+    result = solve(Minimise(Linear(cost), Box(0), AffineSet(sums, marginals), shape=(5, 7)))
+    assert result.objective == pytest.approx(linprog(cost.ravel(), A_eq=sums, b_eq=marginals).fun, abs=1e-6)
+    assert (result.status, "b was moved" in result.message) == ("converged", True)
+    with pytest.raises(InputError, match=r"contradict each other by 7.1e-04"):
+        AffineSet([[1.0], [1.0]], [1, 1.00142])
