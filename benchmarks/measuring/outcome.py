@@ -49,6 +49,7 @@ class Settings:
     identify: bool = False  # whether only to build the instance afresh, and to report its signature
     seek_optimum: bool = True
     perturbation: Perturbation = Perturbation()
+    double_precision: tuple[str, ...] = ()  # the libraries that the user's script or files have switched to it
 
 
 class Ending(NamedTuple):

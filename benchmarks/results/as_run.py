@@ -19,6 +19,7 @@ from benchmarks.results.paths import token_for, without_paths
 from benchmarks.study.code import Code, python_code
 from benchmarks.study.inputs import Inputs, UsedData
 from benchmarks.study.nodes import Node, from_python
+from benchmarks.study.plugins.frameworks import double_precision
 from benchmarks.study.plugins.imports import SourceFile
 from problems.data.fetching import file_bytes
 from problems.data.text import decode
@@ -151,6 +152,7 @@ def as_run_files(folder: Folder, command: str, arguments: Mapping[str, Any], inp
         "is_from_python": inputs.config is None,
         "options": options,
         "with_fallbacks": inputs.with_fallbacks,
+        "double_precision": double_precision(),
         "plugins": {
             reference: {"file": copies.add(code.files[code.module]), "helpers": copies.helpers(code)}
             for reference, code in inputs.plugins.items()

@@ -16,6 +16,7 @@ from benchmarks.results.names import COPIES, MANIFEST
 from benchmarks.results.paths import path_of
 from benchmarks.study.code import Code, pickled_code
 from benchmarks.study.inputs import Inputs
+from benchmarks.study.plugins.frameworks import double_precision, set_double_precision
 from benchmarks.study.plugins.imports import SourceFile
 from problems.data.fetching import file_bytes, hashed
 from problems.errors import InputError
@@ -137,6 +138,7 @@ class _Reader:
         manifest = self._manifest
         edited = [name for name, known in manifest["files"].items() if sha256(self.file(name).content) != known]
         inputs = self.inputs()
+        set_double_precision([*double_precision(), *manifest.get("double_precision", ())])  # as its script did
         arguments = dict(self.from_json(manifest["options"]))
         if manifest["config"]:
             config = self.file(manifest["config"])

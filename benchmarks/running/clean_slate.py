@@ -8,8 +8,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from numba.core.caching import Cache
-
 from benchmarks.measuring.checking.measures import needs_optimum
 from benchmarks.measuring.diagnosis.trials import cautions_of
 from benchmarks.measuring.metering.instance import Instance
@@ -17,27 +15,11 @@ from benchmarks.measuring.optimum.settling import settle
 from benchmarks.measuring.outcome import Read, Watch
 from benchmarks.measuring.signature import UNREPEATABLE, is_same, signature
 from benchmarks.study.cell import Cell
-from benchmarks.study.plugins.imports import is_own_source, loaded_helpers, user_modules
+from benchmarks.study.plugins.frameworks import set_double_precision, torch_threads
+from benchmarks.study.plugins.imports import loaded_helpers, user_modules
 from benchmarks.study.plugins.randomness import seed_generators
 from benchmarks.study.plugins.reads import loaded_packages, recording
 from problems.errors import InputError
-
-
-@contextmanager
-def without_numbas_cache() -> Iterator[None]:
-    """Compile the user's kernels afresh. numba's cache sees no edit of a helper, nor a change of a global value."""
-    methods = {name: getattr(Cache, name) for name in ("load_overload", "save_overload")}
-
-    def unless_own(method: Callable[..., Any]) -> Callable[..., Any]:
-        return lambda cache, *rest: None if is_own_source(cache._py_func.__code__.co_filename) else method(cache, *rest)
-
-    try:
-        for name, method in methods.items():
-            setattr(Cache, name, unless_own(method))
-        yield
-    finally:
-        for name, method in methods.items():
-            setattr(Cache, name, method)
 
 
 @dataclass
@@ -128,7 +110,7 @@ class CleanSlate:
                 if not cell.is_bundled:
                     watch(Read(loaded_packages() | problem.snapshot.reads | solver.snapshot.reads | built.reads))
                 seed_generators(cell.seed, "the solver")
-                with _restoring_the_process(cell):
+                with _restoring_the_process(cell), torch_threads(cell.settings.threads):
                     yield built.instance, function
 
     @contextmanager
@@ -136,6 +118,8 @@ class CleanSlate:
         """Unload the user's modules that the block loads from the disk, since nobody knows how they began."""
         before = set() if cell.is_bundled else set(sys.modules)
         began = time.time()
+        if not cell.is_bundled:
+            set_double_precision(cell.settings.double_precision)
         try:
             yield
         finally:

@@ -22,10 +22,11 @@ from benchmarks.measuring.optimum.search import CERTIFIED
 from benchmarks.measuring.outcome import Heartbeat, Outcome, Read, Settings, Watch, ending_of, failure
 from benchmarks.measuring.status import REPEATABLE, Status
 from benchmarks.measuring.stop import Stop
-from benchmarks.running.clean_slate import CleanSlate, without_numbas_cache
+from benchmarks.running.clean_slate import CleanSlate
 from benchmarks.running.compile_watch import CompileAwareWatch
 from benchmarks.study.cell import Cell
 from benchmarks.study.nodes import nearest
+from benchmarks.study.plugins.frameworks import without_numbas_cache
 from benchmarks.study.plugins.randomness import without_entropy
 from benchmarks.study.plugins.reads import loaded_packages, recording
 from solvers.external.calling import peer

@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -19,13 +20,13 @@ from benchmarks.measuring.outcome import Settings
 from benchmarks.measuring.stop import Stop
 from benchmarks.results.cells import CellRow
 from benchmarks.results.writing import as_frames
-from benchmarks.running.clean_slate import without_numbas_cache
 from benchmarks.running.execute import why_unsupported
 from benchmarks.study.components import is_built
 from benchmarks.study.entries import read_entry, solver_calls
 from benchmarks.study.inputs import BaseFolder
 from benchmarks.study.nodes import from_python
 from benchmarks.study.parameters import Parameter
+from benchmarks.study.plugins.frameworks import without_numbas_cache
 from benchmarks.study.stop_rule import updated_stop
 from problems.errors import InputError
 from problems.forms.form import Form
@@ -71,9 +72,12 @@ class Result:
 
 
 def _bound(
-    solver: Any, parameters: dict[str, Any], stop: Stop, seed: int
+    solver: Any, parameters: dict[str, Any], stop: Stop, seed: int, stack: ExitStack
 ) -> tuple[Callable[..., Any], Callable[..., Any]]:
-    """Return the solver's function, and the same function with its parameters bound."""
+    """Return the solver's function, and the same function with its parameters bound.
+
+    A plug-in's modules can be imported until the `stack` closes.
+    """
     if callable(solver):
         function = solver
         arguments = parameters
@@ -83,8 +87,8 @@ def _bound(
         if entry.size > 1:
             raise InputError("solve makes one run; give each parameter one value, or use `run`")
         ((_, call),) = solver_calls([entry])
-        function = entry.component.function
-        arguments = dict(call.bound(entry.component.function, seed).keywords)
+        function = stack.enter_context(entry.component.code.loaded())
+        arguments = dict(call.bound(function, seed).keywords)
     names = inspect.signature(function).parameters
     known = {name: value for name, value in (("tolerance", stop.tolerance), ("seed", seed)) if name in names}
     return function, partial(function, **{k: v for k, v in known.items() if v is not None} | arguments)
@@ -115,10 +119,10 @@ def solve(
         rule = rule.updated({SCALED_RESIDUAL: DEFAULT_TOLERANCE})
     settings = Settings(trace=Parameter(Count).convert(from_python(trace, "solve", "trace")))
     # Where a solver calls this function, the new ledger keeps the constants of the two problems apart.
-    with np.errstate(all="ignore"), without_numbas_cache(), Ledger():
+    with np.errstate(all="ignore"), without_numbas_cache(), Ledger(), ExitStack() as stack:
         instance = Instance(problem)
         rule = instance.absolute(rule)
-        function, bound = _bound(solver, parameters, rule, seed)
+        function, bound = _bound(solver, parameters, rule, seed, stack)
         if (
             needs_optimum(rule)
             or getattr(problem, "optimum", None) is not None

@@ -22,6 +22,11 @@ _THREAD_VARIABLES = (
     "VECLIB_MAXIMUM_THREADS",
     "NUMBA_NUM_THREADS",
     "RAYON_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+    "LOKY_MAX_CPU_COUNT",  # joblib
+    "PJRT_NPROC",  # JAX
+    "NPROC",  # its earlier releases
 )
 _SAME_HASHES = {"PYTHONHASHSEED": "0"}  # so that a set of words has the same order in every worker
 

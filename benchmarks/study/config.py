@@ -23,6 +23,7 @@ from benchmarks.study.inputs import BaseFolder, Inputs
 from benchmarks.study.nodes import Node, from_python, from_solver_option, from_yaml, match_name, nearest
 from benchmarks.study.own_paper import OwnPaper, read_own_paper
 from benchmarks.study.parameters import Parameter
+from benchmarks.study.plugins.frameworks import double_precision
 from benchmarks.study.plugins.imports import SourceFile
 from benchmarks.study.presentation import Presentation, read_presentation
 from benchmarks.study.seeds import read_seeds
@@ -202,6 +203,9 @@ def read_study(
     inputs.with_fallbacks |= any(cell.skipped and cell.skipped.status == Status.UNAVAILABLE for cell in cells)
     if inputs.with_fallbacks:
         cells += [cell for entry, solvers in plan if _is_fallback(entry) for cell in _cells(entry, solvers, shared)]
+    if switched := double_precision():  # only now have all the plug-ins been loaded
+        precise = replace(settings, double_precision=switched)
+        cells = [cell if cell.is_bundled else replace(cell, settings=precise) for cell in cells]
     notes = dict.fromkeys(note for entry, solvers in plan for one in (entry, *solvers) for note in one.notes)
     added_names = frozenset(entry.component.code.name for entry in extra)
     names = [name for cell in cells for name in (cell.solver.group, cell.solver.label, cell.solver.code.name)]

@@ -9,10 +9,29 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import cloudpickle
+
+from benchmarks.study.plugins.frameworks import without_numbas_cache
 from benchmarks.study.plugins.imports import SourceFile
 from benchmarks.study.plugins.randomness import position
 from benchmarks.study.plugins.reads import recording
 from benchmarks.study.plugins.state import is_compiled, state_of, variables
+
+_NO_FOLDER = "<plug-in>"
+
+
+class _PathEntry(str):
+    """An entry of sys.path. multiprocessing pickles those for a new process, which then serves the same `files`."""
+
+    files: dict[str, SourceFile]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _serve, (self.files,)
+
+
+def _serve(files: dict[str, SourceFile]) -> str:
+    sys.meta_path.insert(0, Snapshot(files))
+    return _NO_FOLDER
 
 
 class Snapshot(MetaPathFinder, Loader):
@@ -45,7 +64,8 @@ class Snapshot(MetaPathFinder, Loader):
         module.__file__ = file.path
         compiled = compile(file.content, file.path, "exec")
         file.remember_lines()
-        with self.loading():
+        cloudpickle.register_pickle_by_value(module)
+        with self.loading(), without_numbas_cache():
             exec(compiled, vars(module))
             self._keep_compiled(module)
             self.modules[module.__name__] = module
@@ -92,15 +112,27 @@ class Snapshot(MetaPathFinder, Loader):
 
     @contextmanager
     def installed(self) -> Iterator[None]:
+        """Let the modules be imported, also by the processes of a pool that they start.
+
+        joblib keeps its processes from one run to the next, so it sends them the functions themselves.
+        """
         hidden = {name: sys.modules.pop(name) for name in self.files if name in sys.modules}
+        by_value = cloudpickle.list_registry_pickle_by_value()
         for name in self.modules.keys() & self.files.keys():
             sys.modules[name] = self.modules[name]
+            cloudpickle.register_pickle_by_value(self.modules[name])
             self.files[name].remember_lines()  # another version of the file may have run in between
+        entry = _PathEntry(_NO_FOLDER)
+        entry.files = self.files
         sys.meta_path.insert(0, self)
+        sys.path.append(entry)
         try:
             yield
         finally:
             sys.meta_path.remove(self)
+            sys.path[:] = [other for other in sys.path if other is not entry]
+            for name in (cloudpickle.list_registry_pickle_by_value() - by_value) & self.files.keys():
+                cloudpickle.unregister_pickle_by_value(ModuleType(name))
             for name in self.files:
                 sys.modules.pop(name, None)
             sys.modules.update(hidden)
