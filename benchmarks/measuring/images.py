@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from problems.arrays import real_array
-from problems.data.photograph import WHITE
+from problems.arrays import as_array, real_array
+from problems.data.image_file import WHITE
 from problems.errors import InputError
 
 COLOURS = 3
@@ -23,6 +23,8 @@ def encoded_images(images: Any) -> dict[str, str]:
     result = {}
     for name, value in images.items():
         array = real_array(f"the problem's image {name!r}", value)
+        if as_array(name, value).dtype == np.uint8 and array.max(initial=0) > 1:  # as Pillow gives a picture
+            array /= WHITE
         file = io.BytesIO()
         if array.shape[2:] == (1,):
             array = array[..., 0]

@@ -4,21 +4,18 @@ import hashlib
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
+from problems.data.image_file import WHITE, read_pixels
 from problems.errors import InputError
 from problems.types import Matrix
-
-if TYPE_CHECKING:
-    from PIL.Image import Image
 
 Bundled = Literal["china", "flower"]
 BUNDLED = get_args(Bundled)
 SHORTEST_SIDE = 2  # a picture needs neighbours in both directions
-WHITE = 255  # in an 8-bit image
-DEEP_WHITE = 65535  # in a 16-bit one
+DARK = 0.1  # of white; the 12 bits of a camera in a file of 16 reach only 0.0625
 LUMA = (0.299, 0.587, 0.114)  # the shares of red, green and blue in grey, by ITU-R BT.601
 
 
@@ -36,37 +33,6 @@ def _bundled(name: str, size: int | None, colour: bool) -> Matrix:
     with Image.open(folder / f"{name}.jpg") as file:
         image = file.convert("RGB" if colour else "L")
     return np.asarray(ImageOps.fit(image, (size, size), Image.Resampling.LANCZOS) if size else image) / WHITE
-
-
-def _opened(path: Path) -> "Image":
-    """Return the file's first picture, turned as its camera recorded."""
-    from PIL import Image, ImageOps, UnidentifiedImageError
-
-    if not path.is_file():
-        cause = "is a folder" if path.is_dir() else "does not exist"
-        raise InputError(f"the photograph {path} {cause}; give an image file, or one of {' and '.join(BUNDLED)}")
-    try:
-        with Image.open(path) as image:
-            return ImageOps.exif_transpose(image)
-    except UnidentifiedImageError:
-        raise InputError(f"{path.name} is not an image that can be read; save it as PNG, JPEG or TIFF") from None
-    except (OSError, ValueError, SyntaxError, EOFError, Image.DecompressionBombError) as error:
-        raise InputError(f"cannot read the image {path.name}: {error}") from None
-
-
-def _pixels(image: "Image", name: str) -> Matrix:
-    """Return the picture with one channel or three. What is transparent is laid on white."""
-    if image.mode == "F" or image.mode.startswith("I"):
-        white = 1 if image.mode == "F" else DEEP_WHITE
-        grey = np.asarray(image, dtype=float)
-        if not 0 <= grey.min() <= grey.max() <= white:
-            raise InputError(
-                f"{name} has values from {grey.min():g} to {grey.max():g}; they must lie from 0 to {white}"
-            )
-        return grey[..., None] / white
-    layers = np.asarray(image.convert("RGBA")) / WHITE
-    opacity = layers[..., 3:]
-    return opacity * layers[..., :3] + (1 - opacity)
 
 
 def _resized(pixels: Matrix, height: int, width: int) -> Matrix:
@@ -88,12 +54,16 @@ def read_photograph(source: str | Path, size: int | None, colour: bool | None) -
     if source in BUNDLED:
         return Photograph(_bundled(str(source), size, bool(colour)))
     path = Path(source)
-    pixels = _pixels(_opened(path), path.name)
+    if not path.is_file():
+        cause = "is a folder" if path.is_dir() else "does not exist"
+        raise InputError(f"the photograph {path} {cause}; give an image file, or one of {' and '.join(BUNDLED)}")
+    pixels = read_pixels(path)
     height, width, _ = pixels.shape
-    note = ""
+    notes = [f"the brightest pixel of {path.name} is {pixels.max():.1%} of white"] if pixels.max() < DARK else []
     if size and max(height, width) > size:
         pixels = _resized(pixels, *(max(round(side * size / max(height, width)), 1) for side in (height, width)))
-        note = f"{path.name} was reduced from {width} × {height} pixels; `size: null` keeps them all"
+        notes.append(f"{path.name} was reduced from {width} × {height} pixels; `size: null` keeps them all")
+    note = "; ".join(notes)
     if min(pixels.shape[:2]) < SHORTEST_SIDE:
         raise InputError(f"{path.name} gives {pixels.shape[1]} × {len(pixels)} pixels, and each side needs at least 2")
     is_grey = not np.ptp(pixels, axis=2).any()

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from problems.arrays import real_array
+from problems.arrays import as_array, real_array
 from problems.errors import InputError
 from problems.linalg import TINY, norm
 from problems.types import Matrix, Vector
 
+DARKEST, BRIGHTEST = -0.5, 2.0  # an original may overshoot a little, but beyond these it is in other units
+MOST_COLOURS = 4
 WINDOW = 7  # pixels along each side
 # The constants of Wang, Bovik, Sheikh and Simoncelli, which keep the ratios stable where a window is dark or flat.
 BRIGHTNESS_FLOOR = 0.01**2
@@ -22,6 +24,13 @@ def _pair(image: Any, original: Any) -> tuple[Matrix, Matrix]:
     second = real_array("original", original)
     if first.shape != second.shape or not first.size:
         raise InputError(f"the image has the shape {first.shape}, and the original {second.shape}")
+    is_bytes = as_array("image", image).dtype.kind in "iu" and first.max() > 1
+    if is_bytes or not DARKEST <= second.min() <= second.max() <= BRIGHTEST:
+        name, values = ("image", first) if is_bytes else ("original", second)
+        raise InputError(
+            f"the {name} has values from {values.min():g} to {values.max():g}, but black is 0 and white is 1; "
+            "divide both pictures by their white, such as 255"
+        )
     return first, second
 
 
@@ -47,8 +56,10 @@ def ssim(image: Any, original: Any) -> float:
         original: The true picture, in the same shape.
     """
     first, second = _pair(image, original)
-    if first.ndim not in (2, 3):
-        raise InputError(f"a picture has rows, columns and perhaps colours, but the shape is {first.shape}")
+    if first.ndim not in (2, 3) or math.prod(first.shape[2:]) > MOST_COLOURS:
+        raise InputError(
+            f"a picture has rows, columns and perhaps colours, in that order, but the shape is {first.shape}"
+        )
     margin = (min(WINDOW, *first.shape[:2]) - 1) // 2
     side = 2 * margin + 1
 

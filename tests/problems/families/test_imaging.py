@@ -1,16 +1,19 @@
 """Restoring one's own photograph: its file, the blurs and noises, the measures, and the pictures of the report."""
 
+import struct
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
 import pytest
+import tifffile
 from numpy.testing import assert_allclose
 from PIL import Image
 from scipy import ndimage
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 import splitbench
+from benchmarks.measuring.images import encoded_images
 from benchmarks.reports.figures.images import image_items
 from benchmarks.reports.output.drawing import draw
 from benchmarks.results.loading import load_results
@@ -191,3 +194,89 @@ def test_a_problem_of_ones_own_shows_its_pictures(run):
     problem = Minimise(LeastSquares(None, clean + 0.1), shape=clean.shape, **shown)
     runs = run(problem, solvers=["fista"], stop={"residual": 1e-9})
     assert [panel.get_title() for panel in gallery(runs)] == ["clean", "fista\nPSNR 20.00 dB"]
+
+
+RAMP = np.linspace(0, 1, 16 * 24).reshape(16, 24)
+DEEP = np.round(65535 * RAMP).astype(np.uint16)
+
+
+def tiff(array, **options):
+    tifffile.imwrite("me.tif", array, **options)
+    return "me.tif"
+
+
+def twelve_bits():
+    data = int("".join(f"{value:012b}" for value in DEEP.ravel() >> 4), 2).to_bytes(DEEP.size * 3 // 2, "big")
+    tags = {256: 24, 257: 16, 258: 12, 259: 1, 262: 1, 273: 8, 277: 1, 278: 16, 279: len(data)}
+    entries = b"".join(struct.pack("<HHII", tag, 3, 1, value) for tag, value in tags.items())
+    head = b"II*\0" + struct.pack("<I", 8 + len(data))
+    Path("me.tif").write_bytes(head + data + struct.pack("<H", len(tags)) + entries + bytes(4))
+    return "me.tif"
+
+
+def fits():
+    cards = {"SIMPLE": "T", "BITPIX": 16, "NAXIS": 2, "NAXIS1": 24, "NAXIS2": 16}
+    header = "".join(f"{key:8}= {value}".ljust(80) for key, value in cards.items()) + "END"
+    Path("me.fits").write_bytes(header.ljust(2880).encode() + (DEEP >> 1).astype(">i2").tobytes())
+    return "me.fits"
+
+
+def odd_exif():
+    """The resolution is text, in place of a fraction."""
+    entries = struct.pack("<HHIHH", 274, 3, 1, 6, 0) + struct.pack("<HHI4s", 282, 2, 3, b"96")
+    exif = b"Exif\0\0II*\0" + struct.pack("<IH", 8, 2) + entries + bytes(4)
+    return saved(np.uint8(DEEP >> 8), "me.jpg", exif=exif, quality=100)
+
+
+@pytest.mark.parametrize(
+    ("make", "expected"),
+    [
+        (lambda: tiff(np.uint8(DEEP >> 8), extratags=[(274, 3, 1, 6, True)]), np.rot90(RAMP, -1)),
+        (lambda: tiff(DEEP, extratags=[(274, 3, 1, 8, True)]), np.rot90(RAMP)),
+        (odd_exif, np.rot90(RAMP, -1)),
+        (twelve_bits, RAMP),
+        (lambda: tiff(DEEP, photometric="miniswhite"), 1 - RAMP),
+        (lambda: tiff(np.float32(RAMP), photometric="miniswhite"), 1 - RAMP),
+        (lambda: tiff(DEEP, byteorder=">", compression="zlib"), RAMP),
+        (lambda: saved(DEEP, transparency=0), np.where(DEEP, RAMP, 1)),
+        (lambda: saved(DEEP, "me.pgm"), RAMP),
+    ],
+)
+def test_a_rarer_form_gives_the_picture(make, expected):
+    assert_allclose(pictures(photograph=make())["original"], expected, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: tiff(np.int16(DEEP >> 1)), "signed or 32-bit"),
+        (lambda: tiff(np.uint32(DEEP >> 8)), "signed or 32-bit"),
+        (lambda: tiff(np.stack(3 * [DEEP]), photometric="rgb", planarconfig="separate"), "separate planes"),
+        (lambda: tiff(np.float32(RAMP.round()), byteorder=">", compression="zlib"), "big-endian floats"),
+        (fits, "format FITS"),
+        (lambda: tiff(RAMP), "with 8 or 16 bits"),
+    ],
+)
+def test_a_form_that_pillow_would_misread_is_refused(make, cause):
+    with pytest.raises(InputError, match=cause):
+        pictures(photograph=make())
+
+
+def test_twelve_bits_in_a_file_of_sixteen_are_said_to_be_dark():
+    problem = make_problem("tv_denoising", photograph=saved(DEEP >> 4))
+    assert "brightest pixel of me.png is 6.2% of white" in solve(problem, stop={"max_iterations": 1}).message
+
+
+@pytest.mark.parametrize("measure", [psnr, ssim])
+@pytest.mark.parametrize(
+    "pair", [(GREY, GREY), (1.0 * GREY, 1.0 * GREY), (GREY, GREY / 255), (GREY / 255, GREY), 2 * [2 * RAMP - 1]]
+)
+def test_pictures_in_other_units_are_refused(measure, pair):
+    with pytest.raises(InputError, match="white is 1"):
+        measure(*pair)
+
+
+def test_colours_first_are_refused_and_bytes_are_shown_as_they_are():
+    with pytest.raises(InputError, match=r"in that order, but the shape is \(3, 12, 16\)"):
+        ssim(*2 * [COLOURED.transpose(2, 0, 1) / 255])
+    assert encoded_images({"a": COLOURED}) == encoded_images({"a": COLOURED / 255})
