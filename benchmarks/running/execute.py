@@ -29,7 +29,7 @@ from benchmarks.study.nodes import nearest
 from benchmarks.study.plugins.frameworks import without_numbas_cache
 from benchmarks.study.plugins.randomness import without_entropy
 from benchmarks.study.plugins.reads import loaded_packages, recording
-from solvers.external.calling import peer
+from problems.libraries import peer
 
 WARM_UP_ITERATIONS = 3
 

@@ -1,13 +1,12 @@
 """What the calls of other libraries share."""
 
-import importlib
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from problems.errors import InputError, UnavailableError
+from problems.errors import InputError
 from problems.ledger import seconds_left
 from problems.structures import Inclusion
 from problems.types import Matrix, Vector
@@ -24,14 +23,6 @@ Options = dict[str, bool | int | float | str]  # a library's settings, under its
 def time_limit() -> float:
     """Return the seconds to give a library. They end just after the run's own, so that the run ends as a timeout."""
     return min(max(seconds_left(), 0.0) + OVERTIME, LONGEST_LIMIT)
-
-
-def peer(module: str) -> Any:
-    """Import another library, or report that it is not installed."""
-    try:
-        return importlib.import_module(module)
-    except ImportError:
-        raise UnavailableError(f"{module} is not installed; it comes with splitbench's extra `peers`") from None
 
 
 def set_options(library: str, options: Options | None, set_one: Callable[[str, Any], object]) -> None:

@@ -7,10 +7,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from problems.declaration import Declaration
+from problems.libraries import peer
 from problems.structures import Classification, Regression
 from problems.types import Count, Matrix, Positive, Vector
 from solvers.contract import OneShot, SolverStopped
-from solvers.external.calling import answers, by_columns, peer
+from solvers.external.calling import answers, by_columns
 
 
 def _fitted(estimator: Any, matrix: Matrix, targets: Vector) -> Vector:

@@ -7,10 +7,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from problems.declaration import Declaration
+from problems.libraries import peer
 from problems.structures import Polyhedral
 from problems.types import Count, Positive, Vector
 from solvers.contract import OneShot, SolverStopped
-from solvers.external.calling import UNLIMITED_STEPS, Options, answers, by_columns, peer, set_options, time_limit
+from solvers.external.calling import UNLIMITED_STEPS, Options, answers, by_columns, set_options, time_limit
 
 HIGHS_LEAST_TOLERANCE = 1e-10  # HiGHS accepts no tighter one
 HIGHS_REGULARISATION = 1e-7  # its default for a QP

@@ -1,5 +1,6 @@
 """Programs as other tools write them, and lines that a reader might drop or misread."""
 
+import importlib.util
 import sys
 
 import numpy as np
@@ -8,6 +9,8 @@ import scipy.sparse as sp
 from scipy.io import savemat
 from scipy.optimize import minimize
 
+from benchmarks import ROOT
+from problems import libraries
 from splitbench import QCQP, InputError, make_problem, solve
 
 NAMES = ["a", "$nuts", "a_name_of_more_than_eight_letters", "RHS"]
@@ -209,6 +212,44 @@ def test_either_library_reads_the_lp_format_and_changes_nothing_in_silence(write
     monkeypatch.setitem(sys.modules, reader, None)
     with pytest.raises(InputError, match="LP format, which needs highspy or gurobipy"):
         make_problem("program", file=write("m.lp", LP))
+
+
+ONLY_QUADRATIC = """
+    Maximize
+     gain: 4 a + [ - 2 a^2 + 2 a * b - 2 b^2 ] / 2
+    Subject To
+     cap: a <= 10
+    Bounds
+     b free
+    End
+"""
+
+
+@pytest.mark.parametrize(("reader", "absent"), [("highspy", "gurobipy"), ("gurobipy", "highspy")])
+def test_a_variable_may_have_only_quadratic_terms(write, monkeypatch, reader, absent):
+    pytest.importorskip(reader)
+    monkeypatch.setitem(sys.modules, absent, None)
+    result = solve(make_problem("program", file=write("m.lp", ONLY_QUADRATIC)))
+    assert (result.objective, *result.x) == pytest.approx((16 / 3, 8 / 3, 4 / 3), abs=1e-5)
+
+
+def test_names_with_brackets_are_read_by_gurobi_and_else_named(write, monkeypatch):
+    file = write("m.lp", LP.replace("cake", "make[0]"))
+    if importlib.util.find_spec("gurobipy"):
+        assert solve(make_problem("program", file=file)).objective == pytest.approx(29, abs=1e-5)
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    with pytest.raises(InputError, match=r"HiGHS stops at line \d.*found `\[`.*names like x\[0\]"):
+        make_problem("program", file=file)
+
+
+def test_a_highspy_that_misreads_constants_is_not_used(write, monkeypatch):
+    assert f"highspy>={libraries.OLDEST['highspy']}," in (ROOT / "pyproject.toml").read_text()
+    program = make_problem("program", file=write("m.lp", LP))
+    monkeypatch.setattr(libraries, "_version", lambda _: "1.15.1")
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    with pytest.raises(InputError, match=r"highspy 1.15.1 can give wrong answers; install 1.16.1"):
+        make_problem("program", file=write("m.lp", LP + "\n"))
+    assert solve(program, "highs").status == "unavailable"
 
 
 def test_a_run_repeats_the_readers_notes_before_it_starts(run, write):
