@@ -160,7 +160,10 @@ def _read_values(node: Node, base: BaseFolder, grid: _Grid) -> OwnPaper:
         path = base.path(name)
         content = file_bytes(path)
         base.inputs.attachments[name] = SourceFile(str(path.absolute()), content)
-        return _matched(read_published(content, name, decimal), name, grid)
+        table = read_published(
+            content, name, decimal, lambda word: grid.instances.matches(word) or grid.solvers.matches(word)
+        )
+        return _matched(table, name, grid)
 
 
 def _share(node: Node) -> float:

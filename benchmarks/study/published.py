@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from benchmarks.measuring.columns import COUNTS, RUN_COLUMNS, is_parameter
@@ -85,7 +85,12 @@ def _decimal_mark(body: list[Row], columns: dict[int, str], rows: Rows) -> str:
                 yield _cell(row, j)
 
     advice = f"Write `published: {{file: {rows.name}, decimal: comma}}`, or the same with `point`"
-    return find_decimal((Row(row.line, list(telling(row))) for row in body), rows.delimiter, rows.name, advice) or "."
+    if mark := find_decimal((Row(row.line, list(telling(row))) for row in body), rows.delimiter, rows.name, advice):
+        return mark
+    if rows.delimiter != ",":  # a count such as 3.914 is then as doubtful as any such number between semicolons
+        counts = (Row(row.line, [_cell(row, j) for j in columns if columns[j] in _WHOLE]) for row in body)
+        find_decimal(counts, ";", rows.name, advice)
+    return "."
 
 
 def _read_row(row: Row, columns: dict[int, str], decimal: str, name: str) -> PublishedRow:
@@ -104,12 +109,23 @@ def _read_row(row: Row, columns: dict[int, str], decimal: str, name: str) -> Pub
     return PublishedRow(row.line, instance, label, values)
 
 
-def read_published(content: bytes, name: str, decimal: str | None) -> PublishedTable:
-    """Return the table in the `content` of the file `name`. The `decimal` mark is found unless it is given."""
+def _is_comment(row: Row, is_name: Callable[[str], object]) -> bool:
+    """Tell a comment, or a row that is commented out, from a row that begins with a name such as #1."""
+    first = row.cells[0]
+    return first.startswith("#") and not (row.width > 1 and (is_name(first) or first[1:].isdecimal()))
+
+
+def read_published(
+    content: bytes, name: str, decimal: str | None, is_name: Callable[[str], object] = lambda _: False
+) -> PublishedTable:
+    """Return the table in the `content` of the file `name`. The `decimal` mark is found unless it is given.
+
+    `is_name` tells whether the config has an instance or a solver that is called so.
+    """
     rows, header = _find_header(decode(decompress(content, name), name), name)
     above = [line.strip(f'{DELIMITERS}#"') for line in rows.text.split("\n")[: header.line - 1]]
     about = " ".join(line for line in above if line and not line.startswith("sep="))
-    body = [row for row in rows if row.line > header.line and not row.cells[0].startswith("#")]
+    body = [row for row in rows if row.line > header.line and not _is_comment(row, is_name)]
     if not body:
         raise InputError(f"{name} has no row below its header")
     for row in body:

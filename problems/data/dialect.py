@@ -23,6 +23,7 @@ FEWEST_COUNTING_COLUMNS = 4  # in a narrower table, a first row of 0, 1 is too l
 FEWEST_ROWS_FOR_A_REPEAT = 4  # in a shorter table, a label may well occur only once
 _UNNAMED = {"", "unnamed: 0"}  # what pandas and spreadsheets write above row numbers
 _NAME_THE_MARK = "Write `decimal: comma` or `decimal: point` beside `data:`"
+_DECIMAL_COMMA = re.compile(r"[+−-]?[\d.]*\d,\d+([eE][+-]?\d+)?")
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -52,13 +53,23 @@ class Layout(NamedTuple):
         return f"column {self.header[j]!r}" if self.header[j] else f"column {j + 1}"
 
 
-def find_delimiter(text: str) -> str:
+def _has_decimal_commas(line: str, decimal: str | None) -> bool:
+    """Tell whether the commas of a `line` stand inside numbers that blanks separate, as in 170,5 165,2."""
+    words = line.split()
+    numbers = [word for word in words if "," in word]
+    if decimal == "." or len(words) < 2 or not all(_DECIMAL_COMMA.fullmatch(word) for word in numbers):
+        return False
+    return decimal == "," or len(numbers) > 1 or all(map(looks_numeric, words))
+
+
+def find_delimiter(text: str, decimal: str | None = None) -> str:
     """Return the first of the `DELIMITERS` that a typical line of numbers holds, or else a blank.
 
     The sniffer gets one line, since a title or a short row among several would make it give up.
     """
     numeric = deque(re.finditer(r"(?m)^[^\d\n]*\d.*", text[-DELIMITER_CHARACTERS:]), DELIMITER_LINES)
     lines = [re.sub('"[^"]*"|["\']', "q", line[0]).strip(" ").rstrip("\t") for line in numeric]
+    lines = [line.replace(",", ".") if _has_decimal_commas(line, decimal) else line for line in lines]
     lines.sort(key=lambda line: len(set(line) & set(DELIMITERS)))
     sniffer = csv.Sniffer()
     sniffer.preferred = list(DELIMITERS)

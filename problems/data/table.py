@@ -29,7 +29,7 @@ def read_table(text: str, name: str, target: str | None = None, decimal: str | N
     """
     declared = re.match(r'"?sep=(.)"?[^\n]*\n', text)
     text = _without_comments(text, declared.end() if declared else 0)
-    rows = Rows(text, declared[1] if declared else find_delimiter(text), name)
+    rows = Rows(text, declared[1] if declared else find_delimiter(text, decimal), name)
     with contextlib.suppress(InputError):  # only the whole file shows which fault comes first, and on which line
         sample = rows.sample()
         if data := parse_with_pandas(rows, sample, find_layout(sample, rows.delimiter, name, target, decimal)):
@@ -38,8 +38,11 @@ def read_table(text: str, name: str, target: str | None = None, decimal: str | N
 
 
 def _without_comments(text: str, start: int) -> str:
-    """Empty the lines before `start`, the comments at the top, and the later comments that hold no delimiter."""
-    if comments := re.compile(r"(\s*#.*\n)+").match(text, start):
+    """Empty the lines before `start`, the comments at the top, and the later comments that hold no delimiter.
+
+    A row may begin with a label such as #1.
+    """
+    if comments := re.compile(r"(\s*#(?!\d+[,;\t|]).*\n)+").match(text, start):
         start = comments.end()
     text = "\n" * text.count("\n", 0, start) + text[start:]
     return re.sub(r"(?m)^#[^,;\t|\n]*$", "", text) if "#" in text else text

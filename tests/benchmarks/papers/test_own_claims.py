@@ -162,6 +162,23 @@ def test_the_file_is_read_as_people_save_it(content):
     assert row[1:] == ("a, b", "x", {"iterations": 3914, "seconds": 0.5})
 
 
+def test_a_name_may_begin_with_the_mark_of_a_comment():
+    content = b"instance,label,iterations\n#1,x,10\n#big,x,20\n#old,x,30\n# see 2, and 3\n#4\n"
+    rows = read_published(content, "t.csv", None, "#big".__eq__).rows
+    assert [(row.instance, row.values["iterations"]) for row in rows] == [("#1", 10), ("#big", 20)]
+
+
+@pytest.mark.parametrize("delimiter", "\t;| ")
+def test_a_count_that_may_be_in_thousands_is_refused_unless_another_cell_decides(delimiter):
+    def count(seconds, decimal=None):
+        content = f"instance label iterations seconds\na x 3.914 {seconds}".replace(" ", delimiter).encode()
+        return read_published(content, "t.csv", decimal).rows[0].values["iterations"]
+
+    with pytest.raises(InputError, match=r"'3.914' may be a decimal or a number of thousands"):
+        count("2")
+    assert (count("2,5"), count("2", ","), count("2.5")) == (3914, 3914, 3.914)
+
+
 def test_a_mark_that_could_mean_two_things_must_be_named(write):
     write("table.csv", "instance;label;work\nLINE  power = 10;Fast;1,500")
     with pytest.raises(InputError, match="decimal: comma"):

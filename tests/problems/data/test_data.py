@@ -15,6 +15,7 @@ from support import shared_file
 
 from problems.data.data_file import DataFile
 from problems.data.sources import find_source
+from problems.data.table import read_table
 from problems.linalg import dense
 from splitbench import InputError, make_problem
 
@@ -171,3 +172,15 @@ def test_libsvm_files_beyond_what_is_supported(write, text, message):
 def test_composed_and_decomposed_accents_are_one_label(write):
     path = write("data.csv", "x,classe\u0301e\n1,caf\u00e9\n2,cafe\u0301\n3,th\u00e9\n")
     assert list(find_source(str(path), Path.cwd(), target="class\u00e9e").read().signs()) == [-1, -1, 1]
+
+
+@pytest.mark.parametrize("decimal", [",", None])
+@pytest.mark.parametrize("last", ["180,3", "-180,3", "1"])
+def test_decimal_commas_between_blanks_are_three_numbers(decimal, last):
+    data = read_table(f"170,5 165,2 {last}\n171,5  160,25 0\n", "t.txt", decimal=decimal)
+    assert (data.features.tolist(), data.labels.size) == ([[170.5, 165.2], [171.5, 160.25]], 2)
+
+
+def test_rows_whose_label_begins_with_the_mark_of_a_comment_stay():
+    data = read_table("# made up\n#1,0.5,2\n#1,0.7,3\n#2,0.1,4\n#2,0.2,5\n", "t.csv", target="1")
+    assert data.features[:, 1].tolist() == [2, 3, 4, 5]
