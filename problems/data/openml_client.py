@@ -37,10 +37,10 @@ class _Session(Session):
         return reply
 
 
-def _from_frame(dataset: Any) -> str | None:
+def _from_frame(dataset: Any, ignored: set[str]) -> str | None:
     """Return the package's frame as CSV with its label last, or None if the package cannot give it as it is stated."""
     try:
-        frame = dataset.get_data()[0]
+        frame = dataset.get_data()[0].drop(columns=ignored, errors="ignore")
         label = dataset.default_target_attribute or frame.columns[-1]
         frame = frame[[*frame.columns.drop(label), label]]
     except Exception:  # its parser raises errors of many kinds
@@ -59,9 +59,11 @@ def fetch(identifier: int) -> str:
         if hashlib.md5(_Session.last_content, usedforsecurity=False).hexdigest() != dataset.md5_checksum:
             raise
     text = decode(_Session.last_content, "its file")
-    if dataset.data_file and not _MISREAD.search(text) and (table := _from_frame(dataset)):
+    # A description may join the names by commas. A column's own name may hold one too.
+    given = [*(dataset.ignore_attribute or ()), dataset.row_id_attribute or ""]
+    ignored = {*given, *(name.strip(" \"'") for joined in given for name in joined.split(","))}
+    if dataset.data_file and not _MISREAD.search(text) and (table := _from_frame(dataset, ignored)):
         return table
-    ignored = [*(dataset.ignore_attribute or ()), dataset.row_id_attribute or ""]
     return arff_as_text(text, dataset.default_target_attribute, ignored)
 
 

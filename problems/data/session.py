@@ -21,12 +21,20 @@ def silence_seconds() -> float:
     return float(text)
 
 
+def _trust() -> ssl.SSLContext:
+    """Trust the system's certificates and certifi's, since some builds of Python have none of their own."""
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())
+    return context
+
+
 class _Adapter(requests.adapters.HTTPAdapter):
     def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
-        """Trust the system's certificates and certifi's, since some builds of Python have none of their own."""
-        context = ssl.create_default_context()
-        context.load_verify_locations(certifi.where())
-        super().init_poolmanager(*arguments, **options, ssl_context=context)
+        super().init_poolmanager(*arguments, **options, ssl_context=_trust())
+
+    def proxy_manager_for(self, proxy: str, **options: Any) -> Any:
+        own = {"proxy_ssl_context": _trust()} if proxy.startswith("https:") else {}
+        return super().proxy_manager_for(proxy, **options, **own, ssl_context=_trust())
 
 
 class Session(requests.Session):

@@ -1,8 +1,10 @@
 """Downloads, against a server on loopback and never any other."""
 
+import contextlib
 import gzip
 import hashlib
 import re
+import select
 import socket
 import ssl
 import sys
@@ -59,6 +61,17 @@ class Handler(BaseHTTPRequestHandler):
         else:
             is_cut = fault and fault.startswith("cut") and status == 200
             self.wfile.write(body[: body.rindex(b"\n", 0, -5) + 1] if is_cut else body)
+
+    def do_CONNECT(self):
+        """Act as a proxy, for the other servers on loopback."""
+        self.server.requests += 1
+        with socket.create_connection(("127.0.0.1", int(self.path.rpartition(":")[2]))) as far:
+            self.send_response(200)
+            self.end_headers()
+            other = {far: self.connection, self.connection: far}
+            with contextlib.suppress(OSError):
+                while data := (source := select.select(list(other), [], [])[0][0]).recv(2**16):
+                    other[source].sendall(data)
 
     def log_message(self, *_):
         pass
@@ -281,6 +294,31 @@ def test_certifis_store_is_trusted_and_so_is_the_systems(serve, find, authority,
     monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "system.pem"))
     serve(private.issue_cert("127.0.0.1"))
     assert find("openml:7").origin == "OpenML 7"
+
+
+@pytest.mark.parametrize("has_tls", [False, True])
+def test_the_systems_store_is_trusted_behind_a_proxy(serve, find, authority, monkeypatch, tmp_path, has_tls):
+    private = trustme.CA()
+    private.cert_pem.write_to_path(tmp_path / "system.pem")
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "system.pem"))
+    proxy = serve(private.issue_cert("127.0.0.1") if has_tls else None)
+    serve(private.issue_cert("127.0.0.1"))
+    for variable in ("no_proxy", "NO_PROXY", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"):
+        monkeypatch.delenv(variable, raising=False)
+    monkeypatch.setenv("https_proxy", proxy.url)
+    assert (find("heart_scale").origin, find("openml:7").origin) == ("LIBSVM", "OpenML 7")
+    assert proxy.requests >= 2
+
+
+@pytest.mark.parametrize("kind", ["numeric", "integer"])
+@pytest.mark.parametrize("joined", ["id,note", '"id", "note"'])
+def test_ignored_columns_may_be_joined_by_commas(serve, find, kind, joined):
+    server = serve()
+    header = f"@relation r\n@attribute id numeric\n@attribute note numeric\n@attribute x {kind}\n@attribute y {{a,b}}\n"
+    publish(server, 7, f"{header}@data\n1,9,4,a\n2,8,5,b\n3,7,6,a\n".encode())
+    ignored = f"<oml:ignore_attribute>{joined}</oml:ignore_attribute><oml:md5".encode()
+    server.pages["/api/data/7"] = server.pages["/api/data/7"].replace(b"<oml:md5", ignored, 1)
+    assert find("openml:7").content == b"x,y\n4,a\n5,b\n6,a\n"
 
 
 def test_a_publisher_that_cannot_be_verified_gives_way_to_the_pinned_copy(serve, find, authority, monkeypatch):
