@@ -132,7 +132,7 @@ class _Files:
             while not (changed := self.changed()) and time.monotonic() < deadline:
                 try:
                     next(notices)
-                except (OSError, StopIteration):  # the system has no watches left, or a folder has gone
+                except Exception:  # no watches are left, a folder has gone, or watchfiles cannot take a name or a link
                     time.sleep(LOOK_SECONDS)
         return changed
 

@@ -4,7 +4,6 @@ A file is the user's unless it has the bytes that we last gave it. Such a file i
 """
 
 import contextlib
-import errno
 import json
 import logging
 import os
@@ -37,7 +36,6 @@ from problems.errors import InputError
 
 BEFORE_UPGRADE = "before_upgrade"  # it takes the files of an earlier release of which an edit would not show
 MOST_NAMED = 3  # files in a remark
-_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
 _MARKS = {RUNS: FolderKind.RUN, COMPARISON: FolderKind.COMPARISON}
 _MARKS |= dict.fromkeys((SCALE, README), FolderKind.REPRODUCTION)
 FolderPath = str | os.PathLike[str]
@@ -154,15 +152,17 @@ class Folder:
             try:
                 self.path.mkdir(parents=True, exist_ok=True)
                 lock = stack.enter_context((self.path / ".lock").open("a"))
+            except OSError as error:
+                raise InputError(f"cannot write to {self}: {error.strerror}; choose another --out") from None
+            try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 stack.callback(fcntl.flock, lock, fcntl.LOCK_UN)  # a forked child may still hold the file open
             except BlockingIOError:
                 raise InputError(
                     f"another command is writing to {self}; wait for it, or choose another --out"
                 ) from None
-            except OSError as error:
-                if error.errno not in _NO_LOCKS:
-                    raise InputError(f"cannot write to {self}: {error.strerror}; choose another --out") from None
+            except OSError:  # each file system without locks has its own number for that
+                pass
             self._is_locked = True
             stack.callback(setattr, self, "_is_locked", False)
             stack.callback(self._tidy)

@@ -8,11 +8,10 @@ import threading
 from time import monotonic
 from typing import Any, NamedTuple
 
-import psutil
-
 from benchmarks.measuring.outcome import Heartbeat, Outcome, Read, failure
 from benchmarks.measuring.status import Status
 from benchmarks.measuring.tracebacks import place_of, stack_text
+from benchmarks.memory import usable_bytes
 from benchmarks.running.environment import Ready
 from benchmarks.running.process import WorkerProcess
 from benchmarks.study.cell import Cell
@@ -37,7 +36,7 @@ def usable_cores(megabytes: float = 0) -> int:
     """Return how many workers this process may keep busy, as far as the memory allows if each needs `megabytes`."""
     import joblib  # it knows the limits of a container
 
-    fitting = int(MEMORY_SHARE * psutil.virtual_memory().total / 2**20 / max(megabytes, LEAST_MEGABYTES))
+    fitting = int(MEMORY_SHARE * usable_bytes() / 2**20 / max(megabytes, LEAST_MEGABYTES))
     return max(min(int(joblib.cpu_count()), fitting), 1)
 
 
@@ -66,7 +65,7 @@ class Supervisor:
     def __init__(self, jobs: int) -> None:
         self.activity: Activity | None = None
         self._worker: WorkerProcess | None = None
-        self._share = MEMORY_SHARE * psutil.virtual_memory().total / 2**20 / jobs
+        self._share = MEMORY_SHARE * usable_bytes() / 2**20 / jobs
         self._closed = threading.Event()
         self._busy = threading.Lock()
 

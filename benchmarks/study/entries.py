@@ -8,8 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args
 
-import psutil
-
+from benchmarks.memory import usable_bytes
 from benchmarks.study.array_value import is_array
 from benchmarks.study.cell import Call
 from benchmarks.study.code import Code
@@ -251,7 +250,7 @@ def problem_calls(entry: Entry, data_sets: DataSets, is_local: bool) -> Iterator
 
 
 def _check_size(needed: float) -> None:
-    total = psutil.virtual_memory().total
+    total = usable_bytes()
     if needed > total:
         size = f"{needed / 2**30:,.0f}" if needed < ABSURD_BYTES else "over 1e20"
         raise InputError(

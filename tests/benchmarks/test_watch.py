@@ -1,5 +1,6 @@
 """`--watch`, as a user sees it: a command that stays while files are saved."""
 
+import os
 import queue
 import signal
 import subprocess
@@ -39,7 +40,7 @@ class Watched:
             [COMMAND, *arguments, "--watch", "--out", "out"],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            text=True,
+            errors="replace",
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
         )
         self.lines = queue.SimpleQueue()
@@ -229,3 +230,24 @@ def test_a_comparison_is_set_beside_the_last(watched, write):
 @pytest.mark.parametrize("arguments", [["nowhere.yaml"], ["quick", "--debug"], ["quick", "--dry-run"]])
 def test_what_no_save_can_mend_ends_it(command, arguments):
     assert command("run", *arguments, "--watch").returncode == 2
+
+
+@pytest.mark.parametrize("oddity", ["name", "loop"])
+def test_it_goes_on_in_a_folder_that_watchfiles_cannot_take(watched, monkeypatch, tmp_path, oddity):
+    if oddity == "name":
+        folder = tmp_path / os.fsdecode(b"caf\xe9")
+        entries = list(tmp_path.iterdir())
+        folder.mkdir()
+        for entry in entries:
+            entry.rename(folder / entry.name)
+        monkeypatch.chdir(folder)
+    else:
+        Path("one").symlink_to("other")
+        Path("other").symlink_to("one")
+        Path("up").symlink_to(".")
+    command = watched("run", "study.yaml")
+    command.answer()
+    Path(os.fsdecode(b"na\xefve.txt")).touch()
+    save("mine.py", "OWN = 1", "OWN = 2")
+    command.answer()
+    assert iterations() == [32, 100]

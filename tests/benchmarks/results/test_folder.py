@@ -136,7 +136,7 @@ def test_an_earlier_releases_mark_of_an_unfinished_command_is_understood(write, 
     assert Folder("out").is_unfinished
 
 
-@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, 524])
 def test_a_file_system_without_locks_still_runs(run, monkeypatch, code):
     def refuse(*_):
         raise OSError(code, "no locks")

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 import splitbench
+from benchmarks import memory
 from benchmarks.commands.run import RunJob
 from benchmarks.measuring.outcome import Outcome
 from benchmarks.results.cells import reusable
@@ -16,7 +17,7 @@ from benchmarks.results.folder import Folder
 from benchmarks.running import grid
 from benchmarks.running.forecast import OVERHEAD_SECONDS, Forecast
 from benchmarks.running.grid import Execution, run_studies
-from benchmarks.running.supervisor import usable_cores
+from benchmarks.running.supervisor import Supervisor, usable_cores
 from benchmarks.study.inputs import Inputs
 
 CONFIG = {
@@ -87,3 +88,19 @@ def test_the_memory_limits_the_jobs(monkeypatch):
     monkeypatch.setattr("joblib.cpu_count", lambda: 16)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=10 * 2**30))
     assert [usable_cores(megabytes) for megabytes in (2048, 4096, 50000)] == [4, 2, 1]
+
+
+@pytest.mark.parametrize(
+    ("own", "file"),
+    [
+        ("0::/", "memory.max"),
+        ("0::/slurm/job_7/step_0", "slurm/job_7/memory.max"),
+        ("5:cpu:/x\n4:memory:/docker/abc", "memory/memory.limit_in_bytes"),
+    ],
+)
+def test_a_containers_memory_takes_the_place_of_the_hosts(write, monkeypatch, tmp_path, own, file):
+    write("groups/slurm/job_7/step_0/memory.max", "max\n")
+    write(f"groups/{file}", f"{2**30}\n")
+    monkeypatch.setattr(memory, "OWN_GROUPS", write("cgroup", own))
+    monkeypatch.setattr(memory, "GROUPS", tmp_path / "groups")
+    assert (memory.usable_bytes(), usable_cores(), Supervisor(2)._share) == (2**30, 1, 0.8 * 512)
