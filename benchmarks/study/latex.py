@@ -1,5 +1,6 @@
-"""`latex:`, the one way in which a user's text becomes mathematics."""
+"""How a user's text becomes mathematics: under `latex:`, and between dollar signs in a title."""
 
+import contextlib
 import re
 from functools import cache
 from typing import NamedTuple
@@ -13,11 +14,19 @@ _STRUCTURES = re.compile(
     "|(wide)?(hat|tilde)|bar|vec|d?dot|overline"
 )
 _FORMULA = re.compile(r"(\\[A-Za-z]+|\\[,;:! {}|_%#]|(?!\^\^)[ !'-\[\]-_a-}])+")
+_BETWEEN_DOLLARS = re.compile(r"(?<![\w\\$])\$([^\s$](?:[^$]*[^\s$\\])?)\$(?![\d$])")  # $5 or $6 is no formula
+_RAISED = str.maketrans("-+0123456789", "⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Piece(NamedTuple):
     text: str
     is_math: bool
+
+
+class Caption(str):
+    """A title or the name of an axis. It reads as plain text, and its `pieces` are there for what can typeset them."""
+
+    pieces: list[Piece]
 
 
 def for_matplotlib(pieces: list[Piece]) -> str:
@@ -67,3 +76,28 @@ def read_latex(text: str) -> list[Piece]:
     if command := re.search(r"\\[A-Za-z]+", " ".join(parts[::2])):
         raise InputError(f"{command[0]} stands outside $…$, where text is plain")
     return [Piece(part, True) if k % 2 else Piece(part.replace(r"\$", "$"), False) for k, part in enumerate(parts)]
+
+
+def _readable(formula: str) -> str:
+    from pylatexenc.latex2text import LatexNodes2Text
+
+    raised = re.sub(r"\^(\d|{[-+]?\d+})", lambda power: power[1].strip("{}").translate(_RAISED), formula)
+    return str(LatexNodes2Text().latex_to_text(f"${raised}$"))
+
+
+def read_caption(text: str) -> str:
+    """Return the text as a `Caption` if it has a formula that can be set. All else in it stays as it was typed."""
+    pieces = []
+    end = 0
+    for found in _BETWEEN_DOLLARS.finditer(text):
+        with contextlib.suppress(InputError):
+            if len(found[1]) <= LONGEST:
+                _check(found[1])
+                pieces += [Piece(text[end : found.start()], False), Piece(found[1], True)]
+                end = found.end()
+    if not pieces:
+        return text
+    pieces.append(Piece(text[end:], False))
+    caption = Caption("".join(_readable(piece.text) if piece.is_math else piece.text for piece in pieces))
+    caption.pieces = pieces
+    return caption

@@ -20,6 +20,7 @@ from benchmarks.reports.figures.profiles import MEANINGS, profile_chart
 from benchmarks.reports.figures.sweeps import heat_maps, sweep_panels
 from benchmarks.reports.notes import ALL_UNATTEMPTED, FIRST_PANELS, NO_TRACE
 from benchmarks.results.model import Results
+from benchmarks.study.latex import Caption, for_matplotlib, read_caption
 from benchmarks.study.presentation import FigureSpec
 
 NARROWEST_PANEL = 2.2  # inches
@@ -45,19 +46,21 @@ def _picture(
     """Lay the panels out, and give them the names and limits that the `spec` asks for."""
     if len(panels) > MAX_PANELS:
         notes = [*notes, FIRST_PANELS(shown=MAX_PANELS, count=len(panels))]
+    xlabel, ylabel = read_caption(spec.xlabel), read_caption(spec.ylabel)
     drawn = [
         replace(
             panel,
-            x=replace(panel.x, name=spec.xlabel or panel.x.name, limits=spec.xlim or panel.x.limits),
-            y=replace(panel.y, name=spec.ylabel or panel.y.name, limits=spec.ylim or panel.y.limits),
+            x=replace(panel.x, name=xlabel or panel.x.name, limits=spec.xlim or panel.x.limits),
+            y=replace(panel.y, name=ylabel or panel.y.name, limits=spec.ylim or panel.y.limits),
         )
         for panel in filter(None, panels[:MAX_PANELS])
     ]
     fitting = max(1, int(spec.width / NARROWEST_PANEL)) if spec.width else PANELS_PER_ROW
     chart = Chart(drawn, min(len(drawn), spec.panels_per_row or fitting), width=spec.width, hidden=hidden)
+    chart.mathematics = {name: for_matplotlib(name.pieces) for name in (xlabel, ylabel) if isinstance(name, Caption)}
     if spec.kind == "heatmap":
         chart.panel_width = HEAT_MAP_WIDTH
-    return Picture(spec.name, spec.title or title, chart, notes)
+    return Picture(spec.name, read_caption(spec.title) or title, chart, notes)
 
 
 def _convergence(data: Results, spec: FigureSpec) -> Picture:

@@ -8,7 +8,7 @@ from pylatexenc.latexencode import RULE_DICT, RULE_REGEX, UnicodeToLatexEncoder
 from pylatexenc.latexencode import UnicodeToLatexConversionRule as Rule
 
 from benchmarks.reports.content import StoredCell, Table
-from benchmarks.study.latex import Piece
+from benchmarks.study.latex import Caption, Piece
 
 LONGEST_UNWRAPPED = 60  # a column with a longer cell becomes a paragraph
 # pylatexenc leaves the first of these alone, although LaTeX would read them as options, ligatures or other signs.
@@ -83,7 +83,7 @@ def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> 
     """Return the table as a float that needs booktabs and graphicx. It shrinks to the line's width if it must."""
 
     def text(cell: str) -> str:
-        pieces = (typeset or {}).get(cell, [Piece(cell, False)])
+        pieces = cell.pieces if isinstance(cell, Caption) else (typeset or {}).get(cell, [Piece(cell, False)])
         return "".join(f"${piece.text}$" if piece.is_math else latex_text(piece.text) for piece in pieces)
 
     def line(cells: list[str]) -> str:
@@ -98,6 +98,7 @@ def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> 
             start += width
     longest = [max((len(row[j]) for row in table.rows), default=0) for j in range(len(table.header))]
     notes = latex_text(" ".join(table.written_notes))
+    has_mathematics = typeset or isinstance(table.title, Caption)
     alignment = ""
     for j, length in enumerate(longest):
         if length > LONGEST_UNWRAPPED:
@@ -106,10 +107,11 @@ def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> 
             alignment += "l" if j < table.text_columns else "r"
     return "\n".join(
         [
-            r"% Needs \usepackage{booktabs,graphicx}" + (r" and \usepackage{amsmath,amssymb}" if typeset else ""),
+            r"% Needs \usepackage{booktabs,graphicx}"
+            + (r" and \usepackage{amsmath,amssymb}" if has_mathematics else ""),
             r"\begin{table}",
             r"\centering",
-            rf"\caption{{{latex_text(table.title)}}}",
+            rf"\caption{{{text(table.title)}}}",
             rf"\label{{tab:{table.name or 'results'}}}",
             r"\smallskip",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",

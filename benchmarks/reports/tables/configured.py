@@ -17,6 +17,7 @@ from benchmarks.reports.tables.layout import INSTANCE, SOLVER, TableLayout, tabl
 from benchmarks.reports.tables.published import bracket_notes, published_value, with_bracket
 from benchmarks.results.loading import PUBLISHED_PREFIX
 from benchmarks.results.model import Results
+from benchmarks.study.latex import read_caption
 from benchmarks.study.presentation import TableSpec
 
 
@@ -124,7 +125,7 @@ def own_table(data: Results, spec: TableSpec) -> Table:
     notes = _notes(runs, spec, data) + layout.notes
     if spec.title and layout.subject:
         notes.insert(0, f"These are the results{layout.subject}.")
-    title = spec.title or _caption(layout, spec)
+    title = read_caption(spec.title) or _caption(layout, spec)
     table = Table(spec.name, title, header, [], notes, len(layout.down), writes_notes=spec.notes)
     winners = best_runs(runs, spec, data.noise.factor)
     above: tuple[str, ...] = ()

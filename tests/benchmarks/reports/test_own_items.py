@@ -7,10 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
 import splitbench
 from benchmarks.reports.tables.citations import references
 from benchmarks.study.components import declaration_of
+from benchmarks.study.latex import read_caption
 from splitbench import InputError
 
 STUDY = {
@@ -202,3 +204,13 @@ def test_variants_cite_their_authors_and_papers_their_published_versions():
     assert "Foundations and Trends in Machine Learning},\n  volume = {11}" in references()["peyre_cuturi"]
     solvers = splitbench.list_solvers()["name"]
     assert [name for name in solvers if declaration_of("solver", name).sources == ("splitbench",)] == ["auto"]
+
+
+def test_a_title_and_an_axis_may_hold_mathematics_and_prices_stay_text(folder):
+    table = splitbench.table(folder, title=r"Work to $10^{-8}$ at $\gamma_k$, 5% & $5 or $6").attrs["latex"]
+    assert r"\caption{Work to $10^{-8}$ at $\gamma_k$, 5\% \& \$5 or \$6}" in table
+    assert read_caption(r"Work to $10^{-8}$ at $\gamma$") == "Work to 10⁻⁸ at γ"
+    for text in ("$5 or $6", "$5-$10", "US$/h or A$/h", r"$\input{x}$", r"\$a$", "$$x$$", "$ x $"):
+        assert read_caption(text) is text
+    figure = splitbench.figure(folder, instances="logistic", ylabel=r"$\|Fx\|$ in $")
+    assert r"$\|Fx\|$ in \$" in [text.get_text() for text in figure.findobj(Text) if text.get_parse_math()]
