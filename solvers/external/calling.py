@@ -1,5 +1,6 @@
 """What the calls of other libraries share."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -16,6 +17,7 @@ UNLIMITED_STEPS = 10**9  # for a library that is to end on its tolerance or on t
 OVERTIME = 0.01  # seconds
 LONGEST_LIMIT = 1e9  # seconds; not every library takes infinity
 TIGHTENING = 100  # each further try divides the library's tolerance by this
+_LIMIT = re.compile(r"^max_?(iter|epochs)|(iter(ation)?|time|work)_?limit", re.IGNORECASE)  # as the libraries name them
 
 Options = dict[str, bool | int | float | str]  # a library's settings, under its own names
 
@@ -43,13 +45,27 @@ def by_columns(matrix: Matrix) -> Matrix:
     return result
 
 
-def answers(problem: Inclusion, attempt: Callable[[float], tuple[Vector, str]], target: float, tries: int) -> OneShot:
-    """Yield a library's point, up to `tries` times.
+def has_limit(options: Options | None) -> bool:
+    """Tell whether the user's `options` limit the library's steps or its time. Further tries would exceed that."""
+    return any(map(_LIMIT.search, options or {}))
+
+
+def plan(ours: Callable[[float], Options], options: Options | None, target: float, tries: int) -> list[Options]:
+    """Return a library's settings for each try: `ours` for an ever tighter target, and then the user's `options`.
+
+    A try that would change nothing is left out.
+    """
+    merged = [ours(target / TIGHTENING**k) | (options or {}) for k in range(1 if has_limit(options) else tries)]
+    return [settings for k, settings in enumerate(merged) if settings not in merged[:k]]
+
+
+def answers(problem: Inclusion, attempt: Callable[[Options], tuple[Vector, str]], tries: list[Options]) -> OneShot:
+    """Yield a library's point for the settings of each of the `tries`.
 
     A library's tolerance does not mean what the harness's does. So while its point does not pass, it gets a tighter
     one.
     """
     word = ""
-    for k in range(tries):
-        word = yield from answer(problem, *attempt(target / TIGHTENING**k))
+    for settings in tries:
+        word = yield from answer(problem, *attempt(settings))
     return word

@@ -1,6 +1,5 @@
 """Clarabel and SCS, on the second-order cone form of a quadratic program."""
 
-import itertools
 from functools import partial
 from typing import Any
 
@@ -11,13 +10,14 @@ from problems.declaration import Declaration
 from problems.structures import Coefficients, Quadratic
 from problems.types import Count, Positive, Vector
 from solvers.contract import OneShot, SolverStopped, answer
-from solvers.external.calling import TIGHTENING, UNLIMITED_STEPS, Options, answers, set_options, time_limit
+from solvers.external.calling import UNLIMITED_STEPS, Options, answers, has_limit, plan, set_options, time_limit
 
 LEAST_TOLERANCE = 1e-12  # Clarabel cannot meet a tighter one in double precision
 # A tighter tolerance alone mostly ends where the first try did. What holds Clarabel back then is its regularisation, or
 # a false alarm of infeasibility. These settings lose more programs than they win, so they come only after its own.
 CLARABEL_RETRY: Options = {"static_regularization_constant": 1e-12, "tol_infeas_abs": 1e-16, "tol_infeas_rel": 1e-16}
 _CLARABEL_CERTIFICATES = ("PrimalInfeasible", "DualInfeasible", "AlmostPrimalInfeasible", "AlmostDualInfeasible")
+_CLARABEL_TOLERANCES = ("tol_gap_abs", "tol_gap_rel", "tol_feas")
 _CLARABEL_SOLUTIONS = ("Solved", "AlmostSolved")
 
 
@@ -69,7 +69,11 @@ def _cone_form(problem: Quadratic) -> ConeForm:
     return ConeForm(problem.coefficients(True), problem.inequalities, problem.lower, problem.upper)
 
 
-def clarabel_solver(form: ConeForm, tolerance: float, seconds: float, options: Options | None = None) -> Any:
+def clarabel_tolerances(target: float) -> Options:
+    return dict.fromkeys(_CLARABEL_TOLERANCES, max(target, LEAST_TOLERANCE))
+
+
+def clarabel_solver(form: ConeForm, seconds: float, options: Options) -> Any:
     """Return a Clarabel solver that is set up for this program, on one thread."""
     import clarabel as library
 
@@ -77,7 +81,6 @@ def clarabel_solver(form: ConeForm, tolerance: float, seconds: float, options: O
     settings.verbose = False
     settings.max_threads = 1
     settings.time_limit = seconds
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
     set_options("Clarabel", options, partial(setattr, settings))
     cones = [library.ZeroConeT(form.zeros), library.NonnegativeConeT(form.nonnegatives)]
     cones += map(library.SecondOrderConeT, form.cones)
@@ -104,17 +107,16 @@ def clarabel(
         options: Further settings, under the library's own names.
     """
     form = _cone_form(problem)
-    plan: list[tuple[int, Options]] = [(0, {}), *itertools.product(range(1, tries), ({}, CLARABEL_RETRY))]
-
-    def prepare(number: int, settings: Options) -> Any:
-        target = max(accuracy * tolerance / TIGHTENING**number, LEAST_TOLERANCE)
-        return clarabel_solver(form, target, time_limit(), settings | (options or {}))
+    first, *later = plan(clarabel_tolerances, options, accuracy * tolerance, tries)
+    retries = [one for settings in later for one in (settings, CLARABEL_RETRY | settings)]
+    if not later and tries > 1 and not has_limit(options):  # no tolerance is left to tighten
+        retries = [CLARABEL_RETRY | first]
 
     def solve(solver: Any) -> OneShot:
         word = ""
         alarm = ""  # its last report that the program has no solution
-        for number, settings in plan:
-            solution = (prepare(number, settings) if number else solver).solve()
+        for settings in (None, *retries):
+            solution = (clarabel_solver(form, time_limit(), settings) if settings else solver).solve()
             word = f"Clarabel ended with the status {solution.status}"
             if str(solution.status) in _CLARABEL_CERTIFICATES:  # it has returned a certificate, and not a point
                 alarm = word
@@ -125,7 +127,7 @@ def clarabel(
             raise SolverStopped(alarm)
         return word
 
-    return solve(prepare(*plan[0]))
+    return solve(clarabel_solver(form, time_limit(), first))
 
 
 @Declaration("SCS", ("scs",), is_one_shot=True, library="scs")
@@ -157,15 +159,15 @@ def scs(
     smallest = {"c": np.ones(1), "A": sp.csc_matrix([[1.0]]), "b": np.ones(1)}  # a program on which to try the options
     set_options("SCS", options, lambda name, value: library.SCS(smallest, {"l": 1}, **{"verbose": False, name: value}))
 
-    def prepare(target: float) -> Any:
-        limits = {"eps_abs": target, "eps_rel": target, "time_limit_secs": time_limit()}
-        return library.SCS(data, cones, **{"verbose": False, **limits, **steps, **(options or {})})
+    def prepare(settings: Options) -> Any:
+        return library.SCS(data, cones, **{"verbose": False, "time_limit_secs": time_limit(), **steps, **settings})
 
-    prepared = [prepare(accuracy * tolerance)]
+    planned = plan(lambda target: {"eps_abs": target, "eps_rel": target}, options, accuracy * tolerance, tries)
+    prepared = [prepare(planned[0])]
 
-    def attempt(target: float) -> tuple[Vector, str]:
-        solution = (prepared.pop() if prepared else prepare(target)).solve(**last)
+    def attempt(settings: Options) -> tuple[Vector, str]:
+        solution = (prepared.pop() if prepared else prepare(settings)).solve(**last)
         last.update({key: solution[key] for key in "xys"})
         return form.point(solution["x"], solution["y"]), f"SCS ended with the status {solution['info']['status']!r}"
 
-    return answers(problem, attempt, accuracy * tolerance, tries)
+    return answers(problem, attempt, planned)

@@ -12,9 +12,10 @@ from problems.errors import UnavailableError
 from problems.structures import Quadratic
 from problems.types import Count, Positive, Vector
 from solvers.contract import OneShot, SolverStopped, answer
-from solvers.external.calling import time_limit
+from solvers.external.calling import Options, has_limit, plan, set_options, time_limit
 
 LEAST_TOLERANCE = 1e-12  # the barrier method cannot meet a tighter one in double precision
+BARRIER = 2  # its `Method`; on one thread, its own choice for an LP is the simplex method
 _NO_LICENCE = 10009
 _TOO_LARGE = 10010
 _LIMITS = "the model is too large for Gurobi's free licence ({}); a full licence fills this cell in"
@@ -57,8 +58,19 @@ def _probe(environment: Any, size: int, rows: int, is_quadratic: bool) -> None:
         model.optimize()
 
 
+def _tolerances(target: float) -> Options:
+    return dict.fromkeys(("BarConvTol", "BarQCPConvTol"), min(max(target, LEAST_TOLERANCE), 1.0))
+
+
 @Declaration("Gurobi", ("gurobi",), is_one_shot=True)
-def gurobi(problem: Quadratic, accuracy: Positive = 1e-6, threads: Count = 1, tolerance: Positive = 1e-6) -> OneShot:
+def gurobi(
+    problem: Quadratic,
+    accuracy: Positive = 1e-6,
+    threads: Count = 1,
+    tolerance: Positive = 1e-6,
+    tries: Count = 2,
+    options: Options | None = None,
+) -> OneShot:
     """Gurobi's barrier method, with its multipliers. Its own tolerance is accuracy × the target tolerance.
 
     Args:
@@ -66,6 +78,8 @@ def gurobi(problem: Quadratic, accuracy: Positive = 1e-6, threads: Count = 1, to
         accuracy: The library's own tolerance, as a multiple of the target.
         threads: How many threads Gurobi may use.
         tolerance: The target tolerance. The harness passes that of the stop rule.
+        tries: How many times the library may run. Each further try is 100 times tighter, and ends an LP at a vertex.
+        options: Further settings, under the library's own names.
     """
     with _licence() as gp:
         environment = gp.Env(params={"OutputFlag": 0, "Threads": threads})
@@ -76,7 +90,7 @@ def gurobi(problem: Quadratic, accuracy: Positive = 1e-6, threads: Count = 1, to
         model.Params.QCPDual = 1
         if data.matrices:
             model.Params.PreDual = 1  # on the primal form, the barrier stalls far from the optimum with five kernels
-        model.Params.BarConvTol = model.Params.BarQCPConvTol = min(max(accuracy * tolerance, LEAST_TOLERANCE), 1.0)
+        model.Params.Method = BARRIER
         x = model.addMVar(problem.primal_size, lb=problem.lower, ub=problem.upper)
         model.setMObjective(sp.csr_matrix(data.objective_matrix / 2), data.objective_vector, 0.0, x, x, x)
         curved = [
@@ -88,24 +102,43 @@ def gurobi(problem: Quadratic, accuracy: Positive = 1e-6, threads: Count = 1, to
         flat = model.addMConstr(sp.csr_matrix(data.linear[count:]), x, senses, data.limits[count:])
         model.update()
 
+    first, *later = plan(_tolerances, options, accuracy * tolerance, tries)
+    if not is_quadratic:  # a crossover to a vertex would leave the tolerance without effect, so it is a second resort
+        again = later or [first] * (tries > 1 and not has_limit(options))
+        first, later = {"Crossover": 0} | first, [{"Crossover": -1} | settings for settings in again]
+
+    def set_option(name: str, value: Any) -> None:
+        known = model.getParamInfo(name)  # Gurobi would pass over a wrong name, and move a value into its range
+        if not known or (known[1] is not str and not known[3] <= value <= known[4]):
+            raise ValueError(name)
+        model.setParam(name, value)
+
+    def attempt(settings: Options) -> tuple[Vector | None, str]:
+        model.reset()
+        model.Params.TimeLimit = time_limit()
+        set_options("Gurobi", settings, set_option)
+        model.optimize()
+        if model.Status == gp.GRB.INF_OR_UNBD and "dualreductions" not in map(str.lower, settings):
+            return attempt(settings | {"DualReductions": 0})  # only its presolve cannot tell which
+        names = [name for name in dir(gp.GRB.Status) if getattr(gp.GRB.Status, name) == model.Status]
+        word = f"Gurobi ended with the status {names[0] if names else model.Status}"
+        if not model.SolCount or model.Status == gp.GRB.UNBOUNDED:
+            return None, word
+        try:
+            multipliers = -np.concatenate([[constraint.QCPi for constraint in curved], flat.Pi])
+        except (AttributeError, gp.GurobiError):
+            multipliers = _fitted_multipliers(problem, x.X)
+        return np.concatenate([x.X, multipliers]), word
+
     def solve() -> OneShot:
         with environment, model, _licence():
-            model.Params.TimeLimit = time_limit()
-            model.optimize()
-            if model.Status == gp.GRB.INF_OR_UNBD:  # only its presolve cannot tell which
-                model.Params.DualReductions = 0
-                model.Params.TimeLimit = time_limit()
-                model.optimize()
-            names = [name for name in dir(gp.GRB.Status) if getattr(gp.GRB.Status, name) == model.Status]
-            word = f"Gurobi ended with the status {names[0] if names else model.Status}"
-            if not model.SolCount or model.Status == gp.GRB.UNBOUNDED:
-                raise SolverStopped(word)
-            try:
-                multipliers = -np.concatenate([[constraint.QCPi for constraint in curved], flat.Pi])
-            except (AttributeError, gp.GurobiError):
-                multipliers = _fitted_multipliers(problem, x.X)
-            point = np.concatenate([x.X, multipliers])
-        return (yield from answer(problem, point, word))
+            for settings in (first, *later):
+                point, word = attempt(settings)
+                if point is not None:
+                    yield from answer(problem, point, word)
+        if point is None:
+            raise SolverStopped(word)
+        return word
 
     return solve()
 

@@ -11,7 +11,7 @@ from problems.libraries import peer
 from problems.structures import Polyhedral
 from problems.types import Count, Positive, Vector
 from solvers.contract import OneShot, SolverStopped
-from solvers.external.calling import UNLIMITED_STEPS, Options, answers, by_columns, set_options, time_limit
+from solvers.external.calling import UNLIMITED_STEPS, Options, answers, by_columns, plan, set_options, time_limit
 
 HIGHS_LEAST_TOLERANCE = 1e-10  # HiGHS accepts no tighter one
 HIGHS_REGULARISATION = 1e-7  # its default for a QP
@@ -44,15 +44,19 @@ def osqp(
     settings = {"verbose": False, "polishing": True, "max_iter": UNLIMITED_STEPS} | (options or {})
     solver.setup(by_columns(sp.triu(form.P)), form.q, rows, *limits, **settings)
 
-    def attempt(target: float) -> tuple[Vector, str]:
-        solver.update_settings(eps_abs=target, eps_rel=target, time_limit=time_limit())
+    def tolerances(target: float) -> Options:
+        return {"eps_abs": target, "eps_rel": target}
+
+    def attempt(own: Options) -> tuple[Vector, str]:
+        changing = {"time_limit": time_limit()} | own
+        solver.update_settings(**{name: changing[name] for name in ("eps_abs", "eps_rel", "time_limit")})
         result = solver.solve(raise_error=False)
         word = f"OSQP ended with the status {result.info.status!r}"
         if "infeasible" in result.info.status or "non convex" in result.info.status:
             raise SolverStopped(word)
         return form.point(result.x, result.y), word
 
-    return answers(problem, attempt, accuracy * tolerance, tries)
+    return answers(problem, attempt, plan(tolerances, options, accuracy * tolerance, tries))
 
 
 @Declaration("PIQP", ("piqp",), is_one_shot=True, library="piqp")
@@ -80,9 +84,11 @@ def piqp(
     inequalities = by_columns(form.A[~is_equality]), form.row_lower[~is_equality], form.row_upper[~is_equality]
     solver.setup(by_columns(form.P), form.q, *equalities, *inequalities, form.lower, form.upper)
 
-    def attempt(target: float) -> tuple[Vector, str]:
-        settings = solver.settings
-        settings.eps_abs = settings.eps_rel = settings.eps_duality_gap_abs = settings.eps_duality_gap_rel = target
+    def tolerances(target: float) -> Options:
+        return dict.fromkeys(("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel"), target)
+
+    def attempt(settings: Options) -> tuple[Vector, str]:
+        set_options("PIQP", settings, partial(setattr, solver.settings))
         word = f"PIQP ended with the status {solver.solve().name}"
         if "INFEASIBLE" in word:
             raise SolverStopped(word)
@@ -92,7 +98,7 @@ def piqp(
         multipliers[~is_equality] = result.z_u - result.z_l
         return form.point(result.x, multipliers), word
 
-    return answers(problem, attempt, accuracy * tolerance, tries)
+    return answers(problem, attempt, plan(tolerances, options, accuracy * tolerance, tries))
 
 
 @Declaration("HiGHS", ("highs",), is_one_shot=True, library="highspy")
@@ -143,12 +149,14 @@ def highs(
     if solver.passModel(model) == library.HighsStatus.kError:
         raise SolverStopped("HiGHS refused the model")
 
-    def attempt(target: float) -> tuple[Vector, str]:
-        for option in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
-            solver.setOptionValue(option, max(target, HIGHS_LEAST_TOLERANCE))
-        solver.setOptionValue("qp_regularization_value", min(target / REGULARISATION_MARGIN, HIGHS_REGULARISATION))
+    def tolerances(target: float) -> Options:
+        names = "primal_feasibility_tolerance", "dual_feasibility_tolerance"
+        regularisation = min(target / REGULARISATION_MARGIN, HIGHS_REGULARISATION)
+        return {**dict.fromkeys(names, max(target, HIGHS_LEAST_TOLERANCE)), "qp_regularization_value": regularisation}
+
+    def attempt(settings: Options) -> tuple[Vector, str]:
         solver.setOptionValue("time_limit", solver.getRunTime() + time_limit())  # its clock runs over all tries
-        set_options("HiGHS", options, set_option)  # they overrule ours
+        set_options("HiGHS", settings, set_option)
         solver.run()
         solution = solver.getSolution()
         word = f"HiGHS ended with the status {solver.modelStatusToString(solver.getModelStatus())!r}"
@@ -156,4 +164,4 @@ def highs(
             raise SolverStopped(word)
         return form.point(np.array(solution.col_value), -np.array(solution.row_dual)), word
 
-    return answers(problem, attempt, accuracy * tolerance, tries)
+    return answers(problem, attempt, plan(tolerances, options, accuracy * tolerance, tries))

@@ -12,7 +12,7 @@ from problems.arrays import LIMIT_ROUNDING
 from problems.linalg import entries, equilibrate
 from problems.structures import Coefficients, Quadratic, missing_members
 from problems.types import Vector
-from solvers.external.conic import ConeForm, clarabel_solver
+from solvers.external.conic import ConeForm, clarabel_solver, clarabel_tolerances
 
 LARGEST = 2_000_000  # a program with more coefficients is not examined
 LARGEST_DENSE = 100 * LARGEST  # nor is a dense one with this many variables times rows, which is too large to read
@@ -63,7 +63,8 @@ def _is_infeasible(data: Coefficients, inequalities: int, lower: Vector, upper: 
         sp.diags_array(1 / sizes) @ linear,
         limits / sizes,
     )
-    solution = clarabel_solver(ConeForm(scaled, inequalities, lower, upper), CLARABEL_TOLERANCE, seconds).solve()
+    form = ConeForm(scaled, inequalities, lower, upper)
+    solution = clarabel_solver(form, seconds, clarabel_tolerances(CLARABEL_TOLERANCE)).solve()
     return str(solution.status) == "PrimalInfeasible"
 
 

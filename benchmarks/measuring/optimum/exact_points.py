@@ -7,7 +7,7 @@ import numpy as np
 from problems.forms.qcqp import QCQP
 from problems.linalg import HIGHS_OPTIONS, dense
 from problems.types import Vector
-from solvers.external.conic import ConeForm, clarabel_solver
+from solvers.external.conic import ConeForm, clarabel_solver, clarabel_tolerances
 
 CLARABEL_TOLERANCE = 1e-11
 LARGEST_POLISHED = 300  # variables and multipliers; Newton's method solves a dense system of this size
@@ -54,5 +54,5 @@ def exact_points(problem: QCQP, seconds: float) -> Iterator[Vector]:
         yield from _vertex(problem, seconds)
     elif problem.start.size <= LARGEST_POLISHED:
         form = ConeForm(problem.coefficients(True), problem.inequalities, problem.lower, problem.upper)
-        solution = clarabel_solver(form, CLARABEL_TOLERANCE, seconds).solve()
+        solution = clarabel_solver(form, seconds, clarabel_tolerances(CLARABEL_TOLERANCE)).solve()
         yield from _polished(problem, form.point(np.array(solution.x), np.array(solution.z)))

@@ -143,6 +143,7 @@ def test_the_time_that_is_left_falls_with_the_runs_clock_and_its_end_is_a_timeou
         ("clarabel", "max_iter", "MaxIterations"),
         ("piqp", "max_iter", "MAX_ITER"),
         ("highs", "simplex_iteration_limit", "Iteration limit"),
+        ("gurobi", "BarIterLimit", "ITERATION_LIMIT"),
     ],
 )
 def test_options_reach_the_library_and_a_faulty_one_is_named(name, option, word):
@@ -152,6 +153,54 @@ def test_options_reach_the_library_and_a_faulty_one_is_named(name, option, word)
     for options, named in (({"max_itre": 2}, "`max_itre`"), ({option: "many"}, "'many'")):
         row = drive(problem, name, {"kkt": 1e-6}, options=options).row
         assert (row["status"], named in row["message"]) == ("error", True), row["message"]
+
+
+@pytest.mark.parametrize(
+    ("name", "keys"),
+    [
+        ("osqp", "eps_abs eps_rel"),
+        ("piqp", "eps_abs eps_rel eps_duality_gap_abs eps_duality_gap_rel"),
+        ("scs", "eps_abs eps_rel"),
+        ("clarabel", "tol_gap_abs tol_gap_rel tol_feas"),
+        ("gurobi", "BarConvTol"),
+        ("slsqp", "ftol"),
+        ("liblinear", "tol"),
+        case("skglm", "tol"),
+    ],
+)
+def test_the_users_tolerances_come_last_and_are_not_tightened(name, keys):
+    rng = np.random.default_rng(0)
+    if keys == "tol":
+        problem = Minimise(Logistic(rng.standard_normal((40, 8)), rng.choice([-1, 1], 40)), L1(0.01))
+    else:
+        problem = QCQP(np.eye(20), 5 * rng.standard_normal(20), [], rng.standard_normal((30, 20)), np.ones(30))
+    stop = {"residual": 1e-4}
+    assert solved(problem, name, **stop)["status"] == "converged"
+    options = dict.fromkeys(keys.split(), 1e3 if name == "slsqp" else 0.1) | (
+        {"polishing": False} if name == "osqp" else {}
+    )
+    row = drive(problem, name, stop, options=options).row
+    assert (row["status"], row["iterations"]) == ("stopped", 1)
+
+
+@pytest.mark.parametrize("name", ["slsqp", "trust_constr", "liblinear"])
+def test_an_unknown_option_is_named_by_the_other_libraries_too(name):
+    problem = Minimise(Logistic(np.eye(2), [1, -1]), L1(0.1)) if name == "liblinear" else programs.one_fixed()
+    row = drive(problem, name, {"residual": 1e-6}, options={"max_itre": 2}).row
+    assert (row["status"], "max_itre" in row["message"]) == ("error", True)
+
+
+def test_further_tries_do_not_exceed_the_users_limit():
+    assert drive(linear_program(), "osqp", {"kkt": 1e-6}, options={"max_iter": 5}).row["iterations"] == 1
+
+
+def test_gurobis_accuracy_decides_on_a_linear_program_and_a_second_try_finds_the_vertex():
+    pytest.importorskip("gurobipy")
+    rows = [
+        drive(linear_program(), "gurobi", {"residual": 1e-7}, accuracy=accuracy, tries=tries).row
+        for accuracy, tries in ((1e6, 1), (1e-6, 1), (1e6, 2))
+    ]
+    assert [row["status"] for row in rows] == ["stopped", "converged", "converged"]
 
 
 def standard(instance):
