@@ -22,6 +22,7 @@ FIRST_LINE_SECONDS = 2.0
 LONGEST_PAUSE_SECONDS = 60.0
 FORECAST_SECONDS = 20.0  # the shortest pause between two lines of a log that say how much is left
 WIDTH = 98  # of those lines, after their indent
+_WAIT = "the wait for a worker"
 _DOING = {"start": "starting a worker", "build": "preparing", "solve": "solving", "check": "checking"}
 
 
@@ -85,8 +86,13 @@ class Display:
         self._bar.lines = ()
         self._bar.stop()
 
-    def show_running(self, activities: Sequence[Activity]) -> None:
+    def show_running(self, activities: Sequence[Activity], waited: float = 0.0) -> None:
+        """Show the running cells, or for how many seconds the cluster has `waited` without a worker."""
         self._bar.lines = [_line(activity) for activity in activities[:MOST_RUNNING]]
+        if waited:
+            self._show_wait(waited)
+            return
+        self._next_line.pop(_WAIT, None)
         if self._forecast:
             self._show_left(self._forecast.words(activities), activities)
             return
@@ -95,6 +101,13 @@ class Display:
             if activity.phase != "start" and seconds > self._next_line.get(activity.cell.run, FIRST_LINE_SECONDS):
                 self._next_line[activity.cell.run] = seconds + min(seconds, LONGEST_PAUSE_SECONDS)
                 say(_line(activity))
+
+    def _show_wait(self, seconds: float) -> None:
+        line = f"  {seconds:.0f} s, waiting for a worker of the cluster; cells left: {self._total - self._count}"
+        self._bar.lines = [line]
+        if self._is_log and seconds > self._next_line.get(_WAIT, FIRST_LINE_SECONDS):
+            self._next_line[_WAIT] = 2 * seconds  # a queue may take days
+            say(line)
 
     def _show_left(self, left: str, activities: Sequence[Activity]) -> None:
         self._bar.update(self._task, left=left)

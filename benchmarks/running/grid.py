@@ -16,7 +16,7 @@ from benchmarks.results.writing import write_settings, write_tables
 from benchmarks.running.cluster import DaskPool
 from benchmarks.running.display import Display, say
 from benchmarks.running.forecast import Forecast
-from benchmarks.running.schedule import LocalPool, Pool, run_cells
+from benchmarks.running.schedule import LocalPool, Pool
 from benchmarks.running.supervisor import require_posix
 from benchmarks.running.tuning import with_winners
 from benchmarks.study.cell import Cell
@@ -244,7 +244,13 @@ def _forget_changed_instances(grids: list[_Grid], execution: Execution) -> None:
     if signed:
         probes = [replace(cell, settings=replace(cell.settings, identify=True)) for cell in signed.values()]
         signatures = {}
-        with closing(run_cells(probes, execution.pool, execution.meanwhile)) as running:
+        display = Display("", len(probes), execution.quiet, is_brief=True, has_bar=False)
+
+        def meanwhile() -> None:
+            execution.meanwhile()
+            display.show_running((), execution.pool.waited)
+
+        with closing(execution.pool.run(probes, meanwhile)) as running:
             for cell, outcome in running:
                 execution.reads |= outcome.reads
                 signatures[cell.instance_id] = outcome.row.get("signature", "")
@@ -286,7 +292,7 @@ def _outcomes(title: str, cells: list[Cell], execution: Execution) -> Generator[
 
     def meanwhile() -> None:
         execution.meanwhile()
-        display.show_running(execution.pool.activities())
+        display.show_running(execution.pool.activities(), execution.pool.waited)
 
     if forecast and (execution.jobs > 1 or execution.scheduler):
         cells = forecast.longest_first(cells)
@@ -295,7 +301,7 @@ def _outcomes(title: str, cells: list[Cell], execution: Execution) -> Generator[
 
         running = run_here(cells)
     else:
-        running = run_cells(cells, execution.pool, meanwhile)
+        running = execution.pool.run(cells, meanwhile)
     with closing(running), display:
         for cell, outcome in running:
             execution.reads |= outcome.reads

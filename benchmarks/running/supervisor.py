@@ -56,16 +56,16 @@ class Activity(NamedTuple):
 
 
 class Supervisor:
-    """Runs cells in one worker process. `jobs` is the number of workers that share this machine's memory.
+    """Runs cells in one worker process. `jobs` workers share this machine's memory, or the bytes of `memory`.
 
     Attributes:
         activity: That of the cell which is running, if there is one.
     """
 
-    def __init__(self, jobs: int) -> None:
+    def __init__(self, jobs: int, memory: float = math.inf) -> None:
         self.activity: Activity | None = None
         self._worker: WorkerProcess | None = None
-        self._share = MEMORY_SHARE * usable_bytes() / 2**20 / jobs
+        self._share = MEMORY_SHARE * min(usable_bytes(), memory) / 2**20 / jobs
         self._closed = threading.Event()
         self._busy = threading.Lock()
 

@@ -14,6 +14,7 @@ from test_resuming import wait_for
 
 import splitbench
 from benchmarks.commands import run as running
+from benchmarks.running import display
 
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
 VARYING = ["seconds", "cpu_seconds", "setup_seconds", "seconds_min", "seconds_max", "peak_memory_mb", "jobs"]
@@ -127,3 +128,48 @@ def test_a_scheduler_that_does_not_answer_is_refused(run):
     with socket.socket() as closed, pytest.raises(splitbench.InputError, match="no Dask scheduler"):
         closed.bind(("127.0.0.1", 0))
         run("quick", scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+
+
+LOCAL = {"n_workers": 0, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+SMALL = {"problems": ["minimax"], "solvers": ["afbf", "agraal", "tseng"], "seeds": "0-7", "stop": {"residual": 1e-3}}
+
+
+@pytest.mark.slow
+def test_a_cluster_that_grows_from_no_worker_and_retires_them_finishes_a_grid(run, write):
+    write("slow.py", "import time\ndef method(problem):\n    time.sleep(4)\n    yield problem.start")
+    config = SMALL | {"solvers": [*SMALL["solvers"], "slow.py:method"]}
+    with distributed.LocalCluster(**LOCAL, lifetime="15s", lifetime_restart=True) as cluster:
+        cluster.adapt(minimum=0, maximum=2, interval="200ms", wait_count=2)
+        remote = run(config, "dask", scheduler=cluster.scheduler_address)
+        wait_for(lambda: not cluster.scheduler.workers)
+        events = [event for topic in cluster.scheduler.get_events().values() for _, event in topic]
+    assert len({event["worker"] for event in events if "worker" in event and event["action"] == "add-worker"}) > 2
+    pd.testing.assert_frame_equal(remote.drop(columns=VARYING), run(config).drop(columns=VARYING), check_exact=True)
+
+
+@pytest.mark.slow
+def test_a_wait_in_the_queue_is_shown_and_the_workers_allocation_limits_the_memory(run, write, monkeypatch):
+    write("big.py", "import numpy\ndef method(problem):\n    held = numpy.ones(10**8)\n    yield problem.start")
+    with distributed.LocalCluster(**LOCAL, memory_limit="800MiB") as cluster:
+        waits = []
+
+        def say(line):
+            if "waiting for a worker" in line:
+                waits.append(line)
+                cluster.scale(len(waits) > 1)
+
+        monkeypatch.setattr(display, "say", say)
+        config = SMALL | {"solvers": ["afbf", "big.py:method"], "seeds": [0]}
+        runs = run(config, scheduler=cluster.scheduler_address, quiet=False)
+    assert waits[1].endswith("cells left: 2")
+    assert list(runs["status"]) == ["converged", "out_of_memory"]
+    assert "limit of 640 MB" in runs["message"][1]
+
+
+@pytest.mark.slow
+def test_a_scheduler_that_goes_away_ends_the_wait(cluster, run, monkeypatch):
+    address, processes = cluster
+    for worker in processes[1:]:
+        worker.kill()
+    monkeypatch.setattr(display, "say", lambda _: processes[0].kill())
+    assert set(run(SMALL, scheduler=address, quiet=False)["status"]) == {"crashed"}

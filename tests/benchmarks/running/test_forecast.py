@@ -38,13 +38,13 @@ def forecast(cells, seconds, jobs=1):
 
 def test_the_longest_cells_start_first_where_several_jobs_run(monkeypatch):
     started = []
-    run_cells = grid.run_cells
+    run_cells = grid.LocalPool.run
 
-    def watched(cells, *arguments):
+    def watched(pool, cells, *arguments):
         started.append([cell.solver.label for cell in cells])
-        return run_cells(cells, *arguments)
+        return run_cells(pool, cells, *arguments)
 
-    monkeypatch.setattr(grid, "run_cells", watched)
+    monkeypatch.setattr(grid.LocalPool, "run", watched)
     planned = study()
     for jobs in (1, 2):
         with closing(Execution(jobs, quiet=True, forecast=forecast(planned.cells, [2, 1, 3]))) as execution:
