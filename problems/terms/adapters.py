@@ -87,6 +87,8 @@ class Foreign(ProxTerm):
 class Blocks(BlockSum):
     """A sum of terms over consecutive blocks of x, from pairs (length, term). A term of None is 0.
 
+    Blocks with the same kind of norm, box, ball or simplex are mapped together, so there may be many thousands.
+
     Args:
         blocks: A list of pairs (length, term), such as [(3, L1()), (2, Box(0, 1))]. A shape may stand for a length.
     """

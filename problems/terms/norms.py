@@ -151,7 +151,7 @@ class GroupNorm(ProxTerm):
             self.size = self._labels.size
             self._members = np.arange(self._labels.size, dtype=np.int32)
 
-    def _layout(self, size: int) -> tuple[Matrix, Vector]:
+    def layout(self, size: int) -> tuple[Matrix, Vector]:
         """Return the group of each entry, and the weight of each group."""
         if size not in self._layouts:
             if self._length:
@@ -172,26 +172,26 @@ class GroupNorm(ProxTerm):
 
     def require_size(self, name: str, size: int, other: str) -> None:
         super().require_size(name, size, other)
-        self._layout(size)
+        self.layout(size)
 
     def prox(self, x: Vector, step: float) -> Vector:
         x = np.asarray(x, dtype=float)
-        return x - project_groups(x, *self._layout(x.size), float(step))
+        return x - project_groups(x, *self.layout(x.size), float(step))
 
     def value(self, x: Vector) -> float:
-        labels, weights = self._layout(x.size)
+        labels, weights = self.layout(x.size)
         return float(weights.dot(group_norms(x, labels, weights.size)))
 
     def conjugate_prox(self, y: Vector, step: float) -> Vector:
-        return project_groups(y, *self._layout(y.size), 1.0)
+        return project_groups(y, *self.layout(y.size), 1.0)
 
     def conjugate(self, v: Vector) -> float:
         return 0.0
 
     def gauge(self, v: Vector) -> float:
-        labels, weights = self._layout(v.size)
+        labels, weights = self.layout(v.size)
         return math.inf if v[labels < 0].any() else largest_ratio(group_norms(v, labels, weights.size), weights)
 
     def unpenalised(self, x: Vector) -> Matrix:
-        labels, weights = self._layout(x.size)
+        labels, weights = self.layout(x.size)
         return (labels < 0) | (weights[labels] == 0)

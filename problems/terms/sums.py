@@ -1,9 +1,10 @@
 """Several terms as one: a sum of smooth terms, and a sum over consecutive blocks of a vector."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from problems.terms.batches import batched
 from problems.terms.least_squares import LeastSquares, ShiftedLeastSquares
 from problems.terms.proximable import Costs, ProxTerm
 from problems.terms.smooth import Linear, QuadraticTerm, SmoothTerm
@@ -63,11 +64,8 @@ class BlockSum(ProxTerm):
     """The sum over consecutive `blocks`, which are pairs of a length and a term that has been checked against it."""
 
     def __init__(self, blocks: Sequence[tuple[int, ProxTerm]]) -> None:
-        self._blocks: list[tuple[slice, ProxTerm]] = []
-        self.size = 0
-        for length, term in blocks:
-            self._blocks.append((slice(self.size, self.size + length), term))
-            self.size += length
+        self._blocks = batched(blocks)
+        self.size = sum(length for length, _ in blocks)
         terms = [term for _, term in blocks]
         self.cautions = tuple(caution for term in terms for caution in term.cautions)
         self.value_fault = "; ".join(term.value_fault for term in terms if term.value_fault)
@@ -76,13 +74,22 @@ class BlockSum(ProxTerm):
         self.is_restricted = any(term.is_restricted for term in terms)
 
     def costs_at(self, size: int) -> Costs:
-        return Costs(*np.sum([term.costs_at(rows.stop - rows.start) for rows, term in self._blocks], axis=0).tolist())
+        entries = np.empty(size, bool)
+        return Costs(*np.sum([term.costs_at(entries[rows].size) for rows, term in self._blocks], axis=0).tolist())
+
+    def _joined(self, x: Vector, mapped: Callable[[ProxTerm, Vector], Matrix], kind: type = float) -> Vector:
+        """Return the array that has, in each block, what `mapped` gives for its term and its part of `x`."""
+        x = np.asarray(x, float).reshape(self.size or -1)
+        result: Vector = np.empty(x.size, kind)
+        for rows, term in self._blocks:
+            result[rows] = mapped(term, x[rows])
+        return result
 
     def prox(self, x: Vector, step: float) -> Vector:
-        return np.concatenate([term.prox(x[rows], step) for rows, term in self._blocks])
+        return self._joined(x, lambda term, part: term.prox(part, step))
 
     def conjugate_prox(self, y: Vector, step: float) -> Vector:
-        return np.concatenate([term.conjugate_prox(y[rows], step) for rows, term in self._blocks])
+        return self._joined(y, lambda term, part: term.conjugate_prox(part, step))
 
     def value(self, x: Vector) -> float:
         return sum(term.value(x[rows]) for rows, term in self._blocks)
@@ -94,4 +101,4 @@ class BlockSum(ProxTerm):
         return max(term.gauge(v[rows]) for rows, term in self._blocks)
 
     def unpenalised(self, x: Vector) -> Matrix:
-        return np.concatenate([term.unpenalised(x[rows]) for rows, term in self._blocks])
+        return self._joined(x, lambda term, part: term.unpenalised(part), bool)

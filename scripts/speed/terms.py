@@ -13,7 +13,7 @@ from solvers.adapgm import adapgm
 from solvers.pd3o import pd3o
 from solvers.vu_condat import vu_condat
 from speed.timing import SEED, Figure, seconds, time_ratio
-from splitbench import L1, LeastSquares, Minimise, make_problem, solve
+from splitbench import L1, Blocks, LeastSquares, Minimise, Simplex, make_problem, solve
 
 SIDE = 512
 LARGER_SIDE = 1619  # ten times the pixels
@@ -78,8 +78,23 @@ def _solve() -> Figure:
     return Figure("`solve`, denoising 100 samples to 1e-6, warm (s)", wall, at_most=0.2)
 
 
+def _simplices() -> Iterator[Figure]:
+    rows = np.random.default_rng(SEED).standard_normal((10_000, 10))
+    blocks = Blocks([(10, Simplex()) for _ in rows])
+
+    def by_sorting() -> Any:
+        levels = (np.cumsum(np.sort(rows)[:, ::-1], axis=1) - 1) / np.arange(1, 11)
+        return np.maximum(rows - levels.max(axis=1, keepdims=True), 0)
+
+    project = partial(blocks.prox, rows.ravel(), 1.0)
+    name = "10,000 simplices of 10, a projection: `Blocks` / "
+    yield Figure(f"{name}a vectorised one in NumPy, by sorting", time_ratio(project, by_sorting), at_most=2)
+    yield Figure(f"{name}NumPy's sort alone", time_ratio(project, partial(np.sort, rows)), at_most=2)
+
+
 def measure() -> Iterator[Figure]:
     yield _lasso()
     yield from _scaling()
     yield from _pyproximal()
     yield _solve()
+    yield from _simplices()
