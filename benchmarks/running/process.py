@@ -13,21 +13,9 @@ import psutil
 
 from benchmarks import ROOT
 from benchmarks.running.journal import Journal
+from benchmarks.study.plugins.frameworks import THREAD_VARIABLES
 
 RECOUNT_SECONDS = 0.5  # listing a worker's children is slow, so it is done no more often
-_THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "NUMBA_NUM_THREADS",
-    "RAYON_NUM_THREADS",
-    "BLIS_NUM_THREADS",
-    "NUMEXPR_NUM_THREADS",
-    "LOKY_MAX_CPU_COUNT",  # joblib
-    "PJRT_NPROC",  # JAX
-    "NPROC",  # its earlier releases
-)
 _SAME_HASHES = {"PYTHONHASHSEED": "0"}  # so that a set of words has the same order in every worker
 
 
@@ -43,7 +31,7 @@ class WorkerProcess:
         paths = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "benchmarks.running.worker", *map(str, descriptors)],
-            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)) | {"PYTHONPATH": paths, **_SAME_HASHES},
+            env=os.environ | dict.fromkeys(THREAD_VARIABLES, str(threads)) | {"PYTHONPATH": paths, **_SAME_HASHES},
             stdin=subprocess.DEVNULL,
             pass_fds=descriptors,
             start_new_session=True,

@@ -4,10 +4,25 @@ import contextlib
 import os
 import sys
 from collections.abc import Callable, Collection, Iterator
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 from benchmarks.study.plugins.imports import is_own_source
+
+THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "RAYON_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+    "LOKY_MAX_CPU_COUNT",  # joblib
+    "PJRT_NPROC",  # JAX
+    "NPROC",  # its earlier releases
+)
 
 
 def double_precision() -> tuple[str, ...]:
@@ -30,6 +45,14 @@ def set_double_precision(names: Collection[str]) -> None:
             elif name == "torch":
                 torch = import_module("torch")
                 torch.set_default_dtype(torch.float64 if name in names else torch.float32)
+
+
+def tensor_by_value(item: Any) -> tuple[Any, ...] | None:
+    """Return how to pickle a tensor by its numbers. PyTorch's own pickle holds an address, so no two would be equal."""
+    if (torch := sys.modules.get("torch")) and type(item) is getattr(torch, "Tensor", None):
+        with contextlib.suppress(TypeError, RuntimeError):  # NumPy has no such array
+            return partial(torch.tensor, requires_grad=item.requires_grad), (item.detach().numpy(),)
+    return None
 
 
 @contextlib.contextmanager

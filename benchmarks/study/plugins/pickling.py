@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
+from benchmarks.study.plugins.frameworks import tensor_by_value
 from benchmarks.study.plugins.imports import SourceFile, local_imports, user_modules, users_folder
 from problems.constants import CONSTANT_PREFIX
 
@@ -51,7 +52,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             for key in [key for key in vars(bare) if key.startswith(CONSTANT_PREFIX)]:
                 del vars(bare)[key]
             return bare.__reduce_ex__(cloudpickle.DEFAULT_PROTOCOL)
-        reduced = super().reducer_override(item)
+        reduced = tensor_by_value(item) or super().reducer_override(item)
         if isinstance(item, FunctionType) and reduced is not NotImplemented:
             self.functions.append(item)
             module = ""

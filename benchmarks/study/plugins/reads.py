@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.hashing import digest
+from benchmarks.study.plugins.frameworks import THREAD_VARIABLES
 from benchmarks.study.plugins.imports import NUMERICAL, OUR_FOLDERS, is_own_source
 from problems.ledger import now, set_aside
 
@@ -27,7 +28,7 @@ REWRITTEN = "rewritten"  # the stamp of a file that a cell has read and then wri
 _NO_INPUTS = ("/proc/", "/sys/", "/dev/", *OUR_FOLDERS)
 _CACHES = (".pyc", ".nbi", ".nbc")
 _IN_THE_KEY = (*NUMERICAL, "llvmlite", "benchmarks", "problems", "solvers", "splitbench")
-_SET_FOR_WORKERS = ("_THREADS", "PYTHONPATH", "PYTHONHASHSEED")  # the ends of such variables' names
+_SET_FOR_WORKERS = (*THREAD_VARIABLES, "PYTHONPATH", "PYTHONHASHSEED")
 
 
 def stamp(path: Path, pattern: str = "*.py") -> str:

@@ -5,6 +5,7 @@ import os
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import splitbench
@@ -20,6 +21,12 @@ TORCH = """
     set_default_dtype = lambda dtype: state.update(dtype=dtype)
     get_num_threads = lambda: state["threads"]
     set_num_threads = lambda threads: state.update(threads=threads)
+    class Tensor:
+        def __init__(self, values, requires_grad=False):
+            self.values, self.requires_grad, self.address = values, requires_grad, id(self)
+        def detach(self): return self
+        def numpy(self): return self.values
+    def tensor(values, requires_grad): return Tensor(values, requires_grad)
     manual_seed = lambda seed: None
     get_rng_state = lambda: __import__("numpy").zeros(1)
 """
@@ -75,10 +82,20 @@ def test_a_scripts_double_precision_reaches_the_workers_and_a_rerun(libraries, r
     assert splitbench.load_runs("again")["iterations"].equals(double["iterations"])
 
 
+def test_a_problem_that_holds_a_tensor_is_the_same_when_it_is_built_again(libraries, run):
+    def built(centre):
+        return splitbench.VariationalInequality(lambda x: x - centre.numpy(), shape=2)
+
+    problems = [built(libraries[1].Tensor(np.full(2, value))) for value in (1.0, 1.0, 2.0)]
+    runs = [run(STUDY | {"problems": [problem], "solvers": ["tseng"]}) for problem in problems]
+    assert [(*one["status"], one.attrs["reused"]) for one in runs] == [("converged", k) for k in (0, 1, 0)]
+
+
 def test_they_are_held_to_the_runs_threads(libraries, run):
     for threads in (1, 2):
         (message,) = run(STUDY | {"solvers": ["mine.py:threads"], "threads": threads})["message"]
         assert message.startswith(f"{threads} {threads} {threads},")
+    assert run(STUDY | {"solvers": ["mine.py:threads"], "threads": 2}).attrs["reused"] == 1
 
 
 POOLS = """
