@@ -177,7 +177,7 @@ class _Recorder:
         self.has_run_a_program = True
 
     def _variable(self, name: Any) -> None:
-        if self.listeners and os.getpid() == self._process and not str(name).endswith(_SET_FOR_WORKERS):
+        if self.listeners and os.getpid() == self._process and name not in _SET_FOR_WORKERS:
             caller = _caller()
             if caller not in sys.stdlib_module_names and caller not in _IN_THE_KEY:
                 self._note(f"variable {name}")
