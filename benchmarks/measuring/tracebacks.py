@@ -6,6 +6,7 @@ from pathlib import Path
 from traceback import FrameSummary, StackSummary, TracebackException
 
 from benchmarks import PACKAGES, ROOT
+from benchmarks.installed import is_installed
 
 LONGEST_MESSAGE = 1000  # characters of an exception's text
 LONGEST_TRACEBACK = 10_000  # characters, counted from its end
@@ -24,7 +25,7 @@ def users_frames(frames: Iterable[FrameSummary]) -> list[FrameSummary]:
         frame
         for frame in frames
         if not frame.filename.startswith(_NOT_THE_USERS)
-        and "-packages" not in frame.filename
+        and not is_installed(frame.filename)
         and not frame.filename.endswith(".pyx")
     ]
 

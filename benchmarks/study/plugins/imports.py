@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from benchmarks import PACKAGES, ROOT
 from benchmarks.hashing import digest
+from benchmarks.installed import is_installed
 
 _INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
 NUMERICAL = ("numpy", "scipy", "numba", "qdldl", "clarabel")  # any cell may use these libraries, if only to find f*
@@ -116,7 +117,7 @@ def is_users(module: str, path: str) -> bool:
     """Return whether the `module` at `path` is neither installed nor ours, so that a worker may lack it."""
     return (
         Path(path).is_absolute()
-        and "-packages" not in path
+        and not is_installed(path)
         and not path.startswith(_INSTALLED)
         and module.partition(".")[0] not in (*PACKAGES, "splitbench", "__main__")
     )
@@ -125,13 +126,13 @@ def is_users(module: str, path: str) -> bool:
 @cache
 def is_standard(path: str) -> bool:
     """Return whether the source file at `path` is a part of Python itself."""
-    return path.startswith(("<frozen", *_INSTALLED[:2])) and "-packages" not in path
+    return path.startswith(("<frozen", *_INSTALLED[:2])) and not is_installed(path)
 
 
 @cache
 def is_own_source(path: str) -> bool:
     """Return whether the source file at `path` is the user's. A notebook's cell is, although it has no real path."""
-    return not (is_standard(path) or "-packages" in path or path.startswith(OUR_FOLDERS))
+    return not (is_standard(path) or is_installed(path) or path.startswith(OUR_FOLDERS))
 
 
 def user_modules() -> dict[str, ModuleType]:

@@ -5,7 +5,6 @@ Each is known by a key, such as "file b.txt", and has a stamp that changes when 
 
 import contextlib
 import os
-import re
 import shlex
 import shutil
 import sys
@@ -18,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.hashing import digest
+from benchmarks.installed import package_of
 from benchmarks.study.plugins.frameworks import THREAD_VARIABLES
 from benchmarks.study.plugins.imports import NUMERICAL, OUR_FOLDERS, is_own_source
 from problems.ledger import now, set_aside
@@ -223,8 +223,8 @@ def _packages_among(count: int) -> dict[str, str]:
     keys = set()
     for module in list(sys.modules.values()):
         path = str(getattr(module, "__dict__", {}).get("__file__") or "<frozen>")
-        if installed := re.search(r"-packages/(\w+)", path):
-            keys |= set() if installed[1] in _IN_THE_KEY else {f"package {installed[1]}"}
+        if package := package_of(path):
+            keys |= set() if package in _IN_THE_KEY else {f"package {package}"}
         elif is_own_source(path) and not path.endswith(".py"):  # a compiled helper
             keys.add(f"file {path}")
     return {key: known for key in sorted(keys) if (known := _loaded_stamp(key))}

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -96,6 +97,26 @@ def test_they_are_held_to_the_runs_threads(libraries, run):
         (message,) = run(STUDY | {"solvers": ["mine.py:threads"], "threads": threads})["message"]
         assert message.startswith(f"{threads} {threads} {threads},")
     assert run(STUDY | {"solvers": ["mine.py:threads"], "threads": 2}).attrs["reused"] == 1
+
+
+SCRIPT = """
+    import library, splitbench
+    problem = splitbench.VariationalInequality(lambda x: x - library.CENTRE, shape=1)
+    study = {"problems": [problem], "solvers": ["tseng"], "stop": {"residual": 1e-9}, "keep_solutions": True}
+    runs = splitbench.run(study, "out", quiet=True, with_report=False)
+    print(*splitbench.load_solutions("out")["value"].round(6), runs.attrs["reused"])
+"""
+
+
+@pytest.mark.slow
+def test_a_library_that_pip_put_into_a_folder_of_pythonpath_is_not_taken_for_the_users_code(write, monkeypatch):
+    write("script.py", SCRIPT)
+    write("libs/library-1.0.dist-info/RECORD", "library/__init__.py,sha256=abc,50\nlibrary-1.0.dist-info/RECORD,,")
+    monkeypatch.setenv("PYTHONPATH", "libs")
+    for centre, reused in ((2.0, 0), (2.0, 1), (30.0, 0)):
+        write("libs/library/__init__.py", f"import threading\nNO_PICKLE, CENTRE = threading.Lock(), {centre}")
+        printed = subprocess.check_output([sys.executable, "script.py"], text=True)
+        assert printed == f"{centre} {reused}\n"
 
 
 POOLS = """
