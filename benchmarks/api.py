@@ -68,6 +68,7 @@ def run(
     seeds: Any = None,
     stop: Any = None,
     perturb: Any = None,
+    set: Any = None,
     force: bool = False,
     with_report: bool = True,
     quiet: bool = False,
@@ -93,13 +94,14 @@ def run(
         seeds: Seeds in place of the config's: a list, or text such as "0-9".
         stop: Keys that go on top of every stopping rule, such as {"max_seconds": 10}.
         perturb: Keys in place of the config's `perturb:`, such as {"units": 1024}.
+        set: Other values for parameters of the config's solvers and problems, such as {"afbf.alpha": 0.9}.
         force: Whether to run finished cells again.
         with_report: Whether to write report.html, with its tables and figures.
         quiet: Whether to print no progress.
         debug: Whether to run the cells in this process, where `breakpoint()` works. The first error is then raised.
         keep_data: Whether the folder also gets copies of your data files and Python objects, for a rerun elsewhere.
     """
-    job = RunJob(config, scale, solvers, only, repeats, max_seeds, seeds, stop, perturb, keep_data)
+    job = RunJob(config, scale, solvers, only, repeats, max_seeds, seeds, stop, perturb, keep_data, set)
     result = job.perform(out, Execution(jobs, scheduler, force, quiet, debug=debug), Inputs(), with_report)
     claims = result.claims.to_dict("records")
     notes = [*result.config_notes, *result.undrawn]
@@ -182,6 +184,7 @@ def cells(
     seeds: Any = None,
     stop: Any = None,
     perturb: Any = None,
+    set: Any = None,
     force: bool = False,
 ) -> pd.DataFrame:
     """Return the cells of a config, without running any. The column `action` says what `run` would do with each.
@@ -198,9 +201,10 @@ def cells(
         seeds: Seeds in place of the config's: a list, or text such as "0-9".
         stop: Keys that go on top of every stopping rule, such as {"max_seconds": 10}.
         perturb: Keys in place of the config's `perturb:`, such as {"units": 1024}.
+        set: Other values for parameters of the config's solvers and problems, such as {"afbf.alpha": 0.9}.
         force: Whether finished cells count as cells to run.
     """
-    return RunJob(config, scale, solvers, only, repeats, max_seeds, seeds, stop, perturb).cells(out, force)
+    return RunJob(config, scale, solvers, only, repeats, max_seeds, seeds, stop, perturb, set=set).cells(out, force)
 
 
 def report(folder: FolderPath, against: FolderPath | None = None, by: str | None = None) -> pd.DataFrame:

@@ -68,10 +68,11 @@ def _keys(option: str, example: str, terms: list[str] | None) -> dict[str, str]:
     keys = {}
     for term in terms or ():
         for part in re.split(r",(?=[^,]*=)", term):
-            key, equals, value = part.partition("=")
-            if not equals:
+            # The key of --set begins with a label, which may have an equals sign of its own.
+            pair = re.fullmatch(r"(.+\.\w+)\s*=(.*)", part) or re.fullmatch(r"(.*?)=(.*)", part)
+            if not pair:
                 raise InputError(f"{option} {term}: write KEY=VALUE, as in {option} {example}")
-            keys[key] = value
+            keys[pair[1]] = pair[2]
     return keys
 
 
@@ -125,6 +126,10 @@ def run(
     stop: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="Change a key of every stopping rule. Repeatable.")
     ] = None,
+    set_: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME.KEY=VALUE", help="Change a parameter of a solver or problem. Repeatable."),
+    ] = None,
     perturb: Annotated[
         list[str] | None,
         typer.Option(metavar="KEY=VALUE", help="Show solvers other units (units=1024) or a far start (start=100)."),
@@ -143,8 +148,11 @@ def run(
         from benchmarks.study.inputs import Inputs
 
         stops = _keys("--stop", "max_seconds=10; `null` removes a key", stop)
-        changes = _keys("--perturb", "units=1024", perturb)
-        job = RunJob(config, scale, solver or (), only or (), repeats, max_seeds, seeds, stops, changes, keep_data)
+        perturbations = _keys("--perturb", "units=1024", perturb)
+        changes = _keys("--set", "afbf.alpha=0.9", set_)
+        job = RunJob(
+            config, scale, solver or (), only or (), repeats, max_seeds, seeds, stops, perturbations, keep_data, changes
+        )
         if watch and (debug or dry_run):
             raise InputError("--watch goes with neither --debug nor --dry-run")
         if watch:

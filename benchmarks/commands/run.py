@@ -20,6 +20,9 @@ from benchmarks.running.grid import Execution, planned_cells, require_room_for, 
 from benchmarks.study.config import Config, Study, read_study
 from benchmarks.study.inputs import Inputs
 from benchmarks.study.selection import select
+from problems.errors import InputError
+
+FROM_THE_PAPER_SCALE = "the default scale has no such cell, so these are from --scale paper"
 
 
 class RunResult(NamedTuple):
@@ -52,19 +55,30 @@ class RunJob:
     stop: Any = None
     perturb: Any = None
     keep_data: bool = False
+    set: Any = None
 
-    def study(self, inputs: Inputs, is_local: bool = True) -> Study:
-        options = {name: getattr(self, name) for name in ("repeats", "max_seeds", "seeds", "stop", "perturb")}
-        study = read_study(
+    def _whole_study(self, scale: str, inputs: Inputs, is_local: bool) -> Study:
+        options = {name: getattr(self, name) for name in ("repeats", "max_seeds", "seeds", "stop", "perturb", "set")}
+        return read_study(
             self.config,
-            self.scale,
+            scale,
             listed(self.solvers),
             reports=list(all_layouts()),
             is_local=is_local,
             inputs=inputs,
             **options,
         )
-        return replace(study, cells=select(study, listed(self.only)))
+
+    def study(self, inputs: Inputs, is_local: bool = True) -> Study:
+        """Return the cells to run. If the default scale has none of those asked for, they come from the paper scale."""
+        study = self._whole_study(self.scale, inputs, is_local)
+        try:
+            return replace(study, cells=select(study, listed(self.only)))
+        except InputError:
+            if self.scale != "default" or not study.has_scales:
+                raise
+        study = self._whole_study("paper", inputs, is_local)
+        return replace(study, cells=select(study, listed(self.only)), notes=[*study.notes, FROM_THE_PAPER_SCALE])
 
     def cells(self, out: FolderPath | None, force: bool) -> pd.DataFrame:
         """Return the cells, with the `action` that a run would take on each."""

@@ -16,6 +16,7 @@ from benchmarks.measuring.outcome import Ending, Perturbation, Settings
 from benchmarks.measuring.status import Status
 from benchmarks.measuring.stop import Stop
 from benchmarks.study.cell import Call, Cell
+from benchmarks.study.changes import read_changes, require_targets, with_changes
 from benchmarks.study.code import Code
 from benchmarks.study.components import is_built
 from benchmarks.study.entries import TEXT, DataSets, Entry, problem_calls, read_entry, solver_calls
@@ -63,6 +64,7 @@ class Study:
     presentation: Presentation
     paper: OwnPaper
     data_ids: frozenset[str]  # of all its cells, also those that `--only` leaves out
+    has_scales: bool = False
 
 
 class _Shared(NamedTuple):
@@ -151,6 +153,7 @@ def read_study(
     seeds: Any = None,
     stop: Mapping[str, Any] | Node | None = None,
     perturb: Mapping[str, Any] | None = None,
+    set: Mapping[str, Any] | None = None,
     is_local: bool = True,
     only_added: bool = False,
     inputs: Inputs | None = None,
@@ -162,7 +165,8 @@ def read_study(
     """
     inputs = inputs or Inputs()
     root, folder, name = _open(config, inputs)
-    base = BaseFolder(folder, inputs)
+    changes = read_changes(set)
+    base = BaseFolder(folder, inputs, frozenset(word for change in changes for word in change.words))
     keys = _top_level(root, scale)
     if repeats is not None:
         keys["repeats"] = from_python(repeats, "the options", "repeats")
@@ -183,16 +187,20 @@ def read_study(
     report = _report(keys["report"], reports) if "report" in keys else ""
 
     def solver_entries(node: Node | None) -> list[Entry]:
-        return [read_entry("solver", item, base) for item in node.as_list()] if node else []
+        entries = [read_entry("solver", item, base) for item in node.as_list()] if node else []
+        return [with_changes("solver", entry, changes) for entry in entries]
 
     extra = [read_entry("solver", from_solver_option(one, "--solver"), BaseFolder(inputs=inputs)) for one in added]
+    extra = [with_changes("solver", entry, changes) for entry in extra]
     common = [] if only_added else solver_entries(keys.get("solvers"))
     plan = []
     for node in keys["problems"].as_list():
-        entry = read_entry("problem", node, base)
+        entry = with_changes("problem", read_entry("problem", node, base), changes)
         plan.append((entry, (solver_entries(entry.options.get("solvers")) or common) + extra))
         if not plan[-1][1]:
             raise root.error("`solvers:` is missing; write, for example, `solvers: [afbf, tseng]`")
+    entries = [one for entry, solvers in plan for one in (entry, *solvers)]
+    require_targets(changes, entries)
     size = (len(seeds) + len(tuning.seeds if tuning else ())) * sum(
         entry.size * sum(solver.size for solver in solvers) for entry, solvers in plan
     )
@@ -206,16 +214,18 @@ def read_study(
     if switched := double_precision():  # only now have all the plug-ins been loaded
         precise = replace(settings, double_precision=switched)
         cells = [cell if cell.is_bundled else replace(cell, settings=precise) for cell in cells]
-    notes = dict.fromkeys(note for entry, solvers in plan for one in (entry, *solvers) for note in one.notes)
+    notes = dict.fromkeys(note for entry in entries for note in entry.notes)
     added_names = frozenset(entry.component.code.name for entry in extra)
     names = [name for cell in cells for name in (cell.solver.group, cell.solver.label, cell.solver.code.name)]
     names += BUNDLED_SOLVERS  # those may be stored baselines
     # Another scale may have the parameter that this one lacks. The report then says that it left the item out.
     presentation = read_presentation(keys, dict.fromkeys(names), None if "scales" in keys else _parameters(cells))
     cells = _distinct(cells, root)
-    paper = read_own_paper(keys, base, cells, tuning, is_whole=not ("scales" in keys or perturb))
+    is_changed = any(entry.changed for entry in entries) or _changes_a_tolerance(plan, shared)
+    paper = read_own_paper(keys, base, cells, tuning, not ("scales" in keys or perturb), is_changed)
     data_ids = frozenset(cell.data_id for cell in cells)
-    return Study(name, report, cells, added_names, [*notes, *paper.notes], tuning, presentation, paper, data_ids)
+    all_notes = [*notes, *paper.notes]
+    return Study(name, report, cells, added_names, all_notes, tuning, presentation, paper, data_ids, "scales" in keys)
 
 
 def _parameters(cells: list[Cell]) -> list[str]:
@@ -253,12 +263,24 @@ def _with_tolerance(solver: Call, stop: Stop, settings: Settings) -> Call:
     return replace(solver, arguments=solver.arguments | {"tolerance": stop.tolerance}) if stop.tolerance else solver
 
 
+def _own_stop(problem: Entry, solver: Entry, shared: _Shared) -> Stop:
+    """Return the stopping rule as the config gives it."""
+    return reduce(updated_stop, (shared.stop, problem.options.get("stop"), solver.options.get("stop")), Stop())
+
+
+def _changes_a_tolerance(plan: list[tuple[Entry, list[Entry]]], shared: _Shared) -> bool:
+    def tolerances(stop: Stop) -> dict[str, float]:
+        return {key: value for key, value in stop.given().items() if is_tolerance(key)}
+
+    stops = {_own_stop(problem, solver, shared) for problem, solvers in plan for solver in solvers}
+    return any(tolerances(stop) != tolerances(updated_stop(stop, shared.stop_override)) for stop in stops)
+
+
 def _cells(problem: Entry, solvers: list[Entry], shared: _Shared) -> list[Cell]:
     code = problem.component.code
     runs = []
     for entry, call in solver_calls(solvers):
-        layers = shared.stop, problem.options.get("stop"), entry.options.get("stop"), shared.stop_override
-        stop = reduce(updated_stop, layers, Stop())
+        stop = updated_stop(_own_stop(problem, entry, shared), shared.stop_override)
         _check_stop(stop, code, problem.options.get("stop", shared.stop or shared.root))
         if "tolerance" in entry.component.parameters and "tolerance" not in call.arguments:
             call = _with_tolerance(call, stop, shared.settings)

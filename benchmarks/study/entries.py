@@ -43,6 +43,7 @@ class Entry:
     options: dict[str, Node]  # label, stop, solvers, fallback
     notes: list[str]  # on how it was read, where that may surprise
     base: BaseFolder
+    changed: set[str] = field(default_factory=set)  # the parameters to which `--set` gave other values
     _files: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -59,7 +60,7 @@ class Entry:
         return self._files[repr(path)]
 
     def call(self, arguments: dict[str, Any], default_label: str, distinguishing: set[str]) -> Call:
-        """Return the call with these arguments. A label that the user gave is followed only by the swept parameters."""
+        """Return the call with these arguments. A given label is followed only by the swept and changed parameters."""
         parameters = self.component.parameters
         given = self.options.get("label")
         keys = [key for key in arguments if (len(self.values[key]) > 1 if given else key in distinguishing)]
@@ -72,7 +73,10 @@ class Entry:
             for key, parameter in parameters.items()
             if key != "seed" and isinstance(parameter.default, int | float | str | None)
         }
-        label = " ".join([name, *words.values()])
+        changed = {key: f"{key}={value_text(arguments[key])}" for key in arguments if key in self.changed}
+        if given and changed:  # it may state the value that the config had
+            name = " ".join(word for word in name.split() if word.partition("=")[0] not in changed)
+        label = " ".join([name, *(words | changed).values()]).strip()
         latex = self.options.get("latex")
         names: dict[str, Any] = {
             "group": group,
@@ -181,7 +185,7 @@ class DataSets:
         if self._base.inputs.moved_to(reference):
             file = replace(find(str(path), self._base.folder), name=reference)
         else:
-            file = find(reference, self._base.folder)
+            file = find(reference, self._base.folder_of(reference))
         if file.origin != "scikit-learn":
             is_named = file.origin not in ("file", "stand-in") or not path.is_file()
             self._base.note_data(reference, None if is_named else path, file.sha256, file.content)
@@ -189,7 +193,8 @@ class DataSets:
 
     def program(self, reference: str, collection: Collection | None) -> ProgramFile:
         if collection:
-            file = find_program(reference, self._base.folder, collection, self._base.inputs.moved_to(reference))
+            folder = self._base.folder_of(reference)
+            file = find_program(reference, folder, collection, self._base.inputs.moved_to(reference))
             self._base.note_data(reference, None, file.sha256, file.content)
             return file
         return self._find(reference, partial(find_program, collection=None))

@@ -72,9 +72,13 @@ class BaseFolder:
 
     folder: Path = field(default_factory=Path.cwd)
     inputs: Inputs = field(default_factory=Inputs)
+    typed: frozenset[str] = frozenset()  # references from the command line, which are relative to the working folder
+
+    def folder_of(self, reference: Any) -> Path:
+        return Path.cwd() if str(reference) in self.typed else self.folder
 
     def path(self, reference: Any) -> Path:
-        path = self.inputs.moved_to(str(reference)) or self.folder / Path(reference).expanduser()
+        path = self.inputs.moved_to(str(reference)) or self.folder_of(reference) / Path(reference).expanduser()
         self.inputs.note(path)
         return path
 

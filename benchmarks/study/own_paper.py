@@ -25,6 +25,7 @@ from problems.types import NonNegative
 
 TESTS = ("below", "above", "within")
 MOST_UNMATCHED = 5  # rows that a note names
+CHANGED = "An option changed a parameter or a tolerance, so no published value is shown and no claim is judged."
 _EXAMPLE = "{text: Ours needs less work, column: work, solver: mine, below: tseng}"
 ColumnName = Annotated[str, AfterValidator(number_column)]
 
@@ -212,17 +213,20 @@ def _read_claim(node: Node, paper: OwnPaper, grid: _Grid) -> ClaimSpec:
 
 
 def read_own_paper(
-    keys: dict[str, Node], base: BaseFolder, cells: list[Cell], tuning: Tuning | None, is_whole: bool
+    keys: dict[str, Node], base: BaseFolder, cells: list[Cell], tuning: Tuning | None, is_whole: bool, is_changed: bool
 ) -> OwnPaper:
     """Read `published:` and `claims:` among the `keys`.
 
-    Their names must be those of the `cells`, if these are the config's whole grid.
+    Their names must be those of the `cells`, if these are the config's whole grid. Neither holds for an experiment
+    that `is_changed` by an option.
     """
     given = {
         key: keys[key] for key in ("published", "claims") if key in keys and keys[key].value not in (None, "null", [])
     }
     if not given:
         return OwnPaper()
+    if is_changed:
+        return OwnPaper(notes=(CHANGED,))
     grid = _grid(cells, tuning, is_whole)
     paper = _read_values(given["published"], base, grid) if "published" in given else OwnPaper()
     claims = given["claims"].as_list() if "claims" in given else []
