@@ -54,7 +54,9 @@ def study(runs, traces=None):
     """Return the data of an experiment with these rows, for the tests of verdicts."""
     defaults = {"seed": 0, "repeats": 1, "seconds": 0.0, "data_origin": "", "message": "", "status": "converged"}
     defaults |= {"machine": "first", "threads": 1, "stopped_at_cap": False, "at_rounding": False}
+    defaults |= {"instance": "", "label": "", "departures": (), "setup_seconds": 0.0}
     runs = pd.DataFrame([defaults | {"run": f"r{i}", "stopped_on_change": False} | row for i, row in enumerate(runs)])
+    runs = runs.assign(paper_label=runs["label"], cpu_seconds=runs.get("total_seconds", 0.0))
     return Results(runs, pd.DataFrame({"run": []}) if traces is None else traces, pd.DataFrame())
 
 

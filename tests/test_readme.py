@@ -42,14 +42,15 @@ def test_the_readmes_counts_of_solved_programs_are_the_stored_ones():
 
 
 def test_the_readmes_rows_of_table_1_are_the_stored_ones():
-    table = layout_items(load_results(REFERENCE / "afbf_table1"))[0]
-    rows = {row[2].removeprefix("† "): row for row in table.rows if row[:2] == ["1000", "1000"]}
+    table, ours = layout_items(load_results(REFERENCE / "afbf_table1"))
+    header = [*table.header, *ours.header]
+    rows = {more[2]: row + more for row, more in zip(table.rows, ours.rows, strict=True) if row[:2] == ["1000", "1000"]}
     search = "Tseng, inferred search"
     printed = "Tseng as printed"
     shown = [("AFBF", "ITER"), (search, "ITER"), (search, "LSE"), (printed, "Work")]
     shown += [("Tseng, warm search", "Work")]
     for m in ("250", "500"):
-        cells = [m, *(rows[m][table.header.index(column)] for column in shown)]
+        cells = [m, *(rows[m][header.index(column)] for column in shown)]
         assert f"| {' | '.join(cells)} |" in README
 
 

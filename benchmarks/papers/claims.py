@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from benchmarks.analysis.rows import instance_seeds
 from benchmarks.analysis.verdicts import WITHOUT_A_VERDICT, qualified, verdict
 from benchmarks.digits import span
 from benchmarks.papers.declaration import Check, Claim, Paper
+from benchmarks.papers.setting import is_changed, with_departures
 from benchmarks.results.model import Results
 from benchmarks.results.names import CLAIMS
 
@@ -84,11 +86,12 @@ def _row(claim: Claim, studies: Mapping[str, Results]) -> dict[str, str]:
     findings = _findings(claim.check, claim.experiments, studies)
     word = verdict(findings, claim.share)
     rows = tally(findings)
-    if claim.caveat and word not in WITHOUT_A_VERDICT:
+    if claim.caveat:
         others = _findings(claim.caveat.check, claim.caveat.experiments, studies)
         otherwise = verdict(others, claim.share)
         word = qualified(word, otherwise, claim.caveat.condition)
-        rows += f"; {claim.caveat.otherwise}: {otherwise if otherwise == 'not run' else tally(others)}"
+        if {word, otherwise} != {"not run"}:
+            rows += f"; {claim.caveat.otherwise}: {otherwise if otherwise == 'not run' else tally(others)}"
     figures = _figures(claim, findings, present)
     return {
         "claim": claim.text,
@@ -107,7 +110,16 @@ def _row(claim: Claim, studies: Mapping[str, Results]) -> dict[str, str]:
     }
 
 
+def _unchanged(data: Results) -> Results:
+    """Leave out the changed runs with their other seeds, so that no mean is taken over the easy seeds alone."""
+    runs = with_departures(data.runs)
+    is_left_out = is_changed(runs).groupby([runs["instance"], runs["label"]]).transform("any")
+    return replace(data, runs=runs[~is_left_out], tuning=data.tuning and _unchanged(data.tuning))
+
+
 def verdicts(papers: Sequence[Paper], studies: Mapping[str, Results]) -> pd.DataFrame:
+    """Judge the claims on those runs that have the paper's setting."""
+    studies = {name: own for name, data in studies.items() if len((own := _unchanged(data)).runs)}
     rows = [{"paper": paper.name} | _row(claim, studies) for paper in papers for claim in paper.claims]
     return pd.DataFrame(rows, columns=COLUMNS)
 

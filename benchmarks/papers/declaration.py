@@ -26,10 +26,17 @@ class Experiment:
 
 
 class Layout(NamedTuple):
-    """A paper's table or figure, and the problems whose runs it draws."""
+    """A paper's table or figure, and the problems whose runs it draws.
+
+    Attributes:
+        keys: The problems' parameters that name its rows or panels. Another value of one is another row.
+        name_of: It gives the paper's name for a label of the config.
+    """
 
     draw: Callable[[Results], Iterable[Item]]
     problems: tuple[str, ...]
+    keys: tuple[str, ...] = ()
+    name_of: Callable[[str], str] = str
 
 
 Check = Callable[[Results], Iterable[Finding]]  # one finding for each of the paper's rows, whether it was run or not

@@ -1,31 +1,55 @@
 """Which runs are a paper's own methods, and which were added beside them."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
+from benchmarks.analysis.reference_rows import is_reference
 from benchmarks.analysis.rows import instance_seeds, where
+from benchmarks.papers.setting import change_words, with_departures
+from benchmarks.reports.content import Table
 from benchmarks.reports.note import caution
 
 NOT_RUN_ROWS = caution("Not run: {missing} of the paper's {total} {what}. The paper scale has them all.")
 
 
-def with_methods(runs: pd.DataFrame, methods: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
-    """Add the column `method`: the paper's name for the runs that meet its conditions, and else the label.
+def with_methods(runs: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
+    """Add the column `method`: the paper's name for a run's solver, and else its label.
 
-    Where several labels meet them on one instance, as with stored baselines, the first has the paper's name.
+    The `names` are by the labels of the paper's config. Where several labels are nearest to one of those on an
+    instance, as with stored baselines or a sweep, the first has the paper's name.
     """
-    names = runs["label"].mask(runs["label"].isin(list(methods)), runs["label"] + " (added)")
-    for name, conditions in methods.items():
-        rows = where(runs, conditions)
-        is_first = rows["label"] == rows.groupby("instance_id")["label"].transform("first")
-        names[rows.index[is_first]] = name
-    return runs.assign(method=names)
+    runs = with_departures(runs)
+    methods = runs["label"].mask(runs["label"].isin(list(names.values())), runs["label"] + " (added)")
+    for label, name in names.items():
+        rows = where(runs, {"paper_label": label})
+        is_first = rows["label"] == rows.groupby(["instance_id", is_reference(rows)])["label"].transform("first")
+        methods[rows.index[is_first]] = name
+    return runs.assign(method=methods)
+
+
+def heading(method: str, runs: pd.DataFrame) -> str:
+    """Return the name of a `method`, followed by those of its changed parameters that the name does not show."""
+    changes = " ".join(change_words(where(runs, {"method": method}), "solver.")).split()
+    return " ".join([method, *(word for word in dict.fromkeys(changes) if word not in method.split())])
+
+
+def renaming(names: Mapping[str, str]) -> Callable[[str], str]:
+    return lambda label: names.get(label, label)
 
 
 def added(names: pd.Series, known: Iterable[str]) -> list[str]:
     return [name for name in names.unique() if name not in set(known)]
+
+
+def split_table(table: Table, count: int, title: str, notes: list[str]) -> list[Table]:
+    """Return the paper's `table`, and below it one with its last `count` columns, which are our additions."""
+    keys, end = table.text_columns, len(table.header) - count
+    theirs = replace(table, header=table.header[:end], rows=[row[:end] for row in table.rows])
+    header = [*table.header[:keys], *table.header[end:]]
+    rows = [row[:keys] + row[end:] for row in table.rows]
+    return [theirs, Table(f"{table.name}_further", title, header, rows, notes, keys)] if count else [table]
 
 
 def not_run_note(missing: int, total: int, what: str = "rows") -> list[str]:

@@ -8,14 +8,17 @@ import pandas as pd
 from benchmarks.analysis.cases import attempted_runs
 from benchmarks.analysis.reference_rows import is_reference
 from benchmarks.reports.cautions import unavailable_notes
+from benchmarks.reports.cells import NOT_RUN
 from benchmarks.reports.charts import Chart, Panel
-from benchmarks.reports.content import Heading, Item, Picture, StoredCell, Table
+from benchmarks.reports.content import Heading, Item, Picture, StoredCell, Table, UnrunCell
 from benchmarks.reports.note import NoteKind, caution, is_caution
 
 STORED_CELLS = caution(
-    "Stored: the values in italics were not run here, but come from the reference run. They enter no verdict of this "
-    "run. Their times are from another machine, so do not set them against this run's. A row that ran here with other "
-    "seeds or settings stands above the stored one."
+    "Stored: the values in italics come from the reference run, on another machine, and enter no verdict of this run."
+)
+OTHER_SEEDS = caution(
+    "This run has other random instances than the reference run, {own} against {stored}. Their rows therefore stand "
+    "apart, and can differ widely."
 )
 STORED_PANELS = caution(
     "Stored: the panels marked so were not run here, but come from the reference run, on another machine. They enter "
@@ -24,6 +27,7 @@ STORED_PANELS = caution(
 IN_REFERENCE = NoteKind("In the reference run: {note}")
 IN_REFERENCE_CAUTION = caution(IN_REFERENCE.wording)
 STORED = " (stored)"  # it ends a title
+_OWN = "this run"
 
 
 def is_stored(rows: pd.DataFrame) -> bool:
@@ -32,6 +36,8 @@ def is_stored(rows: pd.DataFrame) -> bool:
 
 def marked(cells: Iterable[str], rows: pd.DataFrame) -> list[str]:
     """Return the `cells` that show these `rows`."""
+    if attempted_runs(rows).empty:
+        return list(map(UnrunCell, cells))
     return list(map(StoredCell, cells) if is_stored(rows) else cells)
 
 
@@ -55,22 +61,23 @@ def notes_by_origin(notes_on: Callable[[pd.DataFrame], Iterable[str]], runs: pd.
     return ours + [(IN_REFERENCE_CAUTION if is_caution(note) else IN_REFERENCE)(note=note) for note in theirs]
 
 
-def _source(cells: Sequence[bool]) -> str:
-    return "stored" if all(cells) else "partly stored" if any(cells) else "this run"
+def _source(cells: Sequence[str]) -> str:
+    is_stored = [isinstance(cell, StoredCell) for cell in cells if not isinstance(cell, UnrunCell)]
+    return NOT_RUN if not is_stored else "stored" if all(is_stored) else "partly stored" if any(is_stored) else _OWN
 
 
 def with_sources(item: Item) -> Item:
     """Say in the `item` what is stored. One that shows nothing stored loses its notes on the reference run."""
     if isinstance(item, Table):
-        marks = [[isinstance(cell, StoredCell) for cell in row] for row in item.rows]
+        sources = list(map(_source, item.rows))
     else:
         panels = item.figure.panels if isinstance(item.figure, Chart) else ()
-        marks = [[panel.is_stored] for panel in panels if isinstance(panel, Panel)]
-    if not any(map(any, marks)):
-        own = [note for note in item.notes if getattr(note, "kind", None) not in (IN_REFERENCE, IN_REFERENCE_CAUTION)]
-        return replace(item, notes=own)
-    title = item.title + STORED * all(map(all, marks))
+        sources = ["stored" if panel.is_stored else _OWN for panel in panels if isinstance(panel, Panel)]
+    if set(sources) <= {_OWN, NOT_RUN}:
+        on_reference = (IN_REFERENCE, IN_REFERENCE_CAUTION, OTHER_SEEDS)
+        return replace(item, notes=[note for note in item.notes if getattr(note, "kind", None) not in on_reference])
+    title = item.title + STORED * (set(sources) <= {"stored", NOT_RUN})
     if isinstance(item, Picture):
         return replace(item, title=title, notes=[STORED_PANELS(), *item.notes])
-    rows = [[*row, _source(cells)] for row, cells in zip(item.rows, marks, strict=True)]
+    rows = [[*row, source] for row, source in zip(item.rows, sources, strict=True)]
     return replace(item, title=title, header=[*item.header, "From"], rows=rows, notes=[STORED_CELLS(), *item.notes])

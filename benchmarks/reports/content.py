@@ -15,6 +15,10 @@ class StoredCell(str):
     """A cell from the reference run, which is shown in italics."""
 
 
+class UnrunCell(str):
+    """A cell for which nothing ran."""
+
+
 @dataclass
 class Table:
     """A table of a report. Every cell is plain text."""
@@ -32,7 +36,6 @@ class Table:
     keys: list[str] = field(default_factory=list)  # a name for each row, by which --watch finds it in the last table
     own_rows: set[int] = field(default_factory=set)  # those of the user's solvers, which the page marks
     first_rows: int = 100  # how many the page shows until the reader asks for more
-    added_from: int | None = None  # in a paper's table, the first of the columns that the paper does not have
     writes_notes: bool = True  # in its files; the page always has them
     tracebacks: dict[str, str] = field(default_factory=dict)  # by their titles; the page has them below the table
 

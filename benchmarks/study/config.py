@@ -155,13 +155,14 @@ def read_study(
     perturb: Mapping[str, Any] | None = None,
     set: Mapping[str, Any] | None = None,
     is_local: bool = True,
+    has_data: bool = True,
     only_added: bool = False,
     inputs: Inputs | None = None,
 ) -> Study:
     """Check a config and expand it into cells. The options are those of `splitbench.run`.
 
-    With `only_added`, the `added` solvers take the place of those under `solvers:`. The `inputs` take note of
-    every file that is read.
+    With `only_added`, the `added` solvers take the place of those under `solvers:`. Unless it `has_data`, no data
+    set is sought, and all count as unavailable. The `inputs` take note of every file that is read.
     """
     inputs = inputs or Inputs()
     root, folder, name = _open(config, inputs)
@@ -182,7 +183,7 @@ def read_study(
         seeds = seeds[: Parameter(Count).convert(from_python(max_seeds, "the options", "max_seeds"))]
     tuning = read_tuning(keys["tune"], seeds) if "tune" in keys and keys["tune"].value not in (None, "null") else None
     override = None if stop is None else from_python(stop, "the options", "stop")
-    shared = _Shared(seeds, settings, DataSets(base), is_local, root, keys.get("stop"), override)
+    shared = _Shared(seeds, settings, DataSets(base, has_data), is_local, root, keys.get("stop"), override)
     name = TEXT.convert(keys["name"]) if "name" in keys else name
     report = _report(keys["report"], reports) if "report" in keys else ""
 

@@ -175,12 +175,15 @@ def solver_calls(entries: list[Entry]) -> list[tuple[Entry, Call]]:
 class DataSets:
     """The data sets of one config, each found and read once."""
 
-    def __init__(self, base: BaseFolder) -> None:
+    def __init__(self, base: BaseFolder, is_sought: bool = True) -> None:
         self._base = base
+        self._is_sought = is_sought
         self._found: dict[tuple[Any, ...], tuple[DataFile, Dataset] | UnavailableError] = {}
 
     def _find(self, reference: str, find: Callable[[str, Path], Found]) -> Found:
         """Return the file that `find` gives for a reference and a folder, and note it for a rerun."""
+        if not self._is_sought:
+            raise UnavailableError(f"{reference} was not sought")
         path = self._base.path(reference)
         if self._base.inputs.moved_to(reference):
             file = replace(find(str(path), self._base.folder), name=reference)

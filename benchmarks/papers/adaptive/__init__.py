@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from benchmarks.papers.adaptive import figures, first_steps, standings
-from benchmarks.papers.adaptive.panels import FIGURES, FISTA, OTHER_SCALES, OTHER_WEIGHTS
+from benchmarks.papers.adaptive.panels import FIGURES, FISTA, OTHER_SCALES, OTHER_WEIGHTS, PANEL_KEYS
 from benchmarks.papers.adaptive.standings import against
 from benchmarks.papers.declaration import Caveat, Check, Claim, Experiment, Layout, Paper
 
@@ -27,12 +27,12 @@ EXPERIMENTS = (
     Experiment("adaptive_first_steps", "Adaptive: other first steps"),
 )
 LAYOUTS = {
-    f"adaptive_figure{name}{ending}": Layout(partial(draw, figure), figure.problems)
+    f"adaptive_figure{name}{ending}": Layout(partial(draw, figure), figure.problems, PANEL_KEYS)
     for name, _, figure, draw in _IN_BOTH_SETTINGS
     for ending in _SETTINGS
 } | {
-    "adaptive_figure4": Layout(figures.figure4, ("logistic", "dual_svm", "sqrt_lasso")),
-    "adaptive_first_steps": Layout(first_steps.table, FIGURES[1].problems + FIGURES[3].problems),
+    "adaptive_figure4": Layout(figures.figure4, ("logistic", "dual_svm", "sqrt_lasso"), PANEL_KEYS),
+    "adaptive_first_steps": Layout(first_steps.table, FIGURES[1].problems + FIGURES[3].problems, PANEL_KEYS),
 }
 
 _GRADIENT_METHODS = ("PGM", "PGM-ls", "Nesterov", "aGRAAL", "adaPGM-MM")

@@ -33,6 +33,7 @@ _SHOWN_IF_OTHER = {
     "lad": ("problem.weight", "λ", 10),
     "sqrt_lasso": ("problem.weight", "λ", 10),
 }
+PANEL_KEYS = ("data", "m", "n")
 _COSTS = {
     "operator_evals": "gradient evaluations",
     "linear_ops": "products with A and its transpose",

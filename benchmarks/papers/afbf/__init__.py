@@ -4,6 +4,7 @@ from functools import partial
 
 from benchmarks.papers.afbf import figure1, rates, table1, table2
 from benchmarks.papers.declaration import Caveat, Experiment, Layout, Paper, claims_on
+from benchmarks.papers.methods import renaming
 
 EXPERIMENTS = (
     Experiment("afbf_table1", "AFBF: Table 1", is_headline=True),
@@ -14,10 +15,10 @@ EXPERIMENTS = (
 )
 _EXAMPLES = ("pseudo_monotone", "norm_power", "minimax", "quadratic_fractional", "holder_regression")
 LAYOUTS = {
-    "afbf_table1": Layout(table1.table1, ("qcqp",)),
-    "afbf_table2": Layout(table2.table2, ("mkl_svm",)),
-    "afbf_figure1": Layout(figure1.figure1, ("linear_fractional",)),
-    "afbf_rates": Layout(rates.rates, _EXAMPLES),
+    "afbf_table1": Layout(table1.table1, ("qcqp",), ("n", "p", "m"), renaming(table1.METHODS)),
+    "afbf_table2": Layout(table2.table2, ("mkl_svm",), ("data", "m"), renaming(table2.METHODS)),
+    "afbf_figure1": Layout(figure1.figure1, ("linear_fractional",), ("eta", "start"), renaming(figure1.METHODS)),
+    "afbf_rates": Layout(rates.rates, _EXAMPLES, ("q",), renaming({"afbf": "AFBF"})),
 }
 
 _TIMES = "rival's time / AFBF's"

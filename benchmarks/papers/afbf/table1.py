@@ -1,18 +1,20 @@
 """Table 1: synthetic QCQPs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
+from benchmarks.analysis.cases import times_compare
 from benchmarks.analysis.findings import Finding, cheaper, faster, near
-from benchmarks.analysis.reference_rows import lines, same_origin
-from benchmarks.analysis.rows import mean, where
+from benchmarks.analysis.reference_rows import is_reference, lines, same_origin
+from benchmarks.analysis.rows import instance_seeds, mean, where
 from benchmarks.digits import number, span
 from benchmarks.papers.declaration import published
-from benchmarks.papers.methods import added, not_run_note, seed_note, with_methods
-from benchmarks.papers.stored_marks import marked_columns, notes_by_origin
+from benchmarks.papers.methods import added, heading, not_run_note, seed_note, with_methods
+from benchmarks.papers.reference import stored_runs
+from benchmarks.papers.setting import change_words, comparable_figures, is_changed
+from benchmarks.papers.stored_marks import marked_columns
 from benchmarks.reports.cells import beside, entry
 from benchmarks.reports.content import Heading, Item, Table
 from benchmarks.reports.note import caution
@@ -22,61 +24,57 @@ AFBF = "AFBF"
 INFERRED = "Tseng, inferred search"
 PRINTED = "Tseng as printed"
 WARM = "Tseng, warm search"
-_TSENG = {"solver": "tseng", "solver.theta": 0.995, "solver.shrink": 0.5, "solver.initial_step": 1}
-_TSENG |= {"solver.epsilon": None, "solver.step": None, "solver.delta": None}
-METHODS: dict[str, dict[str, Any]] = {
-    AFBF: {"solver": "afbf", "solver.alpha": 0.99, "solver.max_step": None},
-    INFERRED: _TSENG | {"solver.search": "squared", "solver.growth": None},
-    PRINTED: _TSENG | {"solver.search": ("geometric", None), "solver.growth": None},
-    WARM: _TSENG | {"solver.search": "geometric", "solver.growth": 1.1},
-}
-PER_COLUMN = 5
-DENSITY = "five entries per column"
+METHODS = {"afbf": AFBF, "tseng search=squared": INFERRED, "tseng": PRINTED, "tseng growth=1.1": WARM}
 COUNT_TOLERANCE = 0.2  # our random draws differ from the authors', so a count may differ by this share
 FITTED = ((1000, 1000, 250), (1000, 500, 250))
 WITHOUT_TSENG = (1000, 500, 2000)  # the row for which the paper has no figure of Tseng's method
-BRACKETS = caution(
-    "Published values are in brackets. CPU is seconds, set-up included; theirs are from another machine."
-)
+BRACKETS = "Published values are in brackets. CPU is processor time in seconds, and theirs is from another machine."
+LEGEND = caution(BRACKETS + " LSE counts line-search trials.{more}")
+OTHER_MACHINE = " ‡ marks a time from another machine than AFBF's in that row."
 TWO_INFERRED = caution(
-    "Two settings are inferred from the paper's numbers: the density, fitted on the rows marked †, and Tseng's "
-    "search, fitted on the first row and on the trials per iteration of all rows."
+    "The paper leaves out two settings, which are inferred from its numbers. Rᵢ has five entries per column, which was "
+    "fitted on the rows marked †. Tseng's search squares β after each rejection, which was fitted on the first row "
+    "and on LSE / ITER. The other rows are predictions."
 )
-LEAD_DEPENDS = caution("The lead depends on Tseng's line search. Its work over AFBF's is {names:;}.")
-OTHER_DENSITY = caution(f"These instances have {{density}}. The published counts fit {DENSITY}, so expect no match.")
-INFERRED_NOTES = [
-    TWO_INFERRED(),
-    "The paper states neither setting, and we have not seen the authors' code. First, Rᵢ has five entries per column "
-    "on average, so no Qᵢ is definite. The rows without † are predictions.",
-    "Second, the inferred search squares β after each rejection, which gives the six trials per iteration of every "
-    "published row. Tseng as printed multiplies the step by β.",
-]
+LEAD_DEPENDS = caution(
+    "AFBF's lead depends on Tseng's line search: {where}Tseng's work over AFBF's is {inferred} with the inferred "
+    "search, {printed} as printed, and {warm} with a warm search."
+)
+BEYOND_THE_PAPER = caution(
+    f"Tseng was not run at {WITHOUT_TSENG}, where the paper has no figure: it took over 5 hours."
+)
+TSENG_LEFT = caution("Tseng was not run at {names}, since it takes long there. The paper scale runs it.")
+_PAPERS_COLUMNS = {
+    AFBF: {"ITER": "afbf_iterations", "CPU": "afbf_seconds"},
+    INFERRED: {"ITER": "tseng_iterations", "LSE": "tseng_trials", "CPU": "tseng_seconds"},
+}
+_OUR_COLUMNS = {AFBF: (), INFERRED: ("Work",), PRINTED: ("ITER", "LSE", "CPU", "Work"), WARM: ("ITER", "Work")}
+_ADDITIONS = {
+    PRINTED: "Tseng as printed multiplies the step by β after each rejection.",
+    WARM: "The warm search starts from 1.1 times the last step.",
+    "auto": "auto is splitbench's own solver.",
+}
+Size = tuple[int, int, int]
 
 
-def _density(row: dict[str, Any]) -> str:
-    n = row["problem.n"]
-    p = row["problem.p"] if pd.notna(row["problem.p"]) else n
-    share = row["problem.per_column"] / p if pd.notna(row.get("problem.per_column")) else row["problem.density"]
-    if share == PER_COLUMN / p:
-        return DENSITY
-    if pd.isna(share) or share == 2 / n:
-        return "the density 2/n"
-    return f"the density {share:g}" if pd.notna(row["problem.density"]) else f"{share * p:g} entries per column"
+def in_cpu_time(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return the `runs` with their processor time as their time, since that is what the paper reports."""
+    return runs.assign(total_seconds=runs["cpu_seconds"] + runs["setup_seconds"].fillna(0), repeats=1)
 
 
 def _described(runs: pd.DataFrame) -> pd.DataFrame:
-    runs = with_methods(where(runs, {"problem": "qcqp"}), METHODS)
-    records = runs.to_dict("records")
-    heights = runs["problem.p"].fillna(runs["problem.n"]) if records else []
-    sizes = [(int(row["problem.n"]), int(p), int(row["problem.m"])) for row, p in zip(records, heights, strict=True)]
-    return runs.assign(size=pd.Series(sizes, runs.index, object), density=[_density(row) for row in records])
+    runs = with_methods(in_cpu_time(where(runs, {"problem": "qcqp"})), METHODS)
+    sides = (
+        runs.reindex(columns=["problem.n", "problem.p", "problem.m"]).astype(float).ffill(axis=1)
+    )  # p is n if absent
+    return runs.assign(size=pd.Series([tuple(map(int, row)) for row in sides.to_numpy()], runs.index, object))
 
 
-def _published() -> dict[tuple[int, int, int], dict[str, float]]:
+def _published() -> dict[Size, dict[str, float]]:
     return {(row["n"], row["p"], row["m"]): row for row in published(__file__, "table1").to_dict("records")}
 
 
-def _of_size(runs: pd.DataFrame, size: tuple[int, int, int]) -> pd.DataFrame:
+def _of_size(runs: pd.DataFrame, size: Size) -> pd.DataFrame:
     return runs.loc[[own == size for own in runs["size"]]]
 
 
@@ -84,86 +82,96 @@ def _relative_work(runs: pd.DataFrame, method: str) -> float:
     return mean(where(runs, {"method": method}), "work") / mean(where(runs, {"method": AFBF}), "work")
 
 
-def _summary(runs: pd.DataFrame) -> list[str]:
-    """Say how the counts compare with the published ones, and, apart from that, what AFBF's lead rests on."""
-    rows = [(theirs, _of_size(runs, size)) for size, theirs in _published().items()]
-    counts = [
-        mean(where(own, {"method": method}), "iterations") / theirs[column]
-        for theirs, own in rows
-        for method, column in ((AFBF, "afbf_iterations"), (INFERRED, "tseng_iterations"))
-    ]
-    searches = {INFERRED: "with the inferred search", PRINTED: "as printed", WARM: "with a warm search"}
-    works = {words: span((_relative_work(own, method) for _, own in rows), 2) for method, words in searches.items()}
-    notes = []
-    if span(counts):
-        notes.append(
-            f"The counts: with the inferred settings, our iterations are {span(counts)} of the published ones."
-        )
-    return notes + LEAD_DEPENDS.naming(f"{work} {words}" for words, work in works.items() if work)
+def _lead_depends(runs: pd.DataFrame) -> str:
+    """Say what AFBF's lead rests on: by the table's own rows if they show it, and else by the reference run."""
+
+    def works(runs: pd.DataFrame) -> dict[str, str]:
+        searches = {"inferred": INFERRED, "printed": PRINTED, "warm": WARM}
+        rows = [_of_size(runs, size) for size in _published()]
+        return {key: span((_relative_work(row, method) for row in rows), 2) for key, method in searches.items()}
+
+    own = runs[~is_reference(runs) & ~is_changed(runs)]
+    if set(own["size"]) == set(runs["size"]) and all((found := works(own)).values()):
+        return LEAD_DEPENDS(where="", **found)
+    stored = Results(stored_runs("afbf_table1")).runs
+    return LEAD_DEPENDS(where="in the reference run, ", **works(_described(stored)))
 
 
-def _cells(
-    line: pd.DataFrame, runs: pd.DataFrame, method: str, prefix: str, theirs: dict[str, float]
-) -> dict[Heading, str]:
-    """Return a method's columns in one `line` of the `runs`. `prefix` names the published figures beside them."""
-    own = where(line, {"method": method})
-    cells = {"ITER": beside(entry(own, "iterations"), theirs.get(f"{prefix}_iterations"))}
-    if method in (INFERRED, PRINTED):
-        cells["LSE"] = beside(entry(own, "line_search_evals"), theirs.get(f"{prefix}_trials"))
-    if method != WARM:  # it is judged by its work
-        cells["CPU"] = beside(entry(own, "total_seconds"), theirs.get(f"{prefix}_seconds"))
-    if method != AFBF:
-        cells["Work"] = number(_relative_work(same_origin(runs, own), method) if len(own) else None, 2)
-    return marked_columns({(method, column): text for column, text in cells.items()}, own)
+def _cell(column: str, own: pd.DataFrame, runs: pd.DataFrame) -> str:
+    """Return a `column` of one method's `own` runs, among the `runs` of their size."""
+    peers = same_origin(runs, own)
+    if column == "Work":
+        return entry(own, "work", lambda _: number(_relative_work(peers, own["method"].iloc[0]), 2))
+    if column == "CPU":
+        mark = "" if times_compare(pd.concat([own, where(peers, {"method": AFBF})])) else " ‡"
+        return entry(own, "total_seconds", lambda seconds: number(seconds) + mark)
+    return entry(own, {"ITER": "iterations", "LSE": "line_search_evals"}[column])
 
 
-def _table(runs: pd.DataFrame, density: str, name: str) -> Table:
-    is_inferred = density == DENSITY
+def _table(
+    name: str,
+    title: str,
+    runs: pd.DataFrame,
+    columns: Mapping[str, Mapping[str, str]],
+    is_fitted: Callable[[Size], bool],
+) -> Table:
+    """Tabulate these `columns` of each method. A column names the published figure that stands beside it, if any."""
     theirs = _published()
-    prefixes = {AFBF: "afbf", INFERRED if is_inferred else PRINTED: "tseng"}
-    methods = [method for method in METHODS if method in prefixes or method in set(runs["method"])]
-    methods += added(runs["method"], METHODS)
-    sizes = [size for size in dict.fromkeys([*theirs, *runs["size"]]) if size in set(runs["size"])]
+    headings = {method: heading(method, runs) for method in columns}
     rows = []
-    for size in sizes:
-        for line in lines(_of_size(runs, size)):
+    for size in (size for size in dict.fromkeys([*theirs, *runs["size"]]) if size in set(runs["size"])):
+        here = _of_size(runs, size)
+        for line in lines(here):
             row: dict[Heading, str] = dict(zip("npm", map(str, size), strict=True))
-            if is_inferred and size in FITTED:
-                row["m"] = f"† {row['m']}"
-            for method in methods:
-                row |= _cells(line, _of_size(runs, size), method, prefixes.get(method, ""), theirs.get(size, {}))
-            rows.append(marked_columns(row, line))
+            row["m"] = "† " * is_fitted(size) + row["m"]
+            for method, keys in columns.items():
+                own = where(line, {"method": method})
+                figures = comparable_figures(theirs.get(size, {}), own if len(own) else line)
+                cells = {column: beside(_cell(column, own, here), figures.get(key)) for column, key in keys.items()}
+                row |= marked_columns({(headings[method], column): text for column, text in cells.items()}, own)
+            rows.append(marked_columns(row, where(line, {"method": tuple(columns)})))
+    return Table(name, title, list(rows[0]), [list(row.values()) for row in rows], [], 0, has_times=True)
 
-    def notes_on(runs: pd.DataFrame) -> list[str]:
-        legend = f"{seed_note(runs)} LSE counts line-search trials. Work is evaluations of F, over AFBF's."
-        return [*(_summary(runs) if is_inferred else ()), BRACKETS(), legend]
 
-    title = "AFBF paper, Table 1: synthetic QCQPs" + ("" if is_inferred else f", at {density}")
-    notes = notes_by_origin(notes_on, runs) + (INFERRED_NOTES if is_inferred else [OTHER_DENSITY(density=density)])
-    if WITHOUT_TSENG in sizes:
-        notes.append(f"The paper gives no figure for Tseng at {WITHOUT_TSENG}, which took it over five hours.")
-    if WARM in methods:
-        notes.append(
-            "The warm search starts from 1.1 times the last step. It is our addition, and is not in the paper."
-        )
-    if "auto" in methods:
-        notes.append("auto is splitbench's default solver, and is not in the paper.")
-    notes += not_run_note(len(set(theirs) - set(sizes)), len(theirs))
-    ours = [key for key in rows[0] if isinstance(key, tuple) and (key[0] not in prefixes or key[1] == "Work")]
-    header = sorted(rows[0], key=ours.__contains__)
-    cells = [[row[key] for key in header] for row in rows]
-    return Table(name, title, header, cells, notes, 0, has_times=True, added_from=len(header) - len(ours))
+def _machine_mark(table: Table) -> str:
+    return OTHER_MACHINE if any("‡" in cell for row in table.rows for cell in row) else ""
+
+
+def _papers_table(runs: pd.DataFrame) -> Table:
+    has_density = not change_words(runs, "problem.").any()
+    title = "AFBF paper, Table 1: synthetic QCQPs"
+    table = _table("table1", title, runs, _PAPERS_COLUMNS, lambda size: has_density and size in FITTED)
+    seeds = f" {seed_note(runs)}" if len(instance_seeds(runs)) > 1 else ""
+    table.notes = [_lead_depends(runs), LEGEND(more=seeds + _machine_mark(table))]
+    table.notes += [TWO_INFERRED()] if has_density else []
+    sizes = [size for size in _published() if size in set(runs["size"])]
+    with_tseng = set(where(runs, {"method": INFERRED})["size"])
+    left = [size for size in sizes if with_tseng and size not in with_tseng]
+    table.notes += [BEYOND_THE_PAPER()] if WITHOUT_TSENG in left else []
+    table.notes += TSENG_LEFT.naming(str(size) for size in left if size != WITHOUT_TSENG)
+    table.notes += not_run_note(len(_published()) - len(sizes), len(_published()))
+    return table
+
+
+def _additions(runs: pd.DataFrame) -> Iterator[Table]:
+    methods = [method for method in _OUR_COLUMNS if method != AFBF and method in set(runs["method"])]
+    methods += added(runs["method"], _OUR_COLUMNS)
+    columns = {method: dict.fromkeys(_OUR_COLUMNS.get(method, ("ITER", "CPU", "Work")), "") for method in methods}
+    if columns:
+        title = "Beside Table 1: the work, other searches and further solvers"
+        table = _table("table1_further", title, runs, columns, lambda _: False)
+        legend = f"None of this is in the paper. Work is evaluations of F, over AFBF's.{_machine_mark(table)}"
+        yield replace(table, notes=[legend, *(note for method, note in _ADDITIONS.items() if method in methods)])
 
 
 def table1(data: Results) -> Iterator[Item]:
-    """Yield one table for each density, with the inferred density first."""
     runs = _described(data.runs)
-    for k, density in enumerate(sorted(runs["density"].unique(), key=lambda name: name != DENSITY), 1):
-        yield _table(where(runs, {"density": density}), density, "table1" if k == 1 else f"table1_{k}")
+    yield _papers_table(runs)
+    yield from _additions(runs)
 
 
 def _rows(data: Results) -> Iterator[tuple[dict[str, float], pd.DataFrame, bool]]:
-    runs = where(_described(data.runs), {"density": DENSITY})
+    runs = _described(data.runs)
     return ((theirs, _of_size(runs, size), size in FITTED) for size, theirs in _published().items())
 
 

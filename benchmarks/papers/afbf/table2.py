@@ -10,10 +10,11 @@ from benchmarks.analysis.findings import Finding, cheaper, faster, gain, near
 from benchmarks.analysis.reference_rows import lines, same_origin
 from benchmarks.analysis.rows import all_met_their_rule, instance_seeds, mean, where
 from benchmarks.digits import span
-from benchmarks.papers.afbf.table1 import BRACKETS, WARM
+from benchmarks.papers.afbf.table1 import BRACKETS, WARM, in_cpu_time
 from benchmarks.papers.declaration import published
-from benchmarks.papers.methods import added, not_run_note, with_methods
-from benchmarks.papers.stored_marks import marked, marked_columns, notes_by_origin
+from benchmarks.papers.methods import added, heading, not_run_note, with_methods
+from benchmarks.papers.setting import comparable_figures
+from benchmarks.papers.stored_marks import marked, marked_columns
 from benchmarks.reports.cautions import unavailable_notes
 from benchmarks.reports.cells import beside, data_name, entry
 from benchmarks.reports.content import Heading, Item, Table
@@ -23,27 +24,29 @@ from benchmarks.results.model import Results
 SAME_VARIANCE = 1e-9  # σ² is a point of a grid, so it may differ from the published one only by rounding
 MULTIPLIER_TOLERANCE = 0.05  # the share by which y* may differ from m
 DECIMALS = 9  # a difference of accuracies is rounded, so that two equal ones give exactly zero
-_TSENG = {"solver": "tseng", "solver.theta": 0.99, "solver.shrink": 0.1, "solver.search": ("geometric", None)}
-METHODS: dict[str, dict[str, Any]] = {
-    "AFBF": {"solver": "afbf", "solver.alpha": 0.99, "solver.max_step": None},
-    "Tseng": _TSENG | {"solver.growth": None},
-    "Gurobi": {"solver": "gurobi"},
-}
-FURTHER: dict[str, dict[str, Any]] = {
-    WARM: {"solver": "tseng", "solver.growth": 1.1},
-    "Clarabel": {"solver": "clarabel"},
-}
+METHODS = {"afbf": "AFBF", "tseng": "Tseng", "gurobi": "Gurobi", "tseng growth=1.1": WARM, "clarabel": "Clarabel"}
+IN_THE_PAPER = ("AFBF", "Tseng", "Gurobi")
 SPLITS = 3  # a row with fewer is decided only by a ratio beyond the spread
 SPLIT_SPREAD = 2.0  # the factor by which the split alone moves a ratio of costs
 UNSEEN = "Ovarian"  # the one set that was not at hand when the settings were fitted
+LEGEND = caution(
+    "{brackets}TSA and TSA0 are the test accuracies, in percent, of the learnt kernel and of one with σ² = 7. y* is "
+    "the multiplier of the one kernel that is selected, and should equal m. Each row is a mean over {splits} random "
+    "splits of the data."
+)
+ONE_CLASS = caution("TSA is no better than always predicting the larger class on {names}.")
 STAND_IN = caution(
     "Stand-in: a third party's copy of the set, whose subset and row order are assumed; not the OpenML file."
 )
-NOT_IN_PAPER = caution("Sets from scikit-learn are not in the paper.")
 INFERRED = caution(
     "Inferred from the published σ² and TSA0 of the first five sets: features scaled to [0, 1], a linear grid of σ², "
-    "and the unit trace in TSA0. That last one comes near the published TSA0, but does not explain it."
+    "and a unit trace in TSA0. That last one comes near the published TSA0, but does not explain it."
 )
+_ADDITIONS = {
+    WARM: "The warm search starts from 1.1 times the last step, and halves it.",
+    "Clarabel": "Clarabel is an open interior-point solver, and says nothing of Gurobi.",
+    "auto": "auto is splitbench's own solver.",
+}
 
 
 class Row(NamedTuple):
@@ -69,9 +72,16 @@ class Row(NamedTuple):
         """The runs whose accuracy is reported: AFBF's, or else those of the first solver that finished."""
         return next(filter(all_met_their_rule, map(self.of, ("AFBF", *self.runs["method"].unique()))), self.runs)
 
+    def percent(self, metric: str) -> str:
+        return entry(self.classifier, f"metric.{metric}", "{:.1f}".format)
+
+    @property
+    def key_cells(self) -> dict[Heading, str]:
+        return {"Data": data_name(self.runs), "m": str(self.m)}
+
 
 def _rows(data: Results, with_other_sets: bool = False) -> Iterator[Row]:
-    runs = with_methods(where(data.runs, {"problem": "mkl_svm"}), METHODS | FURTHER)
+    runs = with_methods(in_cpu_time(where(data.runs, {"problem": "mkl_svm"})), METHODS)
     is_cut = runs["problem.max_train"].notna().any()
     theirs = {(row["data"], row["m"]): row for row in published(__file__, "table2").to_dict("records")}
     others = zip(runs["problem.data"], runs["problem.m"], strict=True) if with_other_sets else ()
@@ -80,31 +90,44 @@ def _rows(data: Results, with_other_sets: bool = False) -> Iterator[Row]:
         yield from (Row(name, int(m), {} if is_cut else theirs.get((name, m), {}), line, own) for line in lines(own))
 
 
-def _cells(row: Row, extra: list[str]) -> dict[Heading, str]:
-    def percent(metric: str) -> str:
-        return entry(row.classifier, f"metric.{metric}", "{:.1f}".format)
-
+def _papers_cells(row: Row, headings: dict[str, str]) -> dict[Heading, str]:
     variances = entry(row.classifier, "metric.variance", lambda _: span(row.classifier["metric.variance"], 4))
-    cells: dict[Heading, str] = {
-        "Data": data_name(row.runs),
-        "m": str(row.m),
-        "Majority": percent("majority"),
-        "Standard SVM": percent("tsa0"),
-        "TSA0": beside(percent("tsa0_unit_trace"), row.theirs.get("tsa0")),
-        "TSA": beside(percent("tsa"), row.theirs.get("tsa")),
-        "σ²": beside(variances, row.theirs.get("variance")),
+    theirs = comparable_figures(row.theirs, row.classifier)
+    cells = row.key_cells | {
+        "TSA0": beside(row.percent("tsa0_unit_trace"), theirs.get("tsa0")),
+        "TSA": beside(row.percent("tsa"), theirs.get("tsa")),
+        "σ²": beside(variances, theirs.get("variance")),
     }
-    for method in METHODS:
+    for method, title in headings.items():
         own = row.of(method)
+        theirs = comparable_figures(row.theirs, own if len(own) else row.runs)
         prefix = method.lower()
         multiplier = entry(own, "metric.multiplier", "{:.2f}".format) if all_met_their_rule(own) else "–"
-        seconds = beside(entry(own, "total_seconds"), row.theirs.get(f"{prefix}_seconds"))
-        multiplier = beside(multiplier, row.theirs.get(f"{prefix}_multiplier"))
-        cells |= marked_columns({(method, "CPU"): seconds, (method, "y*"): multiplier}, own)
-    cells |= {(method, "CPU"): _seconds(row, method) for method in extra}
-    return marked_columns(
-        cells | {"f*": entry(row.classifier.nsmallest(1, "seed"), "optimum", "{:.5f}".format)}, row.runs
-    )
+        seconds = beside(entry(own, "total_seconds"), theirs.get(f"{prefix}_seconds"))
+        multiplier = beside(multiplier, theirs.get(f"{prefix}_multiplier"))
+        cells |= marked_columns({(title, "CPU"): seconds, (title, "y*"): multiplier}, own)
+    return marked_columns(cells, row.runs)
+
+
+def _notes(rows: list[Row], runs: pd.DataFrame) -> Iterator[str]:
+    brackets = BRACKETS if any(row.theirs for row in rows) else "CPU is processor time in seconds."
+    yield LEGEND(brackets=f"{brackets} ", splits=span(row.splits for row in rows if all_met_their_rule(row.classifier)))
+    gains = {row.name: -math.inf for row in rows}
+    for row in rows:
+        gain = mean(row.classifier, "metric.tsa") - mean(row.classifier, "metric.majority")
+        gains[row.name] = max(round(gain, DECIMALS), gains[row.name])  # an unknown gain stays unknown
+    yield from ONE_CLASS.naming(name for name, gain in gains.items() if gain <= 0)
+    yield INFERRED()
+    if (runs["data_origin"] == "stand-in").any():
+        yield STAND_IN()
+    yield from unavailable_notes(where(runs, {"method": IN_THE_PAPER}))
+
+
+def _papers_columns(name: str, title: str, rows: list[Row]) -> Table:
+    runs = pd.concat([row.runs for row in rows])
+    cells = [_papers_cells(row, {method: heading(method, runs) for method in IN_THE_PAPER}) for row in rows]
+    notes = list(_notes(rows, runs))
+    return Table(name, title, list(cells[0]), [list(row.values()) for row in cells], notes, has_times=True)
 
 
 def _seconds(row: Row, method: str) -> str:
@@ -119,66 +142,44 @@ def _relative_work(row: Row, method: str) -> str:
     return marked([entry(own, "work", lambda _: ratios or "–")], own)[0]
 
 
-def _further(rows: list[Row], extra: list[str]) -> Table:
-    """Tabulate how far the split moves each row, and the rivals that the paper does not have."""
-    present = {method for row in rows for method in row.runs["method"]}
-    counted = [method for method in ("Tseng", WARM, *extra) if method in present]
-    timed = [method for method in ("AFBF", "Clarabel") if method in present]
-    header: list[Heading] = ["Data", "m", "Splits"]
-    header += [("Work over AFBF's", method) for method in counted] + [("CPU", method) for method in timed]
+def _additions(rows: list[Row]) -> Table:
+    """Tabulate the plain classifiers, f*, how far the split moves each row, and the rivals that the paper lacks."""
+    runs = pd.concat([row.runs for row in rows])
+    extra = added(runs["method"], METHODS.values())
+    counted = [method for method in ("Tseng", WARM, *extra) if method in set(runs["method"])]
+    timed = [method for method in ("Clarabel", *extra) if method in set(runs["method"])]
     cells = []
     for row in rows:
-        costs = [*(_relative_work(row, method) for method in counted), *(_seconds(row, method) for method in timed)]
-        cells.append(marked([data_name(row.runs), str(row.m), str(row.splits), *costs], row.runs))
-    notes = ["Work is evaluations of F, from the least to the greatest ratio over the splits. CPU is mean seconds."]
-    if WARM in present:
-        notes.append("The warm search starts from 1.1 times the last step, and halves it. It is not in the paper.")
-    if "Clarabel" in present:
-        notes.append("Clarabel is an open interior-point solver. It is not in the paper, and says nothing of Gurobi.")
-    return Table(
-        "table2_further",
-        "Beside Table 2: the splits, and further rivals",
-        header,
-        cells,
-        notes,
-        has_times=True,
-    )
-
-
-def _notes(runs: pd.DataFrame) -> Iterator[str]:
-    splits = span(len(instance_seeds(own)) for _, own in runs.groupby(["problem.data", "problem.m"]))
-    yield (
-        f"Each row is a mean over {splits} of the random splits into training and test rows. σ² shows its range, and "
-        "f* is that of the first split."
-    )
-    yield (
-        "Test accuracies are in percent. TSA is that of the learnt kernel. TSA0 is that of one kernel with σ² = 7, "
-        "divided by its trace as the others are; Standard SVM is the same kernel undivided, as a practitioner would "
-        "use it. Majority is the share of the larger class. f* is certified by a duality gap below 1e-6."
-    )
-    yield INFERRED()
-    if (runs["data_origin"] == "stand-in").any():
-        yield STAND_IN()
-    if (runs["data_origin"] == "scikit-learn").any():
-        yield NOT_IN_PAPER()
-    yield from unavailable_notes(runs)
+        own = row.key_cells | {"Splits": str(row.splits)}
+        own |= {("Accuracy", "Majority"): row.percent("majority"), ("Accuracy", "Standard SVM"): row.percent("tsa0")}
+        own["f*"] = entry(row.classifier.nsmallest(1, "seed"), "optimum", "{:.5f}".format)
+        own |= {("Work over AFBF's", heading(method, runs)): _relative_work(row, method) for method in counted}
+        own |= {("CPU", heading(method, runs)): _seconds(row, method) for method in timed}
+        cells.append(marked_columns(own, row.runs))
+    notes = [
+        "None of this is in the paper. Majority is the share of the larger class. Standard SVM has the kernel of TSA0, "
+        "but does not divide it by its trace. f* is that of the first split, certified by a duality gap below 1e-6.",
+        "Work is evaluations of F, from the least to the greatest ratio over the splits.",
+        *(note for method, note in _ADDITIONS.items() if method in counted + timed),
+    ]
+    title = "Beside Table 2: plain classifiers, the work and further solvers"
+    return Table("table2_further", title, list(cells[0]), [list(row.values()) for row in cells], notes, has_times=True)
 
 
 def table2(data: Results) -> Iterator[Item]:
-    extra = added(with_methods(data.runs, METHODS | FURTHER)["method"], METHODS | FURTHER)
-    present = [row for row in _rows(data, with_other_sets=True) if len(row.runs)]
-    rows = [_cells(row, extra) for row in present]
-    title = "AFBF paper, Table 2: multiple-kernel SVM"
+    """Yield the paper's table, its columns for sets that the paper does not have, and our additions."""
+    rows = [row for row in _rows(data, with_other_sets=True) if len(row.runs)]
     cut = data.runs["problem.max_train"].max()
-    if pd.isna(cut):
-        missing = sum(row.runs.empty for row in _rows(data))
-        notes = [BRACKETS(), *not_run_note(missing, len(published(__file__, "table2")))]
-    else:
-        title += f", on at most {cut:.0f} training rows"
-        notes = ["CPU is seconds, set-up included. The paper has no figures for these cut sets."]
-    cells = [list(row.values()) for row in rows]
-    yield Table("table2", title, list(rows[0]), cells, notes + notes_by_origin(_notes, data.runs), has_times=True)
-    yield _further(present, extra)
+    title = "AFBF paper, Table 2: multiple-kernel SVM"
+    theirs, others = [row for row in rows if row.theirs], [row for row in rows if not row.theirs]
+    if theirs:
+        table = _papers_columns("table2", title, theirs)
+        table.notes += not_run_note(sum(row.runs.empty for row in _rows(data)), len(published(__file__, "table2")))
+        yield table
+    if others:
+        kind = "other sets than the paper's" if pd.isna(cut) else f"at most {cut:.0f} training rows"
+        yield _papers_columns("table2_other_sets" if theirs else "table2", f"{title}, on {kind}", others)
+    yield _additions(rows)
 
 
 def speed(rival: str, data: Results) -> Iterator[Finding]:

@@ -4,7 +4,8 @@ from functools import partial
 
 from benchmarks.papers.declaration import Experiment, Layout, Paper, claims_on
 from benchmarks.papers.fbhf import applications, entropy, linear, table5
-from benchmarks.papers.fbhf.labels import with_search
+from benchmarks.papers.fbhf.labels import in_symbols, with_search
+from benchmarks.papers.methods import renaming
 
 EXPERIMENTS = (
     Experiment("fbhf_table1", "FBHF: Table 1"),
@@ -15,12 +16,17 @@ EXPERIMENTS = (
     Experiment("fbhf_applications", "FBHF: applications"),
 )
 LAYOUTS = {
-    "fbhf_table1": Layout(partial(linear.linear_table, 1), ("linear_inequalities",)),
-    "fbhf_table2": Layout(partial(linear.linear_table, 2), ("linear_inequalities",)),
-    "fbhf_table3": Layout(entropy.table3, ("entropy",)),
-    "fbhf_tables34": Layout(entropy.tables, ("entropy",)),
-    "fbhf_table5": Layout(table5.table5, ("entropy",)),
-    "fbhf_applications": Layout(applications.applications, ("obstacle", "hinge_risk", "consensus")),
+    "fbhf_table1": Layout(partial(linear.linear_table, 1), ("linear_inequalities",), name_of=in_symbols),
+    "fbhf_table2": Layout(partial(linear.linear_table, 2), ("linear_inequalities",), name_of=in_symbols),
+    "fbhf_table3": Layout(entropy.table3, ("entropy",), ("level",)),
+    "fbhf_tables34": Layout(entropy.tables, ("entropy",), ("m", "level")),
+    "fbhf_table5": Layout(table5.table5, ("entropy",), ("m",)),
+    "fbhf_applications": Layout(
+        applications.applications,
+        ("obstacle", "hinge_risk", "consensus"),
+        ("n", "data", "graphs"),
+        renaming(applications.METHODS),
+    ),
 }
 
 _CV = "CV dual_step=0.0008"

@@ -25,7 +25,7 @@ OPTIMA = caution(
     "f* comes from another method: an augmented Lagrangian, HiGHS, or least squares. The instances are assumed."
 )
 _PROBLEMS = {"obstacle": "§6.1, obstacle", "hinge_risk": "§6.2, hinge loss", "consensus": "§6.3, consensus"}
-_METHODS = {
+METHODS = {
     "fbhf": "FBHF",
     "fbhf_metric": "Theorem 3.2",
     "fbhf_variable_metric": "Theorem 4.2",
@@ -84,12 +84,12 @@ def applications(data: Results) -> Iterator[Item]:
         n = int(row["problem.n"])
         height = where(data.solutions, {"run": row["run"]})["value"].to_numpy()[: n * n].reshape(n, n)
         title = "FBHF paper, §6.1: a membrane over an obstacle" + STORED * is_stored(first)
-        yield Picture("membrane", title, _membrane(height), [OBSTACLE(method=_METHODS.get(row["label"], row["label"]))])
+        yield Picture("membrane", title, _membrane(height), [OBSTACLE(method=METHODS.get(row["label"], row["label"]))])
     yield from _consensus(data)
     rows = []
     for _, line in grouped_lines(data.runs, ["instance", "label"]):
         for run in line.itertuples():
             values = [number(run.iterations), digits(run.objective), digits(run.optimum), number(run.residual, 2)]
-            rows.append(marked([_instance(run), _METHODS.get(run.label, run.label), run.status, *values], line))
+            rows.append(marked([_instance(run), METHODS.get(run.label, run.label), run.status, *values], line))
     header = ["Instance", "Solver", "Status", "Iterations", "Objective", "f*", "Residual"]
     yield Table("applications", "FBHF paper, §6: applications", header, rows, [OPTIMA()], 3)

@@ -15,8 +15,9 @@ from benchmarks.analysis.rows import all_met_their_rule, instance_seeds, where
 from benchmarks.digits import number
 from benchmarks.measuring.status import Status
 from benchmarks.papers.declaration import published
-from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, digits, residual, search_note, shown
-from benchmarks.papers.methods import added, not_run_note, seed_note
+from benchmarks.papers.fbhf.labels import OUTSIDE, assumed, digits, residual, search_note, shown, with_residuals
+from benchmarks.papers.methods import added, not_run_note, seed_note, split_table
+from benchmarks.papers.setting import comparable_figures
 from benchmarks.papers.stored_marks import marked, notes_by_origin
 from benchmarks.reports.cells import beside, entry
 from benchmarks.reports.content import Item, Table
@@ -71,17 +72,16 @@ def _table3_notes(runs: pd.DataFrame) -> list[str]:
         assumed(),
         search_note(runs),
         *_scipy_note(runs),
-        CHANGE,
         OUTSIDE(),
     ]
 
 
-def _table3(runs: pd.DataFrame, labels: list[str]) -> Table:
-    runs = where(first_seed(runs), {"problem.m": TABLE3_SIZE})
+def _table3(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
+    runs = first_seed(runs)
     rows = []
     for level, label in itertools.product(runs["problem.level"].unique(), labels):
-        theirs = _theirs("table3", {"label": label, "level": level})
         for own in lines(where(runs, {"problem.level": level, "label": label})):
+            theirs = comparable_figures(_theirs("table3", {"label": label, "level": level}), own if len(own) else runs)
             cells = [
                 f"{level:g}N",
                 shown(label, runs),
@@ -96,8 +96,8 @@ def _table3(runs: pd.DataFrame, labels: list[str]) -> Table:
     notes = notes_by_origin(_table3_notes, runs)
     notes += not_run_note(len(set(LEVELS) - set(runs["problem.level"])), len(LEVELS), "values of r")
     kind = "a chosen" if _is_chosen(runs) else "an ordinary"
-    title = f"FBHF paper, Table 3: entropy constraint, m = 300, on {kind} instance"
-    return Table("table3", title, header, rows, notes, 2, has_times=True)
+    title = f"FBHF paper, Table 3: entropy constraint, m = {runs['problem.m'].iloc[0]:.0f}, on {kind} instance"
+    return with_residuals(Table("table3", title, header, rows, notes, 2, has_times=True), 3)
 
 
 def _table4_notes(runs: pd.DataFrame) -> list[str]:
@@ -114,20 +114,22 @@ def _table4_notes(runs: pd.DataFrame) -> list[str]:
     )
 
 
-def _table4(runs: pd.DataFrame, labels: list[str]) -> Table:
+def _table4(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
     rows = []
     for (m, level), line in grouped_lines(runs, ["problem.m", "problem.level"]):
         row = [f"{m:.0f} × {2 * m:.0f}", f"{level:g}N"]
         for label in labels:
-            theirs = _theirs("table4", {"label": label, "m": m, "level": level})
             own = where(line, {"label": label})
+            figures = _theirs("table4", {"label": label, "m": m, "level": level})
+            theirs = comparable_figures(figures, own if len(own) else line)
             row += marked([beside(_entry(own, "total_seconds"), theirs.get("seconds"))], own)
         rows.append(marked(row, line))
     header = ["Size", "r", *(shown(label, runs) for label in labels)]
     notes = notes_by_origin(_table4_notes, runs)
     notes += not_run_note(sum(own.empty for _, _, own in _cells(runs)), len(SIZES) * len(LEVELS))
     title = "FBHF paper, Table 4: mean seconds with the entropy constraint"
-    return Table("table4", title, header, rows, notes, 2, has_times=True)
+    table = Table("table4", title, header, rows, notes, 2, has_times=True)
+    return split_table(table, len(labels) - len(METHODS), "Beside Table 4: mean seconds of further solvers", [])
 
 
 def _labels(runs: pd.DataFrame) -> list[str]:
@@ -135,12 +137,14 @@ def _labels(runs: pd.DataFrame) -> list[str]:
 
 
 def table3(data: Results) -> Iterator[Item]:
-    yield _table3(data.runs, _labels(data.runs))
+    yield from _table3(data.runs, _labels(data.runs))
 
 
 def tables(data: Results) -> Iterator[Item]:
-    yield from table3(data)
-    yield _table4(data.runs, _labels(data.runs))
+    """Yield Table 4, and then Table 3 for the first of its instances that have that table's size."""
+    yield from _table4(data.runs, _labels(data.runs))
+    if len(runs := where(data.runs, {"problem.m": TABLE3_SIZE})):
+        yield from _table3(runs, _labels(data.runs))
 
 
 def _cells(runs: pd.DataFrame, sizes: tuple[int, ...] = SIZES) -> Iterator[tuple[int, float, pd.DataFrame]]:

@@ -4,6 +4,8 @@ import pandas as pd
 
 from benchmarks.analysis.rows import where
 from benchmarks.digits import number
+from benchmarks.papers.methods import split_table
+from benchmarks.reports.content import Table
 from benchmarks.reports.note import caution
 from benchmarks.results.model import Results
 
@@ -17,7 +19,7 @@ INFERRED_SEARCH = caution(
     "Inferred: each line search begins at 2βε, and not at the printed 2βεσ. That was fitted on the iterations of "
     "FBHF-LS over those of FBHF, in Tables 1 and 2."
 )
-CHANGE = "A small relative change does not show optimality, so the verified residual stands beside it."
+CHANGE = "A small relative change does not show optimality, so here is the verified residual."
 _STARTS = {
     "uniform": "So is a start that is uniform in the box.",
     "zero": "Inferred: the start is zero. It was fitted on δ = 4.7 in Table 2, which converges from there.",
@@ -28,11 +30,21 @@ def assumed(start: str = "uniform") -> str:
     return ASSUMED(start=_STARTS[start])
 
 
+def in_symbols(label: str) -> str:
+    return label.replace(" delta=", ", δ = ").replace("CV dual_step=", "Condat-Vũ, σ = ")
+
+
 def shown(label: str, runs: pd.DataFrame) -> str:
     """Return a label in the paper's symbols, with a mark if it runs outside the theory."""
-    name = label.replace(" delta=", ", δ = ").replace("CV dual_step=", "Condat-Vũ, σ = ")
+    name = in_symbols(label)
     is_outside = len(where(runs, {"label": label, "solver.outside_theory": True})) > 0
     return f"{name} †" if is_outside else name
+
+
+def with_residuals(table: Table, number: int, count: int = 1) -> list[Table]:
+    """Move the last `count` columns of the paper's table with this `number`, which end with the residual, below it."""
+    title = f"Beside Table {number}: the {'residual' if count == 1 else 'work and the residual'}"
+    return split_table(table, count, title, [CHANGE])
 
 
 def digits(value: float) -> str:

@@ -11,8 +11,9 @@ from benchmarks.analysis.reference_rows import grouped_lines, same_origin
 from benchmarks.analysis.rows import all_met_their_rule, where
 from benchmarks.digits import number
 from benchmarks.papers.declaration import published
-from benchmarks.papers.fbhf.labels import CHANGE, OUTSIDE, assumed, residual, search_note, shown
+from benchmarks.papers.fbhf.labels import OUTSIDE, assumed, residual, search_note, shown, with_residuals
 from benchmarks.papers.methods import not_run_note, seed_note
+from benchmarks.papers.setting import comparable_figures
 from benchmarks.papers.stored_marks import marked, notes_by_origin
 from benchmarks.reports.cells import beside, entry
 from benchmarks.reports.content import Item, Table
@@ -45,7 +46,7 @@ def _notes(runs: pd.DataFrame) -> list[str]:
         f"{seed_note(runs)} The paper averages over 20. r = {levels}. The improvement is that of h over Tseng-LS, "
         "averaged over the instances; one that is fitted exactly (h near 0) outweighs all the others."
     )
-    return [assumed(), search_note(runs), legend, CHANGE, OUTSIDE()]
+    return [assumed(), search_note(runs), legend, OUTSIDE()]
 
 
 def table5(data: Results) -> Iterator[Item]:
@@ -54,14 +55,15 @@ def table5(data: Results) -> Iterator[Item]:
     rows = []
     changes = runs.get("stop.change", pd.Series(math.nan, runs.index))
     for (m, label, change), own in grouped_lines(runs, [runs["problem.m"], runs["label"], changes]):
-        theirs = everything.get((m, label, change), {})
+        theirs = comparable_figures(everything.get((m, label, change), {}), own)
+        base = _of(same_origin(runs, own), m, "Tseng-LS")
         cells = [
             f"{m:.0f} × {2 * m:.0f}",
             number(change),
             shown(label, runs),
             beside(entry(own, "total_seconds"), theirs.get("seconds")),
             beside(entry(own, "iterations"), theirs.get("iterations")),
-            beside(number(improvement(own, _of(same_origin(runs, own), m, "Tseng-LS"))), theirs.get("improvement")),
+            beside(number(improvement(own, base)), comparable_figures(theirs, base).get("improvement")),
             residual(own),
         ]
         rows.append(marked(cells, own))
@@ -69,7 +71,8 @@ def table5(data: Results) -> Iterator[Item]:
     notes = notes_by_origin(_notes, runs) + not_run_note(
         sum(_of(runs, *key).empty for key in everything), len(everything)
     )
-    yield Table("table5", "FBHF paper, Table 5: larger sizes", header, rows, notes, 3, has_times=True)
+    table = Table("table5", "FBHF paper, Table 5: larger sizes", header, rows, notes, 3, has_times=True)
+    yield from with_residuals(table, 5)
 
 
 def ahead(column: str, data: Results) -> Iterator[Finding]:

@@ -50,15 +50,10 @@ def markdown_text(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|&$~#])", r"\\\1", " ".join(text.split()))
 
 
-def spanning_rows(table: Table) -> list[list[tuple[str, int]]]:
-    """Return the rows of titles above the columns' names. Each title comes with the number of columns that it spans."""
-    count = len(table.header)
-    own = count if table.added_from is None else table.added_from
-    rows = [[("The paper's columns", own), ("Our additions", count - own)]] if own < count else []
-    titles = [(title, j < own) for j, (title, _) in enumerate(table.headings)]
-    if any(title for title, _ in titles):
-        rows.append([(title, len(list(run))) for (title, _), run in itertools.groupby(titles)])
-    return rows
+def spanning_titles(table: Table) -> list[tuple[str, int]]:
+    """Return the titles above the columns' names, if any, each with the number of columns that it spans."""
+    titles = [title for title, _ in table.headings]
+    return [(title, len(list(run))) for title, run in itertools.groupby(titles)] if any(titles) else []
 
 
 def _cells(table: Table, text: Callable[[str], str], bold: str, italic: str) -> Iterator[list[str]]:
@@ -70,8 +65,6 @@ def _cells(table: Table, text: Callable[[str], str], bold: str, italic: str) -> 
 
 def to_markdown(table: Table) -> str:
     header = [markdown_text(" ".join(heading)) for heading in table.headings]
-    if table.added_from is not None:
-        header[table.added_from :] = [f"Added: {name.strip()}" for name in header[table.added_from :]]
     lines = ["| " + " | ".join(cells) + " |" for cells in (header, *_cells(table, markdown_text, "**%s**", "*%s*"))]
     rule = "|" + "|".join("---" if j < table.text_columns else "--:" for j in range(len(header))) + "|"
     grid = "\n".join([lines[0], rule, *lines[1:]])
@@ -90,7 +83,7 @@ def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> 
         return " & ".join(cells) + r" \\"
 
     top = []
-    for spans in spanning_rows(table):
+    if spans := spanning_titles(table):
         top.append(line([rf"\multicolumn{{{width}}}{{c}}{{{text(title)}}}" for title, width in spans]))
         start = 1
         for title, width in spans:

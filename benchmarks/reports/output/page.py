@@ -15,7 +15,7 @@ from markupsafe import Markup
 from benchmarks.reports.charts import Chart, as_json
 from benchmarks.reports.content import Explorer, Item, Report, StoredCell, Table
 from benchmarks.reports.note import is_caution
-from benchmarks.reports.output.markup import spanning_rows
+from benchmarks.reports.output.markup import spanning_titles
 from benchmarks.results.folder import Folder
 
 WEB = Path(__file__).with_name("web")
@@ -80,8 +80,7 @@ def block_of(item: Item | Explorer, folder: Folder, files: Sequence[str] = ()) -
 
 
 def _cell_class(table: Table, column: int, text: str) -> str:
-    kind = "long" if len(text) > LONGEST_SHORT_CELL else "text" if column < table.text_columns else ""
-    return f"{kind} apart".strip() if column == table.added_from else kind
+    return "long" if len(text) > LONGEST_SHORT_CELL else "text" if column < table.text_columns else ""
 
 
 def _plotly() -> Markup:
@@ -118,5 +117,5 @@ def page_text(report: Report, parts: Sequence[Section], state: str) -> str:
         source=lambda name: Markup((WEB / name).read_text(encoding="utf-8")),
         unique=unique,
         cell_class=_cell_class,
-        spanning_rows=spanning_rows,
+        spanning_titles=spanning_titles,
     )

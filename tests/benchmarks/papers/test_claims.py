@@ -4,7 +4,7 @@ import itertools
 
 import pandas as pd
 import pytest
-from made_up import study
+from made_up import kinds, study
 
 from benchmarks.analysis.findings import Support
 from benchmarks.papers import all_papers
@@ -21,18 +21,17 @@ def judged(claim, **studies):
 
 def table_1(printed, warm):
     """Return runs with the published counts, in which the other two searches cost these multiples of AFBF's cost."""
-    tseng = {"solver": "tseng", "solver.theta": 0.995, "solver.shrink": 0.5, "solver.initial_step": 1}
     runs = []
     for row in published(table1.__file__, "table1").itertuples():
-        cell = {"problem": "qcqp", "problem.n": row.n, "problem.p": row.p, "problem.m": row.m, "problem.per_column": 5}
+        cell = {"problem": "qcqp", "problem.n": row.n, "problem.p": row.p, "problem.m": row.m}
         cell |= {"instance_id": f"i{row.Index}", "line_search_evals": 1}
-        for label, solver, iterations, cost in (
-            ("afbf", {"solver": "afbf", "solver.alpha": 0.99}, row.afbf_iterations, 1),
-            ("squared", tseng | {"solver.search": "squared"}, row.tseng_iterations, 20),
-            ("warm", tseng | {"solver.search": "geometric", "solver.growth": 1.1}, 1, warm),
-            ("printed", tseng | {"solver.search": "geometric"}, 1, printed),
+        for label, iterations, cost in (
+            ("afbf", row.afbf_iterations, 1),
+            ("tseng search=squared", row.tseng_iterations, 20),
+            ("tseng growth=1.1", 1, warm),
+            ("tseng", 1, printed),
         ):
-            runs.append(cell | solver | {"label": label, "iterations": iterations, "work": cost, "total_seconds": cost})
+            runs.append(cell | {"label": label, "iterations": iterations, "work": cost, "total_seconds": cost})
     return study(runs)
 
 
@@ -41,7 +40,8 @@ def test_table_1s_counts_and_its_lead_are_judged_apart(printed, lead):
     data = table_1(printed, warm=0.125)
     assert judged("AFBF outperforms Tseng on QCQPs", afbf_table1=data)["verdict"] == lead
     assert judged("Tseng's iterations on QCQPs", afbf_table1=data)["verdict"] == "reproduced"
-    assert f"{printed} as printed; 0.12 with a warm search" in next(table1.table1(data)).notes[1]
+    works = {"where": "", "inferred": "20", "printed": str(printed), "warm": "0.12"}
+    assert kinds(next(table1.table1(data)).notes)[table1.LEAD_DEPENDS] == works
 
 
 @pytest.mark.parametrize(("warm", "expected"), [(0.5, "does not hold"), (2, "holds")])
@@ -69,7 +69,7 @@ def isolet(ratios, variances=(10, 10, 10)):
     """Return one row of Table 2, with a split for each of the rival's `ratios` of work."""
     cell = {"problem": "mkl_svm", "problem.data": "isolet", "problem.m": 3, "problem.max_train": None}
     ours = {"solver": "afbf", "label": "afbf", "solver.alpha": 0.99, "work": 1}
-    rival = {"solver": "tseng", "label": "warm", "solver.growth": 1.1}
+    rival = {"solver": "tseng", "label": "tseng growth=1.1"}
     return study(
         cell | solver | {"seed": seed, "instance_id": f"i{seed}", "metric.variance": variances[seed]}
         for seed, ratio in enumerate(ratios)
@@ -101,7 +101,7 @@ def test_the_first_trial_is_labelled_as_the_runs_had_it(shrink_first, is_inferre
     data = study(cell | {"label": label} for label in ("FBHF delta=3.99", "FBHF-LS"))
     row = judged("FBHF, FBHF-LS and Condat-Vũ are comparable in time", fbhf_table1=data)
     assert ("2βε (inferred)" in row["assumed"]) == ("1 calibrated" in row["tally"]) == is_inferred
-    assert next(linear.linear_table(1, data)).notes[1].startswith("Inferred") == is_inferred
+    assert linear.linear_table(1, data)[0].notes[1].startswith("Inferred") == is_inferred
 
 
 def timed(seconds, **common):

@@ -38,9 +38,9 @@ def marks(row):
 
 
 def test_missing_rows_and_cells_are_filled_and_marked():
-    theirs = layout_items(stored("fbhf_tables34"))[1]
-    own = layout_items(stored("fbhf_tables34").with_runs(first_instance(stored("fbhf_tables34").runs)))[1]
-    whole = filled("fbhf_tables34", lambda runs: first_instance(runs).query("label != 'SQP'"))[1]
+    theirs = layout_items(stored("fbhf_tables34"))[0]
+    own = layout_items(stored("fbhf_tables34").with_runs(first_instance(stored("fbhf_tables34").runs)))[0]
+    whole = filled("fbhf_tables34", lambda runs: first_instance(runs).query("label != 'SQP'"))[0]
     assert [row[-1] for row in whole.rows] == ["partly stored"] + 11 * ["stored"]
     assert [row[:-1] for row in whole.rows[1:]] == theirs.rows[1:]
     assert marks(whole.rows[0]) == [heading == "SQP" for heading in theirs.header]
@@ -56,7 +56,7 @@ def test_missing_rows_and_cells_are_filled_and_marked():
     ("status", "source"), [("timeout", "this run"), ("error", "this run"), ("unavailable", "stored")]
 )
 def test_a_failure_of_this_run_is_never_replaced(status, source):
-    (whole,) = filled("fbhf_table1", lambda runs: runs.head(2).assign(status=status, stopped_on_change=False))
+    whole, _ = filled("fbhf_table1", lambda runs: runs.head(2).assign(status=status, stopped_on_change=False))
     assert (whole.rows[0][-1], whole.rows[0][1].startswith(status)) == (source, source != "stored")
 
 
@@ -64,10 +64,10 @@ def test_a_failure_of_this_run_is_never_replaced(status, source):
     "change", [lambda runs: runs.assign(run="other" + runs["run"]), lambda runs: runs[runs["seed"] == 0]]
 )
 def test_a_row_with_other_settings_or_seeds_is_not_mixed_with_the_stored_one(change):
-    whole = filled("fbhf_tables34", lambda runs: change(first_instance(runs).query("label != 'SQP'")))[1]
+    whole = filled("fbhf_tables34", lambda runs: change(first_instance(runs).query("label != 'SQP'")))[0]
     assert [row[-1] for row in whole.rows[:2]] == ["this run", "stored"]
     assert whole.rows[0][whole.header.index("SQP")].startswith(NOT_RUN)
-    assert whole.rows[1][:-1] == layout_items(stored("fbhf_tables34"))[1].rows[0]
+    assert whole.rows[1][:-1] == layout_items(stored("fbhf_tables34"))[0].rows[0]
 
 
 @pytest.mark.slow

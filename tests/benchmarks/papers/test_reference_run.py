@@ -145,7 +145,7 @@ def test_the_first_row_of_table_1(studies):
 @pytest.mark.parametrize(
     ("folder", "label"),
     [
-        ("afbf_table1_default_density", "density 2/n"),
+        ("afbf_table1_default_density", "per_column=none"),
         ("fbhf_table1_uniform_start", "uniform"),
         ("fbhf_table2_uniform_start", "uniform"),
     ],
@@ -165,15 +165,15 @@ def test_a_scipy_run_that_fell_short_is_marked_in_table_4():
     data.runs[["total_seconds", "status"]] = 2.0, "converged"
     for status, shown in (("converged", "2"), ("stopped", "2 ‡"), ("timeout", "timeout in 1 of 3")):
         data.runs.loc[first, "status"] = status
-        assert layout_items(data)[1].rows[0][2] == f"{shown} (8.24)"
+        assert layout_items(data)[0].rows[0][2] == f"{shown} (8.24)"
 
 
 def test_table_4_names_a_row_that_was_timed_on_two_machines():
     data = load_results(REFERENCE / "fbhf_tables34")
     data.runs["machine"] = "first"
-    assert UNLIKE_MACHINES not in kinds(layout_items(data)[1].notes)
+    assert UNLIKE_MACHINES not in kinds(layout_items(data)[0].notes)
     data.runs.loc[0, "machine"] = "second"
-    assert kinds(layout_items(data)[1].notes)[UNLIKE_MACHINES] == {"names": ["m = 100 at r = -0.2N"]}
+    assert kinds(layout_items(data)[0].notes)[UNLIKE_MACHINES] == {"names": ["m = 100 at r = -0.2N"]}
 
 
 def test_the_overview_names_its_scale_and_each_experiment_from_another_commit(tmp_path, capsys):
@@ -221,7 +221,7 @@ def test_three_panels_of_nine_give_no_verdict_but_that_of_the_reference_run(stud
     judged = with_stored_verdicts(verdicts(all_papers(), {"adaptive_figure1_authors": lasso}))
     (row,) = judged.query("study == 'adaptive_figure1_authors' and kind == 'claim'").itertuples()
     assert (row.verdict, row.reference) == ("too few rows", "reproduced")
-    assert row.tally.endswith("of 3; 6 not measured")
+    assert row.tally.endswith("of 3; 6 not measured; in the fair setting: not run")
     assert kinds(layout_items(lasso)[0].notes)[NOT_RUN_PANELS]["names"][:2] == ["logistic, mushrooms", "logistic, a5a"]
 
 
@@ -236,25 +236,14 @@ def test_the_page_has_contents_by_paper_live_plots_and_no_table_cut_off_at_1300_
     assert "FBHF paper, Table 2" in browser_page.inner_text(
         browser_page.get_attribute("nav div:has(h2:text-is('FBHF')) a:text-is('Table 2')", "href") + " + section"
     )
-    assert "are inferred" in browser_page.inner_text("#table1")
-    assert "squares β" not in browser_page.inner_text("#table1")
-    browser_page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
     assert "squares β" in browser_page.inner_text("#table1")
+    browser_page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
     overflows = browser_page.evaluate(
         "[...document.querySelectorAll('.scroll')].map(e => e.scrollWidth - e.clientWidth)"
     )
     assert len(overflows) > 20
     assert max(overflows) <= 1
     assert not re.search("thong_vuong|_authors|afbf_|fbhf_|delta=", browser_page.inner_text("body"))
-
-
-def test_table_1_has_the_papers_columns_first_and_ours_apart(studies):
-    table = layout_items(studies["afbf_table1"])[0]
-    search = "Tseng, inferred search"
-    theirs = [*"npm", ("AFBF", "ITER"), ("AFBF", "CPU"), (search, "ITER"), (search, "LSE"), (search, "CPU")]
-    assert table.header[: table.added_from] == theirs
-    assert all("(" in cell for cell in table.rows[0][3 : table.added_from])
-    assert not [cell for row in table.rows for cell in row[table.added_from :] if "(" in cell]
 
 
 @pytest.mark.slow
