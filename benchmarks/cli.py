@@ -100,6 +100,7 @@ def reproduce(
         execution = Execution(1 if jobs is None else jobs, scheduler, force, is_brief=True)
         report = reproduce.reproduce(paper or (), scale, out, max_seeds, execution, jobs is not None)
         terminal.print_reproduction(report)
+        print(f"Open the report: {report.page}")
     raise typer.Exit(bool(report.reproduction.count_cells(*FAULTS)))
 
 

@@ -58,7 +58,7 @@ def without_figures(monkeypatch):
     """For a test that reads only a report's text. The figures are built, but nothing draws them."""
     monkeypatch.setattr(rendering, "drawn_files", lambda _, mark: dict.fromkeys(rendering.SUFFIXES, mark.encode()))
     monkeypatch.setattr(joblib, "cpu_count", lambda: 1)  # another process would draw them after all
-    monkeypatch.setattr(page, "_plotly", lambda: "")
+    monkeypatch.setattr(page, "plotly_script", lambda: "")
 
 
 @pytest.fixture

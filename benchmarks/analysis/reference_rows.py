@@ -28,10 +28,12 @@ def lines(rows: pd.DataFrame) -> list[pd.DataFrame]:
     Where both runs have the same seeds and settings, that is one line, in which stored rows stand in for those that
     were not attempted here. A failure is a result, and stays. Otherwise each run has its own line.
     """
+    if is_reference(rows).nunique() < 2:
+        return [rows]
     own, stored = rows[~is_reference(rows)], rows[is_reference(rows)]
     attempted, available = attempted_runs(own), attempted_runs(stored)
     if available.empty:
-        return [own if len(own) else stored]
+        return [own]
     if attempted.empty:
         return [stored]
     if set(own["seed"]) != set(available["seed"]) or not attempted["twin"].isin(stored["twin"]).all():

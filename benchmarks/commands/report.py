@@ -1,7 +1,8 @@
 """`report`: each kind of folder is loaded, joined with stored rows, analysed, laid out and published."""
 
 import itertools
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -16,21 +17,24 @@ from benchmarks.measuring.status import FAULTS
 from benchmarks.papers import all_papers
 from benchmarks.papers.claims import verdicts, with_stored_verdicts
 from benchmarks.papers.declaration import Paper
-from benchmarks.papers.layouts import layout_items
-from benchmarks.papers.overview import Reproduction, overview
+from benchmarks.papers.layouts import layout_items, papers_names, title_of
+from benchmarks.papers.overview import LaidOut, Reproduction, overview
 from benchmarks.papers.own_claims import claim_tables, judge
 from benchmarks.papers.reference import replication, with_reference_rows
 from benchmarks.reports.cautions import partial_notes
-from benchmarks.reports.content import Table
+from benchmarks.reports.content import Item, Table
+from benchmarks.reports.output.page import plotly_script
 from benchmarks.reports.output.parallel import in_parallel
 from benchmarks.reports.output.publishing import publish
 from benchmarks.reports.run_report import run_report
 from benchmarks.results.folder import Folder, FolderPath
 from benchmarks.results.loading import is_reportable, load_results, state_of
 from benchmarks.results.model import Results
-from benchmarks.results.names import CLAIMS, ENVIRONMENT, SCALE, SCORES, FolderKind, Purpose
+from benchmarks.results.names import CLAIMS, ENVIRONMENT, PLOTLY, SCALE, SCORES, FolderKind, Purpose
 from benchmarks.results.paths import without_paths
 from benchmarks.results.writing import csv_text
+from benchmarks.study.own_paper import OwnPaper
+from benchmarks.study.presentation import Presentation
 from benchmarks.suites.catalogue import find_suite
 from benchmarks.suites.joined import SuiteRuns, load_suite_runs
 from benchmarks.suites.record import Comparison, load_comparison
@@ -43,7 +47,10 @@ SCORE_COLUMNS = ["suite", "rival", "instances", "wins", "ties", "losses", "ratio
 
 
 class RunReport(NamedTuple):
-    """A run's `ranking` as numbers and as a `table`, with all its `notes`, among which those on what is `undrawn`."""
+    """A run's `ranking` as numbers and as a `table`, with all its `notes`, among which those on what is `undrawn`.
+
+    The `papers_items` are the tables and figures of its layout.
+    """
 
     folder: Path
     page: Path
@@ -51,6 +58,7 @@ class RunReport(NamedTuple):
     table: Table
     notes: list[str]
     undrawn: list[str]
+    papers_items: list[Item]
 
 
 class ComparisonReport(NamedTuple):
@@ -88,24 +96,36 @@ def judge_claims(folder: Folder, results: Results) -> pd.DataFrame:
     return judged
 
 
-def report_run(folder: Folder, against: FolderPath | None = None, by: str | None = None) -> RunReport:
-    """Report on one run. If it is an experiment of a reproduction, the reference run fills the paper's layout."""
+def report_run(
+    folder: Folder, against: FolderPath | None = None, by: str | None = None, is_one_of_many: bool = False
+) -> RunReport:
+    """Report on one run. If it is an experiment of a reproduction, the reference run fills the paper's layout.
+
+    A report that `is_one_of_many` draws no figure that its paper lacks, and shares its parent folder's script.
+    """
     state = state_of(folder)
     results = load_against(folder, against)
-    ranking = Ranking(on_shared_cases(results.runs), by)
     verdicts = claim_tables(judge_claims(folder, results), results.paper)
-    is_filled = against is None and Folder(folder.path.resolve().parent).wrote(SCALE)
-    papers_items = layout_items(with_reference_rows(results) if is_filled else results)
-    report, table, undrawn = run_report(results, ranking, verdicts, papers_items)
-    page = publish(folder, report, state)
+    parent = Folder(folder.path.resolve().parent)
+    papers_items = layout_items(with_reference_rows(results) if against is None and parent.wrote(SCALE) else results)
+    # A config's own tables and claims, and stored baselines, know the solvers by their labels.
+    knows_labels = against is not None or (results.presentation, results.paper) != (Presentation(), OwnPaper())
+    names = {} if knows_labels else papers_names(results.runs)
+    named = results.with_runs(results.runs.replace({"label": names, "group": names})) if names else results
+    ranking = Ranking(on_shared_cases(named.runs), by)
+    report, table, undrawn = run_report(named, ranking, verdicts, papers_items, has_usual_files=not is_one_of_many)
+    script_address = f"../{PLOTLY}" if is_one_of_many and parent.wrote(PLOTLY) else ""
+    page = publish(folder, replace(report, title=title_of(results.runs)), state, script_address)
     if results.partial and not folder.is_unfinished:  # it has ended meanwhile, and this page may have replaced its own
-        return report_run(folder, against, by)
+        return report_run(folder, against, by, is_one_of_many)
     notes = [
         *dict.fromkeys([*partial_notes(results), *table.notes]),
         *undrawn,
         *(f"{one.title}." for one in verdicts[:1]),
     ]
-    return RunReport(folder.path, page, ranking.frame(), table, notes, undrawn)
+    frame = ranking.frame()
+    frame["label"] = frame["label"].replace({name: label for label, name in names.items()})
+    return RunReport(folder.path, page, frame, table, notes, undrawn, papers_items)
 
 
 def _scores(scored: Mapping[str, Sequence[tuple[SuiteRuns, Scored]]]) -> pd.DataFrame:
@@ -165,25 +185,36 @@ def experiments_in(folder: Folder, papers: Sequence[Paper]) -> list[str]:
     )
 
 
-def report_reproduction(folder: Folder, papers: Sequence[Paper], only: Collection[str] = ()) -> ReproductionReport:
-    """Write the overview. With `only`, other experiments are left out, since they may still hold an earlier run."""
-    studies = {name: load_results(folder / name) for name in experiments_in(folder, papers) if name in only or not only}
+def publish_reproduction(
+    folder: Folder, papers: Sequence[Paper], studies: dict[str, Results], laid_out: LaidOut, is_going: bool = False
+) -> ReproductionReport:
+    """Write the overview of these `studies`, of which some are already `laid_out`."""
     is_reference = folder.path.resolve() == REFERENCE
     judged = verdicts(papers, studies)
     reproduction = Reproduction(
+        [paper for paper in papers if is_going or any(one.name in studies for one in paper.experiments)],
         studies,
         _words(folder.path / SCALE) if folder.wrote(SCALE) else "",
         judged if is_reference else with_stored_verdicts(judged),
         None if is_reference else replication(studies),
         folder.is_unfinished or any((folder / one.name).is_unfinished for paper in papers for one in paper.experiments),
         _words(folder.path / "ABOUT.txt"),
+        is_going,
     )
     write_verdicts(folder, CLAIMS, reproduction.verdicts)
-    return ReproductionReport(folder.path, publish(folder, overview(papers, reproduction)), reproduction)
+    return ReproductionReport(folder.path, publish(folder, overview(reproduction, laid_out)), reproduction)
 
 
-def report_runs(folders: Iterable[Folder], by: str | None = None) -> None:
-    in_parallel([partial(report_run, Folder(folder.path.absolute()), None, by) for folder in folders])
+def report_reproduction(folder: Folder, papers: Sequence[Paper], laid_out: LaidOut | None = None) -> ReproductionReport:
+    studies = {name: load_results(folder / name) for name in experiments_in(folder, papers)}
+    return publish_reproduction(folder, papers, studies, laid_out or {})
+
+
+def report_experiments(folder: Folder, names: Sequence[str], by: str | None = None) -> LaidOut:
+    """Report on each of a reproduction's experiments with these `names`."""
+    folder.put(PLOTLY, plotly_script(), Purpose.SCRIPT)
+    jobs = [partial(report_run, Folder((folder / name).path.absolute()), None, by, True) for name in names]
+    return {name: report.papers_items for name, report in zip(names, in_parallel(jobs), strict=True)}
 
 
 def report(
@@ -197,6 +228,5 @@ def report(
     if names := experiments_in(folder, all_papers()):
         if against is not None:
             raise InputError(f"--against compares one experiment; give one of the folders in {folder}")
-        report_runs([folder / name for name in names], by)
-        return report_reproduction(folder, all_papers())
+        return report_reproduction(folder, all_papers(), report_experiments(folder, names, by))
     return report_run(folder, against, by)

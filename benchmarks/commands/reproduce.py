@@ -1,16 +1,19 @@
-"""`reproduce`: runs the papers' experiments, the headline ones first, and checks them against the reference run."""
+"""`reproduce`: runs the papers' experiments, and checks them against the reference run."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
+from benchmarks.commands.live_page import LivePage
 from benchmarks.commands.options import listed, output_folder
-from benchmarks.commands.report import ReproductionReport, report_reproduction, report_runs, write_verdicts
+from benchmarks.commands.report import ReproductionReport, report_experiments, report_reproduction, write_verdicts
 from benchmarks.commands.run import RunJob
 from benchmarks.papers import all_papers
 from benchmarks.papers.declaration import Experiment, Paper
+from benchmarks.papers.overview import LaidOut
 from benchmarks.papers.reference import stored_runs
 from benchmarks.reports.output.publishing import is_published
 from benchmarks.results.as_run import write_as_run
@@ -35,7 +38,9 @@ class _Planned:
     ) -> None:
         self.experiment = experiment
         self.folder = folder / experiment.name
-        self.job = RunJob(experiment.config, scale, max_seeds=max_seeds)
+        self.job = RunJob(
+            experiment.config, scale, only=experiment.sample if scale == "default" else (), max_seeds=max_seeds
+        )
         self.inputs = Inputs()
         self.study = self.job.study(self.inputs, is_local)
         self.job.check(self.study, self.folder, self.inputs)
@@ -49,24 +54,24 @@ def _usual_jobs(scale: str, plans: Sequence[_Planned], stored: pd.DataFrame) -> 
     return usable_cores(MEMORY_MARGIN * max(twins["peak_memory_mb"].dropna(), default=0))
 
 
-def _forecast(plans: Sequence[_Planned], stored: pd.DataFrame, execution: Execution) -> Forecast:
+def _cells_to_run(plans: Sequence[_Planned], execution: Execution) -> list[dict[str, Any]]:
     planned = [cell for plan in plans for cell in planned_cells(plan.study, plan.folder, execution.force)]
-    to_run = [cell for cell in planned if cell["action"] == "run"]
-    return Forecast(stored, to_run, None if execution.scheduler else execution.jobs)
+    return [cell for cell in planned if cell["action"] == "run"]
 
 
-def _run_stage(title: str, plans: Sequence[_Planned], execution: Execution) -> None:
-    """Run some experiments, and then draw their reports. To draw while cells run would disturb their times."""
+def _run(folder: Folder, plans: Sequence[_Planned], execution: Execution) -> LaidOut:
+    """Run the experiments, and then draw their own reports. To draw those meanwhile would disturb the times."""
     with ExitStack() as locks:
         for plan in plans:
             locks.enter_context(plan.folder.writing(FolderKind.RUN))
-        run_studies(title, {plan.folder: plan.study for plan in plans}, execution)
+        run_studies("The experiments", {plan.folder: plan.study for plan in plans}, execution)
+        execution.close()
         for plan in plans:
             write_as_run(plan.folder, "run", vars(plan.job), plan.inputs)
-        stale = [plan.folder for plan in plans if not is_published(plan.folder)]
+        stale = [plan.experiment.name for plan in plans if not is_published(plan.folder)]
         if stale and not execution.quiet:
             say(f"Drawing the reports of {len(stale)} experiments")
-        report_runs(stale)
+        return report_experiments(folder, stale)
 
 
 def _papers(names: Sequence[str]) -> list[Paper]:
@@ -90,25 +95,20 @@ def reproduce(
     folder = output_folder(out, scale)
     folder.require_fit(FolderKind.REPRODUCTION, [*REPORT_FILES, README, CLAIMS, REPLICATION])
     experiments = [experiment for paper in papers for experiment in paper.experiments]
+    experiments.sort(key=lambda one: not one.is_headline)
     plans = [_Planned(one, folder, scale, max_seeds, not execution.scheduler) for one in experiments]
     stored = pd.concat([stored_runs(one.name) for one in experiments], ignore_index=True)
     if not (has_jobs or execution.scheduler):
         execution = replace(execution, jobs=_usual_jobs(scale, plans, stored))
-    first = [plan for plan in plans if plan.experiment.is_headline]
-    others = [plan for plan in plans if not plan.experiment.is_headline]
     with folder.writing(FolderKind.REPRODUCTION), closing(execution):
-        execution.forecast = _forecast(plans, stored, execution)
+        headlines = {cell.run for plan in plans if plan.experiment.is_headline for cell in plan.study.cells}
+        jobs = None if execution.scheduler else execution.jobs
+        execution.forecast = Forecast(stored, _cells_to_run(plans, execution), jobs, headlines)
+        execution.meanwhile = LivePage(folder, papers, execution.quiet).refresh
         folder.write(SCALE, f"{scale}\n", Purpose.SETTINGS)
         folder.mark(experiments=True)
-        if first:
-            _run_stage("The headline tables and figure", first, execution)
-        if first and others:
-            page = report_reproduction(folder, papers, [plan.experiment.name for plan in first]).page
-            if not execution.quiet:
-                say(f"They are ready, while the rest goes on. Open {page}")
-        if others:
-            _run_stage("The other experiments" if first else "The experiments", others, execution)
+        laid_out = _run(folder, plans, execution)
         folder.mark(experiments=None)
-        report = report_reproduction(folder, papers)
+        report = report_reproduction(folder, papers, laid_out)
         write_verdicts(folder, REPLICATION, report.reproduction.replication)
     return report

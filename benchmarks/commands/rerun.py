@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.commands.compare import CompareJob
 from benchmarks.commands.options import output_folder
-from benchmarks.commands.report import experiments_in, report_reproduction, write_verdicts
+from benchmarks.commands.report import experiments_in, report_experiments, report_reproduction, write_verdicts
 from benchmarks.commands.run import RunJob
 from benchmarks.papers import all_papers
 from benchmarks.results import names
@@ -88,10 +88,11 @@ def rerun(folder: Folder, out: FolderPath | None, execution: Execution) -> Rerun
             target.write(names.SCALE, (folder.path / names.SCALE).read_bytes(), Purpose.SETTINGS)
         frames = []
         for name, (job, stored) in loaded.items():
-            job.perform(target / name, execution, stored.inputs)
+            options = {"with_report": False} if experiments else {}
+            job.perform(target / name, execution, stored.inputs, **options)
             frames.append(replicate(before[name], _rows(target / name), _rows(target / name, load_traces)))
         if experiments:
-            report_reproduction(target, all_papers())
+            report_reproduction(target, all_papers(), report_experiments(target, experiments))
         frame = pd.concat(frames, ignore_index=True)
         file = write_verdicts(target, names.REPLICATION, frame)
     edited = [

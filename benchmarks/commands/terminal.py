@@ -17,16 +17,17 @@ from benchmarks.commands.report import ComparisonReport, ReproductionReport, Run
 from benchmarks.commands.rerun import Rerun
 from benchmarks.commands.run import RunResult
 from benchmarks.measuring.status import FAULTS, GONE_WRONG, Status
-from benchmarks.papers.claims import CLAIM, FURTHER, stored_verdicts, summary
-from benchmarks.papers.overview import THE_REFERENCE, Reproduction, scale_note
+from benchmarks.papers.layouts import layout_items
+from benchmarks.papers.opening import machine_sentence, paper_verdicts, papers_sentence
+from benchmarks.papers.verdict_tables import verdicts_heading
 from benchmarks.reports.agreement import RULE, agreement, not_compared
-from benchmarks.reports.content import Table
+from benchmarks.reports.content import Item, Table
 from benchmarks.reports.notes import PARTIAL
+from benchmarks.reports.output.page import part_id
 from benchmarks.reports.tables.listings import count_endings
 from benchmarks.reports.tables.ranking import ranking_table
 from benchmarks.results.folder import Folder
-from benchmarks.results.loading import for_reports
-from benchmarks.results.names import REPLICATION
+from benchmarks.results.loading import for_reports, load_results
 from benchmarks.results.replication import differing
 
 PIPED_WIDTH = 250  # of output that goes to no terminal, so that rows are not wrapped
@@ -34,6 +35,7 @@ MOST_FAULTS = 10
 MOST_CELLS = 20
 SCREEN_WIDTH = 100  # of the screen that ends a reproduction
 MOST_DIFFERING = 3  # on that screen
+NARROWEST_TITLE = 10  # a title above a narrower column is wrapped at this width
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: float = math.inf) -> None:
@@ -48,22 +50,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_colum
     console.print(table)
 
 
-def _print_verdicts(reproduction: Reproduction) -> None:
-    judged = reproduction.verdicts
-    if opening := reproduction.agreement:
-        print(opening, end="\n\n")
-    has_reference = bool(judged["reference"].any())
-    for kind, title in ((CLAIM, "The papers' claims"), (FURTHER, "Further findings: our own questions")):
-        rows = judged[judged["kind"] == kind]
-        columns = {"paper": "Paper", "claim": title, "verdict": "Verdict", "tally": "Its test"}
-        if has_reference:
-            columns["reference"] = "Reference run"
-        if len(rows):
-            print_table(list(columns.values()), rows[list(columns)].to_numpy())
-            print()
-    print(summary(judged))
-    if reproduction.is_partial:
-        print(PARTIAL())
+def _print_wrapped(text: str, indent: str = "") -> None:
+    width = min(shutil.get_terminal_size((SCREEN_WIDTH, 0)).columns, SCREEN_WIDTH)
+    print(
+        textwrap.fill(text, width, initial_indent=indent, subsequent_indent=" " * len(indent), break_on_hyphens=False)
+    )
 
 
 def print_report(report: RunReport | ComparisonReport | ReproductionReport) -> None:
@@ -74,40 +65,54 @@ def print_report(report: RunReport | ComparisonReport | ReproductionReport) -> N
         case ComparisonReport():
             print(report.summary)
         case ReproductionReport():
-            _print_verdicts(report.reproduction)
-
-
-def _print_verdict_counts(judged: pd.DataFrame) -> None:
-    claims = judged[judged["kind"] == CLAIM]
-    counts = pd.DataFrame({"here": claims["verdict"].value_counts(), "stored": stored_verdicts(claims).value_counts()})
-    counts = (
-        counts.drop(index="", errors="ignore").fillna(0).astype(int).sort_values(["stored", "here"], ascending=False)
-    )
-    if len(claims):
-        print()
-        print_table(
-            [f"Verdicts on {len(claims)} published claims", "This run", "Reference run"], counts.itertuples(), 1
-        )
-        print()
+            print_reproduction(report)
 
 
 def print_reproduction(report: ReproductionReport) -> None:
-    """Print the screen that ends a reproduction. The page has every verdict and every cell that differs."""
+    """Print the answers of a reproduction. The page has every verdict and every cell that differs."""
     reproduction = report.reproduction
-    frame = reproduction.replication
-    print(agreement(frame, THE_REFERENCE), RULE, *not_compared(frame), sep="\n")
-    for row in differing(frame).head(MOST_DIFFERING).itertuples():
-        print(textwrap.shorten(f"Differs: {row.study}, {row.label}: {row.reason}", SCREEN_WIDTH, placeholder=" …"))
-    _print_verdict_counts(reproduction.verdicts)
-    notes = [scale_note(reproduction.scale)]
+    if (frame := reproduction.replication) is not None:
+        _print_wrapped(machine_sentence(frame, reproduction.is_partial))
+        for row in differing(frame).head(MOST_DIFFERING).itertuples():
+            print(textwrap.shorten(f"Differs: {row.study}, {row.label}: {row.reason}", SCREEN_WIDTH, placeholder=" …"))
+    judged = reproduction.full_verdicts
+    if verdicts := list(paper_verdicts(reproduction.papers, judged)):
+        print()
+        _print_wrapped(papers_sentence(judged, reproduction.is_reference))
+    for verdict in verdicts:
+        _print_wrapped(verdict.sentence, "- ")
+        for sentence in verdict.names:
+            _print_wrapped(sentence, "  ")
+        print(f"  Evidence: {report.page}#{part_id(verdicts_heading(verdict.paper))}")
+    print()
+    remarks = [*reproduction.remarks, *([PARTIAL()] if reproduction.is_partial else [])]
     if count := reproduction.count_cells(Status.UNAVAILABLE):
-        notes.append(f"{count} cells lacked a data set, a package or a licence; the page says which.")
-    if count := reproduction.count_cells(*FAULTS):
-        notes.append(f"{count} cells ended as error or crashed; each experiment's report gives the cause.")
-    for note in filter(None, notes):
-        print(textwrap.fill(note, SCREEN_WIDTH))
-    print(f"Every compared cell: {report.folder / Folder(report.folder).place_for(REPLICATION)}")
-    print(f"Open the report: {report.page}")
+        remarks.append(f"{count} cells lacked a data set, a package or a licence.")
+    _print_wrapped(" ".join(remarks))
+
+
+def _print_papers_item(item: Item, folder: Folder) -> None:
+    print(item.title)
+    if isinstance(item, Table):
+        header = [
+            "\n".join([*textwrap.wrap(title, max(NARROWEST_TITLE, *(len(row[j]) for row in item.rows))), name])
+            for j, (title, name) in enumerate(item.headings)
+        ]
+        print_table(header, item.rows, item.text_columns)
+    else:
+        print(f"Drawn in {folder.path / folder.place_for(f'figures/{item.name}.pdf')}")
+    for note in item.notes:
+        _print_wrapped(note, "- ")
+    print()
+
+
+def _print_layout(result: RunResult) -> bool:
+    """Print the paper's tables, and name its figures. Tell whether there was a table."""
+    items = layout_items(load_results(result.folder)) if result.runs["report"].iloc[0] else []
+    items = [item for item in items if not isinstance(item, Table) or (item.rows and item.look != "folded")]
+    for item in items:
+        _print_papers_item(item, Folder(result.folder))
+    return any(isinstance(item, Table) for item in items)
 
 
 def _named_rows(table: Table) -> dict[tuple[str, int], list[str]]:
@@ -145,12 +150,18 @@ def print_comparison(report: ComparisonReport, last: Table | None) -> Table:
 
 
 def print_run(result: RunResult, last: Table | None = None) -> Table:
-    """Print the ranking beside the `last` one, the count of each status, and each kind of fault. Return the ranking."""
+    """Print the paper's tables or the ranking, the count of each status, and each kind of fault. Return the ranking.
+
+    The ranking stands beside the `last` one. It follows a paper's tables only if the user's own solver took part.
+    """
     ranking = Ranking(for_reports(result.runs))
     runs = ranking.runs
     table = ranking_table(ranking)
-    _print_beside(table, last)
-    print(*table.notes, *result.undrawn, sep="\n")
+    if not _print_layout(result) or runs["solver_is_plugin"].any():
+        _print_beside(table, last)
+        print(*table.notes, sep="\n")
+    for note in result.undrawn:
+        print(note)
     winners = runs[runs["tuned"] > 0].groupby("label", sort=False)
     for label, own in winners:
         settings = "; ".join(own["setting"].unique())

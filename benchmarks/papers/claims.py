@@ -11,6 +11,7 @@ from benchmarks.analysis.findings import Finding, Support
 from benchmarks.analysis.rows import instance_seeds
 from benchmarks.analysis.verdicts import WITHOUT_A_VERDICT, qualified, verdict
 from benchmarks.digits import span
+from benchmarks.papers import all_papers
 from benchmarks.papers.declaration import Check, Claim, Paper
 from benchmarks.papers.setting import is_changed, with_departures
 from benchmarks.results.model import Results
@@ -118,28 +119,26 @@ def _unchanged(data: Results) -> Results:
 
 
 def verdicts(papers: Sequence[Paper], studies: Mapping[str, Results]) -> pd.DataFrame:
-    """Judge the claims on those runs that have the paper's setting."""
-    studies = {name: own for name, data in studies.items() if len((own := _unchanged(data)).runs)}
+    """Judge the claims. Of a paper's own experiments, only the runs that have its setting count."""
+    names = {one.name for paper in papers for one in paper.experiments}
+    kept = {name: _unchanged(data) if name in names else data for name, data in studies.items()}
+    studies = {name: data for name, data in kept.items() if len(data.runs)}
     rows = [{"paper": paper.name} | _row(claim, studies) for paper in papers for claim in paper.claims]
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def stored_verdicts(judged: pd.DataFrame) -> pd.Series:
-    """Return the reference run's verdict on each of the `judged` claims, or an empty string where it has none."""
-    theirs = {(row.paper, row.claim): row.verdict for row in pd.read_csv(REFERENCE / CLAIMS).itertuples()}
-    return pd.Series([theirs.get((row.paper, row.claim), "") for row in judged.itertuples()], judged.index, object)
+def stored_verdicts(papers: Sequence[Paper]) -> pd.DataFrame:
+    """Return the reference run's verdicts on these `papers`."""
+    stored = pd.read_csv(REFERENCE / CLAIMS, dtype=str, keep_default_na=False)
+    return stored[stored["paper"].isin([paper.name for paper in papers])]
 
 
 def with_stored_verdicts(judged: pd.DataFrame) -> pd.DataFrame:
     """Add the verdict of the run that ships with splitbench, wherever this run has too few rows for its own."""
-    return judged.assign(reference=stored_verdicts(judged).where(judged["verdict"].isin(WITHOUT_A_VERDICT), ""))
+    theirs = {(row.paper, row.claim): row.verdict for row in stored_verdicts(all_papers()).itertuples()}
+    stored = pd.Series([theirs.get((row.paper, row.claim), "") for row in judged.itertuples()], judged.index, object)
+    return judged.assign(reference=stored.where(judged["verdict"].isin(WITHOUT_A_VERDICT), ""))
 
 
 def count_verdicts(judged: pd.DataFrame) -> str:
     return ", ".join(f"{count} {word}" for word, count in judged["verdict"].value_counts().items())
-
-
-def summary(judged: pd.DataFrame) -> str:
-    """Count the verdicts on the papers' claims. Questions of our own are left out."""
-    claims = judged[judged["kind"] == CLAIM]
-    return f"{len(claims)} published claims: {count_verdicts(claims)}." if len(claims) else ""

@@ -18,6 +18,7 @@ class Experiment:
     name: str  # of its config, and of its folder in a reproduction
     title: str
     is_headline: bool = False  # whether it opens the page, before the verdicts
+    sample: tuple[str, ...] = ()  # terms of `--only` for the cells that a reproduction runs at the default scale
     folder: Path = CONFIGS
 
     @property

@@ -27,10 +27,21 @@ def stored_runs(name: str) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=list(RUN_COLUMNS))
 
 
+@cache
+def _stored_tables(name: str) -> Results:
+    return load_tables(Folder(REFERENCE / name))
+
+
+def reference_rows(name: str) -> Results:
+    """Return an experiment of the reference run, for a reproduction that has nothing of it yet."""
+    stored = _stored_tables(name)
+    return stored.with_runs(stored.runs.assign(origin=Origin.REFERENCE.value, twin=twin_keys(stored.runs)))
+
+
 def with_reference_rows(results: Results) -> Results:
     """Join an experiment with the same one of the reference run. The column `twin` then pairs their cells."""
-    folder = Folder(REFERENCE / results.runs["study"].iloc[0])
-    stored = load_tables(folder) if folder.has(RUNS) else None
+    name = results.runs["study"].iloc[0]
+    stored = _stored_tables(name) if Folder(REFERENCE / name).has(RUNS) else None
     if stored is None or stored.runs["report"].iloc[0] != results.runs["report"].iloc[0]:
         return results
     both = join(results, stored, Origin.REFERENCE)

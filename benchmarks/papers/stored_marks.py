@@ -7,6 +7,7 @@ import pandas as pd
 
 from benchmarks.analysis.cases import attempted_runs
 from benchmarks.analysis.reference_rows import is_reference
+from benchmarks.measuring.status import NOT_ATTEMPTED
 from benchmarks.reports.cautions import unavailable_notes
 from benchmarks.reports.cells import NOT_RUN
 from benchmarks.reports.charts import Chart, Panel
@@ -36,7 +37,7 @@ def is_stored(rows: pd.DataFrame) -> bool:
 
 def marked(cells: Iterable[str], rows: pd.DataFrame) -> list[str]:
     """Return the `cells` that show these `rows`."""
-    if attempted_runs(rows).empty:
+    if rows["status"].isin(NOT_ATTEMPTED).all():
         return list(map(UnrunCell, cells))
     return list(map(StoredCell, cells) if is_stored(rows) else cells)
 

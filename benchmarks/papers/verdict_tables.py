@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from benchmarks.reports.content import Table
+from benchmarks.papers.declaration import Paper
+from benchmarks.reports.content import Link, Linked, Table
 
 MEANING = [
     "Reproduced: the test holds in every row that it decides. Partly: it holds in some. Smaller effect: every row has "
@@ -16,14 +17,23 @@ MEANING = [
 ]
 
 
-def verdict_table(name: str, title: str, judged: pd.DataFrame) -> Table:
-    columns = {"claim": "Claim", "verdict": "Verdict"}
-    if judged["reference"].any():
-        columns["reference"] = "Reference run"
-    columns |= {"tally": "Rows", "figures": "Ours"}
+def verdicts_heading(paper: Paper) -> str:
+    return f"{paper.name}: verdicts"
+
+
+def evidence(paper: Paper, experiments: str) -> str:
+    """Return the heading of the first of the `experiments` that a claim names."""
+    return next((one.title for one in paper.experiments if one.name == experiments.partition(",")[0]), "")
+
+
+def verdict_table(name: str, title: str, judged: pd.DataFrame, paper: Paper | None = None) -> Table:
+    """Tabulate some verdicts. Each claim of a `paper` leads to its experiment."""
+    columns = {"claim": "Claim", "verdict": "Verdict", "tally": "Rows", "figures": "Ours"}
     if judged["source"].any():
         columns |= {"published": "Published", "source": "Where"}
     rows = judged[list(columns)].to_numpy().tolist()
+    for row, experiments in zip(rows, judged["study"], strict=True):
+        row[0] = Linked(Link(row[0], evidence(paper, experiments))) if paper else row[0]
     return Table(name, title, list(columns.values()), rows, text_columns=len(columns), look="verdicts")
 
 

@@ -19,6 +19,28 @@ class UnrunCell(str):
     """A cell for which nothing ran."""
 
 
+class Link(NamedTuple):
+    """Some `text` that leads to the part of the report with this `heading`, if the report has it."""
+
+    text: str
+    heading: str
+
+
+class Linked(str):
+    """A paragraph or a cell, of whose `pieces` some are links."""
+
+    pieces: tuple[str | Link, ...]
+
+    def __new__(cls, *pieces: str | Link) -> "Linked":
+        linked = super().__new__(cls, "".join(piece if isinstance(piece, str) else piece.text for piece in pieces))
+        linked.pieces = pieces
+        return linked
+
+
+class Bullets(tuple[str, ...]):
+    """A list among the paragraphs of an opening."""
+
+
 @dataclass
 class Table:
     """A table of a report. Every cell is plain text."""
@@ -55,6 +77,7 @@ class Picture:
     figure: Figure
     notes: list[str] = field(default_factory=list)
     is_on_page: bool = True  # or else the page only links to its files
+    has_files: bool = True  # or else only the page draws it
 
 
 class Explorer(NamedTuple):
@@ -96,7 +119,7 @@ class Report:
     """
 
     title: str
-    opening: Sequence[str]
+    opening: Sequence[str | Bullets]
     parts: Sequence[Part]
     runs: pd.DataFrame
     overall: str = ""

@@ -105,7 +105,7 @@ def _tuning_notes(runs: pd.DataFrame) -> Iterator[str]:
         own[0] for name, own in labels.items() if len(own) == 1 and declaration_of("solver", name).has_step_ratio
     )
     yield from notes.HELD_BACK.naming(
-        f"{name} with `{declaration_of('solver', name).fair_setting}`"
+        f"{' and '.join(own['group'].unique())} with `{declaration_of('solver', name).fair_setting}`"
         for name, own in runs.groupby("solver", sort=False)
         if _is_held_back(name, own)
     )

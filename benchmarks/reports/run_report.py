@@ -59,7 +59,7 @@ def baseline_notes(everything: pd.DataFrame, compared: pd.DataFrame) -> Iterator
 
 
 def run_report(
-    everything: Results, ranking: Ranking, verdicts: list[Table], papers_items: list[Item]
+    everything: Results, ranking: Ranking, verdicts: list[Table], papers_items: list[Item], has_usual_files: bool = True
 ) -> tuple[Report, Table, list[str]]:
     """Return the report, its table of the `ranking`, and a note on each thing of the config's that it cannot show."""
     runs = ranking.runs
@@ -74,15 +74,18 @@ def run_report(
     look = {label: look[label] for label in sorted(order, key=lambda label: label not in plugins)}
     undrawn: list[str] = []
     parts: dict[str, list[Item]] = {
+        "The paper's layout": papers_items,
         "Ranking": [table],
         "Claims": [*verdicts],
         "Your tables and figures": list(_asked_items(labelled, undrawn)),
-        "The paper's layout": papers_items,
-        "Comparison": [*image_items(data, order), *comparison_items(data, ranking.fields, look, use_time)],
+        "Comparison": [
+            *image_items(data, order),
+            *comparison_items(data, ranking.fields, look, use_time, has_usual_files),
+        ],
         "Tuning": list(tuning_table(everything)),
     }
     _require_distinct(parts)
-    first, claims, *others = [Part(heading, with_partial_note(items, data)) for heading, items in parts.items()]
+    theirs, first, claims, *others = [Part(heading, with_partial_note(items, data)) for heading, items in parts.items()]
     plot = Part("Convergence", explorer(data, look, ranking.by, use_time), has_files=False)
     listings = {
         "Failures": failures_table(runs),
@@ -93,4 +96,8 @@ def run_report(
     others += [Part(heading, [listing], has_files=False) for heading, listing in listings.items() if listing.rows]
     opening = [*partial_notes(data), answer(ranking.fields, ranking.by, plugins)]
     opening += [*(f"{one.title}." for one in verdicts[:1]), f"Runs: {count_endings(runs)}.", *undrawn]
-    return Report(runs["study"].iloc[0], opening, [first, claims, plot, *others], everything.runs), table, undrawn
+    return (
+        Report(runs["study"].iloc[0], opening, [theirs, first, claims, plot, *others], everything.runs),
+        table,
+        undrawn,
+    )

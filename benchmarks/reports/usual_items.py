@@ -31,17 +31,23 @@ FIRST_ROWS = 20  # of those, on the page
 _COSTS = ("iterations", "work", "total_seconds")
 
 
-def comparison_items(data: Results, ranked: list[Standings], look: dict[str, Look], use_time: bool) -> Iterator[Item]:
-    """Yield the profiles, the summary and the files of convergence. The first labels of `look` are drawn first."""
+def comparison_items(
+    data: Results, ranked: list[Standings], look: dict[str, Look], use_time: bool, has_files: bool = True
+) -> Iterator[Item]:
+    """Yield the profiles, the summary and the files of convergence. The first labels of `look` are drawn first.
+
+    Unless the figures are to have files, only the page draws them.
+    """
     runs = on_attempted_cases(data.runs)
     columns = ["total_seconds", "work"] if use_time else ["work"]
     for kind, meaning in MEANINGS.items() if met_its_rule(runs).any() else ():
         chart, notes = profile_chart(kind, ranked, columns, look)
         name = "performance" if kind == "profile" else "data"
-        yield Picture(f"{name}_profile", f"{name.capitalize()} profiles", chart, [meaning, *notes])
+        yield Picture(f"{name}_profile", f"{name.capitalize()} profiles", chart, [meaning, *notes], has_files=has_files)
     if 0 < runs.groupby(["instance", "label"]).ngroups <= MAX_TABLE_ROWS:
         yield _summary(runs, use_time, data.paper)
-    yield from _convergence(data, runs, look, use_time)
+    if has_files:
+        yield from _convergence(data, runs, look, use_time)
 
 
 def _convergence(data: Results, runs: pd.DataFrame, look: dict[str, Look], use_time: bool) -> Iterator[Picture]:

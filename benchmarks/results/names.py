@@ -17,6 +17,7 @@ UNFINISHED = "unfinished.json"
 PAGE = "report.html"
 BIBLIOGRAPHY = "references.bib"
 README = "README.md"
+PLOTLY = "plotly.min.js"  # the pages of a reproduction's experiments share it
 CLAIMS = "claims.csv"
 SCORES = "comparison.csv"
 REPLICATION = "replication.csv"
@@ -35,6 +36,7 @@ class Purpose(StrEnum):
     AS_RUN = "as run"
     STATE = "state"
     REPORT = "report"
+    SCRIPT = "script"
     VERDICTS = "verdicts"  # they judge the runs, so they go as soon as others start
     SAVED = "saved"  # the user asked for these by name, so no report replaces them
 

@@ -1,7 +1,7 @@
 """How long cells will take, judged by the times of a stored run."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from time import monotonic
 from typing import Any
 
@@ -13,6 +13,7 @@ from benchmarks.study.cell import Cell
 
 OVERHEAD_SECONDS = 0.4  # of each cell, for its share of building, compiling, checking and drawing
 TRUSTED_SECONDS = 30.0  # the stored pace weighs as much as this much time on our own machine
+LONG_SECONDS = 60.0  # no other cell waits for one that takes longer than this
 MINUTE = 60
 LONGEST_IN_MINUTES = 120
 
@@ -24,10 +25,15 @@ class Forecast:
         stored: The rows of a runs.csv.
         planned: The columns of the cells that are to run.
         jobs: How many run at once, or None if that is not known.
+        urgent: The ids of the cells that somebody waits for.
     """
 
-    def __init__(self, stored: pd.DataFrame, planned: Iterable[Mapping[str, Any]], jobs: int | None) -> None:
+    def __init__(
+        self, stored: pd.DataFrame, planned: Iterable[Mapping[str, Any]], jobs: int | None, urgent: Collection[str] = ()
+    ) -> None:
         stored = stored.dropna(subset="seconds")
+        stored = stored.assign(seconds=stored["seconds"].clip(upper=stored["cpu_seconds"]))  # without any wait
+        self._urgent = urgent
         self._by_run = dict(zip(stored["run"], stored["seconds"], strict=True))
         self._by_solver = stored.groupby(["instance", "group"])["seconds"].mean().to_dict()
         self._by_instance = stored.groupby("instance")["seconds"].max().to_dict()
@@ -45,8 +51,13 @@ class Forecast:
         seconds = min(self._by_run.get(columns["run"], like), columns.get("stop.max_seconds", math.inf))
         return float(seconds) + OVERHEAD_SECONDS
 
-    def longest_first(self, cells: Sequence[Cell]) -> list[Cell]:
-        return sorted(cells, key=lambda cell: -self._expected(cell.columns()))
+    def is_long(self, cell: Cell) -> bool:
+        return self._expected(cell.columns()) > LONG_SECONDS
+
+    def in_order(self, cells: Sequence[Cell]) -> list[Cell]:
+        """Put the longest cell first, since it decides when all have ended. Then come the urgent and the longer."""
+        ordered = sorted(cells, key=lambda cell: -self._expected(cell.columns()))
+        return ordered[:1] + sorted(ordered[1:], key=lambda cell: cell.run not in self._urgent)
 
     def finish(self, cell: Cell, outcome: Outcome) -> None:
         expected = self._expected(cell.columns())

@@ -36,7 +36,7 @@ class Execution:
         debug: Whether to run the cells in this process. Those of plug-ins then always run, and none is stored.
         stays_warm: Whether the workers outlast a job, and wait for the next.
         meanwhile: It is called several times a second while workers run cells, and may end that by raising.
-        forecast: How long the cells will take. With it, the longest start first, and the time left is shown.
+        forecast: How long the cells will take. With it, the longest starts first, and the time left is shown.
     """
 
     jobs: int = 1
@@ -82,7 +82,8 @@ class Execution:
 
     @property
     def pool(self) -> Pool:
-        self._pool = self._pool or (DaskPool(self.scheduler) if self.scheduler else LocalPool(self.jobs))
+        is_long = self.forecast.is_long if self.forecast and self.jobs > 1 else lambda _: False
+        self._pool = self._pool or (DaskPool(self.scheduler) if self.scheduler else LocalPool(self.jobs, is_long))
         return self._pool
 
     def close(self) -> None:
@@ -295,7 +296,7 @@ def _outcomes(title: str, cells: list[Cell], execution: Execution) -> Generator[
         display.show_running(execution.pool.activities(), execution.pool.waited)
 
     if forecast and (execution.jobs > 1 or execution.scheduler):
-        cells = forecast.longest_first(cells)
+        cells = forecast.in_order(cells)
     if execution.debug:
         from benchmarks.running.debugging import run_here  # it imports all that a worker does
 

@@ -28,11 +28,13 @@ class Pool(Protocol):
 
 
 class _Backlog:
-    def __init__(self, cells: list[Cell]) -> None:
+    """The cells in groups, by their instances. A long cell is a group by itself, so that it holds up no other."""
+
+    def __init__(self, cells: list[Cell], is_long: Callable[[Cell], bool]) -> None:
         self._lock = threading.Lock()
         self._groups: dict[str, deque[Cell]] = {}
         for cell in cells:
-            self._groups.setdefault(cell.instance_id, deque()).append(cell)
+            self._groups.setdefault(cell.key if is_long(cell) else cell.instance_id, deque()).append(cell)
         self._untouched = deque(self._groups)
 
     def take(self, instance_id: str) -> Cell | None:
@@ -54,12 +56,13 @@ class _Backlog:
 class LocalPool:
     waited = 0.0
 
-    def __init__(self, jobs: int) -> None:
+    def __init__(self, jobs: int, is_long: Callable[[Cell], bool] = lambda _: False) -> None:
         self.jobs = jobs
+        self._is_long = is_long
         self._supervisors = [Supervisor(jobs) for _ in range(jobs)]
 
     def run(self, cells: list[Cell], meanwhile: Callable[[], None]) -> Generator[tuple[Cell, Outcome], None, None]:
-        backlog = _Backlog(cells)
+        backlog = _Backlog(cells, self._is_long)
         finished = queue.SimpleQueue[tuple[Cell, Outcome]]()
         done = threading.Event()
 
@@ -75,8 +78,11 @@ class LocalPool:
 
         left = len(cells)
         try:
-            for supervisor in self._supervisors:
-                threading.Thread(target=work, args=(supervisor,), daemon=True).start()
+            first, *others = (threading.Thread(target=work, args=(one,), daemon=True) for one in self._supervisors)
+            first.start()
+            meanwhile()  # it may draw a page, which then has a core of its own
+            for thread in others:
+                thread.start()
             while left:
                 meanwhile()
                 try:

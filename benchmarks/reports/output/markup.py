@@ -2,12 +2,12 @@
 
 import itertools
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 
 from pylatexenc.latexencode import RULE_DICT, RULE_REGEX, UnicodeToLatexEncoder
 from pylatexenc.latexencode import UnicodeToLatexConversionRule as Rule
 
-from benchmarks.reports.content import StoredCell, Table
+from benchmarks.reports.content import Link, Linked, StoredCell, Table
 from benchmarks.study.latex import Caption, Piece
 
 LONGEST_UNWRAPPED = 60  # a column with a longer cell becomes a paragraph
@@ -50,6 +50,26 @@ def markdown_text(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|&$~#])", r"\\\1", " ".join(text.split()))
 
 
+def anchor(heading: str) -> str:
+    """Return the name by which a link finds a heading of a Markdown file."""
+    return re.sub(r"[^\w -]", "", heading.casefold()).replace(" ", "-")
+
+
+def pieces_of(text: str, headings: Collection[str]) -> list[str | Link]:
+    """Return the pieces of a `text`. A link to none of the `headings` is plain text."""
+    pieces = text.pieces if isinstance(text, Linked) else [text]
+    return [piece if isinstance(piece, str) or piece.heading in headings else piece.text for piece in pieces]
+
+
+def linked_markdown(text: str, headings: Collection[str]) -> str:
+    def written(piece: str | Link) -> str:
+        if isinstance(piece, Link):
+            return f"[{markdown_text(piece.text)}](#{anchor(piece.heading)})"
+        return " ".join(map(markdown_text, re.split(r"\s+", piece)))
+
+    return "".join(map(written, pieces_of(text, headings))).strip()
+
+
 def spanning_titles(table: Table) -> list[tuple[str, int]]:
     """Return the titles above the columns' names, if any, each with the number of columns that it spans."""
     titles = [title for title, _ in table.headings]
@@ -63,9 +83,11 @@ def _cells(table: Table, text: Callable[[str], str], bold: str, italic: str) -> 
         yield [bold % cell if (i, j) in table.bold else cell for j, cell in enumerate(plain)]
 
 
-def to_markdown(table: Table) -> str:
+def to_markdown(table: Table, headings: Collection[str] = ()) -> str:
+    """Return the table for a file that has these `headings`."""
+    rows = _cells(table, lambda cell: linked_markdown(cell, headings), "**%s**", "*%s*")
     header = [markdown_text(" ".join(heading)) for heading in table.headings]
-    lines = ["| " + " | ".join(cells) + " |" for cells in (header, *_cells(table, markdown_text, "**%s**", "*%s*"))]
+    lines = ["| " + " | ".join(cells) + " |" for cells in (header, *rows)]
     rule = "|" + "|".join("---" if j < table.text_columns else "--:" for j in range(len(header))) + "|"
     grid = "\n".join([lines[0], rule, *lines[1:]])
     notes = "\n".join(f"- {markdown_text(note)}" for note in table.written_notes)

@@ -1,4 +1,4 @@
-"""A report as one HTML page that needs nothing else."""
+"""A report as one HTML page."""
 
 import base64
 import importlib.resources
@@ -13,9 +13,9 @@ import jinja2
 from markupsafe import Markup
 
 from benchmarks.reports.charts import Chart, as_json
-from benchmarks.reports.content import Explorer, Item, Report, StoredCell, Table
+from benchmarks.reports.content import Bullets, Explorer, Item, Link, Report, StoredCell, Table
 from benchmarks.reports.note import is_caution
-from benchmarks.reports.output.markup import spanning_titles
+from benchmarks.reports.output.markup import anchor, pieces_of, spanning_titles
 from benchmarks.results.folder import Folder
 
 WEB = Path(__file__).with_name("web")
@@ -83,18 +83,27 @@ def _cell_class(table: Table, column: int, text: str) -> str:
     return "long" if len(text) > LONGEST_SHORT_CELL else "text" if column < table.text_columns else ""
 
 
-def _plotly() -> Markup:
+def plotly_script() -> Markup:
     """Return Plotly's script, from its Python package."""
     script = importlib.resources.files("plotly") / "package_data" / "plotly.min.js"
     return Markup(script.read_text(encoding="utf-8").replace("</script", r"<\/script"))
 
 
-def page_text(report: Report, parts: Sequence[Section], state: str) -> str:
-    """Return the page with these `parts`. It names the `state` of the results that it was drawn from."""
-    anchored = [(f"part-{k}", part) for k, part in enumerate((part for part in parts if part.blocks or part.link), 1)]
+def part_id(heading: str) -> str:
+    return f"part-{anchor(heading)}"
+
+
+def page_text(report: Report, parts: Sequence[Section], state: str, script_address: str = "") -> str:
+    """Return the page with these `parts`. It names the `state` of the results that it was drawn from.
+
+    It holds Plotly's script, unless it shares one with other pages at the `script_address`.
+    """
+    anchored = [(part_id(part.heading), part) for part in parts if part.blocks or part.link]
+    headings = {part.heading for _, part in anchored}
+    has_plots = any(block.plotter for part in parts for block in part.blocks)
     contents: dict[str, list[tuple[str, Section]]] = {"": []}
-    for anchor, part in anchored:
-        contents.setdefault(part.group, []).append((anchor, part))
+    for name, part in anchored:
+        contents.setdefault(part.group, []).append((name, part))
     used: Counter[str] = Counter()
 
     def unique(name: str) -> str:
@@ -113,7 +122,13 @@ def page_text(report: Report, parts: Sequence[Section], state: str) -> str:
         contents=contents,
         overall=report.overall,
         parts=anchored,
-        plotly=_plotly() if any(block.plotter for part in parts for block in part.blocks) else "",
+        has_plots=has_plots,
+        script_address=script_address,
+        plotly=plotly_script() if has_plots and not script_address else "",
+        pieces=lambda text: pieces_of(text, headings),
+        is_link=lambda piece: isinstance(piece, Link),
+        is_list=lambda paragraph: isinstance(paragraph, Bullets),
+        part_id=part_id,
         source=lambda name: Markup((WEB / name).read_text(encoding="utf-8")),
         unique=unique,
         cell_class=_cell_class,

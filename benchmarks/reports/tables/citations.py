@@ -50,6 +50,10 @@ def references() -> dict[str, str]:
     return {re.split("[{,]", entry)[1]: entry for entry in entries}
 
 
+def title_of_source(key: str) -> str:
+    return str(re.findall(r"title = {{(.*)}}", references()[key])[0])
+
+
 def bibliography(runs: pd.DataFrame) -> str:
     entries = references()
     keys = ["splitbench", *(key for credit in _credits(runs) for key in credit.sources)]

@@ -2,10 +2,13 @@
 
 import functools
 import re
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
 from made_up import kinds
+from support import ROOT
 
 import splitbench
 from benchmarks import REFERENCE
@@ -200,3 +203,24 @@ def test_a_row_above_its_stored_twin_has_the_reason_in_view():
     in_view = list(filter(is_caution, table.notes))
     assert kinds(in_view)[OTHER_SEEDS] == {"own": 1, "stored": 20}
     assert any("easiest" in note for note in in_view)
+
+
+@pytest.mark.slow
+def test_the_script_prints_table_1_with_a_changed_setting():
+    options = ["--only", "afbf", "--only", "m=250", "--stop", "certificate=5", "--set", "afbf.alpha=0.9"]
+    command = [sys.executable, ROOT / "scripts/afbf_table1.py", *options]
+    screen = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    (iterations,) = splitbench.load_runs("results/afbf_table1")["iterations"]
+    assert screen.startswith("AFBF paper, Table 1")
+    assert re.search(rf"1000 +1000 +. 250 +{iterations} +[\d.]+ +not run", screen)
+    assert "alpha=0.9 in place of 0.99; certificate=5 in place of 0.01" in " ".join(screen.split())
+    assert "3914" not in screen and "Rank" not in screen
+
+
+@pytest.mark.parametrize("has_plugin", [False, True])
+def test_run_prints_the_papers_table_and_a_ranking_only_for_a_plug_in(write, command, has_plugin):
+    write("mine.py", "def still(problem):\n    while True:\n        yield problem.start\n")
+    options = ["--solver", "mine.py:still"] if has_plugin else []
+    screen = command("run", "fbhf_table2", "--scale", "smoke", "--stop", "max_iterations=50", *options).stdout
+    assert screen.startswith("FBHF paper, Table 2")
+    assert ("Rank" in screen) == has_plugin

@@ -109,7 +109,7 @@ def test_scipys_work_in_table_4_is_that_of_a_new_run(run, studies):
     )
 
 
-def test_each_row_of_table_1_is_whole_and_its_times_are_from_one_machine(studies):
+def test_each_row_of_table_1_is_whole_and_only_the_inferred_search_may_be_from_another_machine(studies):
     runs = studies["afbf_table1"].runs
     is_warm = runs["solver.growth"].notna()  # the table shows no time for these
     assert list(runs[is_warm]["status"]) == 16 * ["converged"]
@@ -118,7 +118,7 @@ def test_each_row_of_table_1_is_whole_and_its_times_are_from_one_machine(studies
     assert set(runs["status"]) == {"converged"}
     assert runs[~is_inferred].groupby("solver")["instance"].nunique().to_dict() == {"afbf": 16, "auto": 16, "tseng": 16}
     assert runs[is_inferred]["instance"].nunique() >= 8
-    assert runs.groupby("instance")["machine"].nunique().max() == 1
+    assert runs[~is_inferred].groupby("instance")["machine"].nunique().max() == 1
 
 
 def test_tables_3_and_4_have_todays_settings_and_one_machine(studies):
@@ -190,14 +190,17 @@ def test_the_overview_names_its_scale_and_each_experiment_from_another_commit(tm
     assert headings == [
         "AFBF: Table 1",
         "Agreement with the reference run",
-        "Verdicts",
+        "AFBF: verdicts",
+        "FBHF: verdicts",
         "Further findings",
+        "How the claims were tested",
         "FBHF: Table 1",
         "FBHF: Table 2",
         "Environment",
     ]
     print_report(report)
-    assert re.search(r"does best in iterations +reproduced +holds in 3 of 3; 2 calibrated", capsys.readouterr().out)
+    assert "This is the default scale" in capsys.readouterr().out
+    assert page.count("does best in iterations](#fbhf-table-2) | reproduced | holds in 3 of 3; 2 calibrated") == 2
 
 
 def test_the_overview_says_which_experiment_used_a_second_machine(tmp_path):

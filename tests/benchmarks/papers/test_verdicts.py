@@ -1,6 +1,7 @@
 """The rules of the verdicts, on small made-up tables."""
 
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,10 @@ from benchmarks.analysis.findings import Curve, Finding, Support
 from benchmarks.analysis.verdicts import verdict
 from benchmarks.papers import all_papers
 from benchmarks.papers.adaptive import standings
-from benchmarks.papers.claims import summary, verdicts
+from benchmarks.papers.claims import verdicts
 from benchmarks.papers.declaration import Caveat, Claim, Paper
 from benchmarks.papers.fbhf import entropy, table5
+from benchmarks.papers.opening import papers_sentence
 from benchmarks.results.noise import clock_noise
 from splitbench import make_problem
 
@@ -111,7 +113,7 @@ def test_work_stands_beside_time_and_our_own_questions_are_not_tallied():
     judged = verdicts([Paper("P", (), claims=claims)], {"one": study([{}])})
     assert list(judged["verdict"]) == ["reproduced", "holds"]
     assert judged["ours"][0] == "holds in 1 of 1; ratio: 4, with clock noise of ×2 (assumed), and in work: 0.5"
-    assert summary(judged) == "1 published claims: 1 reproduced."
+    assert re.findall(r"\d+", papers_sentence(judged, is_reference=True)) == ["1", "1", "0"]
 
 
 def test_an_absent_experiment_counts_as_rows_not_measured():
