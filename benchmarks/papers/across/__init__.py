@@ -2,4 +2,5 @@
 
 from benchmarks.papers.declaration import Experiment, Paper
 
-PAPER = Paper("Across", (Experiment("cross_paper", "Each paper's methods on the others' problems"),), place=99)
+EXPERIMENT = Experiment("cross_paper", "Each paper's methods on the others' problems", sample=("qcqp", "logistic"))
+PAPER = Paper("Across", (EXPERIMENT,), place=99)

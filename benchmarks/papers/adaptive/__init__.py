@@ -17,9 +17,21 @@ _IN_BOTH_SETTINGS = (
     ("3_weights", "Figure 3 at other λ", OTHER_WEIGHTS, figures.convergence),
     ("1_variants", "Figure 1 at other M and ρ", OTHER_SCALES, figures.cost_table),
 )
+# The samples leave out the panels on which another processor's rounding moves aGRAAL's results, and tune few methods.
+_SAMPLES = {
+    "1": ("lasso", "cubic"),
+    "1_variants": ("magnitude=10",),
+    "2": ("adapdm",),
+    "3": ("sqrt_lasso",),
+    "3_weights": ("adapdm_plus", "weight=1"),
+}
 EXPERIMENTS = (
     *(
-        Experiment(f"adaptive_figure{name}{ending}", f"Adaptive: {title}, {setting}")
+        Experiment(
+            f"adaptive_figure{name}{ending}",
+            f"Adaptive: {title}, {setting}",
+            sample=_SAMPLES[name],
+        )
         for name, title, _, _ in _IN_BOTH_SETTINGS
         for ending, setting in _SETTINGS.items()
     ),

@@ -7,10 +7,10 @@ from benchmarks.papers.declaration import Caveat, Experiment, Layout, Paper, cla
 from benchmarks.papers.methods import renaming
 
 EXPERIMENTS = (
-    Experiment("afbf_table1", "AFBF: Table 1", is_headline=True),
-    Experiment("afbf_table2", "AFBF: Table 2", is_headline=True),
-    Experiment("afbf_table2_cut", "AFBF: Table 2 on cut sets"),
-    Experiment("afbf_figure1", "AFBF: Figure 1", is_headline=True),
+    Experiment("afbf_table1", "AFBF: Table 1", is_headline=True, sample=("m=250",)),
+    Experiment("afbf_table2", "AFBF: Table 2", is_headline=True, sample=("m=3", "isolet", "digits_3_8")),
+    Experiment("afbf_table2_cut", "AFBF: Table 2 on cut sets", sample=("isolet", "digits_3_8")),
+    Experiment("afbf_figure1", "AFBF: Figure 1", is_headline=True, sample=("eta=1", "start=boundary")),
     Experiment("afbf_rates", "AFBF: rates"),
 )
 _EXAMPLES = ("pseudo_monotone", "norm_power", "minimax", "quadratic_fractional", "holder_regression")

@@ -8,12 +8,12 @@ from benchmarks.papers.fbhf.labels import in_symbols, with_search
 from benchmarks.papers.methods import renaming
 
 EXPERIMENTS = (
-    Experiment("fbhf_table1", "FBHF: Table 1"),
-    Experiment("fbhf_table2", "FBHF: Table 2"),
-    Experiment("fbhf_table3", "FBHF: Table 3"),
-    Experiment("fbhf_tables34", "FBHF: Table 4"),
-    Experiment("fbhf_table5", "FBHF: Table 5"),
-    Experiment("fbhf_applications", "FBHF: applications"),
+    Experiment("fbhf_table1", "FBHF: Table 1", sample=("FBHF delta=3.99",)),
+    Experiment("fbhf_table2", "FBHF: Table 2", sample=("FBHF delta=4.7",)),
+    Experiment("fbhf_table3", "FBHF: Table 3", sample=("level=-0.2",)),
+    Experiment("fbhf_tables34", "FBHF: Table 4", sample=("m=100", "level=-0.4")),
+    Experiment("fbhf_table5", "FBHF: Table 5", sample=("Tseng-LS",)),
+    Experiment("fbhf_applications", "FBHF: applications", sample=("obstacle", "consensus")),
 )
 LAYOUTS = {
     "fbhf_table1": Layout(partial(linear.linear_table, 1), ("linear_inequalities",), name_of=in_symbols),
