@@ -18,9 +18,10 @@ from benchmarks.papers import all_papers
 from benchmarks.papers.claims import verdicts, with_stored_verdicts
 from benchmarks.papers.declaration import Paper
 from benchmarks.papers.layouts import layout_items, papers_names, title_of
-from benchmarks.papers.overview import LaidOut, Reproduction, overview
+from benchmarks.papers.overview import LaidOut, overview
 from benchmarks.papers.own_claims import claim_tables, judge
 from benchmarks.papers.reference import replication, with_reference_rows
+from benchmarks.papers.reproduction import Reproduction
 from benchmarks.reports.cautions import partial_notes
 from benchmarks.reports.content import Item, Table
 from benchmarks.reports.output.page import plotly_script

@@ -104,7 +104,8 @@ def reproduce(
         headlines = {cell.run for plan in plans if plan.experiment.is_headline for cell in plan.study.cells}
         jobs = None if execution.scheduler else execution.jobs
         execution.forecast = Forecast(stored, _cells_to_run(plans, execution), jobs, headlines)
-        execution.meanwhile = LivePage(folder, papers, execution.quiet).refresh
+        if len(stored):
+            execution.meanwhile = LivePage(folder, papers, execution.quiet).refresh
         folder.write(SCALE, f"{scale}\n", Purpose.SETTINGS)
         folder.mark(experiments=True)
         laid_out = _run(folder, plans, execution)

@@ -47,12 +47,15 @@ def _with_longer_labels(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _items(layout: Layout, data: Results) -> Iterator[Item]:
     runs = data.runs
-    changes = change_notes(runs[~is_reference(runs)])
+    own = runs[~is_reference(runs)]
+    changes = change_notes(own)
+    # A changed solver that only stands beside the paper's own leaves the title as it is.
+    has_replaced = is_changed(own).groupby([own["instance_id"], own["paper_label"]]).all().any()
     for item in layout.draw(data):
         notes = [*changes, *item.notes]
         if isinstance(item, Table):
             notes = [*_other_seeds(runs), *notes, *(_rough_times(runs) if item.has_times else ())]
-        yield with_sources(replace(item, title=item.title + CHANGED_TITLE * bool(changes), notes=notes))
+        yield with_sources(replace(item, title=item.title + CHANGED_TITLE * bool(has_replaced), notes=notes))
 
 
 def layout_items(results: Results) -> list[Item]:

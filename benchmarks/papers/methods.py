@@ -1,14 +1,12 @@
 """Which runs are a paper's own methods, and which were added beside them."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 
 import pandas as pd
 
 from benchmarks.analysis.reference_rows import is_reference
 from benchmarks.analysis.rows import instance_seeds, where
 from benchmarks.papers.setting import change_words, with_departures
-from benchmarks.reports.content import Table
 from benchmarks.reports.note import caution
 
 NOT_RUN_ROWS = caution("Not run: {missing} of the paper's {total} {what}. The paper scale has them all.")
@@ -43,13 +41,9 @@ def added(names: pd.Series, known: Iterable[str]) -> list[str]:
     return [name for name in names.unique() if name not in set(known)]
 
 
-def split_table(table: Table, count: int, title: str, notes: list[str]) -> list[Table]:
-    """Return the paper's `table`, and below it one with its last `count` columns, which are our additions."""
-    keys, end = table.text_columns, len(table.header) - count
-    theirs = replace(table, header=table.header[:end], rows=[row[:end] for row in table.rows])
-    header = [*table.header[:keys], *table.header[end:]]
-    rows = [row[:keys] + row[end:] for row in table.rows]
-    return [theirs, Table(f"{table.name}_further", title, header, rows, notes, keys)] if count else [table]
+def users_methods(runs: pd.DataFrame) -> list[str]:
+    """Return the solvers that the paper's config does not have. The user added them to see them in its table."""
+    return list(where(runs, {"paper_label": ""})["method"].unique())
 
 
 def not_run_note(missing: int, total: int, what: str = "rows") -> list[str]:

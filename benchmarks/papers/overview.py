@@ -3,26 +3,24 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from benchmarks.measuring.status import FAULTS, Status
-from benchmarks.papers.claims import CLAIM, FURTHER, stored_verdicts
+from benchmarks.papers.claims import CLAIM, FURTHER
 from benchmarks.papers.declaration import Experiment, Paper
 from benchmarks.papers.layouts import layout_items
 from benchmarks.papers.opening import (
     AGREEMENT,
-    THE_REFERENCE,
-    differing_verdicts,
     machine_sentence,
     paper_verdicts,
     papers_sentence,
 )
-from benchmarks.papers.reference import reference_rows, with_reference_rows
+from benchmarks.papers.reference import is_in_reference, reference_rows, with_reference_rows
+from benchmarks.papers.reproduction import Reproduction
 from benchmarks.papers.stored_marks import with_sources
 from benchmarks.papers.verdict_tables import tests_table, verdict_table, verdicts_heading
-from benchmarks.reports.agreement import RULE, agreement, not_compared
+from benchmarks.reports.agreement import RULE, not_compared
 from benchmarks.reports.charts import Chart
 from benchmarks.reports.content import Bullets, Item, Part, Report, Table
 from benchmarks.reports.notes import PARTIAL
@@ -48,7 +46,7 @@ def _environment(studies: Mapping[str, Results], experiments: Sequence[Experimen
     return merged
 
 
-def _verdict_tables(paper: Paper, kind: str, reproduction: "Reproduction") -> Iterator[Table]:
+def _verdict_tables(paper: Paper, kind: str, reproduction: Reproduction) -> Iterator[Table]:
     """Yield the reference run's verdicts, and then this run's own, which a scale that runs little folds away."""
     name = f"{'claims' if kind == CLAIM else 'further'}_{paper.name.lower()}"
     title = f"{paper.name} paper" if kind == CLAIM else f"Our own questions on the {paper.name} paper"
@@ -61,6 +59,13 @@ def _verdict_tables(paper: Paper, kind: str, reproduction: "Reproduction") -> It
             table = verdict_table(name, title, rows, paper)
             header = table.header if kind == CLAIM else ["Question", "Finding", *table.header[2:]]
             yield replace(table, header=header, look="folded" if k and reproduction.is_small else table.look)
+
+
+def _tests_tables(reproduction: Reproduction) -> Iterator[Table]:
+    if not reproduction.is_reference and len(stored := reproduction.full_verdicts):
+        yield replace(tests_table(stored), name="reference_tests", title="How each was tested in the reference run")
+    if len(reproduction.verdicts):
+        yield tests_table(reproduction.verdicts)
 
 
 def _agreement_table(cells: pd.DataFrame, experiments: Sequence[Experiment]) -> Iterator[Table]:
@@ -86,62 +91,6 @@ def _agreement_table(cells: pd.DataFrame, experiments: Sequence[Experiment]) -> 
         header = ["Experiment", "Instance", "Solver", "Seed", "Stored → now"]
         notes = ["Another processor rounds differently, and a few adaptive methods amplify that."]
         yield Table("differences", "The cells that differ", header, rows, notes, len(header))
-
-
-class Reproduction(NamedTuple):
-    """What a reproduction's folder holds.
-
-    Attributes:
-        papers: Those that it is about.
-        studies: The results of each experiment that has some, by its name.
-        scale: Its name, or "" for experiments that `reproduce` did not put together. Only a scale is filled up.
-        verdicts: The rows of claims.csv.
-        replication: The rows of replication.csv, or None for the reference run itself.
-        about: What its author has written on how it was made.
-        is_going: Whether `reproduce` is still at work, so that the reference run stands in for whole experiments.
-    """
-
-    papers: Sequence[Paper]
-    studies: dict[str, Results]
-    scale: str
-    verdicts: pd.DataFrame
-    replication: pd.DataFrame | None
-    is_partial: bool
-    about: str
-    is_going: bool = False
-
-    def count_cells(self, *statuses: Status) -> int:
-        return sum(int(results.runs["status"].isin(statuses).sum()) for results in self.studies.values())
-
-    @property
-    def is_reference(self) -> bool:
-        return self.replication is None
-
-    @property
-    def is_small(self) -> bool:
-        return self.scale not in ("paper", "")
-
-    @property
-    def agreement(self) -> str:
-        return "" if self.replication is None else agreement(self.replication, THE_REFERENCE)
-
-    @property
-    def full_verdicts(self) -> pd.DataFrame:
-        """The verdicts of the reference run."""
-        return self.verdicts if self.is_reference else stored_verdicts(self.papers)
-
-    @property
-    def remarks(self) -> list[str]:
-        """What else a reader must know of this run."""
-        remarks = [differing_verdicts(self.verdicts, self.full_verdicts)]
-        if self.is_small:
-            remarks.append(
-                f"This is the {self.scale} scale, which runs some of the papers' rows. The others are taken from the "
-                "reference run, and marked as stored."
-            )
-        if count := self.count_cells(*FAULTS):
-            remarks.append(f"{count} cells ended as error or crashed; each experiment's report gives the cause.")
-        return list(filter(None, remarks))
 
 
 def _opening(reproduction: Reproduction) -> Iterator[str | Bullets]:
@@ -172,7 +121,10 @@ def _stored_items(name: str) -> list[Item]:
 
 def overview(reproduction: Reproduction, laid_out: LaidOut) -> Report:
     papers, studies, cells = reproduction.papers, reproduction.studies, reproduction.replication
-    experiments = [one for paper in papers for one in paper.experiments if one.name in studies or reproduction.is_going]
+    experiments = [one for paper in papers for one in paper.experiments]
+    experiments = [
+        one for one in experiments if one.name in studies or (reproduction.is_going and is_in_reference(one.name))
+    ]
     filled = {name: with_reference_rows(one) if reproduction.scale else one for name, one in studies.items()}
     groups = {one.name: paper.name for paper in papers if paper.layouts for one in paper.experiments}
 
@@ -195,7 +147,7 @@ def overview(reproduction: Reproduction, laid_out: LaidOut) -> Report:
             for one in papers
         ),
         Part("Further findings", [*further, *summaries]),
-        Part("How the claims were tested", [tests_table(reproduction.full_verdicts)]),
+        Part("How the claims were tested", list(_tests_tables(reproduction))),
         *(part(experiment) for experiment in experiments if not experiment.is_headline),
         Part(
             "Environment", [] if reproduction.is_going else [_environment_table(reproduction, experiments, everything)]

@@ -27,6 +27,10 @@ def stored_runs(name: str) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=list(RUN_COLUMNS))
 
 
+def is_in_reference(name: str) -> bool:
+    return Folder(REFERENCE / name).has(RUNS)
+
+
 @cache
 def _stored_tables(name: str) -> Results:
     return load_tables(Folder(REFERENCE / name))
@@ -41,7 +45,7 @@ def reference_rows(name: str) -> Results:
 def with_reference_rows(results: Results) -> Results:
     """Join an experiment with the same one of the reference run. The column `twin` then pairs their cells."""
     name = results.runs["study"].iloc[0]
-    stored = _stored_tables(name) if Folder(REFERENCE / name).has(RUNS) else None
+    stored = _stored_tables(name) if is_in_reference(name) else None
     if stored is None or stored.runs["report"].iloc[0] != results.runs["report"].iloc[0]:
         return results
     both = join(results, stored, Origin.REFERENCE)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -74,20 +75,14 @@ class _Setting(NamedTuple):
 
 
 @cache
-def _configs() -> dict[str, list[str]]:
-    """Return the paths of the experiments' configs, by their layouts."""
-    found: dict[str, list[str]] = {}
-    for experiment in all_experiments():
-        found.setdefault(yaml.safe_load(experiment.config.read_bytes()).get("report"), []).append(
-            str(experiment.config)
-        )
-    return found
+def _layout_of(config: Path) -> str:
+    return str(yaml.safe_load(config.read_bytes()).get("report"))
 
 
 @cache
 def _setting(layout: str) -> _Setting:
     setting = _Setting(set(), [], {})
-    for config in _configs()[layout]:
+    for config in (one.config for one in all_experiments() if _layout_of(one.config) == layout):
         for cell in read_study(config, "paper", max_seeds=1, is_local=False, has_data=False).cells:
             if cell.problem.label not in setting.methods:
                 setting.instance_ids.add(cell.instance_id)

@@ -11,7 +11,7 @@ from benchmarks.analysis.reference_rows import is_reference, lines, same_origin
 from benchmarks.analysis.rows import instance_seeds, mean, where
 from benchmarks.digits import number, span
 from benchmarks.papers.declaration import published
-from benchmarks.papers.methods import added, heading, not_run_note, seed_note, with_methods
+from benchmarks.papers.methods import added, heading, not_run_note, seed_note, users_methods, with_methods
 from benchmarks.papers.reference import stored_runs
 from benchmarks.papers.setting import change_words, comparable_figures, is_changed
 from benchmarks.papers.stored_marks import marked_columns
@@ -30,6 +30,7 @@ FITTED = ((1000, 1000, 250), (1000, 500, 250))
 WITHOUT_TSENG = (1000, 500, 2000)  # the row for which the paper has no figure of Tseng's method
 BRACKETS = "Published values are in brackets. CPU is processor time in seconds, and theirs is from another machine."
 LEGEND = caution(BRACKETS + " LSE counts line-search trials.{more}")
+WORK = "Work is evaluations of F, over AFBF's."
 OTHER_MACHINE = " ‡ marks a time from another machine than AFBF's in that row."
 TWO_INFERRED = caution(
     "The paper leaves out two settings, which are inferred from its numbers. Rᵢ has five entries per column, which was "
@@ -49,6 +50,7 @@ _PAPERS_COLUMNS = {
     INFERRED: {"ITER": "tseng_iterations", "LSE": "tseng_trials", "CPU": "tseng_seconds"},
 }
 _OUR_COLUMNS = {AFBF: (), INFERRED: ("Work",), PRINTED: ("ITER", "LSE", "CPU", "Work"), WARM: ("ITER", "Work")}
+_OTHER_COLUMNS = ("ITER", "CPU", "Work")
 _ADDITIONS = {
     PRINTED: "Tseng as printed multiplies the step by β after each rejection.",
     WARM: "The warm search starts from 1.1 times the last step.",
@@ -140,9 +142,11 @@ def _machine_mark(table: Table) -> str:
 def _papers_table(runs: pd.DataFrame) -> Table:
     has_density = not change_words(runs, "problem.").any()
     title = "AFBF paper, Table 1: synthetic QCQPs"
-    table = _table("table1", title, runs, _PAPERS_COLUMNS, lambda size: has_density and size in FITTED)
+    columns = _PAPERS_COLUMNS | {method: dict.fromkeys(_OTHER_COLUMNS, "") for method in users_methods(runs)}
+    table = _table("table1", title, runs, columns, lambda size: has_density and size in FITTED)
     seeds = f" {seed_note(runs)}" if len(instance_seeds(runs)) > 1 else ""
-    table.notes = [_lead_depends(runs), LEGEND(more=seeds + _machine_mark(table))]
+    work = f" {WORK}" if users_methods(runs) else ""
+    table.notes = [_lead_depends(runs), LEGEND(more=work + seeds + _machine_mark(table))]
     table.notes += [TWO_INFERRED()] if has_density else []
     sizes = [size for size in _published() if size in set(runs["size"])]
     with_tseng = set(where(runs, {"method": INFERRED})["size"])
@@ -155,12 +159,12 @@ def _papers_table(runs: pd.DataFrame) -> Table:
 
 def _additions(runs: pd.DataFrame) -> Iterator[Table]:
     methods = [method for method in _OUR_COLUMNS if method != AFBF and method in set(runs["method"])]
-    methods += added(runs["method"], _OUR_COLUMNS)
-    columns = {method: dict.fromkeys(_OUR_COLUMNS.get(method, ("ITER", "CPU", "Work")), "") for method in methods}
+    methods += added(runs["method"], [*_OUR_COLUMNS, *users_methods(runs)])
+    columns = {method: dict.fromkeys(_OUR_COLUMNS.get(method, _OTHER_COLUMNS), "") for method in methods}
     if columns:
         title = "Beside Table 1: the work, other searches and further solvers"
         table = _table("table1_further", title, runs, columns, lambda _: False)
-        legend = f"None of this is in the paper. Work is evaluations of F, over AFBF's.{_machine_mark(table)}"
+        legend = f"None of this is in the paper. {WORK}{_machine_mark(table)}"
         yield replace(table, notes=[legend, *(note for method, note in _ADDITIONS.items() if method in methods)])
 
 

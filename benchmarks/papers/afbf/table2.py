@@ -12,7 +12,7 @@ from benchmarks.analysis.rows import all_met_their_rule, instance_seeds, mean, w
 from benchmarks.digits import span
 from benchmarks.papers.afbf.table1 import BRACKETS, WARM, in_cpu_time
 from benchmarks.papers.declaration import published
-from benchmarks.papers.methods import added, heading, not_run_note, with_methods
+from benchmarks.papers.methods import added, heading, not_run_note, users_methods, with_methods
 from benchmarks.papers.setting import comparable_figures
 from benchmarks.papers.stored_marks import marked, marked_columns
 from benchmarks.reports.cautions import unavailable_notes
@@ -90,7 +90,7 @@ def _rows(data: Results, with_other_sets: bool = False) -> Iterator[Row]:
         yield from (Row(name, int(m), {} if is_cut else theirs.get((name, m), {}), line, own) for line in lines(own))
 
 
-def _papers_cells(row: Row, headings: dict[str, str]) -> dict[Heading, str]:
+def _papers_cells(row: Row, headings: dict[str, str], users: list[str]) -> dict[Heading, str]:
     variances = entry(row.classifier, "metric.variance", lambda _: span(row.classifier["metric.variance"], 4))
     theirs = comparable_figures(row.theirs, row.classifier)
     cells = row.key_cells | {
@@ -106,7 +106,7 @@ def _papers_cells(row: Row, headings: dict[str, str]) -> dict[Heading, str]:
         seconds = beside(entry(own, "total_seconds"), theirs.get(f"{prefix}_seconds"))
         multiplier = beside(multiplier, theirs.get(f"{prefix}_multiplier"))
         cells |= marked_columns({(title, "CPU"): seconds, (title, "y*"): multiplier}, own)
-    return marked_columns(cells, row.runs)
+    return marked_columns(cells | {(method, "CPU"): _seconds(row, method) for method in users}, row.runs)
 
 
 def _notes(rows: list[Row], runs: pd.DataFrame) -> Iterator[str]:
@@ -125,7 +125,8 @@ def _notes(rows: list[Row], runs: pd.DataFrame) -> Iterator[str]:
 
 def _papers_columns(name: str, title: str, rows: list[Row]) -> Table:
     runs = pd.concat([row.runs for row in rows])
-    cells = [_papers_cells(row, {method: heading(method, runs) for method in IN_THE_PAPER}) for row in rows]
+    headings = {method: heading(method, runs) for method in IN_THE_PAPER}
+    cells = [_papers_cells(row, headings, users_methods(runs)) for row in rows]
     notes = list(_notes(rows, runs))
     return Table(name, title, list(cells[0]), [list(row.values()) for row in cells], notes, has_times=True)
 
@@ -147,7 +148,7 @@ def _additions(rows: list[Row]) -> Table:
     runs = pd.concat([row.runs for row in rows])
     extra = added(runs["method"], METHODS.values())
     counted = [method for method in ("Tseng", WARM, *extra) if method in set(runs["method"])]
-    timed = [method for method in ("Clarabel", *extra) if method in set(runs["method"])]
+    timed = [method for method in ("Clarabel", *extra) if method in set(runs["method"]) - set(users_methods(runs))]
     cells = []
     for row in rows:
         own = row.key_cells | {"Splits": str(row.splits)}

@@ -16,7 +16,7 @@ from benchmarks.digits import number
 from benchmarks.measuring.status import Status
 from benchmarks.papers.declaration import published
 from benchmarks.papers.fbhf.labels import OUTSIDE, assumed, digits, residual, search_note, shown, with_residuals
-from benchmarks.papers.methods import added, not_run_note, seed_note, split_table
+from benchmarks.papers.methods import added, not_run_note, seed_note
 from benchmarks.papers.setting import comparable_figures
 from benchmarks.papers.stored_marks import marked, notes_by_origin
 from benchmarks.reports.cells import beside, entry
@@ -114,7 +114,7 @@ def _table4_notes(runs: pd.DataFrame) -> list[str]:
     )
 
 
-def _table4(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
+def _table4(runs: pd.DataFrame, labels: list[str]) -> Table:
     rows = []
     for (m, level), line in grouped_lines(runs, ["problem.m", "problem.level"]):
         row = [f"{m:.0f} × {2 * m:.0f}", f"{level:g}N"]
@@ -128,8 +128,7 @@ def _table4(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
     notes = notes_by_origin(_table4_notes, runs)
     notes += not_run_note(sum(own.empty for _, _, own in _cells(runs)), len(SIZES) * len(LEVELS))
     title = "FBHF paper, Table 4: mean seconds with the entropy constraint"
-    table = Table("table4", title, header, rows, notes, 2, has_times=True)
-    return split_table(table, len(labels) - len(METHODS), "Beside Table 4: mean seconds of further solvers", [])
+    return Table("table4", title, header, rows, notes, 2, has_times=True)
 
 
 def _labels(runs: pd.DataFrame) -> list[str]:
@@ -142,7 +141,7 @@ def table3(data: Results) -> Iterator[Item]:
 
 def tables(data: Results) -> Iterator[Item]:
     """Yield Table 4, and then Table 3 for the first of its instances that have that table's size."""
-    yield from _table4(data.runs, _labels(data.runs))
+    yield _table4(data.runs, _labels(data.runs))
     if len(runs := where(data.runs, {"problem.m": TABLE3_SIZE})):
         yield from _table3(runs, _labels(data.runs))
 

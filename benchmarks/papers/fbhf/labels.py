@@ -1,10 +1,11 @@
 """The names and notes that the FBHF paper's tables share."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from benchmarks.analysis.rows import where
 from benchmarks.digits import number
-from benchmarks.papers.methods import split_table
 from benchmarks.reports.content import Table
 from benchmarks.reports.note import caution
 from benchmarks.results.model import Results
@@ -44,7 +45,11 @@ def shown(label: str, runs: pd.DataFrame) -> str:
 def with_residuals(table: Table, number: int, count: int = 1) -> list[Table]:
     """Move the last `count` columns of the paper's table with this `number`, which end with the residual, below it."""
     title = f"Beside Table {number}: the {'residual' if count == 1 else 'work and the residual'}"
-    return split_table(table, count, title, [CHANGE])
+    keys = table.text_columns
+    theirs = replace(table, header=table.header[:-count], rows=[row[:-count] for row in table.rows])
+    header = [*table.header[:keys], *table.header[-count:]]
+    rows = [row[:keys] + row[-count:] for row in table.rows]
+    return [theirs, Table(f"{table.name}_further", title, header, rows, [CHANGE], keys)]
 
 
 def digits(value: float) -> str:

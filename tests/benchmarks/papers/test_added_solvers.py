@@ -36,8 +36,7 @@ def test_every_layout_shows_an_added_solver_and_the_stored_ones(name):
     items = layout_items(with_baselines(load_results("out"), REFERENCE))
     shown = [words(item) for item in items if (item.name, type(item)) != ("rates", Table)]
     assert shown
-    is_in_a_second_table = name.startswith(("afbf_table", "fbhf_tables34"))
-    assert (any if is_in_a_second_table else all)("newcomer" in text for text in shown)
+    assert all("newcomer" in text for text in (shown[:1] if name == "afbf_table1" else shown))
     assert " ".join(shown).count("not run") <= " ".join(map(words, layout_items(stored))).count("not run") + 1
 
 

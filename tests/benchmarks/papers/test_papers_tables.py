@@ -156,6 +156,7 @@ def test_the_papers_setting_keeps_its_columns_beside_a_changed_twin(change):
 
     theirs, ours = layout_items(edited("afbf_table1", with_twin))
     assert cells(theirs)["AFBF", "ITER"] == "4016 (3914)"
+    assert "changed" not in theirs.title
     assert [title[:5] for (title, column), cell in zip(ours.headings, ours.rows[0], strict=True) if cell == "7"] == [
         "afbf "
     ]
