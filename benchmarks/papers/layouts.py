@@ -18,7 +18,7 @@ from benchmarks.reports.note import caution
 from benchmarks.results.model import Results
 from benchmarks.results.noise import has_waited
 
-ROUGH_TIMES = caution("Our times are rough ({names:;}), so compare the counts.")
+ROUGH_TIMES = caution("Our times are rough ({names:;}).")
 CHANGED_TITLE = ", in a changed setting"
 
 

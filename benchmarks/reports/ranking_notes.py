@@ -104,10 +104,12 @@ def _tuning_notes(runs: pd.DataFrame) -> Iterator[str]:
     yield from notes.UNTUNED_RATIO.naming(
         own[0] for name, own in labels.items() if len(own) == 1 and declaration_of("solver", name).has_step_ratio
     )
+    held_back = {
+        name: own["label"].unique() for name, own in runs.groupby("solver", sort=False) if _is_held_back(name, own)
+    }
     yield from notes.HELD_BACK.naming(
-        f"{' and '.join(own['group'].unique())} with `{declaration_of('solver', name).fair_setting}`"
-        for name, own in runs.groupby("solver", sort=False)
-        if _is_held_back(name, own)
+        f"{own[0] if len(own) == 1 else name} with `{declaration_of('solver', name).fair_setting}`"
+        for name, own in held_back.items()
     )
 
 

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from benchmarks.analysis.cases import attempted_runs
 from benchmarks.analysis.findings import Finding, cheaper, faster, gain, near
 from benchmarks.analysis.reference_rows import lines, same_origin
 from benchmarks.analysis.rows import all_met_their_rule, instance_seeds, mean, where
-from benchmarks.digits import span
+from benchmarks.digits import NO_VALUE, span
+from benchmarks.measuring.status import Status
 from benchmarks.papers.afbf.table1 import BRACKETS, WARM, in_cpu_time
 from benchmarks.papers.declaration import published
 from benchmarks.papers.methods import added, heading, not_run_note, users_methods, with_methods
@@ -106,7 +108,10 @@ def _papers_cells(row: Row, headings: dict[str, str], users: list[str]) -> dict[
         seconds = beside(entry(own, "total_seconds"), theirs.get(f"{prefix}_seconds"))
         multiplier = beside(multiplier, theirs.get(f"{prefix}_multiplier"))
         cells |= marked_columns({(title, "CPU"): seconds, (title, "y*"): multiplier}, own)
-    return marked_columns(cells | {(method, "CPU"): _seconds(row, method) for method in users}, row.runs)
+    cells |= {(method, "CPU"): _seconds(row, method) for method in users}
+    if attempted_runs(row.runs).empty:  # a note has the cause, which would only widen every column
+        cells = {key: cell.replace(Status.UNAVAILABLE, NO_VALUE) for key, cell in cells.items()}
+    return marked_columns(cells, row.runs)
 
 
 def _notes(rows: list[Row], runs: pd.DataFrame) -> Iterator[str]:

@@ -70,7 +70,7 @@ def _table3_notes(runs: pd.DataFrame) -> list[str]:
     return [
         CHOSEN() if _is_chosen(runs) else ORDINARY(),
         assumed(),
-        search_note(runs),
+        *search_note(runs),
         *_scipy_note(runs),
         OUTSIDE(),
     ]
@@ -103,7 +103,7 @@ def _table3(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
 def _table4_notes(runs: pd.DataFrame) -> list[str]:
     notes = [
         assumed(),
-        search_note(runs),
+        *search_note(runs),
         f"{seed_note(runs)} The paper averages over 20.",
         *_scipy_note(runs),
         OUTSIDE(),

@@ -20,6 +20,9 @@ INFERRED_SEARCH = caution(
     "Inferred: each line search begins at 2βε, and not at the printed 2βεσ. That was fitted on the iterations of "
     "FBHF-LS over those of FBHF, in Tables 1 and 2."
 )
+PRINTED_SEARCH = (
+    "The line search is the printed one, which begins at 2βεσ. The counts of Tables 1 and 2 fit 2βε better."
+)
 CHANGE = "A small relative change does not show optimality, so here is the verified residual."
 _STARTS = {
     "uniform": "So is a start that is uniform in the box.",
@@ -65,13 +68,13 @@ def has_inferred_search(runs: pd.DataFrame) -> bool:
     return len(where(runs, {"label": SEARCHING, "solver.shrink_first": False})) > 0
 
 
-def search_note(runs: pd.DataFrame) -> str:
-    if has_inferred_search(runs):
-        return INFERRED_SEARCH()
-    return "The line search is the printed one, which begins at 2βεσ. The counts of Tables 1 and 2 fit 2βε better."
+def search_note(runs: pd.DataFrame) -> list[str]:
+    if where(runs, {"label": SEARCHING}).empty:
+        return []
+    return [INFERRED_SEARCH() if has_inferred_search(runs) else PRINTED_SEARCH]
 
 
 def with_search(assumptions: str, data: Results) -> str:
-    """Return a claim's `assumptions`, followed by the line search that these runs used."""
+    """Return a claim's `assumptions`, followed by the line search that these runs used, if any."""
     search = "a first trial of 2βε (inferred)" if has_inferred_search(data.runs) else "the printed search"
-    return f"{assumptions}; {search}"
+    return f"{assumptions}; {search}" if search_note(data.runs) else assumptions

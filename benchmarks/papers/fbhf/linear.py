@@ -45,7 +45,7 @@ def _with_start(runs: pd.DataFrame) -> pd.DataFrame:
 def _notes(which: int, start: str, runs: pd.DataFrame) -> list[str]:
     count = len(instance_seeds(runs))
     seeds = FEW_INSTANCES(own=seed_note(runs)) if which == 2 and count < INSTANCES else seed_note(runs)
-    return [assumed(start), search_note(runs), seeds, OUTSIDE()]
+    return [assumed(start), *search_note(runs), seeds, OUTSIDE()]
 
 
 def linear_table(which: int, data: Results) -> list[Table]:

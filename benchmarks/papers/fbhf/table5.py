@@ -43,10 +43,10 @@ def improvement(own: pd.DataFrame, base: pd.DataFrame) -> float:
 def _notes(runs: pd.DataFrame) -> list[str]:
     levels = ", ".join(f"{level:g}N" for level in runs["problem.level"].unique())
     legend = (
-        f"{seed_note(runs)} The paper averages over 20. r = {levels}. The improvement is that of h over Tseng-LS, "
-        "averaged over the instances; one that is fitted exactly (h near 0) outweighs all the others."
+        f"r = {levels}. The improvement is that of h over Tseng-LS, averaged over the instances; one that is fitted "
+        "exactly (h near 0) outweighs all the others."
     )
-    return [assumed(), search_note(runs), legend, OUTSIDE()]
+    return [assumed(), *search_note(runs), f"{seed_note(runs)} The paper averages over 20.", legend, OUTSIDE()]
 
 
 def table5(data: Results) -> Iterator[Item]:

@@ -11,6 +11,7 @@ from benchmarks.reports.content import Link, Linked, StoredCell, Table
 from benchmarks.study.latex import Caption, Piece
 
 LONGEST_UNWRAPPED = 60  # a column with a longer cell becomes a paragraph
+MOST_SPACED = 7  # a table with more columns sets them closer, so that it shrinks less
 # pylatexenc leaves the first of these alone, although LaTeX would read them as options, ligatures or other signs.
 _ESCAPES = {character: f"{{{character}}}" for character in "[]*-"} | {
     "|": r"\textbar{}",
@@ -129,6 +130,7 @@ def to_latex(table: Table, typeset: Mapping[str, list[Piece]] | None = None) -> 
             rf"\caption{{{text(table.title)}}}",
             rf"\label{{tab:{table.name or 'results'}}}",
             r"\smallskip",
+            *([r"\setlength{\tabcolsep}{3pt}"] if len(table.header) > MOST_SPACED else []),
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{alignment}}}",
             r"\toprule",

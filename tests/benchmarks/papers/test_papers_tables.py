@@ -225,3 +225,11 @@ def test_run_prints_the_papers_table_and_a_ranking_only_for_a_plug_in(write, com
     screen = command("run", "fbhf_table2", "--scale", "smoke", "--stop", "max_iterations=50", *options).stdout
     assert screen.startswith("FBHF paper, Table 2")
     assert ("Rank" in screen) == has_plugin
+
+
+def test_no_note_describes_a_line_search_that_did_not_run():
+    with_search, without = (
+        layout_items(edited("fbhf_table2", lambda runs, label=label: runs[runs["label"] == label]))[0].notes
+        for label in ("FBHF-LS", "FBHF delta=4.7")
+    )
+    assert [any("line search" in note for note in notes) for notes in (with_search, without)] == [True, False]

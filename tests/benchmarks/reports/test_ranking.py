@@ -204,7 +204,7 @@ def test_a_baseline_that_its_defaults_hold_back_is_named(solver, settings, is_na
     case = {"instance_id": "i", "work": 1, "status": "converged", "setting": ""}
     runs = runs_of([case | {"label": "mine"}, case | {"label": "rival", "solver": solver} | settings])
     named = kinds(ranking_notes(Ranking(runs, "work"))).get(notes.HELD_BACK, {"names": []})["names"]
-    assert [advice.split()[0] for advice in named] == [solver] * is_named
+    assert [advice.split()[0] for advice in named] == ["rival"] * is_named
 
 
 def test_a_note_words_its_values_and_keeps_users_text_as_it_is():

@@ -33,7 +33,7 @@ def study(**changes):
 
 def forecast(cells, seconds, jobs=1):
     planned = [cell.columns() for cell in cells]
-    return Forecast(pd.DataFrame(planned).assign(seconds=seconds), planned, jobs)
+    return Forecast(pd.DataFrame(planned).assign(seconds=seconds, cpu_seconds=seconds), planned, jobs)
 
 
 def test_the_longest_cells_start_first_where_several_jobs_run(monkeypatch):

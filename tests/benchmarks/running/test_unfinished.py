@@ -76,9 +76,9 @@ def test_tuning_trials_are_called_so(run, interrupted):
 
 
 def test_an_interrupted_reproduction_says_so(interrupted):
-    interrupted("smoke", 2, runner=splitbench.reproduce, out="out", papers=["fbhf"], quiet=True)
+    interrupted("default", 2, runner=splitbench.reproduce, out="out", papers=["adaptive"], quiet=True)
     judged = splitbench.report("out")
-    assert "a partial run" in judged.query("paper == 'FBHF'")["assumed"].iloc[0]
+    assert "a partial run" in judged.query("paper == 'Adaptive'")["assumed"].iloc[0]
     assert "report is partial" in Path("out/README.md").read_text()
 
 
