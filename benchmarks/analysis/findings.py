@@ -93,8 +93,8 @@ def cheaper(
 
 
 def if_timed_alike(finding: Finding, ours: pd.DataFrame, rival: pd.DataFrame) -> Finding:
-    """Make the finding undecided if the times come from unlike machines, since they measure the machines too."""
-    return finding.decided_if(times_compare(pd.concat([ours, rival])))
+    """Leave a ratio of times from unlike machines unknown and undecided, since it measures the machines too."""
+    return finding if times_compare(pd.concat([ours, rival])) else replace(finding, value=math.nan).decided_if(False)
 
 
 def faster(ours: pd.DataFrame, rival: pd.DataFrame, noise: float, published: float = math.nan) -> Finding:

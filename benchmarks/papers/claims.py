@@ -55,7 +55,7 @@ def _figures(claim: Claim, findings: Sequence[Finding], studies: Sequence[Result
     measured = [finding for finding in findings if finding.result is not Support.MISSING]
     if not measured:
         return "–"
-    text = f"{claim.figure}: {span(finding.value for finding in measured)}"
+    text = f"{claim.figure}: {span(finding.value for finding in measured) or 'unknown'}"
     if works := [finding.work for finding in measured if finding.work is not None]:
         text += f", with clock noise of {studies[0].noise}, and in work: {span(works) or 'not counted'}"
     return text

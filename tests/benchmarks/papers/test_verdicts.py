@@ -199,7 +199,12 @@ def test_no_scipy_code_fails_because_of_our_cap_on_its_steps(label, solver):
     [({}, Support.HOLDS), ({"machine": "second"}, Support.UNDECIDED), ({"threads": 2}, Support.UNDECIDED)],
 )
 def test_times_from_unlike_machines_decide_nothing_but_counts_do(other, expected):
-    assert findings.faster(side(1), side(9, work=30).assign(**other), 1.1) == Finding(expected, 9, 3)
+    found = findings.faster(side(1), side(9, work=30).assign(**other), 1.1)
+    assert (found.result, found.value, found.work) == (
+        expected,
+        pytest.approx(math.nan if other else 9, nan_ok=True),
+        3,
+    )
     assert findings.comparable(side(1), side(1).assign(**other), 1.1, 1.5).result is expected
     assert findings.cheaper(side(1), side(9, work=30).assign(**other), "work").result is Support.HOLDS
 
