@@ -54,7 +54,8 @@ def test_table_1_has_the_papers_columns_and_few_notes_and_ours_stand_in_a_second
     tseng = [(SEARCH, "ITER"), (SEARCH, "LSE"), (SEARCH, "CPU")]
     assert theirs.header == [*"npm", ("AFBF", "ITER"), ("AFBF", "CPU"), *tseng]
     assert (len(theirs.rows), len(brackets([theirs])), brackets([ours])) == (16, 16 * 5 - 3, [])
-    assert len(theirs.notes) <= 6
+    assert [row[:3] for row in theirs.rows if "not run" in row[5]] == [["1000", "500", "2000"]]
+    assert len(theirs.notes) <= 5
     assert all(map(is_caution, theirs.notes))
     assert theirs.notes[0].kind == table1.LEAD_DEPENDS
     assert {title for title, _ in ours.headings} == {"", SEARCH, "Tseng as printed", "Tseng, warm search", "auto"}

@@ -117,7 +117,7 @@ def test_each_row_of_table_1_is_whole_and_only_the_inferred_search_may_be_from_a
     is_inferred = runs["solver.search"] == "squared"
     assert set(runs["status"]) == {"converged"}
     assert runs[~is_inferred].groupby("solver")["instance"].nunique().to_dict() == {"afbf": 16, "auto": 16, "tseng": 16}
-    assert runs[is_inferred]["instance"].nunique() >= 8
+    assert runs[is_inferred]["instance"].nunique() == 15
     assert runs[~is_inferred].groupby("instance")["machine"].nunique().max() == 1
 
 
