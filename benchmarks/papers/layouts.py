@@ -12,24 +12,26 @@ from benchmarks.papers import all_experiments, all_layouts
 from benchmarks.papers.declaration import Layout
 from benchmarks.papers.setting import change_notes, change_words, is_changed, with_departures
 from benchmarks.papers.stored_marks import OTHER_SEEDS, is_stored, with_sources
-from benchmarks.reports.cautions import with_partial_note
+from benchmarks.reports.cautions import clock_notes, with_partial_note
 from benchmarks.reports.content import Item, Table
 from benchmarks.reports.note import caution
+from benchmarks.reports.notes import BUSY_MACHINE, DEBUGGED, SEVERAL_JOBS
 from benchmarks.results.model import Results
-from benchmarks.results.noise import has_waited
 
 ROUGH_TIMES = caution("Our times are rough ({names:;}).")
+_CAUSES = {
+    BUSY_MACHINE: "the machine was busy",
+    SEVERAL_JOBS: "several jobs ran at once",
+    DEBUGGED: "they were taken under --debug",
+}
 CHANGED_TITLE = ", in a changed setting"
 
 
 def _rough_times(runs: pd.DataFrame) -> list[str]:
-    causes = {
-        "the machine was busy": has_waited(runs).any(),
-        "several jobs ran at once": (runs["jobs"] > 1).any(),
-        "they were taken under --debug": "debugged" in runs and runs["debugged"].eq(True).any(),
-        "they are from unlike machines": not all(times_compare(own) for _, own in runs.groupby(is_reference(runs))),
-    }
-    return ROUGH_TIMES.naming(cause for cause, is_so in causes.items() if is_so)
+    causes = [_CAUSES[note.kind] for note in clock_notes(runs)]
+    if not all(times_compare(own) for _, own in runs.groupby(is_reference(runs))):
+        causes.append("they are from unlike machines")
+    return ROUGH_TIMES.naming(causes)
 
 
 def _other_seeds(runs: pd.DataFrame) -> list[str]:
@@ -51,10 +53,11 @@ def _items(layout: Layout, data: Results) -> Iterator[Item]:
     changes = change_notes(own)
     # A changed solver that only stands beside the paper's own leaves the title as it is.
     has_replaced = is_changed(own).groupby([own["instance_id"], own["paper_label"]]).all().any()
+    other_seeds, rough_times = _other_seeds(runs), _rough_times(runs)
     for item in layout.draw(data):
         notes = [*changes, *item.notes]
         if isinstance(item, Table):
-            notes = [*_other_seeds(runs), *notes, *(_rough_times(runs) if item.has_times else ())]
+            notes = [*other_seeds, *notes, *(rough_times if item.has_times else ())]
         yield with_sources(replace(item, title=item.title + CHANGED_TITLE * bool(has_replaced), notes=notes))
 
 

@@ -152,9 +152,9 @@ def change_words(runs: pd.DataFrame, *prefixes: str) -> pd.Series:
     return runs["departures"].map(words).astype(object)
 
 
-def comparable_figures(figures: Row, *rows: pd.DataFrame) -> Row:
+def comparable_figures(figures: Row, rows: pd.DataFrame) -> Row:
     """Return the published `figures`, or none if any of the runs that they would stand beside is changed."""
-    return {} if any(is_changed(own).any() for own in rows) else figures
+    return {} if is_changed(rows).any() else figures
 
 
 def change_notes(runs: pd.DataFrame) -> list[str]:

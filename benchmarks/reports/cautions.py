@@ -8,6 +8,7 @@ from benchmarks.analysis.cases import cases, setting_words, times_compare
 from benchmarks.measuring.status import Status
 from benchmarks.reports import notes
 from benchmarks.reports.content import Item, Table
+from benchmarks.reports.note import Note
 from benchmarks.results.model import Results
 from benchmarks.results.noise import has_waited
 
@@ -37,7 +38,7 @@ def limit_notes(runs: pd.DataFrame) -> list[str]:
     return [notes.LIMITS_DIFFER(settings=limits)] if limits else []
 
 
-def clock_notes(runs: pd.DataFrame) -> Iterator[str]:
+def clock_notes(runs: pd.DataFrame) -> Iterator[Note]:
     """Say what is known to have disturbed the clock."""
     if waited := has_waited(runs).sum():
         yield notes.BUSY_MACHINE(count=waited)

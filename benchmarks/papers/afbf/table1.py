@@ -148,12 +148,13 @@ def _papers_table(runs: pd.DataFrame) -> Table:
     work = f" {WORK}" if users_methods(runs) else ""
     table.notes = [_lead_depends(runs), LEGEND(more=work + seeds + _machine_mark(table))]
     table.notes += [TWO_INFERRED()] if has_density else []
-    sizes = [size for size in _published() if size in set(runs["size"])]
+    theirs = _published()
+    sizes = [size for size in theirs if size in set(runs["size"])]
     with_tseng = set(where(runs, {"method": INFERRED})["size"])
     left = [size for size in sizes if with_tseng and size not in with_tseng]
     table.notes += [BEYOND_THE_PAPER()] if WITHOUT_TSENG in left else []
     table.notes += TSENG_LEFT.naming(str(size) for size in left if size != WITHOUT_TSENG)
-    table.notes += not_run_note(len(_published()) - len(sizes), len(_published()))
+    table.notes += not_run_note(len(theirs) - len(sizes), len(theirs))
     return table
 
 
