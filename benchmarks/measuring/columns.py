@@ -27,6 +27,7 @@ RESULTS = {
         "lowest",
         axis="work (evaluations of F)",
     ),
+    "setup_work": Column("cost", "The price of the spectral constants that the solver read", "lowest"),
     "seconds": Column(
         "time",
         "The time spent solving, without compilation, set-up or the harness's checks",

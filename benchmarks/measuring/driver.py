@@ -324,6 +324,7 @@ class Run:
             "iterations": self.progress.iterations,
             "line_search_evals": self.progress.trials,
             **tally.counts(),
+            "setup_work": self.meter.setup_work,
             "seconds": self.clock.seconds,
             "cpu_seconds": self.clock.cpu_seconds,
             "setup_seconds": self._setup_seconds(),

@@ -1,5 +1,6 @@
 """The problem as a solver sees it: whatever it uses is counted or marked unknown, and nothing is shared."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from numbers import Number
@@ -7,7 +8,16 @@ from typing import Any
 
 from benchmarks.measuring.metering.copies import is_unchanged
 from benchmarks.measuring.metering.instance import Instance
-from benchmarks.measuring.metering.oracles import MEMBERS, Constant, Hidden, Member, Oracle, RawData
+from benchmarks.measuring.metering.oracles import (
+    MEMBERS,
+    SPECTRAL_PRICE,
+    Constant,
+    Hidden,
+    Member,
+    Oracle,
+    RawData,
+    Spectral,
+)
 from benchmarks.measuring.metering.tally import Tally
 from problems.ledger import Ledger
 from problems.structures import STRUCTURES, FiniteSum, Inclusion, members_of
@@ -116,6 +126,17 @@ class Meter:
         if self._audit:
             self._handed_out.append((name, given, self._instance.checked(name, original)))
         return given
+
+    @property
+    def setup_work(self) -> float:
+        """The price of the spectral constants that the solver has read. One that has several names is paid once."""
+        norms = {
+            f"{1 / value if kind.is_inverse else value:.12g}"
+            for name, value in self.numbers.items()
+            if isinstance(kind := MEMBERS.get(name), Spectral) and 0 < value < math.inf
+        }
+        has_bound = any(isinstance(kind := MEMBERS.get(name), Oracle) and kind.is_spectral for name in self.tally.calls)
+        return SPECTRAL_PRICE * max(len(norms), has_bound)
 
     def close(self) -> None:
         """Keep the counts as they are now. A library that is being unwound may still call the oracles."""

@@ -13,6 +13,7 @@ from benchmarks.measuring.metering.rescalings import over, result_times, same, s
 from benchmarks.measuring.metering.shapes import Shape, Sizes, like_x, like_y, like_z
 
 PRODUCTS_IN_A_SWEEP = 3
+SPECTRAL_PRICE = 20.0  # in evaluations of F, which is about what power iteration takes
 # The columns of runs.csv that count calls.
 COUNTERS = {
     "operator_evals": Column(
@@ -50,6 +51,13 @@ class Constant(Member):
     """A solver may read it for nothing, apart from the time that it took to compute."""
 
 
+@dataclass(frozen=True)
+class Spectral(Constant):
+    """A norm or a Lipschitz constant, or the inverse of one. It costs `SPECTRAL_PRICE`, in the column `setup_work`."""
+
+    is_inverse: bool = False
+
+
 class RawData(Member):
     """With these coefficients a solver needs no oracle, so its work is unknown unless it calls `charge`."""
 
@@ -74,6 +82,7 @@ class Oracle(Member):
         own_weight: A key of `weights` that comes before `weight`, for an oracle that may cost more than its like.
         is_sample: Whether it evaluates some of the terms of a finite sum. It then costs their share of F.
         vectors: How many of its first arguments are vectors. With 0, its arguments are its author's affair.
+        is_spectral: Whether its answers hold a `Spectral` constant, whose price is then due.
     """
 
     counters: tuple[str, ...] = ("other_evals",)
@@ -85,6 +94,7 @@ class Oracle(Member):
     own_weight: str = ""
     is_sample: bool = False
     vectors: int = 1
+    is_spectral: bool = False
 
 
 def _share_of_rows(sizes: Sizes, *arguments: Any, **keywords: Any) -> float:
@@ -107,7 +117,13 @@ MEMBERS: dict[str, Member] = {
     # F, and the smooth term
     "forward": Oracle(like_z, result_times, _OPERATOR, "forward", 1.0, gives="gradient"),
     "forward_with_growth": Oracle(
-        shapes.image_and_growth, rescalings.forward_with_growth, _OPERATOR, "forward", 1.0, gives="gradient"
+        shapes.image_and_growth,
+        rescalings.forward_with_growth,
+        _OPERATOR,
+        "forward",
+        1.0,
+        gives="gradient",
+        is_spectral=True,
     ),
     "lagrangian": Oracle(
         shapes.lagrangian, rescalings.lagrangian, _OPERATOR, "forward", 1.0, gives="gradient", vectors=3
@@ -155,13 +171,13 @@ MEMBERS: dict[str, Member] = {
     "has_smooth_term": Constant(None, same),
     "factorisation_work": Constant(None, same),
     "prox_work": Constant(shapes.modulus, same),
-    "lipschitz": Constant(shapes.modulus, times),
-    "forward_cocoercivity": Constant(shapes.modulus, over),
-    "cocoercivity": Constant(shapes.modulus, over),
-    "monotone_lipschitz": Constant(shapes.modulus, times),
-    "smoothness": Constant(shapes.modulus, times),
-    "linear_norm": Constant(shapes.modulus, times),
-    "laplacian_norm": Constant(shapes.modulus, None),
+    "lipschitz": Spectral(shapes.modulus, times),
+    "forward_cocoercivity": Spectral(shapes.modulus, over, is_inverse=True),
+    "cocoercivity": Spectral(shapes.modulus, over, is_inverse=True),
+    "monotone_lipschitz": Spectral(shapes.modulus, times),
+    "smoothness": Spectral(shapes.modulus, times),
+    "linear_norm": Spectral(shapes.modulus, times),
+    "laplacian_norm": Spectral(shapes.modulus, None),
     "samples": Constant(None, same),
     "sample_lipschitz": Constant(shapes.sample_moduli, times),
     "sample_overlap": Constant(shapes.modulus, same),

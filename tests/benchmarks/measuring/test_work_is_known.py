@@ -146,3 +146,27 @@ def test_keywords_work_in_other_units_too(run):
     assert [(row["status"], row["iterations"]) for row in rows] == 2 * [
         ("converged", solve(LASSO, plain, STOP).iterations)
     ]
+
+
+@pytest.mark.parametrize(
+    ("problem", "names", "price"),
+    [
+        (LASSO, [], 0),
+        (LASSO, ["smoothness", "smoothness"], 20),
+        (LASSO, ["smoothness", "lipschitz", "forward_cocoercivity", "cocoercivity", "monotone_lipschitz"], 20),
+        (Minimise(LeastSquares(A, np.ones(60)), h=L1(0.5), L=2 * A), ["smoothness", "linear_norm"], 40),
+        (Minimise(g=L1(0.5), h=L1(1, centre=np.ones(60)), L=A), ["smoothness"], 0),
+    ],
+)
+def test_a_spectral_constant_is_paid_once_and_apart_from_the_work(problem, names, price):
+    def reader(problem):
+        for name in names:
+            getattr(problem, name)
+        yield problem.start - 1e-9 * problem.forward(problem.start)
+
+    assert solve(problem, reader, stop=STOP).row["setup_work"] == price
+    assert solve(problem, reader, stop=STOP).work == 1
+
+
+def test_a_growth_bound_is_no_free_way_to_the_lipschitz_constant():
+    assert [solve(LASSO, name, stop=STOP).row["setup_work"] for name in ("afbf", "tseng")] == [20, 0]
