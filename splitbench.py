@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from benchmarks.study.catalogue import list_problems, list_solvers, make_problem
     from problems.constants import constant
     from problems.data.dataset import Dataset
-    from problems.errors import InputError, UnavailableError
+    from problems.errors import InputError, UnavailableError, Unsuitable
     from problems.forms.minimise import Minimise
     from problems.forms.monotone import MonotoneInclusion
     from problems.forms.pictures import psnr, ssim

@@ -15,6 +15,13 @@ class UnsupportedError(TypeError):
     """The problem lacks something that the solver needs."""
 
 
+class Unsuitable(UnsupportedError):
+    """Raise this before your solver's first iterate, to decline an instance that is outside its assumptions.
+
+    The run is then `unsupported`, with your text as its message. After an iterate, it counts as not solved.
+    """
+
+
 class Caution(NamedTuple):
     """Something that a reader should know about a problem, short of an error. Every row of the problem shows it.
 

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from problems.declaration import Declaration
-from problems.errors import UnsupportedError
+from problems.errors import Unsuitable
 from problems.kernels.vectors import add_multiple
 from problems.structures import Split
 from problems.types import AtLeastOne, Fraction, Positive
@@ -66,7 +66,7 @@ def fbhf(
         inverse = 1 / problem.cocoercivity
         limit = 4 / (inverse + math.hypot(inverse, 4 * problem.monotone_lipschitz))
         if delta and limit == 0:
-            raise UnsupportedError("`delta` needs a Lipschitz B₂, which this problem lacks; leave it out")
+            raise Unsuitable("`delta` needs a Lipschitz B₂, which this problem lacks; leave it out")
         first = step or (delta or 0) * limit / 4
         theta = math.inf
         require(first < limit, f"step < χ = {limit:.6g}", outside_theory)

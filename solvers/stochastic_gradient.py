@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import Field
 
 from problems.declaration import Declaration
-from problems.errors import UnsupportedError
+from problems.errors import Unsuitable
 from problems.structures import FiniteSum
 from problems.types import Count, Positive, Probability
 from solvers.contract import Iterate, Iterates, require
@@ -136,7 +136,7 @@ def saga(
     x = problem.start
     count = problem.samples
     if count * x.size > LARGEST_TABLE:
-        raise UnsupportedError(f"its table of {count} × {x.size} numbers would take over 2 GB; `svrg` needs none")
+        raise Unsuitable(f"its table of {count} × {x.size} numbers would take over 2 GB; `svrg` needs none")
     gamma = _constant_step(problem, batch, step, delta, outside_theory)
     table = np.zeros((count, x.size))
     mean = np.zeros(x.size)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from problems.declaration import Declaration
-from problems.errors import UnsupportedError
+from problems.errors import Unsuitable
 from problems.structures import Inclusion
 from problems.types import AtLeastOne, Fraction, Positive, Vector
 from solvers.contract import Iterate, Iterates, at_most_one, require
@@ -97,7 +97,7 @@ def thong_vuong(
 def _constant(problem: Inclusion, name: str, parameter: str) -> float:
     value = float(getattr(problem, name, math.inf))
     if not 0 < value < math.inf:
-        raise UnsupportedError(f"`{parameter}` needs a finite `{name}`, which this problem lacks; leave it out")
+        raise Unsuitable(f"`{parameter}` needs a finite `{name}`, which this problem lacks; leave it out")
     return value
 
 

@@ -77,6 +77,7 @@ RESULTS = {
     "uncounted": Column("text", "The members of the problem whose use left `work` unknown"),
     "replayed": Column("flag", "Whether the solver seems to have computed its iterates in advance"),
     "stall_period": Column("number", "At a limit, 1 if the iterate had stopped moving, or the length of its cycle"),
+    "unsuited": Column("text", "Why the solver declined the instance, or why it could make no step there"),
     "signature": Column("text", "For a plug-in problem, a few of its oracles' answers, by which it is known again"),
     "traceback": Column("text", "The user's frames of an exception, or of a run that was killed"),
 }

@@ -20,7 +20,7 @@ from benchmarks.measuring.diagnosis.precision import with_precision
 from benchmarks.measuring.diagnosis.remarks import message
 from benchmarks.measuring.diagnosis.replay import is_replayed, spent
 from benchmarks.measuring.diagnosis.stall import Movement, stalled
-from benchmarks.measuring.diagnosis.suitability import why_unsuited
+from benchmarks.measuring.diagnosis.suitability import SLIPS, why_unsuited
 from benchmarks.measuring.diagnosis.trials import cautions_of
 from benchmarks.measuring.feeds import Feed
 from benchmarks.measuring.metering.clock import Clock
@@ -33,6 +33,7 @@ from benchmarks.measuring.progress import Progress
 from benchmarks.measuring.status import LIMITS, UNMEASURED, Status
 from benchmarks.measuring.stop import Stop
 from benchmarks.measuring.trace import Trace, by_column
+from problems.errors import Unsuitable
 from problems.linalg import norm
 from problems.types import Vector
 from solvers.contract import NoSolution, OutOfSteps
@@ -99,7 +100,7 @@ class Run:
             self.instance, self.stop, self._start
         )
         self._watch(Heartbeat("solve", self.stop.seconds, {}))
-        has_divided = False
+        raised: type[BaseException] = BaseException
         try:
             last = Feed(self.observe, self.skips, self.clock, self._setup).run(solver, self._view)
             ending = last if isinstance(last, Ending) else self._after_the_last(last)
@@ -107,10 +108,14 @@ class Run:
                 self._go_back_to(self.progress.best)
         except NoSolution as claim:
             ending = judge_claim(self.instance, claim)
+        except Unsuitable as refusal:
+            raised = Unsuitable
+            ending = self._declined(str(refusal) or "the solver gave no reason")
         except (Exception, SystemExit) as error:
             self._on_error(error)
             ending = ending_of(error)
-            has_divided = isinstance(error, ZeroDivisionError)
+            raised = type(error)
+        has_divided = issubclass(raised, ZeroDivisionError)
         has_stumbled = has_divided or ending.status in (Status.DIVERGED, Status.STOPPED)  # a step may be 0 over 0
         if (
             has_stumbled
@@ -122,7 +127,15 @@ class Run:
         if ending.status == Status.STOPPED and not ending.no_solution and self._seconds_left() < 0:
             ending = self._timeout()  # a library that ran into the limit may have no point to give
         self._watch(Heartbeat("check", self.stop.build_seconds, {}))
-        return self._conclude(ending)
+        return self._conclude(ending, raised)
+
+    def _declined(self, reason: str) -> Ending:
+        """Judge a solver's refusal. One that has seen how its run goes cannot take that run back."""
+        if self.progress.iterations:
+            return Ending(
+                Status.STOPPED, f"it gave up: {reason}", "only an instance that it has not begun can be declined"
+            )
+        return Ending(Status.UNSUPPORTED, reason)
 
     def _go_back_to(self, point: Vector) -> None:
         """Make an earlier `point` the last one. The costs stay as they are."""
@@ -340,13 +353,14 @@ class Run:
         row = {name: self._trace.rows[-1][name] for name in _FINAL_MEASURES} | metrics
         return row | evidence(self.instance, self.stop, self.progress.point, row, ending.status == Status.CONVERGED)
 
-    def _conclude(self, ending: Ending) -> Outcome:
+    def _conclude(self, ending: Ending, raised: type[BaseException]) -> Outcome:
         instance = self.instance
         has_point = self.progress.iterations > 0 or ending.status == Status.CONVERGED  # that may be the start
         if has_point and ending.status not in UNMEASURED:
             ending = self._last_look(ending)
         residuals = [traced["residual"] for traced in self._trace.rows]
-        unsuited = why_unsuited(self.meter.numbers, ending.status, self.progress.iterations, residuals)
+        constants = {} if issubclass(raised, SLIPS) else self.meter.numbers
+        unsuited = why_unsuited(constants, ending.status, self.progress.iterations, residuals)
         period = self._period(ending)
         if period and not unsuited:  # or else the message names the cause of the standstill
             ending = stalled(ending, period, residuals[-1])
@@ -358,6 +372,7 @@ class Run:
             "no_solution": ending.no_solution,
             "stopped_at_cap": ending.is_at_cap,
             "stall_period": period or math.nan,
+            "unsuited": ending.cause if raised is Unsuitable and ending.status == Status.UNSUPPORTED else unsuited,
             "traceback": ending.traceback,
         }
         if has_point and ending.status not in UNMEASURED:
@@ -365,5 +380,5 @@ class Run:
         ending = with_precision(ending, self.meter.ledger.imprecise, residuals)
         row["message"] = message(instance, self.stop, ending, row, unsuited, self.meter.tally.doubt())
         if self._is_audited:
-            row |= {"unsuited": unsuited, "sampled": self.meter.tally.has_sampled, "cause": ending.cause}
+            row |= {"sampled": self.meter.tally.has_sampled, "cause": ending.cause}
         return Outcome(row, by_column(self._trace.rows, not row["uncounted"]) if has_point else {})

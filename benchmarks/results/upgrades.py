@@ -22,6 +22,7 @@ from benchmarks.results.names import Purpose
 
 _SMALL_CHANGE = "the relative change is small, which proves nothing; see `residual`"
 _SCIPY_STEP_CAP = "maximum number of function evaluations|Iteration limit"  # the words of trust-constr and SLSQP
+_NO_STEP = r"does not seem to suit it: `\w+` is \w+ here, since ([^;,]+)"
 _SWEPT_BY_THE_ADAPTIVE_PAPER = r" (t|growth)=\S+"
 UNKNOWN = "?"  # in place of the hash of a file that an earlier release wrote and did not record
 OPENING_BYTES = 1000
@@ -126,6 +127,7 @@ def upgraded(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.assign(
         stopped_on_change=_flag(runs["stopped_on_change"], is_stopped & (runs["message"] == _SMALL_CHANGE)),
         stopped_at_cap=_flag(runs["stopped_at_cap"], is_stopped & runs["message"].str.contains(_SCIPY_STEP_CAP)),
+        unsuited=runs["unsuited"].mask(runs["unsuited"] == "", runs["message"].str.extract(_NO_STEP)[0].fillna("")),
         at_rounding=runs["at_rounding"].eq(True),
         replayed=runs["replayed"].eq(True),
         problem_is_plugin=_flag(runs["problem_is_plugin"], ~runs["problem"].isin(list(problems.MODULES))),

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring.diagnosis.suitability import NO_STEP
 from benchmarks.measuring.outcome import Outcome
 from benchmarks.measuring.status import FAULTS, Status, has_hung, is_solved
 from benchmarks.running.supervisor import Supervisor, require_posix
@@ -100,7 +101,7 @@ def _why_unsuited(cell: Cell, outcome: Outcome) -> str:
             f"it came to a residual of {row['residual']:.1e}. The terms of this sum differ at the solution, so only a "
             "method that reduces the variance gets much closer; if yours should, this is a fault"
         )
-    return str(row.get("unsuited", ""))
+    return f"{NO_STEP}: {row['unsuited']}" if row.get("unsuited") else ""
 
 
 def _why_unsolved(cell: Cell, row: dict[str, Any]) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from problems.errors import UnsupportedError
+from problems.errors import Unsuitable
 from problems.linalg import norm
 from problems.structures import PrimalDual
 from problems.types import Vector
@@ -100,7 +100,7 @@ def condat_vu_step(half_smoothness: float, linear_norm: float, t: float) -> floa
 def finite_smoothness(problem: PrimalDual) -> float:
     """Return L_f, or refuse a problem for which it is unknown."""
     if problem.smoothness == math.inf:
-        raise UnsupportedError("its steps need the smoothness of f, which is unknown; give it, or use `adapdm`")
+        raise Unsuitable("its steps need the smoothness of f, which is unknown; give it, or use `adapdm`")
     return problem.smoothness
 
 

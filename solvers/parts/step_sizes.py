@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from problems.errors import UnsupportedError
+from problems.errors import Unsuitable
 from problems.structures import Growth
 
 MOST_NEWTON_STEPS = 50
@@ -50,7 +50,7 @@ def afbf_step(growth: Growth, forward_norm: float, alpha: float, tolerance: floa
     if not rough:
         return positive_root(_scaled(regular, reach, 2), target)
     if len(rough) > 1:
-        raise UnsupportedError("AFBF allows one exponent below 2 in the growth bound")
+        raise Unsuitable("AFBF allows one exponent below 2 in the growth bound")
     ((a, mu),) = rough
     slack = (2 - mu) * math.log(tolerance / 2)
     first = positive_root([*_scaled(regular, reach, 2), (_log(a) - slack, mu)], target)

@@ -37,7 +37,7 @@ def offered():
         names[name] = []
         if getattr(item, "_is_protocol", False):
             names[name] = missing_members(item, object)
-        elif name != "Vector" and not name.endswith("Error"):
+        elif name != "Vector" and not name.endswith(("Error", "Unsuitable")):
             names[name] = signature(item)
     for name, command in typer.main.get_command(cli.app).commands.items():
         names[f"command {name}"] = [parameter.opts[0] for parameter in command.params]

@@ -5,6 +5,7 @@ from typing import Any
 
 from benchmarks.measuring.diagnosis.convexity import assumed_convex
 from benchmarks.measuring.diagnosis.replay import REPLAY_NOTE
+from benchmarks.measuring.diagnosis.suitability import NO_STEP
 from benchmarks.measuring.diagnosis.trials import cautions_of, wrong_constants
 from benchmarks.measuring.metering.instance import Instance
 from benchmarks.measuring.outcome import Ending
@@ -68,7 +69,8 @@ def message(instance: Instance, stop: Stop, ending: Ending, row: dict[str, Any],
     if ending.status in _MAY_BE_THE_CONSTANTS and (stop.tolerance or ending.status == Status.DIVERGED):
         cautions += wrong_constants(instance)
     # Where the problem is at fault, no limit or step would help, so the advice gives way to the cause.
-    causes = [instance.defect, unsuited, *(caution.text for caution in cautions if caution.explains_failure)]
+    causes = [instance.defect, unsuited and f"{NO_STEP}: {unsuited}"]
+    causes += [caution.text for caution in cautions if caution.explains_failure]
     is_hopeless = any(causes) and ending.status not in INTERRUPTED
     notes = [ending.cause, *causes] if is_hopeless else [ending.message]
     notes += [caution.text for caution in cautions if not caution.explains_failure]

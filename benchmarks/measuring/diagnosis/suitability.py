@@ -6,6 +6,8 @@ from typing import Any
 
 from benchmarks.measuring.status import Status
 
+NO_STEP = "it made no step, and the problem does not seem to suit it"
+SLIPS = (TypeError, NameError, AttributeError, LookupError)  # no constant's value explains these
 STANDSTILL = 1e-6  # a residual that changed by a smaller share shows that the iterate did not move
 
 # The values of constants from which no constant step follows.
@@ -39,10 +41,8 @@ def why_unsuited(constants: Mapping[str, Any], status: Status, iterations: int, 
         residuals: Those of its trace, from the start on.
     """
     causes = [
-        f"`{name}` is {value:g} here, since {meaning}"
+        f"{meaning} (`{name}` is {value:g})"
         for (name, value), meaning in _DEGENERATE.items()
         if constants.get(name) == value
     ]
-    if not (causes and _never_began(status, iterations, residuals)):
-        return ""
-    return f"it made no step, and the problem does not seem to suit it: {', and '.join(causes)}"
+    return ", and ".join(causes) if causes and _never_began(status, iterations, residuals) else ""
