@@ -51,8 +51,11 @@ def json_text(value: Any) -> str:
 
 
 class Folder:
-    def __init__(self, path: FolderPath) -> None:
+    """The folder at a `path`. Where it cannot be written, the message offers the `way_out`."""
+
+    def __init__(self, path: FolderPath, way_out: str = "choose another --out") -> None:
         self.path = Path(path)
+        self._way_out = way_out
         self._record = Record(self.path)
         self._children: dict[str, Folder] = {}
         self._is_locked = False
@@ -118,7 +121,7 @@ class Folder:
         if names:
             raise InputError(
                 f"splitbench would replace files in {self} that it did not write, or that were edited since: "
-                f"{', '.join(names)}. Move them, or choose another --out"
+                f"{', '.join(names)}. Move them, or {self._way_out}"
             )
 
     def require_room(self, files: Mapping[str, Content]) -> None:
@@ -153,14 +156,12 @@ class Folder:
                 self.path.mkdir(parents=True, exist_ok=True)
                 lock = stack.enter_context((self.path / ".lock").open("a"))
             except OSError as error:
-                raise InputError(f"cannot write to {self}: {error.strerror}; choose another --out") from None
+                raise InputError(f"cannot write to {self}: {error.strerror}; {self._way_out}") from None
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 stack.callback(fcntl.flock, lock, fcntl.LOCK_UN)  # a forked child may still hold the file open
             except BlockingIOError:
-                raise InputError(
-                    f"another command is writing to {self}; wait for it, or choose another --out"
-                ) from None
+                raise InputError(f"another command is writing to {self}; wait for it, or {self._way_out}") from None
             except OSError:  # each file system without locks has its own number for that
                 pass
             self._is_locked = True

@@ -74,9 +74,13 @@ class CleanSlate:
         self._built = _Built(key, instance, self._state(cell, instance), reads)
         return self._built
 
-    def signature(self, cell: Cell) -> str:
+    def identity(self, cell: Cell, watch: Watch) -> dict[str, str]:
+        """Build the instance afresh, and return its `signature` and the names of its `members`."""
         with self._leaving_no_trace(cell):
-            return self._current(cell).instance.signature
+            built = self._current(cell)
+            watch(Read(cell.problem.code.snapshot.reads | built.reads))
+            instance = built.instance
+            return {"signature": instance.signature or signature(instance), "members": " ".join(sorted(instance.names))}
 
     def _current(self, cell: Cell) -> _Built:
         key = cell.instance_id, cell.settings.seek_optimum or needs_optimum(cell.stop)

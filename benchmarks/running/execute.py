@@ -81,7 +81,7 @@ class Executor:
                 if not (cell.is_bundled or cell.settings.audit):  # a check shows what `solve` would not mend
                     stack.enter_context(without_entropy())
                 if cell.settings.identify:
-                    return failure(Status.STOPPED, "", signature=self._slate.signature(cell))
+                    return failure(Status.STOPPED, "", **self._slate.identity(cell, watch))
                 listener = CompileAwareWatch(watch, cell.stop.build_seconds)
                 stack.enter_context(event.install_listener("numba:compiler_lock", listener))
                 outcome = self._solve(cell, listener)

@@ -1,6 +1,6 @@
 """Runs the missing cells of studies, stores each as it finishes, and writes the tables."""
 
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
@@ -239,24 +239,29 @@ def _announce(title: str, grids: list[_Grid], execution: Execution) -> None:
             say(note)
 
 
+def identify(cells: Iterable[Cell], execution: Execution) -> dict[str, Outcome]:
+    """Build the instance of each cell in a worker, and run no solver. Return what is known of each, by its id."""
+    probes = [replace(cell, settings=replace(cell.settings, identify=True)) for cell in cells]
+    display = Display("", len(probes), execution.quiet, is_brief=True, has_bar=False)
+
+    def meanwhile() -> None:
+        execution.meanwhile()
+        display.show_running((), execution.pool.waited)
+
+    found = {}
+    with closing(execution.pool.run(probes, meanwhile)) as running:
+        for cell, outcome in running:
+            execution.reads |= outcome.reads
+            found[cell.instance_id] = outcome
+    return found
+
+
 def _forget_changed_instances(grids: list[_Grid], execution: Execution) -> None:
     """Build each plug-in problem that has stored cells. It may get its data in a way that leaves no other trace."""
-    signed = {cell.instance_id: cell for grid in grids for cell, _ in grid.with_signatures()}
-    if signed:
-        probes = [replace(cell, settings=replace(cell.settings, identify=True)) for cell in signed.values()]
-        signatures = {}
-        display = Display("", len(probes), execution.quiet, is_brief=True, has_bar=False)
-
-        def meanwhile() -> None:
-            execution.meanwhile()
-            display.show_running((), execution.pool.waited)
-
-        with closing(execution.pool.run(probes, meanwhile)) as running:
-            for cell, outcome in running:
-                execution.reads |= outcome.reads
-                signatures[cell.instance_id] = outcome.row.get("signature", "")
+    if signed := {cell.instance_id: cell for grid in grids for cell, _ in grid.with_signatures()}:
+        found = identify(signed.values(), execution)
         for grid in grids:
-            grid.forget_changed(signatures)
+            grid.forget_changed({key: outcome.row.get("signature", "") for key, outcome in found.items()})
 
 
 def _run_grids(title: str, grids: list[_Grid], execution: Execution) -> None:

@@ -14,6 +14,7 @@ from benchmarks.study.tuning import Contest
 # Smaller values count as these, so that their logarithms are finite.
 SMALLEST_SHORTFALL = 1e-16
 SMALLEST_COST = 1e-9
+_SUMS = {"time": ("seconds", "setup_seconds"), "total_work": ("work", "setup_work")}
 
 
 class Trial(NamedTuple):
@@ -34,7 +35,7 @@ def _shortfall(cell: Cell, row: dict[str, Any]) -> Any:
 
 
 def _cost(row: dict[str, Any], by: str) -> Any:
-    return row["seconds"] + row["setup_seconds"] if by == "time" else row[by]
+    return sum(row[name] for name in _SUMS.get(by, (by,)))
 
 
 def _can_decide(finished: list[Trial], by: str) -> bool:
@@ -47,7 +48,7 @@ def _can_decide(finished: list[Trial], by: str) -> bool:
         return True
     if by == "iterations":
         return not finished[0].cell.solver.code.declaration.is_one_shot
-    counts = [trial.row[by] for trial in finished]
+    counts = [_cost(trial.row, by) for trial in finished]
     return any(counts) and not any(map(math.isnan, counts)) and not any(trial.row["uncounted"] for trial in finished)
 
 
@@ -74,14 +75,14 @@ def winner(contest: Contest, outcomes: Mapping[str, Outcome], by: str) -> tuple[
 
 def with_winners(cells: list[Cell], contests: list[Contest], outcomes: Mapping[str, Outcome], by: str) -> list[Cell]:
     """Return the cells without the settings that lost. A winner goes under its solver's plain label."""
-    kept = {cell.run: cell for cell in cells}
+    kept = {(cell.run, cell.solver.group): cell for cell in cells}
     for contest in contests:
         best, cost = winner(contest, outcomes, by)
         count = len({cell.solver.label for cell in contest.candidates})
         for cell in contest.candidates:
             if cell.solver.label == best:
                 solver = replace(cell.solver, label=cell.solver.group)
-                kept[cell.run] = replace(cell, solver=solver, tuned=count, tuned_by=cost)
+                kept[cell.run, cell.solver.group] = replace(cell, solver=solver, tuned=count, tuned_by=cost)
             else:
-                del kept[cell.run]
+                del kept[cell.run, cell.solver.group]
     return list(kept.values())

@@ -140,16 +140,21 @@ class Cell:
         return "r" + digest(*parts, *self._perturbation)[:12]
 
     @cached_property
-    def key(self) -> str:
-        """Hash everything that could change the outcome. A stored cell is reused only if its key is the same."""
+    def portable_key(self) -> str:
+        """Hash the code, the data and the settings that decide the outcome. Another machine gets the same hash."""
         calls = (self.problem, self.solver)
         sources = [harness_fingerprint(), *(call.code.fingerprint for call in calls)]
         if not self.is_bundled:
             sources.append(library_fingerprint())
         files = [value for call in calls for value in call.arguments.values() if isinstance(value, File)]
         readers = [(own_fingerprint(type(file).__module__), file.annotations) for file in files]
+        return digest(self.run, sources, readers, self.settings)
+
+    @cached_property
+    def key(self) -> str:
+        """Hash everything that could change the outcome. A stored cell is reused only if its key is the same."""
         versions = [version_of(name) for name in (*NUMERICAL, self.solver.code.declaration.library) if name]
-        return digest(self.run, sources, readers, versions, self.settings)
+        return digest(self.portable_key, versions)
 
     def columns(self) -> dict[str, Any]:
         sources = [value for value in self.problem.arguments.values() if isinstance(value, File)]

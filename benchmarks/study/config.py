@@ -1,7 +1,7 @@
 """From a config to the cells of its grid. Everything that can be refused is refused here, before anything runs."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
@@ -49,8 +49,8 @@ _SETTINGS = {
     "seek_optimum": Parameter(bool),
 }
 _PERTURBATIONS = {"units": Parameter(Positive), "start": Parameter(NonNegative)}
-_SHOWN = ("report", "figures", "tables", "published", "claims")
-_KEYS = ("name", "problems", "solvers", "seeds", "stop", "tune", "perturb", *_SHOWN, *_SETTINGS)
+SHOWN = ("report", "figures", "tables", "published", "claims")
+_KEYS = ("name", "problems", "solvers", "seeds", "stop", "tune", "perturb", *SHOWN, *_SETTINGS)
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,7 @@ class _Shared(NamedTuple):
     root: Node
     stop: Node | None
     stop_override: Node | None  # from outside the config, on top of every other `stop:`
+    usual_stop: Stop
 
 
 def bundled_configs() -> dict[str, Path]:
@@ -157,18 +158,22 @@ def read_study(
     is_local: bool = True,
     has_data: bool = True,
     only_added: bool = False,
+    adapted: Callable[[dict[str, Node]], dict[str, Node]] = dict,
+    usual_stop: Stop | None = None,
     inputs: Inputs | None = None,
 ) -> Study:
     """Check a config and expand it into cells. The options are those of `splitbench.run`.
 
     With `only_added`, the `added` solvers take the place of those under `solvers:`. Unless it `has_data`, no data
-    set is sought, and all count as unavailable. The `inputs` take note of every file that is read.
+    set is sought, and all count as unavailable. The config's keys are read as they are once `adapted`. A rule takes
+    from the `usual_stop` the limits that it lacks, and the tolerance if it has none. The `inputs` take note of every
+    file that is read.
     """
     inputs = inputs or Inputs()
     root, folder, name = _open(config, inputs)
     changes = read_changes(set)
     base = BaseFolder(folder, inputs, frozenset(word for change in changes for word in change.words))
-    keys = _top_level(root, scale)
+    keys = adapted(_top_level(root, scale))
     if repeats is not None:
         keys["repeats"] = from_python(repeats, "the options", "repeats")
     settings = Settings(**{key: parameter.convert(keys[key]) for key, parameter in _SETTINGS.items() if key in keys})
@@ -183,7 +188,9 @@ def read_study(
         seeds = seeds[: Parameter(Count).convert(from_python(max_seeds, "the options", "max_seeds"))]
     tuning = read_tuning(keys["tune"], seeds) if "tune" in keys and keys["tune"].value not in (None, "null") else None
     override = None if stop is None else from_python(stop, "the options", "stop")
-    shared = _Shared(seeds, settings, DataSets(base, has_data), is_local, root, keys.get("stop"), override)
+    shared = _Shared(
+        seeds, settings, DataSets(base, has_data), is_local, root, keys.get("stop"), override, usual_stop or Stop()
+    )
     name = TEXT.convert(keys["name"]) if "name" in keys else name
     report = _report(keys["report"], reports) if "report" in keys else ""
 
@@ -197,7 +204,8 @@ def read_study(
     plan = []
     for node in keys["problems"].as_list():
         entry = with_changes("problem", read_entry("problem", node, base), changes)
-        plan.append((entry, (solver_entries(entry.options.get("solvers")) or common) + extra))
+        own = [] if only_added else solver_entries(entry.options.get("solvers"))
+        plan.append((entry, (own or common) + extra))
         if not plan[-1][1]:
             raise root.error("`solvers:` is missing; write, for example, `solvers: [afbf, tseng]`")
     entries = [one for entry, solvers in plan for one in (entry, *solvers)]
@@ -266,7 +274,11 @@ def _with_tolerance(solver: Call, stop: Stop, settings: Settings) -> Call:
 
 def _own_stop(problem: Entry, solver: Entry, shared: _Shared) -> Stop:
     """Return the stopping rule as the config gives it."""
-    return reduce(updated_stop, (shared.stop, problem.options.get("stop"), solver.options.get("stop")), Stop())
+    usual = shared.usual_stop
+    limits = usual.updated(dict.fromkeys(filter(is_tolerance, usual.given())))
+    nodes = shared.stop, problem.options.get("stop"), solver.options.get("stop")
+    stop = reduce(updated_stop, nodes, limits)
+    return stop if any(map(is_tolerance, stop.given())) else reduce(updated_stop, nodes, usual)
 
 
 def _changes_a_tolerance(plan: list[tuple[Entry, list[Entry]]], shared: _Shared) -> bool:

@@ -21,6 +21,7 @@ from benchmarks.study.path_file import PathFile, path_value
 from benchmarks.study.seeds import SEED
 from problems.data.data_file import DataFile
 from problems.data.dataset import Dataset
+from problems.data.files import File
 from problems.data.program_file import ProgramFile
 from problems.data.program_sources import Collection, find_program
 from problems.data.sources import canonical_name, find_source
@@ -254,7 +255,9 @@ def problem_calls(entry: Entry, data_sets: DataSets, is_local: bool) -> Iterator
                 isinstance(value, DataFile) and value.origin == "stand-in" for value in arguments.values()
             )
             label = f"{call.label} {STAND_IN}" if is_stand_in else call.label
-            yield replace(call, arguments=arguments, label=label), None
+            files = [] if "family" in entry.options else [one for one in arguments.values() if isinstance(one, File)]
+            family = " ".join([call.family, *(file.name for file in files)])  # other data are another family
+            yield replace(call, arguments=arguments, label=label, family=family), None
 
 
 def _check_size(needed: float) -> None:

@@ -9,7 +9,7 @@ from benchmarks.study.parameters import Parameter
 from benchmarks.study.seeds import read_seeds
 
 _KEYS = {
-    "by": Parameter(Literal["work", "time", "iterations", "operator_evals", "linear_ops"]),
+    "by": Parameter(Literal["work", "total_work", "time", "iterations", "operator_evals", "linear_ops"]),
     "per": Parameter(Literal["study", "instance"]),
 }
 
