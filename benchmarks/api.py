@@ -110,9 +110,11 @@ def run(
 
 def compare(
     solver: Any,
-    suite: str | Sequence[str] | None = None,
+    suite: FolderPath | Sequence[FolderPath] | None = None,
     out: FolderPath | None = None,
     *,
+    rivals: str | Sequence[str] | None = None,
+    only: str | Sequence[str] | None = None,
     time: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -122,17 +124,22 @@ def compare(
     keep_data: bool = False,
     **parameters: Any,
 ) -> pd.DataFrame:
-    """Compare a solver with the tuned baselines, write the page, and return a row for each suite and rival.
+    """Compare solvers with the tuned rivals, write the page, and return a row for each `solver`, `suite` and `rival`.
 
-    The columns are `suite`, `rival`, `instances`, `wins`, `ties`, `losses`, `ratio`, `ratio_low` and `ratio_high`. The
-    ratio is the solver's work over the rival's, on the instances that both solved. The frame's `attrs` hold the
-    `folder`, the `places` by suite, the number of `faults`, and the `summary` that the command prints. A solver that
-    fits no suite, or that raises or hangs in its first runs, raises InputError.
+    The column `standing` is "ahead", "level", "behind" or "undecided". `ratio` is the solver's work over the rival's,
+    in which a failure costs twice the budget, and `ratio_low` and `ratio_high` are its 95% range. `wins`, `ties` and
+    `losses` are among the `instances` that suit both. The frame's `attrs` hold the `folder`, the number of `faults`,
+    the `summary` that the command prints, and by suite the first solver's `places`, which count from 1 the rivals that
+    it is behind. A solver that fits no suite, or that raises or hangs in its first runs, raises InputError.
 
     Args:
-        solver: A function, "file.py:function", a bundled name, or a dict with `name` and parameters.
-        suite: The name of a suite, or several. The default is every suite that the solver's structure fits.
-        out: The folder to write to. The default is results/compare-NAME, after the solver's name.
+        solver: A function, "file.py:function", a bundled name, or a dict with `name` and parameters. The solvers of
+            a list are also each other's rivals.
+        suite: The name of a suite, the path of a config with your own problems, or several of those. The default is
+            every bundled suite that the solvers' structures fit.
+        out: The folder to write to. The default is results/compare-NAME, after the solvers' names.
+        rivals: The rivals to compare with, in place of all.
+        only: The families or the problems to compare on, in place of all.
         time: Whether to run the rivals here too, and to compare times as well as work.
         jobs: How many cells run at once. The default is one for each core, and one alone while they are timed.
         scheduler: The address of a Dask scheduler, to run the cells on its cluster.
@@ -140,10 +147,10 @@ def compare(
         force: Whether to run finished cells again.
         quiet: Whether to print no progress.
         keep_data: Whether the folder also gets copies of your data files and Python objects, for a rerun elsewhere.
-        **parameters: The solver's parameters. The values of a list are tuned over. Give one that is named like an
+        **parameters: The parameters of each solver. The values of a list are tuned over. Give one that is named like an
             argument above in the dict.
     """
-    job = CompareJob(solver, suite, time, max_seconds, parameters, jobs or 1, keep_data)
+    job = CompareJob(solver, suite, time, max_seconds, parameters, jobs or 1, keep_data, rivals, only)
     return _as_frame(job.perform(out, comparing(jobs, scheduler, force, quiet), Inputs()))
 
 

@@ -171,17 +171,25 @@ def run(
 @app.command()
 def compare(
     solver: Annotated[
-        str,
+        list[str],
         typer.Argument(
-            metavar="FILE.py:NAME", help="Or an entry, whose lists are tuned: '{name: my.py:f, step: [0.1, 1]}'."
+            metavar="FILE.py:NAME...",
+            help="Or an entry, whose lists are tuned: '{name: my.py:f, step: [0.1, 1]}'. Several also meet each other.",
         ),
     ],
     suite: Annotated[
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="inclusions, composite, primal_dual, programs or finite_sums. Repeatable; by default all that fit.",
+            help="composite, finite_sums, inclusions, primal_dual, programs, or a config of your own problems. "
+            "Repeatable; by default all bundled suites that fit.",
         ),
+    ] = None,
+    rivals: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="Compare only with these rivals, such as adapgm,fista.")
+    ] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="TERM", help="Use only these families or problems. Repeatable.")
     ] = None,
     out: Out = None,
     time: Annotated[bool, typer.Option("--time", help="Run the rivals here too, and compare times.")] = False,
@@ -194,19 +202,19 @@ def compare(
     watch: Watch = False,
     keep_data: KeepData = False,
 ) -> None:
-    """Tell a new solver where it stands against the tuned baselines."""
+    """Say which tuned rivals a new solver is behind, level with and ahead of."""
     with _exit_status():
         from benchmarks.commands.compare import CompareJob, comparing
         from benchmarks.study.inputs import Inputs
 
-        job = CompareJob(solver, suite, time, max_seconds, {}, jobs or 1, keep_data)
+        job = CompareJob(solver, suite, time, max_seconds, {}, jobs or 1, keep_data, rivals, only)
         execution = comparing(jobs, scheduler, force, quiet=False)
         if watch:
             from benchmarks.commands import watch as watching
 
             return watching.watch(job, out, execution)
         report = job.perform(out, execution, Inputs())
-        print(report.summary, f"Report: {report.page}", sep="\n")
+        print(report.summary)
     raise typer.Exit(bool(report.faults))
 
 
@@ -225,7 +233,6 @@ def report(
 
         result = report.report(Folder(folder), against, by)
         terminal.print_report(result)
-        print(f"Report: {result.page}")
 
 
 @app.command()

@@ -1,6 +1,7 @@
 """Numbers as tables and messages write them."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,6 +16,11 @@ def number(value: Any, digits: int = 3) -> str:
     if (value == round(value) or abs(value) >= 10 ** (digits - 1)) and abs(value) < LARGEST_IN_FULL:
         return f"{value:.0f}"
     return f"{value:.{digits}g}"
+
+
+def power(value: float) -> str:
+    """Write an accuracy such as 1e-6 or 2.2e-3."""
+    return re.sub(r"(\.0)?e([+-])0?", r"e\2", f"{value:.1e}")
 
 
 def span(values: Iterable[float], digits: int = 3) -> str:

@@ -12,11 +12,11 @@ import pytest
 
 import splitbench
 from benchmarks.reports.output import page, rendering
-from benchmarks.results.folder import Folder
 from benchmarks.running import conformance, grid, process, schedule
 from benchmarks.running.grid import Execution
 from benchmarks.running.supervisor import Supervisor
 from benchmarks.suites import baselines, catalogue
+from benchmarks.suites.studies import rivals_study
 
 os.environ["SPLITBENCH_OFFLINE"] = "1"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # spinning BLAS threads starve the tests that run beside them
@@ -158,10 +158,10 @@ def tiny(tmp_path_factory):
     """A suite that takes the place of the bundled ones. Its baselines are built as theirs are."""
     root = tmp_path_factory.mktemp("suite")
     (root / "suite_tiny_1.yaml").write_text(TINY_SUITE)
-    suite = catalogue.Suite("tiny", 1, root / "suite_tiny_1.yaml", root / "baselines")
     with pytest.MonkeyPatch.context() as patch:
-        for name, value in {"CONFIGS": root, "SUITES": [suite], "LATEST": {"tiny": suite}}.items():
-            patch.setattr(catalogue, name, value)
+        patch.setattr(catalogue, "CONFIGS", root)
+        patch.setenv("SPLITBENCH_CACHE", str(root / "cache"))
+        suite = catalogue.find_suite("tiny")
         with closing(Execution(quiet=True)) as execution:
-            baselines.rebuild(suite, Folder(root / "runs"), execution)
+            baselines.rebuild(suite, rivals_study(suite, {}), execution)
         yield suite

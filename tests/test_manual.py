@@ -1,6 +1,7 @@
 """The manual's snippets run as they are typed, and its links lead somewhere. The tutorial has a test of its own."""
 
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -66,6 +67,18 @@ def test_the_config_for_a_photograph_runs(write, command):
     assert command("run", write("mine.yaml", snippet("docs/imaging.md", "yaml")), "--out", "out").returncode == 0
     assert splitbench.load_runs("out")["metric.ssim"].min() > 0.9
     assert Path("out/figures/images_1.png").is_file()
+
+
+@pytest.mark.slow
+def test_the_suite_of_ones_own_and_the_ablation_run_as_typed(write, command):
+    write("mine.py", snippet("README.md", "python"))
+    write("lab.yaml", snippet("docs/suites.md", "yaml"))
+    for page, pattern in (("suites", "--suite lab.yaml"), ("compare", "label: plain")):
+        typed = re.search(rf"(?m)^splitbench (compare .*{pattern}.*)", (ROOT / f"docs/{page}.md").read_text())[1]
+        done = command(*shlex.split(typed))
+        assert done.returncode == 0, done.stderr
+    assert done.stdout.startswith("inertial is ahead of plain")
+    assert splitbench.load_runs("lab.baselines")["label"].nunique() >= 19
 
 
 @pytest.mark.slow

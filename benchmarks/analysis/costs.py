@@ -18,6 +18,7 @@ FLOORS = {"total_seconds": 1e-6, "work": 1.0}  # costs below these count as equa
 COST_COLUMNS = {"time": "total_seconds", "work": "work"}
 CONFIDENCE = 0.95
 WIDEST_TIE = 2.0  # few cases give a wide interval, or none, but costs that differ by more are not called equal
+WIDEST_RANGE = 100.0  # an interval whose ends differ by a larger factor says too little to be shown
 JITTER = 0.03  # seconds for which a process may lose its core, even on a quiet machine
 STEADY_REPEATS = 3  # the median of so many readings leaves such a pause out
 LARGEST_EXPONENT = 700  # math.exp overflows just above this
@@ -56,6 +57,11 @@ class Ratio(NamedTuple):
     high: float = math.nan
     pairs: int = 0  # of independent cases
 
+    @property
+    def has_range(self) -> bool:
+        """Whether it has an interval that is narrow enough to mean something."""
+        return self.high <= WIDEST_RANGE * self.low
+
     def is_level(self, margin: float = WIDEST_TIE) -> bool:
         """Tell whether the costs are within the `margin`, and the cases fail to show that this one is higher."""
         return standing(Cost(self.value), Cost(1.0), margin) is Standing.LEVEL and not self.low > 1
@@ -68,6 +74,12 @@ def _independent(logs: Vector, instances: Vector) -> Vector:
     """
     _, places, counts = np.unique(instances, return_inverse=True, return_counts=True)
     return logs if counts.size == 1 and np.ptp(logs) > 0 else np.bincount(places, logs) / counts
+
+
+def _with_interval(middle: float, error: float, count: int) -> Ratio:
+    """Return Student's interval around the logarithm `middle`, whose standard `error` comes from `count` cases."""
+    half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * error
+    return Ratio(math.exp(middle), math.exp(middle - half), math.exp(min(middle + half, LARGEST_EXPONENT)), count)
 
 
 def paired_ratio(costs: Vector, leader: Vector, instances: Vector) -> Ratio:
@@ -83,8 +95,22 @@ def paired_ratio(costs: Vector, leader: Vector, instances: Vector) -> Ratio:
     count = len(logs)
     if count < 2:
         return Ratio(math.exp(middle), pairs=count)
-    half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * logs.std(ddof=1) / math.sqrt(count)
-    return Ratio(math.exp(middle), math.exp(middle - half), math.exp(min(middle + half, LARGEST_EXPONENT)), count)
+    return _with_interval(middle, logs.std(ddof=1) / math.sqrt(count), count)
+
+
+def clustered_ratio(logs: Vector, clusters: Vector) -> Ratio:
+    """Return the geometric mean of the ratios with these `logs`. Its interval takes only the `clusters` as independent.
+
+    The standard error is Liang and Zeger's, with the usual correction for few clusters.
+    """
+    if not logs.size:
+        return Ratio()
+    middle = float(logs.mean())
+    sums = np.bincount(pd.factorize(clusters)[0], logs - middle)
+    count = sums.size
+    if count < 2:
+        return Ratio(math.exp(middle), pairs=count)
+    return _with_interval(middle, math.sqrt(count / (count - 1) * sums.dot(sums)) / logs.size, count)
 
 
 def jitter_of(runs: pd.DataFrame, column: str) -> float:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from benchmarks.analysis.cases import attempted_runs
 from benchmarks.analysis.costs import FLOORS, paired_ratio
+from benchmarks.analysis.scores import suited
 from benchmarks.measuring.outcome import Perturbation
-from benchmarks.measuring.status import is_solved
+from benchmarks.measuring.status import Status, is_solved
 
 CONTROL = "as stated"
 # A power of 2 rounds nothing, so a method that does not depend on units takes exactly the same steps.
@@ -19,6 +19,19 @@ WORST = "the worst parameter"  # stands for the halved or doubled parameter that
 PROBES = (CONTROL, *PERTURBATIONS, WORST)
 
 
+def taken(probes: pd.DataFrame) -> pd.DataFrame:
+    """Return the `probes` that their solvers took on.
+
+    A solver has refused a parameter's value if it raised before its first iterate, where it runs as stated.
+    """
+    keys = probes["group"] + " " + probes["task"]
+    has_raised = probes["status"] == Status.ERROR
+    runs_as_stated = keys.isin(keys[(probes["setting"] == CONTROL) & ~has_raised])
+    return suited(
+        probes[~(has_raised & (probes["iterations"] == 0) & ~probes["setting"].isin(PROBES) & runs_as_stated)]
+    )
+
+
 def effects(probes: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each `solver` and `probe`.
 
@@ -26,7 +39,7 @@ def effects(probes: pd.DataFrame) -> pd.DataFrame:
     the `ratio` of the work on those that both runs solved. A value that the solver refuses has no instance.
     """
     keys = ["group", "setting"]
-    runs = attempted_runs(probes)[[*keys, "task", "status", "work"]]
+    runs = taken(probes)[[*keys, "task", "status", "work"]]
     work = runs["work"].astype(float).clip(lower=FLOORS["work"])
     runs = runs.assign(solved=is_solved(runs), cost=work.where(is_solved(runs)))
     paired = runs.merge(runs[runs["setting"] == CONTROL], on=["group", "task"], suffixes=("", "_before"))
@@ -37,6 +50,12 @@ def effects(probes: pd.DataFrame) -> pd.DataFrame:
         rows[key] = len(own), solved, int(own["solved_before"].sum()) - solved, ratio.value
     columns = ["solver", "probe", "instances", "solved", "lost", "ratio"]
     return pd.DataFrame([(*key, *values) for key, values in rows.items()], columns=columns)
+
+
+def pooled(found: pd.DataFrame) -> pd.DataFrame:
+    """Return one solver's effects on several suites as if on one."""
+    probes = found.assign(ratio=np.log(found["ratio"])).groupby("probe", sort=False)
+    return probes[["instances", "solved", "lost"]].sum().assign(ratio=np.exp(probes["ratio"].mean())).reset_index()
 
 
 def parameter_effects(found: pd.DataFrame) -> pd.DataFrame:

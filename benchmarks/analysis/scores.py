@@ -1,19 +1,28 @@
-"""Where a new solver stands: against each rival, in the ranking, and on each family."""
+"""Where a new solver stands against each rival. A standing rests on the runs of those two alone.
+
+1. They are compared on the tasks that suit both. A task is an instance with a seed.
+2. Their ratio is the geometric mean over those tasks, in which a failure costs twice the budget.
+3. Its interval is over the families, since the instances of a family are alike.
+4. One is ahead if that interval lies below 1, whatever any cost that is not known may be.
+"""
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.analysis.costs import COST_COLUMNS, FLOORS, Cost, Standing, paired_ratio, standing
-from benchmarks.analysis.ranking import Standings, standings
+from benchmarks.analysis.cases import attempted_runs
+from benchmarks.analysis.costs import COST_COLUMNS, FLOORS, WIDEST_TIE, Cost, Ratio, Standing, clustered_ratio, standing
 from benchmarks.measuring.status import Status, is_solved
+from benchmarks.measuring.stop import DEFAULT_SECONDS
+from problems.types import Indices, Vector
 
 ACCURACIES = {"coarse": "_coarse", "medium": "_medium", "fine": ""}  # with the ending of their ratios' columns
 # Costs within this factor are a tie. Rounding moves a count on another machine, and noise moves a time much further.
 MARGINS = {"work": 1.1, "time": 1.5}
+FAILURE = 2  # what a run that fails costs, in budgets
 _COUNTED_AS = {
     Standing.AHEAD: "wins",
     Standing.LEVEL: "ties",
@@ -21,7 +30,8 @@ _COUNTED_AS = {
     Standing.UNDECIDED: "undecided",
 }
 RESULTS = tuple(_COUNTED_AS.values())
-RATIO_COLUMNS = ("ratio", "ratio_low", "ratio_high", "pairs")
+RATIO_COLUMNS = ("ratio", "ratio_low", "ratio_high")
+_ORDER = [Standing.BEHIND.value, Standing.LEVEL.value, Standing.AHEAD.value, Standing.UNDECIDED.value]
 
 
 class Effort(NamedTuple):
@@ -36,6 +46,17 @@ class Effort(NamedTuple):
     costs: tuple[float, ...]
     cut_at: float = math.inf
     residual: float = math.inf
+
+
+def suited(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs on the instances that are within their solvers' assumptions."""
+    return attempted_runs(runs[runs["unsuited"] == ""])
+
+
+def with_setup_work(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return the `runs` with the price of their constants in their work. A run that was killed has told of none."""
+    price = runs["setup_work"].astype(float).fillna(0)
+    return runs.assign(**{name: runs[name].astype(float) + price for name in ("work", "work_coarse", "work_medium")})
 
 
 def _has_reached(runs: pd.DataFrame, accuracy: str) -> pd.Series:
@@ -82,79 +103,108 @@ def contest(own: Effort, rival: Effort, margin: float) -> Standing:
     return standing(Cost(own.residual), Cost(rival.residual), margin)
 
 
-def all_contests(runs: pd.DataFrame, label: str, by: str) -> pd.DataFrame:
-    """Return a row for each `rival` and `task` that the solver `label` ran too, with the `result` and both costs."""
-    efforts = list(zip(runs["label"], runs["task"], runs["family"], _efforts(runs, by), strict=True))
-    own = {task: effort for name, task, _, effort in efforts if name == label}
-    rows = [
-        (name, task, family, _COUNTED_AS[contest(own[task], effort, MARGINS[by])], *own[task].costs, *effort.costs)
-        for name, task, family, effort in efforts
-        if name != label and task in own
-    ]
-    costs = [f"{side}_{accuracy}" for side in ("own", "rival") for accuracy in ACCURACIES]
-    return pd.DataFrame(rows, columns=["rival", "task", "family", "result", *costs])
+class _Side(NamedTuple):
+    """One solver's runs, with an entry for each in every field."""
+
+    tasks: pd.Index
+    families: Vector
+    instances: Vector
+    efforts: list[Effort]
+    penalties: Vector
+    is_solved: Vector
+
+    def charged(self, places: Indices, accuracy: int, most: Vector) -> tuple[Vector, Vector, Vector]:
+        """Return these runs' costs to an `accuracy`, and the least and the most that they may be, all up to `most`."""
+        costs = np.array([self.efforts[k].costs[accuracy] for k in places])
+        spent = np.array([self.efforts[k].cut_at for k in places])
+        charged = np.minimum(costs, most)
+        least = np.minimum(np.where(np.isinf(costs), spent, costs), most)
+        return charged, np.fmax(least, min(FLOORS.values())), np.where(np.isnan(costs), most, charged)
 
 
-def _tallies(contests: pd.DataFrame, key: str) -> pd.DataFrame:
-    """Count each result under each `key`. `share` is that of the decided contests won, where a tie counts as half."""
-    counts = (
-        pd.crosstab(contests[key], contests["result"]).reindex(columns=RESULTS, fill_value=0).rename_axis(columns=None)
+def _penalties(runs: pd.DataFrame, by: str) -> Vector:
+    """Return what a failure costs at least on each run's task. A budget in time is how long that of work lasts."""
+    budgets = runs["stop.max_work"]
+    if by == "time":
+        seconds = runs["total_seconds"].astype(float).clip(lower=FLOORS["total_seconds"])
+        limits = runs.reindex(columns=["stop.max_seconds"]).iloc[:, 0].fillna(DEFAULT_SECONDS)
+        budgets = seconds.where(is_solved(runs), np.fmin(seconds * budgets / runs["work"].astype(float), limits))
+    return np.asarray(FAILURE * budgets, float)
+
+
+def _side(runs: pd.DataFrame, by: str) -> _Side:
+    names = runs["family"].to_numpy(), runs["instance"].to_numpy()
+    return _Side(pd.Index(runs["task"]), *names, _efforts(runs, by), _penalties(runs, by), is_solved(runs).to_numpy())
+
+
+def _ratio(logs: Vector, families: Vector, instances: Vector) -> Ratio:
+    """Return the ratio where it is known. Within one family the instances count, and within one instance the seeds."""
+    is_known = ~np.isnan(logs)
+    seeds = np.arange(logs.size) if np.unique(logs[is_known]).size > 1 else instances
+    levels: list[Any] = [level[is_known] for level in (families, instances, seeds)]
+    return clustered_ratio(logs[is_known], next((level for level in levels if len(set(level)) > 1), levels[-1]))
+
+
+def judged(ratio: Ratio, margin: float) -> Standing:
+    """Return the standing that a `ratio` shows. Costs that may well differ by much are never called level."""
+    result = standing(Cost(ratio.value), Cost(1.0), margin)
+    if (result is Standing.AHEAD and ratio.high < 1) or (result is Standing.BEHIND and ratio.low > 1):
+        return result
+    is_near = standing(Cost(ratio.value), Cost(1.0), WIDEST_TIE) is Standing.LEVEL and ratio.has_range
+    return Standing.LEVEL if is_near or (result is Standing.LEVEL and math.isnan(ratio.low)) else Standing.UNDECIDED
+
+
+def _against(own: _Side, rival: _Side, margin: float) -> dict[str, Any]:
+    """Compare two solvers that share a task."""
+    theirs = rival.tasks.get_indexer(own.tasks)
+    ours, theirs = np.flatnonzero(theirs >= 0), theirs[theirs >= 0]
+    results = [contest(own.efforts[j], rival.efforts[k], margin) for j, k in zip(ours, theirs, strict=True)]
+    row: dict[str, Any] = {"instances": ours.size, **{name: results.count(one) for one, name in _COUNTED_AS.items()}}
+    row |= {"families": len(set(own.families[ours]))}
+    row |= {"solved": int(own.is_solved[ours].sum()), "rival_solved": int(rival.is_solved[theirs].sum())}
+    penalties = np.maximum(own.penalties[ours], rival.penalties[theirs])
+    for accuracy, suffix in enumerate(ACCURACIES.values()):
+        (cost, least, most), (other, other_least, other_most) = (
+            own.charged(ours, accuracy, penalties),
+            rival.charged(theirs, accuracy, penalties),
+        )
+        shown, *extremes = (
+            _ratio(np.log(a) - np.log(b), own.families[ours], own.instances[ours])
+            for a, b in ((cost, other), (least, other_most), (most, other_least))
+        )
+        is_open = any(judged(extreme, margin) is not judged(shown, margin) for extreme in extremes)
+        has_any = (np.minimum(cost, other) < penalties).any()
+        result = judged(shown, margin) if has_any and not is_open else Standing.UNDECIDED
+        is_open = result is Standing.UNDECIDED and (is_open or math.isnan(shown.value))
+        values = (*(shown if has_any else Ratio())[:3], result.value, int((~np.isnan(cost + other)).sum()), is_open)
+        row |= {
+            name + suffix: value
+            for name, value in zip((*RATIO_COLUMNS, "standing", "pairs", "is_open"), values, strict=True)
+        }
+    return row
+
+
+def _rows(runs: pd.DataFrame, label: str, by: str) -> Iterator[dict[str, Any]]:
+    sides = {name: _side(own, by) for name, own in suited(runs).groupby("label")}
+    for name, side in sides.items():
+        if name != label and label in sides and side.tasks.isin(sides[label].tasks).any():
+            yield {"rival": name, **_against(sides[label], side, MARGINS[by])}
+
+
+def against_rivals(runs: pd.DataFrame, label: str, by: str) -> pd.DataFrame:
+    """Return a row for each other solver in the `runs`, from the hardest to beat.
+
+    A standing `is_open` if a cost that is unknown, or a run that a limit cut short, could change it.
+    """
+    rows = pd.DataFrame(_rows(runs, label, by))
+    if rows.empty:
+        return rows
+    order = rows.assign(place=rows["standing"].map(_ORDER.index))
+    return rows.loc[order.sort_values(["place", "ratio"], ascending=[True, False], kind="stable").index].reset_index(
+        drop=True
     )
-    decided = counts["wins"] + counts["ties"] + counts["losses"]
-    return counts.assign(share=(counts["wins"] + counts["ties"] / 2) / decided.where(decided > 0))
-
-
-def _ratios(contests: pd.DataFrame) -> Iterator[dict[str, object]]:
-    for rival, own in contests.groupby("rival"):
-        row: dict[str, object] = {"rival": rival, "instances": len(own)}
-        for accuracy, suffix in ACCURACIES.items():
-            ours, theirs = (own[f"{side}_{accuracy}"].to_numpy() for side in ("own", "rival"))
-            ratio = paired_ratio(ours, theirs, np.arange(len(own), dtype=float))
-            row |= {name + suffix: value for name, value in zip(RATIO_COLUMNS, ratio, strict=True)}
-        yield row
-
-
-def against_rivals(contests: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each rival in the `contests`, from the hardest to beat."""
-    rows = pd.DataFrame(_ratios(contests)).join(_tallies(contests, "rival"), on="rival")
-    return rows.sort_values(["share", "ratio"], ascending=[True, False], kind="stable", ignore_index=True)
-
-
-def on_families(contests: pd.DataFrame) -> pd.DataFrame:
-    """Return the results of the `contests` on each family, from the best."""
-    return _tallies(contests, "family").sort_values("share", ascending=False, kind="stable")
 
 
 def settings_tried(runs: pd.DataFrame) -> pd.Series:
     """Return the most settings that each solver was tuned over on one instance."""
     return runs.groupby("label")["tuned"].max().clip(lower=1)
-
-
-def field_of(runs: pd.DataFrame, label: str, by: str) -> Standings:
-    """Rank the solver `label` among those rivals that ran all of its instances."""
-    counts = runs["label"].value_counts()
-    (field,) = standings(runs[runs["label"].map(counts) == counts[label]], by)
-    return field
-
-
-def place_in(field: Standings, label: str, by: str) -> float:
-    """Return the rank of the solver `label`, or NaN if its cost is unknown."""
-    runs = field.field.runs
-    if by == "work" and (runs["uncounted"][runs["label"] == label] != "").any():
-        return math.nan
-    return float(field.rows.set_index("label")["rank"][label])
-
-
-class Scored(NamedTuple):
-    """How a solver did on one suite, `by` work or by time: its `fields` by accuracy, and its scores."""
-
-    by: str
-    fields: dict[str, Standings]
-    contests: pd.DataFrame
-    rivals: pd.DataFrame
-
-
-def score(runs: pd.DataFrame, label: str, by: str) -> Scored:
-    fields = {name: field_of(at_accuracy(runs, name), label, by) for name in ACCURACIES}
-    contests = all_contests(runs, label, by)
-    return Scored(by, fields, contests, against_rivals(contests))

@@ -1,7 +1,8 @@
 """`report`: each kind of folder is loaded, joined with stored rows, analysed, laid out and published."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,7 @@ import pandas as pd
 from benchmarks import REFERENCE
 from benchmarks.analysis.baselines import on_shared_cases, with_baselines
 from benchmarks.analysis.ranking import Ranking, basis
-from benchmarks.analysis.scores import Scored, place_in, score
+from benchmarks.analysis.scores import RATIO_COLUMNS
 from benchmarks.measuring.status import FAULTS
 from benchmarks.papers import all_papers
 from benchmarks.papers.claims import verdicts, with_stored_verdicts
@@ -36,15 +37,15 @@ from benchmarks.results.paths import without_paths
 from benchmarks.results.writing import csv_text
 from benchmarks.study.own_paper import OwnPaper
 from benchmarks.study.presentation import Presentation
-from benchmarks.suites.catalogue import find_suite
-from benchmarks.suites.joined import SuiteRuns, load_suite_runs
-from benchmarks.suites.record import Comparison, load_comparison
-from benchmarks.suites.report import LACKS, NO_SUITE_YET, comparison_report, unplaced_note
+from benchmarks.suites.joined import load_suite_runs
+from benchmarks.suites.record import Comparison, load_comparison, suites_of
+from benchmarks.suites.report import LACKS, NO_SUITE_YET, comparison_report
+from benchmarks.suites.scored import Scored, score
 from benchmarks.suites.screen import screen
-from benchmarks.suites.tables import standing_table
+from benchmarks.suites.tables import standings_table
 from problems.errors import InputError
 
-SCORE_COLUMNS = ["suite", "rival", "instances", "wins", "ties", "losses", "ratio", "ratio_low", "ratio_high"]
+SCORE_COLUMNS = ["suite", "rival", "instances", "wins", "ties", "losses", *RATIO_COLUMNS, "solver", "standing"]
 
 
 class RunReport(NamedTuple):
@@ -63,7 +64,7 @@ class RunReport(NamedTuple):
 
 
 class ComparisonReport(NamedTuple):
-    """The `scores` by work against each rival, the `places` by suite, and the `summary` for the screen."""
+    """The `scores` by work against each rival, the first solver's `places` by suite, and the screen's `summary`."""
 
     folder: Path
     page: Path
@@ -129,45 +130,51 @@ def report_run(
     return RunReport(folder.path, page, frame, table, notes, undrawn, papers_items)
 
 
-def _scores(scored: Mapping[str, Sequence[tuple[SuiteRuns, Scored]]]) -> pd.DataFrame:
+def _scores(scored: Iterable[Scored]) -> pd.DataFrame:
     """Return the rows of comparison.csv."""
-    pairs = itertools.chain.from_iterable(zip(*scored.values(), strict=True))
-    frames = [one.rivals.assign(suite=runs.suite.name, version=runs.suite.version, by=one.by) for runs, one in pairs]
-    frame = pd.concat(frames, ignore_index=True).drop(columns="share")
+    frames = []
+    for one in scored:
+        suite = one.runs.suite
+        rows = one.rows.assign(solver=one.label, suite=suite.name, version=suite.version, by=one.by)
+        if one.by == "work" and one.by_default is not None and len(one.by_default):
+            defaults = one.by_default.set_index("rival")[["standing", *RATIO_COLUMNS]].add_suffix("_default")
+            rows = rows.join(defaults, on="rival")
+        is_coarser = rows.columns.str.endswith(("_coarse", "_medium")) & (not one.runs.accuracies)
+        frames.append(rows.loc[:, ~(rows.columns.str.startswith("is_open") | is_coarser)])
+    frame = pd.concat(frames, ignore_index=True).astype({"version": "Int64"})
     return frame[list(dict.fromkeys(["suite", "version", "by", *SCORE_COLUMNS, *frame]))]
 
 
 def report_comparison(folder: Folder, comparison: Comparison, by: str | None = None) -> ComparisonReport:
-    """Report on the finished suites. The summary goes by time where it can, unless `by` asks for work."""
-    joined = [load_suite_runs(folder, suite, comparison) for suite in comparison.suites]
+    """Report on the finished suites. The verdict goes by time where it can, unless `by` asks for work."""
+    joined = [load_suite_runs(folder, *suite, comparison) for suite in suites_of(folder, comparison)]
     kinds = ["time", "work"] if all(one.has_times for one in joined) else ["work"]
-    by = kinds[0] if basis(pd.concat([one.runs for one in joined]), by or "time") == "time" else "work"
-    scored = {kind: [(one, score(one.runs, one.label, kind)) for one in joined] for kind in kinds}
-    for runs, one in itertools.chain(*scored.values()):
-        runs.notes += unplaced_note(one)
+    if basis(pd.concat([one.runs for one in joined]), by or "time") == "work":
+        kinds.sort(reverse=True)
+    scored = {kind: [score(one, label, kind) for one in joined for label in comparison.labels] for kind in kinds}
+    deciding = scored[kinds[0]]
     pending = folder.pending.get("suites", [])
-    environment = (folder / comparison.suites[0].key).read_json(ENVIRONMENT)
-    scores = _scores(scored)
+    environment = (folder / joined[0].suite.key).read_json(ENVIRONMENT)
+    scores = _scores(itertools.chain(*scored.values()))
     write_verdicts(folder, SCORES, scores)
-    shareable = comparison._replace(commands=without_paths(comparison.commands))
+    page = publish(folder, comparison_report(scored, without_paths(comparison.commands), environment, pending))
     return ComparisonReport(
         folder.path,
-        publish(folder, comparison_report(shareable, scored, environment, pending)),
+        page,
         scores.loc[scores["by"] == "work", SCORE_COLUMNS].reset_index(drop=True),
-        {runs.suite.name: place_in(one.fields["fine"], runs.label, "work") for runs, one in scored["work"]},
-        standing_table(scored[by]),
-        "\n".join([screen(scored[by], comparison.commands), *LACKS.naming(pending)]),
-        sum(int(one.own["status"].isin(FAULTS).sum()) for one in joined),
+        {one.runs.suite.name: one.place for one in scored["work"] if one.label == comparison.labels[0]},
+        standings_table(deciding),
+        screen(deciding, comparison.commands, page, LACKS.naming(pending)),
+        sum(int(one.own["status"].isin(FAULTS).sum()) for one in deciding),
     )
 
 
 def _report_first_cells(folder: Folder, by: str | None) -> RunReport:
     """Report on a comparison that cannot score any suite yet."""
     pending = folder.pending.get("suites", [""])
-    first = folder / find_suite(pending[0]).key
-    if not is_reportable(first):
+    if not (re.fullmatch(r"\w+", str(pending[0])) and is_reportable(folder / pending[0])):
         raise InputError(f"the comparison in {folder} is partial, and has finished no cell of a suite yet")
-    report = report_run(first, None, by)
+    report = report_run(folder / pending[0], None, by)
     report.notes.append(NO_SUITE_YET(names=pending))
     return report
 

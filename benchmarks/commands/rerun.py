@@ -18,7 +18,7 @@ from benchmarks.results.replication import replicate
 from benchmarks.results.stored_job import StoredJob, load_job
 from benchmarks.results.tables import load_runs, load_traces
 from benchmarks.running.grid import Execution
-from benchmarks.suites.record import load_comparison
+from benchmarks.suites.record import load_comparison, suites_of
 from problems.errors import InputError
 
 _JOBS: dict[str, type[RunJob | CompareJob]] = {"run": RunJob, "compare": CompareJob}
@@ -65,7 +65,9 @@ def _load(folder: Folder) -> tuple[RunJob | CompareJob, StoredJob]:
 
 def _rows(folder: Folder, load: Callable[[Folder], pd.DataFrame] = load_runs) -> pd.DataFrame:
     is_comparison = folder.kind == FolderKind.COMPARISON
-    parts = [folder / suite.key for suite in load_comparison(folder).suites] if is_comparison else [folder]
+    parts = (
+        [folder / suite.key for suite, _ in suites_of(folder, load_comparison(folder))] if is_comparison else [folder]
+    )
     return pd.concat(map(load, parts), ignore_index=True)
 
 

@@ -63,9 +63,10 @@ def print_report(report: RunReport | ComparisonReport | ReproductionReport) -> N
             _print_beside(report.table, None)
             print(*report.notes, sep="\n")
         case ComparisonReport():
-            print(report.summary)
+            return print(report.summary)  # which ends with its page
         case ReproductionReport():
             print_reproduction(report)
+    return print(f"Report: {report.page}")
 
 
 def print_reproduction(report: ReproductionReport) -> None:
@@ -140,13 +141,12 @@ def _print_beside(table: Table, last: Table | None) -> None:
 
 
 def print_comparison(report: ComparisonReport, last: Table | None) -> Table:
-    """Print the answer of `compare`, and then its places beside the `last` ones. Return those places."""
+    """Print the answer of `compare`, and then its standings beside the `last` ones. Return those standings."""
     print(report.summary)
-    places = report.standing
     if last:
         print()
-        _print_beside(places, last)
-    return places
+        _print_beside(report.standing, last)
+    return report.standing
 
 
 def print_run(result: RunResult, last: Table | None = None) -> Table:

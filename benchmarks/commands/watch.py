@@ -164,10 +164,10 @@ class _Loop:
         else:
             self._last = terminal.print_run(result, self._last)
             has_faults = bool((result.runs["traceback"] != "").any())
+            print(f"Report: {result.page}")
         if has_faults:
             self._files.widen()
         self._undrawn = Folder(result.folder)
-        print(f"Report: {result.page}")
 
     def _perform(self) -> RunResult | ComparisonReport:
         """Do the job. Neither its result nor its error counts if a file has been saved since it was read."""

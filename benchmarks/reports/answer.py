@@ -6,15 +6,7 @@ from collections.abc import Collection, Iterator
 from benchmarks.analysis.budgets import has_no_tolerance
 from benchmarks.analysis.ranking import Standings
 from benchmarks.reports.ranking_notes import field_name
-
-MOST_NAMES = 3
-
-
-def listed_names(names: list[str]) -> str:
-    """Write the first few `names` as in a sentence, and count the rest."""
-    if len(names) > MOST_NAMES:
-        return f"{', '.join(names[:MOST_NAMES])} and {len(names) - MOST_NAMES} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+from benchmarks.reports.words import listed_names
 
 
 def _leaders(ranked: list[Standings], by: str) -> str:

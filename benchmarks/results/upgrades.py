@@ -114,6 +114,14 @@ def earlier_steps(folder: Path) -> dict[str, Any]:
     return {key: value for key, value in steps.items() if value}
 
 
+def upgraded_comparison(content: dict[str, Any]) -> dict[str, Any]:
+    """Return what comparison.json holds today. At 394218e it had one `label`, and a list of the suites."""
+    if "label" not in content:
+        return content
+    suites = {key: {"changed": content["unlike_stored"].get(key, [])} for key in content["suites"]}
+    return content | {"labels": [content["label"]], "suites": suites}
+
+
 def _flag(stored: pd.Series, inferred: pd.Series) -> pd.Series:
     """Return the stored flags, with the inferred ones where none is stored."""
     return stored.eq(True).where(stored.notna(), inferred).astype(bool)

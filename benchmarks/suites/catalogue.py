@@ -1,115 +1,148 @@
-"""The suites, and which of them a solver fits."""
+"""The suites, and which of them a solver fits. A suite is a config, with a folder of baselines beside it."""
 
 import json
-from collections.abc import Sequence
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from benchmarks import CONFIGS
+from benchmarks.results.files import reading
+from benchmarks.study.inputs import BaseFolder
 from benchmarks.study.nodes import match_name, nearest
 from problems.errors import InputError
 from problems.structures import FiniteSum, members_of
 
-STORED = Path(__file__).with_name("stored")
 INSTANCES = "instances.json"
 FITTING_SHARE = 2 / 3  # of a suite's instances, which must offer a solver's structure
+SAMPLING_BUDGET = 200  # a larger one takes too long for a solver that makes thousands of steps in each epoch
+
+
+class KnownInstance(NamedTuple):
+    """An instance as it was built.
+
+    Attributes:
+        budget: Its `max_work`.
+        source: A hash of its parameters and its data, and of its code if that is the user's.
+        signature: What its oracles answer.
+        members: The names of its members, with blanks between them.
+    """
+
+    family: str
+    budget: float
+    source: str
+    signature: str
+    members: str
+
+    def lacks(self, structure: type) -> list[str]:
+        return sorted(members_of(structure) - set(self.members.split()))
 
 
 @dataclass(frozen=True)
 class Suite:
-    """One version of a suite: a `config` of its instances and its rivals, and a folder of their `baselines`.
+    """A `config` of instances and rivals, and the folder of the rivals' `baselines`.
 
     Attributes:
-        is_for_sampling: Whether its budgets suit a solver that takes thousands of steps in each epoch.
+        version: That of a bundled suite. A suite of the user's own has none.
+        reference: What `splitbench run` calls its config.
     """
 
     name: str
-    version: int
+    version: int | None
     config: Path
     baselines: Path
-    is_for_sampling: bool = False
+    reference: str
 
     def __str__(self) -> str:
-        return f"{self.name} v{self.version}"
+        return f"{self.name} v{self.version}" if self.is_bundled else self.config.name
+
+    @property
+    def is_bundled(self) -> bool:
+        return self.version is not None
 
     @property
     def key(self) -> str:
-        return f"{self.name}_{self.version}"
+        """The name of its folder in a comparison."""
+        return f"{self.name}_{self.version}" if self.is_bundled else "suite_" + re.sub(r"[^A-Za-z0-9]+", "_", self.name)
 
     @property
-    def config_name(self) -> str:
-        """What a command calls its config."""
-        return self.config.stem if self.config.parent == CONFIGS else str(self.config)
-
-    @cached_property
-    def instances(self) -> dict[str, dict[str, Any]]:
-        """The `family`, the `members` and the `signature` of each instance when the baselines ran, by its label."""
-        found: dict[str, dict[str, Any]] = json.loads((self.baselines / INSTANCES).read_bytes())
-        return found
-
-    @property
-    def families(self) -> dict[str, str]:
-        """The family of each instance."""
-        return {label: known["family"] for label, known in self.instances.items()}
-
-    def offering(self, structure: type) -> list[str]:
-        """Return the instances that offer the `structure`."""
-        wanted = members_of(structure)
-        return [label for label, known in self.instances.items() if wanted <= set(known["members"].split())]
+    def instances(self) -> dict[str, KnownInstance]:
+        """The instances on which the baselines ran, by their labels."""
+        path = self.baselines / INSTANCES
+        with reading(path):
+            stored = json.loads(path.read_bytes()) if path.is_file() else {}
+            return {label: KnownInstance(**known) for label, known in stored.items()}
 
 
-def _bundled(name: str, version: int, is_for_sampling: bool = False) -> Suite:
-    key = f"{name}_{version}"
-    return Suite(name, version, CONFIGS / f"suite_{key}.yaml", STORED / key, is_for_sampling)
+def suite_at(config: Path, reference: str) -> Suite:
+    baselines = config.with_name(f"{config.stem}.baselines")
+    if config.parent == CONFIGS and (bundled := re.fullmatch(r"suite_(\w+)_(\d+)", config.stem)):
+        return Suite(bundled[1], int(bundled[2]), config, baselines, config.stem)
+    return Suite(config.stem, None, config, baselines, reference)
 
 
-# A new version is added after the old one, which stays.
-SUITES = (
-    *(_bundled(name, 1) for name in ("inclusions", "composite", "primal_dual", "programs")),
-    _bundled("finite_sums", 1, is_for_sampling=True),
-)
-LATEST = {suite.name: suite for suite in SUITES}
+def bundled_suites() -> list[Suite]:
+    """Return every version of each bundled suite, from the first."""
+    suites = [suite_at(path, "") for path in CONFIGS.glob("suite_*.yaml")]
+    return sorted((suite for suite in suites if suite.is_bundled), key=lambda suite: (suite.name, suite.version))
 
 
-def find_suite(word: Any) -> Suite:
-    """Return the latest version of a suite, or the one that a name such as composite_1 asks for."""
-    if isinstance(word, Suite):
-        return word
-    known = LATEST | {suite.key: suite for suite in SUITES}
-    name = match_name(str(word), known)
-    if name is None:
-        raise InputError(f"there is no suite `{word}`. {nearest(str(word), LATEST)}")
-    return known[name]
+def latest_suites() -> dict[str, Suite]:
+    return {suite.name: suite for suite in bundled_suites()}
 
 
-def _no_fit(structure: type, suites: Sequence[Suite]) -> InputError:
-    offered = [set(known["members"].split()) for suite in suites for known in suite.instances.values()]
-    lacking = min((sorted(members_of(structure) - members) for members in offered), key=len)
-    where = f"the suite {suites[0].name}" if len(suites) == 1 else "any suite"
-    fitting = [name for name, suite in LATEST.items() if suite.offering(structure)]
-    advice = f"It fits {', '.join(fitting)}" if fitting else "Compare it in a config of your own, with `splitbench run`"
+def find_suite(word: Any, base: BaseFolder | None = None) -> Suite:
+    """Return the latest version of a bundled suite, or one such as composite_1, or a file in the `base` folder."""
+    if not isinstance(word, str | os.PathLike):
+        raise InputError("a suite is a bundled name or the path of a YAML file, beside which its baselines are stored")
+    word = os.fspath(word)
+    known = latest_suites() | {suite.key: suite for suite in bundled_suites()}
+    if name := match_name(word, known):
+        return known[name]
+    if base and (path := base.path(word)).is_file():
+        return suite_at(path, word)
+    raise InputError(f"there is no suite `{word}`, and no such file. {nearest(word, latest_suites())}")
+
+
+def samples(structure: type) -> bool:
+    """Tell whether a solver that asks for the `structure` can draw samples."""
+    return members_of(FiniteSum) <= members_of(structure)
+
+
+def suits_sampling(budgets: Iterable[float]) -> bool:
+    return max(budgets) <= SAMPLING_BUDGET
+
+
+def offering(instances: Mapping[str, KnownInstance], structure: type) -> list[str]:
+    return [label for label, known in instances.items() if not known.lacks(structure)]
+
+
+def no_fit(structure: type, instances: Iterable[KnownInstance], where: str) -> InputError:
+    lacking = min((known.lacks(structure) for known in instances), key=len)
+    fitting = [name for name, suite in latest_suites().items() if offering(suite.instances, structure)]
+    advice = f"It fits {', '.join(fitting)}" if fitting else "Give it problems of your own, with --suite FILE.yaml"
     return InputError(
         f"the solver needs the structure {structure.__name__}, which no instance of {where} offers: the closest lacks "
         f"{', '.join(lacking)}. {advice}"
     )
 
 
-def fitting_suites(structure: type, names: Sequence[Any] = ()) -> list[Suite]:
-    """Return the suites with these `names`, or else those that a solver which needs the `structure` fits.
-
-    If it fits none, that is the suite in which it can run most instances.
-    """
-    if names:
-        chosen = list(dict.fromkeys(map(find_suite, names)))
-        for suite in chosen:
-            if not suite.offering(structure):
-                raise _no_fit(structure, [suite])
-        return chosen
-    samples = members_of(FiniteSum) <= members_of(structure)
-    suites = [suite for suite in LATEST.values() if suite.is_for_sampling or not samples]
-    shares = {suite: len(suite.offering(structure)) / len(suite.instances) for suite in suites}
+def _fitting(structure: type) -> list[Suite]:
+    """Return the suites that a solver fits, or else the one in which it can run most instances."""
+    instances = {suite: suite.instances for suite in latest_suites().values()}
+    if samples(structure):
+        instances = {suite: own for suite, own in instances.items() if suits_sampling(i.budget for i in own.values())}
+    shares = {suite: len(offering(own, structure)) / len(own) for suite, own in instances.items()}
     if not any(shares.values()):
-        raise _no_fit(structure, suites)
-    return [suite for suite in suites if shares[suite] >= FITTING_SHARE] or [max(suites, key=shares.__getitem__)]
+        raise no_fit(structure, (known for own in instances.values() for known in own.values()), "any suite")
+    return [suite for suite in shares if shares[suite] >= FITTING_SHARE] or [max(shares, key=shares.__getitem__)]
+
+
+def fitting_suites(structures: Sequence[type]) -> list[Suite]:
+    """Return the bundled suites that fit all the solvers which ask for these `structures`."""
+    first, *others = map(_fitting, structures)
+    if shared := [suite for suite in first if all(suite in own for own in others)]:
+        return shared
+    raise InputError("no suite fits all of these solvers; name one with --suite, or compare each by itself")

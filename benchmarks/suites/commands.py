@@ -5,9 +5,8 @@ import re
 import shlex
 from typing import Any
 
-from benchmarks.measuring.stop import Stop
 from benchmarks.study.cell import Cell
-from benchmarks.suites.catalogue import Suite
+from benchmarks.suites.plans import Plan
 
 
 def _entry(cell: Cell) -> dict[str, Any]:
@@ -24,21 +23,26 @@ def _as_yaml(key: str, value: Any) -> str:
     return str(value) if is_plain else json.dumps(value, ensure_ascii=False)
 
 
-def repeating_command(suite: Suite, own_stop: Stop, cell: Cell) -> str:
-    """Return a shell command, or a Python call for a function that has no file. `own_stop` is the suite's rule."""
+def repeating_command(plan: Plan, cell: Cell) -> str:
+    """Return a shell command, or a Python call for a function that has no file.
+
+    The `cell` may be a probe, with a rule of its own. The user's suite may leave out any key of its rule.
+    """
+    suite = plan.suite
     name = cell.solver.code.name
     entry = _entry(cell)
-    usual = own_stop.given()
+    alike = [one for one in plan.study.cells if one.problem.label == cell.problem.label]
+    usual = alike[0].stop.updated(dict.fromkeys(plan.stop)).given() if suite.is_bundled else {}
+    only = [name, cell.problem.label, *([f"seed={cell.seed}"] if len({one.seed for one in alike}) > 1 else [])]
     stop = {key: value for key, value in cell.stop.given().items() if value != usual.get(key)}
     changes = {"stop": stop, "perturb": cell.settings.perturbation.given()}
     if cell.solver.code.pickled:
         parameters = "".join(f", {key!r}: {value!r}" for key, value in entry.items() if key != "name")
         options = "".join(f", {key}={keys!r}" for key, keys in changes.items() if keys)
-        only = [name, cell.problem.label]
-        return f"splitbench.run({suite.config_name!r}, solvers=[{{'name': {name}{parameters}}}], only={only}{options})"
+        return f"splitbench.run({suite.reference!r}, solvers=[{{'name': {name}{parameters}}}], only={only}{options})"
     written = "{" + ", ".join(f"{key}: {_as_yaml(key, value)}" for key, value in entry.items()) + "}"
-    words = ["splitbench", "run", suite.config_name, "--solver", written if len(entry) > 1 else name]
-    words += ["--only", name, "--only", cell.problem.label]
+    words = ["splitbench", "run", suite.reference, "--solver", written if len(entry) > 1 else name]
+    words += [word for term in only for word in ("--only", term)]
     for option, keys in changes.items():
         words += [word for key, value in keys.items() for word in (f"--{option}", f"{key}={value:.12g}")]
     return shlex.join(words)

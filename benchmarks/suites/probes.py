@@ -1,6 +1,6 @@
 """The runs that answer a referee: other units, a far start, and each parameter halved and doubled."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from benchmarks.analysis.robustness import CONTROL, PERTURBATIONS
@@ -14,14 +14,15 @@ from benchmarks.study.parameters import Parameter, keyword_parameters
 from problems.errors import InputError
 
 FOLDER = "probes"
+MOST_FAMILIES = 10  # on which a new solver is probed
 FACTORS = {"halved": 0.5, "doubled": 2}
 
 
-def first_of_each_family(families: Mapping[str, str]) -> list[str]:
-    """Return the first instance of each family, given the family of each instance."""
-    firsts: dict[str, str] = {}
-    for instance, family in families.items():
-        firsts.setdefault(family, instance)
+def first_of_each_family(cells: Iterable[Cell]) -> list[Cell]:
+    """Return the first of the `cells` from each family of problems."""
+    firsts: dict[str, Cell] = {}
+    for cell in cells:
+        firsts.setdefault(cell.problem.family, cell)
     return list(firsts.values())
 
 
@@ -57,7 +58,7 @@ def _with_other_parameters(cell: Cell) -> Iterator[Cell]:
 
 
 def _probes(cell: Cell) -> Iterator[Cell]:
-    accuracy = coarser_accuracies(cell.stop.relative_residual or 0.0)["medium"]
+    accuracy = cell.stop.relative_residual and coarser_accuracies(cell.stop.relative_residual)["medium"]
     solver = replace(cell.solver, label=cell.solver.group, setting=CONTROL)
     control = replace(cell, solver=solver, stop=replace(cell.stop, relative_residual=accuracy), tuned=0, tuned_by="")
     yield control
@@ -67,11 +68,10 @@ def _probes(cell: Cell) -> Iterator[Cell]:
     yield from _with_other_parameters(control)
 
 
-def probe_study(study: Study, tuned: list[Cell], families: Mapping[str, str]) -> Study:
-    """Return the probes of the `tuned` cells of a `study`, on the first instance of each of the suite's `families`.
+def probe_study(study: Study, tuned: Iterable[Cell]) -> Study:
+    """Return the probes of some `tuned` cells of a `study`. A probe's name stands in the column `setting`.
 
-    They run to the medium accuracy, which slow methods reach too. A probe's name stands in the column `setting`.
+    They run to the medium accuracy, if there is one, which slow methods reach too.
     """
-    chosen = first_of_each_family(families)
-    cells = [probe for cell in tuned if cell.problem.label in chosen and not cell.skipped for probe in _probes(cell)]
+    cells = [probe for cell in tuned for probe in _probes(cell)]
     return replace(study, name=f"{study.name} (probes)", cells=cells, tuning=None)

@@ -1,89 +1,117 @@
-"""A comparison's answer as text that fits one screen of 100 columns."""
+"""A comparison's answer as about 20 lines of 100 columns."""
 
-import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 
 import pandas as pd
 
 from benchmarks.analysis import robustness, scores
-from benchmarks.analysis.scores import Scored
+from benchmarks.analysis.costs import Standing
+from benchmarks.digits import number
+from benchmarks.measuring.status import FAULTS
 from benchmarks.suites import tables
-from benchmarks.suites.joined import SuiteRuns
+from benchmarks.suites.remarks import remarks
+from benchmarks.suites.scored import Scored
+from benchmarks.suites.verdict import WORDS, range_of, verdict
 
 WIDTH = 100
-MOST_PROBES = 6  # the page has the rest, and the rest of the failures
-MOST_FAILURES = 2
+TOPIC_WIDTH = 12
+GAP = 2  # between columns
+MOST_ROWS = 8  # a table with no more is shown whole
+MOST_VERDICTS = 6  # more of them leave no room for a table
 CAUSE_LINES = 2
+OURS = "(ours)"
+_SIDES = {key: word.removesuffix(" against") for key, word in WORDS.items()}
 
 
-def _aligned(rows: Sequence[Sequence[str]], gap: str = "  ") -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [gap.join(map(str.ljust, row, widths)).rstrip() for row in rows]
+def _wrapped(text: str, topic: str = "", most: int | None = None) -> str:
+    wrapper = textwrap.TextWrapper(
+        WIDTH, break_long_words=False, break_on_hyphens=False, max_lines=most, placeholder=" …"
+    )
+    if topic:
+        wrapper.initial_indent, wrapper.subsequent_indent = topic.ljust(TOPIC_WIDTH), " " * TOPIC_WIDTH
+    return wrapper.fill(text)
 
 
-def _side_by_side(header: list[str], rows: list[list[str]]) -> list[str]:
-    """Return the `rows` in two columns, if they fit."""
-    half = math.ceil(len(rows) / 2)
-    left, right = (_aligned([header, *part], " ") for part in (rows[:half], rows[half:]))
-    lines = _aligned(list(zip(left, [*right, ""], strict=False)), " | ")
-    return lines if max(map(len, lines)) <= WIDTH else _aligned([header, *rows])
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Align the columns. A row with fewer cells than the first ends in one that runs across the rest."""
+    full = [row for row in rows if len(row) == len(rows[0])]
+    widths = [max(map(len, column)) + GAP for column in zip(*full, strict=True)]
+    return ["".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def _rivals(contests: pd.DataFrame, by: str, is_pooled: bool) -> Iterator[str]:
-    rivals = scores.against_rivals(contests)
-    scope = "in all suites" if is_pooled else "on the instances"
-    yield f"Wins-ties-losses {scope}, and your {by} over the rival's where both solved [95% interval]:"
-    rows = [
-        [row["rival"], "{wins}-{ties}-{losses}".format(**row), tables.ratio_text(row)]
-        for row in rivals.to_dict("records")
-        if row["undecided"] < row["instances"]
+def _that_matter(one: Scored, rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the `rows` of one standing that get a line each, which are those of the strongest published rivals.
+
+    Among the rivals that the solver is behind, the strongest of our own on the most problems gets one too.
+    """
+    is_ours = rows["rival"].map(one.is_ours)
+    if rows["standing"].iloc[0] == Standing.BEHIND.value:
+        chosen = [*rows.index[~is_ours][:2], *rows[is_ours].nlargest(1, "instances").index]
+    else:
+        chosen = [*rows.index[~is_ours], *rows.index][:1]
+    return rows if len(rows) <= len(chosen) + 1 else rows[rows.index.isin(chosen)]
+
+
+def _others(one: Scored, rows: pd.DataFrame) -> str:
+    """Write the rivals that share a line, by name if there is room, with their ratios from the first to the last."""
+    known = rows["ratio"].dropna().to_numpy()
+    ratios = ": " + " to ".join(dict.fromkeys(number(ratio, 2) for ratio in known[[0, -1]])) if known.size else ""
+    named = ", ".join(one.marked(rival, OURS) for rival in rows["rival"]) + ratios
+    return named if len(named) <= WIDTH - TOPIC_WIDTH else f"{len(rows)} more{ratios}"
+
+
+def _rivals(one: Scored) -> Iterator[list[str]]:
+    yield ["You are".ljust(TOPIC_WIDTH - GAP), "Rival", "Solves", f"Your {one.by} / theirs", tables.range_heading(one)]
+    for standing, rows in one.field.groupby("standing", sort=False):
+        shown = rows if len(one.field) <= MOST_ROWS else _that_matter(one, rows)
+        for k, row in enumerate(shown.to_dict("records")):
+            solved = f"{row['rival_solved']} of {row['instances']}"
+            yield [
+                "" if k else _SIDES[standing],
+                one.marked(row["rival"], OURS),
+                solved,
+                number(row["ratio"], 2),
+                range_of(row),
+            ]
+        if len(others := rows.drop(shown.index)):
+            yield ["", _others(one, others)]
+
+
+def _strongest(scored: Sequence[Scored]) -> list[list[str]]:
+    """Return a row for each solver and suite. A name that all the rows share is left out."""
+    rows = [["Solver", "Suite", "Solves", *tables.STRONGEST]]
+    rows += [
+        [one.label, str(one.runs.suite), f"{one.solved} of {len(one.own)}", *tables.strongest(one, 2, OURS)]
+        for one in scored
     ]
-    yield from _side_by_side(["Rival", "W-T-L", "Ratio"], rows) if rows else ()
-    if undecided := rivals["undecided"].sum():
-        yield f"{undecided} of {len(contests)} contests are undecided: a cost is unknown, or a limit cut a run short."
+    kept = [j for j in range(len(rows[0])) if j > 1 or len({row[j] for row in rows[1:]}) > 1]
+    return [[row[j] for j in kept] for row in rows]
 
 
-def _probes(parts: Sequence[SuiteRuns]) -> Iterator[str]:
-    label = parts[0].label
-    rows = tables.own_probe_rows(robustness.effects(pd.concat([one.probes for one in parts], ignore_index=True)), label)
-    yield from _aligned([["Solved to the medium accuracy", label, "The median rival"], *rows[:MOST_PROBES]])
-    if len(rows) > MOST_PROBES:
-        yield f"The page has {len(rows) - MOST_PROBES} more changes of parameters, which do less harm."
+def _next(scored: Sequence[Scored], commands: Mapping[str, str], page: Path) -> Iterator[str]:
+    """Say how to repeat the first fault, where the rest is, and what else to try."""
+    failed = tables.failures(pd.concat([one.own for one in scored], ignore_index=True), commands)
+    for row in failed[failed["status"].isin(FAULTS)].head(1).itertuples():
+        yield _wrapped(f"{row.group} on {row.instance}: {row.message}", "Error", CAUSE_LINES)
+        yield " " * TOPIC_WIDTH + str(row.command)
+    advice = f"Open {page} for every rival{', and to repeat a failure' if len(failed) else ''}."
+    first = scored[0]
+    varied = robustness.parameter_effects(first.effects[first.effects["solver"] == first.label])["probe"]
+    if len(first.runs.labels) == 1 and len(varied) and scores.settings_tried(first.own).max() == 1:
+        advice += f" To tune `{varied.iloc[0].rpartition(' ')[0]}`, give it a list of values."
+    yield _wrapped(advice, "Next")
 
 
-def _failures(parts: Sequence[SuiteRuns], commands: Mapping[str, str]) -> Iterator[str]:
-    failed = tables.failures(pd.concat([one.own for one in parts], ignore_index=True), commands)
-    if failed.empty:
-        return
-    counts = ", ".join(f"{count} {status}" for status, count in failed["status"].value_counts().items())
-    yield f"Not solved: {counts}. The page has a command that repeats each."
-    for row in failed.drop_duplicates("status").head(MOST_FAILURES).itertuples():
-        yield textwrap.fill(f"{row.instance}: {row.message}", WIDTH, max_lines=CAUSE_LINES, placeholder=" …")
-        yield f"  {row.command}"
-
-
-def tuning_sentence(parts: Sequence[SuiteRuns]) -> str:
-    settings = scores.settings_tried(pd.concat([one.runs for one in parts]))
-    own = settings.pop(parts[0].label)
-    yours = f"the best of {own} settings" if own > 1 else "one setting"
-    return f"{parts[0].label} had {yours}, and each rival the best of up to {settings.max()}."
-
-
-def screen(suites: Sequence[tuple[SuiteRuns, Scored]], commands: Mapping[str, str]) -> str:
-    parts = [one for one, _ in suites]
-    by = suites[0][1].by
-    places = tables.places_table(suites)
-    contests = pd.concat([scored.contests for _, scored in suites], ignore_index=True)
-    cautions = [f"{one.suite.name}: {note}" for one in parts for note in one.notes]
+def screen(scored: Sequence[Scored], commands: Mapping[str, str], page: Path, cautions: Sequence[str] = ()) -> str:
+    table = _aligned(list(_rivals(scored[0])) if len(scored) == 1 else _strongest(scored))
+    table = table if len(scored) <= MOST_VERDICTS else []
+    legend = [f"A ratio is your {scored[0].by} over the rival's."] if table and len(scored) > 1 else []
+    legend += tables.legend(scored[0], OURS if OURS in "".join(table) else "")
     paragraphs = [
-        [
-            textwrap.fill(tuning_sentence(parts), WIDTH),
-            f"A place goes by the instances solved, and then by {by}. = marks a shared one.",
-            *_aligned([[name for _, name in places.headings], *places.rows]),
-        ],
-        list(_rivals(contests, by, len(parts) > 1)),
-        list(_probes(parts)),
-        [*_failures(parts, commands), *(textwrap.fill(note, WIDTH) for note in cautions)],
+        [_wrapped(line) for line in (*verdict(scored), *cautions)],
+        [*table, _wrapped(" ".join(legend))],
+        [*(_wrapped(remark.text, remark.topic) for remark in remarks(scored)), *_next(scored, commands, page)],
     ]
-    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+    return "\n\n".join("\n".join(lines) for lines in paragraphs)

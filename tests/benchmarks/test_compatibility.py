@@ -95,3 +95,21 @@ def test_a_released_config_gives_the_same_ids_columns_and_counts(run, name):
     assert set(old) <= set(new)
     same = ["run", "instance_id", "status", "iterations", "operator_evals"]
     pd.testing.assert_frame_equal(new[same], old[same])
+
+
+def test_a_comparison_of_394218e_opens_with_the_standings_that_a_separate_script_found(tmp_path, without_figures):
+    stored = shutil.copytree(RELEASED / "format1_comparison", tmp_path / "stored")
+    frame = splitbench.report(stored).set_index("rival")
+    assert set(frame.index) >= set(pd.read_csv(RELEASED / "format1_comparison/comparison.csv")["rival"])
+    expected = {
+        "panoc": ["behind", 20, 3.7, 2.1, 6.6],
+        "fista": ["behind", 20, 2.2, 1.1, 4.1],
+        "adapgm": ["level", 20, 1.02, 0.39, 2.6],
+        "forward_backward": ["ahead", 20, 0.33, 0.21, 0.54],
+    }
+    for rival, (standing, *values) in expected.items():
+        assert frame["standing"][rival] == standing
+        assert list(frame.loc[rival, ["instances", "ratio", "ratio_low", "ratio_high"]]) == pytest.approx(
+            values, rel=0.04
+        )
+    assert list(splitbench.rerun(stored, "again", quiet=True)["agrees"]) == 24 * [True]

@@ -219,12 +219,12 @@ def test_a_comparison_is_set_beside_the_last(watched, write):
         """,
     )
     command = watched("compare", "short.py:short", "--suite", "composite")
-    assert "0/0/0 of 24" in command.answer()
+    assert "solved 0 of 24" in command.answer()
     save("short.py", "yield problem.start", "return panoc(problem)")
-    now, last = (line for line in command.answer().partition("W-T-L, all rivals")[2].splitlines() if " of 24" in line)
-    assert "0/0/0 of 24" not in now
+    now, last = (line for line in command.answer().partition("Strongest rival")[2].splitlines() if " of 24" in line)
+    assert " 24 of 24" in now
     assert "last time" in last
-    assert "0/0/0 of 24" in last
+    assert " 0 of 24" in last
 
 
 @pytest.mark.parametrize("arguments", [["nowhere.yaml"], ["quick", "--debug"], ["quick", "--dry-run"]])

@@ -9,7 +9,7 @@ from support import drive
 
 from benchmarks.measuring.status import is_solved
 from benchmarks.results.tables import load_runs
-from benchmarks.suites.catalogue import LATEST
+from benchmarks.suites.catalogue import latest_suites
 from solvers.contract import Iterate
 from solvers.parts.coupling import is_coupled
 from solvers.parts.schedule import on_schedule
@@ -97,7 +97,7 @@ def test_a_method_is_kept_while_it_gains_six_digits_in_each_budget(rate, expecte
     assert len(list(itertools.islice(on_schedule(iterates, np.zeros(1), 100), 1000))) == pytest.approx(expected, abs=3)
 
 
-@pytest.mark.parametrize("suite", LATEST.values(), ids=str)
+@pytest.mark.parametrize("suite", latest_suites().values(), ids=str)
 def test_on_a_suite_it_solves_what_any_baseline_does_with_at_most_twice_the_work(suite):
     """The one exception is named in docs/speed.md."""
     runs = load_runs(suite.baselines)

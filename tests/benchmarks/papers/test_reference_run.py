@@ -29,7 +29,7 @@ from benchmarks.results.loading import load_results
 from benchmarks.results.model import Results
 from benchmarks.results.names import SCALE, Purpose
 from benchmarks.results.record import RECORD
-from benchmarks.suites.catalogue import STORED
+from benchmarks.suites.catalogue import bundled_suites
 
 EXPERIMENTS = [experiment.name for experiment in all_experiments()]
 BASELINES = [
@@ -270,7 +270,7 @@ def test_no_two_solvers_of_a_papers_figure_share_a_colour(studies):
 
 
 def test_every_stored_file_is_on_record_so_that_it_can_be_stored_again():
-    for root in (REFERENCE, STORED):
+    for root in (REFERENCE, *(suite.baselines for suite in bundled_suites())):
         for path in root.rglob("[!.]*.*"):
             folder = Folder(next(parent for parent in path.parents if (parent / RECORD).is_file()))
             is_written = path.name != "ABOUT.txt"

@@ -1,5 +1,6 @@
 """The command `compare` on the bundled suites, as a user types it."""
 
+import html
 import re
 import shlex
 import shutil
@@ -31,6 +32,34 @@ ADAPGM = """
     def wasteful(problem: Composite):
         yield from adapgm(Twice(problem))
 """
+BFGS = """
+    import numpy as np
+    from splitbench import Composite
+
+    def bfgs(problem: Composite):
+        step = 0.95 / problem.smoothness
+
+        def forward_backward(x):
+            value, slope = problem.value_and_gradient(x)
+            z = problem.prox(x - step * slope, step)
+            r = x - z
+            return x, z, r, value - slope @ r + r @ r / (2 * step) + problem.regulariser(z)
+
+        x, z, r, envelope = forward_backward(problem.start)
+        inverse = np.eye(x.size)
+        while True:
+            yield z
+            direction = -inverse @ r
+            for t in (1, 0.5, 0.25, 0.1, 0):
+                new = forward_backward(x - (1 - t) * r + t * direction)
+                if new[3] <= envelope - 0.01 * r @ r / step:
+                    break
+            s, y = new[0] - x, new[2] - r
+            if s @ y > 1e-12 * (s @ s):
+                u = inverse @ y
+                inverse += ((1 + y @ u / (s @ y)) * np.outer(s, s) - np.outer(u, s) - np.outer(s, u)) / (s @ y)
+            x, z, r, envelope = new
+"""
 
 
 def test_a_copy_of_a_bundled_method_ties_with_it_on_every_instance(write, without_figures):
@@ -41,11 +70,37 @@ def test_a_copy_of_a_bundled_method_ties_with_it_on_every_instance(write, withou
     assert (row["instances"], row["ties"], row["ratio"]) == (24, 24, pytest.approx(1, rel=0.02))
 
 
-def test_a_method_that_wastes_every_second_evaluation_gets_a_ratio_of_2(write, without_figures):
+def test_a_method_that_wastes_every_second_evaluation_gets_a_ratio_near_2(write, without_figures):
     write("mine.py", ADAPGM)
     row = splitbench.compare("mine.py:wasteful", "composite", quiet=True).set_index("rival").loc["adapgm"]
-    assert row[["ratio", "ratio_low", "ratio_high"]].tolist() == pytest.approx([2, 2, 2], rel=0.04)
-    assert row["wins"] == 0
+    assert (row["standing"], row["wins"]) == ("behind", 0)
+    assert 1.6 < row["ratio_low"] < row["ratio"] < 2  # both pay once for L, and they fail on one instance
+
+
+def test_a_dense_quasi_newton_method_gets_a_verdict_that_names_its_time(write, without_figures):
+    write("mine.py", BFGS)
+    frame = splitbench.compare(
+        "mine.py:bfgs", quiet=True, only=["lasso-sparse", "constrained-sparse", "squares-sparse"]
+    )
+    verdict = " ".join(frame.attrs["summary"].partition("\n\n")[0].split())
+    assert frame.set_index("rival")["ratio"]["fista"] < 1.1
+    assert re.search(r"Time tells another story.* [\d.]+ times its time", verdict)
+    assert verdict.partition(" Time")[2].partition(" It solved")[0] in html.unescape(
+        Path(frame.attrs["folder"], "report.html").read_text()
+    )
+
+
+def test_the_example_of_a_suite_runs_on_the_libsvm_sets(without_figures):
+    shutil.copytree(ROOT / "examples", "examples", ignore=shutil.ignore_patterns("*.baselines"))
+    if "unavailable" in set(
+        splitbench.cells("examples/libsvm_suite.yaml", solvers=["fista"], stop={"max_work": 1})["action"]
+    ):
+        pytest.skip("the LIBSVM sets are not under SPLITBENCH_DATA")
+    frame = splitbench.compare(
+        "examples/inertial.py:inertial", "examples/libsvm_suite.yaml", rivals="adapgm", quiet=True
+    )
+    assert frame[["instances", "standing"]].to_numpy().tolist() == [[9, "behind"]]
+    assert "over 9 families" in frame.attrs["summary"]
 
 
 def test_the_readmes_comparison_prints_what_it_shows_and_its_files_serve_a_paper(write, command, open_page):
@@ -53,9 +108,10 @@ def test_the_readmes_comparison_prints_what_it_shows_and_its_files_serve_a_paper
     code, typed, shown = re.findall(r"```\w+\n(.*?)```", section, re.S)[:3]
     write("mine.py", code)
     done = command(*shlex.split(typed)[1:])
-    assert (done.returncode, done.stdout) == (0, shown), done.stderr
-    assert len(shown.splitlines()) <= 40
-    assert max(len(line) for line in shown.splitlines() if "splitbench run" not in line) <= 100
+    printed, expected = (re.sub(r"takes [\d.]+ times", "takes T times", text) for text in (done.stdout, shown))
+    assert (done.returncode, printed) == (0, expected), done.stderr
+    assert len(shown.splitlines()) <= 24
+    assert max(map(len, shown.splitlines())) <= 100
 
     folder = Path("results/compare-inertial")
     page = open_page(folder)
@@ -63,9 +119,11 @@ def test_the_readmes_comparison_prints_what_it_shows_and_its_files_serve_a_paper
     page.locator(".chart").scroll_into_view_if_needed()
     page.locator(".chart .js-plotly-plot").nth(2).wait_for()
 
-    page.locator("#failures input").fill("units")
-    repeated = [shlex.split(page.locator("#failures tbody tr:visible td").nth(4).inner_text())]
-    repeated.append(shlex.split(re.search(r"splitbench run .*", shown)[0]))
+    assert shown.splitlines()[0] in page.locator("body").inner_text()
+    repeated = []
+    for word in ("squares-ill", "doubled"):
+        page.locator("#failures input").fill(word)
+        repeated.append(shlex.split(page.locator("#failures tbody tr:visible td").nth(5).inner_text()))
     stored = pd.concat([splitbench.load_runs(folder / "composite_1" / part) for part in ("", "probes")]).set_index(
         "run"
     )
@@ -99,5 +157,5 @@ def test_several_suites_are_scored_apart_and_share_one_screen(without_figures):
     frame = splitbench.compare("restarted_pdhg", quiet=True)
     own = frame[frame["rival"] == "restarted_pdhg"]
     assert own[["suite", "instances", "ties"]].to_numpy().tolist() == [["primal_dual", 24, 24], ["programs", 16, 16]]
-    assert re.search(r"restarted_pdhg +0-40-0 ", frame.attrs["summary"])
-    assert len(frame.attrs["summary"].splitlines()) <= 40
+    assert list(own["standing"]) == ["level", "level"]
+    assert len(frame.attrs["summary"].splitlines()) <= 24

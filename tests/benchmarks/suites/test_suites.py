@@ -13,22 +13,41 @@ from support import ROOT, solver
 import solvers
 import splitbench
 from benchmarks.measuring.compatibility import wanted_structure
+from benchmarks.measuring.metering.instance import Instance
+from benchmarks.measuring.signature import answers
 from benchmarks.results.folder import Folder
 from benchmarks.running.grid import Execution, run_study
 from benchmarks.study.config import read_study
 from benchmarks.suites import probes
-from benchmarks.suites.baselines import baseline_study, built, signature, tuned_rivals
-from benchmarks.suites.catalogue import LATEST, SUITES, fitting_suites
+from benchmarks.suites.baselines import baseline_study, built_instances, changed_instances, tuned_rivals
+from benchmarks.suites.catalogue import bundled_suites, find_suite, fitting_suites, latest_suites
+from benchmarks.suites.studies import rivals_study
+from problems.linalg import norm
 from splitbench import Composite, InputError
 
-every_suite = pytest.mark.parametrize("suite", SUITES, ids=lambda suite: suite.key)
+every_suite = pytest.mark.parametrize("suite", bundled_suites(), ids=lambda suite: suite.key)
 study_of = functools.cache(lambda suite: read_study(suite.config))
 stored_runs = functools.cache(lambda suite, folder="": splitbench.load_runs(suite.baselines / folder))
-COUNTS = ["status", "iterations", "operator_evals", "prox_evals", "work", "work_coarse", "work_medium"]
+LATEST = list(latest_suites())
+COUNTS = ["status", "iterations", "operator_evals", "prox_evals", "work", "setup_work", "work_coarse", "work_medium"]
 
 
 def instances(suite):
     return {cell.problem.label: cell for cell in study_of(suite).cells}
+
+
+def signature(cell):
+    """The one number by which tests/released/ knows an instance."""
+    with cell.problem.code.loaded() as builder:
+        return sum(map(norm, answers(Instance(cell.problem.bound(builder, cell.seed)()))))
+
+
+def stored_cells(suite):
+    """Return the suite's study, its tuned cells, and their probes."""
+    study = baseline_study(rivals_study(suite, {}))
+    tuned = tuned_rivals(suite, study)
+    firsts = {cell.problem.label for cell in probes.first_of_each_family(study.cells)}
+    return study, tuned, probes.probe_study(study, [cell for cell in tuned if cell.problem.label in firsts]).cells
 
 
 @every_suite
@@ -36,52 +55,55 @@ def test_a_suite_is_wide_and_needs_no_download(suite):
     cells = instances(suite).values()
     assert len({cell.instance_id for cell in cells}) == len(cells) >= 20
     assert len({cell.problem.code.name for cell in cells}) >= 4
-    assert len(set(suite.families.values())) >= 4
-    assert {label: cell.problem.family for label, cell in instances(suite).items()} == suite.families
+    assert len({cell.problem.family for cell in cells}) >= 4
     assert {cell.columns()["data_origin"] for cell in cells} <= {"", "scikit-learn"}
     assert all(" " not in label for label in instances(suite))
 
 
 @every_suite
 def test_the_instances_are_the_stored_ones_and_tuning_sees_others(suite):
-    assert list(instances(suite)) == list(suite.instances)
+    with closing(Execution(quiet=True)) as execution:
+        built = built_instances(instances(suite).values(), execution)
+    assert changed_instances(suite, built) == []
+    assert [(label, *known._replace(signature="")) for label, known in built.items()] == [
+        (label, *known._replace(signature="")) for label, known in suite.instances.items()
+    ]
     (seed,) = study_of(suite).tuning.seeds
     for label, cell in instances(suite).items():
-        own, known = built(cell), suite.instances[label]
-        assert signature(own) == pytest.approx(known["signature"], rel=1e-9), label
-        assert own.names == set(known["members"].split()), label
-        assert signature(built(replace(cell, seed=seed))) != pytest.approx(known["signature"], rel=1e-6), label
+        assert signature(replace(cell, seed=seed)) != pytest.approx(signature(cell), rel=1e-6), label
 
 
 @pytest.mark.parametrize("record", sorted(path.name for path in (ROOT / "tests/released").glob("suites*.yaml")))
 def test_a_released_suite_is_as_it_was(record):
     for key, released in yaml.safe_load((ROOT / "tests/released" / record).read_bytes()).items():
-        (suite,) = [suite for suite in SUITES if suite.key == key]
+        suite = find_suite(key)
         tuning = study_of(suite).tuning
         assert [list(tuning.seeds), tuning.by, tuning.per] == released["tune"]
         assert list(instances(suite)) == list(released["instances"])
         for label, cell in instances(suite).items():
-            stored = pytest.approx(suite.instances[label]["signature"], rel=1e-9)
+            stored = pytest.approx(signature(cell), rel=1e-9)
             assert released["instances"][label] == [cell.instance_id, stored, *cell.stop.given().values()]
 
 
 @every_suite
 def test_every_bundled_solver_that_fits_is_a_rival(suite):
     fitting = {name for name in solvers.MODULES if name != "fbhf_distributed"}
-    fitting = {name for name in fitting if suite in fitting_suites(wanted_structure(solver(name)))}
+    fitting = {name for name in fitting if suite in fitting_suites([wanted_structure(solver(name))])}
     assert fitting <= {cell.solver.group for cell in study_of(suite).cells}
 
 
 @every_suite
 def test_the_stored_baselines_are_those_of_the_config(suite):
-    study = baseline_study(suite)
+    study, tuned, probed = stored_cells(suite)
     settings = pd.DataFrame([cell.columns() for cell in study.cells]).groupby(["instance", "group"]).size()
     stored = stored_runs(suite).set_index(["instance", "label"])
     assert stored["tuned"].clip(lower=1).to_dict() == settings.to_dict()
-    tuned = tuned_rivals(suite, study)
-    assert {cell.run for cell in tuned} == set(stored["run"])
-    probed = probes.probe_study(study, tuned, suite.families).cells
-    assert {cell.run for cell in probed} == set(stored_runs(suite, probes.FOLDER)["run"])
+    attempted = stored[stored["status"] != "unsupported"]
+    assert {cell.run for cell in tuned} == set(attempted["run"])
+    all_probes = stored_runs(suite, probes.FOLDER)
+    tried = all_probes["run"][all_probes["status"] != "unsupported"]
+    assert set(tried) <= {cell.run for cell in probed} <= set(all_probes["run"])
+    assert attempted["setup_work"].notna().all()
     assert stored["seconds"].isna().all()
     assert set(stored["uncounted"]) == {""}
     assert not stored["status"].isin(["timeout", "crashed", "error"]).any()
@@ -97,9 +119,8 @@ def shortest(runs, key):
 
 @every_suite
 def test_a_sample_of_the_stored_cells_gives_their_counts_again(suite, tmp_path):
-    study = baseline_study(suite)
-    tuned = tuned_rivals(suite, study)
-    cells = {cell.run: cell for cell in tuned + probes.probe_study(study, tuned, suite.families).cells}
+    study, tuned, probed = stored_cells(suite)
+    cells = {cell.run: cell for cell in tuned + probed}
     runs, probed = stored_runs(suite), stored_runs(suite, probes.FOLDER)
     plain = runs[runs["label"].isin(["extragradient", "fista", "vu_condat"])]
     sample = [shortest(runs, "label"), shortest(plain, "problem"), shortest(probed, "perturbation")]
@@ -107,6 +128,7 @@ def test_a_sample_of_the_stored_cells_gives_their_counts_again(suite, tmp_path):
     with closing(Execution(quiet=True)) as execution:
         run_study(replace(study, cells=[cells[run] for run in sample.index], tuning=None), Folder(tmp_path), execution)
     again = splitbench.load_runs(tmp_path).set_index("run")
+    sample["setup_work"] = sample["setup_work"].fillna(again["setup_work"])  # no probe's ratio has it
     advice = f"the stored baselines are stale; run scripts/rebuild_baselines.py {suite.key}"
     # One iteration of these holds many sweeps or refinements, whose number moves with rounding as a long run does.
     has_inner_loop = sample["solver"].isin(["auto", "coordinate_descent", "interior_point", "interior_point_qcqp"])
@@ -127,10 +149,10 @@ class Dear(Composite, Protocol):
 @pytest.mark.parametrize(
     ("structure", "names"),
     [
-        (splitbench.Inclusion, list(LATEST)),
-        (splitbench.Lipschitz, list(LATEST)),
-        (splitbench.GrowthBounded, list(LATEST)),
-        (splitbench.Split, list(LATEST)),
+        (splitbench.Inclusion, LATEST),
+        (splitbench.Lipschitz, LATEST),
+        (splitbench.GrowthBounded, LATEST),
+        (splitbench.Split, LATEST),
         (splitbench.Composite, ["composite"]),
         (splitbench.Cocoercive, ["composite"]),
         (splitbench.Regression, ["composite"]),
@@ -144,7 +166,7 @@ class Dear(Composite, Protocol):
     ],
 )
 def test_a_structure_fits_its_suites(structure, names):
-    assert [suite.name for suite in fitting_suites(structure)] == names
+    assert [suite.name for suite in fitting_suites([structure])] == names
 
 
 @pytest.mark.parametrize(
@@ -152,10 +174,14 @@ def test_a_structure_fits_its_suites(structure, names):
     [
         (splitbench.Network, [], "any suite offers: the closest lacks exchange, laplacian_norm"),
         (Curved, [], "the closest lacks curvature"),
-        (Composite, ["primal_dual"], "It fits inclusions, composite, finite_sums"),
+        (Composite, ["primal_dual"], "It fits composite, finite_sums, inclusions"),
         (Composite, ["composit"], "Did you mean `composite`"),
     ],
 )
 def test_a_structure_that_fits_no_suite_is_told_what_is_missing(structure, names, cause):
+    def needing(problem):
+        yield problem.start
+
+    needing.__annotations__["problem"] = structure
     with pytest.raises(InputError, match=cause):
-        fitting_suites(structure, names)
+        splitbench.compare(needing, names)
