@@ -21,8 +21,10 @@ from benchmarks.papers.layouts import layout_items
 from benchmarks.papers.opening import machine_sentence, paper_verdicts, papers_sentence
 from benchmarks.papers.verdict_tables import verdicts_heading
 from benchmarks.reports.agreement import RULE, agreement, not_compared
+from benchmarks.reports.answer import answer
 from benchmarks.reports.content import Item, Table
-from benchmarks.reports.notes import PARTIAL
+from benchmarks.reports.note import Note
+from benchmarks.reports.notes import MEANS, PARTIAL
 from benchmarks.reports.output.page import part_id
 from benchmarks.reports.tables.listings import count_endings
 from benchmarks.reports.tables.ranking import ranking_table
@@ -57,11 +59,18 @@ def _print_wrapped(text: str, indent: str = "") -> None:
     )
 
 
+def _print_notes(notes: Iterable[str]) -> None:
+    """Print the notes of a ranking. How its figures are defined is left to the page."""
+    for note in notes:
+        if not (isinstance(note, Note) and note.kind == MEANS):
+            print(note)
+
+
 def print_report(report: RunReport | ComparisonReport | ReproductionReport) -> None:
     match report:
         case RunReport():
             _print_beside(report.table, None)
-            print(*report.notes, sep="\n")
+            _print_notes(report.notes)
         case ComparisonReport():
             return print(report.summary)  # which ends with its page
         case ReproductionReport():
@@ -158,8 +167,10 @@ def print_run(result: RunResult, last: Table | None = None) -> Table:
     runs = ranking.runs
     table = ranking_table(ranking)
     if not _print_layout(result) or runs["solver_is_plugin"].any():
+        if sentence := answer(ranking.fields, ranking.by, set(runs["label"][runs["solver_is_plugin"]])):
+            print(sentence, end="\n\n")
         _print_beside(table, last)
-        print(*table.notes, sep="\n")
+        _print_notes(table.notes)
     for note in result.undrawn:
         print(note)
     winners = runs[runs["tuned"] > 0].groupby("label", sort=False)

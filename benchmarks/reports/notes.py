@@ -16,24 +16,18 @@ NOT_DRAWN = NoteKind("`{name}` was not drawn: {cause}.")
 
 # The order of a ranking
 NO_CASE = NoteKind("No case could be attempted.")
-ORDER = NoteKind(
-    "The order is by the cases solved, and then by the ratio of {by}. That is a geometric mean over the cases that the "
-    "solver finished, with a 95% interval. It is taken to the cheapest solver that finished them all, or else to the "
-    "best on each case."
-)
+ORDER = NoteKind("The order is by the cases solved, and then by {by}.")
+RANGES = NoteKind(ORDER.wording + " Brackets hold 95% intervals.")
 MEANS = NoteKind(
-    "Time (set-up included) and work (evaluations of F) are geometric means too, shifted by 0.01 s and by 1."
+    "Each figure is a geometric mean over the cases that the solver finished. Time includes set-up, and work counts "
+    "evaluations of F. A ratio is to the cheapest solver that finished them all, or else to the best on each case."
 )
 OTHER_ORDER = caution("Time gives another order, in which {names:;}. `splitbench report --by time` shows it.")
-TIES = NoteKind("Neighbours share a rank if they are within a factor of {factor:g} and no interval separates them.")
+TIES = NoteKind("= marks a shared rank: the costs are within a factor of {factor:g}, and no interval separates them.")
 SHORT_TIMES = NoteKind("Single timings within {milliseconds:g} ms of each other decide nothing; `--repeats 3` would.")
-BY_PLACE = NoteKind(
-    "Solvers that met no tolerance are ordered by their mean place: by the last objective where all their points are "
-    "feasible, and else by the residual. A game's duality gap takes the place of its objective."
-)
+BY_PLACE = NoteKind("Solvers that met no tolerance are ordered by their mean place, which compares their last points.")
 FEW_CASES = caution(
-    "Too few independent cases ({count}) to tell some solvers apart; add random seeds or instances. Seeds that share "
-    "an instance count as one."
+    "The order of {names} is uncertain, since they finished only {cases}. More instances would settle it."
 )
 UNVERIFIED = caution(
     "Runs of {names} ended on a small change, which is unverified. They are ordered by cost, so compare their "

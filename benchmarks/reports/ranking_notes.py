@@ -15,37 +15,47 @@ from benchmarks.analysis.cases import (
     times_compare,
     tolerance_columns,
 )
-from benchmarks.analysis.costs import JITTER, WIDEST_TIE
+from benchmarks.analysis.costs import JITTER, WIDEST_TIE, Ratio
 from benchmarks.analysis.ranking import Ranking, Standings
 from benchmarks.analysis.rows import where
-from benchmarks.measuring.status import met_its_rule
+from benchmarks.digits import span
+from benchmarks.measuring.status import LIMITS, met_its_rule
 from benchmarks.reports import notes
 from benchmarks.reports.cautions import clock_notes, differing_settings, labels_by, limit_notes, optimum_notes
+from benchmarks.reports.words import listed_names, range_text
 from benchmarks.study.components import bundled_component, declaration_of
 
 MOST_AHEAD = 3
 FEWEST_PAIRS_FOR_A_TIE = 5  # a tie on fewer cases more likely shows a lack of data than equal costs
 
 
-def _rivals(rows: pd.DataFrame) -> tuple[pd.DataFrame, Any]:
-    """Return the rows that have a ratio to a leader, and whether each shares the rank above it."""
-    rivals = rows[rows.duplicated("field") & (rows["pairs"] > 0)]
-    return rivals, rivals.index.isin(rows.index[rows.duplicated(["field", "rank"])])
+def interval_of(row: Any) -> str:
+    """Write the interval in a `row` of a ranking, or return an empty string if it has none that says anything."""
+    return "" if row.ratio_low == row.ratio_high else range_text(Ratio(row.ratio, row.ratio_low, row.ratio_high))
+
+
+def _uncertain(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the solvers that cost must order, since they solved as many cases, where too few cases do that."""
+    costed = rows[rows["pairs"] > 0]
+    is_tied = costed.duplicated(["field", "rank"], keep=False)
+    has_neighbour = costed.duplicated(["field", "solved", "unverified"], keep=False)
+    return costed[has_neighbour & (costed["pairs"] < is_tied.map({True: FEWEST_PAIRS_FOR_A_TIE, False: 2}))]
 
 
 def _order_notes(rows: pd.DataFrame, by: str) -> Iterator[str]:
     """Say how to check the order against the table, and where it rests on little."""
-    rivals, is_tied = _rivals(rows)
     if rows["ratio"].notna().any():
-        yield notes.ORDER(by=by)
+        yield (notes.RANGES if any(map(interval_of, rows.itertuples())) else notes.ORDER)(by=by)
     if rows["seconds"].notna().any() or rows["work"].notna().any():
         yield notes.MEANS()
-    if is_tied.any():
+    if rows[rows["pairs"] > 0].duplicated(["field", "rank"]).any():
         yield notes.TIES(factor=WIDEST_TIE)
     if rows["place"].dropna().groupby(rows["field"]).size().max() > 1:
         yield notes.BY_PLACE()
-    if (rivals["pairs"] < 2).any() or (rivals["pairs"][is_tied] < FEWEST_PAIRS_FOR_A_TIE).any():
-        yield notes.FEW_CASES(count=rivals["pairs"].min())
+    if len(uncertain := _uncertain(rows)):
+        finished = span(uncertain["pairs"])
+        cases = f"{finished} independent {'case' if finished == '1' else 'cases'}"
+        yield notes.FEW_CASES(names=listed_names(list(uncertain["label"].unique())), cases=cases)
     yield from notes.UNVERIFIED.naming(rows["label"][rows["unverified"] > 0])
 
 
@@ -137,10 +147,12 @@ def ranking_notes(ranking: Ranking) -> list[str]:
         *_order_notes(pd.concat([one.rows for one in ranking.fields], ignore_index=True), ranking.by),
         *_time_notes(ranking),
         *_field_notes(ranking.runs, ranking.fields),
-        *limit_notes(own),
+        *limit_notes(own[cases(own).isin(cases(own)[own["status"].isin(LIMITS)])]),
         *_cost_notes(own, ranking.by),
         *_tuning_notes(own),
-        *optimum_notes(own),
+        *optimum_notes(
+            own[own.reindex(columns=["stop.gap", "stop.kkt"]).notna().any(axis=1) | (own["below_optimum"] > 0)]
+        ),
         *clock_notes(own),
     ]
 

@@ -13,6 +13,7 @@ from benchmarks.measuring.checking.measures import FURTHER_TOLERANCES, MEASURES
 from benchmarks.measuring.column import DUALITY_GAP, METRIC_PREFIX
 from benchmarks.measuring.columns import REPORTED
 from benchmarks.measuring.status import met_its_rule
+from benchmarks.reports.cautions import optimum_notes
 from benchmarks.reports.charts import Look, as_json
 from benchmarks.reports.content import Explorer
 from benchmarks.reports.figures import curves
@@ -115,7 +116,7 @@ def explorer(data: Results, looks: dict[str, Look], by: str, use_time: bool) -> 
     lengths = np.array([len(data.places(run)) for run in runs["run"]])
     if not lengths.any():
         return []
-    notes = [_HOW]
+    notes = [_HOW, *optimum_notes(runs)]
     if len(runs) < len(everything):
         notes.append(FIRST_SEEDS(shown=curves.MAX_SEEDS))
     names = [*COSTS, *PLOTTED, *(name for name in data.columns if name.startswith(METRIC_PREFIX))]

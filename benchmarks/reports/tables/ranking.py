@@ -3,22 +3,19 @@
 from collections.abc import Collection
 from typing import Any
 
-import numpy as np
-
 from benchmarks.analysis.budgets import has_no_tolerance
 from benchmarks.analysis.ranking import STATISTICS, Ranking
 from benchmarks.digits import number
 from benchmarks.measuring.status import met_its_rule
 from benchmarks.reports.content import Table
-from benchmarks.reports.ranking_notes import field_name, ranking_notes
+from benchmarks.reports.ranking_notes import field_name, interval_of, ranking_notes
 
 FIRST_ROWS = 8  # on the page, where the plot follows
 
 
 def _ratio_text(row: Any) -> str:
-    if np.isnan(row.ratio_low) or row.ratio_low == row.ratio_high == 1:
-        return number(row.ratio)
-    return f"{number(row.ratio)} [{number(row.ratio_low)}, {number(row.ratio_high)}]"
+    interval = interval_of(row)
+    return f"{number(row.ratio)} [{interval}]" if interval else number(row.ratio)
 
 
 def _cells(row: Any, is_shared: bool, is_budgeted: bool, by: str) -> dict[str, str]:

@@ -78,7 +78,28 @@ def test_seeds_that_repeat_one_instance_are_one_case():
     result = rank(runs, "work")
     assert result[["rank", "tied", "pairs"]].to_numpy().tolist() == [[1, True, 1], [1, True, 1]]
     assert result["ratio_low"].isna().all()
-    assert kinds(shown(runs).notes)[notes.FEW_CASES] == {"count": 1}
+    assert kinds(shown(runs).notes)[notes.FEW_CASES] == {"names": "A and B", "cases": "1 independent case"}
+
+
+def test_a_solver_that_is_last_for_solving_few_cases_makes_no_order_uncertain():
+    assert notes.FEW_CASES not in kinds(
+        shown(table({"A": [10, 20, 30], "B": [50, 99, 150], "C": [9, None, None]})).notes
+    )
+
+
+@pytest.mark.parametrize(
+    ("work", "cell"), [([10, 1000], "10"), ([1000, 1600], "126 [over 6.4]"), ([100, 110], "10.5 [5.7 to 19]")]
+)
+def test_an_interval_is_shown_only_as_far_as_it_means_something(work, cell):
+    result = shown(table({"A": [10, 10], "B": work}))
+    assert result.rows[1][result.header.index("Ratio of work")] == cell
+    assert (notes.RANGES in kinds(result.notes)) == ("[" in cell)
+
+
+def test_a_limit_that_nobody_met_and_an_optimum_that_decided_nothing_get_no_note():
+    runs = table({"A": [10], "B": [20]}).assign(optimum_kind="uncertified", **{"stop.max_work": [50, 90]})
+    assert not {notes.LIMITS_DIFFER, notes.UNCERTIFIED} & set(kinds(shown(runs).notes))
+    assert notes.UNCERTIFIED in kinds(shown(runs.assign(**{"stop.gap": 1e-6})).notes)
 
 
 def test_by_work_reads_no_clock():
@@ -120,10 +141,14 @@ def test_one_case_makes_no_tie_of_costs_that_are_far_apart():
     [
         (
             notes.LIMITS_DIFFER,
-            {"stop.max_iterations": [50, 3]},
+            {"stop.max_iterations": [50, 3], "status": ["converged", "max_iterations"]},
             {"max_iterations=50": ["A"], "max_iterations=3": ["B"]},
         ),
-        (notes.LIMITS_DIFFER, {"stop.max_work": [np.nan, 9]}, {"no max_work": ["A"], "max_work=9": ["B"]}),
+        (
+            notes.LIMITS_DIFFER,
+            {"stop.max_work": [np.nan, 9], "status": ["converged", "max_work"]},
+            {"no max_work": ["A"], "max_work=9": ["B"]},
+        ),
         (notes.UNEQUAL_TUNING, {"tuned": [5, 0]}, {"the best of 5 settings": ["A"], "one setting": ["B"]}),
         (notes.MACHINES_DIFFER, {"machine": ["m1", "m2"]}, {"m1 with threads=1": ["A"], "m2 with threads=1": ["B"]}),
         (notes.UNKNOWN_WORK_LAST, {"work": [1, np.nan]}, ["B"]),
@@ -162,8 +187,8 @@ def test_a_solver_that_fits_some_problems_is_compared_on_those():
     assert result.loc["general", ["rank", "share", "cases", "field"]].tolist() == [1, 1, 3, 1]
     assert [(row[2], row[6]) for row in shown(runs).rows[2:]] == [
         ("special", "1"),
-        ("general", "10 [10, 10]"),
-        ("slow", "90 [90, 90]"),
+        ("general", "10"),
+        ("slow", "90"),
     ]
 
 

@@ -147,7 +147,7 @@ def test_built_problems_run_with_a_certified_or_a_labelled_optimum(run, denoised
     assert runs["optimum"].iloc[0] == pytest.approx(denoised[1], abs=1e-7)
     assert (runs["gap"] < 1e-5).all()
     assert "uncertified" in runs["message"].iloc[1]
-    assert all("uncertified" in Path(f"out/tables/{name}.md").read_text() for name in ("t", "ranking"))
+    assert ["uncertified" in Path(f"out/tables/{name}.md").read_text() for name in ("t", "ranking")] == [True, False]
     assert "untuned ratio" in Path("out/tables/ranking.md").read_text()
     assert ["uncertified" in panel.get_ylabel() for panel in splitbench.figure("out", y="gap").axes] == [False, True]
     with pytest.raises(InputError, match="`gap` needs"):
