@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.analysis.cases import times_compare
-from benchmarks.analysis.costs import FLOORS, Cost, Standing, standing
+from benchmarks.analysis.costs import FLOORS, WIDEST_TIE, Cost, Standing, standing
 from benchmarks.analysis.scores import MARGINS
 from benchmarks.measuring.status import is_solved
 
@@ -36,7 +36,7 @@ class Timing(NamedTuple):
             return standing(Cost(self.pace), Cost(1.0), margin) in (Standing.AHEAD, Standing.BEHIND)
 
         by_work, by_time = (standing(Cost(getattr(self, by)), Cost(1.0), MARGINS[by]) for by in ("work", "time"))
-        return differs(FAR_APART) or (differs(MARGINS["time"]) and by_work is not by_time)
+        return differs(FAR_APART) or (differs(WIDEST_TIE) and by_work is not by_time)
 
 
 def _mean_ratio(own: pd.Series, rival: pd.Series) -> float:

@@ -151,7 +151,10 @@ def _probes(scored: Sequence[Scored]) -> Remark:
         return Remark("Fragile", harms + refusals)
     tried = {probe for own in effects.values() for probe in own["probe"][own["instances"] > 0]}
     changes = dict.fromkeys(_KINDS.get(probe, "with other parameters") for probe in sorted(tried, key=_change))
-    return Remark("Robust", [f"No sample problem is lost {' or '.join(changes)}.", *refusals] if tried else refusals)
+    stated = pd.concat([one.effects[one.effects["solver"] == one.label] for one in scored])
+    solved, count = stated[stated["probe"] == robustness.CONTROL][["solved", "instances"]].sum()
+    kept = f"{solved} of {counted(count, 'sample run')} succeed, and as many {in_a_row(list(changes))}."
+    return Remark("Robust", [kept, *refusals] if tried else refusals)
 
 
 def _failures(scored: Sequence[Scored]) -> Iterator[str]:

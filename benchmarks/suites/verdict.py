@@ -12,7 +12,7 @@ from benchmarks.analysis.scores import RATIO_COLUMNS
 from benchmarks.digits import number, power
 from benchmarks.measuring.status import Status, is_solved
 from benchmarks.reports.note import caution
-from benchmarks.reports.words import MOST_NAMES, counted, in_a_row, listed_names, range_text
+from benchmarks.reports.words import MOST_NAMES, counted, in_a_row, range_text
 from benchmarks.suites.joined import SuiteRuns
 from benchmarks.suites.scored import Scored, by_solver, suites_in
 
@@ -127,7 +127,8 @@ def narrowing(suites: Sequence[SuiteRuns]) -> list[str]:
         where = f" of {runs.suite}" if len(suites) > 1 else ""
         parts.append(f"{len(runs.record.only)} of the {len(runs.suite.instances)} problems{where}")
     if rivals := list(dict.fromkeys(name for runs in suites for name in runs.record.rivals)):
-        parts.append(f"the {'rivals' if len(rivals) > 1 else 'rival'} {listed_names(rivals)}")
+        named = f"the {'rivals' if len(rivals) > 1 else 'rival'} {in_a_row(rivals)}"
+        parts.append(named if len(rivals) <= MOST_NAMES else f"{len(rivals)} of the rivals")
     return [NARROWED(choice=", and to ".join(parts))] if parts else []
 
 

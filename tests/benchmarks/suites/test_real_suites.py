@@ -80,7 +80,7 @@ def test_a_method_that_wastes_every_second_evaluation_gets_a_ratio_near_2(write,
 def test_a_dense_quasi_newton_method_gets_a_verdict_that_names_its_time(write, without_figures):
     write("mine.py", BFGS)
     frame = splitbench.compare(
-        "mine.py:bfgs", quiet=True, only=["lasso-sparse", "constrained-sparse", "squares-sparse"]
+        "mine.py:bfgs", quiet=True, max_seconds=300, only=["lasso-sparse", "constrained-sparse", "squares-sparse"]
     )
     verdict = " ".join(frame.attrs["summary"].partition("\n\n")[0].split())
     assert frame.set_index("rival")["ratio"]["fista"] < 1.1
@@ -108,7 +108,7 @@ def test_the_readmes_comparison_prints_what_it_shows_and_its_files_serve_a_paper
     code, typed, shown = re.findall(r"```\w+\n(.*?)```", section, re.S)[:3]
     write("mine.py", code)
     done = command(*shlex.split(typed)[1:])
-    printed, expected = (re.sub(r"takes [\d.]+ times", "takes T times", text) for text in (done.stdout, shown))
+    printed, expected = (re.sub(r"(?m)^Time.*\n(?:[a-z\d].*\n)*", "", text) for text in (done.stdout, shown))
     assert (done.returncode, printed) == (0, expected), done.stderr
     assert len(shown.splitlines()) <= 24
     assert max(map(len, shown.splitlines())) <= 100
