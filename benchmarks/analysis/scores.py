@@ -113,13 +113,26 @@ class _Side(NamedTuple):
     penalties: Vector
     is_solved: Vector
 
-    def charged(self, places: Indices, accuracy: int, most: Vector) -> tuple[Vector, Vector, Vector]:
-        """Return these runs' costs to an `accuracy`, and the least and the most that they may be, all up to `most`."""
-        costs = np.array([self.efforts[k].costs[accuracy] for k in places])
-        spent = np.array([self.efforts[k].cut_at for k in places])
-        charged = np.minimum(costs, most)
-        least = np.minimum(np.where(np.isinf(costs), spent, costs), most)
-        return charged, np.fmax(least, min(FLOORS.values())), np.where(np.isnan(costs), most, charged)
+    def on(self, places: Indices) -> "_Side":
+        efforts = [self.efforts[k] for k in places]
+        names = self.tasks[places], self.families[places], self.instances[places]
+        return _Side(*names, efforts, self.penalties[places], self.is_solved[places])
+
+
+class _Charges(NamedTuple):
+    """The `cost` of each run, which is NaN if it is unknown, and the `least` and the `most` that it may truly be."""
+
+    cost: Vector
+    least: Vector
+    most: Vector
+
+
+def _charges(side: _Side, accuracy: int, penalties: Vector) -> _Charges:
+    """Return what the runs cost to an `accuracy`. None costs more than a failure."""
+    costs = np.array([effort.costs[accuracy] for effort in side.efforts])
+    spent = np.array([effort.cut_at for effort in side.efforts])
+    least = np.minimum(np.where(np.isinf(costs), spent, costs), penalties)
+    return _Charges(np.minimum(costs, penalties), np.fmax(least, min(FLOORS.values())), np.fmin(costs, penalties))
 
 
 def _penalties(runs: pd.DataFrame, by: str) -> Vector:
@@ -154,33 +167,36 @@ def judged(ratio: Ratio, margin: float) -> Standing:
     return Standing.LEVEL if is_near or (result is Standing.LEVEL and math.isnan(ratio.low)) else Standing.UNDECIDED
 
 
+def _at(accuracy: int, own: _Side, rival: _Side, margin: float) -> dict[str, Any]:
+    """Return the ratio and the standing at one `accuracy`, of two solvers with the same tasks."""
+    penalties = np.maximum(own.penalties, rival.penalties)
+    ours, theirs = (_charges(side, accuracy, penalties) for side in (own, rival))
+
+    def ratio(above: Vector, below: Vector) -> Ratio:
+        return _ratio(np.log(above) - np.log(below), own.families, own.instances)
+
+    has_any = (np.minimum(ours.cost, theirs.cost) < penalties).any()
+    shown = ratio(ours.cost, theirs.cost)
+    possible = {judged(one, margin) for one in (shown, ratio(ours.least, theirs.most), ratio(ours.most, theirs.least))}
+    is_open = len(possible) > 1 or math.isnan(shown.value)
+    return {
+        **dict(zip(RATIO_COLUMNS, shown if has_any else Ratio(), strict=False)),
+        "standing": (possible.pop() if has_any and not is_open else Standing.UNDECIDED).value,
+        "pairs": int((~np.isnan(ours.cost + theirs.cost)).sum()),
+        "is_open": is_open,
+    }
+
+
 def _against(own: _Side, rival: _Side, margin: float) -> dict[str, Any]:
     """Compare two solvers that share a task."""
-    theirs = rival.tasks.get_indexer(own.tasks)
-    ours, theirs = np.flatnonzero(theirs >= 0), theirs[theirs >= 0]
-    results = [contest(own.efforts[j], rival.efforts[k], margin) for j, k in zip(ours, theirs, strict=True)]
-    row: dict[str, Any] = {"instances": ours.size, **{name: results.count(one) for one, name in _COUNTED_AS.items()}}
-    row |= {"families": len(set(own.families[ours]))}
-    row |= {"solved": int(own.is_solved[ours].sum()), "rival_solved": int(rival.is_solved[theirs].sum())}
-    penalties = np.maximum(own.penalties[ours], rival.penalties[theirs])
+    places = rival.tasks.get_indexer(own.tasks)
+    own, rival = own.on(np.flatnonzero(places >= 0)), rival.on(places[places >= 0])
+    results = [contest(*efforts, margin) for efforts in zip(own.efforts, rival.efforts, strict=True)]
+    row: dict[str, Any] = {name: results.count(result) for result, name in _COUNTED_AS.items()}
+    row |= {"instances": len(results), "families": len(set(own.families))}
+    row |= {"solved": int(own.is_solved.sum()), "rival_solved": int(rival.is_solved.sum())}
     for accuracy, suffix in enumerate(ACCURACIES.values()):
-        (cost, least, most), (other, other_least, other_most) = (
-            own.charged(ours, accuracy, penalties),
-            rival.charged(theirs, accuracy, penalties),
-        )
-        shown, *extremes = (
-            _ratio(np.log(a) - np.log(b), own.families[ours], own.instances[ours])
-            for a, b in ((cost, other), (least, other_most), (most, other_least))
-        )
-        is_open = any(judged(extreme, margin) is not judged(shown, margin) for extreme in extremes)
-        has_any = (np.minimum(cost, other) < penalties).any()
-        result = judged(shown, margin) if has_any and not is_open else Standing.UNDECIDED
-        is_open = result is Standing.UNDECIDED and (is_open or math.isnan(shown.value))
-        values = (*(shown if has_any else Ratio())[:3], result.value, int((~np.isnan(cost + other)).sum()), is_open)
-        row |= {
-            name + suffix: value
-            for name, value in zip((*RATIO_COLUMNS, "standing", "pairs", "is_open"), values, strict=True)
-        }
+        row |= {name + suffix: value for name, value in _at(accuracy, own, rival, margin).items()}
     return row
 
 
@@ -199,10 +215,10 @@ def against_rivals(runs: pd.DataFrame, label: str, by: str) -> pd.DataFrame:
     rows = pd.DataFrame(_rows(runs, label, by))
     if rows.empty:
         return rows
-    order = rows.assign(place=rows["standing"].map(_ORDER.index))
-    return rows.loc[order.sort_values(["place", "ratio"], ascending=[True, False], kind="stable").index].reset_index(
-        drop=True
+    ordered = rows.assign(place=rows["standing"].map(_ORDER.index)).sort_values(
+        ["place", "ratio"], ascending=[True, False]
     )
+    return ordered.drop(columns="place").reset_index(drop=True)
 
 
 def settings_tried(runs: pd.DataFrame) -> pd.Series:

@@ -17,7 +17,16 @@ from benchmarks.study.nodes import Node, from_python, from_solver_option
 from benchmarks.suites import probes
 from benchmarks.suites.baselines import built_instances
 from benchmarks.suites.plans import Plan, plan_comparison
-from benchmarks.suites.record import BASELINES, DEFAULTS, TIMED, TIMED_RIVAL, TRIAL, Comparison, write_comparison
+from benchmarks.suites.record import (
+    BASELINES,
+    DEFAULTS,
+    TIMED,
+    TIMED_RIVAL,
+    TRIAL,
+    Comparison,
+    load_comparison,
+    write_comparison,
+)
 from benchmarks.suites.stages import fitted, run_suite, time_suite
 from benchmarks.suites.trial import try_solver
 from problems.errors import InputError
@@ -115,7 +124,8 @@ class CompareJob:
                 with execution.serving(inputs), closing(timing):
                     comparison = _run_plans(plans, folder, execution, timing if self.time else None)
                 write_as_run(folder, "compare", arguments, inputs)
-                return report_comparison(folder, comparison)
+                # The stored names have short paths, as the runs' do. A command on the screen needs them whole.
+                return report_comparison(folder, replace(load_comparison(folder), commands=comparison.commands))
             except InputError:
                 for purpose in (Purpose.SETTINGS, Purpose.REPORT, Purpose.STATE):  # they would describe other runs
                     folder.prune(purpose)

@@ -15,6 +15,7 @@ from benchmarks.measuring.signature import is_same
 from benchmarks.measuring.status import RETRIED, Status
 from benchmarks.results.folder import Content, Folder, json_text
 from benchmarks.results.names import ENVIRONMENT, RUNS, TRACES, FolderKind, Purpose
+from benchmarks.results.paths import without_paths
 from benchmarks.results.tables import load_runs, load_traces
 from benchmarks.results.writing import csv_text, packed
 from benchmarks.running.display import say
@@ -67,8 +68,14 @@ def built_instances(cells: Iterable[Cell], execution: Execution) -> dict[str, Kn
     return found
 
 
+def _as_stored(built: Instances) -> Instances:
+    """Name the instances as a results folder does, which shortens the path of a data file."""
+    return {without_paths(label): known._replace(family=without_paths(known.family)) for label, known in built.items()}
+
+
 def changed_instances(suite: Suite, built: Instances) -> list[str]:
     """Return the instances that are `built` otherwise than they were for the baselines."""
+    built = _as_stored(built)
     return [
         label
         for label, stored in suite.instances.items()
@@ -87,13 +94,15 @@ def baseline_study(rivals: Study) -> Study:
 
 def tuned_rivals(suite: Suite, rivals: Study) -> list[Cell]:
     """Return the cells of the `rivals` whose settings won when the baselines were tuned."""
+    if all(map(is_library, rivals.cells)):
+        return []
     stored = load_runs(suite.baselines)
     won = {
         (row.instance, row.group, row.setting): row for row in stored.itertuples() if row.status != Status.UNSUPPORTED
     }
     cells = []
     for cell in rivals.cells:
-        if row := won.get((cell.problem.label, cell.solver.group, cell.solver.setting)):
+        if row := won.get(tuple(without_paths([cell.problem.label, cell.solver.group, cell.solver.setting]))):
             solver = replace(cell.solver, label=cell.solver.group)
             cells.append(replace(cell, solver=solver, tuned=row.tuned, tuned_by=row.tuned_by))
     return cells
@@ -111,12 +120,15 @@ def _packed_runs(runs: pd.DataFrame) -> bytes:
     return packed(csv_text(runs.assign(**dict.fromkeys([*times, *_OF_THE_MACHINE], ""))))
 
 
-def _files(runs: pd.DataFrame, traces: pd.DataFrame, instances: Instances) -> dict[str, Content]:
+def _described(built: Instances) -> dict[str, Content]:
+    return {INSTANCES: json.dumps({label: one._asdict() for label, one in _as_stored(built).items()}, indent=1) + "\n"}
+
+
+def _tables(runs: pd.DataFrame, traces: pd.DataFrame) -> dict[str, Content]:
     traces = traces[traces["run"].isin(runs["run"])].drop_duplicates(["run", "iteration"], keep="last")
     shown = {name: traces[name].map(f"{{:.{CURVE_DIGITS}g}}".format, na_action="ignore") for name in CURVE[1:]}
     curves = traces[["run"]].assign(iteration=traces["iteration"].astype(int), **shown)
-    described = json.dumps({label: known._asdict() for label, known in instances.items()}, indent=1) + "\n"
-    return {f"{RUNS}.gz": _packed_runs(runs), f"{TRACES}.gz": packed(csv_text(curves)), INSTANCES: described}
+    return {f"{RUNS}.gz": _packed_runs(runs), f"{TRACES}.gz": packed(csv_text(curves))}
 
 
 def _store(suite: Suite) -> Folder:
@@ -150,7 +162,7 @@ def _build(suite: Suite, study: Study, built: Instances, kept: Mapping[str, str]
         files[ENVIRONMENT] = json_text(
             {key: environment.get(key) for key in ("format", "cpu", "python", "packages", "blas")}
         )
-        files |= _files(runs, traces, built)
+        files |= _tables(runs, traces) | _described(built)
         store.prune(Purpose.SETTINGS)  # so that tables which are half written are never taken for current
         store.replace(Purpose.TABLES, files)
         if not suite.is_bundled:
@@ -170,7 +182,7 @@ def update(suite: Suite, rivals: Study, built: Instances, execution: Execution) 
     changed = changed_instances(suite, built)
     stored = dict(_store(suite).read_json(RIVALS).get("rivals", {}))
     hashes = _hashes(study)
-    is_same_suite = not changed and suite.instances.keys() == built.keys()
+    is_same_suite = not changed and suite.instances.keys() == _as_stored(built).keys()
     kept = {rival: known for rival, known in stored.items() if is_same_suite and known == hashes.get(rival, known)}
     missing = [rival for rival in hashes if rival not in kept]
     if not missing:
@@ -186,7 +198,9 @@ def update(suite: Suite, rivals: Study, built: Instances, execution: Execution) 
 
 def copy_baselines(suite: Suite, rivals: Study, built: Instances, folder: Folder) -> None:
     """Put the counts of the `rivals` in a comparison's `folder`, so that it opens without the suite."""
-    runs = load_runs(suite.baselines)
-    runs = runs[runs["label"].isin({cell.solver.group for cell in rivals.cells})]
+    files = _described(built)
+    if labels := without_paths([cell.solver.group for cell in baseline_study(rivals).cells]):
+        runs = load_runs(suite.baselines)
+        files |= _tables(runs[runs["label"].isin(labels)], load_traces(suite.baselines))
     folder.prune(Purpose.SETTINGS)
-    folder.replace(Purpose.TABLES, _files(runs, load_traces(suite.baselines), built))
+    folder.replace(Purpose.TABLES, files)

@@ -101,7 +101,8 @@ def load_suite_runs(folder: Folder, suite: Suite, record: SuiteRecord, compariso
             raise InputError(f"{label} can be compared on no instance of the suite {suite.name}: {reasons[0]}")
     if comparison.is_timed:
         timed = load_tables(folder / TIMED)
-        both = stacked([timed, counted.with_runs(counted.runs.drop(suited(counted.runs).index))])
+        left_out = counted.runs.drop(suited(counted.runs).index)
+        both = stacked([timed, counted.with_runs(left_out[~left_out["run"].isin(timed.runs["run"])])])
         both.traces = timed.traces
     else:
         both = join(counted, load_tables(store), Origin.BASELINE)

@@ -135,12 +135,9 @@ def _chosen_rivals(rivals: Sequence[Any], fields: Sequence[Study], is_timed: boo
 def _suites(names: Sequence[Any], structures: list[type], inputs: Inputs) -> list[Suite]:
     suites = list(dict.fromkeys(find_suite(name, BaseFolder(inputs=inputs)) for name in names))
     for suite in suites:
-        if [other.key for other in suites].count(suite.key) > 1 or [other.name for other in suites].count(
-            suite.name
-        ) > 1 + suite.is_bundled:
-            raise InputError(
-                f"two of the suites are both called {suite.name}; rename one, or compare on each by itself"
-            )
+        namesakes = [other for other in suites if other.key == suite.key or other.name == suite.name]
+        if len(namesakes) > 1 and not suite.is_bundled:
+            raise InputError(f"two of the suites are called {suite.name}; rename one, or compare on each by itself")
         for structure in structures if suite.is_bundled else ():
             if not offering(suite.instances, structure):
                 raise no_fit(structure, suite.instances.values(), f"the suite {suite.name}")

@@ -1,5 +1,6 @@
 """A suite of the user's own: its rivals run once, and again when a problem changes."""
 
+import gzip
 import re
 import shlex
 import shutil
@@ -155,6 +156,23 @@ def test_an_interrupted_build_resumes_under_any_command(ran, interrupted):
     ran.clear()
     assert set(compare("adapgm", out="other")["rival"]) == RIVALS
     assert ran and before.isdisjoint(one.key for one in ran)
+
+
+def test_an_absolute_path_is_neither_stored_nor_an_obstacle(ran, tmp_path):
+    edit("lab/lab.yaml", "rows.csv", str(tmp_path / "lab/rows.csv"))
+    assert list(compare(rivals="adapgm")["instances"]) == [3]
+    ran.clear()
+    frame = compare(rivals="adapgm", only="elastic_net")
+    assert list(frame["instances"]) == [1] and "CPU time" in words(frame) and not ran
+    for path in [*Path("out").rglob("*.*"), *Path("lab/lab.baselines").iterdir()]:
+        content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+        assert str(tmp_path).encode() not in content, path
+
+
+def test_a_library_may_be_the_only_rival_that_is_timed():
+    edit("lab/lab.yaml", "problems:", "problems:\n  - {name: random_logistic, m: 30, n: 4, weight: 0.02}")
+    assert list(compare(rivals="liblinear", time=True)["rival"]) == ["liblinear"]
+    assert pd.read_csv("out/comparison.csv").set_index("by")["ratio"].isna().to_dict() == {"time": False, "work": True}
 
 
 def test_narrowing_does_not_let_a_solver_tune_on_fewer_problems_than_its_rivals():
