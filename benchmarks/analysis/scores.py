@@ -104,7 +104,7 @@ def contest(own: Effort, rival: Effort, margin: float) -> Standing:
 
 
 class _Side(NamedTuple):
-    """One solver's runs, with an entry for each in every field."""
+    """Some runs, which are one solver's in a comparison, with an entry for each in every field."""
 
     tasks: pd.Index
     families: Vector
@@ -201,7 +201,9 @@ def _against(own: _Side, rival: _Side, margin: float) -> dict[str, Any]:
 
 
 def _rows(runs: pd.DataFrame, label: str, by: str) -> Iterator[dict[str, Any]]:
-    sides = {name: _side(own, by) for name, own in suited(runs).groupby("label")}
+    runs = suited(runs)
+    everyone = _side(runs, by)
+    sides = {name: everyone.on(places) for name, places in runs.groupby("label").indices.items()}
     for name, side in sides.items():
         if name != label and label in sides and side.tasks.isin(sides[label].tasks).any():
             yield {"rival": name, **_against(sides[label], side, MARGINS[by])}

@@ -54,7 +54,8 @@ def _as_suite(keys: dict[str, Node], given: dict[str, Node]) -> dict[str, Node]:
     _require_one_rule(keys["solvers"].as_list() if "solvers" in keys else ())
     seeds = read_seeds(keys["seeds"]) if "seeds" in keys else []
     free = next(seed for seed in itertools.count(FIRST_TUNING_SEED) if seed not in seeds)
-    usual = {"tune": {"seeds": [free], "by": "total_work"}, "seek_optimum": False, "solvers": _bundled_rivals()}
+    usual: dict[str, Any] = {"tune": {"seeds": [free], "by": "total_work"}, "seek_optimum": False}
+    usual |= {} if "solvers" in keys else {"solvers": _bundled_rivals()}
     return {name: from_python(value, "the suite", name) for name, value in usual.items()} | keys
 
 

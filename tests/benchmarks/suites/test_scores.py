@@ -154,6 +154,15 @@ def test_like_instances_do_not_narrow_the_interval():
         assert [ratio.low, ratio.high] == pytest.approx(expected)
 
 
+def test_a_lead_on_the_many_instances_of_one_family_is_no_lead_on_the_suite():
+    families = ["many"] * 20 + list("bcde")
+    own, rival = (
+        runs_of(name, work, families=families) for name, work in (("m", [60] * 20 + [400] * 4), ("r", [100] * 24))
+    )
+    assert against(own, rival)["ratio_high"]["r"] > 2
+    assert against(own[:20], rival)["standing"]["r"] == "ahead"
+
+
 def test_the_interval_holds_the_true_ratio_of_new_families_as_often_as_it_says():
     draw = np.random.default_rng(0)
     families = pd.factorize(np.repeat(np.arange(7), [4, 4, 3, 3, 4, 2, 4]))[0]
