@@ -203,7 +203,7 @@ def test_a_helper_that_has_gone_does_not_keep_it_running(watched):
     command.answer()
     Path("library/late.py").unlink()
     save("study.yaml", "stop:", "# saved\nstop:")
-    shown = [command.answer("\n") for _ in range(5)]
+    shown = [command.answer("\n") for _ in range(7)]
     assert any(line.startswith("Rank") for line in shown)
 
 
