@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 from benchmarks.analysis.cases import cases
 from benchmarks.measuring.status import met_its_rule
-from problems.types import Vector
+from problems.types import Indices, Vector
 
 SHIFTS = {"total_seconds": 0.01, "work": 1.0}
 FLOORS = {"total_seconds": 1e-6, "work": 1.0}  # costs below these count as equal in a ratio
@@ -76,9 +76,19 @@ def _independent(logs: Vector, instances: Vector) -> Vector:
     return logs if counts.size == 1 and np.ptp(logs) > 0 else np.bincount(places, logs) / counts
 
 
-def _with_interval(middle: float, error: float, count: int) -> Ratio:
-    """Return Student's interval around the logarithm `middle`, whose standard `error` comes from `count` cases."""
-    half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * error
+def clustered_ratio(logs: Vector, clusters: Vector | Indices) -> Ratio:
+    """Return the geometric mean of the ratios with these `logs`. Its interval takes only the `clusters` as independent.
+
+    It is Student's, with Liang and Zeger's standard error. For clusters of one, that is the usual standard error.
+    """
+    if not logs.size:
+        return Ratio()
+    middle = float(logs.mean())
+    sums = np.bincount(pd.factorize(clusters)[0], logs - middle)
+    count = sums.size
+    if count < 2:
+        return Ratio(math.exp(middle), pairs=count)
+    half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * math.sqrt(count / (count - 1) * sums.dot(sums)) / logs.size
     return Ratio(math.exp(middle), math.exp(middle - half), math.exp(min(middle + half, LARGEST_EXPONENT)), count)
 
 
@@ -91,26 +101,7 @@ def paired_ratio(costs: Vector, leader: Vector, instances: Vector) -> Ratio:
     if not is_paired.any():
         return Ratio()
     logs = _independent(np.log(costs[is_paired] / leader[is_paired]), instances[is_paired])
-    middle = float(logs.mean())
-    count = len(logs)
-    if count < 2:
-        return Ratio(math.exp(middle), pairs=count)
-    return _with_interval(middle, logs.std(ddof=1) / math.sqrt(count), count)
-
-
-def clustered_ratio(logs: Vector, clusters: Vector) -> Ratio:
-    """Return the geometric mean of the ratios with these `logs`. Its interval takes only the `clusters` as independent.
-
-    The standard error is Liang and Zeger's, with the usual correction for few clusters.
-    """
-    if not logs.size:
-        return Ratio()
-    middle = float(logs.mean())
-    sums = np.bincount(pd.factorize(clusters)[0], logs - middle)
-    count = sums.size
-    if count < 2:
-        return Ratio(math.exp(middle), pairs=count)
-    return _with_interval(middle, math.sqrt(count / (count - 1) * sums.dot(sums)) / logs.size, count)
+    return clustered_ratio(logs, np.arange(logs.size))
 
 
 def jitter_of(runs: pd.DataFrame, column: str) -> float:

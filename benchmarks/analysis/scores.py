@@ -29,7 +29,6 @@ _COUNTED_AS = {
     Standing.BEHIND: "losses",
     Standing.UNDECIDED: "undecided",
 }
-RESULTS = tuple(_COUNTED_AS.values())
 RATIO_COLUMNS = ("ratio", "ratio_low", "ratio_high")
 _ORDER = [Standing.BEHIND.value, Standing.LEVEL.value, Standing.AHEAD.value, Standing.UNDECIDED.value]
 

@@ -1,13 +1,11 @@
 """What work leaves out: a new solver's processor time, beside that of one rival that ran on the same machine."""
 
-import math
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from benchmarks.analysis.cases import times_compare
-from benchmarks.analysis.costs import FLOORS, WIDEST_TIE, Cost, Standing, standing
+from benchmarks.analysis.costs import FLOORS, WIDEST_TIE, Cost, Standing, shifted_geometric_mean, standing
 from benchmarks.analysis.scores import MARGINS
 from benchmarks.measuring.status import is_solved
 
@@ -39,11 +37,6 @@ class Timing(NamedTuple):
         return differs(FAR_APART) or (differs(WIDEST_TIE) and by_work is not by_time)
 
 
-def _mean_ratio(own: pd.Series, rival: pd.Series) -> float:
-    logs = np.log(own / rival).dropna()
-    return math.exp(logs.mean()) if len(logs) else math.nan
-
-
 def timing(own: pd.DataFrame, rival: pd.DataFrame) -> Timing | None:
     """Compare the runs of two solvers, or return None if their times do not compare."""
     if rival.empty or not times_compare(pd.concat([own, rival])):
@@ -57,4 +50,5 @@ def timing(own: pd.DataFrame, rival: pd.DataFrame) -> Timing | None:
         return pd.DataFrame({"pace": seconds / work, "work": work.where(solved), "time": seconds.where(solved)})
 
     ours, theirs = figures(own), figures(rival)
-    return Timing(rival["label"].iloc[0], *(_mean_ratio(ours[name], theirs[name]) for name in ours))
+    ratios = ((ours[name] / theirs[name]).dropna().to_numpy() for name in ours)
+    return Timing(rival["label"].iloc[0], *(shifted_geometric_mean(values, 0.0) for values in ratios))

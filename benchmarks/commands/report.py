@@ -148,9 +148,8 @@ def _scores(scored: Iterable[Scored]) -> pd.DataFrame:
 def report_comparison(folder: Folder, comparison: Comparison, by: str | None = None) -> ComparisonReport:
     """Report on the finished suites. The verdict goes by time where it can, unless `by` asks for work."""
     joined = [load_suite_runs(folder, *suite, comparison) for suite in suites_of(folder, comparison)]
-    kinds = ["time", "work"] if all(one.has_times for one in joined) else ["work"]
-    if basis(pd.concat([one.runs for one in joined]), by or "time") == "work":
-        kinds.sort(reverse=True)
+    first = basis(pd.concat([one.runs for one in joined]), by or "time")
+    kinds = list(dict.fromkeys([first, "time", "work"])) if all(one.has_times for one in joined) else ["work"]
     scored = {kind: [score(one, label, kind) for one in joined for label in comparison.labels] for kind in kinds}
     deciding = scored[kinds[0]]
     pending = folder.pending.get("suites", [])

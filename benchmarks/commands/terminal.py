@@ -72,10 +72,11 @@ def print_report(report: RunReport | ComparisonReport | ReproductionReport) -> N
             _print_beside(report.table, None)
             _print_notes(report.notes)
         case ComparisonReport():
-            return print(report.summary)  # which ends with its page
+            print(report.summary)  # which ends with its page
+            return
         case ReproductionReport():
             print_reproduction(report)
-    return print(f"Report: {report.page}")
+    print(f"Report: {report.page}")
 
 
 def print_reproduction(report: ReproductionReport) -> None:

@@ -22,7 +22,7 @@ from benchmarks.digits import span
 from benchmarks.measuring.status import LIMITS, met_its_rule
 from benchmarks.reports import notes
 from benchmarks.reports.cautions import clock_notes, differing_settings, labels_by, limit_notes, optimum_notes
-from benchmarks.reports.words import listed_names, range_text
+from benchmarks.reports.words import counted, listed_names, range_text
 from benchmarks.study.components import bundled_component, declaration_of
 
 MOST_AHEAD = 3
@@ -160,8 +160,7 @@ def ranking_notes(ranking: Ranking) -> list[str]:
 def field_name(one: Standings, ranked: list[Standings]) -> str:
     """Name the cases of `one` of the `ranked` fields, by what sets them apart from those of the others."""
     runs = one.field.runs
-    count = cases(runs).nunique()
-    name = f"{count} case" if count == 1 else f"{count} cases"
+    name = counted(cases(runs).nunique(), "case")
     everything = pd.concat([other.field.runs for other in ranked])
     if runs["problem"].nunique() < everything["problem"].nunique():
         name += f" of {', '.join(runs['problem'].unique())}"

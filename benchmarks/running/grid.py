@@ -260,8 +260,9 @@ def _forget_changed_instances(grids: list[_Grid], execution: Execution) -> None:
     """Build each plug-in problem that has stored cells. It may get its data in a way that leaves no other trace."""
     if signed := {cell.instance_id: cell for grid in grids for cell, _ in grid.with_signatures()}:
         found = identify(signed.values(), execution)
+        signatures = {key: outcome.row.get("signature", "") for key, outcome in found.items()}
         for grid in grids:
-            grid.forget_changed({key: outcome.row.get("signature", "") for key, outcome in found.items()})
+            grid.forget_changed(signatures)
 
 
 def _run_grids(title: str, grids: list[_Grid], execution: Execution) -> None:

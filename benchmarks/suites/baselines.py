@@ -176,10 +176,9 @@ def rebuild(suite: Suite, rivals: Study, execution: Execution) -> None:
     _build(suite, study, built_instances(study.cells, execution), {}, execution)
 
 
-def update(suite: Suite, rivals: Study, built: Instances, execution: Execution) -> None:
-    """Run those `rivals` of the user's own `suite` whose stored counts are missing or out of date."""
+def update(suite: Suite, rivals: Study, built: Instances, changed: list[str], execution: Execution) -> None:
+    """Run those `rivals` of the user's own `suite` that have no current counts. All do if an instance has `changed`."""
     study = baseline_study(rivals)
-    changed = changed_instances(suite, built)
     stored = dict(_store(suite).read_json(RIVALS).get("rivals", {}))
     hashes = _hashes(study)
     is_same_suite = not changed and suite.instances.keys() == _as_stored(built).keys()
@@ -199,7 +198,7 @@ def update(suite: Suite, rivals: Study, built: Instances, execution: Execution) 
 def copy_baselines(suite: Suite, rivals: Study, built: Instances, folder: Folder) -> None:
     """Put the counts of the `rivals` in a comparison's `folder`, so that it opens without the suite."""
     files = _described(built)
-    if labels := without_paths([cell.solver.group for cell in baseline_study(rivals).cells]):
+    if labels := without_paths([cell.solver.group for cell in rivals.cells if not is_library(cell)]):
         runs = load_runs(suite.baselines)
         files |= _tables(runs[runs["label"].isin(labels)], load_traces(suite.baselines))
     folder.prune(Purpose.SETTINGS)

@@ -126,7 +126,7 @@ def _change(probe: str) -> str:
 
 def _effects(own: Sequence[Scored]) -> pd.DataFrame:
     """Return what each change did to one solver over all its suites, from the most harmful."""
-    found = robustness.pooled(pd.concat([one.effects[one.effects["solver"] == one.label] for one in own]))
+    found = robustness.pooled(pd.concat([one.own_effects for one in own]))
     if not found["solved"].any():
         return found[:0]
     return found[found["probe"] != robustness.CONTROL].sort_values(["lost", "ratio"], ascending=False, kind="stable")
@@ -151,7 +151,7 @@ def _probes(scored: Sequence[Scored]) -> Remark:
         return Remark("Fragile", harms + refusals)
     tried = {probe for own in effects.values() for probe in own["probe"][own["instances"] > 0]}
     changes = dict.fromkeys(_KINDS.get(probe, "with other parameters") for probe in sorted(tried, key=_change))
-    stated = pd.concat([one.effects[one.effects["solver"] == one.label] for one in scored])
+    stated = pd.concat([one.own_effects for one in scored])
     solved, count = stated[stated["probe"] == robustness.CONTROL][["solved", "instances"]].sum()
     kept = f"{solved} of {counted(count, 'sample run')} succeed, and as many {in_a_row(list(changes))}."
     return Remark("Robust", [kept, *refusals] if tried else refusals)

@@ -43,6 +43,10 @@ class Scored:
         return self.rows[~self.rows["rival"].isin(self.runs.labels)]
 
     @property
+    def own_effects(self) -> pd.DataFrame:
+        return self.effects[self.effects["solver"] == self.label]
+
+    @property
     def left_out(self) -> pd.DataFrame:
         """Its rows on the other instances."""
         runs = self.runs.runs

@@ -98,7 +98,7 @@ def _next(scored: Sequence[Scored], commands: Mapping[str, str], page: Path) -> 
         yield " " * TOPIC_WIDTH + str(row.command)
     advice = f"Open {page} for every rival{', and to repeat a failure' if len(failed) else ''}."
     first = scored[0]
-    varied = robustness.parameter_effects(first.effects[first.effects["solver"] == first.label])["probe"]
+    varied = robustness.parameter_effects(first.own_effects)["probe"]
     if len(first.runs.labels) == 1 and len(varied) and scores.settings_tried(first.own).max() == 1:
         advice += f" To tune `{varied.iloc[0].rpartition(' ')[0]}`, give it a list of values."
     yield _wrapped(advice, "Next")

@@ -23,8 +23,8 @@ PLAIN_SAMPLER = "saga"
 
 def fitted(plan: Plan, built: baselines.Instances) -> Plan:
     """Return the `plan` without any run on an instance that, as it is `built`, lacks what the solver asks for."""
+    chosen = [known for label, known in built.items() if not plan.only or label in plan.only]
     for solver in plan.solvers:
-        chosen = [known for label, known in built.items() if not plan.only or label in plan.only]
         if all(known.lacks(solver.structure) for known in chosen):
             where = f"those chosen from {plan.suite.name}" if plan.only else f"the suite {plan.suite.name}"
             raise no_fit(solver.structure, chosen, where)
@@ -103,7 +103,7 @@ def run_suite(
     suite = plan.suite
     changed = baselines.changed_instances(suite, built)
     if not suite.is_bundled:
-        baselines.update(suite, plan.rivals, built, execution)
+        baselines.update(suite, plan.rivals, built, changed, execution)
         if suite.baselines != (folder / BASELINES).path:
             baselines.copy_baselines(suite, plan.rivals, built, folder / BASELINES)
     finished = run_study(_own_study(plan), folder, execution)
