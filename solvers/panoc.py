@@ -20,6 +20,7 @@ SHARES = [0.5**j for j in range(20)] + [0.0]  # the trials of c; the last is the
 
 class Point(NamedTuple):
     x: Vector
+    known: tuple[float, Vector]  # f(x) and ∇f(x)
     image: Vector  # T(x)
     model: float  # the quadratic bound on f(T(x))
     envelope: float
@@ -30,7 +31,7 @@ def _at(problem: Composite, x: Vector, step: float, known: tuple[float, Vector] 
     image = problem.prox(x - step * slope, step)
     move = image - x
     model = value + float(slope.dot(move) + ALPHA * move.dot(move) / (2 * step))
-    return Point(x, image, model, model + problem.regulariser(image))
+    return Point(x, (value, slope), image, model, model + problem.regulariser(image))
 
 
 @Declaration("PANOC", ("stella",))
@@ -59,7 +60,7 @@ def panoc(problem: Composite, pairs: Annotated[int, Field(ge=0)] = 5, adaptive: 
         for count, trial in trial_steps(step, 0.5) if adaptive else ():
             if count > 1:
                 step = trial
-                here = _at(problem, here.x, trial)
+                here = _at(problem, here.x, trial, here.known)
                 memory = Memory(x.size, max(pairs, 1), 1.0)
             if problem.value(here.image) <= here.model + VALUE_ROUNDING * (1 + abs(here.model)):
                 break

@@ -21,7 +21,8 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
     has fallen fivefold, or the epoch is a third of the run. t = √(σ/γ) then moves halfway, in logarithms, to the
     ratio of the distances that y and x have travelled. Each epoch has a proof; the rebalancing has none.
 
-    With f = 0, this is Lu and Yang's r²HPDHG (2024), without their scaling of the data.
+    With f = 0, this is Lu and Yang's r²HPDHG (2024), without their scaling of the data. Otherwise it has no
+    certificate, which would cost a second gradient.
 
     Args:
         problem: The problem to solve.
@@ -31,7 +32,6 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
     half = finite_smoothness(problem) / 2
     reflection = 1.0 if problem.has_smooth_term else 2.0
     state = [x, y, problem.linear(x), problem.adjoint(y)]
-    slope = gradient(problem, x)
     t = 1.0
     done = 0
     while True:
@@ -41,15 +41,14 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
         first = 0.0
         for k in itertools.count(1):
             x, y, image, pulled = state
-            slope = gradient(problem, x) if k > 1 else slope
-            p = problem.prox(x - gamma * (slope + pulled), gamma)
+            p = problem.prox(x - gamma * (gradient(problem, x) + pulled), gamma)
             at_p = problem.linear(p)
-            slope_p = gradient(problem, p)
             v = problem.dual_prox(y + sigma * (2 * at_p - image), sigma)
             mapped = [p, v, at_p, problem.adjoint(v)]
             primal = (x - p) / gamma + mapped[3] - pulled
             dual = (y - v) / sigma + at_p - image
-            yield Iterate(np.concatenate([p, v]), math.hypot(norm(primal + slope_p - slope), norm(dual)), gamma)
+            certificate = None if problem.has_smooth_term else math.hypot(norm(primal), norm(dual))
+            yield Iterate(np.concatenate([p, v]), certificate, gamma)
             residual = math.sqrt(max(primal.dot(x - p) + dual.dot(y - v), 0.0))
             first = first or residual
             done += 1
@@ -59,5 +58,4 @@ def restarted_pdhg(problem: PrimalDual) -> Iterates:
                 (k * (a + reflection * (b - a)) + c) / (k + 1) for a, b, c in zip(state, mapped, anchor, strict=True)
             ]
         state = mapped
-        slope = slope_p
         t = rebalanced(t, (anchor[0], anchor[1]), (p, v), least=half / (2 * size))

@@ -33,8 +33,8 @@ PINS = [
     ("fbhf", "entropy", {"growth": 1.1}, FBHF),
     ("fbhf", "tall", {"delta": 3}, FBHF | {"monotone": (2, 0), "prox": (1, 0)}),
     ("extragradient", "qcqp", {}, {"operator": (1, 1), "prox": (1, 1)}),
-    ("anchored_extragradient", "harker_pang", {}, {"operator": (2, 0), "prox": (1, 0)}),
     ("forward_reflected", "qcqp", {}, {"operator": (0, 1), "prox": (0, 1)}),
+    ("anchored_extragradient", "tall", {}, {"operator": (2, 0), "prox": (1, 0)}),
     ("agraal", "qcqp", {}, ONE_STEP),
     ("anderson", "qcqp", {}, TSENG),
     ("forward_backward", "lasso", {}, ONE_STEP),
@@ -52,6 +52,7 @@ PINS = [
     ("malitsky_pock", "tall", {}, {"operator": (1, 0), "value": (0, 1), "prox": (1, 1), "linear": (1, 1)}),
     ("malitsky_pock", "lad", {}, {"prox": (1, 1), "linear": (1, 1)}),
     ("restarted_pdhg", "lad", {}, {"prox": (2, 0), "linear": (2, 0)}),
+    ("restarted_pdhg", "tall", {}, CONDAT_VU),
     ("fbhf_primal_dual", "tall", {}, CONDAT_VU | {"linear": (4, 0)}),
     ("fbhf_primal_dual", "tall", {"theta": 0}, CONDAT_VU),
     ("fbhf_variable_metric", "tall", {}, CONDAT_VU | {"linear": ((4 + 2 + 4) / 3, 0)}),
@@ -120,6 +121,8 @@ NEVER_TWICE = [
     ("augmented_lagrangian", program, "lagrangian"),
     ("auto", program, "lagrangian"),
     ("proximal_lbfgs", lambda: make_problem("lasso", m=40, n=80), "value_and_gradient"),
+    ("panoc", lambda: make_problem("holder_regression", m=30, n=8, nu=0.25), "value_and_gradient"),
+    ("anchored_extragradient", lambda: make_problem("harker_pang", n=6), "forward"),
     ("coordinate_descent", lambda: make_problem("lasso", m=100, n=300), "gradient"),
     ("anderson_pd3o", lambda: make_problem("tv_deblurring", size=8), "gradient"),
 ]
@@ -129,8 +132,8 @@ NEVER_TWICE = [
 def test_no_evaluation_is_repeated(name, build, oracle):
     points = []
     problem = recording(build(), oracle, points)
-    tolerance = {"tolerance": 1e-3} if name in ("slsqp", "trust_constr") else {}
-    take(solver(name)(problem, **tolerance), 15)
+    parameters = {"tolerance": 1e-3} if name in ("slsqp", "trust_constr") else {}
+    take(solver(name)(problem, **parameters, **{"restart": True} if "anchored" in name else {}), 15)
     assert len(points) == len(set(points)) > 3
 
 
