@@ -43,6 +43,7 @@ if TYPE_CHECKING:
         Separable,
         Split,
         StandardForm,
+        TwoProximal,
     )
     from problems.terms.adapters import Blocks
     from problems.terms.huber import Huber

@@ -133,6 +133,13 @@ class Composite(Differentiable, Protocol):
         """Return g(x)."""
 
 
+class TwoProximal(Composite, Protocol):
+    """f has a proximal map too. Least squares of a matrix and quadratic forms offer one."""
+
+    def smooth_prox(self, x: Vector, step: float, /) -> Vector:
+        """Return the proximal map of step·f at x. A step that differs from the last one may cost a factorisation."""
+
+
 class LinearModel(NamedTuple):
     """Minimise a loss of Ax, plus weight·‖x‖₁, where A is the `matrix`.
 
@@ -354,6 +361,7 @@ STRUCTURES = (
     Split,
     FiniteSum,
     Composite,
+    TwoProximal,
     Regression,
     Classification,
     PrimalDual,

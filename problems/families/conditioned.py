@@ -11,7 +11,7 @@ from problems.declaration import Declaration
 from problems.errors import InputError
 from problems.families.robust_regression import Distance, linear_model, piecewise_linear
 from problems.forms.bilinear import SEPARABLE
-from problems.forms.composite import LIPSCHITZ_COMPOSITE, composite
+from problems.forms.composite import LEAST_SQUARES, composite
 from problems.forms.form import Form, extended
 from problems.forms.linearly_constrained import QUADRATIC_PROGRAM
 from problems.forms.qcqp import BY_CONSTRUCTION, QCQP
@@ -60,7 +60,7 @@ def _bytes(n: int, density: float, m: int = 0, rank: int = 0, **_: Any) -> float
     return 80 * density * n * max(m, n if rank or not m else 0)
 
 
-@Declaration("least squares of a chosen conditioning", _OURS, offers=(*LIPSCHITZ_COMPOSITE, FiniteSum), size=_bytes)
+@Declaration("least squares of a chosen conditioning", _OURS, offers=LEAST_SQUARES, size=_bytes)
 def random_regression(
     m: Count = 200,
     n: Count = 50,

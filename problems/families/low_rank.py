@@ -10,7 +10,7 @@ from pydantic import Field
 from problems.declaration import Declaration
 from problems.errors import InputError
 from problems.forms.bilinear import SEPARABLE
-from problems.forms.composite import LIPSCHITZ_COMPOSITE
+from problems.forms.composite import LEAST_SQUARES
 from problems.forms.minimise import Minimise
 from problems.structures import FiniteSum
 from problems.terms.least_squares import LeastSquares
@@ -34,7 +34,7 @@ def _bytes(m: int, n: int, **_: Any) -> float:
     return 200 * m * n
 
 
-@Declaration("matrix completion", ("mazumder",), offers=(*LIPSCHITZ_COMPOSITE, FiniteSum), size=_bytes)
+@Declaration("matrix completion", ("mazumder",), offers=LEAST_SQUARES, size=_bytes)
 def matrix_completion(
     m: Several = 50,
     n: Several = 50,

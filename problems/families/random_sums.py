@@ -6,11 +6,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from problems.declaration import Declaration
-from problems.forms.composite import LIPSCHITZ_COMPOSITE, composite
+from problems.forms.composite import LEAST_SQUARES, composite
 from problems.forms.form import Form, extended
 from problems.forms.known_solution import KnownSolution
 from problems.forms.regression import CLASSIFICATION, count_nonzeros, l1_logistic
-from problems.structures import FiniteSum
 from problems.terms.least_squares import ShiftedLeastSquares
 from problems.terms.logistic import Logistic
 from problems.terms.norms import L1
@@ -53,7 +52,7 @@ def random_logistic(
     return extended(l1_logistic(Logistic(matrix, labels), L1(weight), np.zeros(n)), metrics=count_nonzeros)
 
 
-@Declaration("a finite sum without noise", ("splitbench",), offers=(*LIPSCHITZ_COMPOSITE, FiniteSum), size=_bytes)
+@Declaration("a finite sum without noise", ("splitbench",), offers=LEAST_SQUARES, size=_bytes)
 def interpolation(m: Count = 1000, n: Count = 50, seed: int = 0) -> Form:
     """‖A(x − x*)‖²/(2m) + cᵀx + ‖x‖₁, whose m terms all have the gradient c at the solution x*.
 

@@ -7,10 +7,9 @@ import numpy as np
 
 from problems.data.dataset import Dataset
 from problems.declaration import Declaration
-from problems.forms.composite import LIPSCHITZ_COMPOSITE, composite
+from problems.forms.composite import LEAST_SQUARES, composite
 from problems.forms.form import Form, extended
 from problems.forms.regression import count_nonzeros
-from problems.structures import FiniteSum
 from problems.terms.least_squares import LeastSquares
 from problems.terms.norms import L1, ElasticNet, GroupNorm
 from problems.types import Count, NonNegative, Positive, Vector
@@ -32,10 +31,7 @@ def _fit(data: Dataset) -> tuple[LeastSquares, Vector]:
     return fit, fit.gradient(np.zeros(data.features.shape[1]))
 
 
-_OFFERS = (*LIPSCHITZ_COMPOSITE, FiniteSum)
-
-
-@Declaration("the elastic net", ("zou_hastie",), offers=_OFFERS)
+@Declaration("the elastic net", ("zou_hastie",), offers=LEAST_SQUARES)
 def elastic_net(data: Responses, share: Positive = 0.05, ridge: NonNegative = 1.0) -> Form:
     """‖Xx − b‖²/(2·rows) + λ‖x‖₁ + ½·ridge·λ‖x‖², with b centred and λ = share·λ_max.
 
@@ -49,7 +45,7 @@ def elastic_net(data: Responses, share: Positive = 0.05, ridge: NonNegative = 1.
     return extended(composite(fit, ElasticNet(weight, ridge * weight), np.zeros(slope.size)), metrics=count_nonzeros)
 
 
-@Declaration("the group lasso", ("yuan_lin",), offers=_OFFERS)
+@Declaration("the group lasso", ("yuan_lin",), offers=LEAST_SQUARES)
 def group_lasso(data: Responses, share: Positive = 0.05, group_size: Count = 4) -> Form:
     """‖Xx − b‖²/(2·rows) + λΣ‖x_k‖₂ over consecutive groups of features, with b centred and λ = share·λ_max.
 

@@ -6,13 +6,15 @@ from problems.forms.form import Form, extended
 from problems.forms.free_entries import bound_with_free_entries
 from problems.forms.operator_parts import AllCocoercive, AllMonotone, LipschitzOperator, SmoothOracles
 from problems.forms.prices import prox_weights
+from problems.forms.smooth_prox import with_smooth_prox
 from problems.linalg import reciprocal
-from problems.structures import Cocoercive, Composite, GrowthBounded, Lipschitz, Split
+from problems.structures import Cocoercive, Composite, FiniteSum, GrowthBounded, Lipschitz, Split, TwoProximal
 from problems.terms.proximable import ProxTerm
 from problems.terms.smooth import SmoothTerm
 from problems.types import Vector
 
 LIPSCHITZ_COMPOSITE = (Composite, Lipschitz, Cocoercive, GrowthBounded, Split)
+LEAST_SQUARES = (*LIPSCHITZ_COMPOSITE, FiniteSum, TwoProximal)
 
 
 class TwoTerms:
@@ -57,9 +59,9 @@ def unsplit_composite(f: SmoothTerm, g: ProxTerm, start: Vector) -> Form:
 def composite(f: SmoothTerm, g: ProxTerm, start: Vector) -> Form:
     """Return `f` + `g` from `start`. Where ∇f is Lipschitz, it offers the structures in `LIPSCHITZ_COMPOSITE`.
 
-    It also offers `FiniteSum` where `f` has samples.
+    It also offers `FiniteSum` where `f` has samples, and `TwoProximal` where it is quadratic.
     """
-    form = with_samples(unsplit_composite(f, g, start), f)
+    form = with_smooth_prox(with_samples(unsplit_composite(f, g, start), f), f)
     if not f.is_lipschitz:
         return extended(form, AllMonotone(f.gradient))
     moduli = Moduli(f)

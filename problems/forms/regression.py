@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from problems.forms.composite import LIPSCHITZ_COMPOSITE, composite
+from problems.forms.composite import LEAST_SQUARES, LIPSCHITZ_COMPOSITE, composite
 from problems.forms.form import Form, extended
 from problems.structures import Classification, FiniteSum, LinearModel, Regression
 from problems.terms.least_squares import LeastSquares
@@ -12,8 +12,8 @@ from problems.terms.logistic import Logistic
 from problems.terms.norms import L1
 from problems.types import Vector
 
-REGRESSION = (*LIPSCHITZ_COMPOSITE, FiniteSum, Regression)
-CLASSIFICATION = (*REGRESSION, Classification)
+REGRESSION = (*LEAST_SQUARES, Regression)
+CLASSIFICATION = (*LIPSCHITZ_COMPOSITE, FiniteSum, Regression, Classification)
 
 
 def l1_least_squares(f: LeastSquares, g: L1, start: Vector) -> Form:

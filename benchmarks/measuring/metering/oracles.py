@@ -83,6 +83,8 @@ class Oracle(Member):
         is_sample: Whether it evaluates some of the terms of a finite sum. It then costs their share of F.
         vectors: How many of its first arguments are vectors. With 0, its arguments are its author's affair.
         is_spectral: Whether its answers hold a `Spectral` constant, whose price is then due.
+        is_factored: Whether it rests on a factorisation for its step. Its first call then also costs the weight
+            `NAME_setup`, and each call with another step than the last costs `NAME_step`.
     """
 
     counters: tuple[str, ...] = ("other_evals",)
@@ -95,6 +97,7 @@ class Oracle(Member):
     is_sample: bool = False
     vectors: int = 1
     is_spectral: bool = False
+    is_factored: bool = False
 
 
 def _share_of_rows(sizes: Sizes, *arguments: Any, **keywords: Any) -> float:
@@ -136,6 +139,7 @@ MEMBERS: dict[str, Member] = {
     "objective": Oracle(shapes.number, result_times, _VALUE, "value", 1.0, gives="value", own_weight="objective"),
     "cocoercive": Oracle(like_z, result_times, ("cocoercive_evals",), "cocoercive", 0.5),
     "monotone": Oracle(like_z, result_times, ("monotone_evals",), "monotone", 0.5),
+    "smooth_prox": Oracle(like_x, step_times, _PROX, "smooth_prox", is_factored=True),
     "sample_forward": Oracle(like_z, result_times, _OPERATOR, is_sample=True),
     "hessian": Oracle(None, result_times, _HESSIAN, "forward", 1.0, gives="hessian", is_fresh=False),
     # C, and the terms that are not smooth

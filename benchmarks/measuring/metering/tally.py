@@ -82,6 +82,8 @@ class Tally:
         if oracle.is_sample:
             self._prices[name] = 1.0
             return self._counting_samples(name, call)
+        if oracle.is_factored and oracle.vectors:
+            call = self._counting_factorisations(name, call)
         sizes = self._instance.sizes
         key = oracle.own_weight if oracle.own_weight in self._instance.weights else oracle.weight
         price = self._instance.weights.get(key, math.nan if oracle.default is None else oracle.default)
@@ -114,6 +116,25 @@ class Tally:
             if may_pair and arguments and isinstance(arguments[0], np.ndarray):
                 self._pair(oracle, _Call(name, units, arguments[0][: sizes.x].tobytes()))
             return call(*arguments, **keywords)
+
+        return counted
+
+    def _counting_factorisations(self, name: str, call: Callable[..., Any]) -> Callable[..., Any]:
+        """Return `call`, made to pay once for its set-up, and for each step that differs from the last."""
+        pay_setup, pay_step = (
+            self.counting(key, Oracle(counters=(), weight=key, default=0.0), lambda *_: None)
+            for key in (f"{name}_setup", f"{name}_step")
+        )
+        last = None
+
+        def counted(x: Any, step: float) -> Any:
+            nonlocal last
+            if last is None:
+                pay_setup(x, step)
+            if step != last:
+                pay_step(x, step)
+            last = step
+            return call(x, step)
 
         return counted
 

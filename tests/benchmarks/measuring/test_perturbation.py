@@ -34,6 +34,7 @@ def arguments(name, problem):
     special = {
         "resolvent": (z, 0.02),
         "prox": (x, 0.02),
+        "smooth_prox": (x, 0.02),
         "dual_prox": (y, 0.02),
         "dual_prox_rows": (y[rows], rows, 0.02),
         "adjoint": (y,),

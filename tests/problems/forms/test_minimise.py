@@ -97,7 +97,11 @@ def test_a_form_offers_what_its_pieces_allow():
     sampled = known | {"FiniteSum"}
     assert offered(Minimise(Logistic(A, B > 0), L1())) == sampled | fitted | {"Classification"}
     programs = {"Program", "Quadratic", "Polyhedral"}
-    assert offered(Minimise(LeastSquares(A, B), Box(0))) == sampled | programs | {"Cocoercive", "Composite"}
+    assert offered(Minimise(LeastSquares(A, B), Box(0))) == sampled | programs | {
+        "Cocoercive",
+        "Composite",
+        "TwoProximal",
+    }
     assert offered(Minimise(h=L1(1, B), L=A)) == sampled | {"PrimalDual", "Separable"}
     assert offered(Minimise(quartic(), start=start)) == {"Composite"}
     assert offered(Minimise(quartic(), h=L1(), L=A)) == {"PrimalDual"}

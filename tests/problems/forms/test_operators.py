@@ -68,7 +68,8 @@ def test_an_inclusion_offers_what_its_pieces_allow():
     assert offered(MonotoneInclusion(shifted, START, monotone=np.tanh, lipschitz=1)) == KNOWN
     assert offered(MonotoneInclusion(shifted, START, np.tanh, 1)) == KNOWN | {"Cocoercive"}
     assert offered(MonotoneInclusion(shifted, cocoercive=fit, monotone=SKEW)) == KNOWN | {"FiniteSum"}
-    assert offered(MonotoneInclusion(L1(), cocoercive=fit)) == KNOWN | {"FiniteSum", "Cocoercive", "Composite"}
+    lasso = MonotoneInclusion(L1(), cocoercive=fit)
+    assert offered(lasso) == KNOWN | {"FiniteSum", "Cocoercive", "Composite", "TwoProximal"}
     own = {"sample_forward": lambda z, rows: np.tanh(z), "sample_lipschitz": [1, 1]}
     assert offered(MonotoneInclusion(None, START, monotone=np.tanh, **own)) == {"FiniteSum"}
 
