@@ -4,14 +4,14 @@ import math
 
 from problems.declaration import Declaration
 from problems.structures import Composite
-from problems.types import AtLeastOne, Fraction, Positive, Vector
+from problems.types import AtLeastOne, Fraction, NonNegative, Positive, Vector
 from solvers.contract import Iterate, Iterates
 from solvers.parts.line_search import VALUE_ROUNDING, grown, trial_steps
 
 
-def _is_below_model(at_z: float, value: float, slope: Vector, move: Vector, step: float) -> bool:
-    """Test f(z) ≤ f(x) + ⟨∇f(x), z − x⟩ + ‖z − x‖²/(2γ), where `move` is z − x."""
-    return bool(at_z <= value + slope.dot(move) + move.dot(move) / (2 * step) + VALUE_ROUNDING * abs(value))
+def _is_below_model(at_z: float, value: float, slope: Vector, move: Vector, step: float, slack: float = 0.0) -> bool:
+    """Test f(z) ≤ f(x) + ⟨∇f(x), z − x⟩ + ‖z − x‖²/(2γ) + slack, where `move` is z − x."""
+    return bool(at_z <= value + slope.dot(move) + move.dot(move) / (2 * step) + VALUE_ROUNDING * abs(value) + slack)
 
 
 @Declaration("the proximal gradient method", ("beck",), fair_setting="growth: 1.1", fair_if_set=("growth",))
@@ -26,14 +26,17 @@ def proximal_gradient(
         shrink: The factor by which the line search multiplies a rejected step.
         growth: The factor by which the next search starts above the last step.
     """
+    return _descend(problem, initial_step, shrink, growth)
+
+
+def _descend(problem: Composite, first: float, shrink: float, growth: float, slack: float = 0.0) -> Iterates:
     x = problem.start
-    first = initial_step
     value, slope = problem.value_and_gradient(x)
     while True:
         for trials, step in trial_steps(first, shrink):  # noqa: B007
             z = problem.prox(x - step * slope, step)
             at_z = problem.value(z)
-            if _is_below_model(at_z, value, slope, z - x, step):
+            if _is_below_model(at_z, value, slope, z - x, step, slack):
                 break
         x = z
         value = at_z
@@ -98,3 +101,45 @@ def _accelerate(problem: Composite, first: float, shrink: float | None, growth: 
         before, z = z, z_next
         last = step
         first = grown(step, growth) if growth > 1 else step
+
+
+@Declaration("Nesterov's universal gradient method", ("nesterov_universal",))
+def universal_gradient(
+    problem: Composite, accelerated: bool = False, epsilon: NonNegative = 1e-12, initial_step: Positive = 1.0
+) -> Iterates:
+    """Nesterov's universal gradient methods (2015), which need only a Hölder gradient, and none of its constants.
+
+    The plain one is `proximal_gradient` with a slack of ε/2 in its test, and each search starts from twice the last
+    step. The fast one takes a² = γ(A + a) and τ = a/(A + a). Then w = τv + (1 − τ)x and
+    x⁺ = τ·prox_a(v − a∇f(w)) + (1 − τ)x, with a slack of τε/2. Here A = Σa and v = prox_A(x⁰ − Σa∇f(w)).
+
+    Args:
+        problem: The problem to solve.
+        accelerated: Whether to run the fast method.
+        epsilon: The error in the objective that it aims for. It need not get any closer.
+        initial_step: The first trial of the first search.
+    """
+    if accelerated:
+        return _average_gradients(problem, initial_step, epsilon / 2)
+    return _descend(problem, initial_step, 0.5, 2.0, epsilon / 2)
+
+
+def _average_gradients(problem: Composite, first: float, slack: float) -> Iterates:
+    x = v = shifted = problem.start
+    total = 0.0
+    while True:
+        for trials, step in trial_steps(first, 0.5):
+            a = (step + math.sqrt(step**2 + 4 * step * total)) / 2
+            tau = a / (total + a)
+            if trials == 1 or total:  # otherwise w is the start again
+                w = x + tau * (v - x)
+                value, slope = problem.value_and_gradient(w)
+            x_next = x + tau * (problem.prox(v - a * slope, a) - x)
+            if _is_below_model(problem.value(x_next), value, slope, x_next - w, step, tau * slack):
+                break
+        x = x_next
+        yield Iterate(x, None, step, trials)
+        total += a
+        shifted = shifted - a * slope
+        v = problem.prox(shifted, total)
+        first = grown(step, 2.0)

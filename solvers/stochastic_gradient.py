@@ -1,4 +1,4 @@
-"""The stochastic proximal gradient method, and two ways to reduce its variance.
+"""The stochastic proximal gradient method, two ways to reduce its variance, and one with momentum.
 
 Their theory needs each F_i to be 1/L_i-cocoercive, as the gradient of a convex function is. Both ways to reduce the
 variance then converge for γ < 1/(2L_S). At a solution x*, let Δx = F_S x − F_S x*, and let w be the point that is kept.
@@ -6,8 +6,10 @@ A step lowers E‖x − x*‖² by at least (2γ/L_S)·E‖Δx‖², and its noi
 whole run the two means are alike, since w is an earlier x.
 """
 
+import itertools
+import math
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -149,3 +151,55 @@ def saga(
             table[rows[k]] = fresh
         x = problem.resolvent(x - gamma * direction, gamma)
         yield Iterate(x, None, gamma)
+
+
+def _check_katyusha(delta: float, outside_theory: bool, **_: Any) -> None:
+    require(delta <= 1, "delta ≤ 1", outside_theory)
+
+
+@_declared(
+    "Katyusha",
+    ("allen_zhu",),
+    check=_check_katyusha,
+    fair_setting="delta: [2, 4, 8], momentum: [0.3, 0.5], outside_theory: true",
+    fair_if_set=("delta", "momentum"),
+)
+def katyusha(
+    problem: FiniteSum,
+    batch: Count = 10,
+    delta: Positive = 1.0,
+    momentum: Annotated[float, Field(gt=0, le=0.5)] | None = None,
+    outside_theory: bool = False,
+    seed: int = 0,
+) -> Iterates:
+    """Katyusha (Allen-Zhu, 2018), which is SVRG with momentum, in its form that needs no strong convexity.
+
+    x = τ₁z + τ₂w + (1 − τ₁ − τ₂)v; z⁺ = J_α(z − α(F_S x − F_S w + Fw)); v⁺ = x + τ₁(z⁺ − z). Here τ₂ = ½ and
+    α = δ/(3τ₁L_S). After each round of 2N/|S| steps, w becomes the mean of that round's v. In round s, τ₁ = 2/(s + 4).
+
+    Args:
+        problem: The problem to solve.
+        batch: The number of terms in the batch S. They are drawn independently.
+        delta: The δ in the step, where L_S = max L_i/|S| + (1 − 1/|S|)L.
+        momentum: A floor on τ₁. For a μ-strongly convex sum, the paper keeps τ₁ at min{√(2Nμ/(3L_S)), ½}.
+        outside_theory: Whether to run with parameters for which convergence is not proved.
+        seed: The seed of the batches.
+    """
+    gamma = delta / (3 * batch_smoothness(problem, batch))
+    length = math.ceil(2 * problem.samples / batch)
+    drawn = batches(np.random.default_rng(seed), problem.samples, batch)
+    v = z = w = problem.start
+    for s in itertools.count():
+        tau = max(2 / (s + 4), momentum or 0.0)
+        alpha = gamma / tau
+        at_w = problem.forward(w)
+        total = np.zeros(w.size)
+        for rows in itertools.islice(drawn, length):
+            pulled = w / 2 + (0.5 - tau) * v
+            x = tau * z + pulled
+            direction = problem.sample_forward(x, rows) - problem.sample_forward(w, rows) + at_w
+            z = problem.resolvent(z - alpha * direction, alpha)
+            v = tau * z + pulled
+            total += v
+            yield Iterate(v, None, alpha)
+        w = total / length

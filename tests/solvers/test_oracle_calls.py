@@ -35,11 +35,20 @@ PINS = [
     ("extragradient", "qcqp", {}, {"operator": (1, 1), "prox": (1, 1)}),
     ("forward_reflected", "qcqp", {}, {"operator": (0, 1), "prox": (0, 1)}),
     ("anchored_extragradient", "tall", {}, {"operator": (2, 0), "prox": (1, 0)}),
+    ("forward_half_reflected", "tall", {}, {"cocoercive": (1, 0), "monotone": (1, 0), "prox": (1, 0)}),
+    ("forward_half_reflected", "entropy", {}, {"cocoercive": (1, 0), "monotone": (0, 1), "prox": (0, 1)}),
     ("agraal", "qcqp", {}, ONE_STEP),
     ("anderson", "qcqp", {}, TSENG),
     ("forward_backward", "lasso", {}, ONE_STEP),
     ("adapgm", "lasso", {}, ONE_STEP),
     ("adapgm_mm", "lasso", {}, ONE_STEP),
+    ("adprox", "lasso", {}, ONE_STEP),
+    ("adapg", "lasso", {}, ONE_STEP),
+    ("sparsa", "lasso", {}, {"operator": (1, 0), "value": (0, 1), "prox": (0, 1), "other": (0, 1)}),
+    ("universal_gradient", "lasso", {}, {"operator": (1, 0), "value": (0, 1), "prox": (0, 1)}),
+    ("universal_gradient", "lasso", {"accelerated": True}, {"operator": (0, 1), "value": (0, 2), "prox": (1, 1)}),
+    ("ac_fgm", "lasso", {}, {"operator": (1, 0), "value": (1, 0), "prox": (1, 0)}),
+    ("douglas_rachford", "lasso", {}, {"prox": (2, 0)}),
     ("fista", "lasso", {}, ONE_STEP),
     ("proximal_gradient", "lasso", {"growth": 2}, {"operator": (1, 0), "value": (0, 1), "prox": (0, 1)}),
     ("nesterov", "lasso", {}, {"operator": (1, 0), "value": (1, 1), "prox": (0, 1)}),
@@ -85,7 +94,8 @@ def test_an_iteration_makes_the_calls_that_its_source_needs(name, problem, param
 
 
 @pytest.mark.parametrize(
-    ("name", "problem", "parameters"), [("proximal_gradient", "lasso", {"growth": 2}), ("malitsky_pock", "tall", {})]
+    ("name", "problem", "parameters"),
+    [("proximal_gradient", "lasso", {"growth": 2}), ("sparsa", "lasso", {}), ("malitsky_pock", "tall", {})],
 )
 def test_only_the_values_of_rejected_trials_are_paid_for(name, problem, parameters):
     counts = spent(name, problem, **parameters)
@@ -151,8 +161,9 @@ def test_a_solver_that_reads_the_coefficients_evaluates_no_operator(name):
     assert row["operator_evals"] == row["value_evals"] == row["linear_ops"] == 0
 
 
-# The calls for samples and the resolvents in an iteration, at a batch of 4, and whether F is evaluated whole at times.
+# The calls for samples and the resolvents in an iteration, at a batch of 4, and how often F is evaluated in an epoch.
 SAMPLERS = [("sgd", [4], 1, 0), ("svrg", [4, 4], 1, 1), ("saga", [1] * 4, 1, 0), ("vr_extragradient", [4, 4], 2, 1)]
+SAMPLERS += [("katyusha", [4, 4], 1, 0.5)]
 
 
 @pytest.mark.parametrize(("name", "batches", "resolvents", "refreshes"), SAMPLERS)

@@ -272,6 +272,7 @@ def test_the_sweep_and_the_blocks_equal_theorem_5_1_in_matrix_form():
     ("name", "parameters", "condition"),
     [
         ("fbhf", {"step": 1.0}, "χ"),
+        ("forward_half_reflected", {"step": 1.0}, "2/(4L + 1/β)"),
         ("tseng", {"step": 1.0}, "1/L"),
         ("vu_condat", {"primal_step": 1.0, "dual_step": 1.0}, "L_f/2"),
         ("fbhf_primal_dual", {"primal_step": 1.0}, "ρ"),
