@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from benchmarks.analysis.robustness import CONTROL, PERTURBATIONS
-from benchmarks.measuring.checking.milestones import coarser_accuracies
+from benchmarks.measuring.checking.milestones import coarser_rules
 from benchmarks.measuring.outcome import Ending
 from benchmarks.measuring.status import Status
 from benchmarks.study.cell import Cell
@@ -58,9 +58,8 @@ def _with_other_parameters(cell: Cell) -> Iterator[Cell]:
 
 
 def _probes(cell: Cell) -> Iterator[Cell]:
-    accuracy = cell.stop.relative_residual and coarser_accuracies(cell.stop.relative_residual)["medium"]
     solver = replace(cell.solver, label=cell.solver.group, setting=CONTROL)
-    control = replace(cell, solver=solver, stop=replace(cell.stop, relative_residual=accuracy), tuned=0, tuned_by="")
+    control = replace(cell, solver=solver, stop=coarser_rules(cell.stop).get("medium", cell.stop), tuned=0, tuned_by="")
     yield control
     for probe, perturbation in PERTURBATIONS.items():
         settings = replace(cell.settings, perturbation=perturbation)

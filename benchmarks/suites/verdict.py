@@ -88,8 +88,11 @@ def target(runs: SuiteRuns) -> str:
     rules = runs.runs.reindex(columns=tolerance_columns(runs.runs)).drop_duplicates()
     if len(rules) > 1:
         return "their tolerances"
-    is_relative = runs.accuracies and rules.iloc[0].count() == 1
-    return f"{power(runs.accuracies['fine'])} of the start's residual" if is_relative else setting_words(rules.iloc[0])
+    rule = rules.iloc[0].dropna()
+    if not runs.accuracies or not set(rule.index) <= {"stop.relative_residual", "stop.feasibility"}:
+        return setting_words(rule)
+    violation = f" and violations of {power(float(rule['stop.feasibility']))}" if len(rule) > 1 else ""
+    return f"{power(runs.accuracies['fine'])} of the start's residual{violation}"
 
 
 def unsuited_words(one: Scored) -> str:

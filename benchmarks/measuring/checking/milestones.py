@@ -1,6 +1,7 @@
 """The cost of a run to the two coarser accuracies on its way to `relative_residual`."""
 
 import math
+from dataclasses import replace
 
 from benchmarks.measuring.checking.verification import verify
 from benchmarks.measuring.metering.instance import Instance
@@ -16,6 +17,16 @@ def coarser_accuracies(relative_residual: float) -> dict[str, float]:
     return {name: float(f"{relative_residual**share:.12g}") for name, share in _SHARES_OF_DIGITS.items()}
 
 
+def coarser_rules(stop: Stop) -> dict[str, Stop]:
+    """Return the rules that ask for those accuracies, if `stop` has any. Its `feasibility` is loosened in step."""
+    if not (finest := stop.relative_residual):
+        return {}
+    return {
+        name: replace(stop, relative_residual=value, feasibility=stop.feasibility and stop.feasibility / finest * value)
+        for name, value in coarser_accuracies(finest).items()
+    }
+
+
 class Milestones:
     """Notes the first iterate at which a run on `instance` would have ended, had `stop` asked for less.
 
@@ -25,8 +36,8 @@ class Milestones:
 
     def __init__(self, instance: Instance, stop: Stop) -> None:
         self._instance = instance
-        accuracies = coarser_accuracies(stop.relative_residual) if stop.relative_residual else {}
-        self.ahead = {name: Stop(residual=value * instance.start_residual) for name, value in accuracies.items()}
+        asked = Stop(relative_residual=stop.relative_residual, feasibility=stop.feasibility)
+        self.ahead = {name: instance.absolute(rule) for name, rule in coarser_rules(asked).items()}
         self._work: dict[str, float] = {}
         self._seconds: dict[str, float] = {}
 

@@ -38,6 +38,16 @@ def test_a_coarser_cost_is_that_of_a_run_which_ends_there(problem, solver):
     assert [row(1e-6)["work_coarse"], row(1e-6)["work_medium"]] == [row(1e-2)["work"], row(1e-4)["work"]]
 
 
+def test_a_tolerance_on_the_violations_holds_at_the_coarser_accuracies_too():
+    def row(accuracy, **more):
+        return solve(small("linear_inequalities"), "vu_condat", {"relative_residual": accuracy, **more}).row
+
+    fine = row(1e-6, feasibility=1e-8)
+    coarser = [row(1e-2, feasibility=1e-4)["work"], row(1e-4, feasibility=1e-6)["work"]]
+    assert [fine["work_coarse"], fine["work_medium"]] == coarser
+    assert fine["work_coarse"] > row(1e-6)["work_coarse"]
+
+
 def test_an_accuracy_beyond_the_budget_has_no_cost():
     row = solve(distance_from(1.0), halving, {"relative_residual": 1e-6, "max_work": 13}).row
     assert (row["status"], row["work_coarse"]) == ("max_work", 7)
