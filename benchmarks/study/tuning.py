@@ -11,6 +11,7 @@ from benchmarks.study.seeds import read_seeds
 _KEYS = {
     "by": Parameter(Literal["work", "total_work", "time", "iterations", "operator_evals", "linear_ops"]),
     "per": Parameter(Literal["study", "instance"]),
+    "hold_out": Parameter(bool),
 }
 
 
@@ -19,6 +20,7 @@ class Tuning:
     seeds: tuple[int, ...]
     by: str = "work"
     per: str = "study"
+    hold_out: bool = False  # whether the instances that no seed changes stay out of the trials, where others remain
 
 
 class Contest(NamedTuple):
@@ -55,6 +57,14 @@ def contests(cells: list[Cell], tuning: Tuning) -> list[Contest]:
             merged.setdefault((group, instance if tuning.per == "instance" else "", *settings), []).extend(own)
     result = []
     for candidates in merged.values():
-        trials = (replace(cell, seed=seed) for cell in candidates for seed in _seeds(cell, tuning))
+        seeded = [cell for cell in candidates if cell.problem.follows_seed and not cell.skipped]
+        tried = seeded if tuning.hold_out and seeded else candidates
+        trials = (replace(cell, seed=seed) for cell in tried for seed in _seeds(cell, tuning))
         result.append(Contest(candidates, list({cell.run: cell for cell in trials}.values())))
     return result
+
+
+def seen_test_cases(cells: list[Cell], tuning: Tuning | None) -> set[str]:
+    """Return the labels of the instances whose trials are the test cases themselves."""
+    trials = (cell for contest in (contests(cells, tuning) if tuning else ()) for cell in contest.trials)
+    return {cell.problem.label for cell in trials if not cell.problem.follows_seed}

@@ -32,6 +32,7 @@ class SuiteRecord:
             out, and the user's own has run its rivals again.
         timed_rival: The rival in the folder `TIMED_RIVAL`, if one is.
         tuned_per: Whether one setting was chosen for the `study`, or one for each `instance`.
+        seen: The instances on which tuning saw the test case itself, since no seed changes them.
     """
 
     config: str = ""
@@ -40,6 +41,7 @@ class SuiteRecord:
     changed: list[str] = field(default_factory=list)
     timed_rival: str = ""
     tuned_per: str = "instance"
+    seen: list[str] = field(default_factory=list)
 
 
 @dataclass

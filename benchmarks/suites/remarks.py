@@ -90,7 +90,7 @@ def _tuning(scored: Sequence[Scored]) -> Iterator[str]:
     own = [f"{labels} had {count}" for count, labels in counts.items()]
     yield f"{', '.join(own)}, and the rivals up to {most}. The best was chosen for {scope}."
     instances = runs.drop_duplicates("instance")
-    if fixed := int(instances["seeded"].eq(False).sum()):
+    if fixed := int(instances["instance"].isin([label for one in suites for label in one.record.seen]).sum()):
         yield SAW_TESTS(which="these problems" if fixed == len(instances) else f"{fixed} of the problems")
     for label in (label for label in solvers if settings[label] > 1):
         defaults = pd.concat([one.defaults[one.defaults["label"] == label] for one in suites])

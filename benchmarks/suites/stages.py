@@ -10,6 +10,7 @@ from benchmarks.results.folder import Folder
 from benchmarks.running.grid import Execution, Finished, run_studies, run_study
 from benchmarks.study.cell import Cell
 from benchmarks.study.config import Study
+from benchmarks.study.tuning import seen_test_cases
 from benchmarks.suites import baselines, probes
 from benchmarks.suites.catalogue import no_fit, samples
 from benchmarks.suites.commands import repeating_command
@@ -123,7 +124,8 @@ def run_suite(
     chosen = list(dict.fromkeys(cell.solver.group for cell in plan.rivals.cells)) if plan.is_field_narrowed else []
     per = plan.study.tuning.per if plan.study.tuning else "study"
     config = "" if suite.is_bundled else suite.reference
-    comparison.suites[suite.key] = SuiteRecord(config, plan.only, chosen, changed, timed, per)
+    seen = seen_test_cases([*plan.study.cells, *plan.rivals.cells], plan.study.tuning)
+    comparison.suites[suite.key] = SuiteRecord(config, plan.only, chosen, changed, timed, per, sorted(seen))
     return tuned
 
 

@@ -49,6 +49,7 @@ def tuning_table(data: Results) -> Iterator[Table]:
         "then the least cost, and else the closest to the tolerance. Where the cost that was asked for is unknown, "
         "time takes its place. tuning/runs.csv has every trial."
     ]
-    notes += TUNING_SAW_TESTS.naming(runs["instance"][(runs["tuned"] > 0) & ~runs["seeded"].eq(True)])
+    is_seen = (runs["tuned"] > 0) & ~runs["seeded"].eq(True) & runs["instance"].isin(trials["instance"])
+    notes += TUNING_SAW_TESTS.naming(runs["instance"][is_seen])
     header = ["Solver", "Instances", "Settings", "Winner", "Trials finished", "At the edge of its grid", "Chosen by"]
     yield Table("tuning", "Tuning", header, rows, notes, len(header))

@@ -53,6 +53,24 @@ def test_per_instance_and_on_instances_without_a_seed(run):
     assert "Tuning saw the test cases" in Path("out/tables/tuning.md").read_text()
 
 
+@pytest.mark.usefixtures("without_figures")
+@pytest.mark.parametrize(("first", "tried"), [("lasso", "random"), ("matrix_game", "real")])
+def test_real_data_are_held_out_of_the_trials_unless_nothing_else_fits(run, first, tried):
+    study = {
+        "problems": [
+            {"name": first, "m": 8, "n": 5, "label": "random"},
+            {"name": "elastic_net", "data": "diabetes_scale", "label": "real"},
+        ],
+        "solvers": [{"name": "forward_backward", "delta": [0.1, 1]}],
+        "tune": {"seeds": 7, "hold_out": True},
+        "stop": {"residual": 1e-4},
+    }
+    runs = run(study, with_report=True).query("status == 'converged'")
+    assert set(splitbench.load_runs("out/tuning").query("status == 'converged'")["instance"]) == {tried}
+    assert set(runs["setting"]) == {"delta=1"} and "real" in set(runs["instance"])
+    assert ("saw the test cases" in Path("out/tables/tuning.md").read_text()) == (tried == "real")
+
+
 def test_tuning_on_a_test_seed_is_refused():
     with pytest.raises(InputError, match="100 is a test seed too"):
         splitbench.cells(STUDY, seeds="0-100")
