@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -135,6 +135,14 @@ def _store(suite: Suite) -> Folder:
     return Folder(suite.baselines, "copy the suite's config to another folder")
 
 
+def _with_kept(folder: Folder, store: Folder, kept: Iterable[str]) -> pd.DataFrame:
+    """Return the runs of the `folder`, after those of the rivals that are `kept` from the `store`."""
+    if not (rivals := list(kept)):
+        return load_runs(folder)
+    earlier = load_runs(store)
+    return pd.concat([earlier[earlier["group"].isin(rivals)], load_runs(folder)], ignore_index=True)
+
+
 def _build(suite: Suite, study: Study, built: Instances, kept: Mapping[str, str], execution: Execution) -> None:
     """Tune and run the rivals of the `study`, and store their counts with those of the rivals that are `kept`.
 
@@ -150,14 +158,15 @@ def _build(suite: Suite, study: Study, built: Instances, kept: Mapping[str, str]
             firsts = {cell.problem.label for cell in probes.first_of_each_family(tuned)}
             probed = probes.probe_study(study, [cell for cell in tuned if cell.problem.label in firsts])
             run_study(probed, folder / probes.FOLDER, execution)
-            files[f"{probes.FOLDER}/{RUNS}.gz"] = _packed_runs(load_runs(folder / probes.FOLDER))
-        runs, traces = load_runs(folder), load_traces(folder)
+            files[f"{probes.FOLDER}/{RUNS}.gz"] = _packed_runs(
+                _with_kept(folder / probes.FOLDER, store / probes.FOLDER, kept)
+            )
+        runs, traces = _with_kept(folder, store, kept), load_traces(folder)
         to_retry = set(runs["label"][runs["status"].isin(RETRIED)])
         hashes = {rival: known for rival, known in _hashes(study).items() if rival not in to_retry} | dict(kept)
         if kept:
-            earlier = load_runs(store)
-            runs = pd.concat([earlier[earlier["label"].isin(list(kept))], runs], ignore_index=True)
-            traces = pd.concat([load_traces(store), traces], ignore_index=True)
+            earlier = load_traces(store)
+            traces = pd.concat([earlier[~earlier["run"].isin(traces["run"])], traces], ignore_index=True)
         environment = folder.read_json(ENVIRONMENT)
         files[ENVIRONMENT] = json_text(
             {key: environment.get(key) for key in ("format", "cpu", "python", "packages", "blas")}
@@ -170,10 +179,15 @@ def _build(suite: Suite, study: Study, built: Instances, kept: Mapping[str, str]
     (store.path / ".lock").unlink(missing_ok=True)  # this folder is shared and committed
 
 
-def rebuild(suite: Suite, rivals: Study, execution: Execution) -> None:
-    """Make all the baselines of a bundled suite again. Its users never do, so a test sees that they stay true."""
+def rebuild(suite: Suite, rivals: Study, execution: Execution, only: Collection[str] = ()) -> None:
+    """Make the baselines of a bundled suite again, or `only` those of some rivals.
+
+    Its users never do, so a test sees that they stay true.
+    """
     study = baseline_study(rivals)
-    _build(suite, study, built_instances(study.cells, execution), {}, execution)
+    kept = {rival: known for rival, known in _hashes(study).items() if only and rival not in only}
+    if cells := [cell for cell in study.cells if cell.solver.group not in kept]:
+        _build(suite, replace(study, cells=cells), built_instances(study.cells, execution), kept, execution)
 
 
 def update(suite: Suite, rivals: Study, built: Instances, changed: list[str], execution: Execution) -> None:
