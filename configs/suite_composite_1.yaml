@@ -34,6 +34,12 @@ problems:
 solvers:
   - adapgm
   - adapgm_mm
+  - adprox
+  - {name: adapg, q: [1.2, 1.5, 1.75, 2, 2.5]}
+  - {name: sparsa, memory: [1, 5, 10, 20, 50]}
+  - {name: universal_gradient, accelerated: [false, true], epsilon: [0, 1e-12]}
+  - {name: ac_fgm, alpha: [0, 0.1, 0.5]}
+  - {name: douglas_rachford, delta: [3, 10, 30, 100, 300], relaxation: [1, 1.6]}
   - {name: forward_backward, delta: [1, 1.9]}
   - {name: proximal_gradient, growth: [1, 1.1, 1.5, 2]}
   - {name: nesterov, growth: [1, 1.1, 1.5, 2]}
@@ -43,13 +49,14 @@ solvers:
   - coordinate_descent
   - {name: afbf, alpha: [0.7, 0.99]}
   - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
-  - anchored_extragradient
+  - {name: forward_half_reflected, theta: [null, 0.1, 0.5, 0.9]}
+  - {name: anchored_extragradient, restart: true}
   - {name: tseng, theta: [0.5, 0.7, 0.995], growth: 1.1}
   - {name: thong_vuong, theta: [0.5, 0.7, 0.995], growth: 1.1, shrink: 0.5}
   - {name: extragradient, theta: [0.5, 0.7, 0.9]}
   - {name: forward_reflected, theta: [0.5, 0.7, 0.9]}
   - {name: agraal, phi: [1.2, 1.5, 1.6]}
-  - {name: anderson, depth: [5, 20]}
+  - {name: anderson, depth: [5, 20, 50, 100, 200]}
   - auto
   # These libraries have no count of work, so they run only under --time.
   - liblinear

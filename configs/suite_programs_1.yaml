@@ -47,16 +47,17 @@ solvers:
   - {name: fbhf_blocks, t: *grid}
   - fbhf_incremental
   - restarted_pdhg
-  - {name: anderson_pd3o, depth: [5, 20]}
+  - {name: anderson_pd3o, depth: [5, 20, 50, 100]}
   - {name: afbf, alpha: [0.7, 0.99]}
   - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
-  - anchored_extragradient
+  - {name: forward_half_reflected, theta: [null, 0.1, 0.5, 0.9]}
+  - {name: anchored_extragradient, restart: true}
   - {name: tseng, theta: [0.5, 0.7, 0.995], growth: 1.1}
   - {name: thong_vuong, theta: [0.5, 0.7, 0.995], growth: 1.1, shrink: 0.5}
   - {name: extragradient, theta: [0.5, 0.7, 0.9]}
   - {name: forward_reflected, theta: [0.5, 0.7, 0.9]}
   - {name: agraal, phi: [1.2, 1.5, 1.6]}
-  - {name: anderson, depth: [5, 20]}
+  - {name: anderson, depth: [5, 20, 50, 100, 200]}
   - auto
   # These libraries have no count of work, so they run only under --time.
   - {name: clarabel, accuracy: 1e-3, tries: 2}
