@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from benchmarks import CONFIGS
@@ -16,7 +17,7 @@ from problems.errors import InputError
 from problems.structures import FiniteSum, members_of
 
 INSTANCES = "instances.json"
-FITTING_SHARE = 2 / 3  # of a suite's instances, which must offer a solver's structure
+FITTING_SHARE = 2 / 3  # of a suite's families, which must offer a solver's structure
 SAMPLING_BUDGET = 200  # a larger one takes too long for a solver that makes thousands of steps in each epoch
 
 
@@ -129,12 +130,20 @@ def no_fit(structure: type, instances: Iterable[KnownInstance], where: str) -> I
     )
 
 
+def _share(instances: Mapping[str, KnownInstance], structure: type) -> float:
+    """Return the share of the `instances` that offer the `structure`, where each family has the same weight."""
+    families: dict[str, list[bool]] = {}
+    for known in instances.values():
+        families.setdefault(known.family, []).append(not known.lacks(structure))
+    return fmean(map(fmean, families.values()))
+
+
 def _fitting(structure: type) -> list[Suite]:
-    """Return the suites that a solver fits, or else the one in which it can run most instances."""
+    """Return the suites that a solver fits, or else the one that it comes closest to fitting."""
     instances = {suite: suite.instances for suite in latest_suites().values()}
     if samples(structure):
         instances = {suite: own for suite, own in instances.items() if suits_sampling(i.budget for i in own.values())}
-    shares = {suite: len(offering(own, structure)) / len(own) for suite, own in instances.items()}
+    shares = {suite: _share(own, structure) for suite, own in instances.items()}
     if not any(shares.values()):
         raise no_fit(structure, (known for own in instances.values() for known in own.values()), "any suite")
     return [suite for suite in shares if shares[suite] >= FITTING_SHARE] or [max(shares, key=shares.__getitem__)]

@@ -61,7 +61,8 @@ def standing_words(rows: pd.DataFrame) -> str:
 
 
 def _verdict(one: Scored, is_alone: bool) -> str:
-    suite = f"the suite {one.runs.suite}" if is_alone else one.runs.suite
+    has_room = is_alone and one.field["standing"].nunique() < len(WORDS)  # or else it would not fit a line
+    suite = f"the suite {one.runs.suite}" if has_room else one.runs.suite
     by = ", by time" if one.by == "time" else ""
     declined = f", but it declined {len(one.declined)} of the {one.runs.tasks} problems" if len(one.declined) else ""
     return f"{one.label} is {standing_words(one.field)} on {suite}{by}{declined}."

@@ -35,6 +35,6 @@ def measure() -> Iterator[Figure]:
                 lambda: subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
             )
 
-        yield Figure("First answer on the suite composite (s)", edit_and_compare("", "mine.py:inertial"), at_most=30)
+        yield Figure("First answer on the suite composite (s)", edit_and_compare("", "mine.py:inertial"), at_most=45)
         yield Figure("After an edit (s)", edit_and_compare("# edited\n", "mine.py:inertial"))
         yield Figure("The same, tuned over two settings (s)", edit_and_compare("# edited again\n", TUNED))

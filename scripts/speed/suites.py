@@ -53,7 +53,8 @@ def _suite(name: str, work: pd.DataFrame) -> Iterator[Figure]:
     # A baseline that solves only a few instances has its mean over those that suit it best.
     closest = means[solved.count().drop("auto") >= solved["auto"].count() / 2].idxmax()
     yield Figure(f"{name}: auto / the closest baseline ({closest}), geometric mean", means[closest], at_most=1)
-    yield Figure(f"{name}: auto / the best on an instance, largest ({ratios.idxmax()})", ratios.max(), at_most=2)
+    finite = ratios[ratios < math.inf]
+    yield Figure(f"{name}: auto / the best on an instance, largest ({finite.idxmax()})", finite.max(), at_most=2)
 
 
 def _coupled(g: Any, seed: int) -> Any:

@@ -218,7 +218,7 @@ def test_a_comparison_is_set_beside_the_last(watched, write):
             yield problem.start
         """,
     )
-    command = watched("compare", "short.py:short", "--suite", "composite")
+    command = watched("compare", "short.py:short", "--suite", "composite_1")
     assert "solved 0 of 24" in command.answer()
     save("short.py", "yield problem.start", "return panoc(problem)")
     now, last = (line for line in command.answer().partition("Strongest rival")[2].splitlines() if " of 24" in line)

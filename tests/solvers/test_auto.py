@@ -1,13 +1,14 @@
 """`auto` is not the slow choice: its work against that of the method which suits each problem."""
 
 import itertools
-import math
 
 import numpy as np
 import pytest
-from support import drive
+from support import ROOT, drive
 
+from benchmarks.analysis.scores import against_rivals, with_setup_work
 from benchmarks.measuring.status import is_solved
+from benchmarks.results.loading import for_reports
 from benchmarks.results.tables import load_runs
 from benchmarks.suites.catalogue import latest_suites
 from solvers.contract import Iterate
@@ -98,11 +99,15 @@ def test_a_method_is_kept_while_it_gains_six_digits_in_each_budget(rate, expecte
 
 
 @pytest.mark.parametrize("suite", latest_suites().values(), ids=str)
-def test_on_a_suite_it_solves_what_any_baseline_does_with_at_most_twice_the_work(suite):
-    """The one exception is named in docs/speed.md."""
-    runs = load_runs(suite.baselines)
-    spent = runs.assign(work=runs["work"].where(is_solved(runs), math.inf)).groupby(["label", "instance"])["work"].min()
-    best = spent.drop("auto").groupby("instance").min()
-    ratios = (spent["auto"] / best)[best < math.inf]
-    assert ratios.max() < math.inf
-    assert set(ratios.index[ratios > 2]) == ({"lp-degenerate"} if suite.name == "programs" else set())
+def test_the_manual_names_each_rival_that_beats_it_on_a_suite_and_each_instance_that_it_misses(suite):
+    runs = with_setup_work(for_reports(load_runs(suite.baselines)))
+    families = {label: known.family for label, known in suite.instances.items()}
+    rivals = against_rivals(runs.assign(task=runs["instance"], family=runs["instance"].map(families)), "auto", "work")
+    solved = runs[is_solved(runs)]
+    missed = set(solved["instance"]) - set(solved["instance"][solved["label"] == "auto"])
+    section = (
+        (ROOT / "docs/auto.md").read_text().partition("## Where another solver is better")[2].partition("\n## ")[0]
+    )
+    (told,) = [line for line in section.splitlines() if line.startswith(f"| `{suite.name}` |")] or [""]
+    assert "behind" not in set(rivals["standing"])
+    assert all(name in told for name in [*rivals["rival"][rivals["ratio"] > 1], *missed])

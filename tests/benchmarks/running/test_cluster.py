@@ -118,7 +118,7 @@ def test_one_job_two_jobs_and_dask_agree_and_survive_faults(cluster, write, run,
 @pytest.mark.slow
 def test_a_comparison_on_dask_ties_with_the_stored_counts(cluster, without_figures):
     address, _ = cluster
-    frame = splitbench.compare("fista", "composite", "out", scheduler=address, growth=[None, 1.1, 1.5, 2], quiet=True)
+    frame = splitbench.compare("fista", "composite_1", "out", scheduler=address, growth=[None, 1.1, 1.5, 2], quiet=True)
     assert frame.set_index("rival").loc["fista", "ties"] == 24
     assert set(splitbench.load_runs("out/composite_1")["jobs"]) == {2}
 

@@ -67,14 +67,23 @@ def test_a_copy_of_a_bundled_method_ties_with_it_on_every_instance(write, withou
     frame = splitbench.compare("mine.py:copy", quiet=True)
     assert set(frame["suite"]) == {"composite"}
     row = frame.set_index("rival").loc["adapgm"]
-    assert (row["instances"], row["ties"], row["ratio"]) == (24, 24, pytest.approx(1, rel=0.02))
+    assert (row["instances"], row["ties"], row["ratio"]) == (36, 36, pytest.approx(1, rel=0.02))
 
 
 def test_a_method_that_wastes_every_second_evaluation_gets_a_ratio_near_2(write, without_figures):
     write("mine.py", ADAPGM)
     row = splitbench.compare("mine.py:wasteful", "composite", quiet=True).set_index("rival").loc["adapgm"]
     assert (row["standing"], row["wins"]) == ("behind", 0)
-    assert 1.6 < row["ratio_low"] < row["ratio"] < 2  # both pay once for L, and they fail on one instance
+    assert 1.6 < row["ratio_low"] < row["ratio"] < 2  # both pay once for L, and they fail on some instances
+
+
+@pytest.mark.parametrize(
+    ("name", "ratios"),
+    [("sparsa", {"adapgm": 0.48, "fista": 0.75}), ("adprox", {"adapgm_mm": 0.76}), ("adapg", {"adapgm": 0.88})],
+)
+def test_a_rival_needs_the_work_of_an_independent_prototype(name, ratios, without_figures):
+    frame = splitbench.compare(name, "composite_1", rivals=list(ratios), quiet=True)
+    assert frame.set_index("rival")["ratio"].to_dict() == pytest.approx(ratios, rel=0.15)
 
 
 def test_a_dense_quasi_newton_method_gets_a_verdict_that_names_its_time(write, without_figures):
@@ -124,7 +133,7 @@ def test_the_readmes_comparison_prints_what_it_shows_and_its_files_serve_a_paper
     for word in ("squares-ill", "doubled"):
         page.locator("#failures input").fill(word)
         repeated.append(shlex.split(page.locator("#failures tbody tr:visible td").nth(5).inner_text()))
-    stored = pd.concat([splitbench.load_runs(folder / "composite_1" / part) for part in ("", "probes")]).set_index(
+    stored = pd.concat([splitbench.load_runs(folder / "composite_2" / part) for part in ("", "probes")]).set_index(
         "run"
     )
     for words in repeated:
@@ -135,13 +144,13 @@ def test_the_readmes_comparison_prints_what_it_shows_and_its_files_serve_a_paper
     if shutil.which("pdflatex"):
         inputs = "".join(rf"\input{{tables/{path.stem}}}" for path in folder.glob("tables/*.tex"))
         (folder / "paper.tex").write_text(
-            r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}\cite{splitbench_composite_1,adaptive}"
-            rf"{inputs}\includegraphics[width=\linewidth]{{figures/composite_1_profiles_work}}"
+            r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}\cite{splitbench_composite_2,adaptive}"
+            rf"{inputs}\includegraphics[width=\linewidth]{{figures/composite_2_profiles_work}}"
             r"\bibliographystyle{plain}\bibliography{references}\end{document}"
         )
         for step in ("pdflatex -halt-on-error paper", "bibtex paper"):
             assert subprocess.run(step.split(), cwd=folder, capture_output=True).returncode == 0, step
-        assert "version 1" in (folder / "paper.bbl").read_text()
+        assert "version 2" in (folder / "paper.bbl").read_text()
 
 
 def test_a_solver_that_raises_gets_its_line_a_command_and_the_status_1(write, command):

@@ -18,6 +18,7 @@ from benchmarks.measuring.signature import answers
 from benchmarks.results.folder import Folder
 from benchmarks.running.grid import Execution, run_study
 from benchmarks.study.config import read_study
+from benchmarks.study.tuning import contests
 from benchmarks.suites import probes
 from benchmarks.suites.baselines import baseline_study, built_instances, changed_instances, tuned_rivals
 from benchmarks.suites.catalogue import bundled_suites, find_suite, fitting_suites, latest_suites
@@ -68,9 +69,26 @@ def test_the_instances_are_the_stored_ones_and_tuning_sees_others(suite):
     assert [(label, *known._replace(signature="")) for label, known in built.items()] == [
         (label, *known._replace(signature="")) for label, known in suite.instances.items()
     ]
-    (seed,) = study_of(suite).tuning.seeds
-    for label, cell in instances(suite).items():
-        assert signature(replace(cell, seed=seed)) != pytest.approx(signature(cell), rel=1e-6), label
+    study = study_of(suite)
+    tried = {cell.problem.label: cell for contest in contests(study.cells, study.tuning) for cell in contest.trials}
+    assert len(tried) >= 24
+    for label, cell in tried.items():
+        assert signature(cell) != pytest.approx(signature(instances(suite)[label]), rel=1e-6), label
+
+
+@pytest.mark.parametrize("suite", latest_suites().values(), ids=str)
+def test_the_default_suites_have_real_data_and_one_setting_of_at_most_ten(suite):
+    runs = stored_runs(suite).query("status != 'unsupported'")
+    assert runs["instance"][runs["data_origin"] == "scikit-learn"].nunique() >= 6
+    assert runs.groupby("label")["setting"].nunique().max() == 1
+    assert runs["tuned"].max() <= 10
+
+
+@pytest.mark.parametrize("name", ["primal_dual", "programs"])
+def test_a_solved_problem_with_constraints_is_feasible(name):
+    solved = stored_runs(find_suite(name)).query("status == 'converged'")
+    assert solved["feasibility"].max() <= 1e-6
+    assert solved["feasibility"].gt(0).any()
 
 
 @pytest.mark.parametrize("record", sorted(path.name for path in (ROOT / "tests/released").glob("suites*.yaml")))
@@ -88,7 +106,7 @@ def test_a_released_suite_is_as_it_was(record):
 @every_suite
 def test_every_bundled_solver_that_fits_is_a_rival(suite):
     fitting = {name for name in solvers.MODULES if name != "fbhf_distributed"}
-    fitting = {name for name in fitting if suite in fitting_suites([wanted_structure(solver(name))])}
+    fitting = {name for name in fitting if find_suite(suite.name) in fitting_suites([wanted_structure(solver(name))])}
     assert fitting <= {cell.solver.group for cell in study_of(suite).cells}
 
 
@@ -155,6 +173,7 @@ class Dear(Composite, Protocol):
         (splitbench.Split, LATEST),
         (splitbench.Composite, ["composite"]),
         (splitbench.Cocoercive, ["composite"]),
+        (splitbench.TwoProximal, ["composite"]),
         (splitbench.Regression, ["composite"]),
         (splitbench.PrimalDual, ["primal_dual", "programs"]),
         (splitbench.Polyhedral, ["programs"]),
