@@ -9,6 +9,12 @@ problems:
 solvers:
   - adapgm
   - adapgm_mm
+  - adprox
+  - adapg
+  - sparsa
+  - {name: universal_gradient, accelerated: [false, true]}
+  - ac_fgm
+  - {name: douglas_rachford, delta: [3, 10, 30, 100], relaxation: 1.6}
   - {name: forward_backward, delta: [1, 1.9]}
   - {name: proximal_gradient, growth: [1, 1.1, 1.5, 2]}
   - {name: nesterov, growth: [1, 1.1, 1.5, 2]}
@@ -16,7 +22,8 @@ solvers:
   - {name: panoc, adaptive: [false, true]}
   - afbf
   - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
-  - anchored_extragradient
+  - {name: forward_half_reflected, theta: [null, 0.1, 0.5, 0.9]}
+  - {name: anchored_extragradient, restart: true}
   - {name: tseng, growth: 1.1}
   - {name: thong_vuong, growth: 1.1, shrink: 0.5}
   - extragradient

@@ -19,6 +19,7 @@ solvers:
   - {name: sgd, delta: [0.25, 1, 4, 16], outside_theory: true}
   - {name: svrg, delta: [1, 2, 4, 8, 16, 32], outside_theory: true}
   - {name: saga, delta: [0.5, 1, 2, 4, 8], outside_theory: true}
+  - {name: katyusha, delta: [2, 4, 8], momentum: [0.3, 0.5], outside_theory: true}
   - {name: vr_extragradient, batch: 10, delta: [0.99, 3, 9, 27, 81], outside_theory: true}
   - {name: fista, growth: [null, 1.1, 1.5, 2]}
   - adapgm

@@ -22,7 +22,8 @@ solvers:
   - anderson_pd3o
   - afbf
   - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
-  - anchored_extragradient
+  - {name: forward_half_reflected, theta: [null, 0.1, 0.5, 0.9]}
+  - {name: anchored_extragradient, restart: true}
   - {name: tseng, growth: 1.1}
   - {name: thong_vuong, growth: 1.1, shrink: 0.5}
   - extragradient

@@ -7,6 +7,7 @@ problems:
 solvers:
   - afbf
   - {name: fbhf, theta: [0.316, 0.6, 0.9], epsilon: null, growth: 1.1, shrink: 0.5, shrink_first: false}
+  - {name: forward_half_reflected, theta: [0.5, 0.9]}
   - {name: apdb, t: [0.3, 1, 3, 10], max_step: 1e6, keep_step: true}
   - augmented_lagrangian
   - interior_point_qcqp
