@@ -1,5 +1,6 @@
 """The solvers. Each bundled solver is the function of that name in the module listed here."""
 
+# A solver's place here sets its look in figures, so a new one goes last.
 MODULES = {
     "afbf": "solvers.afbf",
     "tseng": "solvers.tseng",
@@ -14,14 +15,8 @@ MODULES = {
     "fbhf_distributed": "solvers.fbhf_distributed",
     "adapgm": "solvers.adapgm",
     "adapgm_mm": "solvers.adapgm",
-    "adprox": "solvers.adapgm",
-    "adapg": "solvers.adapgm",
     "proximal_gradient": "solvers.proximal_gradient",
     "nesterov": "solvers.proximal_gradient",
-    "universal_gradient": "solvers.proximal_gradient",
-    "sparsa": "solvers.sparsa",
-    "ac_fgm": "solvers.ac_fgm",
-    "douglas_rachford": "solvers.douglas_rachford",
     "coordinate_descent": "solvers.coordinate_descent",
     "adapdm": "solvers.adapdm",
     "adapdm_plus": "solvers.adapdm",
@@ -30,7 +25,6 @@ MODULES = {
     "agraal": "solvers.agraal",
     "extragradient": "solvers.extragradient",
     "forward_reflected": "solvers.forward_reflected",
-    "forward_half_reflected": "solvers.forward_reflected",
     "anchored_extragradient": "solvers.anchored_extragradient",
     "fista": "solvers.proximal_gradient",
     "panoc": "solvers.panoc",
@@ -39,7 +33,6 @@ MODULES = {
     "sgd": "solvers.stochastic_gradient",
     "svrg": "solvers.stochastic_gradient",
     "saga": "solvers.stochastic_gradient",
-    "katyusha": "solvers.stochastic_gradient",
     "vr_extragradient": "solvers.vr_extragradient",
     "apdb": "solvers.apdb",
     "augmented_lagrangian": "solvers.augmented_lagrangian",
@@ -60,4 +53,12 @@ MODULES = {
     "skglm": "solvers.external.linear_models",
     "slsqp": "solvers.external.scipy_programs",
     "trust_constr": "solvers.external.scipy_programs",
+    "adprox": "solvers.adapgm",
+    "adapg": "solvers.adapgm",
+    "universal_gradient": "solvers.proximal_gradient",
+    "sparsa": "solvers.sparsa",
+    "ac_fgm": "solvers.ac_fgm",
+    "douglas_rachford": "solvers.douglas_rachford",
+    "forward_half_reflected": "solvers.forward_reflected",
+    "katyusha": "solvers.stochastic_gradient",
 }
