@@ -98,8 +98,15 @@ def history(name, first, **parameters):
 
 @pytest.mark.parametrize("first", [1e-5, 1e-2])
 @pytest.mark.parametrize(("q", "r"), [(1.5, 0.75), (2.5, 1), (1.2, 0.6)])
-def test_adapg_lowers_the_energy_of_its_proof(q, r, first):
+def test_adapg_takes_the_longest_step_that_lowers_the_energy_of_its_proof(q, r, first):
     x, gamma = history("adapg", first, q=q, r=r)
+    for k in range(1, 20):
+        s = x[k] - x[k - 1]
+        forward = s - gamma[k] * A.T @ A @ s
+        bracket = (forward @ forward - 2 * r * forward @ s) / (s @ s)  # the rule's, as a square is completed
+        following = (gamma[k + 1] / gamma[k]) ** 2
+        shares = following / (1 / q + gamma[k] / gamma[k - 1]), following * bracket / (1 - r / q)
+        assert max(shares) == pytest.approx(1)
     energy = [
         norm(x[k] - SOLUTION) ** 2 / 2
         + gamma[k] * (1 + q * gamma[k] / gamma[k - 1]) * excess(x[k - 1])
@@ -219,8 +226,13 @@ def test_the_half_reflected_method_lowers_the_energy_of_its_proof(parameters):
         move, error = one.point - before.point, one.point - solution
         energy.append(error @ error - 2 * one.step * (skew @ move) @ error + share / 2 * move @ move)
     assert (np.diff(energy) < 0).all()
+    longest = max(one.step for one in iterates)
+    assert longest < 2 * (1 - share) / L
     if not parameters:
-        assert iterates[0].step == pytest.approx(0.99 * 2 / (4 * norm(skew, 2) + L), rel=1e-2)
+        assert longest == pytest.approx(0.99 * 2 / (4 * norm(skew, 2) + L), rel=1e-2)
+    for a, b, c in zip(iterates, iterates[1:], iterates[2:], strict=False):
+        reflection = b.step * skew @ (b.point - a.point)
+        assert_allclose(c.point, b.point - c.step * (slope(b.point) + skew @ b.point) - reflection, atol=1e-12)
 
 
 def test_katyusha_with_one_term_follows_its_recursion():

@@ -93,6 +93,7 @@ def use(view, name, sizes):
     by_name = {
         "resolvent": [z, 0.5],
         "prox": [x, 0.5],
+        "smooth_prox": [x, 0.5],
         "dual_prox": [y, 0.5],
         "dual_prox_rows": [y, rows, 0.5],
         "linear_rows": [x, rows],
