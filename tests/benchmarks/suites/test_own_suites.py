@@ -4,6 +4,7 @@ import gzip
 import re
 import shlex
 import shutil
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ import pytest
 import splitbench
 from benchmarks.running import grid
 from benchmarks.study import cell
+from benchmarks.suites import baselines
+from benchmarks.suites.studies import rivals_study
 from splitbench import InputError
 
 pytestmark = pytest.mark.usefixtures("without_figures", "tiny", "lab")  # the bundled rivals are those of `tiny`
@@ -160,13 +163,34 @@ def test_an_interrupted_build_resumes_under_any_command(ran, interrupted):
 
 def test_an_absolute_path_is_neither_stored_nor_an_obstacle(ran, tmp_path):
     edit("lab/lab.yaml", "rows.csv", str(tmp_path / "lab/rows.csv"))
-    assert list(compare(rivals="adapgm")["instances"]) == [3]
+    frame = compare(rivals="adapgm", share=[0.5, 1])
+    assert list(frame["instances"]) == [3] and "no second seed of 1 of the problems" in words(frame)
     ran.clear()
     frame = compare(rivals="adapgm", only="elastic_net")
     assert list(frame["instances"]) == [1] and "CPU time" in words(frame) and not ran
     for path in [*Path("out").rglob("*.*"), *Path("lab/lab.baselines").iterdir()]:
         content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
         assert str(tmp_path).encode() not in content, path
+
+
+def test_real_data_that_are_held_out_draw_no_warning():
+    edit("lab/lab.yaml", "stop:", "tune: {seeds: 100, hold_out: true}\nstop:")
+    frame = compare(share=[0.5, 1])
+    assert set(frame["instances"]) == {3} and "second seed" not in words(frame)
+    assert splitbench.load_runs("out/suite_lab/tuning")["instance"].nunique() == 2
+
+
+def test_rebuilding_one_rival_keeps_the_others(tiny, ran):
+    def stored():
+        tables = [splitbench.load_runs(tiny.baselines / part) for part in ("", "probes")]
+        tables = [*(one[["run", "label", "work"]] for one in tables), splitbench.load_traces(tiny.baselines)]
+        return [one.sort_values(list(one)).to_numpy().astype(str).tolist() for one in tables]
+
+    before = stored()
+    with closing(grid.Execution(force=True, quiet=True)) as execution:
+        baselines.rebuild(tiny, rivals_study(tiny, {}), execution, ["fista"])
+    assert {one.solver.group for one in ran} == {"fista"}
+    assert stored() == before
 
 
 def test_a_library_may_be_the_only_rival_that_is_timed():

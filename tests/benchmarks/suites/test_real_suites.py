@@ -72,9 +72,9 @@ def test_a_copy_of_a_bundled_method_ties_with_it_on_every_instance(write, withou
 
 def test_a_method_that_wastes_every_second_evaluation_gets_a_ratio_near_2(write, without_figures):
     write("mine.py", ADAPGM)
-    row = splitbench.compare("mine.py:wasteful", "composite", quiet=True).set_index("rival").loc["adapgm"]
+    row = splitbench.compare("mine.py:wasteful", "composite_1", quiet=True).set_index("rival").loc["adapgm"]
     assert (row["standing"], row["wins"]) == ("behind", 0)
-    assert 1.6 < row["ratio_low"] < row["ratio"] < 2  # both pay once for L, and they fail on some instances
+    assert 1.6 < row["ratio_low"] < row["ratio"] < 2  # both pay once for L, and they fail on one instance
 
 
 @pytest.mark.parametrize(
@@ -165,6 +165,6 @@ def test_a_solver_that_raises_gets_its_line_a_command_and_the_status_1(write, co
 def test_several_suites_are_scored_apart_and_share_one_screen(without_figures):
     frame = splitbench.compare("restarted_pdhg", quiet=True)
     own = frame[frame["rival"] == "restarted_pdhg"]
-    assert own[["suite", "instances", "ties"]].to_numpy().tolist() == [["primal_dual", 24, 24], ["programs", 16, 16]]
+    assert own[["suite", "instances", "ties"]].to_numpy().tolist() == [["primal_dual", 36, 36], ["programs", 25, 25]]
     assert list(own["standing"]) == ["level", "level"]
     assert len(frame.attrs["summary"].splitlines()) <= 24
