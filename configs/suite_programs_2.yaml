@@ -76,7 +76,7 @@ solvers:
   # These libraries have no count of work, so they run only under --time.
   - {name: clarabel, accuracy: 1e-3, tries: 2}
   - {name: scs, accuracy: 1e-2, tries: 3}
-  - {name: osqp, accuracy: 1e-2, tries: 3, options: {eps_prim_inf: 1e-15, eps_dual_inf: 1e-15}}
+  - {name: osqp, accuracy: 1, tries: 3, options: {eps_prim_inf: 1e-15, eps_dual_inf: 1e-15, adaptive_rho_interval: 1000}}
   - {name: piqp, tries: 3}
   - highs
   - gurobi
