@@ -1,13 +1,11 @@
 """An accelerated method whose steps follow the local curvature, with no line search after the first step."""
 
-from typing import Annotated, Any
-
-from pydantic import Field
+from typing import Any
 
 from problems.declaration import Declaration
 from problems.linalg import reciprocal
 from problems.structures import Composite
-from problems.types import Fraction, Vector
+from problems.types import Fraction, Share, Vector
 from solvers.contract import Iterate, Iterates, require
 from solvers.parts.line_search import LARGEST_STEP, VALUE_ROUNDING, LipschitzSearch
 from solvers.parts.units import local_step
@@ -30,7 +28,7 @@ def _check(beta: float, outside_theory: bool, **_: Any) -> None:
 @Declaration("AC-FGM", ("li_lan",), check=_check)
 def ac_fgm(
     problem: Composite,
-    alpha: Annotated[float, Field(ge=0, le=1)] = 0.1,
+    alpha: Share = 0.1,
     beta: Fraction = LARGEST_BETA,
     outside_theory: bool = False,
 ) -> Iterates:

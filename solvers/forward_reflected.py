@@ -1,7 +1,6 @@
 """Forward-reflected-backward splitting, and its form for three operators."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,13 +9,11 @@ from problems.declaration import Declaration
 from problems.kernels.vectors import distance
 from problems.linalg import reciprocal
 from problems.structures import Inclusion, Split
-from problems.types import Fraction, Positive, Vector
+from problems.types import Fraction, Operator, Positive
 from solvers.contract import Iterate, Iterates, at_most_one, require
 from solvers.parts.correction import certificate
 from solvers.parts.line_search import LARGEST_STEP, STEP_GROWTH, grown, trial_steps
 from solvers.parts.primal_dual import STEP_MARGIN
-
-Operator = Callable[[Vector], Vector]
 
 
 @Declaration("forward-reflected-backward splitting", ("malitsky_tam",))

@@ -17,7 +17,7 @@ from pydantic import Field
 from problems.declaration import Declaration
 from problems.errors import Unsuitable
 from problems.structures import FiniteSum
-from problems.types import Count, Positive, Probability
+from problems.types import Count, Positive, Probability, Share
 from solvers.contract import Iterate, Iterates, require
 from solvers.parts.sampling import batch_smoothness, batches, check_delta
 
@@ -49,7 +49,7 @@ def sgd(
     batch: Count = 10,
     delta: Positive | None = None,
     step: Positive | None = None,
-    decay: Annotated[float, Field(ge=0, le=1)] = 0.5,
+    decay: Share = 0.5,
     outside_theory: bool = False,
     seed: int = 0,
 ) -> Iterates:

@@ -131,6 +131,10 @@ def take(iterates, count):
     return list(itertools.islice(iterates, count))
 
 
+def points(name, problem, count=30, **parameters):
+    return np.array([iterate.point for iterate in take(solver(name)(problem, **parameters), count)])
+
+
 def optimum(problem):
     with np.errstate(all="ignore"):
         return certified_optimum(Instance(problem))[0]

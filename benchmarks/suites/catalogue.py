@@ -76,6 +76,11 @@ class Suite:
             stored = json.loads(path.read_bytes()) if path.is_file() else {}
             return {label: KnownInstance(**known) for label, known in stored.items()}
 
+    @property
+    def families(self) -> dict[str, str]:
+        """The family of each of those instances."""
+        return {label: known.family for label, known in self.instances.items()}
+
 
 def suite_at(config: Path, reference: str) -> Suite:
     baselines = config.with_name(f"{config.stem}.baselines")

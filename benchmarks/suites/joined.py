@@ -73,7 +73,7 @@ def load_suite_runs(folder: Folder, suite: Suite, record: SuiteRecord, compariso
     """Read the runs on one `suite` from the `folder` of a comparison."""
     folder = folder / suite.key
     store = Folder(suite.baselines)
-    families = {label: known.family for label, known in suite.instances.items()}
+    families = suite.families
     unlike = record.changed if suite.is_bundled and not comparison.is_timed else []
     instances = [label for label in record.only or families if label not in unlike]
     counted = stacked([load_tables(folder)])

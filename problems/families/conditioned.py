@@ -24,11 +24,10 @@ from problems.terms.norms import L1, GroupNorm
 from problems.terms.prox import DualBox
 from problems.terms.proximable import NoTerm, ProxTerm
 from problems.terms.sets import Ball, Box, Simplex
-from problems.types import AtLeastOne, Count, Matrix, NonNegative, Positive, Probability, Several, Vector
+from problems.types import AtLeastOne, Count, Matrix, NonNegative, Positive, Probability, Several, Share, Vector
 
 NOISE = 0.1  # of a regression's targets, as a share of their root mean square
 GROUP_SIZE = 5
-Share = Annotated[float, Field(ge=0, le=1)]
 Whole = Annotated[int, Field(ge=0)]
 
 

@@ -2,10 +2,9 @@
 
 import math
 from functools import partial
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from problems.declaration import Declaration
 from problems.errors import InputError
@@ -16,7 +15,7 @@ from problems.structures import FiniteSum
 from problems.terms.least_squares import LeastSquares
 from problems.terms.norms import L1
 from problems.terms.spectral import NuclearNorm
-from problems.types import Count, Matrix, NonNegative, Positive, Probability, Several
+from problems.types import Count, Matrix, NonNegative, Positive, Probability, Several, Share
 
 OUTLIER_SIZE = 10  # the largest corruption, where the true entries are about 1
 
@@ -70,7 +69,7 @@ def robust_pca(
     m: Several = 50,
     n: Several = 50,
     rank: Count = 3,
-    corrupted: Annotated[float, Field(ge=0, le=1)] = 0.05,
+    corrupted: Share = 0.05,
     weight: Positive | None = None,
     seed: int = 0,
 ) -> Any:

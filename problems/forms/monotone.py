@@ -11,7 +11,7 @@ from problems.forms.composite import Moduli, composite
 from problems.forms.finite_sum import with_samples
 from problems.forms.form import Form, extended
 from problems.forms.minimise import tried_terms
-from problems.forms.operator_parts import AllCocoercive, AllMonotone, LipschitzOperator, Modulus, Operator
+from problems.forms.operator_parts import AllCocoercive, AllMonotone, LipschitzOperator, Modulus
 from problems.forms.prices import prox_weights
 from problems.forms.variable import Images, Metrics, Variable, read_shape, read_variable, with_variable
 from problems.forms.variational import (
@@ -29,7 +29,7 @@ from problems.terms.linear import LinearMap
 from problems.terms.proximable import NoTerm, ProxTerm
 from problems.terms.smooth import QuadraticForm, SmoothTerm
 from problems.terms.summands import Columns
-from problems.types import Vector
+from problems.types import Operator, Vector
 
 
 class _Piece(NamedTuple):

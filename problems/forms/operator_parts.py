@@ -7,9 +7,8 @@ import numpy as np
 
 from problems.structures import Growth
 from problems.terms.smooth import SmoothTerm
-from problems.types import Vector
+from problems.types import Operator, Vector
 
-Operator = Callable[[Vector], Vector]
 # A constant is passed as a function, so that it is computed only if a solver reads it.
 Modulus = Callable[[], float]
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from problems.forms.operator_parts import Operator
 from problems.linalg import reciprocal
 from problems.terms.smooth import SmoothTerm
-from problems.types import Vector
+from problems.types import Operator, Vector
 
 
 class Saddle:

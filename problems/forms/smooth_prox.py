@@ -13,6 +13,7 @@ from scipy.linalg import cho_factor, cho_solve
 from problems.constants import constant
 from problems.errors import UnsupportedError
 from problems.forms.form import Form, extended
+from problems.kernels.fill import dense_factorisation_cost
 from problems.ledger import Cost, charge_constants, off_the_clock
 from problems.linalg import MOST_FORMED_ENTRIES, by_rows, dense, entries
 from problems.terms.least_squares import LeastSquares
@@ -34,7 +35,8 @@ def _factorised(matrix: Matrix, step: float) -> Factorisation:
     size = matrix.shape[0]
     if not sp.issparse(matrix):
         factors = cho_factor(np.eye(size) + step * matrix, check_finite=False)
-        return Factorisation(partial(cho_solve, factors, check_finite=False), size**3 / 6 + size**2, size**2)
+        to_make = dense_factorisation_cost(size, size) + size**2
+        return Factorisation(partial(cho_solve, factors, check_finite=False), to_make, size**2)
     solver = qdldl.Solver(sp.csc_matrix(sp.eye_array(size) + step * matrix))
     lengths = np.diff(solver.factors()[0].indptr).astype(float)
     return Factorisation(solver.solve, lengths.dot(lengths + 3) / 2 + entries(matrix), 2 * lengths.sum() + size)

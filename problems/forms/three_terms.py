@@ -7,8 +7,7 @@ import numpy as np
 from problems.forms.bilinear import Terms, bilinear
 from problems.forms.duality import Minorant, lower_bound
 from problems.forms.form import Form, extended
-from problems.forms.operator_parts import Operator
-from problems.types import Vector
+from problems.types import Operator, Vector
 
 FEASIBLE = 1e-9  # the largest distance of Lx from dom h at which a value is taken as an upper bound on f*
 

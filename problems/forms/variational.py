@@ -12,7 +12,7 @@ from problems.constants import constant
 from problems.errors import InputError
 from problems.forms.finite_sum import with_samples
 from problems.forms.form import Form, extended
-from problems.forms.operator_parts import AllCocoercive, AllMonotone, LipschitzOperator, Modulus, Operator
+from problems.forms.operator_parts import AllCocoercive, AllMonotone, LipschitzOperator, Modulus
 from problems.forms.prices import prox_weights
 from problems.forms.variable import Images, Metrics, Variable, read_shape, read_variable, with_variable
 from problems.linalg import TINY
@@ -22,7 +22,7 @@ from problems.terms.linear import LinearMap, as_linear_map
 from problems.terms.proximable import ProxTerm
 from problems.terms.smooth import Linear, Zero
 from problems.terms.summands import Columns, given_summands
-from problems.types import Vector
+from problems.types import Operator, Vector
 
 
 @dataclass(frozen=True)

@@ -82,11 +82,10 @@ def measure() -> Iterator[Figure]:
         if "unavailable" in set(splitbench.cells(config)["action"]):
             yield Figure(name, math.nan)
             continue
-        families = {label: known.family for label, known in suite.instances.items()}
         stored = for_reports(load_runs(suite.baselines))
         real = run(config, jobs=2)  # these are counts, which a busy machine does not change
         correlation, held, confirmed = agreement(
-            stored.assign(family=stored["instance"].map(families)), real.assign(family=real["instance"])
+            stored.assign(family=stored["instance"].map(suite.families)), real.assign(family=real["instance"])
         )
         yield Figure(f"{name}: rank correlation, on {real['instance'].nunique()} real problems", correlation)
         yield Figure(f"{name}: ranges that hold the real ratio (%)", 100 * held)

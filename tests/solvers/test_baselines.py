@@ -4,17 +4,13 @@ import numpy as np
 import pytest
 from numpy.linalg import norm
 from numpy.testing import assert_allclose
-from support import drive, small, solver, take
+from support import drive, points, small, solver, take
 
 from splitbench import L1, Ball, Box, InputError, LeastSquares, Minimise, VariationalInequality, solve
 
 RNG = np.random.default_rng(0)
 A = RNG.standard_normal((8, 5))
 B = RNG.standard_normal(8)
-
-
-def points(name, problem, count=30, **parameters):
-    return np.array([iterate.point for iterate in take(solver(name)(problem, **parameters), count)])
 
 
 @pytest.mark.parametrize("f", [LeastSquares(A, B), None], ids=["Davis-Yin", "Douglas-Rachford"])

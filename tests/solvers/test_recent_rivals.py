@@ -9,7 +9,7 @@ from numpy.linalg import norm
 from numpy.testing import assert_allclose
 from scipy.optimize import LinearConstraint, minimize
 from sklearn.linear_model import Lasso
-from support import drive, small, solver, take
+from support import drive, points, small, solver, take
 
 from splitbench import L1, Box, InputError, LeastSquares, Minimise, MonotoneInclusion, make_problem, solve
 
@@ -21,10 +21,6 @@ LASSO = Minimise(LeastSquares(A, B), L1(WEIGHT))
 SOLUTION = Lasso(WEIGHT / len(B), fit_intercept=False, tol=1e-14, max_iter=10**5).fit(A, B).coef_
 LEAST = norm(A @ SOLUTION - B) ** 2 / 2 + WEIGHT * norm(SOLUTION, 1)
 L = norm(A, 2) ** 2
-
-
-def points(name, problem=LASSO, count=30, **parameters):
-    return np.array([iterate.point for iterate in take(solver(name)(problem, **parameters), count)])
 
 
 def excess(x):
@@ -133,7 +129,7 @@ def test_adprox_takes_the_longest_step_that_lowers_the_energy_of_its_proof(first
 
 
 def test_the_universal_method_without_slack_is_backtracking_and_a_slack_lengthens_its_steps():
-    assert_allclose(points("universal_gradient", epsilon=0), points("proximal_gradient", growth=2))
+    assert_allclose(points("universal_gradient", LASSO, epsilon=0), points("proximal_gradient", LASSO, growth=2))
     loose, tight = (take(solver("universal_gradient")(LASSO, epsilon=epsilon), 1)[0].step for epsilon in (100, 0))
     assert loose > tight
 
@@ -186,7 +182,7 @@ def test_ac_fgm_has_the_accelerated_rate_where_gradient_steps_have_not():
 
 def test_douglas_rachford_on_the_lasso_is_admm():
     rho = 7.0
-    found = points("douglas_rachford", step=1 / rho)
+    found = points("douglas_rachford", LASSO, step=1 / rho)
     fit = np.linalg.solve(A.T @ A + rho * np.eye(12), A.T @ B)
     multiplier = rho * fit
     for point in found:
@@ -199,14 +195,14 @@ def test_douglas_rachford_on_the_lasso_is_admm():
 def test_relaxation_at_its_limit_is_peaceman_and_rachfords_reflection():
     step = 0.1
     z = np.zeros(12)
-    for point in points("douglas_rachford", step=step, relaxation=2, outside_theory=True):
+    for point in points("douglas_rachford", LASSO, step=step, relaxation=2, outside_theory=True):
         reflected = 2 * np.linalg.solve(np.eye(12) + step * A.T @ A, z + step * A.T @ B) - z
         assert_allclose(point, shrunk(reflected, step), atol=1e-12)
         z = 2 * shrunk(reflected, step) - reflected
 
 
 def test_the_half_reflected_method_holds_forward_backward_and_forward_reflected():
-    assert_allclose(points("forward_half_reflected"), points("forward_backward", delta=1.98), atol=1e-12)
+    assert_allclose(points("forward_half_reflected", LASSO), points("forward_backward", LASSO, delta=1.98), atol=1e-12)
     problem = small("lad")
     step = 0.4 / problem.linear_norm
     for parameters in ({"step": step}, {"theta": 0.9}):
@@ -251,7 +247,9 @@ def test_katyusha_with_one_term_follows_its_recursion():
 
 def test_katyusha_keeps_the_bound_of_its_proof_in_the_mean():
     length = 2 * len(B)
-    rounds = [points("katyusha", count=12 * length, batch=1, seed=seed).reshape(12, length, -1) for seed in range(5)]
+    rounds = [
+        points("katyusha", LASSO, count=12 * length, batch=1, seed=seed).reshape(12, length, -1) for seed in range(5)
+    ]
     mean = np.mean([list(map(excess, one.mean(axis=1))) for one in rounds], axis=0)
     first = 4 * excess(LASSO.start) + 3 * len(B) * (A**2).sum(axis=1).max() * norm(SOLUTION) ** 2 / length
     assert (mean <= (2 / np.arange(4, 16)) ** 2 * first).all()

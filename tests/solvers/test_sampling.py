@@ -7,16 +7,12 @@ import pytest
 from numpy.linalg import norm
 from numpy.testing import assert_allclose
 from sklearn.linear_model import LogisticRegression
-from support import small, solver, take
+from support import points, small, solver, take
 
 from solvers.parts.sampling import mean_square_sampling
 from splitbench import L1, Box, InputError, LeastSquares, Minimise, VariationalInequality, make_problem, report, solve
 
 A = np.random.default_rng(0).standard_normal((5, 5))
-
-
-def points(name, problem, count=30, **parameters):
-    return np.array([iterate.point for iterate in take(solver(name)(problem, **parameters), count)])
 
 
 @pytest.mark.parametrize("name", ["sgd", "svrg", "saga"])
