@@ -78,7 +78,7 @@ solvers:
   # These libraries have no count of work, so they run only under --time.
   - liblinear
   - skglm
-tune: {seeds: [100], by: total_work, hold_out: true}
+tune: {seeds: [100], by: total_work}
 seeds: 0
 seek_optimum: false
 stop: {relative_residual: 1e-6, max_work: 200, max_iterations: 1000000, max_seconds: 30}

@@ -70,7 +70,7 @@ solvers:
   - {name: agraal, phi: [1.1, 1.2, 1.35, 1.5, 1.6]}
   - {name: anderson, depth: [5, 20, 50, 100, 200]}
   - auto
-tune: {seeds: [100], by: total_work, hold_out: true}
+tune: {seeds: [100], by: total_work}
 seeds: 0
 seek_optimum: false
 stop: {relative_residual: 1e-6, feasibility: 1e-6, max_work: 10000, max_iterations: 50000, max_seconds: 10}

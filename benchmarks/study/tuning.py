@@ -20,7 +20,7 @@ class Tuning:
     seeds: tuple[int, ...]
     by: str = "work"
     per: str = "study"
-    hold_out: bool = False  # whether the instances that no seed changes stay out of the trials, where others remain
+    hold_out: bool = True  # whether the instances that no seed changes stay out of the trials, where others remain
 
 
 class Contest(NamedTuple):

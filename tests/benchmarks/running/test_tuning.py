@@ -62,7 +62,7 @@ def test_real_data_are_held_out_of_the_trials_unless_nothing_else_fits(run, firs
             {"name": "elastic_net", "data": "diabetes_scale", "label": "real"},
         ],
         "solvers": [{"name": "forward_backward", "delta": [0.1, 1]}],
-        "tune": {"seeds": 7, "hold_out": True},
+        "tune": {"seeds": 7},
         "stop": {"residual": 1e-4},
     }
     runs = run(study, with_report=True).query("status == 'converged'")

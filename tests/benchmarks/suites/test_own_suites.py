@@ -73,6 +73,10 @@ def ran(monkeypatch):
     return cells
 
 
+def tune_on_real_data_too():
+    edit("lab/lab.yaml", "stop:", "tune: {seeds: [100], by: total_work, hold_out: false}\nstop:")
+
+
 def compare(solver="mine.py:descent", suite="lab/lab.yaml", **options):
     return splitbench.compare(solver, suite, **{"out": "out", "jobs": 1, "quiet": True} | options)
 
@@ -87,6 +91,7 @@ def edit(name, old, new):
 
 
 def test_the_rivals_get_one_setting_run_once_and_serve_another_machine(ran, monkeypatch, tmp_path):
+    tune_on_real_data_too()
     frame = compare(share=[0.5, 1])
     assert set(frame["rival"]) == RIVALS and set(frame["instances"]) == {3} and set(frame["suite"]) == {"lab"}
     stored = splitbench.load_runs("lab/lab.baselines")
@@ -162,6 +167,7 @@ def test_an_interrupted_build_resumes_under_any_command(ran, interrupted):
 
 
 def test_an_absolute_path_is_neither_stored_nor_an_obstacle(ran, tmp_path):
+    tune_on_real_data_too()
     edit("lab/lab.yaml", "rows.csv", str(tmp_path / "lab/rows.csv"))
     frame = compare(rivals="adapgm", share=[0.5, 1])
     assert list(frame["instances"]) == [3] and "no second seed of 1 of the problems" in words(frame)
@@ -173,8 +179,7 @@ def test_an_absolute_path_is_neither_stored_nor_an_obstacle(ran, tmp_path):
         assert str(tmp_path).encode() not in content, path
 
 
-def test_real_data_that_are_held_out_draw_no_warning():
-    edit("lab/lab.yaml", "stop:", "tune: {seeds: 100, hold_out: true}\nstop:")
+def test_real_data_are_held_out_of_the_tuning():
     frame = compare(share=[0.5, 1])
     assert set(frame["instances"]) == {3} and "second seed" not in words(frame)
     assert splitbench.load_runs("out/suite_lab/tuning")["instance"].nunique() == 2
@@ -200,6 +205,7 @@ def test_a_library_may_be_the_only_rival_that_is_timed():
 
 
 def test_narrowing_does_not_let_a_solver_tune_on_fewer_problems_than_its_rivals():
+    tune_on_real_data_too()
     frame = compare(share=[0.5, 1], only="elastic_net", rivals="adapgm")
     assert list(frame["instances"]) == [1]
     assert splitbench.load_runs("out/suite_lab/tuning")["instance"].nunique() == 3
